@@ -1,0 +1,10 @@
+package io.joulegraph.cost.calculus;
+
+/**
+ * How far a signature moves when one model-error factor is off by one standard deviation.
+ *
+ * @param factor names an independent standard normal; signatures that name the same one err
+ *     together
+ */
+public record Sensitivity(
+    String factor, double staticWatts, double seconds, double dynamicJoules) {}

@@ -1,0 +1,16 @@
+package io.joulegraph.cost.element;
+
+/**
+ * One GPU's part in a collective.
+ *
+ * @param bytes the full buffer on one rank
+ */
+public record Collective(Kind kind, int ranks, long bytes, Link link) implements Element {
+  /** The exchange pattern. */
+  public enum Kind {
+    ALL_REDUCE,
+    ALL_GATHER,
+    REDUCE_SCATTER,
+    ALL_TO_ALL
+  }
+}

@@ -1,0 +1,26 @@
+package io.joulegraph.cost.element;
+
+/**
+ * A convolution of any rank, with its spatial axes flattened.
+ *
+ * @param positions places per sample where the window is applied: those of the output, or of the
+ *     input for a transposed convolution
+ * @param window taps of the window per channel: 9 for 3×3
+ */
+public record Convolution(
+    long batch,
+    long inputChannels,
+    long outputChannels,
+    long groups,
+    long positions,
+    long window,
+    Precision precision,
+    long inputBytes,
+    long weightBytes,
+    long outputBytes)
+    implements Element {
+  @Override
+  public long macs() {
+    return Counts.product(batch, positions, outputChannels, inputChannels / groups, window);
+  }
+}

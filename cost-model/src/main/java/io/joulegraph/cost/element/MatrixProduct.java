@@ -1,0 +1,36 @@
+package io.joulegraph.cost.element;
+
+/**
+ * {@code batch} products of [m, k] by [k, n].
+ *
+ * <p>The byte counts are those of the whole operands as stored, so a broadcast operand or a
+ * quantised weight counts at its own size. A bias counts with the right operand.
+ */
+public record MatrixProduct(
+    long batch,
+    long m,
+    long n,
+    long k,
+    Precision precision,
+    long leftBytes,
+    long rightBytes,
+    long outputBytes)
+    implements Element {
+  /** Products whose operands are all distinct and stored in the precision of the arithmetic. */
+  public static MatrixProduct of(long batch, long m, long n, long k, Precision precision) {
+    return new MatrixProduct(
+        batch,
+        m,
+        n,
+        k,
+        precision,
+        precision.bytes(Counts.product(batch, m, k)),
+        precision.bytes(Counts.product(batch, k, n)),
+        precision.bytes(Counts.product(batch, m, n)));
+  }
+
+  @Override
+  public long macs() {
+    return Counts.product(batch, m, n, k);
+  }
+}

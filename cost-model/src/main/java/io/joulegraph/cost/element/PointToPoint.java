@@ -1,0 +1,4 @@
+package io.joulegraph.cost.element;
+
+/** One GPU's part in a transfer between two. */
+public record PointToPoint(long bytes, Link link) implements Element {}

@@ -1,0 +1,18 @@
+package io.joulegraph.graph.internal;
+
+import java.util.List;
+import java.util.Map;
+
+/**
+ * A model's main graph, a branch or a loop body. Nodes are in file order, which need not be
+ * topological.
+ *
+ * @param inputs in order; old models list their initializers here too
+ * @param declared the types that the file states for inputs, outputs and intermediate values
+ */
+public record Graph(
+    List<String> inputs,
+    List<String> outputs,
+    List<Node> nodes,
+    Map<String, StoredTensor> initializers,
+    Map<String, DeclaredType> declared) {}

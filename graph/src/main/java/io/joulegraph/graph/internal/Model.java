@@ -1,0 +1,15 @@
+package io.joulegraph.graph.internal;
+
+import java.util.List;
+import java.util.Map;
+
+/**
+ * A whole model without its weights.
+ *
+ * @param opsets the version of each domain; the standard one has the empty name
+ */
+public record Model(
+    Graph graph,
+    List<LocalFunction> functions,
+    Map<String, Integer> opsets,
+    Map<String, String> metadata) {}

@@ -1,0 +1,25 @@
+package io.joulegraph.graph.internal;
+
+import java.util.List;
+
+/**
+ * One operator call as the file has it.
+ *
+ * @param id its place in the file: nodes of the main graph and of its subgraphs are numbered from
+ *     0, each before the nodes of its own subgraphs. Inside a function body the number means
+ *     nothing.
+ * @param name may be empty, and need not be unique
+ * @param domain empty for the standard operators
+ * @param inputs an empty name is an optional input left out; likewise in {@code outputs}
+ * @param scope the modules that the exporter recorded around the node, outermost first; may be
+ *     empty
+ */
+public record Node(
+    int id,
+    String name,
+    String domain,
+    String operator,
+    List<String> inputs,
+    List<String> outputs,
+    Attributes attributes,
+    List<String> scope) {}

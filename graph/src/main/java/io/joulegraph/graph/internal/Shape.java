@@ -1,0 +1,63 @@
+package io.joulegraph.graph.internal;
+
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** The sizes of a tensor, all of them known. */
+public final class Shape {
+  public static final Shape SCALAR = new Shape(new long[0]);
+
+  private final long[] sizes;
+
+  private Shape(long[] sizes) {
+    this.sizes = sizes;
+  }
+
+  public static Shape of(long... sizes) {
+    return new Shape(sizes.clone());
+  }
+
+  public int rank() {
+    return sizes.length;
+  }
+
+  /** The size of an axis; a negative one counts from the end. */
+  public long size(int axis) {
+    return sizes[axis < 0 ? axis + sizes.length : axis];
+  }
+
+  public long[] sizes() {
+    return sizes.clone();
+  }
+
+  /**
+   * How many values the tensor holds. Throws {@link ArithmeticException} rather than wrap round.
+   */
+  public long count() {
+    return count(0, sizes.length);
+  }
+
+  /** The product of the axes from {@code from} up to, but without, {@code to}. */
+  public long count(int from, int to) {
+    long count = 1;
+    for (int axis = from; axis < to; axis++) {
+      count = Math.multiplyExact(count, sizes[axis]);
+    }
+    return count;
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Shape shape && Arrays.equals(sizes, shape.sizes);
+  }
+
+  @Override
+  public int hashCode() {
+    return Arrays.hashCode(sizes);
+  }
+
+  @Override
+  public String toString() {
+    return Arrays.toString(sizes).replace(" ", "");
+  }
+}
