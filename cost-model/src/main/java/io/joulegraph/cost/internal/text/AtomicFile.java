@@ -1,0 +1,109 @@
+package io.joulegraph.cost.internal.text;
+
+import io.joulegraph.cost.BadInputException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFileAttributeView;
+import java.util.concurrent.ThreadLocalRandom;
+
+/**
+ * Writes a file whole or not at all. The target is untouched until the content is complete, so it
+ * may be the very file that the content is read from.
+ */
+public final class AtomicFile {
+  private AtomicFile() {}
+
+  /** Writes the content to a channel, which it leaves open. */
+  @FunctionalInterface
+  public interface Content {
+    void writeTo(FileChannel channel) throws IOException;
+  }
+
+  /** Writes the text as UTF-8. */
+  public static void write(Path target, String text) {
+    ByteBuffer bytes = ByteBuffer.wrap(text.getBytes(StandardCharsets.UTF_8));
+    write(
+        target,
+        channel -> {
+          while (bytes.hasRemaining()) {
+            channel.write(bytes);
+          }
+        });
+  }
+
+  /** Writes what the callback writes. A link is followed, and a replaced file keeps its mode. */
+  public static void write(Path target, Content content) {
+    checkWritable(target);
+    try {
+      if (!Files.exists(target)) {
+        replace(target.toAbsolutePath(), content);
+      } else if (Files.isRegularFile(target)) {
+        replace(target.toRealPath(), content);
+      } else {
+        // A device or a pipe must not be replaced by a file.
+        try (FileChannel channel = FileChannel.open(target, StandardOpenOption.WRITE)) {
+          content.writeTo(channel);
+        }
+      }
+    } catch (IOException e) {
+      throw new BadInputException("Cannot write " + target + ": " + FileErrors.reason(e) + ".", e);
+    }
+  }
+
+  /** Fails as {@link #write} would for a hopeless target, so that long work need not start. */
+  public static void checkWritable(Path target) {
+    Path folder = target.toAbsolutePath().getParent();
+    if (folder == null || Files.isDirectory(target)) {
+      throw new BadInputException("Cannot write " + target + ": it is a folder. Name a file.");
+    }
+    if (!Files.isDirectory(folder)) {
+      throw new BadInputException(
+          "Cannot write " + target + ": there is no folder " + folder + ". Create it first.");
+    }
+    if (!Files.isWritable(Files.exists(target) ? target : folder)) {
+      throw new BadInputException("Cannot write " + target + ": permission denied.");
+    }
+  }
+
+  private static void replace(Path target, Content content) throws IOException {
+    String unique = Long.toUnsignedString(ThreadLocalRandom.current().nextLong(), 36);
+    Path temporary = target.resolveSibling(".joulegraph-" + unique + ".tmp");
+    Thread cleanUp = new Thread(() -> discard(temporary));
+    Runtime.getRuntime().addShutdownHook(cleanUp);
+    try {
+      try (FileChannel channel =
+          FileChannel.open(temporary, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
+        PosixFileAttributeView old =
+            Files.getFileAttributeView(target, PosixFileAttributeView.class);
+        if (old != null && Files.exists(target)) {
+          Files.setPosixFilePermissions(temporary, old.readAttributes().permissions());
+        }
+        content.writeTo(channel);
+        channel.force(false);
+      }
+      Files.move(temporary, target, StandardCopyOption.ATOMIC_MOVE);
+    } finally {
+      discard(temporary);
+      unhook(cleanUp);
+    }
+  }
+
+  /** Never throws, so that it cannot hide the failure that it cleans up after. */
+  private static void discard(Path temporary) {
+    temporary.toFile().delete();
+  }
+
+  private static void unhook(Thread hook) {
+    try {
+      Runtime.getRuntime().removeShutdownHook(hook);
+    } catch (IllegalStateException shuttingDown) {
+      // The hook is already running.
+    }
+  }
+}

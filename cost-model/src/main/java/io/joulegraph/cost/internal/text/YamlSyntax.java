@@ -1,0 +1,52 @@
+package io.joulegraph.cost.internal.text;
+
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
+import com.fasterxml.jackson.dataformat.yaml.YAMLParser;
+import java.io.IOException;
+import org.yaml.snakeyaml.LoaderOptions;
+import org.yaml.snakeyaml.error.MarkedYAMLException;
+
+/** Everything that touches the YAML classes, so that reading JSON does not load them. */
+final class YamlSyntax {
+  private YamlSyntax() {}
+
+  static JsonParser parser(String text) throws IOException {
+    LoaderOptions options = new LoaderOptions();
+    // TextFile holds the size limit.
+    options.setCodePointLimit(Integer.MAX_VALUE);
+    return YAMLFactory.builder()
+        .loaderOptions(options)
+        .enable(YAMLParser.Feature.EMPTY_STRING_AS_NULL)
+        .build()
+        .createParser(text);
+  }
+
+  static boolean isAlias(JsonParser parser) {
+    return ((YAMLParser) parser).isCurrentAlias();
+  }
+
+  static String problem(JsonProcessingException failure, int parserLine) {
+    int line = parserLine;
+    String problem = failure.getOriginalMessage();
+    if (failure.getCause() instanceof MarkedYAMLException marked
+        && marked.getProblemMark() != null) {
+      line = marked.getProblemMark().getLine() + 1;
+      problem = marked.getProblem();
+      if (marked.getContextMark() != null && marked.getContextMark().getLine() + 1 < line) {
+        problem +=
+            " ("
+                + marked.getContext()
+                + " from line "
+                + (marked.getContextMark().getLine() + 1)
+                + ")";
+      }
+    }
+    return "line "
+        + line
+        + ": not valid YAML: "
+        + problem
+        + ". Check the indentation (spaces, not tabs), colons, quotes and brackets.";
+  }
+}
