@@ -1,0 +1,61 @@
+package io.joulegraph.cost.calculus.internal;
+
+/**
+ * What run-to-run jitter does to a time and an energy.
+ *
+ * @param extraSeconds the expected time less the time at mean durations
+ * @param extraJoules the same for the energy
+ */
+public record Noise(
+    double extraSeconds,
+    double extraJoules,
+    double timeVariance,
+    double energyVariance,
+    double covariance) {
+  public static final Noise NONE = new Noise(0, 0, 0, 0, 0);
+
+  /** With {@code watts} more drawn throughout. A negative draw takes static energy out. */
+  public Noise drawing(double watts) {
+    return new Noise(
+        extraSeconds,
+        extraJoules + watts * extraSeconds,
+        timeVariance,
+        Math.max(0, energyVariance + 2 * watts * covariance + watts * watts * timeVariance),
+        covariance + watts * timeVariance);
+  }
+
+  /** The later of two independent times, and the sum of their energies. */
+  Noise beside(double seconds, Noise other, double otherSeconds) {
+    double mean = seconds + extraSeconds;
+    double otherMean = otherSeconds + other.extraSeconds;
+    Maximum maximum = Maximum.of(mean - otherMean, timeVariance + other.timeVariance);
+    double share = maximum.firstShare();
+    double rest = 1 - share;
+    return new Noise(
+        Math.max(mean, otherMean) - Math.max(seconds, otherSeconds) + maximum.extraMean(),
+        extraJoules + other.extraJoules,
+        share * share * timeVariance + rest * rest * other.timeVariance + maximum.extraVariance(),
+        energyVariance + other.energyVariance,
+        share * covariance + rest * other.covariance);
+  }
+
+  /** The latest time of {@code count} independent copies, and the sum of their energies. */
+  Noise replicated(long count, Slowest slowest) {
+    return new Noise(
+        extraSeconds + slowest.mean() * Math.sqrt(timeVariance),
+        count * extraJoules,
+        slowest.variance() * timeVariance,
+        count * energyVariance,
+        covariance);
+  }
+
+  /** The joules that go with each second of jitter. */
+  public double joulesPerSecond() {
+    return timeVariance == 0 ? 0 : covariance / timeVariance;
+  }
+
+  /** The variance of the energy that the time does not explain. */
+  public double unexplainedVariance() {
+    return Math.max(0, energyVariance - joulesPerSecond() * covariance);
+  }
+}

@@ -1,0 +1,139 @@
+package io.joulegraph.cost.calculus.internal;
+
+import io.joulegraph.cost.calculus.Source;
+import io.joulegraph.cost.calculus.Term;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Sequential composition: times, energies, variances and shifts add. */
+final class Series {
+  private final Shifts.Sum timeShifts = new Shifts.Sum();
+  private final Shifts.Sum energyShifts = new Shifts.Sum();
+
+  /** Where a part is a repeat, its cost is that of one run of the body. */
+  Cost of(List<Term> parts, List<Cost> costs) {
+    List<Hold> holds = holds(parts, costs);
+    boolean oneDevice = holds.size() == 1 && holds.get(0).replicas() == 1;
+    double seconds = 0;
+    double staticJoules = 0;
+    double dynamicJoules = 0;
+    double extraSeconds = 0;
+    double extraJoules = 0;
+    double timeVariance = 0;
+    double energyVariance = 0;
+    double covariance = 0;
+    Tolerance.Sum tolerance = new Tolerance.Sum();
+    Tolerance.Sum pathTolerance = new Tolerance.Sum();
+    Cost.Power power = Cost.NOTHING.power();
+    Source source = Source.MEASURED;
+    for (int i = 0; i < costs.size(); i++) {
+      double count = count(parts.get(i));
+      if (count == 0) {
+        continue;
+      }
+      Cost part = oneDevice ? costs.get(i) : holding(costs.get(i), holds);
+      tolerance.add(count, part.tolerance(), seconds == 0);
+      pathTolerance.add(count, part.pathTolerance(), seconds == 0);
+      seconds += count * part.seconds();
+      staticJoules += count * part.staticJoules();
+      dynamicJoules += count * part.dynamicJoules();
+      Noise noise = part.noise();
+      extraSeconds += count * noise.extraSeconds();
+      extraJoules += count * noise.extraJoules();
+      timeVariance += count * noise.timeVariance();
+      energyVariance += count * noise.energyVariance();
+      covariance += count * noise.covariance();
+      timeShifts.add(count, part.timeShifts());
+      energyShifts.add(count, part.energyShifts());
+      power = power.with(part.power(), Math.max(power.peakWatts(), part.power().peakWatts()));
+      source = Cost.weaker(source, part.source());
+    }
+    return new Cost(
+        seconds,
+        staticJoules,
+        dynamicJoules,
+        new Noise(extraSeconds, extraJoules, timeVariance, energyVariance, covariance),
+        timeShifts.drain(),
+        energyShifts.drain(),
+        tolerance.total(),
+        pathTolerance.total(),
+        power,
+        holds,
+        source);
+  }
+
+  private static double count(Term part) {
+    return part instanceof Term.Repeat repeat ? (double) repeat.count() : 1;
+  }
+
+  private static List<Hold> holds(List<Term> parts, List<Cost> costs) {
+    List<Hold> whole = new ArrayList<>();
+    // Named devices come first, so that unnamed work finds them wherever it stands.
+    for (int i = 0; i < costs.size(); i++) {
+      List<Hold> part = costs.get(i).holds();
+      for (int j = 0; j < part.size(); j++) {
+        Hold hold = part.get(j);
+        if (hold.device() != null
+            && count(parts.get(i)) > 0
+            && Hold.positions(List.of(hold), whole)[0] == whole.size()) {
+          whole.add(hold);
+        }
+      }
+    }
+    for (int i = 0; i < costs.size(); i++) {
+      List<Hold> part = costs.get(i).holds();
+      if (count(parts.get(i)) == 0) {
+        continue;
+      }
+      if (part.size() == 1 && whole.size() == 1) { // The common case needs no search.
+        whole.set(0, whole.get(0).then(part.get(0)));
+        continue;
+      }
+      int[] positions = Hold.positions(part, whole);
+      for (int j = 0; j < positions.length; j++) {
+        if (positions[j] < whole.size()) {
+          whole.set(positions[j], whole.get(positions[j]).then(part.get(j)));
+        } else {
+          whole.add(part.get(j));
+        }
+      }
+    }
+    return whole;
+  }
+
+  /** A part, with the devices of the whole that it does not use idling beside it. */
+  static Cost holding(Cost part, List<Hold> whole) {
+    long[] busy = new long[whole.size()];
+    int[] positions = Hold.positions(part.holds(), whole);
+    for (int i = 0; i < positions.length; i++) {
+      busy[positions[i]] = part.holds().get(i).replicas();
+    }
+    double watts = 0;
+    Shifts wattShifts = Shifts.NONE;
+    for (int i = 0; i < busy.length; i++) {
+      double waiting = (double) (whole.get(i).replicas() - busy[i]);
+      watts += waiting * whole.get(i).idleWatts();
+      wattShifts = wattShifts.plus(waiting, whole.get(i).idleShifts());
+    }
+    if (watts == 0) {
+      return part;
+    }
+    Tolerance tolerance =
+        part.tolerance()
+            .plus(watts, part.pathTolerance())
+            .inCompany()
+            .plus(1, Tolerance.ofGap(watts, part.noise().timeVariance()));
+    return new Cost(
+        part.seconds(),
+        part.staticJoules() + watts * part.seconds(),
+        part.dynamicJoules(),
+        part.noise().drawing(watts),
+        part.timeShifts(),
+        part.shiftsAbove(-watts, wattShifts.times(-1)),
+        tolerance,
+        part.pathTolerance(),
+        part.power().with(part.power(), part.power().peakWatts() + watts),
+        whole,
+        part.source());
+  }
+}

@@ -1,0 +1,22 @@
+package io.joulegraph.cost.calculus.internal;
+
+/** The mean and variance of the greatest of several independent standard normals. */
+public record Slowest(double mean, double variance) {
+  private static final double STEP = 0.02;
+  private static final int STEPS_BELOW_ZERO = 350;
+  private static final int STEPS_ABOVE_ZERO = 600;
+
+  /** Integrates the density of the maximum, so the cost does not depend on {@code count}. */
+  static Slowest of(long count) {
+    double first = 0;
+    double second = 0;
+    for (int i = -STEPS_BELOW_ZERO; i <= STEPS_ABOVE_ZERO; i++) {
+      double z = i * STEP;
+      double othersBelow = StrictMath.exp((count - 1) * StrictMath.log1p(-Maximum.tail(z)));
+      double mass = STEP * count * Maximum.density(z) * othersBelow;
+      first += mass * z;
+      second += mass * z * z;
+    }
+    return new Slowest(first, second - first * first);
+  }
+}
