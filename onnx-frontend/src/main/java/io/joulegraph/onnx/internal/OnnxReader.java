@@ -1,0 +1,83 @@
+package io.joulegraph.onnx.internal;
+
+import com.google.protobuf.InvalidProtocolBufferException;
+import io.joulegraph.graph.internal.Graph;
+import io.joulegraph.graph.internal.GraphException;
+import io.joulegraph.graph.internal.LocalFunction;
+import io.joulegraph.graph.internal.Model;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** Reads an ONNX model without its weights. What cannot be read is a {@link GraphException}. */
+public final class OnnxReader {
+  private OnnxReader() {}
+
+  /** Small external tensors are read too, where their file is in the model's folder. */
+  public static Model read(Path file) {
+    return read(file.toString(), ModelFile.map(file), new DataFolder(ModelFile.folder(file)));
+  }
+
+  /**
+   * Reads what remains of the buffer and leaves its position alone. External tensors have no
+   * values.
+   */
+  public static Model read(ByteBuffer bytes) {
+    return read("The input", bytes, null);
+  }
+
+  private static Model read(String name, ByteBuffer bytes, @Nullable DataFolder folder) {
+    try {
+      return model(Wire.over(bytes), new TensorReader(folder));
+    } catch (IOException e) {
+      throw ModelFile.unreadable(name, bytes, e);
+    } catch (GraphException e) {
+      throw new GraphException(name + " cannot be used: " + e.getMessage(), e);
+    }
+  }
+
+  private static Model model(Wire wire, TensorReader tensors) throws IOException {
+    List<Wire> graph = new ArrayList<>();
+    List<Wire> bodies = new ArrayList<>();
+    Map<String, Integer> opsets = new TreeMap<>();
+    Map<String, String> metadata = new LinkedHashMap<>();
+    while (wire.next()) {
+      switch (wire.field()) {
+        case Fields.MODEL_GRAPH -> graph.add(wire.message());
+        case Fields.MODEL_FUNCTION -> bodies.add(wire.message());
+        case Fields.MODEL_OPSET -> Opsets.read(wire.message(), opsets);
+        case Fields.MODEL_METADATA -> {
+          Map.Entry<String, String> entry = wire.entry();
+          metadata.put(entry.getKey(), entry.getValue());
+        }
+        default -> wire.skip();
+      }
+    }
+    if (graph.isEmpty()) {
+      throw new InvalidProtocolBufferException("no graph");
+    }
+    GraphReader reader = new GraphReader(tensors);
+    Graph main = reader.graph(graph);
+    if (opsets.isEmpty()) {
+      throw new GraphException(
+          "it imports no opset, so it is truncated or older than ONNX 1.0. Export or download it again.");
+    }
+    Opsets.requireSupported(opsets);
+    List<LocalFunction> functions = new ArrayList<>();
+    for (Wire body : bodies) {
+      functions.add(reader.function(body, opsets));
+    }
+    return new Model(
+        main,
+        List.copyOf(functions),
+        Collections.unmodifiableMap(opsets),
+        Collections.unmodifiableMap(metadata));
+  }
+}
