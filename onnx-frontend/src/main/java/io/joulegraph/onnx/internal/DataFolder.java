@@ -13,6 +13,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The folder that holds a model's external data. No location leads out of it. */
 record DataFolder(Path path) {
+  /** The key, in a tensor's {@code external_data}, of the file's path. */
+  static final String LOCATION = "location";
+
   /** The location as a relative path; absent where its text alone leaves the folder. */
   Optional<Path> relative(String location) {
     try {
@@ -41,7 +44,7 @@ record DataFolder(Path path) {
 
   /** A tensor's bytes by its {@code external_data} entries; absent unless all of them are there. */
   @Nullable ByteBuffer read(Map<String, String> entries, int length) {
-    Optional<Path> file = find(entries.getOrDefault("location", ""));
+    Optional<Path> file = find(entries.getOrDefault(LOCATION, ""));
     if (file.isEmpty()) {
       return null;
     }

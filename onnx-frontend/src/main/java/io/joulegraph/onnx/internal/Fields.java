@@ -72,5 +72,8 @@ final class Fields {
   static final int SPARSE_INDICES = 2;
   static final int SPARSE_DIMS = 3;
 
+  static final int ENTRY_KEY = 1;
+  static final int ENTRY_VALUE = 2;
+
   private Fields() {}
 }

@@ -44,9 +44,20 @@ final class ModelFile {
     }
   }
 
-  /** The error for bytes that do not parse as a model. */
-  static GraphException unreadable(String name, ByteBuffer bytes, IOException cause) {
-    return new GraphException(name + " is " + FileKinds.describe(bytes), cause);
+  /** A walk over a model's fields. */
+  interface Parser<T> {
+    T parse(Wire model) throws IOException;
+  }
+
+  /** Runs a parser, and puts the file's name and what it really is into any error. */
+  static <T> T parse(String name, ByteBuffer bytes, Parser<T> parser) {
+    try {
+      return parser.parse(Wire.over(bytes));
+    } catch (IOException e) {
+      throw new GraphException(name + " is " + FileKinds.describe(bytes), e);
+    } catch (GraphException e) {
+      throw new GraphException(name + " cannot be used: " + e.getMessage(), e);
+    }
   }
 
   /** The folder that the model's external data is relative to. */

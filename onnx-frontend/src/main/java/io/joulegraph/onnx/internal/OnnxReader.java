@@ -34,13 +34,7 @@ public final class OnnxReader {
   }
 
   private static Model read(String name, ByteBuffer bytes, @Nullable DataFolder folder) {
-    try {
-      return model(Wire.over(bytes), new TensorReader(folder));
-    } catch (IOException e) {
-      throw ModelFile.unreadable(name, bytes, e);
-    } catch (GraphException e) {
-      throw new GraphException(name + " cannot be used: " + e.getMessage(), e);
-    }
+    return ModelFile.parse(name, bytes, wire -> model(wire, new TensorReader(folder)));
   }
 
   private static Model model(Wire wire, TensorReader tensors) throws IOException {

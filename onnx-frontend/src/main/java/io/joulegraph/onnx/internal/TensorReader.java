@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a tensor's type and shape, and its values only where they are few. */
 final class TensorReader {
-  private static final int EXTERNAL = 1;
+  /** The {@code data_location} of a tensor whose data is in another file. */
+  static final int EXTERNAL = 1;
 
   /** A tensor under the name that it was stored with. */
   record Named(String name, StoredTensor tensor) {}

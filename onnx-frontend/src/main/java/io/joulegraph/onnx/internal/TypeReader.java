@@ -42,10 +42,8 @@ final class TypeReader {
 
   private static DeclaredType element(Wire wire) throws IOException {
     DeclaredType element = UNTYPED;
-    while (wire.next()) {
-      if (wire.field() == ELEMENT) {
-        element = read(wire.message());
-      }
+    while (wire.seek(ELEMENT)) {
+      element = read(wire.message());
     }
     return element;
   }
@@ -65,10 +63,8 @@ final class TypeReader {
 
   private static List<DeclaredType.Dimension> dimensions(Wire wire) throws IOException {
     List<DeclaredType.Dimension> dimensions = new ArrayList<>();
-    while (wire.next()) {
-      if (wire.field() == AXIS) {
-        dimensions.add(dimension(wire.message()));
-      }
+    while (wire.seek(AXIS)) {
+      dimensions.add(dimension(wire.message()));
     }
     return List.copyOf(dimensions);
   }

@@ -62,6 +62,16 @@ final class Wire {
     return unread;
   }
 
+  /** Moves to the next field with that number; false where there is none. */
+  boolean seek(int field) throws IOException {
+    while (next()) {
+      if (field() == field) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   int field() {
     return WireFormat.getTagFieldNumber(tag);
   }
@@ -113,8 +123,8 @@ final class Wire {
     String value = "";
     for (Wire entry = message(); entry.next(); ) {
       switch (entry.field()) {
-        case 1 -> key = entry.text();
-        case 2 -> value = entry.text();
+        case Fields.ENTRY_KEY -> key = entry.text();
+        case Fields.ENTRY_VALUE -> value = entry.text();
         default -> entry.skip();
       }
     }
@@ -166,7 +176,8 @@ final class Wire {
     unread = false;
   }
 
-  private int position() {
+  /** Where in the file the cursor is: at the end of a field once its value is read. */
+  int position() {
     return origin + stream.getTotalBytesRead();
   }
 }
