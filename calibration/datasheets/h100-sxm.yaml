@@ -1,0 +1,33 @@
+id: h100-sxm
+name: NVIDIA H100 SXM5 80GB
+architecture: hopper
+chip: gh100
+datasheet:
+  multiprocessors: 132
+  memory_gib: 80
+  memory_gb_per_s: 3352
+  l2_mib: 50
+  power_limit_w: 700
+  min_power_limit_w: {value: 200, origin: "prior: typical of nvidia-smi"}
+  boost_clock_mhz: 1980
+  min_clock_mhz: 345
+  rated_clock_mhz: 1830
+  fp64_tflops: 61.8
+  fp32_tflops: 61.8
+  tf32_tflops: 494.7
+  fp16_tflops: 989
+  bf16_tflops: 989
+  fp8_tflops: 1979
+  int8_tops: 1979
+  nvlink_gb_per_s: 450
+  pcie_gb_per_s: 63
+  network_gb_per_s: {value: 50, origin: "prior: one 400 Gb/s port for each GPU"}
+  load_temperature_c: {value: 50, origin: "typical of the EnergAIzer runs"}
+  leakage_w_per_c: {value: 0.4, origin: "prior: the A100 figure, scaled by ready power"}
+  logic_energy: {value: 0.72, origin: "prior: 4 nm"}
+  memory_energy: {value: 0.85, origin: "prior: HBM3"}
+voltage_v:
+  origin: "prior: rises where the ready power of the H100 does"
+  points: [[1140, 0.72], [1440, 0.82], [1890, 0.99], [1980, 1.0]]
+terms:
+  vector_efficiency: {value: 0.78, spread: 0.4, origin: "prior: cuBLAS reaches about 50 TFLOP/s"}

@@ -1,0 +1,64 @@
+package io.joulegraph.cost.internal.gpu;
+
+import java.util.Locale;
+
+/** A fact about a GPU that is looked up, not fitted. The key in a file names its unit. */
+public enum Figure {
+  MULTIPROCESSORS(Absent.ERROR, 1, 1e5),
+  MEMORY_GIB(Absent.ERROR, 0.1, 1e5),
+  MEMORY_GB_PER_S(Absent.ERROR, 10, 1e6),
+  L2_MIB(Absent.ERROR, 0.1, 1e5),
+  POWER_LIMIT_W(Absent.ERROR, 5, 1e5),
+  /** The lowest limit that the driver accepts. */
+  MIN_POWER_LIMIT_W(Absent.SCALED_BY_POWER, 1, 1e5),
+  BOOST_CLOCK_MHZ(Absent.ERROR, 100, 2e4),
+  MIN_CLOCK_MHZ(Absent.BORROWED, 10, 2e4),
+  CLOCK_STEP_MHZ(Absent.BORROWED, 1, 1e3),
+  /** The clock at which the dense rates below hold. */
+  RATED_CLOCK_MHZ(Absent.BOOST_CLOCK, 100, 2e4),
+  FP64_TFLOPS(Absent.ZERO, 0, 1e6),
+  FP32_TFLOPS(Absent.ERROR, 0.1, 1e6),
+  TF32_TFLOPS(Absent.ZERO, 0, 1e6),
+  FP16_TFLOPS(Absent.ERROR, 0.1, 1e6),
+  BF16_TFLOPS(Absent.ZERO, 0, 1e6),
+  FP8_TFLOPS(Absent.ZERO, 0, 1e6),
+  FP4_TFLOPS(Absent.ZERO, 0, 1e6),
+  INT8_TOPS(Absent.ZERO, 0, 1e6),
+  /** One way per GPU, like the next two. */
+  NVLINK_GB_PER_S(Absent.ZERO, 0, 1e6),
+  PCIE_GB_PER_S(Absent.BORROWED, 0.1, 1e6),
+  NETWORK_GB_PER_S(Absent.BORROWED, 0.1, 1e6),
+  /** The default temperature, at which the ready-power curve holds. */
+  LOAD_TEMPERATURE_C(Absent.BORROWED, 1, 110),
+  MAX_TEMPERATURE_C(Absent.BORROWED, 30, 130),
+  LEAKAGE_W_PER_C(Absent.SCALED_BY_POWER, 0, 100),
+  CLOCK_SWITCH_MS(Absent.BORROWED, 0, 1e4),
+  /** Energy to switch logic at one voltage, an A100's being 1. It scales borrowed terms. */
+  LOGIC_ENERGY(Absent.BORROWED, 0.01, 100),
+  /** Energy to move a byte from memory, an A100's being 1. It scales borrowed terms. */
+  MEMORY_ENERGY(Absent.BORROWED, 0.01, 100);
+
+  /** What a figure is when a file leaves it out. */
+  enum Absent {
+    ERROR,
+    /** The GPU lacks the unit. */
+    ZERO,
+    BOOST_CLOCK,
+    BORROWED,
+    SCALED_BY_POWER
+  }
+
+  final Absent absent;
+  final double least;
+  final double most;
+
+  Figure(Absent absent, double least, double most) {
+    this.absent = absent;
+    this.least = least;
+    this.most = most;
+  }
+
+  public String key() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}

@@ -1,0 +1,162 @@
+package io.joulegraph.cost.internal.gpu;
+
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.cost.internal.text.Value;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+
+/** Reads the sections of a GPU file that need no relative. */
+final class GpuFileParts {
+  private static final double DEFAULT_SPREAD = 0.2;
+  private static final String GIVEN = "given in the file";
+
+  private GpuFileParts() {}
+
+  static List<String> keys(Enum<?>[] constants) {
+    List<String> keys = new ArrayList<>();
+    for (Enum<?> constant : constants) {
+      keys.add(UserText.spelling(constant));
+    }
+    return keys;
+  }
+
+  /** The number of an entry that is either a number or a mapping with a {@code value}. */
+  static Value bare(Value entry) {
+    return entry.isMapping() ? entry.get("value") : entry;
+  }
+
+  static String origin(Value entry, String otherwise) {
+    return entry.isMapping() ? entry.find("origin").map(Value::text).orElse(otherwise) : otherwise;
+  }
+
+  static Terms.Belief belief(Term term, Value entry) {
+    double spread = DEFAULT_SPREAD;
+    if (entry.isMapping()) {
+      entry.allowOnly("value", "spread", "origin");
+      spread = entry.find("spread").map(Value::positiveNumber).orElse(spread);
+    }
+    double value = bare(entry).positiveNumber();
+    double bound = term.kind() == Term.Kind.SHARE ? 1 : term == Term.VOLTAGE_EXPONENT ? 10 : 1e9;
+    if (value >= bound || value < 1e-9) {
+      throw bare(entry).mustBe("between 0 and " + GpuFileWriter.number(bound));
+    }
+    return new Terms.Belief(value, spread, origin(entry, GIVEN));
+  }
+
+  /** A number for a level curve, or a mapping with {@code points} of [MHz, value]. */
+  static Curve curve(Value entry, double bound) {
+    if (!entry.isMapping()) {
+      return new Curve(new double[] {1}, new double[] {below(entry, bound)}, false, GIVEN);
+    }
+    entry.allowOnly("points", "measured", "origin");
+    List<Value> points = entry.get("points").list();
+    if (points.isEmpty()) {
+      throw entry.error("a curve needs at least one point, as [clock in MHz, value].");
+    }
+    double[] clocks = new double[points.size()];
+    double[] values = new double[points.size()];
+    for (int index = 0; index < clocks.length; index++) {
+      List<Value> pair = points.get(index).list();
+      if (pair.size() != 2) {
+        throw points.get(index).mustBe("a pair, [clock in MHz, value]");
+      }
+      clocks[index] = pair.get(0).positiveNumber();
+      values[index] = below(pair.get(1), bound);
+      if (index > 0 && clocks[index] <= clocks[index - 1]) {
+        throw pair.get(0).mustBe("above the clock of the point before it");
+      }
+    }
+    boolean measured = entry.find("measured").map(Value::bool).orElse(false);
+    return new Curve(clocks, values, measured, origin(entry, GIVEN));
+  }
+
+  static ModelErrors errors(Value section) {
+    section.allowOnly(
+        "time",
+        "energy",
+        "static_power",
+        "host",
+        "clock",
+        "host_evidence",
+        "measured_clocks_mhz",
+        "classes");
+    Value entries = section.get("classes").allowOnly(keys(KernelClass.values()));
+    Map<KernelClass, ModelErrors.OfClass> classes = new EnumMap<>(KernelClass.class);
+    for (KernelClass kernelClass : KernelClass.values()) {
+      Value entry = entries.get(kernelClass.key());
+      entry.allowOnly("time", "energy", "shape_time", "shape_energy", "evidence");
+      classes.put(
+          kernelClass,
+          new ModelErrors.OfClass(
+              error(entry, "time"),
+              error(entry, "energy"),
+              error(entry, "shape_time"),
+              error(entry, "shape_energy"),
+              entry.get("evidence").choice(ModelErrors.Evidence.class)));
+    }
+    return new ModelErrors(
+        error(section, "time"),
+        error(section, "energy"),
+        error(section, "static_power"),
+        error(section, "host"),
+        error(section, "clock"),
+        section.get("host_evidence").choice(ModelErrors.Evidence.class),
+        section.listOrEmpty("measured_clocks_mhz").stream()
+            .map(Value::positiveNumber)
+            .sorted()
+            .toList(),
+        classes);
+  }
+
+  static Correction correction(Correction.Family family, Value entry) {
+    entry.allowOnly("origin", "lowest", "highest", "units");
+    List<Value> rows = entry.get("units").list();
+    double[][] units = new double[rows.size()][];
+    for (int index = 0; index < units.length; index++) {
+      units[index] = numbers(rows.get(index), family.features() + Correction.UNIT_EXTRAS);
+    }
+    return new Correction(
+        numbers(entry.get("lowest"), family.features()),
+        numbers(entry.get("highest"), family.features()),
+        units,
+        origin(entry, GIVEN));
+  }
+
+  /** A row of numbers is one string, which is far quicker to read than a list of as many values. */
+  private static double[] numbers(Value row, int count) {
+    String wanted = count + " numbers with a space between each two";
+    String[] words = row.text().split(" ", -1);
+    if (words.length != count) {
+      throw row.mustBe(wanted);
+    }
+    double[] numbers = new double[count];
+    for (int index = 0; index < count; index++) {
+      try {
+        numbers[index] = Double.parseDouble(words[index]);
+      } catch (NumberFormatException e) {
+        throw row.mustBe(wanted);
+      }
+      if (!(Math.abs(numbers[index]) < 1e6)) {
+        throw row.mustBe(wanted);
+      }
+    }
+    return numbers;
+  }
+
+  private static double error(Value mapping, String key) {
+    Value value = mapping.get(key);
+    if (value.nonNegativeNumber() > 2) {
+      throw value.mustBe("a fraction, such as 0.05 for 5%");
+    }
+    return value.nonNegativeNumber();
+  }
+
+  private static double below(Value value, double bound) {
+    if (value.positiveNumber() >= bound) {
+      throw value.mustBe("below " + GpuFileWriter.number(bound));
+    }
+    return value.number();
+  }
+}

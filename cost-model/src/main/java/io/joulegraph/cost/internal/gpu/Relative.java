@@ -1,0 +1,134 @@
+package io.joulegraph.cost.internal.gpu;
+
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** A GPU to borrow from, and how far its numbers may be from those of the borrower. */
+record Relative(GpuModel gpu, Kinship kinship) {
+  private static final double WIDEST = 0.6;
+  private static final double LAW_DRIFT = 0.04;
+  private static final double MACHINE_DRIFT = 0.4;
+  private static final double SHAPE_ERROR_UNCORRECTED = 0.16;
+
+  /** Standard deviations that borrowing adds: to one term, and to whole durations and energies. */
+  enum Kinship {
+    SAME_CHIP(0.06, 0.03, 0.07),
+    SAME_ARCHITECTURE(0.2, 0.08, 0.12),
+    DISTANT(0.3, 0.12, 0.17);
+
+    private final double term;
+    private final double time;
+    private final double energy;
+
+    Kinship(double term, double time, double energy) {
+      this.term = term;
+      this.time = time;
+      this.energy = energy;
+    }
+  }
+
+  static Relative of(GpuModel gpu, String architecture, String chip) {
+    GpuModel.Identity identity = gpu.identity();
+    if (!chip.isEmpty() && chip.equalsIgnoreCase(identity.chip())) {
+      return new Relative(gpu, Kinship.SAME_CHIP);
+    }
+    boolean same = architecture.equalsIgnoreCase(identity.architecture());
+    return new Relative(gpu, same ? Kinship.SAME_ARCHITECTURE : Kinship.DISTANT);
+  }
+
+  String origin() {
+    return "borrowed from " + gpu.id();
+  }
+
+  Terms.Belief term(Term term, Datasheet borrower) {
+    Terms.Belief theirs = gpu.terms().belief(term);
+    double value =
+        switch (term.kind()) {
+          case LOGIC_ENERGY -> theirs.value() * ratio(Figure.LOGIC_ENERGY, borrower);
+          case MEMORY_ENERGY -> theirs.value() * ratio(Figure.MEMORY_ENERGY, borrower);
+          case TIMING, SHARE, LAW, MACHINE -> theirs.value();
+          case OWN -> 1;
+        };
+    double spread =
+        switch (term.kind()) {
+          case TIMING, LOGIC_ENERGY, MEMORY_ENERGY -> Math.hypot(theirs.spread(), kinship.term);
+          // Log-odds move further than logarithms for the same change in a share.
+          case SHARE -> Math.hypot(theirs.spread(), 2 * kinship.term);
+          case LAW -> Math.hypot(theirs.spread(), LAW_DRIFT);
+          case MACHINE -> Math.hypot(theirs.spread(), MACHINE_DRIFT);
+          case OWN -> kinship.energy;
+        };
+    String origin = theirs.origin().startsWith("fitted") ? origin() : theirs.origin();
+    return new Terms.Belief(value, spread, term.kind() == Term.Kind.OWN ? "prior" : origin);
+  }
+
+  Curve readyWatts(Datasheet borrower) {
+    return gpu.readyWatts()
+        .stretched(
+            ratio(Figure.BOOST_CLOCK_MHZ, borrower),
+            ratio(Figure.POWER_LIMIT_W, borrower) * gpu.terms().get(Term.READY_SCALE),
+            origin() + ", scaled by boost clock and power limit");
+  }
+
+  Curve volts(Datasheet borrower) {
+    return gpu.volts()
+        .stretched(
+            ratio(Figure.BOOST_CLOCK_MHZ, borrower), 1, origin() + ", scaled by boost clock");
+  }
+
+  /** A correction follows a library's choice of kernels, which holds for one chip and one link. */
+  Optional<Correction> correction(Correction.Family family, Datasheet borrower) {
+    boolean holds =
+        kinship == Kinship.SAME_CHIP
+            && (family != Correction.Family.COLLECTIVE
+                || borrower.hasNvlink() == gpu.datasheet().hasNvlink());
+    return Optional.ofNullable(holds ? gpu.corrections().get(family) : null)
+        .map(found -> found.origin().startsWith("fitted") ? found.from(origin()) : found);
+  }
+
+  /** The relative's errors, widened for the borrower. */
+  ModelErrors errors(Datasheet borrower) {
+    ModelErrors theirs = gpu.errors();
+    Map<KernelClass, ModelErrors.OfClass> classes = new EnumMap<>(KernelClass.class);
+    theirs
+        .classes()
+        .forEach(
+            (kernelClass, of) -> {
+              boolean otherLink =
+                  kernelClass == KernelClass.COLLECTIVE
+                      && borrower.hasNvlink() != gpu.datasheet().hasNvlink();
+              double floor = kinship == Kinship.SAME_CHIP ? 0 : SHAPE_ERROR_UNCORRECTED;
+              classes.put(
+                  kernelClass,
+                  new ModelErrors.OfClass(
+                      widened(of.time(), otherLink ? MACHINE_DRIFT : kinship.time),
+                      widened(of.energy(), kinship.time),
+                      Math.max(floor, of.shapeTime()),
+                      Math.max(floor, of.shapeEnergy()),
+                      borrowed(of.evidence())));
+            });
+    return new ModelErrors(
+        widened(theirs.time(), kinship.time),
+        widened(theirs.energy(), kinship.energy),
+        Math.max(theirs.staticPower(), 0.1 + kinship.energy),
+        Math.max(theirs.host(), MACHINE_DRIFT),
+        theirs.clock(),
+        borrowed(theirs.hostEvidence()),
+        List.of(),
+        classes);
+  }
+
+  double ratio(Figure figure, Datasheet borrower) {
+    return borrower.get(figure) / gpu.datasheet().get(figure);
+  }
+
+  private static ModelErrors.Evidence borrowed(ModelErrors.Evidence theirs) {
+    return theirs == ModelErrors.Evidence.PRIOR ? theirs : ModelErrors.Evidence.BORROWED;
+  }
+
+  private static double widened(double error, double drift) {
+    return Math.min(WIDEST, Math.hypot(error, drift));
+  }
+}

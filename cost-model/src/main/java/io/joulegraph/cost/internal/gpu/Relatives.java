@@ -1,0 +1,68 @@
+package io.joulegraph.cost.internal.gpu;
+
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** The GPUs that a file borrows from. Each part comes from the one that knows it best. */
+final class Relatives {
+  private final Supplier<List<Relative>> finder;
+  private List<Relative> found = List.of();
+
+  /** The finder runs only if something is borrowed, and gives at least one relative. */
+  Relatives(Supplier<List<Relative>> finder) {
+    this.finder = finder;
+  }
+
+  Relative first() {
+    return all().get(0);
+  }
+
+  /** The ids of those that have been borrowed from. */
+  List<String> used() {
+    return found.stream().map(relative -> relative.gpu().id()).toList();
+  }
+
+  Terms.Belief term(Term term, Datasheet borrower) {
+    return Collections.min(
+        all().stream().map(relative -> relative.term(term, borrower)).toList(),
+        Comparator.comparingDouble(Terms.Belief::spread));
+  }
+
+  Optional<Correction> correction(Correction.Family family, Datasheet borrower) {
+    return all().stream().flatMap(each -> each.correction(family, borrower).stream()).findFirst();
+  }
+
+  ModelErrors errors(Datasheet borrower) {
+    List<ModelErrors> offers = all().stream().map(each -> each.errors(borrower)).toList();
+    Map<KernelClass, ModelErrors.OfClass> classes = new EnumMap<>(KernelClass.class);
+    for (KernelClass kernelClass : KernelClass.values()) {
+      classes.put(
+          kernelClass,
+          Collections.min(
+              offers.stream().map(offer -> offer.of(kernelClass)).toList(),
+              Comparator.comparingDouble(of -> of.time() + of.energy())));
+    }
+    ModelErrors best = Collections.min(offers, Comparator.comparingDouble(ModelErrors::energy));
+    return new ModelErrors(
+        best.time(),
+        best.energy(),
+        best.staticPower(),
+        best.host(),
+        best.clock(),
+        Collections.max(offers.stream().map(ModelErrors::hostEvidence).toList()),
+        List.of(),
+        classes);
+  }
+
+  private List<Relative> all() {
+    if (found.isEmpty()) {
+      found = finder.get();
+    }
+    return found;
+  }
+}

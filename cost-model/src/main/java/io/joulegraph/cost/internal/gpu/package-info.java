@@ -1,0 +1,5 @@
+/** What is known of a GPU, and the file that holds it: figures, fitted terms and their errors. */
+@NullMarked
+package io.joulegraph.cost.internal.gpu;
+
+import org.jspecify.annotations.NullMarked;

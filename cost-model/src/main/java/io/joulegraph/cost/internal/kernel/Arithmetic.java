@@ -1,0 +1,46 @@
+package io.joulegraph.cost.internal.kernel;
+
+import io.joulegraph.cost.element.Precision;
+import io.joulegraph.cost.internal.gpu.Term;
+
+/** The units that each precision runs on. */
+final class Arithmetic {
+  // Padding multiplies zeros, which switch few gates.
+  private static final double PADDING_ENERGY_SHARE = 0.25;
+
+  private Arithmetic() {}
+
+  static boolean isHalf(Precision precision) {
+    return precision == Precision.FP16 || precision == Precision.BF16;
+  }
+
+  static Term efficiency(Machine machine, Precision precision) {
+    return switch (machine.datasheet().nearestSupported(precision)) {
+      case FP64, FP32 -> Term.VECTOR_EFFICIENCY;
+      case TF32, FP16, BF16 -> Term.TENSOR_EFFICIENCY;
+      case FP8, FP4, INT8 -> Term.NARROW_EFFICIENCY;
+    };
+  }
+
+  /** Types that no term covers cost in proportion to their width. */
+  static double picojoulesPerFlop(Machine machine, Precision precision) {
+    return switch (machine.datasheet().nearestSupported(precision)) {
+      case FP64 -> 2 * machine.term(Term.VECTOR_PJ_PER_FLOP);
+      case FP32 -> machine.term(Term.VECTOR_PJ_PER_FLOP);
+      case TF32 -> machine.term(Term.TF32_PJ_PER_FLOP);
+      case FP16, BF16 -> machine.term(Term.TENSOR_PJ_PER_FLOP);
+      case FP8, INT8 -> machine.term(Term.NARROW_PJ_PER_FLOP);
+      case FP4 -> machine.term(Term.NARROW_PJ_PER_FLOP) / 2;
+    };
+  }
+
+  static double picojoules(Machine machine, Precision precision, double flops, Tiling tiling) {
+    double padding = Math.max(0, tiling.paddedFlops() - flops);
+    return (flops + PADDING_ENERGY_SHARE * padding) * picojoulesPerFlop(machine, precision);
+  }
+
+  /** The bytes of one value. */
+  static double width(Precision precision) {
+    return precision.bytes(8) / 8.0;
+  }
+}

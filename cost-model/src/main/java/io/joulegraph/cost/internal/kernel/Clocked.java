@@ -1,0 +1,48 @@
+package io.joulegraph.cost.internal.kernel;
+
+import io.joulegraph.cost.internal.gpu.Figure;
+import io.joulegraph.cost.internal.gpu.GpuModel;
+import io.joulegraph.cost.internal.gpu.Term;
+import io.joulegraph.cost.internal.gpu.Terms;
+
+/**
+ * A GPU at one clock and temperature, which turns demands into seconds and joules.
+ *
+ * @param voltageFactor energy of logic here, over that at the reference voltage
+ * @param stretch 1, or more where even the lowest clock passes the power limit and the GPU pauses
+ */
+public record Clocked(
+    GpuModel gpu, double clockMhz, double staticWatts, double voltageFactor, double stretch) {
+
+  public static Clocked at(GpuModel gpu, double clockMhz, double temperatureCelsius) {
+    double voltage = gpu.volts().at(clockMhz) / Term.REFERENCE_VOLTS;
+    return new Clocked(
+        gpu,
+        clockMhz,
+        gpu.staticWatts(clockMhz, temperatureCelsius),
+        StrictMath.pow(voltage, gpu.terms().get(Term.VOLTAGE_EXPONENT)),
+        1);
+  }
+
+  public double seconds(Demand demand) {
+    return stretch * runningSeconds(demand);
+  }
+
+  public double dynamicJoules(Demand demand) {
+    Terms terms = gpu.terms();
+    double seconds = runningSeconds(demand);
+    double heldCycles = seconds * clockMhz * 1e6 * demand.multiprocessors();
+    double logic =
+        demand.logicJoules() + heldCycles * terms.get(Term.BUSY_PJ_PER_CYCLE) * Machine.PICO;
+    double boardWatts = terms.get(Term.BUSY_SHARE) * gpu.datasheet().get(Figure.POWER_LIMIT_W);
+    return logic * voltageFactor + demand.boardJoules() + boardWatts * seconds;
+  }
+
+  Clocked stretched(double factor) {
+    return new Clocked(gpu, clockMhz, staticWatts, voltageFactor, factor);
+  }
+
+  private double runningSeconds(Demand demand) {
+    return demand.timing().seconds(clockMhz * 1e6, gpu.terms().get(Term.UNHIDDEN_SHARE));
+  }
+}

@@ -1,0 +1,148 @@
+package io.joulegraph.cost.pricing;
+
+import io.joulegraph.cost.calculus.Source;
+import io.joulegraph.cost.element.Attention;
+import io.joulegraph.cost.element.Convolution;
+import io.joulegraph.cost.element.MatrixProduct;
+import io.joulegraph.cost.element.Precision;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.gpu.Figure;
+import io.joulegraph.cost.internal.gpu.GpuModel;
+import io.joulegraph.cost.internal.gpu.KernelClass;
+import io.joulegraph.cost.internal.gpu.ModelErrors;
+import io.joulegraph.cost.internal.kernel.Clocked;
+import io.joulegraph.cost.internal.kernel.Demand;
+import io.joulegraph.cost.internal.kernel.Pass;
+import io.joulegraph.cost.internal.kernel.Setting;
+import io.joulegraph.cost.internal.text.UserText;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+
+/** What a user should know of the prices of one workload. */
+record Assumptions(Workload workload, Setting setting, Pass pass, Pass.Totals totals) {
+  private static final double NOTABLE_SHARE = 0.01;
+  private static final double NOTABLE_DISTANCE_MHZ = 100;
+
+  List<String> sentences() {
+    List<String> sentences = new ArrayList<>();
+    operatingPoint(sentences);
+    precisions(sentences);
+    evidence(sentences);
+    if (pass.hostSeconds() > totals.kernelSeconds()) {
+      sentences.add(
+          format(
+              "The host sets the pace, at about %.0f µs an operator; another CPU changes that.",
+              1e6 * pass.hostSeconds() / workload.hostOperators()));
+    }
+    return List.copyOf(sentences);
+  }
+
+  private void operatingPoint(List<String> sentences) {
+    Clocked clocked = totals.clocked();
+    double limit = setting.powerLimitWatts();
+    if (clocked.stretch() > 1) {
+      sentences.add(
+          format("Even the lowest clock passes %.0f W, so the GPU is taken to pause.", limit));
+    } else if (clocked.clockMhz() < setting.clockMhz()) {
+      sentences.add(
+          format(
+              "The %.0f W power limit throttles the clock from %.0f to about %.0f MHz.",
+              limit, setting.clockMhz(), clocked.clockMhz()));
+    }
+    if (setting.burst()) {
+      sentences.add("Priced as a short burst, which may draw more than the power limit.");
+    }
+    double lowestLimit = gpu().datasheet().get(Figure.MIN_POWER_LIMIT_W);
+    if (limit < lowestLimit) {
+      sentences.add(format("The driver may refuse a power limit below %.0f W.", lowestLimit));
+    }
+    double distance = gpu().errors().distanceMhz(clocked.clockMhz());
+    if (distance > NOTABLE_DISTANCE_MHZ) {
+      sentences.add(
+          format(
+              "Energy is extrapolated %.0f MHz from the nearest measured clock, with a wider"
+                  + " interval.",
+              distance));
+    }
+  }
+
+  private void precisions(List<String> sentences) {
+    Set<Precision> used = EnumSet.noneOf(Precision.class);
+    for (Workload.Launches launches : workload.launches()) {
+      if (launches.element() instanceof MatrixProduct product) {
+        used.add(product.precision());
+      } else if (launches.element() instanceof Convolution convolution) {
+        used.add(convolution.precision());
+      } else if (launches.element() instanceof Attention attention) {
+        used.add(attention.precision());
+      }
+    }
+    for (Precision wanted : used) {
+      Precision actual = gpu().datasheet().nearestSupported(wanted);
+      if (actual != wanted) {
+        sentences.add(
+            format(
+                "%s has no %s arithmetic, so it is priced at the %s rate.",
+                gpu().id(), UserText.spelling(wanted), UserText.spelling(actual)));
+      }
+    }
+  }
+
+  private void evidence(List<String> sentences) {
+    Map<KernelClass, Double> joules = new EnumMap<>(KernelClass.class);
+    for (int index = 0; index < workload.launches().size(); index++) {
+      Demand demand = pass.demand(index);
+      double count = workload.launches().get(index).count();
+      joules.merge(
+          demand.kernelClass(), count * totals.clocked().dynamicJoules(demand), Double::sum);
+    }
+    List<String> guessed = new ArrayList<>();
+    List<String> borrowed = new ArrayList<>();
+    joules.forEach(
+        (kernelClass, energy) -> {
+          ModelErrors.Evidence evidence = gpu().errors().of(kernelClass).evidence();
+          if (evidence != ModelErrors.Evidence.ENERGY
+              && energy > NOTABLE_SHARE * totals.dynamicJoules()) {
+            (evidence == ModelErrors.Evidence.PRIOR ? guessed : borrowed)
+                .add(kernelClass.description());
+          }
+        });
+    String relatives = String.join(" and ", gpu().identity().relatives());
+    if (Gpu.ofInternal(gpu()).source() == Source.DATASHEET) {
+      sentences.add(
+          format(
+              "No kernel's energy was measured on %s: its terms are borrowed from %s, with a wider"
+                  + " interval.",
+              gpu().id(), relatives.isEmpty() ? "priors" : relatives));
+    } else {
+      if (!borrowed.isEmpty()) {
+        sentences.add(
+            format(
+                "Borrowed from related GPUs, with a wider interval: the energy of %s.",
+                String.join("; ", borrowed)));
+      }
+      if (!gpu().readyWatts().measured()) {
+        sentences.add(format("The static power of %s is inferred, not measured.", gpu().id()));
+      }
+    }
+    if (!guessed.isEmpty()) {
+      sentences.add(
+          format(
+              "Priced from physical priors alone, with a wide interval: %s.",
+              String.join("; ", guessed)));
+    }
+  }
+
+  private GpuModel gpu() {
+    return pass.machine().gpu();
+  }
+
+  private static String format(String pattern, Object... values) {
+    return String.format(Locale.ROOT, pattern, values);
+  }
+}

@@ -1,0 +1,102 @@
+package io.joulegraph.cost.pricing;
+
+import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.gpu.GpuModel;
+import io.joulegraph.cost.internal.kernel.Machine;
+import io.joulegraph.cost.internal.kernel.Pass;
+import io.joulegraph.cost.internal.kernel.Setting;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+/**
+ * Signatures on one GPU at the point that one workload sustains. They all share one static power,
+ * and the pass costs its kernels plus {@link #hostWait}. Safe across threads.
+ */
+public final class Prices {
+  private final GpuModel gpu;
+  private final Workload workload;
+  private final Setting setting;
+  private final Pass pass;
+  private final Pass.Totals totals;
+  private final Signatures signatures;
+  private final Map<Element, Signature> cache = new ConcurrentHashMap<>();
+
+  Prices(GpuModel gpu, Workload workload, Setting setting) {
+    this.gpu = gpu;
+    this.workload = workload;
+    this.setting = setting;
+    this.pass = Pass.of(gpu, workload);
+    this.totals = pass.solve(setting);
+    this.signatures = new Signatures(totals.clocked(), throttled());
+  }
+
+  /** Any element, in the workload or not, with the whole GPU to itself. */
+  public Signature signature(Element element) {
+    return cache.computeIfAbsent(element, key -> signatures.of(key, pass.machine().demand(key)));
+  }
+
+  /** The element on that many multiprocessors, from 1 to {@link #multiprocessors}. */
+  public Signature signature(Element element, int multiprocessors) {
+    if (multiprocessors < 1 || multiprocessors > multiprocessors()) {
+      throw new BadInputException(
+          gpu.id()
+              + " cannot give a kernel "
+              + multiprocessors
+              + " SMs. Give from 1 to "
+              + multiprocessors()
+              + ".");
+    }
+    Machine part = new Machine(gpu, multiprocessors, pass.machine().crowded());
+    return signatures.of(element, part.demand(element));
+  }
+
+  /** The time in the whole pass for which the GPU waits on an eager host; none without a host. */
+  public Signature hostWait() {
+    return signatures.ofWait(workload, pass, totals);
+  }
+
+  /** The bytes of the element that miss L2. */
+  public double dramBytes(Element element) {
+    return pass.machine().physicalDemand(element).dramBytes();
+  }
+
+  /** The arithmetic of the element's products that is really done: masked attention is not. */
+  public double flops(Element element) {
+    return pass.machine().physicalDemand(element).flops();
+  }
+
+  public int multiprocessors() {
+    return pass.machine().multiprocessors();
+  }
+
+  public double staticWatts() {
+    return totals.clocked().staticWatts();
+  }
+
+  /** The mean clock that is sustained, which need not be one that can be set. */
+  public double clockMhz() {
+    return totals.clocked().clockMhz();
+  }
+
+  /** Whether the power limit holds the GPU below the clock that was asked for. */
+  public boolean throttled() {
+    return clockMhz() < setting.clockMhz() || totals.clocked().stretch() > 1;
+  }
+
+  public double temperatureCelsius() {
+    return setting.temperatureCelsius();
+  }
+
+  public double powerLimitWatts() {
+    return setting.powerLimitWatts();
+  }
+
+  /** Sentences on what the workload's prices rest on. */
+  public List<String> assumptions() {
+    return new Assumptions(workload, setting, pass, totals).sentences();
+  }
+}
