@@ -1,9 +1,10 @@
 package io.joulegraph.onnx.internal;
 
+import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
-import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.channels.WritableByteChannel;
@@ -42,23 +43,26 @@ final class Edits {
     growth += replacement.length - (to - from);
   }
 
-  /** Writes the edited file. {@code mapped} holds the same bytes as {@code source}. */
-  void apply(FileChannel source, ByteBuffer mapped, WritableByteChannel out) throws IOException {
+  /** Writes the edited copy of a file of that size. */
+  void apply(FileChannel source, int size, WritableByteChannel out) throws IOException {
+    InputStream original =
+        new BufferedInputStream(new Source(size, source::read).from(0), BUFFER_BYTES);
     OutputStream gathered = new BufferedOutputStream(Channels.newOutputStream(out), BUFFER_BYTES);
     byte[] stretch = new byte[BUFFER_BYTES];
     int position = 0;
     for (int i = 0; i <= edits.size(); i++) {
-      Edit edit =
-          i < edits.size() ? edits.get(i) : new Edit(mapped.limit(), mapped.limit(), new byte[0]);
+      Edit edit = i < edits.size() ? edits.get(i) : new Edit(size, size, new byte[0]);
       int length = edit.from() - position;
       if (length <= stretch.length) {
-        mapped.get(position, stretch, 0, length);
+        original.readNBytes(stretch, 0, length);
         gathered.write(stretch, 0, length);
       } else {
         gathered.flush();
         transfer(source, position, edit.from(), out);
+        original.skipNBytes(length);
       }
       gathered.write(edit.replacement());
+      original.skipNBytes(edit.to() - edit.from());
       position = edit.to();
     }
     gathered.flush();

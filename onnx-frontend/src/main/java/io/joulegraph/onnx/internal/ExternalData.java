@@ -59,10 +59,7 @@ public final class ExternalData {
    */
   public static List<Carried> carry(Path input, Path output) throws IOException {
     Set<String> locations =
-        ModelFile.parse(
-            input.toString(),
-            ModelFile.map(input),
-            model -> locations(model, Message.MODEL, new TreeSet<>()));
+        ModelFile.parse(input, model -> locations(model, Message.MODEL, new TreeSet<>()));
     DataFolder from = new DataFolder(ModelFile.folder(input));
     DataFolder to = new DataFolder(ModelFile.folder(output));
     List<Carried> carried = new ArrayList<>();

@@ -1,9 +1,8 @@
 package io.joulegraph.onnx.internal;
 
-import java.nio.ByteBuffer;
+import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
-import java.util.Optional;
 import java.util.regex.Pattern;
 
 /** Says what a file is, by its first bytes, when it does not parse as an ONNX model. */
@@ -12,6 +11,9 @@ final class FileKinds {
   private static final String FROM_PYTORCH = "Export the model with torch.onnx.export.";
   private static final String WEIGHTS_ONLY = "Export the model that it belongs to as ONNX.";
   private static final String UNPACK = "Unpack it and name the .onnx file inside.";
+
+  /** Writers put field 1 first: the IR version, which is never 0. */
+  private static final String ONNX = "\\x08(?!\\x00)";
 
   /** {@code pattern} matches the start of the file, one character a byte. */
   private record Kind(String pattern, String name, String remedy) {}
@@ -63,33 +65,27 @@ final class FileKinds {
   private FileKinds() {}
 
   /** What the file is and what to do about it, to follow "NAME is". */
-  static String describe(ByteBuffer bytes) {
-    if (!bytes.hasRemaining()) {
+  static String describe(Source source) throws IOException {
+    if (source.size() == 0) {
       return "empty. Export or download the model again.";
     }
-    return foreign(bytes)
-        .orElse(
-            startsLikeOnnx(bytes)
-                ? "truncated or damaged: it starts like an ONNX model, but its "
-                    + bytes.remaining()
-                    + " bytes are not a whole one. Export or download it again."
-                : "not an ONNX model.");
+    String head = new String(source.from(0).readNBytes(HEAD_BYTES), StandardCharsets.ISO_8859_1);
+    for (Kind kind : KINDS) {
+      if (startsWith(head, kind.pattern())) {
+        return kind.name() + ", not a binary ONNX model. " + kind.remedy();
+      }
+    }
+    if (source.size() > Integer.MAX_VALUE) {
+      return "larger than the 2 GiB that an ONNX file can be. Name the .onnx file rather than its data, or save the model with external data.";
+    }
+    return startsWith(head, ONNX)
+        ? "truncated or damaged: it starts like an ONNX model, but its "
+            + source.size()
+            + " bytes are not a whole one. Export or download it again."
+        : "not an ONNX model.";
   }
 
-  /** The same, for the formats that we can name. */
-  static Optional<String> foreign(ByteBuffer bytes) {
-    byte[] head = new byte[Math.min(HEAD_BYTES, bytes.remaining())];
-    bytes.get(bytes.position(), head);
-    String text = new String(head, StandardCharsets.ISO_8859_1);
-    return KINDS.stream()
-        .filter(kind -> Pattern.compile(kind.pattern(), Pattern.DOTALL).matcher(text).lookingAt())
-        .findFirst()
-        .map(kind -> kind.name() + ", not a binary ONNX model. " + kind.remedy());
-  }
-
-  /** Writers put field 1 first: the IR version, which is never 0. */
-  private static boolean startsLikeOnnx(ByteBuffer bytes) {
-    return bytes.get(bytes.position()) == 0x08
-        && (bytes.remaining() == 1 || bytes.get(bytes.position() + 1) > 0);
+  private static boolean startsWith(String head, String pattern) {
+    return Pattern.compile(pattern, Pattern.DOTALL).matcher(head).lookingAt();
   }
 }

@@ -1,8 +1,8 @@
 package io.joulegraph.onnx.internal;
 
+import com.google.protobuf.InvalidProtocolBufferException;
 import io.joulegraph.graph.internal.GraphException;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
@@ -14,47 +14,48 @@ import java.util.Objects;
 final class ModelFile {
   private ModelFile() {}
 
-  /** The file's bytes. Only the pages that are read take memory. */
-  static ByteBuffer map(Path file) {
+  /** A walk over a model's fields. */
+  interface Parser<T> {
+    T parse(Wire model) throws IOException;
+  }
+
+  static FileChannel open(Path file) {
     if (Files.isDirectory(file)) {
       throw new GraphException(file + " is a folder. Name the .onnx file inside it.");
     }
     if (Files.exists(file) && !Files.isRegularFile(file)) {
       throw new GraphException(file + " is a pipe or a device. Save the model to a file first.");
     }
-    try (FileChannel channel = FileChannel.open(file)) {
-      long size = channel.size();
-      ByteBuffer bytes =
-          channel.map(FileChannel.MapMode.READ_ONLY, 0, Math.min(size, Integer.MAX_VALUE));
-      if (size > Integer.MAX_VALUE) {
-        throw new GraphException(
-            file
-                + " is "
-                + FileKinds.foreign(bytes)
-                    .orElse(
-                        "larger than the 2 GiB that an ONNX file can be. Name the .onnx file rather than its data, or save the model with external data."));
-      }
-      return bytes;
+    try {
+      return FileChannel.open(file);
     } catch (NoSuchFileException e) {
       throw new GraphException(file + " does not exist.", e);
     } catch (AccessDeniedException e) {
       throw new GraphException(file + " cannot be read: permission denied.", e);
     } catch (IOException e) {
-      throw new GraphException(file + " cannot be read: " + e.getMessage(), e);
+      throw unreadable(file.toString(), e);
     }
   }
 
-  /** A walk over a model's fields. */
-  interface Parser<T> {
-    T parse(Wire model) throws IOException;
+  static <T> T parse(Path file, Parser<T> parser) {
+    try (FileChannel channel = open(file)) {
+      return parse(file.toString(), Source.of(channel), parser);
+    } catch (IOException e) {
+      throw unreadable(file.toString(), e);
+    }
   }
 
   /** Runs a parser, and puts the file's name and what it really is into any error. */
-  static <T> T parse(String name, ByteBuffer bytes, Parser<T> parser) {
+  static <T> T parse(String name, Source source, Parser<T> parser) {
     try {
-      return parser.parse(Wire.over(bytes));
+      if (source.size() > Integer.MAX_VALUE) {
+        throw new InvalidProtocolBufferException("too large");
+      }
+      return parser.parse(Wire.over(source));
+    } catch (InvalidProtocolBufferException e) {
+      throw malformed(name, source, e);
     } catch (IOException e) {
-      throw new GraphException(name + " is " + FileKinds.describe(bytes), e);
+      throw unreadable(name, e);
     } catch (GraphException e) {
       throw new GraphException(name + " cannot be used: " + e.getMessage(), e);
     }
@@ -64,5 +65,17 @@ final class ModelFile {
   static Path folder(Path file) {
     Path absolute = file.toAbsolutePath();
     return Objects.requireNonNullElse(absolute.getParent(), absolute);
+  }
+
+  private static GraphException malformed(String name, Source source, IOException cause) {
+    try {
+      return new GraphException(name + " is " + FileKinds.describe(source), cause);
+    } catch (IOException e) {
+      return unreadable(name, e);
+    }
+  }
+
+  private static GraphException unreadable(String name, IOException cause) {
+    return new GraphException(name + " cannot be read: " + cause.getMessage(), cause);
   }
 }

@@ -5,7 +5,6 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.WireFormat;
 import io.joulegraph.graph.internal.GraphException;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.channels.WritableByteChannel;
 import java.nio.charset.StandardCharsets;
@@ -37,16 +36,15 @@ public final class OnnxAnnotator {
    */
   public static void write(Path input, Annotations annotations, WritableByteChannel out)
       throws IOException {
-    ByteBuffer bytes = ModelFile.map(input);
-    OnnxAnnotator annotator = new OnnxAnnotator(annotations);
-    ModelFile.parse(input.toString(), bytes, annotator::plan);
-    if (bytes.limit() + annotator.edits.growth() > Integer.MAX_VALUE) {
-      throw new GraphException(
-          input
-              + " would pass the 2 GiB that an ONNX file can be once annotated. Save it with external data first.");
-    }
-    try (FileChannel source = FileChannel.open(input)) {
-      annotator.edits.apply(source, bytes, out);
+    try (FileChannel channel = ModelFile.open(input)) {
+      Source source = Source.of(channel);
+      Edits edits = ModelFile.parse(input.toString(), source, new OnnxAnnotator(annotations)::plan);
+      if (source.size() + edits.growth() > Integer.MAX_VALUE) {
+        throw new GraphException(
+            input
+                + " would pass the 2 GiB that an ONNX file can be once annotated. Save it with external data first.");
+      }
+      edits.apply(channel, (int) source.size(), out);
     }
   }
 

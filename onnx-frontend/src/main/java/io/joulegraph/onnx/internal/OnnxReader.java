@@ -14,7 +14,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import org.jspecify.annotations.Nullable;
 
 /** Reads an ONNX model without its weights. What cannot be read is a {@link GraphException}. */
 public final class OnnxReader {
@@ -22,7 +21,8 @@ public final class OnnxReader {
 
   /** Small external tensors are read too, where their file is in the model's folder. */
   public static Model read(Path file) {
-    return read(file.toString(), ModelFile.map(file), new DataFolder(ModelFile.folder(file)));
+    DataFolder folder = new DataFolder(ModelFile.folder(file));
+    return ModelFile.parse(file, wire -> model(wire, new TensorReader(folder)));
   }
 
   /**
@@ -30,11 +30,8 @@ public final class OnnxReader {
    * values.
    */
   public static Model read(ByteBuffer bytes) {
-    return read("The input", bytes, null);
-  }
-
-  private static Model read(String name, ByteBuffer bytes, @Nullable DataFolder folder) {
-    return ModelFile.parse(name, bytes, wire -> model(wire, new TensorReader(folder)));
+    return ModelFile.parse(
+        "The input", Source.of(bytes), wire -> model(wire, new TensorReader(null)));
   }
 
   private static Model model(Wire wire, TensorReader tensors) throws IOException {

@@ -77,7 +77,7 @@ final class TensorReader {
     boolean isExternal = false;
     while (wire.next()) {
       switch (wire.field()) {
-        case Fields.TENSOR_RAW -> raw = wire.bytes();
+        case Fields.TENSOR_RAW -> raw = wire.bytes(Encodings.byteCount(type, count));
         case Fields.TENSOR_FLOATS -> wire.numbers(WireFormat.WIRETYPE_FIXED32, words);
         case Fields.TENSOR_DOUBLES -> wire.numbers(WireFormat.WIRETYPE_FIXED64, words);
         case Fields.TENSOR_INT32S, Fields.TENSOR_INT64S, Fields.TENSOR_UINT64S ->

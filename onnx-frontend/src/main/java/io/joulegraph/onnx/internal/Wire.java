@@ -7,8 +7,10 @@ import io.joulegraph.graph.internal.GraphException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
 import java.util.Map;
 import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A cursor over the fields of one protobuf message. A value that is not asked for is not touched.
@@ -17,7 +19,14 @@ final class Wire {
   /** Protobuf's own limit, so no ONNX runtime reads deeper. A subgraph takes three levels. */
   private static final int DEEPEST = 100;
 
-  private final ByteBuffer file;
+  /** A message up to this long is fetched whole; a longer one is streamed, and may be skipped. */
+  private static final int FETCHED_BYTES = 1 << 16;
+
+  /** Bytes of the file that are in memory, and where in the file they start. */
+  private record Fetched(byte[] bytes, int origin) {}
+
+  private final Source source;
+  private final @Nullable Fetched fetched;
   private final CodedInputStream stream;
   private final int origin;
   private final int length;
@@ -28,28 +37,36 @@ final class Wire {
   private int valueStart;
   private boolean unread;
 
-  /** The outermost message: all that remains of the buffer. */
-  static Wire over(ByteBuffer bytes) {
-    return new Wire(bytes.slice(), 0, bytes.remaining(), 0);
+  /** The outermost message. */
+  static Wire over(Source source) throws IOException {
+    return new Wire(source, null, 0, Math.toIntExact(source.size()), 0);
   }
 
-  private Wire(ByteBuffer file, int origin, int length, int depth) {
+  private Wire(Source source, @Nullable Fetched fetched, int origin, int length, int depth)
+      throws IOException {
     if (depth > DEEPEST) {
       throw new GraphException(
           "it nests subgraphs or types more than "
               + DEEPEST
               + " messages deep, which ONNX runtimes refuse too. Flatten the model.");
     }
-    this.file = file;
-    this.stream = CodedInputStream.newInstance(file.slice(origin, length));
+    this.source = source;
+    this.fetched = fetched;
+    if (fetched == null) {
+      this.stream = CodedInputStream.newInstance(source.from(origin));
+      stream.pushLimit(length);
+    } else {
+      this.stream =
+          CodedInputStream.newInstance(fetched.bytes(), origin - fetched.origin(), length);
+    }
     this.origin = origin;
     this.length = length;
     this.depth = depth;
   }
 
   /** A second cursor, at the start of the same message. */
-  Wire again() {
-    return new Wire(file, origin, length, depth);
+  Wire again() throws IOException {
+    return new Wire(source, fetched, origin, length, depth);
   }
 
   /** Moves to the next field; false at the end of the message. */
@@ -102,19 +119,28 @@ final class Wire {
   }
 
   String text() throws IOException {
-    take(WireFormat.WIRETYPE_LENGTH_DELIMITED);
-    return stream.readString();
+    return new String(stream.readRawBytes(delimitedSize()), StandardCharsets.UTF_8);
   }
 
-  /** The value as a little-endian view of the file. */
-  ByteBuffer bytes() throws IOException {
-    int size = skipDelimited();
-    return file.slice(position() - size, size).order(ByteOrder.LITTLE_ENDIAN);
+  /** The value, little-endian; absent, and not read, where it is longer than {@code most}. */
+  @Nullable ByteBuffer bytes(int most) throws IOException {
+    int size = delimitedSize();
+    if (size > most) {
+      stream.skipRawBytes(size);
+      return null;
+    }
+    return ByteBuffer.wrap(stream.readRawBytes(size)).order(ByteOrder.LITTLE_ENDIAN);
   }
 
   Wire message() throws IOException {
-    int size = skipDelimited();
-    return new Wire(file, position() - size, size, depth + 1);
+    int size = delimitedSize();
+    int start = position();
+    if (fetched == null && size <= FETCHED_BYTES) {
+      return new Wire(
+          source, new Fetched(stream.readRawBytes(size), start), start, size, depth + 1);
+    }
+    stream.skipRawBytes(size);
+    return new Wire(source, fetched, start, size, depth + 1);
   }
 
   /** A {@code StringStringEntryProto}. */
@@ -138,8 +164,7 @@ final class Wire {
       each.accept(number(wireType));
       return;
     }
-    take(WireFormat.WIRETYPE_LENGTH_DELIMITED);
-    int outer = stream.pushLimit(stream.readRawVarint32());
+    int outer = stream.pushLimit(delimitedSize());
     while (!stream.isAtEnd()) {
       each.accept(number(wireType));
     }
@@ -148,7 +173,9 @@ final class Wire {
 
   /** Passes over the current value, unless it has been read. */
   void skip() throws IOException {
-    if (unread && !stream.skipField(tag)) {
+    if (unread && WireFormat.getTagWireType(tag) == WireFormat.WIRETYPE_LENGTH_DELIMITED) {
+      stream.skipRawBytes(delimitedSize());
+    } else if (unread && !stream.skipField(tag)) {
       throw new InvalidProtocolBufferException("a group ends that never began");
     }
     unread = false;
@@ -162,11 +189,13 @@ final class Wire {
     };
   }
 
-  private int skipDelimited() throws IOException {
+  private int delimitedSize() throws IOException {
     take(WireFormat.WIRETYPE_LENGTH_DELIMITED);
-    int size = stream.readRawVarint32();
-    stream.skipRawBytes(size);
-    return size;
+    long size = stream.readRawVarint64();
+    if (size < 0 || size > end() - position()) {
+      throw new InvalidProtocolBufferException("field " + field() + " runs past its message");
+    }
+    return (int) size;
   }
 
   private void take(int wireType) throws IOException {

@@ -131,10 +131,7 @@ class BadFileTest {
           (byte) 0xff);
       bytes[random.nextInt(bytes.length)] = (byte) random.nextInt();
       try {
-        OnnxReader.read(
-            trial % 2 == 0
-                ? ByteBuffer.wrap(bytes)
-                : ByteBuffer.allocateDirect(bytes.length).put(bytes).flip());
+        OnnxReader.read(ByteBuffer.wrap(bytes));
       } catch (GraphException e) {
         refused++;
       }

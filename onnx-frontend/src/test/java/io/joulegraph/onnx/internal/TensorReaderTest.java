@@ -22,7 +22,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class TensorReaderTest {
   private static Values values(byte[] bytes) throws IOException {
-    return new TensorReader(null).dense(Wire.over(ByteBuffer.wrap(bytes))).tensor().values();
+    return new TensorReader(null)
+        .dense(Wire.over(Source.of(ByteBuffer.wrap(bytes))))
+        .tensor()
+        .values();
   }
 
   private static Values values(TensorProto.Builder tensor) throws IOException {
