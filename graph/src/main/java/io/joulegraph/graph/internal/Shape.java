@@ -1,6 +1,7 @@
 package io.joulegraph.graph.internal;
 
 import java.util.Arrays;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The sizes of a tensor, all of them known. */
@@ -44,6 +45,36 @@ public final class Shape {
       count = Math.multiplyExact(count, sizes[axis]);
     }
     return count;
+  }
+
+  /** This shape with one size replaced; a negative axis counts from the end. */
+  public Shape with(int axis, long size) {
+    long[] changed = sizes.clone();
+    changed[axis < 0 ? axis + sizes.length : axis] = size;
+    return new Shape(changed);
+  }
+
+  /** This shape less one axis; a negative one counts from the end. */
+  public Shape without(int axis) {
+    int index = axis < 0 ? axis + sizes.length : axis;
+    return axes(0, index).followedBy(axes(index + 1, sizes.length));
+  }
+
+  /** This shape with a new axis at that place. */
+  public Shape inserting(int axis, long size) {
+    return axes(0, axis).followedBy(of(size)).followedBy(axes(axis, sizes.length));
+  }
+
+  /** The axes from {@code from} up to, but without, {@code to}. */
+  public Shape axes(int from, int to) {
+    Objects.checkFromToIndex(from, to, sizes.length);
+    return new Shape(Arrays.copyOfRange(sizes, from, to));
+  }
+
+  public Shape followedBy(Shape other) {
+    long[] both = Arrays.copyOf(sizes, sizes.length + other.sizes.length);
+    System.arraycopy(other.sizes, 0, both, sizes.length, other.sizes.length);
+    return new Shape(both);
   }
 
   @Override

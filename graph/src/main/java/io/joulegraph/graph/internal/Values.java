@@ -1,6 +1,7 @@
 package io.joulegraph.graph.internal;
 
 import java.util.Arrays;
+import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** The contents of a small tensor in row-major order. Integers and booleans stay exact. */
@@ -48,6 +49,15 @@ public final class Values {
       integers[i] = integer(i);
     }
     return integers;
+  }
+
+  /** The {@code count} values found at the given indices. */
+  public Values pick(int count, IntUnaryOperator index) {
+    long[] picked = new long[count];
+    for (int i = 0; i < count; i++) {
+      picked[i] = words[index.applyAsInt(i)];
+    }
+    return new Values(picked, real);
   }
 
   @Override

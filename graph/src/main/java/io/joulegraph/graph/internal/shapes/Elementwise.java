@@ -1,0 +1,128 @@
+package io.joulegraph.graph.internal.shapes;
+
+import java.util.ArrayList;
+import io.joulegraph.graph.internal.rule.Call;
+import io.joulegraph.graph.internal.DataType;
+import java.util.List;
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.rule.ShapeRule;
+import io.joulegraph.graph.internal.rule.Value;
+/** Operators whose outputs have the shape of an input, or of the inputs broadcast together. */
+public final class Elementwise {
+  private Elementwise() {}
+
+  public static List<Value> same(Call call) {
+    return List.of(Value.of(call.type(0), call.shape(0)));
+  }
+
+  /** The input itself, which may be a sequence or an optional. */
+  public static List<Value> identity(Call call) {
+    return List.of(call.input(0));
+  }
+
+  public static ShapeRule sameAs(int input) {
+    return call -> List.of(Value.of(call.type(input), call.shape(input)));
+  }
+
+  public static ShapeRule typed(DataType type) {
+    return call -> List.of(Value.of(type, call.shape(0)));
+  }
+
+  /** The first input's shape, with the type that an attribute names or else its own. */
+  public static ShapeRule typedBy(String attribute) {
+    return call -> List.of(Value.of(call.type(attribute, call.type(0)), call.shape(0)));
+  }
+
+  public static List<Value> castLike(Call call) {
+    return List.of(Value.of(call.type(1), call.shape(0)));
+  }
+
+  public static List<Value> broadcast(Call call) {
+    return List.of(Value.of(call.type(0), broadcastAll(call)));
+  }
+
+  public static List<Value> compare(Call call) {
+    return List.of(Value.of(DataType.BOOL, broadcastAll(call)));
+  }
+
+  public static List<Value> where(Call call) {
+    return List.of(Value.of(call.type(1), broadcastAll(call)));
+  }
+
+  /** The QLinear forms, whose operands stand between their scales and zero points. */
+  public static ShapeRule broadcastOf(int typed, int... others) {
+    return call -> {
+      Shape shape = call.shape(typed);
+      for (int other : others) {
+        shape = broadcast(call, shape, call.shape(other));
+      }
+      return List.of(Value.of(call.type(typed), shape));
+    };
+  }
+
+  private static Shape broadcastAll(Call call) {
+    Shape shape = call.shape(0);
+    // Before opset 7 the second operand was stretched to the first.
+    if (call.opset() < 7 && call.flag("broadcast")) {
+      return shape;
+    }
+    for (int input = 1; input < call.inputs().size(); input++) {
+      shape = broadcast(call, shape, call.shape(input));
+    }
+    return shape;
+  }
+
+  static Shape broadcast(Call call, Shape one, Shape other) {
+    if (other.rank() == 0 || one.equals(other)) {
+      return one;
+    }
+    long[] sizes = new long[Math.max(one.rank(), other.rank())];
+    for (int back = 1; back <= sizes.length; back++) {
+      long a = back <= one.rank() ? one.size(-back) : 1;
+      long b = back <= other.rank() ? other.size(-back) : 1;
+      if (a != b && a != 1 && b != 1) {
+        throw call.mismatch("sizes " + a + " and " + b + " do not broadcast");
+      }
+      sizes[sizes.length - back] = a == 1 ? b : a;
+    }
+    return Shape.of(sizes);
+  }
+
+  public static List<Value> dropout(Call call) {
+    Shape shape = call.shape(0);
+    boolean typedMask = call.opset() < 10 && call.operator().equals("Dropout");
+    return List.of(Value.of(call.type(0), shape), Value.of(typedMask ? call.type(0) : DataType.BOOL, shape));
+  }
+
+  public static List<Value> quantize(Call call) {
+    DataType type = call.has(2) ? call.type(2) : call.type("output_dtype", DataType.UINT8);
+    return List.of(Value.of(type, call.shape(0)));
+  }
+
+  public static List<Value> dequantize(Call call) {
+    return List.of(Value.of(call.type("output_dtype", call.type(1)), call.shape(0)));
+  }
+
+  public static List<Value> dynamicQuantize(Call call) {
+    return List.of(Value.of(DataType.UINT8, call.shape(0)), Value.of(DataType.FLOAT), Value.of(DataType.UINT8));
+  }
+
+  /** A gated activation whose input holds both halves. */
+  public static List<Value> halved(Call call) {
+    Shape shape = call.shape(0, 1);
+    return List.of(Value.of(call.type(0), shape.with(-1, call.divide(shape.size(-1), 2))));
+  }
+
+  /** Takes a rate, a step, the weights, their gradients and each state; returns all but gradients. */
+  public static ShapeRule optimizer(int states) {
+    return call -> {
+      int weights = (int) call.divide(call.inputs().size() - 2L, 2L + states);
+      List<Value> outputs = new ArrayList<>();
+      for (int i = 0; i < weights * (1 + states); i++) {
+        int input = 2 + (i < weights ? i : i + weights);
+        outputs.add(Value.of(call.type(input), call.shape(input)));
+      }
+      return outputs;
+    };
+  }
+}
