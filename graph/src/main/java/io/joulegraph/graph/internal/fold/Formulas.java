@@ -1,20 +1,21 @@
 package io.joulegraph.graph.internal.fold;
 
-import java.math.BigInteger;
+import static java.util.Objects.requireNonNull;
+
+import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.graph.internal.Values;
 import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.graph.internal.rule.Contents;
-import io.joulegraph.graph.internal.DataType;
-import java.util.function.DoubleUnaryOperator;
 import io.joulegraph.graph.internal.rule.Folding;
-import org.jspecify.annotations.Nullable;
 import io.joulegraph.graph.internal.rule.Value;
-import io.joulegraph.graph.internal.Values;
-import static java.util.Objects.requireNonNull;
+import java.math.BigInteger;
 import java.util.function.DoubleBinaryOperator;
+import java.util.function.DoubleUnaryOperator;
 import java.util.function.IntPredicate;
 import java.util.function.IntToLongFunction;
 import java.util.function.LongBinaryOperator;
 import java.util.function.LongUnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** Folds the operators that work value by value. */
 public final class Formulas {
@@ -24,7 +25,9 @@ public final class Formulas {
     return (call, output) -> {
       Contents input = call.contents(0);
       return Numbers.tabulate(
-          output, i -> integer.applyAsLong(input.integer(i)), i -> real.applyAsDouble(input.real(i)));
+          output,
+          i -> integer.applyAsLong(input.integer(i)),
+          i -> real.applyAsDouble(input.real(i)));
     };
   }
 
@@ -32,7 +35,8 @@ public final class Formulas {
   public static Folding real(DoubleUnaryOperator real) {
     return (call, output) -> {
       Contents input = call.contents(0);
-      return Numbers.reals(output.type(), output.shape().count(), i -> real.applyAsDouble(input.real(i)));
+      return Numbers.reals(
+          output.type(), output.shape().count(), i -> real.applyAsDouble(input.real(i)));
     };
   }
 
@@ -96,7 +100,9 @@ public final class Formulas {
             }
             double a = left.real(i);
             double b = right.real(i);
-            return !Double.isNaN(a) && !Double.isNaN(b) && holds.test(a == b ? 0 : a < b ? -1 : 1) ? 1 : 0;
+            return !Double.isNaN(a) && !Double.isNaN(b) && holds.test(a == b ? 0 : a < b ? -1 : 1)
+                ? 1
+                : 0;
           };
       long count = output.shape().count();
       return count > Values.MOST && left.step() == 0 && right.step() == 0
@@ -107,7 +113,8 @@ public final class Formulas {
 
   public static @Nullable Contents modulo(Call call, Value output) {
     LongBinaryOperator integer = call.flag("fmod") ? (a, b) -> a % b : Math::floorMod;
-    DoubleBinaryOperator real = call.flag("fmod") ? (a, b) -> a % b : (a, b) -> a - Math.floor(a / b) * b;
+    DoubleBinaryOperator real =
+        call.flag("fmod") ? (a, b) -> a % b : (a, b) -> a - Math.floor(a / b) * b;
     return binary(integer, real).fold(call, output);
   }
 

@@ -1,16 +1,18 @@
 package io.joulegraph.graph.internal.fold;
 
-import java.util.ArrayList;
-import java.util.Arrays;
+import static java.util.Objects.requireNonNull;
+
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.Values;
 import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.graph.internal.rule.Contents;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.rule.Value;
-import io.joulegraph.graph.internal.Values;
-import static java.util.Objects.requireNonNull;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
 /** Folds the operators that move values without changing them. */
 public final class Moves {
   private Moves() {}
@@ -29,11 +31,13 @@ public final class Moves {
   }
 
   /** The values met by walking {@code shape} from {@code offset} with the given strides. */
-  public static @Nullable Contents strided(Contents source, Shape shape, long offset, long[] strides) {
+  public static @Nullable Contents strided(
+      Contents source, Shape shape, long offset, long[] strides) {
     long count = shape.count();
     for (int axis = 0; source.listed() == null && axis < strides.length; axis++) {
       if (shape.size(axis) == count && count > 1) {
-        return Contents.ramp(count, source.integer(offset), Math.multiplyExact(source.step(), strides[axis]));
+        return Contents.ramp(
+            count, source.integer(offset), Math.multiplyExact(source.step(), strides[axis]));
       }
     }
     return source.pick(count, i -> offset + place(i, shape, strides));
@@ -73,7 +77,8 @@ public final class Moves {
     long[] order = call.integers("perm");
     long[] strides = new long[own.length];
     for (int axis = 0; axis < own.length; axis++) {
-      strides[axis] = own[order.length == 0 ? own.length - 1 - axis : call.axis(order[axis], own.length)];
+      strides[axis] =
+          own[order.length == 0 ? own.length - 1 - axis : call.axis(order[axis], own.length)];
     }
     return strided(call.contents(0), output.shape(), 0, strides);
   }
@@ -102,7 +107,9 @@ public final class Moves {
     return call.contents(0)
         .pick(
             output.shape().count(),
-            i -> (i / inner / taken * size + index(indices.integer(i / inner % taken), size)) * inner + i % inner);
+            i ->
+                (i / inner / taken * size + index(indices.integer(i / inner % taken), size)) * inner
+                    + i % inner);
   }
 
   public static @Nullable Contents gatherElements(Call call, Value output) {
@@ -113,7 +120,9 @@ public final class Moves {
     strides[axis] = 0;
     Contents indices = call.contents(1);
     return call.contents(0)
-        .pick(output.shape().count(), i -> place(i, output.shape(), strides) + stride * index(indices.integer(i), size));
+        .pick(
+            output.shape().count(),
+            i -> place(i, output.shape(), strides) + stride * index(indices.integer(i), size));
   }
 
   /** ScatterND and ScatterElements on a vector, which is how exporters overwrite one size. */
@@ -147,7 +156,8 @@ public final class Moves {
     for (int input = 0; input < call.inputs().size(); input++) {
       parts.add(call.input(input));
     }
-    return join(parts, call.axis(call.attributes().integer("axis", 0), output.shape().rank()), output);
+    return join(
+        parts, call.axis(call.attributes().integer("axis", 0), output.shape().rank()), output);
   }
 
   /** The parts side by side along an axis of the output. */
@@ -179,13 +189,16 @@ public final class Moves {
         }
       }
     }
-    return Contents.of(output.type().isFloating() ? Values.ofReals(reals) : Values.ofIntegers(integers));
+    return Contents.of(
+        output.type().isFloating() ? Values.ofReals(reals) : Values.ofIntegers(integers));
   }
 
   private static @Nullable Contents commonValue(List<Value> parts) {
     Contents common = requireNonNull(parts.get(0).contents()).asRamp();
     for (Value part : parts) {
-      if (common == null || common.step() != 0 || !common.equals(requireNonNull(part.contents()).asRamp())) {
+      if (common == null
+          || common.step() != 0
+          || !common.equals(requireNonNull(part.contents()).asRamp())) {
         return null;
       }
     }
@@ -194,14 +207,17 @@ public final class Moves {
 
   /** A vector padded with a constant. */
   public static @Nullable Contents pad(Call call, Value output) {
-    if (output.shape().rank() != 1 || !call.attributes().text("mode", "constant").equals("constant")) {
+    if (output.shape().rank() != 1
+        || !call.attributes().text("mode", "constant").equals("constant")) {
       return null;
     }
     long before = call.integers("pads", 1)[0];
     long end = before + call.shape(0).count();
     Contents data = call.contents(0);
     Contents filler =
-        call.has(2) ? call.contents(2) : Contents.of(Values.ofReals(call.attributes().real("value", 0)));
+        call.has(2)
+            ? call.contents(2)
+            : Contents.of(Values.ofReals(call.attributes().real("value", 0)));
     return Numbers.tabulate(
         output,
         i -> i >= before && i < end ? data.integer(i - before) : filler.integer(0),

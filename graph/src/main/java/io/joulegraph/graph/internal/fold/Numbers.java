@@ -1,12 +1,12 @@
 package io.joulegraph.graph.internal.fold;
 
-import io.joulegraph.graph.internal.rule.Contents;
 import io.joulegraph.graph.internal.DataType;
-import org.jspecify.annotations.Nullable;
-import io.joulegraph.graph.internal.rule.Value;
 import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.rule.Contents;
+import io.joulegraph.graph.internal.rule.Value;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.IntToLongFunction;
+import org.jspecify.annotations.Nullable;
 
 /** Stores computed numbers as an element type would hold them. */
 public final class Numbers {
@@ -69,7 +69,8 @@ public final class Numbers {
     return switch (type) {
       case DOUBLE -> value;
       case FLOAT -> (float) value;
-      case FLOAT16 -> Math.abs(value) >= 65520 ? value * Double.POSITIVE_INFINITY : round(value, 10, -14);
+      case FLOAT16 ->
+          Math.abs(value) >= 65520 ? value * Double.POSITIVE_INFINITY : round(value, 10, -14);
       case BFLOAT16 -> (float) round(value, 7, -126);
       default -> throw new ArithmeticException("not folded");
     };

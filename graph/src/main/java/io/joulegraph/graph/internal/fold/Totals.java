@@ -1,14 +1,14 @@
 package io.joulegraph.graph.internal.fold;
 
-import java.util.Arrays;
+import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.graph.internal.rule.Contents;
 import io.joulegraph.graph.internal.rule.Folding;
-import org.jspecify.annotations.Nullable;
-import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.rule.Value;
+import java.util.Arrays;
 import java.util.function.DoubleBinaryOperator;
 import java.util.function.LongBinaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** Folds reductions and running sums. */
 public final class Totals {
@@ -38,7 +38,9 @@ public final class Totals {
   }
 
   public static @Nullable Contents product(Call call, Value output) {
-    return call.contents(0).listed() == null ? null : reduce(call, output, Math::multiplyExact, (a, b) -> a * b);
+    return call.contents(0).listed() == null
+        ? null
+        : reduce(call, output, Math::multiplyExact, (a, b) -> a * b);
   }
 
   /** ReduceMax and ReduceMin, which a ramp reaches at one of its ends. */
@@ -78,7 +80,8 @@ public final class Totals {
       if (floating) {
         reals[to] = started[to] ? real.applyAsDouble(reals[to], input.real(i)) : input.real(i);
       } else {
-        integers[to] = started[to] ? integer.applyAsLong(integers[to], input.integer(i)) : input.integer(i);
+        integers[to] =
+            started[to] ? integer.applyAsLong(integers[to], input.integer(i)) : input.integer(i);
       }
       started[to] = true;
     }

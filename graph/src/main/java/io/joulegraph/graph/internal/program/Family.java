@@ -44,6 +44,8 @@ public enum Family {
   CONVOLUTION,
   /** Fused attention in all its spellings. */
   ATTENTION,
+  /** Attention through a running state, token by token: LinearAttention. */
+  LINEAR_ATTENTION,
   /** RNN, GRU, LSTM. */
   RECURRENT,
   MIXTURE_OF_EXPERTS,

@@ -1,14 +1,15 @@
 package io.joulegraph.graph.internal.rule;
 
 import io.joulegraph.graph.internal.Attributes;
-import java.util.function.Consumer;
 import io.joulegraph.graph.internal.DataType;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
 import io.joulegraph.graph.internal.Shape;
-import java.util.StringJoiner;
 import io.joulegraph.graph.internal.Values;
+import java.util.List;
+import java.util.Objects;
+import java.util.StringJoiner;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
 /**
  * An operator with its inputs, as its rules see it. Asking for what is not known throws {@link
  * Undecided}, so a rule reads as if everything were.

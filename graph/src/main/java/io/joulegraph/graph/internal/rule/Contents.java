@@ -1,9 +1,9 @@
 package io.joulegraph.graph.internal.rule;
 
-import org.jspecify.annotations.Nullable;
 import io.joulegraph.graph.internal.Values;
 import java.util.function.IntToLongFunction;
 import java.util.function.IntUnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a tensor is known to hold, in row-major order: listed values, or an integer ramp of any

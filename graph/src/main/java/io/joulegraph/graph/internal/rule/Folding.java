@@ -1,6 +1,7 @@
 package io.joulegraph.graph.internal.rule;
 
 import org.jspecify.annotations.Nullable;
+
 /** Computes an operator's first output where the contents of all its inputs are known. */
 @FunctionalInterface
 public interface Folding {

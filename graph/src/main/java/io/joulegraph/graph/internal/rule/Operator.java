@@ -2,6 +2,7 @@ package io.joulegraph.graph.internal.rule;
 
 import io.joulegraph.graph.internal.program.Family;
 import org.jspecify.annotations.Nullable;
+
 /**
  * One row of the operator table.
  *

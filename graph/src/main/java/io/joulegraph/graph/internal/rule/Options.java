@@ -1,6 +1,5 @@
 package io.joulegraph.graph.internal.rule;
 
-
 /** Spells command-line options for messages, so that they can be pasted into a shell. */
 public final class Options {
   private Options() {}
@@ -8,7 +7,8 @@ public final class Options {
   /** Such as {@code --dim batch=N} or {@code --dim 'input[0]=N'}. */
   public static String spell(String flag, String name, String rest) {
     boolean plain =
-        name.chars().allMatch(c -> c < 128 && (Character.isLetterOrDigit(c) || "_-+./:@".indexOf(c) >= 0));
+        name.chars()
+            .allMatch(c -> c < 128 && (Character.isLetterOrDigit(c) || "_-+./:@".indexOf(c) >= 0));
     return flag + " " + (plain ? name + rest : "'" + name.replace("'", "'\\''") + rest + "'");
   }
 }

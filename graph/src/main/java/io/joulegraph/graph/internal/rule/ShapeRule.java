@@ -1,6 +1,7 @@
 package io.joulegraph.graph.internal.rule;
 
 import java.util.List;
+
 /** Gives the types and shapes of an operator's outputs. */
 @FunctionalInterface
 public interface ShapeRule {

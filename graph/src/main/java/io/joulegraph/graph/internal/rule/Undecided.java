@@ -1,6 +1,7 @@
 package io.joulegraph.graph.internal.rule;
 
 import static java.util.Objects.requireNonNull;
+
 /** A shape that cannot be known before the model runs. The message says why, for users. */
 public final class Undecided extends RuntimeException {
   private static final long serialVersionUID = 1L;

@@ -1,14 +1,16 @@
 package io.joulegraph.graph.internal.rule;
 
+import static java.util.Objects.requireNonNull;
+
 import io.joulegraph.graph.internal.DataType;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
-import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.graph.internal.Values;
-import static java.util.Objects.requireNonNull;
+import io.joulegraph.graph.internal.program.Tensor;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
 /**
  * What inference knows of a tensor, a sequence or an optional.
  *

@@ -1,13 +1,14 @@
 package io.joulegraph.graph.internal.shapes;
 
-import java.util.ArrayList;
-import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.graph.internal.DataType;
-import java.util.List;
-import io.joulegraph.graph.internal.rule.Options;
 import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.rule.Call;
+import io.joulegraph.graph.internal.rule.Options;
 import io.joulegraph.graph.internal.rule.ShapeRule;
 import io.joulegraph.graph.internal.rule.Value;
+import java.util.ArrayList;
+import java.util.List;
+
 /** Fused attention in its several spellings, with the caches that each returns. */
 public final class Attentions {
   private Attentions() {}
@@ -23,7 +24,8 @@ public final class Attentions {
   }
 
   private static Shape packed(Shape byHead) {
-    return Shape.of(byHead.size(0), byHead.size(2), Math.multiplyExact(byHead.size(1), byHead.size(3)));
+    return Shape.of(
+        byHead.size(0), byHead.size(2), Math.multiplyExact(byHead.size(1), byHead.size(3)));
   }
 
   private static long cached(Call call, int past, Shape fresh) {
@@ -35,7 +37,8 @@ public final class Attentions {
     return cache.size(2);
   }
 
-  private static List<Value> outputs(Call call, Shape result, Shape query, Shape key, Shape value, long total) {
+  private static List<Value> outputs(
+      Call call, Shape result, Shape query, Shape key, Shape value, long total) {
     call.requireEqual(query.size(3), key.size(3), "the head sizes of queries and keys");
     call.requireEqual(key.size(2), value.size(2), "the lengths of keys and values");
     call.divide(query.size(1), key.size(1));
@@ -54,11 +57,13 @@ public final class Attentions {
     Shape value = byHead(call, 2, "kv_num_heads");
     Shape result = query.with(3, value.size(3));
     long total = Math.addExact(cached(call, 4, key), key.size(2));
-    return outputs(call, call.shape(0).rank() == 3 ? packed(result) : result, query, key, value, total);
+    return outputs(
+        call, call.shape(0).rank() == 3 ? packed(result) : result, query, key, value, total);
   }
 
   public static List<Value> multiHead(Call call) {
-    Shape query = call.shape(0).rank() == 5 ? unstacked(call.shape(0)) : byHead(call, 0, "num_heads");
+    Shape query =
+        call.shape(0).rank() == 5 ? unstacked(call.shape(0)) : byHead(call, 0, "num_heads");
     Shape key = query;
     if (call.has(1)) {
       key = call.shape(1).rank() == 5 ? unstacked(call.shape(1)) : byHead(call, 1, "num_heads");
@@ -67,7 +72,8 @@ public final class Attentions {
     long past = cached(call, 6, key);
     // A stated past length means that the cache is a buffer written in place.
     long total = call.has(6) && call.has(8) ? past : Math.addExact(past, key.size(2));
-    List<Value> outputs = outputs(call, packed(query.with(3, value.size(3))), query, key, value, total);
+    List<Value> outputs =
+        outputs(call, packed(query.with(3, value.size(3))), query, key, value, total);
     return call.has(8) ? outputs.subList(0, 3) : outputs;
   }
 
@@ -126,7 +132,8 @@ public final class Attentions {
     Shape query = byHead(call, 0, "q_num_heads");
     boolean ownHeads = call.flag("v_num_heads");
     Shape value = byHead(call, 2, ownHeads ? "v_num_heads" : "kv_num_heads");
-    Shape result = query.with(1, Math.max(ownHeads ? 0 : query.size(1), value.size(1))).with(3, value.size(3));
+    Shape result =
+        query.with(1, Math.max(ownHeads ? 0 : query.size(1), value.size(1))).with(3, value.size(3));
     Shape state = value.with(2, query.size(3));
     DataType stateType = call.type(call.has(3) ? 3 : 0);
     return List.of(

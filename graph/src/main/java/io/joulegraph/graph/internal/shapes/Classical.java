@@ -1,13 +1,14 @@
 package io.joulegraph.graph.internal.shapes;
 
-import java.util.Arrays;
 import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.Attributes;
-import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.graph.internal.DataType;
-import java.util.List;
 import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.graph.internal.rule.Value;
+import java.util.Arrays;
+import java.util.List;
+
 /** Text features and classical machine learning, which run on the host. */
 public final class Classical {
   private Classical() {}
@@ -38,6 +39,7 @@ public final class Classical {
 
   public static List<Value> trees(Call call) {
     DataType type = call.operator().equals("TreeEnsemble") ? call.type(0) : DataType.FLOAT;
-    return List.of(Value.of(type, call.shape(0, 2, 2).size(0), call.attributes().integer("n_targets", 1)));
+    return List.of(
+        Value.of(type, call.shape(0, 2, 2).size(0), call.attributes().integer("n_targets", 1)));
   }
 }

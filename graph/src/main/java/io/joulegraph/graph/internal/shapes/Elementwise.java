@@ -1,12 +1,13 @@
 package io.joulegraph.graph.internal.shapes;
 
-import java.util.ArrayList;
-import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.graph.internal.DataType;
-import java.util.List;
 import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.graph.internal.rule.ShapeRule;
 import io.joulegraph.graph.internal.rule.Value;
+import java.util.ArrayList;
+import java.util.List;
+
 /** Operators whose outputs have the shape of an input, or of the inputs broadcast together. */
 public final class Elementwise {
   private Elementwise() {}
@@ -91,7 +92,8 @@ public final class Elementwise {
   public static List<Value> dropout(Call call) {
     Shape shape = call.shape(0);
     boolean typedMask = call.opset() < 10 && call.operator().equals("Dropout");
-    return List.of(Value.of(call.type(0), shape), Value.of(typedMask ? call.type(0) : DataType.BOOL, shape));
+    return List.of(
+        Value.of(call.type(0), shape), Value.of(typedMask ? call.type(0) : DataType.BOOL, shape));
   }
 
   public static List<Value> quantize(Call call) {
@@ -104,7 +106,10 @@ public final class Elementwise {
   }
 
   public static List<Value> dynamicQuantize(Call call) {
-    return List.of(Value.of(DataType.UINT8, call.shape(0)), Value.of(DataType.FLOAT), Value.of(DataType.UINT8));
+    return List.of(
+        Value.of(DataType.UINT8, call.shape(0)),
+        Value.of(DataType.FLOAT),
+        Value.of(DataType.UINT8));
   }
 
   /** A gated activation whose input holds both halves. */
@@ -113,7 +118,9 @@ public final class Elementwise {
     return List.of(Value.of(call.type(0), shape.with(-1, call.divide(shape.size(-1), 2))));
   }
 
-  /** Takes a rate, a step, the weights, their gradients and each state; returns all but gradients. */
+  /**
+   * Takes a rate, a step, the weights, their gradients and each state; returns all but gradients.
+   */
   public static ShapeRule optimizer(int states) {
     return call -> {
       int weights = (int) call.divide(call.inputs().size() - 2L, 2L + states);

@@ -1,13 +1,14 @@
 package io.joulegraph.graph.internal.shapes;
 
+import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.rule.Call;
+import io.joulegraph.graph.internal.rule.Value;
+import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.math.BigInteger;
-import io.joulegraph.graph.internal.rule.Call;
-import io.joulegraph.graph.internal.DataType;
 import java.util.List;
-import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.rule.Value;
+
 /** Operators that lay the same values out differently, or repeat them. */
 public final class Layouts {
   private Layouts() {}
@@ -94,7 +95,8 @@ public final class Layouts {
     Shape shape = call.shape(0);
     long[] order = call.integers("perm");
     long[] sizes = new long[shape.rank()];
-    call.require(order.length == 0 || order.length == sizes.length, "perm does not name every axis");
+    call.require(
+        order.length == 0 || order.length == sizes.length, "perm does not name every axis");
     boolean[] used = new boolean[sizes.length];
     for (int axis = 0; axis < sizes.length; axis++) {
       int from = order.length == 0 ? sizes.length - 1 - axis : call.axis(order[axis], sizes.length);
@@ -133,7 +135,8 @@ public final class Layouts {
     for (int input = first; input < call.inputs().size(); input += stride) {
       parts.add(call.shape(input));
     }
-    return List.of(Value.of(call.type(first), join(call, parts, call.attributes().integer("axis", 0))));
+    return List.of(
+        Value.of(call.type(first), join(call, parts, call.attributes().integer("axis", 0))));
   }
 
   static Shape join(Call call, List<Shape> parts, long along) {
@@ -221,7 +224,8 @@ public final class Layouts {
     } else {
       long group = call.positive("group_size");
       call.require(group <= Long.SIZE, "its groups are wider than a word");
-      BigInteger largest = BigInteger.valueOf(call.positive("radix")).pow((int) group).subtract(BigInteger.ONE);
+      BigInteger largest =
+          BigInteger.valueOf(call.positive("radix")).pow((int) group).subtract(BigInteger.ONE);
       bits = Math.multiplyExact(Windows.ceilDivide(codes, group), largest.bitLength());
     }
     return List.of(Value.of(word, call.shape(0).with(axis, Windows.ceilDivide(bits, word.bits()))));

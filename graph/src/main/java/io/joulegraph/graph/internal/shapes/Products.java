@@ -1,14 +1,16 @@
 package io.joulegraph.graph.internal.shapes;
 
-import io.joulegraph.graph.internal.rule.Call;
+import static java.util.Objects.requireNonNull;
+
 import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.rule.Call;
+import io.joulegraph.graph.internal.rule.ShapeRule;
+import io.joulegraph.graph.internal.rule.Value;
 import java.util.List;
 import java.util.Map;
-import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.rule.ShapeRule;
 import java.util.TreeMap;
-import io.joulegraph.graph.internal.rule.Value;
-import static java.util.Objects.requireNonNull;
+
 /** Matrix products and recurrent cells. */
 public final class Products {
   private static final String INNER = "the inner sizes";
@@ -23,9 +25,12 @@ public final class Products {
     return List.of(Value.of(DataType.INT32, product(call, call.shape(0, 1), call.shape(1, 1))));
   }
 
-  /** For the quantised forms: where the second operand is, and which input has the result's type. */
+  /**
+   * For the quantised forms: where the second operand is, and which input has the result's type.
+   */
   public static ShapeRule matMulOf(int second, int typed) {
-    return call -> List.of(Value.of(call.type(typed), product(call, call.shape(0, 1), call.shape(second, 1))));
+    return call ->
+        List.of(Value.of(call.type(typed), product(call, call.shape(0, 1), call.shape(second, 1))));
   }
 
   public static List<Value> fusedMatMul(Call call) {
@@ -53,7 +58,8 @@ public final class Products {
     if (right.rank() == 2) {
       return left.with(-1, right.size(1));
     }
-    return Elementwise.broadcast(call, left.axes(0, left.rank() - 2), right.axes(0, right.rank() - 2))
+    return Elementwise.broadcast(
+            call, left.axes(0, left.rank() - 2), right.axes(0, right.rank() - 2))
         .followedBy(Shape.of(left.size(-2), right.size(-1)));
   }
 
@@ -94,7 +100,8 @@ public final class Products {
   }
 
   public static List<Value> einsum(Call call) {
-    String[] sides = call.attributes().text("equation", "").replace(" ", "").replace("...", ".").split("->", -1);
+    String[] sides =
+        call.attributes().text("equation", "").replace(" ", "").replace("...", ".").split("->", -1);
     String[] terms = sides[0].split(",", -1);
     call.requireEqual(terms.length, call.inputs().size(), "the numbers of terms and of inputs");
     Map<Character, Shape> sizes = new TreeMap<>(Map.of('.', Shape.SCALAR));
@@ -102,7 +109,8 @@ public final class Products {
       String term = terms[input];
       Shape shape = call.shape(input);
       int dotted = shape.rank() - term.length() + 1;
-      call.require(term.contains(".") ? dotted >= 0 : dotted == 1, "a term does not match its input's axes");
+      call.require(
+          term.contains(".") ? dotted >= 0 : dotted == 1, "a term does not match its input's axes");
       int axis = 0;
       for (char label : term.toCharArray()) {
         int end = axis + (label == '.' ? dotted : 1);

@@ -1,13 +1,14 @@
 package io.joulegraph.graph.internal.shapes;
 
-import java.util.Arrays;
-import io.joulegraph.graph.internal.rule.Call;
-import java.util.Collections;
 import io.joulegraph.graph.internal.DataType;
-import java.util.List;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.fold.Totals;
+import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.graph.internal.rule.Value;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+
 /** Reductions, norms with their statistics, and losses. */
 public final class Reductions {
   private Reductions() {}
@@ -77,7 +78,8 @@ public final class Reductions {
   public static List<Value> batchNorm(Call call) {
     Shape shape = call.shape(0, 1);
     if (shape.rank() > 1) {
-      call.requireEqual(shape.size(1), call.shape(1, 1).size(0), "the channels of the input and of the scale");
+      call.requireEqual(
+          shape.size(1), call.shape(1, 1).size(0), "the channels of the input and of the scale");
     }
     Value statistic = Value.of(call.type(3), call.shape(3));
     return List.of(Value.of(call.type(0), shape), statistic, statistic, statistic, statistic);
@@ -87,7 +89,9 @@ public final class Reductions {
     boolean each = call.attributes().text("reduction", "mean").equals("none");
     Shape scores = call.shape(0, 2);
     call.require(scores.without(1).equals(call.shape(1)), "the labels do not match the scores");
-    return List.of(Value.of(call.type(0), each ? call.shape(1) : Shape.SCALAR), Value.of(call.type(0), scores));
+    return List.of(
+        Value.of(call.type(0), each ? call.shape(1) : Shape.SCALAR),
+        Value.of(call.type(0), scores));
   }
 
   public static List<Value> determinant(Call call) {

@@ -1,18 +1,19 @@
 package io.joulegraph.graph.internal.shapes;
 
-import java.util.ArrayList;
-import java.util.Arrays;
+import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.fold.Moves;
 import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.graph.internal.rule.Contents;
-import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.graph.internal.rule.Value;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.stream.LongStream;
 import java.util.Map;
-import io.joulegraph.graph.internal.fold.Moves;
-import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.rule.Value;
+import java.util.stream.LongStream;
+
 /** Operators that return part of their input. Their rules fold as they go. */
 public final class Selections {
   private Selections() {}
@@ -24,7 +25,9 @@ public final class Selections {
     long[] axes = Layouts.axesOrAll(call.integers("axes", 3), starts.length);
     long[] steps = call.integers("steps", 4);
     call.require(
-        ends.length == starts.length && axes.length == starts.length && (steps.length == 0 || steps.length == starts.length),
+        ends.length == starts.length
+            && axes.length == starts.length
+            && (steps.length == 0 || steps.length == starts.length),
         "starts, ends, axes and steps differ in length");
     long[] sizes = shape.sizes();
     long[] strides = Moves.strides(shape);
@@ -37,7 +40,8 @@ public final class Selections {
       long step = Math.max(-size - 1, Math.min(given, size + 1));
       long last = step > 0 ? size : size - 1;
       long start = Math.min(Math.max(starts[i] < 0 ? starts[i] + size : starts[i], 0), last);
-      long end = Math.min(Math.max(ends[i] < 0 ? ends[i] + size : ends[i], step > 0 ? 0 : -1), last);
+      long end =
+          Math.min(Math.max(ends[i] < 0 ? ends[i] + size : ends[i], step > 0 ? 0 : -1), last);
       sizes[axis] = Math.max(0, Windows.ceilDivide(end - start, step));
       offset += start * strides[axis];
       strides[axis] *= step;
@@ -97,7 +101,9 @@ public final class Selections {
   }
 
   private static Shape gathered(Call call, Shape data, int axis) {
-    return data.axes(0, axis).followedBy(call.shape(1)).followedBy(data.axes(axis + 1, data.rank()));
+    return data.axes(0, axis)
+        .followedBy(call.shape(1))
+        .followedBy(data.axes(axis + 1, data.rank()));
   }
 
   public static List<Value> gatherBlockQuantized(Call call) {
@@ -121,7 +127,8 @@ public final class Selections {
     Shape indices = call.shape(1, 1);
     long used = Math.addExact(call.attributes().integer("batch_dims", 0), indices.size(-1));
     call.require(used >= 0 && used <= data.rank(), "the indices have more axes than the data");
-    return List.of(Value.of(call.type(0), indices.without(-1).followedBy(data.axes((int) used, data.rank()))));
+    return List.of(
+        Value.of(call.type(0), indices.without(-1).followedBy(data.axes((int) used, data.rank()))));
   }
 
   public static List<Value> topK(Call call) {
@@ -141,13 +148,16 @@ public final class Selections {
     if (contents.listed() == null && contents.step() == 0) {
       long count = contents.start() == 0 ? 0 : total;
       return List.of(
-          Value.of(DataType.INT64, shape.rank(), count).holding(shape.rank() == 1 ? Contents.ramp(count, 0, 1) : null));
+          Value.of(DataType.INT64, shape.rank(), count)
+              .holding(shape.rank() == 1 ? Contents.ramp(count, 0, 1) : null));
     }
     long[] places = truePlaces(call, 0, total);
     long[] strides = Moves.strides(shape);
     int count = places.length;
     Contents coordinates =
-        Contents.tabulate((long) shape.rank() * count, i -> places[i % count] / strides[i / count] % shape.size(i / count));
+        Contents.tabulate(
+            (long) shape.rank() * count,
+            i -> places[i % count] / strides[i / count] % shape.size(i / count));
     return List.of(Value.of(DataType.INT64, shape.rank(), count).holding(coordinates));
   }
 
@@ -176,7 +186,8 @@ public final class Selections {
     long inner = shape.count(axis + 1, shape.rank());
     Map<Long, List<Number>> slices = new HashMap<>();
     for (int i = 0; i < integers.length; i++) {
-      List<Number> slice = slices.computeIfAbsent(i / inner % shape.size(axis), key -> new ArrayList<>());
+      List<Number> slice =
+          slices.computeIfAbsent(i / inner % shape.size(axis), key -> new ArrayList<>());
       if (call.type(0).isFloating()) {
         // Adding zero makes the two zeros one.
         slice.add(call.contents(0).real(i) + 0.0);

@@ -1,13 +1,14 @@
 package io.joulegraph.graph.internal.shapes;
 
+import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.fold.Moves;
+import io.joulegraph.graph.internal.rule.Call;
+import io.joulegraph.graph.internal.rule.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
-import io.joulegraph.graph.internal.rule.Call;
-import io.joulegraph.graph.internal.DataType;
 import java.util.List;
-import io.joulegraph.graph.internal.fold.Moves;
-import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.rule.Value;
+
 /** Sequences of tensors, and optionals. */
 public final class Sequences {
   private static final int LONGEST = 100_000;
@@ -53,7 +54,9 @@ public final class Sequences {
 
   public static List<Value> at(Call call) {
     List<Value> elements = elements(call, 0);
-    if (call.input(1).contents() == null && !elements.isEmpty() && elements.stream().allMatch(elements.get(0)::isShapedLike)) {
+    if (call.input(1).contents() == null
+        && !elements.isEmpty()
+        && elements.stream().allMatch(elements.get(0)::isShapedLike)) {
       return List.of(elements.get(0).withoutContents());
     }
     return List.of(elements.get(position(call, 1)));
@@ -94,7 +97,8 @@ public final class Sequences {
   }
 
   public static List<Value> concat(Call call) {
-    return List.of(join(call, elements(call, 0), call.attributes().integer("axis", 0), call.flag("new_axis")));
+    return List.of(
+        join(call, elements(call, 0), call.attributes().integer("axis", 0), call.flag("new_axis")));
   }
 
   /** Tensors joined along an axis of theirs, or stacked along a new one. */

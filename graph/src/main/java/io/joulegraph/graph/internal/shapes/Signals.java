@@ -1,13 +1,14 @@
 package io.joulegraph.graph.internal.shapes;
 
-import java.util.Arrays;
 import io.joulegraph.graph.internal.Attribute;
-import java.math.BigDecimal;
-import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.graph.internal.DataType;
-import java.util.List;
 import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.graph.internal.rule.Value;
+import java.math.BigDecimal;
+import java.util.Arrays;
+import java.util.List;
+
 /** Operators that resample images or transform signals. */
 public final class Signals {
   private Signals() {}
@@ -66,12 +67,15 @@ public final class Signals {
 
   public static List<Value> gridSample(Call call) {
     Shape grid = call.shape(1, 3);
-    return List.of(Value.of(call.type(0), call.shape(0, 3).axes(0, 2).followedBy(grid.axes(1, grid.rank() - 1))));
+    return List.of(
+        Value.of(
+            call.type(0), call.shape(0, 3).axes(0, 2).followedBy(grid.axes(1, grid.rank() - 1))));
   }
 
   public static List<Value> affineGrid(Call call) {
     Shape image = Shape.of(call.integers(1));
-    return List.of(Value.of(call.type(0), image.without(1).followedBy(Shape.of(image.rank() - 2L))));
+    return List.of(
+        Value.of(call.type(0), image.without(1).followedBy(Shape.of(image.rank() - 2L))));
   }
 
   public static List<Value> regionAlign(Call call) {
@@ -84,12 +88,16 @@ public final class Signals {
 
   public static List<Value> regionPool(Call call) {
     Shape regions = Shape.of(call.shape(1, 2, 2).size(0), call.shape(0, 4, 4).size(1));
-    return List.of(Value.of(call.type(0), regions.followedBy(Shape.of(call.integers("pooled_shape")))));
+    return List.of(
+        Value.of(call.type(0), regions.followedBy(Shape.of(call.integers("pooled_shape")))));
   }
 
   public static List<Value> fourier(Call call) {
     Shape shape = call.shape(0, 2);
-    long given = call.has(2) ? call.integer(2) : call.attributes().integer("axis", call.opset() < 20 ? 1 : -2);
+    long given =
+        call.has(2)
+            ? call.integer(2)
+            : call.attributes().integer("axis", call.opset() < 20 ? 1 : -2);
     int axis = call.axis(given, shape.rank());
     boolean toReal = call.flag("onesided") && call.flag("inverse");
     long natural = toReal ? 2 * (shape.size(axis) - 1) : shape.size(axis);
@@ -100,7 +108,8 @@ public final class Signals {
 
   public static List<Value> shortTimeFourier(Call call) {
     Shape signal = call.shape(0, 2, 3);
-    long length = call.has(3) ? call.integer(3) : call.has(2) ? call.shape(2, 1, 1).size(0) : signal.size(1);
+    long length =
+        call.has(3) ? call.integer(3) : call.has(2) ? call.shape(2, 1, 1).size(0) : signal.size(1);
     long step = call.integer(1);
     call.require(step > 0 && length <= signal.size(1), "its frames do not fit the signal");
     long bins = call.attributes().integer("onesided", 1) != 0 ? length / 2 + 1 : length;
@@ -112,6 +121,10 @@ public final class Signals {
   }
 
   public static List<Value> melWeights(Call call) {
-    return List.of(Value.of(call.type("output_datatype", DataType.FLOAT), call.integer(1) / 2 + 1, call.integer(0)));
+    return List.of(
+        Value.of(
+            call.type("output_datatype", DataType.FLOAT),
+            call.integer(1) / 2 + 1,
+            call.integer(0)));
   }
 }

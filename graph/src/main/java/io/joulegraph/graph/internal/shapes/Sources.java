@@ -1,17 +1,18 @@
 package io.joulegraph.graph.internal.shapes;
 
-import java.util.Arrays;
 import io.joulegraph.graph.internal.Attribute;
+import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.fold.Numbers;
 import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.graph.internal.rule.Contents;
-import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.graph.internal.rule.Value;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import io.joulegraph.graph.internal.fold.Numbers;
-import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.rule.Value;
-import io.joulegraph.graph.internal.Values;
+
 /** Operators that make a tensor from attributes, shapes or a few numbers. */
 public final class Sources {
   private Sources() {}
@@ -31,11 +32,13 @@ public final class Sources {
     }
     if (attribute instanceof Attribute.Integers integers) {
       List<Long> list = integers.values();
-      return listed(name, DataType.INT64, list.size()).holding(Contents.tabulate(list.size(), list::get));
+      return listed(name, DataType.INT64, list.size())
+          .holding(Contents.tabulate(list.size(), list::get));
     }
     if (attribute instanceof Attribute.Reals reals) {
       List<Double> list = reals.values();
-      return listed(name, DataType.FLOAT, list.size()).holding(Numbers.reals(DataType.FLOAT, list.size(), list::get));
+      return listed(name, DataType.FLOAT, list.size())
+          .holding(Numbers.reals(DataType.FLOAT, list.size(), list::get));
     }
     if (attribute instanceof Attribute.Texts texts) {
       return listed(name, DataType.STRING, texts.values().size());
@@ -98,7 +101,10 @@ public final class Sources {
     long count = (long) Math.max(0, steps);
     Contents contents = Numbers.reals(call.type(0), count, i -> first + i * realStep);
     boolean whole = first == (double) start && realStep == (double) step;
-    if (contents == null && whole && call.type(0).bits() >= 32 && Math.abs(first) + Math.abs(steps * realStep) <= 0x1p24) {
+    if (contents == null
+        && whole
+        && call.type(0).bits() >= 32
+        && Math.abs(first) + Math.abs(steps * realStep) <= 0x1p24) {
       contents = Contents.ramp(count, start, step);
     }
     return List.of(Value.of(call.type(0), count).holding(contents));
@@ -110,7 +116,8 @@ public final class Sources {
 
   public static List<Value> multinomial(Call call) {
     long samples = call.attributes().integer("sample_size", 1);
-    return List.of(Value.of(call.type("dtype", DataType.INT32), call.shape(0, 2, 2).size(0), samples));
+    return List.of(
+        Value.of(call.type("dtype", DataType.INT32), call.shape(0, 2, 2).size(0), samples));
   }
 
   public static List<Value> oneHot(Call call) {

@@ -1,11 +1,12 @@
 package io.joulegraph.graph.internal.shapes;
 
-import java.util.Arrays;
-import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.graph.internal.DataType;
-import java.util.List;
 import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.graph.internal.rule.Value;
+import java.util.Arrays;
+import java.util.List;
+
 /** Convolutions and pools. */
 public final class Windows {
   private Windows() {}
@@ -15,16 +16,26 @@ public final class Windows {
   }
 
   /** How a window moves over the spatial axes. */
-  private record Window(Call call, long[] kernel, long[] strides, long[] dilations, long[] pads, String padding) {
+  private record Window(
+      Call call, long[] kernel, long[] strides, long[] dilations, long[] pads, String padding) {
     static Window of(Call call, long[] kernel, int axes) {
       call.requireEqual(kernel.length, axes, "the numbers of kernel and of spatial axes");
       String padding = call.attributes().text("auto_pad", "NOTSET");
-      long[] pads = padding.equals("VALID") ? new long[2 * axes] : setting(call, "pads", 2 * axes, 0);
-      return new Window(call, kernel, setting(call, "strides", axes, 1), setting(call, "dilations", axes, 1), pads, padding);
+      long[] pads =
+          padding.equals("VALID") ? new long[2 * axes] : setting(call, "pads", 2 * axes, 0);
+      return new Window(
+          call,
+          kernel,
+          setting(call, "strides", axes, 1),
+          setting(call, "dilations", axes, 1),
+          pads,
+          padding);
     }
 
     long extent(int axis) {
-      call.require(kernel[axis] > 0 && strides[axis] > 0 && dilations[axis] > 0, "kernel, strides and dilations must be above zero");
+      call.require(
+          kernel[axis] > 0 && strides[axis] > 0 && dilations[axis] > 0,
+          "kernel, strides and dilations must be above zero");
       return Math.multiplyExact(kernel[axis] - 1, dilations[axis]) + 1;
     }
 
@@ -45,14 +56,16 @@ public final class Windows {
         count -= (count - 1) * stride >= size + pads[axis] ? 1 : 0;
       }
       if (count <= 0 && size > 0) {
-        throw call.mismatch("a window of " + extent(axis) + " does not fit in " + (size + padded(axis)));
+        throw call.mismatch(
+            "a window of " + extent(axis) + " does not fit in " + (size + padded(axis)));
       }
       return Math.max(count, 0);
     }
 
     /** The size that {@link #positions} would have turned into {@code size}. */
     long source(int axis, long size) {
-      return Math.addExact(Math.multiplyExact(size - 1, strides[axis]), extent(axis)) - padded(axis);
+      return Math.addExact(Math.multiplyExact(size - 1, strides[axis]), extent(axis))
+          - padded(axis);
     }
   }
 
@@ -104,7 +117,8 @@ public final class Windows {
         Math.multiplyExact(weight.size(weightChannel), groups),
         "the channels of the input and of the weights");
     call.divide(weight.size(0), groups);
-    return slide(call, weight.without(weightChannel).without(0).sizes()).with(channel, weight.size(0));
+    return slide(call, weight.without(weightChannel).without(0).sizes())
+        .with(channel, weight.size(0));
   }
 
   public static List<Value> transposedConvolution(Call call) {
@@ -131,7 +145,8 @@ public final class Windows {
   public static List<Value> causalConvolution(Call call) {
     Shape input = call.shape(0, 3, 3);
     Shape weight = call.shape(1, 3, 3);
-    call.requireEqual(input.size(1), weight.size(0), "the channels of the input and of the weights");
+    call.requireEqual(
+        input.size(1), weight.size(0), "the channels of the input and of the weights");
     long history = Math.multiplyExact(weight.size(2) - 1, call.attributes().integer("dilation", 1));
     return List.of(Value.of(call.type(0), input), Value.of(call.type(0), input.with(2, history)));
   }
@@ -163,6 +178,9 @@ public final class Windows {
   public static List<Value> columnsToImage(Call call) {
     Shape input = call.shape(0, 3, 3);
     long channels = call.divide(input.size(1), Shape.of(call.integers(2)).count());
-    return List.of(Value.of(call.type(0), Shape.of(input.size(0), channels).followedBy(Shape.of(call.integers(1)))));
+    return List.of(
+        Value.of(
+            call.type(0),
+            Shape.of(input.size(0), channels).followedBy(Shape.of(call.integers(1)))));
   }
 }

@@ -1,0 +1,50 @@
+package io.joulegraph.graph.internal.infer;
+
+import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.Operation;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.graph.internal.rule.Operator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The operators that inference knows: the built-in table and any that a user adds. */
+public final class Vocabulary {
+  private static final Vocabulary STANDARD = new Vocabulary(Map.of());
+
+  private final Map<List<String>, Function<Operation, List<Tensor>>> custom;
+
+  private Vocabulary(Map<List<String>, Function<Operation, List<Tensor>>> custom) {
+    this.custom = custom;
+  }
+
+  public static Vocabulary standard() {
+    return STANDARD;
+  }
+
+  /**
+   * Adds an operator of family {@link Family#CUSTOM}, in place of any built-in one or local
+   * function of that name. The rule is called once every input has a shape, with an operation that
+   * has no outputs yet; only the type and shape of the tensors that it returns count.
+   */
+  public Vocabulary withCustom(String domain, String name, Function<Operation, List<Tensor>> rule) {
+    Map<List<String>, Function<Operation, List<Tensor>>> rules = new HashMap<>(custom);
+    rules.put(List.of(domain, name), rule);
+    return new Vocabulary(Map.copyOf(rules));
+  }
+
+  /** {@link Family#UNKNOWN} for anything else, control flow included. */
+  public Family familyOf(String domain, String name) {
+    if (custom(domain, name) != null) {
+      return Family.CUSTOM;
+    }
+    Operator operator = OperatorTable.find(domain, name);
+    return operator == null ? Family.UNKNOWN : operator.family();
+  }
+
+  @Nullable Function<Operation, List<Tensor>> custom(String domain, String name) {
+    return custom.isEmpty() ? null : custom.get(List.of(domain, name));
+  }
+}
