@@ -1,0 +1,158 @@
+package io.joulegraph.cost.internal.library;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.StreamWriteFeature;
+import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.library.Library.Entry;
+import io.joulegraph.cost.internal.library.Library.Observation;
+import io.joulegraph.cost.internal.library.Library.Ready;
+import io.joulegraph.cost.internal.library.Library.Sample;
+import io.joulegraph.cost.internal.measurement.ElementText;
+import io.joulegraph.cost.internal.measurement.Surroundings;
+import io.joulegraph.cost.internal.text.UserText;
+import java.io.IOException;
+import java.io.StringWriter;
+import java.io.UncheckedIOException;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.List;
+import java.util.OptionalDouble;
+import java.util.StringJoiner;
+
+/** Writes a signature library as JSON, one signature to a line, so that changes read well. */
+public final class LibraryWriter {
+  private static final MathContext DIGITS = new MathContext(12);
+  private static final JsonFactory JSON =
+      JsonFactory.builder().enable(StreamWriteFeature.USE_FAST_DOUBLE_WRITER).build();
+
+  private final JsonGenerator json;
+
+  private LibraryWriter(JsonGenerator json) {
+    this.json = json;
+  }
+
+  public static String text(Library library) {
+    return "{\"format_version\": "
+        + LibraryReader.FORMAT_VERSION
+        + ",\n \"meter_error\": "
+        + BigDecimal.valueOf(library.meterError()).toPlainString()
+        + ",\n \"ready_power\": "
+        + lines(library.readyPower(), LibraryWriter::ready)
+        + ",\n \"signatures\": "
+        + lines(library.entries(), LibraryWriter::entry)
+        + "}\n";
+  }
+
+  private interface Fields<T> {
+    void write(LibraryWriter writer, T item) throws IOException;
+  }
+
+  private static <T> String lines(List<T> items, Fields<T> fields) {
+    StringJoiner lines = new StringJoiner(",\n  ", "[\n  ", "\n ]").setEmptyValue("[]");
+    for (T item : items) {
+      StringWriter line = new StringWriter();
+      try (JsonGenerator json = JSON.createGenerator(line)) {
+        json.writeStartObject();
+        fields.write(new LibraryWriter(json), item);
+        json.writeEndObject();
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+      lines.add(line.toString());
+    }
+    return lines.toString();
+  }
+
+  private void ready(Ready ready) throws IOException {
+    string("gpu", ready.gpu());
+    number("clock_mhz", ready.clockMhz());
+    number("temperature_c", ready.temperatureCelsius());
+    number("power_w", ready.watts());
+  }
+
+  private void entry(Entry entry) throws IOException {
+    string("gpu", entry.gpu());
+    string("label", entry.label());
+    json.writeArrayFieldStart("elements");
+    for (Workload.Launches launches : entry.work().launches()) {
+      String times = launches.count() == 1 ? "" : launches.count() + " * ";
+      json.writeString(times + ElementText.format(launches.element()));
+    }
+    json.writeEndArray();
+    if (entry.work().hostOperators() > 0) {
+      json.writeNumberField("host_operators", entry.work().hostOperators());
+    }
+    string("implementation", entry.implementation());
+    number("clock_mhz", entry.point().clockMhz());
+    number("power_limit_w", entry.point().powerLimitWatts());
+    string("load", entry.point().sustained() ? "sustained" : "burst");
+    if (entry.point().multiprocessors().isPresent()) {
+      json.writeNumberField("sms", entry.point().multiprocessors().getAsInt());
+    }
+    string("method", entry.method());
+    string("hardware", entry.hardware());
+    json.writeArrayFieldStart("contexts");
+    for (Observation observation : entry.contexts()) {
+      json.writeStartObject();
+      observation(observation);
+      json.writeEndObject();
+    }
+    json.writeEndArray();
+  }
+
+  private void observation(Observation observation) throws IOException {
+    Surroundings surroundings = observation.surroundings();
+    if (surroundings.cache() != Surroundings.Cache.UNSTATED) {
+      string("cache", UserText.spelling(surroundings.cache()));
+    }
+    elements("after", surroundings.after());
+    elements("beside", surroundings.beside());
+    if (!surroundings.beside().isEmpty()) {
+      number("overlap", surroundings.overlap());
+    }
+    number("temperature_c", observation.temperatureCelsius());
+    number("mean_clock_mhz", observation.meanClockMhz());
+    json.writeNumberField("runs", observation.seconds().runs());
+    number("static_w", observation.staticWatts());
+    number("time_s", observation.seconds().mean());
+    number("time_variance_s2", observation.seconds().variance());
+    if (observation.joules().isPresent()) {
+      Sample joules = observation.joules().get();
+      if (joules.runs() != observation.seconds().runs()) {
+        json.writeNumberField("energy_runs", joules.runs());
+      }
+      number(
+          "dynamic_j",
+          Math.max(0, joules.mean() - observation.staticWatts() * observation.seconds().mean()));
+      number("energy_variance_j2", joules.variance());
+    }
+  }
+
+  private void elements(String key, List<Element> elements) throws IOException {
+    if (!elements.isEmpty()) {
+      json.writeArrayFieldStart(key);
+      for (Element element : elements) {
+        json.writeString(ElementText.format(element));
+      }
+      json.writeEndArray();
+    }
+  }
+
+  private void string(String key, String value) throws IOException {
+    if (!value.isEmpty()) {
+      json.writeStringField(key, value);
+    }
+  }
+
+  private void number(String key, OptionalDouble value) throws IOException {
+    if (value.isPresent()) {
+      number(key, value.getAsDouble());
+    }
+  }
+
+  private void number(String key, double value) throws IOException {
+    json.writeNumberField(key, new BigDecimal(value, DIGITS).doubleValue());
+  }
+}

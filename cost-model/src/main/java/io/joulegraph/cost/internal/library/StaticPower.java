@@ -1,0 +1,90 @@
+package io.joulegraph.cost.internal.library;
+
+import io.joulegraph.cost.calculus.Sensitivity;
+import io.joulegraph.cost.internal.library.Library.Ready;
+import io.joulegraph.cost.pricing.Gpu;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.OptionalDouble;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** A GPU's static power: the curve of its file, bent through the library's ready-power readings. */
+public final class StaticPower {
+  private final Gpu gpu;
+  private final double meterError;
+
+  /** The logarithm of measured over modelled draw, by clock. */
+  private final NavigableMap<Double, Double> residuals = new TreeMap<>();
+
+  public StaticPower(Gpu gpu, List<Ready> readings, double meterError) {
+    this.gpu = gpu;
+    this.meterError = meterError;
+    Bench bench = new Bench(gpu);
+    double usual = bench.celsius(OptionalDouble.empty());
+    Map<Double, Double> nearest = new TreeMap<>();
+    for (Ready ready : readings) {
+      double celsius = bench.celsius(ready.temperatureCelsius());
+      // Of several readings at one clock, the one nearest the temperature under load counts.
+      double apart = Math.abs(celsius - usual);
+      if (ready.gpu().equals(gpu.id())
+          && apart < nearest.getOrDefault(ready.clockMhz(), Double.POSITIVE_INFINITY)) {
+        nearest.put(ready.clockMhz(), apart);
+        residuals.put(
+            ready.clockMhz(),
+            StrictMath.log(ready.watts() / gpu.internal().staticWatts(ready.clockMhz(), celsius)));
+      }
+    }
+  }
+
+  public double watts(double clockMhz, double celsius) {
+    return gpu.internal().staticWatts(clockMhz, celsius) * StrictMath.exp(residual(clockMhz));
+  }
+
+  /** How far the readings settle the draw at that clock: 1 at a measured clock, 0 far from all. */
+  public double trust(double clockMhz) {
+    return Stream.of(residuals.floorKey(clockMhz), residuals.ceilingKey(clockMhz))
+        .filter(Objects::nonNull)
+        .mapToDouble(
+            measured -> Kriging.acrossPoints(Math.abs(StrictMath.log(clockMhz / measured))))
+        .max()
+        .orElse(0);
+  }
+
+  /** The error of {@link #watts}, given that of the model's own figure. */
+  public List<Sensitivity> error(double clockMhz, double celsius, List<Sensitivity> ofModel) {
+    double trust = trust(clockMhz);
+    List<Sensitivity> error = new ArrayList<>();
+    for (Sensitivity each : ofModel) {
+      if (each.staticWatts() != 0 && trust < 1) {
+        error.add(
+            new Sensitivity(
+                each.factor(), Math.sqrt(1 - trust * trust) * each.staticWatts(), 0, 0));
+      }
+    }
+    if (trust > 0) {
+      error.add(
+          new Sensitivity(meterFactor(gpu), trust * meterError * watts(clockMhz, celsius), 0, 0));
+    }
+    return error;
+  }
+
+  /** The model-error factor that everything measured on that GPU shares. */
+  public static String meterFactor(Gpu gpu) {
+    return gpu.id() + "/meter";
+  }
+
+  private double residual(double clockMhz) {
+    Map.Entry<Double, Double> below = residuals.floorEntry(clockMhz);
+    Map.Entry<Double, Double> above = residuals.higherEntry(clockMhz);
+    if (below != null && above != null) {
+      double along = (clockMhz - below.getKey()) / (above.getKey() - below.getKey());
+      return below.getValue() + along * (above.getValue() - below.getValue());
+    }
+    Map.Entry<Double, Double> nearest = below != null ? below : above;
+    return nearest == null ? 0 : trust(clockMhz) * nearest.getValue();
+  }
+}

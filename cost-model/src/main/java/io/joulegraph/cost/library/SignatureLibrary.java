@@ -1,0 +1,58 @@
+package io.joulegraph.cost.library;
+
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.library.Library;
+import io.joulegraph.cost.internal.library.LibraryReader;
+import io.joulegraph.cost.internal.library.pricing.AmendedPass;
+import io.joulegraph.cost.internal.library.pricing.Shelf;
+import io.joulegraph.cost.pricing.Gpu;
+import io.joulegraph.cost.pricing.OperatingPoint;
+import io.joulegraph.cost.pricing.Prices;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Measured signatures, as {@code joulegraph calibrate} writes them. Safe across threads. */
+public final class SignatureLibrary {
+  private final Library contents;
+  private volatile @Nullable Shelf lastShelf;
+
+  private SignatureLibrary(Library contents) {
+    this.contents = contents;
+  }
+
+  /**
+   * Reads a library file.
+   *
+   * @throws io.joulegraph.cost.BadInputException with the line at fault
+   */
+  public static SignatureLibrary read(Path file) {
+    return new SignatureLibrary(LibraryReader.read(file));
+  }
+
+  /** Not public API: the way in for joulegraph's own modules. */
+  public static SignatureLibrary ofInternal(Library contents) {
+    return new SignatureLibrary(contents);
+  }
+
+  /** The ids of the GPUs that it has measurements of. */
+  public List<String> gpus() {
+    return contents.gpus();
+  }
+
+  /**
+   * Prices a pass from the best source for each launch. Composites are found in the order of the
+   * workload's launches, so list them as they run. Another GPU's measurements are never used.
+   */
+  public LibraryPrices price(Gpu gpu, Workload workload, OperatingPoint point) {
+    Shelf shelf = lastShelf;
+    if (shelf == null || shelf.gpu() != gpu) {
+      shelf = new Shelf(contents, gpu);
+      lastShelf = shelf;
+    }
+    Prices model = gpu.price(workload, point);
+    AmendedPass pass = new AmendedPass(shelf, workload, point, model);
+    return new LibraryPrices(
+        model, pass.device(), pass.launches(), pass.hostWait(), pass.assumptions());
+  }
+}
