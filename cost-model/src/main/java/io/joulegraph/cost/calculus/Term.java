@@ -1,8 +1,13 @@
 package io.joulegraph.cost.calculus;
 
 import io.joulegraph.cost.calculus.internal.Evaluator;
+import io.joulegraph.cost.calculus.internal.Printer;
 import io.joulegraph.cost.calculus.internal.Require;
+import io.joulegraph.cost.calculus.internal.Rewrite;
+import io.joulegraph.cost.calculus.internal.TermSampler;
+import io.joulegraph.cost.calculus.internal.UpperBound;
 import java.util.List;
+import java.util.function.Function;
 
 /**
  * A schedule in operator form.
@@ -52,6 +57,33 @@ public sealed interface Term {
    */
   default Totals totals() {
     return new Evaluator().totals(this);
+  }
+
+  /** Draws whole runs, each with its own noise and model error. A seed always gives the same. */
+  default Samples sample(int count, long seed) {
+    return new TermSampler(this).sample(count, seed);
+  }
+
+  /** The same structure with each leaf replaced. A shared part is visited once. */
+  default Term replaceLeaves(Function<Leaf, Term> replacement) {
+    return Rewrite.leaves(this, replacement);
+  }
+
+  /**
+   * This term with every s, T and d raised to the top of its interval. By monotonicity, its energy
+   * bounds every run whose elements all stay within theirs, unless a device idles at more than its
+   * active static power.
+   */
+  default Term upperBound(Confidence confidence) {
+    return new UpperBound(List.of(this), confidence).of(this);
+  }
+
+  /**
+   * The term as text, such as {@code norm ; (attention | all_reduce)}. Each composite appears by
+   * name and is defined on a further line.
+   */
+  default String formula() {
+    return Printer.print(this);
   }
 
   /**

@@ -7,6 +7,7 @@ import static io.joulegraph.cost.calculus.Term.sequence;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import java.util.Collections;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -53,6 +54,14 @@ class UncertaintyTest {
     // Tabulated: the greatest of 1,000 standard normals has mean 3.24144.
     assertThat(FIRST.on(Device.of("gpu", 50).withReplicas(1000)).totals().expectedSeconds())
         .isCloseTo(2.324144, within(1e-6));
+  }
+
+  @Test
+  void manyEqualDevicesHaveTheSpreadOfTheirMaximum() {
+    // Tabulated: the greatest of 10 standard normals has mean 1.53875 and variance 0.34434.
+    Totals ten = new Term.AcrossDevices(Collections.nCopies(10, FIRST)).totals();
+    assertThat(ten.expectedSeconds()).isCloseTo(2.153875, within(1e-6));
+    assertThat(ten.noiseSdSeconds()).isCloseTo(0.1 * Math.sqrt(0.34434), within(1e-6));
   }
 
   @Test

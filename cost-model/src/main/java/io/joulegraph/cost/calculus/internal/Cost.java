@@ -21,7 +21,7 @@ public record Cost(
     Power power,
     List<Hold> holds,
     Source source) {
-  static final Cost NOTHING =
+  public static final Cost NOTHING =
       new Cost(
           0,
           0,

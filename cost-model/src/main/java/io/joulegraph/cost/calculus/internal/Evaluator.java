@@ -19,7 +19,12 @@ public final class Evaluator {
   private final IdentityHashMap<Term, Cost> composites = new IdentityHashMap<>();
   private final IdentityHashMap<Signature, Cost> isolated = new IdentityHashMap<>();
   private final IdentityHashMap<Signature, Cost> inContext = new IdentityHashMap<>();
+  private final IdentityHashMap<Device, Shifts> idleShifts = new IdentityHashMap<>();
   private final Map<Long, Slowest> slowest = new HashMap<>();
+
+  private Shifts idleShifts(Device device) {
+    return factors.shifts(device.modelError(), Sensitivity::staticWatts);
+  }
 
   public Factors factors() {
     return factors;
@@ -135,11 +140,7 @@ public final class Evaluator {
         body.pathTolerance(),
         body.power().with(body.power(), count * peak),
         List.of(
-            new Hold(
-                device,
-                watts,
-                factors.shifts(device.modelError(), Sensitivity::staticWatts),
-                peak)),
+            new Hold(device, watts, idleShifts.computeIfAbsent(device, this::idleShifts), peak)),
         body.source());
   }
 }

@@ -2,10 +2,12 @@ package io.joulegraph.cost.calculus.internal;
 
 import io.joulegraph.cost.calculus.Sensitivity;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.ToDoubleFunction;
@@ -20,6 +22,13 @@ public final class Factors {
     return names.size();
   }
 
+  /** A value for every factor: one possible truth about the model's error. */
+  public double[] draw(Random random) {
+    double[] draws = new double[count()];
+    Arrays.setAll(draws, factor -> random.nextGaussian());
+    return draws;
+  }
+
   public Shifts shifts(List<Sensitivity> errors, ToDoubleFunction<Sensitivity> component) {
     for (Sensitivity error : errors) {
       double value = component.applyAsDouble(error);
@@ -28,6 +37,13 @@ public final class Factors {
       }
     }
     return sum.drain();
+  }
+
+  /** The sensitivities of a static power that has these shifts. */
+  public List<Sensitivity> ofStaticPower(Shifts shifts) {
+    List<Sensitivity> errors = new ArrayList<>();
+    byName(shifts).forEach((factor, watts) -> errors.add(new Sensitivity(factor, watts, 0, 0)));
+    return errors;
   }
 
   SortedMap<String, Double> byName(Shifts shifts) {

@@ -1,5 +1,7 @@
 package io.joulegraph.cost.calculus.internal;
 
+import java.util.Random;
+
 /**
  * What run-to-run jitter does to a time and an energy.
  *
@@ -47,6 +49,25 @@ public record Noise(
         slowest.variance() * timeVariance,
         count * energyVariance,
         covariance);
+  }
+
+  /** Draws the time beyond the mean duration, for the slowest of some replicas. */
+  public double drawSeconds(long replicas, Random random) {
+    if (timeVariance == 0) {
+      return extraSeconds;
+    }
+    return extraSeconds
+        + Math.sqrt(timeVariance)
+            * (replicas == 1 ? random.nextGaussian() : Slowest.draw(replicas, random));
+  }
+
+  /** The extra energy to expect of a run that takes {@code jitter} seconds longer. */
+  public double explainedJoules(double jitter) {
+    return extraJoules + joulesPerSecond() * (jitter - extraSeconds);
+  }
+
+  double drawJoules(double jitter, Random random) {
+    return explainedJoules(jitter) + Math.sqrt(unexplainedVariance()) * random.nextGaussian();
   }
 
   /** The joules that go with each second of jitter. */

@@ -7,7 +7,9 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.ToDoubleFunction;
 
@@ -15,13 +17,13 @@ import java.util.function.ToDoubleFunction;
  * The two parallel operators. Both take each operand's waiting draw out of its energy, and charge
  * the draw of the whole over the longest time.
  */
-final class Parallel {
+public final class Parallel {
   /** Times that differ by less than this share are equal, and need no idle element. */
   private static final double ROUNDING = 1e-12;
 
   private Parallel() {}
 
-  static Cost onOneDevice(List<Cost> operands) {
+  public static Cost onOneDevice(List<Cost> operands) {
     List<Cost> parts = withoutEmpty(operands);
     if (parts.size() < 2) {
       return parts.isEmpty() ? Cost.NOTHING : parts.get(0);
@@ -63,7 +65,7 @@ final class Parallel {
         List.of(new Hold(hold.device(), hold.idleWatts(), idleShifts, peak)));
   }
 
-  static Cost acrossDevices(List<Cost> operands) {
+  public static Cost acrossDevices(List<Cost> operands) {
     List<Cost> parts = withoutEmpty(operands);
     if (parts.size() < 2) {
       return parts.isEmpty() ? Cost.NOTHING : parts.get(0);
@@ -114,15 +116,12 @@ final class Parallel {
     double seconds = 0;
     double staticJoules = 0;
     double dynamicJoules = 0;
-    Noise noise = Noise.NONE;
     Shifts timeShifts = Shifts.NONE;
     Shifts energyShifts = Shifts.NONE;
     Source source = Source.MEASURED;
     boolean first = true;
     for (Cost part : parts) {
       double own = ownWatts.applyAsDouble(part);
-      Noise above = part.noise().drawing(-own);
-      noise = first ? above : noise.beside(seconds, above, part.seconds());
       timeShifts =
           first
               ? part.timeShifts()
@@ -138,7 +137,7 @@ final class Parallel {
         seconds,
         Math.max(0, staticJoules + watts * seconds),
         dynamicJoules,
-        noise.drawing(watts),
+        latest(parts, ownWatts).drawing(watts),
         timeShifts,
         energyShifts.plus(watts, timeShifts).plus(seconds, wattShifts),
         tolerance,
@@ -146,6 +145,35 @@ final class Parallel {
         power,
         holds,
         source);
+  }
+
+  /** Folding many ties pair by pair understates their spread, so equal operands go in together. */
+  private static Noise latest(List<Cost> parts, ToDoubleFunction<Cost> ownWatts) {
+    record Runner(double seconds, Noise noise) {}
+    Map<Runner, Long> counts = new LinkedHashMap<>();
+    for (Cost part : parts) {
+      counts.merge(
+          new Runner(part.seconds(), part.noise().drawing(-ownWatts.applyAsDouble(part))),
+          1L,
+          Long::sum);
+    }
+    List<Runner> runners = new ArrayList<>();
+    counts.forEach(
+        (runner, count) -> {
+          if (count > 2) {
+            runners.add(
+                new Runner(runner.seconds, runner.noise.replicated(count, Slowest.of(count))));
+          } else {
+            runners.addAll(Collections.nCopies(count.intValue(), runner));
+          }
+        });
+    return runners.stream()
+        .reduce(
+            (a, b) ->
+                new Runner(
+                    Math.max(a.seconds, b.seconds), a.noise.beside(a.seconds, b.noise, b.seconds)))
+        .orElseThrow()
+        .noise;
   }
 
   private static List<Cost> withoutEmpty(List<Cost> operands) {

@@ -3,15 +3,16 @@ package io.joulegraph.cost.calculus.internal;
 import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.calculus.Term;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 
 /** Sequential composition: times, energies, variances and shifts add. */
-final class Series {
+public final class Series {
   private final Shifts.Sum timeShifts = new Shifts.Sum();
   private final Shifts.Sum energyShifts = new Shifts.Sum();
 
   /** Where a part is a repeat, its cost is that of one run of the body. */
-  Cost of(List<Term> parts, List<Cost> costs) {
+  public Cost of(List<Term> parts, List<Cost> costs) {
     List<Hold> holds = holds(parts, costs);
     boolean oneDevice = holds.size() == 1 && holds.get(0).replicas() == 1;
     double seconds = 0;
@@ -101,22 +102,36 @@ final class Series {
     return whole;
   }
 
-  /** A part, with the devices of the whole that it does not use idling beside it. */
-  static Cost holding(Cost part, List<Hold> whole) {
-    long[] busy = new long[whole.size()];
+  /** What the devices of the whole that a part does not use draw meanwhile. */
+  static double waitingWatts(Cost part, List<Hold> whole) {
+    double[] waiting = waiting(part, whole);
+    double watts = 0;
+    for (int i = 0; i < waiting.length; i++) {
+      watts += waiting[i] * whole.get(i).idleWatts();
+    }
+    return watts;
+  }
+
+  private static double[] waiting(Cost part, List<Hold> whole) {
+    double[] waiting = new double[whole.size()];
+    Arrays.setAll(waiting, i -> (double) whole.get(i).replicas());
     int[] positions = Hold.positions(part.holds(), whole);
     for (int i = 0; i < positions.length; i++) {
-      busy[positions[i]] = part.holds().get(i).replicas();
+      waiting[positions[i]] -= (double) part.holds().get(i).replicas();
     }
-    double watts = 0;
-    Shifts wattShifts = Shifts.NONE;
-    for (int i = 0; i < busy.length; i++) {
-      double waiting = (double) (whole.get(i).replicas() - busy[i]);
-      watts += waiting * whole.get(i).idleWatts();
-      wattShifts = wattShifts.plus(waiting, whole.get(i).idleShifts());
-    }
+    return waiting;
+  }
+
+  /** A part, with the devices of the whole that it does not use idling beside it. */
+  private static Cost holding(Cost part, List<Hold> whole) {
+    double watts = waitingWatts(part, whole);
     if (watts == 0) {
       return part;
+    }
+    double[] waiting = waiting(part, whole);
+    Shifts wattShifts = Shifts.NONE;
+    for (int i = 0; i < waiting.length; i++) {
+      wattShifts = wattShifts.plus(waiting[i], whole.get(i).idleShifts());
     }
     Tolerance tolerance =
         part.tolerance()

@@ -97,7 +97,7 @@ public final class Shifts {
     private int size;
 
     public void add(double weight, Shifts shifts) {
-      for (int i = 0; i < shifts.factors.length; i++) {
+      for (int i = 0; weight != 0 && i < shifts.factors.length; i++) {
         add(shifts.factors[i], weight * shifts.values[i]);
       }
     }

@@ -1,0 +1,83 @@
+package io.joulegraph.cost.frontier;
+
+import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.calculus.Confidence;
+import io.joulegraph.cost.calculus.Device;
+import io.joulegraph.cost.calculus.internal.Require;
+import io.joulegraph.cost.frontier.internal.Choices;
+import io.joulegraph.cost.frontier.internal.Sweeper;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.cost.schedule.Option;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * A term whose elements each have several options. It keeps them all until its frontier is asked
+ * for, because an option that is dominated alone can be the best beside something slower.
+ */
+public final class Sweep {
+  private final Choices choices;
+
+  private Sweep(Choices choices) {
+    this.choices = choices;
+  }
+
+  public static Sweep element(String name, List<Option> options) {
+    if (options.isEmpty()) {
+      throw new BadInputException("element " + UserText.quote(name) + " needs at least one option");
+    }
+    return new Sweep(Choices.element(name, options));
+  }
+
+  public static Sweep element(String name, Option... options) {
+    return element(name, List.of(options));
+  }
+
+  /** Parts in sequence, each free to take its own operating point. */
+  public static Sweep sequence(Sweep... parts) {
+    return of(Choices.Kind.SEQUENCE, parts);
+  }
+
+  /** Parts on one device, which must agree on its operating point and its static power. */
+  public static Sweep overlap(Sweep... parts) {
+    return of(Choices.Kind.OVERLAP, parts);
+  }
+
+  /** Parts on different devices, each with its own operating point. */
+  public static Sweep acrossDevices(Sweep... parts) {
+    return of(Choices.Kind.ACROSS_DEVICES, parts);
+  }
+
+  private static Sweep of(Choices.Kind kind, Sweep... parts) {
+    Require.atLeast("the number of parts", parts.length, 1);
+    return new Sweep(Choices.of(kind, Arrays.stream(parts).map(part -> part.choices).toList()));
+  }
+
+  /** This work on a device with its own idle draw and replicas. */
+  public Sweep on(Device device) {
+    return new Sweep(Choices.on(device, choices));
+  }
+
+  /** Every point that no other matches in both time and energy, convex or not. */
+  public Frontier frontier() {
+    return new Frontier(Sweeper.exact(choices), 0);
+  }
+
+  /**
+   * The frontier with its doubtful neighbours: a way to run any part is dropped only when one that
+   * is no slower has an energy interval wholly below its own.
+   */
+  public Frontier frontier(Confidence confidence) {
+    return new Frontier(Sweeper.cautious(choices, confidence), 0);
+  }
+
+  /**
+   * A frontier of fewer points, found without ever holding the exact one.
+   *
+   * @param errorBound such as 0.01; see {@link Frontier#errorBound}
+   */
+  public Frontier thinFrontier(double errorBound) {
+    Require.nonNegative("the error bound", errorBound);
+    return new Frontier(Sweeper.thin(choices, errorBound), errorBound);
+  }
+}

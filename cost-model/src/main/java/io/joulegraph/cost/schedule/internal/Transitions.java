@@ -1,0 +1,106 @@
+package io.joulegraph.cost.schedule.internal;
+
+import io.joulegraph.cost.calculus.Term;
+import io.joulegraph.cost.schedule.Task;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** Puts a transition element wherever a device's operating point changes. */
+public final class Transitions {
+  public static final String NAME = "transition";
+
+  private final Timing timing;
+  private final List<Task> tasks;
+  private final Map<Integer, Task> inserted = new HashMap<>();
+  private final Set<String> names;
+
+  /** A stretch in which a device stays at one point. */
+  private static final class Stay {
+    private final Map<Integer, Integer> latestByStream = new LinkedHashMap<>();
+    private String point = "";
+    private String transition = "";
+  }
+
+  private Transitions(Timing timing) {
+    this.timing = timing;
+    tasks = new ArrayList<>(timing.dag.tasks);
+    names = new HashSet<>();
+  }
+
+  public static Timing timed(Description description) {
+    Timing plain = new Timing(description, new BitSet());
+    Transitions transitions = new Transitions(plain);
+    Map<Integer, Stay> stays = new HashMap<>();
+    for (int task : plain.order) {
+      if (!plain.dag.tasks.get(task).operatingPoint().isEmpty()) {
+        transitions.visit(
+            task, stays.computeIfAbsent(plain.dag.device[task], device -> new Stay()));
+      }
+    }
+    if (transitions.inserted.isEmpty()) {
+      return plain;
+    }
+    List<Task> all = new ArrayList<>();
+    BitSet added = new BitSet();
+    for (int task = 0; task < transitions.tasks.size(); task++) {
+      Task transition = transitions.inserted.get(task);
+      if (transition != null) {
+        added.set(all.size());
+        all.add(transition);
+      }
+      all.add(transitions.tasks.get(task));
+    }
+    return new Timing(description.withTasks(all), added);
+  }
+
+  private void visit(int number, Stay stay) {
+    Task task = tasks.get(number);
+    if (!stay.point.equals(task.operatingPoint())) {
+      Term work = timing.dag.description.transitions().get(task.device());
+      List<String> earlier = new ArrayList<>();
+      for (int other : stay.latestByStream.values()) {
+        refuseOverlap(other, number);
+        earlier.add(tasks.get(other).name());
+      }
+      if (work != null && !earlier.isEmpty()) {
+        stay.transition =
+            freshName(NAME + " to " + task.operatingPoint() + " before " + task.name());
+        inserted.put(
+            number, new Task(stay.transition, task.device(), work, task.stream(), earlier, 0, ""));
+      }
+      stay.point = task.operatingPoint();
+      stay.latestByStream.clear();
+    } else if (!stay.transition.isEmpty()
+        && !stay.latestByStream.containsKey(timing.dag.stream[number])) {
+      tasks.set(number, task.after(stay.transition));
+    }
+    stay.latestByStream.put(timing.dag.stream[number], number);
+  }
+
+  private void refuseOverlap(int earlier, int later) {
+    if (timing.end[earlier] > timing.start[later] + timing.instant()) {
+      throw timing.error(
+          later,
+          "tasks "
+              + timing.name(earlier)
+              + " and "
+              + timing.name(later)
+              + " overlap at different operating points, but one device has one."
+              + " Give them the same, or run one after the other.");
+    }
+  }
+
+  private String freshName(String wanted) {
+    String name = wanted;
+    while (timing.dag.numbers.containsKey(name) || !names.add(name)) {
+      name += "'";
+    }
+    return name;
+  }
+}
