@@ -28,5 +28,5 @@ ready_power_w:
 voltage_v:
   origin: "prior: level to where the A40 of the Perseus profiles uses least energy"
   points: [[1050, 0.72], [1410, 0.82], [1740, 0.97]]
-terms:
+parameters:
   vector_efficiency: {value: 0.65, spread: 0.4, origin: "prior: half of the fp32 lanes also do the integer work"}

@@ -30,5 +30,5 @@ ready_power_w:
 voltage_v:
   origin: "prior: as the H100"
   points: [[1140, 0.72], [1440, 0.82], [1965, 1.0]]
-terms:
+parameters:
   ready_scale: {value: 1, spread: 0.02, origin: "prior: bounded by the lowest reading"}

@@ -29,5 +29,5 @@ datasheet:
 voltage_v:
   origin: "prior: rises where the ready power of the H100 does"
   points: [[1140, 0.72], [1440, 0.82], [1890, 0.99], [1980, 1.0]]
-terms:
+parameters:
   vector_efficiency: {value: 0.78, spread: 0.4, origin: "prior: cuBLAS reaches about 50 TFLOP/s"}

@@ -32,5 +32,5 @@ ready_power_w:
 voltage_v:
   origin: "prior: rises where the ready power of the H100 does"
   points: [[1140, 0.72], [1440, 0.82], [1890, 0.99], [1980, 1.0]]
-terms:
+parameters:
   ready_scale: {value: 1, spread: 0.02, origin: "prior: bounded by the lowest reading"}

@@ -1,6 +1,6 @@
 # The root that every GPU descends from: an A100 as it would be guessed before any fit. A spread is
-# the standard deviation of a term's logarithm, or of a share's log-odds. docs/gpus.md explains the
-# terms.
+# the standard deviation of a parameter's logarithm, or of a share's log-odds. docs/gpus.md explains the
+# parameters.
 id: priors
 architecture: ampere
 chip: ga100
@@ -28,7 +28,7 @@ datasheet:
 ready_power_w: 65
 voltage_v: 0.75
 corrections: {}
-terms:
+parameters:
   launch_us: {value: 1.0, spread: 0.3, origin: prior}
   launch_cycles: {value: 1200, spread: 0.3, origin: prior}
   dram_efficiency: {value: 0.88, spread: 0.3, origin: prior}

@@ -25,5 +25,5 @@ ready_power_w:
 voltage_v:
   origin: "prior: typical of Turing"
   points: [[750, 0.66], [1200, 0.78], [1590, 0.95]]
-terms:
+parameters:
   vector_efficiency: {value: 0.85, spread: 0.4, origin: "prior: one fp32 path, as on the A100"}

@@ -116,7 +116,7 @@ record Assumptions(Workload workload, Setting setting, Pass pass, Pass.Totals to
     if (Gpu.ofInternal(gpu()).source() == Source.DATASHEET) {
       sentences.add(
           format(
-              "No kernel's energy was measured on %s: its terms are borrowed from %s, with a wider"
+              "No kernel's energy was measured on %s: its parameters are borrowed from %s, with a wider"
                   + " interval.",
               gpu().id(), relatives.isEmpty() ? "priors" : relatives));
     } else {

@@ -43,7 +43,7 @@ public final class Gpu {
     return new Gpu(model);
   }
 
-  /** Not public API: the figures, curves and terms, for joulegraph's own modules. */
+  /** Not public API: the figures, curves and parameters, for joulegraph's own modules. */
   public GpuModel internal() {
     return model;
   }

@@ -8,6 +8,7 @@ import io.joulegraph.cost.internal.gpu.GpuModel;
 import io.joulegraph.cost.internal.kernel.Machine;
 import io.joulegraph.cost.internal.kernel.Pass;
 import io.joulegraph.cost.internal.kernel.Setting;
+import io.joulegraph.cost.internal.kernel.Signatures;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -31,7 +32,7 @@ public final class Prices {
     this.setting = setting;
     this.pass = Pass.of(gpu, workload);
     this.totals = pass.solve(setting);
-    this.signatures = new Signatures(totals.clocked(), throttled());
+    this.signatures = new Signatures(totals.clocked(), setting);
   }
 
   /** Any element, in the workload or not, with the whole GPU to itself. */
@@ -84,7 +85,7 @@ public final class Prices {
 
   /** Whether the power limit holds the GPU below the clock that was asked for. */
   public boolean throttled() {
-    return clockMhz() < setting.clockMhz() || totals.clocked().stretch() > 1;
+    return totals.clocked().throttledFrom(setting);
   }
 
   public double temperatureCelsius() {

@@ -33,9 +33,9 @@ public enum Figure {
   MAX_TEMPERATURE_C(Absent.BORROWED, 30, 130),
   LEAKAGE_W_PER_C(Absent.SCALED_BY_POWER, 0, 100),
   CLOCK_SWITCH_MS(Absent.BORROWED, 0, 1e4),
-  /** Energy to switch logic at one voltage, an A100's being 1. It scales borrowed terms. */
+  /** Energy to switch logic at one voltage, an A100's being 1. It scales borrowed parameters. */
   LOGIC_ENERGY(Absent.BORROWED, 0.01, 100),
-  /** Energy to move a byte from memory, an A100's being 1. It scales borrowed terms. */
+  /** Energy to move a byte from memory, an A100's being 1. It scales borrowed parameters. */
   MEMORY_ENERGY(Absent.BORROWED, 0.01, 100);
 
   /** What a figure is when a file leaves it out. */

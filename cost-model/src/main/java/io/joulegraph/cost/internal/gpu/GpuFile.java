@@ -42,7 +42,7 @@ public final class GpuFile {
         "datasheet",
         "ready_power_w",
         "voltage_v",
-        "terms",
+        "parameters",
         "errors",
         "corrections");
     this.root = root;
@@ -93,7 +93,7 @@ public final class GpuFile {
         root.find("voltage_v")
             .map(curve -> GpuFileParts.curve(curve, 2))
             .orElseGet(() -> relatives.first().volts(datasheet));
-    Terms terms = terms(datasheet);
+    Parameters parameters = parameters(datasheet);
     Map<Correction.Family, Correction> corrections = corrections(datasheet);
     ModelErrors errors =
         root.find("errors").map(GpuFileParts::errors).orElseGet(() -> relatives.errors(datasheet));
@@ -110,7 +110,7 @@ public final class GpuFile {
             chip,
             List.copyOf(borrowedFrom),
             text(root, "basis", ""));
-    return new GpuModel(identity, datasheet, ready, volts, terms, corrections, errors);
+    return new GpuModel(identity, datasheet, ready, volts, parameters, corrections, errors);
   }
 
   private List<Relative> findRelatives() {
@@ -191,16 +191,19 @@ public final class GpuFile {
     }
   }
 
-  private Terms terms(Datasheet datasheet) {
+  private Parameters parameters(Datasheet datasheet) {
     Optional<Value> section =
-        root.find("terms").map(terms -> terms.allowOnly(GpuFileParts.keys(Term.values())));
-    List<Terms.Belief> beliefs = new ArrayList<>();
-    for (Term term : Term.values()) {
-      Value entry = section.isPresent() ? section.get().find(term.key()).orElse(null) : null;
+        root.find("parameters")
+            .map(parameters -> parameters.allowOnly(GpuFileParts.keys(Parameter.values())));
+    List<Parameters.Belief> beliefs = new ArrayList<>();
+    for (Parameter parameter : Parameter.values()) {
+      Value entry = section.isPresent() ? section.get().find(parameter.key()).orElse(null) : null;
       beliefs.add(
-          entry == null ? relatives.term(term, datasheet) : GpuFileParts.belief(term, entry));
+          entry == null
+              ? relatives.parameter(parameter, datasheet)
+              : GpuFileParts.belief(parameter, entry));
     }
-    return new Terms(beliefs);
+    return new Parameters(beliefs);
   }
 
   private Map<Correction.Family, Correction> corrections(Datasheet datasheet) {

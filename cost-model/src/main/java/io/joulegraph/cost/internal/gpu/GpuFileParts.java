@@ -31,18 +31,21 @@ final class GpuFileParts {
     return entry.isMapping() ? entry.find("origin").map(Value::text).orElse(otherwise) : otherwise;
   }
 
-  static Terms.Belief belief(Term term, Value entry) {
+  static Parameters.Belief belief(Parameter parameter, Value entry) {
     double spread = DEFAULT_SPREAD;
     if (entry.isMapping()) {
       entry.allowOnly("value", "spread", "origin");
       spread = entry.find("spread").map(Value::positiveNumber).orElse(spread);
     }
     double value = bare(entry).positiveNumber();
-    double bound = term.kind() == Term.Kind.SHARE ? 1 : term == Term.VOLTAGE_EXPONENT ? 10 : 1e9;
+    double bound =
+        parameter.kind() == Parameter.Kind.SHARE
+            ? 1
+            : parameter == Parameter.VOLTAGE_EXPONENT ? 10 : 1e9;
     if (value >= bound || value < 1e-9) {
       throw bare(entry).mustBe("between 0 and " + GpuFileWriter.number(bound));
     }
-    return new Terms.Belief(value, spread, origin(entry, GIVEN));
+    return new Parameters.Belief(value, spread, origin(entry, GIVEN));
   }
 
   /** A number for a level curve, or a mapping with {@code points} of [MHz, value]. */

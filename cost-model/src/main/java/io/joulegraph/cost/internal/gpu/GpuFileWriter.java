@@ -28,12 +28,12 @@ public final class GpuFileWriter {
                   entry("value", number(gpu.datasheet().get(figure))),
                   entry("origin", quoted(gpu.datasheet().origin(figure))))));
     }
-    List<String> terms = new ArrayList<>();
-    for (Term term : Term.values()) {
-      Terms.Belief belief = gpu.terms().belief(term);
-      terms.add(
+    List<String> parameters = new ArrayList<>();
+    for (Parameter parameter : Parameter.values()) {
+      Parameters.Belief belief = gpu.parameters().belief(parameter);
+      parameters.add(
           entry(
-              term.key(),
+              parameter.key(),
               line(
                   entry("value", number(belief.value())),
                   entry("spread", rough(belief.spread())),
@@ -54,7 +54,7 @@ public final class GpuFileWriter {
                 entry("datasheet", block(figures)),
                 entry("ready_power_w", of(gpu.readyWatts())),
                 entry("voltage_v", of(gpu.volts())),
-                entry("terms", block(terms)),
+                entry("parameters", block(parameters)),
                 entry("errors", of(gpu.errors())),
                 entry("corrections", block(corrections))))
         + "\n";

@@ -13,7 +13,7 @@ public record GpuModel(
     Datasheet datasheet,
     Curve readyWatts,
     Curve volts,
-    Terms terms,
+    Parameters parameters,
     Map<Correction.Family, Correction> corrections,
     ModelErrors errors) {
   public GpuModel {
@@ -49,26 +49,28 @@ public record GpuModel(
 
   /** The ready draw. Leakage compounds with temperature, so it stays positive in the cold. */
   public double staticWatts(double clockMhz, double temperatureCelsius) {
-    double ready = readyWatts.at(clockMhz) * terms.get(Term.READY_SCALE);
+    double ready = readyWatts.at(clockMhz) * parameters.get(Parameter.READY_SCALE);
     double warmer = temperatureCelsius - datasheet.get(Figure.LOAD_TEMPERATURE_C);
     return warmer == 0
         ? ready
         : ready * StrictMath.exp(datasheet.get(Figure.LEAKAGE_W_PER_C) * warmer / ready);
   }
 
-  public GpuModel with(Terms newTerms) {
-    return new GpuModel(identity, datasheet, readyWatts, volts, newTerms, corrections, errors);
+  public GpuModel with(Parameters newParameters) {
+    return new GpuModel(identity, datasheet, readyWatts, volts, newParameters, corrections, errors);
   }
 
   public GpuModel with(Map<Correction.Family, Correction> newCorrections) {
-    return new GpuModel(identity, datasheet, readyWatts, volts, terms, newCorrections, errors);
+    return new GpuModel(identity, datasheet, readyWatts, volts, parameters, newCorrections, errors);
   }
 
   public GpuModel with(Identity newIdentity, ModelErrors newErrors) {
-    return new GpuModel(newIdentity, datasheet, readyWatts, volts, terms, corrections, newErrors);
+    return new GpuModel(
+        newIdentity, datasheet, readyWatts, volts, parameters, corrections, newErrors);
   }
 
   public GpuModel withCurves(Curve newReadyWatts, Curve newVolts) {
-    return new GpuModel(identity, datasheet, newReadyWatts, newVolts, terms, corrections, errors);
+    return new GpuModel(
+        identity, datasheet, newReadyWatts, newVolts, parameters, corrections, errors);
   }
 }

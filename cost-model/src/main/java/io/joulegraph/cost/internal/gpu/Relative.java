@@ -12,18 +12,20 @@ record Relative(GpuModel gpu, Kinship kinship) {
   private static final double MACHINE_DRIFT = 0.4;
   private static final double SHAPE_ERROR_UNCORRECTED = 0.16;
 
-  /** Standard deviations that borrowing adds: to one term, and to whole durations and energies. */
+  /**
+   * Standard deviations that borrowing adds: to one parameter, and to whole durations and energies.
+   */
   enum Kinship {
     SAME_CHIP(0.06, 0.03, 0.07),
     SAME_ARCHITECTURE(0.2, 0.08, 0.12),
     DISTANT(0.3, 0.12, 0.17);
 
-    private final double term;
+    private final double parameter;
     private final double time;
     private final double energy;
 
-    Kinship(double term, double time, double energy) {
-      this.term = term;
+    Kinship(double parameter, double time, double energy) {
+      this.parameter = parameter;
       this.time = time;
       this.energy = energy;
     }
@@ -42,33 +44,35 @@ record Relative(GpuModel gpu, Kinship kinship) {
     return "borrowed from " + gpu.id();
   }
 
-  Terms.Belief term(Term term, Datasheet borrower) {
-    Terms.Belief theirs = gpu.terms().belief(term);
+  Parameters.Belief parameter(Parameter parameter, Datasheet borrower) {
+    Parameters.Belief theirs = gpu.parameters().belief(parameter);
     double value =
-        switch (term.kind()) {
+        switch (parameter.kind()) {
           case LOGIC_ENERGY -> theirs.value() * ratio(Figure.LOGIC_ENERGY, borrower);
           case MEMORY_ENERGY -> theirs.value() * ratio(Figure.MEMORY_ENERGY, borrower);
           case TIMING, SHARE, LAW, MACHINE -> theirs.value();
           case OWN -> 1;
         };
     double spread =
-        switch (term.kind()) {
-          case TIMING, LOGIC_ENERGY, MEMORY_ENERGY -> Math.hypot(theirs.spread(), kinship.term);
+        switch (parameter.kind()) {
+          case TIMING, LOGIC_ENERGY, MEMORY_ENERGY ->
+              Math.hypot(theirs.spread(), kinship.parameter);
           // Log-odds move further than logarithms for the same change in a share.
-          case SHARE -> Math.hypot(theirs.spread(), 2 * kinship.term);
+          case SHARE -> Math.hypot(theirs.spread(), 2 * kinship.parameter);
           case LAW -> Math.hypot(theirs.spread(), LAW_DRIFT);
           case MACHINE -> Math.hypot(theirs.spread(), MACHINE_DRIFT);
           case OWN -> kinship.energy;
         };
     String origin = theirs.origin().startsWith("fitted") ? origin() : theirs.origin();
-    return new Terms.Belief(value, spread, term.kind() == Term.Kind.OWN ? "prior" : origin);
+    return new Parameters.Belief(
+        value, spread, parameter.kind() == Parameter.Kind.OWN ? "prior" : origin);
   }
 
   Curve readyWatts(Datasheet borrower) {
     return gpu.readyWatts()
         .stretched(
             ratio(Figure.BOOST_CLOCK_MHZ, borrower),
-            ratio(Figure.POWER_LIMIT_W, borrower) * gpu.terms().get(Term.READY_SCALE),
+            ratio(Figure.POWER_LIMIT_W, borrower) * gpu.parameters().get(Parameter.READY_SCALE),
             origin() + ", scaled by boost clock and power limit");
   }
 

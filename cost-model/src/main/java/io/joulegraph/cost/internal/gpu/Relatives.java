@@ -27,10 +27,10 @@ final class Relatives {
     return found.stream().map(relative -> relative.gpu().id()).toList();
   }
 
-  Terms.Belief term(Term term, Datasheet borrower) {
+  Parameters.Belief parameter(Parameter parameter, Datasheet borrower) {
     return Collections.min(
-        all().stream().map(relative -> relative.term(term, borrower)).toList(),
-        Comparator.comparingDouble(Terms.Belief::spread));
+        all().stream().map(relative -> relative.parameter(parameter, borrower)).toList(),
+        Comparator.comparingDouble(Parameters.Belief::spread));
   }
 
   Optional<Correction> correction(Correction.Family family, Datasheet borrower) {

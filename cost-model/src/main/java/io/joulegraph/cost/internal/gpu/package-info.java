@@ -1,4 +1,6 @@
-/** What is known of a GPU, and the file that holds it: figures, fitted terms and their errors. */
+/**
+ * What is known of a GPU, and the file that holds it: figures, fitted parameters and their errors.
+ */
 @NullMarked
 package io.joulegraph.cost.internal.gpu;
 

@@ -1,7 +1,7 @@
 package io.joulegraph.cost.internal.kernel;
 
 import io.joulegraph.cost.element.Precision;
-import io.joulegraph.cost.internal.gpu.Term;
+import io.joulegraph.cost.internal.gpu.Parameter;
 
 /** The units that each precision runs on. */
 final class Arithmetic {
@@ -14,23 +14,23 @@ final class Arithmetic {
     return precision == Precision.FP16 || precision == Precision.BF16;
   }
 
-  static Term efficiency(Machine machine, Precision precision) {
+  static Parameter efficiency(Machine machine, Precision precision) {
     return switch (machine.datasheet().nearestSupported(precision)) {
-      case FP64, FP32 -> Term.VECTOR_EFFICIENCY;
-      case TF32, FP16, BF16 -> Term.TENSOR_EFFICIENCY;
-      case FP8, FP4, INT8 -> Term.NARROW_EFFICIENCY;
+      case FP64, FP32 -> Parameter.VECTOR_EFFICIENCY;
+      case TF32, FP16, BF16 -> Parameter.TENSOR_EFFICIENCY;
+      case FP8, FP4, INT8 -> Parameter.NARROW_EFFICIENCY;
     };
   }
 
-  /** Types that no term covers cost in proportion to their width. */
+  /** Types that no parameter covers cost in proportion to their width. */
   static double picojoulesPerFlop(Machine machine, Precision precision) {
     return switch (machine.datasheet().nearestSupported(precision)) {
-      case FP64 -> 2 * machine.term(Term.VECTOR_PJ_PER_FLOP);
-      case FP32 -> machine.term(Term.VECTOR_PJ_PER_FLOP);
-      case TF32 -> machine.term(Term.TF32_PJ_PER_FLOP);
-      case FP16, BF16 -> machine.term(Term.TENSOR_PJ_PER_FLOP);
-      case FP8, INT8 -> machine.term(Term.NARROW_PJ_PER_FLOP);
-      case FP4 -> machine.term(Term.NARROW_PJ_PER_FLOP) / 2;
+      case FP64 -> 2 * machine.parameter(Parameter.VECTOR_PJ_PER_FLOP);
+      case FP32 -> machine.parameter(Parameter.VECTOR_PJ_PER_FLOP);
+      case TF32 -> machine.parameter(Parameter.TF32_PJ_PER_FLOP);
+      case FP16, BF16 -> machine.parameter(Parameter.TENSOR_PJ_PER_FLOP);
+      case FP8, INT8 -> machine.parameter(Parameter.NARROW_PJ_PER_FLOP);
+      case FP4 -> machine.parameter(Parameter.NARROW_PJ_PER_FLOP) / 2;
     };
   }
 

@@ -3,7 +3,7 @@ package io.joulegraph.cost.internal.kernel;
 import io.joulegraph.cost.element.Attention;
 import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.internal.gpu.KernelClass;
-import io.joulegraph.cost.internal.gpu.Term;
+import io.joulegraph.cost.internal.gpu.Parameter;
 
 /** Fused attention: blocks of queries that each walk the keys they may see. */
 final class AttentionKernel {
@@ -69,18 +69,19 @@ final class AttentionKernel {
             + Machine.roundUp(attention.valueHeadSize(), HEAD_STEP);
     double flopsPerCycle =
         machine.datasheet().flopsPerCycle(unit(attention))
-            * machine.term(Term.ATTENTION_EFFICIENCY);
+            * machine.parameter(Parameter.ATTENTION_EFFICIENCY);
     double keyCycles =
         rows
-            * (2 * paddedHeads / flopsPerCycle + machine.term(Term.ATTENTION_SCORE_CYCLES))
-            * (wide(attention) ? machine.term(Term.WIDE_HEAD_SLOWDOWN) : 1);
-    double ends = machine.term(Term.ATTENTION_BLOCK_CYCLES);
+            * (2 * paddedHeads / flopsPerCycle
+                + machine.parameter(Parameter.ATTENTION_SCORE_CYCLES))
+            * (wide(attention) ? machine.parameter(Parameter.WIDE_HEAD_SLOWDOWN) : 1);
+    double ends = machine.parameter(Parameter.ATTENTION_BLOCK_CYCLES);
     // Causal blocks differ in length, so they pack with no whole waves.
     double waves = attention.causal() ? blocks / machine.multiprocessors() : machine.waves(blocks);
     double cycles = Math.max(waves * (meanWalk * keyCycles + ends), longestWalk * keyCycles + ends);
     double loaded =
         blocks * meanWalk * bothHeads(attention) * Arithmetic.width(attention.cachePrecision());
-    return demand(machine, attention, blocks, cycles, loaded, Term.DRAM_EFFICIENCY);
+    return demand(machine, attention, blocks, cycles, loaded, Parameter.DRAM_EFFICIENCY);
   }
 
   private static Demand decode(Machine machine, Attention attention) {
@@ -93,9 +94,9 @@ final class AttentionKernel {
     boolean converts = Arithmetic.width(attention.cachePrecision()) < 2;
     double read =
         bothHeads(attention)
-            / machine.term(Term.DECODE_VALUES_PER_CYCLE)
-            * (converts ? machine.term(Term.DECODE_CONVERSION_SLOWDOWN) : 1)
-            * (wide(attention) ? machine.term(Term.DECODE_WIDE_HEAD_SLOWDOWN) : 1);
+            / machine.parameter(Parameter.DECODE_VALUES_PER_CYCLE)
+            * (converts ? machine.parameter(Parameter.DECODE_CONVERSION_SLOWDOWN) : 1)
+            * (wide(attention) ? machine.parameter(Parameter.DECODE_WIDE_HEAD_SLOWDOWN) : 1);
     double multiply =
         2
             * Machine.roundUp(rows, DECODE_ROWS)
@@ -103,14 +104,15 @@ final class AttentionKernel {
             / machine.datasheet().flopsPerCycle(unit(attention));
     double cycles =
         machine.waves(caches * parts)
-            * (keys / parts * Math.max(read, multiply) + machine.term(Term.DECODE_BLOCK_CYCLES));
+            * (keys / parts * Math.max(read, multiply)
+                + machine.parameter(Parameter.DECODE_BLOCK_CYCLES));
     return demand(
         machine,
         attention,
         caches * parts,
         cycles,
         cacheBytes(attention),
-        Term.DECODE_DRAM_EFFICIENCY);
+        Parameter.DECODE_DRAM_EFFICIENCY);
   }
 
   private static Demand demand(
@@ -119,7 +121,7 @@ final class AttentionKernel {
       double blocks,
       double cycles,
       double loadedBytes,
-      Term dramEfficiency) {
+      Parameter dramEfficiency) {
     double flops = 2 * queries(attention) * visibleKeys(attention) * bothHeads(attention);
     double queryBytes =
         queries(attention) * bothHeads(attention) * Arithmetic.width(unit(attention));
@@ -129,8 +131,8 @@ final class AttentionKernel {
     double cacheMiss = machine.crowded() && decodes(attention) ? 1 : miss;
     double picojoulesPerFlop =
         Arithmetic.isHalf(unit(attention))
-            ? machine.term(
-                attention.causal() ? Term.CAUSAL_PJ_PER_FLOP : Term.ATTENTION_PJ_PER_FLOP)
+            ? machine.parameter(
+                attention.causal() ? Parameter.CAUSAL_PJ_PER_FLOP : Parameter.ATTENTION_PJ_PER_FLOP)
             : Arithmetic.picojoulesPerFlop(machine, unit(attention));
     return machine.demand(
         classOf(attention),
@@ -138,7 +140,7 @@ final class AttentionKernel {
             unit(attention),
             flops,
             blocks,
-            machine.term(Term.ATTENTION_START_CYCLES),
+            machine.parameter(Parameter.ATTENTION_START_CYCLES),
             cycles,
             loadedBytes + queryBytes,
             queryBytes * miss + cacheBytes * cacheMiss,

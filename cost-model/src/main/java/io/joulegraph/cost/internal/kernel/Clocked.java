@@ -2,8 +2,8 @@ package io.joulegraph.cost.internal.kernel;
 
 import io.joulegraph.cost.internal.gpu.Figure;
 import io.joulegraph.cost.internal.gpu.GpuModel;
-import io.joulegraph.cost.internal.gpu.Term;
-import io.joulegraph.cost.internal.gpu.Terms;
+import io.joulegraph.cost.internal.gpu.Parameter;
+import io.joulegraph.cost.internal.gpu.Parameters;
 
 /**
  * A GPU at one clock and temperature, which turns demands into seconds and joules.
@@ -15,12 +15,12 @@ public record Clocked(
     GpuModel gpu, double clockMhz, double staticWatts, double voltageFactor, double stretch) {
 
   public static Clocked at(GpuModel gpu, double clockMhz, double temperatureCelsius) {
-    double voltage = gpu.volts().at(clockMhz) / Term.REFERENCE_VOLTS;
+    double voltage = gpu.volts().at(clockMhz) / Parameter.REFERENCE_VOLTS;
     return new Clocked(
         gpu,
         clockMhz,
         gpu.staticWatts(clockMhz, temperatureCelsius),
-        StrictMath.pow(voltage, gpu.terms().get(Term.VOLTAGE_EXPONENT)),
+        StrictMath.pow(voltage, gpu.parameters().get(Parameter.VOLTAGE_EXPONENT)),
         1);
   }
 
@@ -29,13 +29,19 @@ public record Clocked(
   }
 
   public double dynamicJoules(Demand demand) {
-    Terms terms = gpu.terms();
+    Parameters parameters = gpu.parameters();
     double seconds = runningSeconds(demand);
     double heldCycles = seconds * clockMhz * 1e6 * demand.multiprocessors();
     double logic =
-        demand.logicJoules() + heldCycles * terms.get(Term.BUSY_PJ_PER_CYCLE) * Machine.PICO;
-    double boardWatts = terms.get(Term.BUSY_SHARE) * gpu.datasheet().get(Figure.POWER_LIMIT_W);
+        demand.logicJoules()
+            + heldCycles * parameters.get(Parameter.BUSY_PJ_PER_CYCLE) * Machine.PICO;
+    double boardWatts =
+        parameters.get(Parameter.BUSY_SHARE) * gpu.datasheet().get(Figure.POWER_LIMIT_W);
     return logic * voltageFactor + demand.boardJoules() + boardWatts * seconds;
+  }
+
+  public boolean throttledFrom(Setting setting) {
+    return clockMhz < setting.clockMhz() || stretch > 1;
   }
 
   Clocked stretched(double factor) {
@@ -43,6 +49,6 @@ public record Clocked(
   }
 
   private double runningSeconds(Demand demand) {
-    return demand.timing().seconds(clockMhz * 1e6, gpu.terms().get(Term.UNHIDDEN_SHARE));
+    return demand.timing().seconds(clockMhz * 1e6, gpu.parameters().get(Parameter.UNHIDDEN_SHARE));
   }
 }

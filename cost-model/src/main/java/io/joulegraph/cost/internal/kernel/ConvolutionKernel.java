@@ -3,7 +3,7 @@ package io.joulegraph.cost.internal.kernel;
 import io.joulegraph.cost.element.Convolution;
 import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.internal.gpu.KernelClass;
-import io.joulegraph.cost.internal.gpu.Term;
+import io.joulegraph.cost.internal.gpu.Parameter;
 
 /** Convolutions: an implicit matrix product, or a direct loop where that is quicker. */
 final class ConvolutionKernel {
@@ -28,8 +28,8 @@ final class ConvolutionKernel {
     if (groups > 1 && inputs == 1) {
       double instructions =
           values
-              * (machine.term(Term.DEPTHWISE_VALUE_CYCLES)
-                  + window * machine.term(Term.DEPTHWISE_TAP_CYCLES));
+              * (machine.parameter(Parameter.DEPTHWISE_VALUE_CYCLES)
+                  + window * machine.parameter(Parameter.DEPTHWISE_TAP_CYCLES));
       return MemoryKernel.demand(
           machine,
           KernelClass.GROUPED_CONVOLUTION,
@@ -51,24 +51,25 @@ final class ConvolutionKernel {
                 convolution.outputBytes() / values));
     boolean tensorCores = precision != Precision.FP32 && precision != Precision.FP64;
     // A 1×1 window is a plain product in either layout.
-    double passes = tensorCores && window > 1 ? machine.term(Term.CONVOLUTION_LAYOUT_PASSES) : 0;
+    double passes =
+        tensorCores && window > 1 ? machine.parameter(Parameter.CONVOLUTION_LAYOUT_PASSES) : 0;
     double copied = 2 * passes * (activations + weights);
     double copyCycles =
-        copied / (machine.term(Term.STREAM_BYTES_PER_CYCLE) * machine.multiprocessors());
+        copied / (machine.parameter(Parameter.STREAM_BYTES_PER_CYCLE) * machine.multiprocessors());
     return machine.demand(
         classOf(precision, groups),
         new Machine.Work(
             precision,
             flops,
             tiling.blocks(),
-            machine.term(Term.PRODUCT_START_CYCLES)
-                + 3 * passes * machine.term(Term.LAUNCH_CYCLES)
+            machine.parameter(Parameter.PRODUCT_START_CYCLES)
+                + 3 * passes * machine.parameter(Parameter.LAUNCH_CYCLES)
                 + copyCycles,
-            tiling.cycles() * machine.term(Term.CONVOLUTION_SLOWDOWN),
+            tiling.cycles() * machine.parameter(Parameter.CONVOLUTION_SLOWDOWN),
             tiling.loadedBytes() + convolution.outputBytes() + copied,
             dramBytes + copied * miss,
             Arithmetic.picojoules(machine, precision, flops, tiling)),
-        Term.DRAM_EFFICIENCY);
+        Parameter.DRAM_EFFICIENCY);
   }
 
   private static KernelClass classOf(Precision precision, double groups) {

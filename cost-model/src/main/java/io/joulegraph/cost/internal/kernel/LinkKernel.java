@@ -4,7 +4,7 @@ import io.joulegraph.cost.element.Collective;
 import io.joulegraph.cost.element.Link;
 import io.joulegraph.cost.element.PointToPoint;
 import io.joulegraph.cost.internal.gpu.KernelClass;
-import io.joulegraph.cost.internal.gpu.Term;
+import io.joulegraph.cost.internal.gpu.Parameter;
 
 /**
  * Communication: a ring's steps, then its bytes at the pace of the link or of the copying units.
@@ -42,8 +42,8 @@ final class LinkKernel {
       double steps,
       double sent) {
     double peak = machine.datasheet().bytesPerSecond(link);
-    double ramp = Math.sqrt(sent * machine.term(Term.LINK_RAMP_MIB) * (1 << 20));
-    Term step = link == Link.WITHIN_NODE ? Term.LINK_STEP_US : Term.NETWORK_STEP_US;
+    double ramp = Math.sqrt(sent * machine.parameter(Parameter.LINK_RAMP_MIB) * (1 << 20));
+    Parameter step = link == Link.WITHIN_NODE ? Parameter.LINK_STEP_US : Parameter.NETWORK_STEP_US;
     // Every byte sent is read from memory, and as many are received and written.
     double dramBytes = 2 * sent;
     return new Demand(
@@ -52,27 +52,28 @@ final class LinkKernel {
         dramBytes,
         Math.min(CHANNELS, machine.multiprocessors()),
         new Demand.Timing(
-            (machine.term(Term.LINK_START_US) + steps * machine.term(step)) * Machine.MICRO,
+            (machine.parameter(Parameter.LINK_START_US) + steps * machine.parameter(step))
+                * Machine.MICRO,
             0,
-            sent / (machine.term(Term.LINK_BYTES_PER_CYCLE) * machine.multiprocessors()),
+            sent / (machine.parameter(Parameter.LINK_BYTES_PER_CYCLE) * machine.multiprocessors()),
             (sent + ramp) / (peak * efficiency(machine, link, ranks)),
             0,
             sent / peak),
-        2 * dramBytes * machine.term(Term.CHIP_PJ_PER_BYTE) * Machine.PICO,
-        (dramBytes * machine.term(Term.DRAM_PJ_PER_BYTE)
-                + sent * machine.term(Term.LINK_PJ_PER_BYTE))
+        2 * dramBytes * machine.parameter(Parameter.CHIP_PJ_PER_BYTE) * Machine.PICO,
+        (dramBytes * machine.parameter(Parameter.DRAM_PJ_PER_BYTE)
+                + sent * machine.parameter(Parameter.LINK_PJ_PER_BYTE))
             * Machine.PICO);
   }
 
   private static double efficiency(Machine machine, Link link, double ranks) {
     if (link == Link.BETWEEN_NODES) {
-      return machine.term(Term.NETWORK_EFFICIENCY);
+      return machine.parameter(Parameter.NETWORK_EFFICIENCY);
     }
     if (machine.datasheet().hasNvlink()) {
-      return machine.term(Term.NVLINK_EFFICIENCY);
+      return machine.parameter(Parameter.NVLINK_EFFICIENCY);
     }
     double doublings = ShapeFeatures.log2(Math.max(2, Math.min(LONGEST_RING, ranks)) / 2);
-    return machine.term(Term.PCIE_EFFICIENCY)
-        * StrictMath.pow(machine.term(Term.PCIE_SHARING), doublings);
+    return machine.parameter(Parameter.PCIE_EFFICIENCY)
+        * StrictMath.pow(machine.parameter(Parameter.PCIE_SHARING), doublings);
   }
 }

@@ -12,7 +12,7 @@ import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.internal.gpu.Datasheet;
 import io.joulegraph.cost.internal.gpu.GpuModel;
 import io.joulegraph.cost.internal.gpu.KernelClass;
-import io.joulegraph.cost.internal.gpu.Term;
+import io.joulegraph.cost.internal.gpu.Parameter;
 
 /**
  * The part of a GPU that a kernel is given, and the state in which it finds L2.
@@ -46,8 +46,8 @@ public record Machine(GpuModel gpu, int multiprocessors, boolean crowded) {
     return physicalDemand(element).shifted(ShapeFeatures.shift(gpu, element));
   }
 
-  double term(Term term) {
-    return gpu.terms().get(term);
+  double parameter(Parameter parameter) {
+    return gpu.parameters().get(parameter);
   }
 
   Datasheet datasheet() {
@@ -57,12 +57,12 @@ public record Machine(GpuModel gpu, int multiprocessors, boolean crowded) {
   /** The share of accesses to a working set of that size that go to DRAM. */
   double missShare(double bytes) {
     double hits = 1 - overflow(bytes);
-    return 1 - hits * (crowded ? term(Term.L2_PASS_SHARE) : 1);
+    return 1 - hits * (crowded ? parameter(Parameter.L2_PASS_SHARE) : 1);
   }
 
   /** Rises from 0 to 1 as a working set outgrows L2. */
   double overflow(double bytes) {
-    double ratio = bytes / (datasheet().l2Bytes() * term(Term.L2_REACH));
+    double ratio = bytes / (datasheet().l2Bytes() * parameter(Parameter.L2_REACH));
     double steep = ratio * ratio * ratio * ratio;
     return 1 - 1 / (1 + steep);
   }
@@ -70,11 +70,11 @@ public record Machine(GpuModel gpu, int multiprocessors, boolean crowded) {
   /** Rounds of thread blocks. One block takes a whole round, however many units stand idle. */
   double waves(double blocks) {
     double exact = Math.max(1, blocks / multiprocessors);
-    return exact + term(Term.WAVE_SHARE) * (Math.ceil(exact) - exact);
+    return exact + parameter(Parameter.WAVE_SHARE) * (Math.ceil(exact) - exact);
   }
 
   /** Prices work on this GPU's own memory. */
-  Demand demand(KernelClass kernelClass, Work work, Term dramEfficiency) {
+  Demand demand(KernelClass kernelClass, Work work, Parameter dramEfficiency) {
     double peakSeconds = work.dramBytes() / datasheet().memoryBytesPerSecond();
     return new Demand(
         kernelClass,
@@ -82,14 +82,15 @@ public record Machine(GpuModel gpu, int multiprocessors, boolean crowded) {
         work.dramBytes(),
         Math.min(multiprocessors, work.blocks()),
         new Demand.Timing(
-            term(Term.LAUNCH_US) * MICRO,
-            term(Term.LAUNCH_CYCLES) + work.startCycles(),
+            parameter(Parameter.LAUNCH_US) * MICRO,
+            parameter(Parameter.LAUNCH_CYCLES) + work.startCycles(),
             work.cycles(),
-            peakSeconds / term(dramEfficiency),
+            peakSeconds / parameter(dramEfficiency),
             work.flops() / (datasheet().flopsPerCycle(work.precision()) * multiprocessors),
             peakSeconds),
-        (work.arithmeticPicojoules() + work.chipBytes() * term(Term.CHIP_PJ_PER_BYTE)) * PICO,
-        work.dramBytes() * term(Term.DRAM_PJ_PER_BYTE) * PICO);
+        (work.arithmeticPicojoules() + work.chipBytes() * parameter(Parameter.CHIP_PJ_PER_BYTE))
+            * PICO,
+        work.dramBytes() * parameter(Parameter.DRAM_PJ_PER_BYTE) * PICO);
   }
 
   /**

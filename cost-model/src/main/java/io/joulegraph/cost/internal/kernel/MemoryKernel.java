@@ -4,7 +4,7 @@ import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.internal.gpu.KernelClass;
-import io.joulegraph.cost.internal.gpu.Term;
+import io.joulegraph.cost.internal.gpu.Parameter;
 
 /** Kernels that sweep memory once, at the pace of DRAM, of L2 or of their own instructions. */
 final class MemoryKernel {
@@ -25,28 +25,28 @@ final class MemoryKernel {
     double bytes = (double) streaming.bytesRead() + streaming.bytesWritten();
     double values = streaming.values();
     double arithmetic =
-        values * streaming.operationsPerValue() * machine.term(Term.OPERATION_CYCLES);
+        values * streaming.operationsPerValue() * machine.parameter(Parameter.OPERATION_CYCLES);
     return switch (streaming.access()) {
       case CONTIGUOUS ->
           sweep(
               machine,
               KernelClass.CONTIGUOUS,
               values,
-              arithmetic + values * machine.term(Term.CONTIGUOUS_VALUE_CYCLES),
+              arithmetic + values * machine.parameter(Parameter.CONTIGUOUS_VALUE_CYCLES),
               bytes);
       case INDEXED ->
           sweep(
               machine,
               KernelClass.INDEXED,
               values,
-              arithmetic + values * machine.term(Term.INDEXED_VALUE_CYCLES),
+              arithmetic + values * machine.parameter(Parameter.INDEXED_VALUE_CYCLES),
               bytes);
       case SCATTERED ->
           sweep(
               machine,
               KernelClass.SCATTERED,
               values,
-              arithmetic + values * machine.term(Term.SCATTERED_VALUE_CYCLES),
+              arithmetic + values * machine.parameter(Parameter.SCATTERED_VALUE_CYCLES),
               bytes);
     };
   }
@@ -61,32 +61,32 @@ final class MemoryKernel {
               machine,
               KernelClass.REDUCE,
               values,
-              values * machine.term(Term.REDUCE_VALUE_CYCLES)
-                  + rows * machine.term(Term.REDUCE_ROW_CYCLES),
+              values * machine.parameter(Parameter.REDUCE_VALUE_CYCLES)
+                  + rows * machine.parameter(Parameter.REDUCE_ROW_CYCLES),
               bytes);
       case SOFTMAX ->
           sweep(
               machine,
               KernelClass.SOFTMAX,
               values,
-              values * machine.term(Term.SOFTMAX_VALUE_CYCLES)
-                  + rows * machine.term(Term.SOFTMAX_ROW_CYCLES),
+              values * machine.parameter(Parameter.SOFTMAX_VALUE_CYCLES)
+                  + rows * machine.parameter(Parameter.SOFTMAX_ROW_CYCLES),
               bytes);
       case NORMALIZE ->
           sweep(
               machine,
               KernelClass.NORMALIZE,
               values,
-              values * machine.term(Term.NORMALIZE_VALUE_CYCLES)
-                  + rows * machine.term(Term.NORMALIZE_ROW_CYCLES),
+              values * machine.parameter(Parameter.NORMALIZE_VALUE_CYCLES)
+                  + rows * machine.parameter(Parameter.NORMALIZE_ROW_CYCLES),
               bytes);
       case SCAN ->
           sweep(
               machine,
               KernelClass.SORT,
               values,
-              values * machine.term(Term.SORT_VALUE_CYCLES)
-                  + rows * machine.term(Term.REDUCE_ROW_CYCLES),
+              values * machine.parameter(Parameter.SORT_VALUE_CYCLES)
+                  + rows * machine.parameter(Parameter.REDUCE_ROW_CYCLES),
               bytes);
       case SORT -> {
         double doublings = ShapeFeatures.log2(Math.max(2, reduction.length()));
@@ -95,7 +95,7 @@ final class MemoryKernel {
             machine,
             KernelClass.SORT,
             values,
-            values * doublings * machine.term(Term.SORT_VALUE_CYCLES),
+            values * doublings * machine.parameter(Parameter.SORT_VALUE_CYCLES),
             reduction.bytesRead() * passes + reduction.bytesWritten());
       }
     };
@@ -110,7 +110,7 @@ final class MemoryKernel {
   }
 
   static Demand demand(Machine machine, KernelClass kernelClass, Sweep sweep) {
-    double moving = sweep.bytes() / machine.term(Term.STREAM_BYTES_PER_CYCLE);
+    double moving = sweep.bytes() / machine.parameter(Parameter.STREAM_BYTES_PER_CYCLE);
     double instructions = sweep.instructionCycles();
     return machine.demand(
         kernelClass,
@@ -122,7 +122,7 @@ final class MemoryKernel {
             Math.sqrt(moving * moving + instructions * instructions) / machine.multiprocessors(),
             sweep.bytes(),
             sweep.dramBytes(),
-            instructions * machine.term(Term.INSTRUCTION_PJ_PER_CYCLE)),
-        Term.DRAM_EFFICIENCY);
+            instructions * machine.parameter(Parameter.INSTRUCTION_PJ_PER_CYCLE)),
+        Parameter.DRAM_EFFICIENCY);
   }
 }

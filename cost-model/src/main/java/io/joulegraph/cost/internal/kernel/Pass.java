@@ -7,7 +7,7 @@ import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.gpu.Correction;
 import io.joulegraph.cost.internal.gpu.Figure;
 import io.joulegraph.cost.internal.gpu.GpuModel;
-import io.joulegraph.cost.internal.gpu.Term;
+import io.joulegraph.cost.internal.gpu.Parameter;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -43,9 +43,9 @@ public final class Pass {
   }
 
   /** The shifts are the corrections of the workload's launches, in their order. */
-  public Pass(GpuModel gpu, Workload workload, List<Correction.Shift> shifts) {
+  public Pass(GpuModel gpu, int multiprocessors, Workload workload, List<Correction.Shift> shifts) {
     List<Workload.Launches> launches = workload.launches();
-    machine = new Machine(gpu, gpu.datasheet().multiprocessors(), crowded(gpu, launches));
+    machine = new Machine(gpu, multiprocessors, crowded(gpu, launches));
     demands = new Demand[launches.size()];
     counts = new double[launches.size()];
     double kernels = 0;
@@ -60,17 +60,17 @@ public final class Pass {
       }
     }
     double scale = workload.hostOperators() > 0 ? Machine.MICRO : 0;
-    gapSeconds = scale * kernels * machine.term(Term.EAGER_GAP_US);
+    gapSeconds = scale * kernels * machine.parameter(Parameter.EAGER_GAP_US);
     hostSeconds =
         scale
-            * machine.term(Term.HOST_SLOWNESS)
-            * (workload.hostOperators() * machine.term(Term.HOST_OPERATOR_US)
-                + kernels * machine.term(Term.HOST_LAUNCH_US)
-                + libraryCalls * machine.term(Term.HOST_LIBRARY_US));
+            * machine.parameter(Parameter.HOST_SLOWNESS)
+            * (workload.hostOperators() * machine.parameter(Parameter.HOST_OPERATOR_US)
+                + kernels * machine.parameter(Parameter.HOST_LAUNCH_US)
+                + libraryCalls * machine.parameter(Parameter.HOST_LIBRARY_US));
   }
 
   public static Pass of(GpuModel gpu, Workload workload) {
-    return new Pass(gpu, workload, shifts(gpu, workload));
+    return new Pass(gpu, gpu.datasheet().multiprocessors(), workload, shifts(gpu, workload));
   }
 
   public static List<Correction.Shift> shifts(GpuModel gpu, Workload workload) {

@@ -4,7 +4,7 @@ import io.joulegraph.cost.element.MatrixProduct;
 import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.internal.gpu.Datasheet;
 import io.joulegraph.cost.internal.gpu.KernelClass;
-import io.joulegraph.cost.internal.gpu.Term;
+import io.joulegraph.cost.internal.gpu.Parameter;
 
 /** Matrix products. */
 final class ProductKernel {
@@ -52,24 +52,24 @@ final class ProductKernel {
     double waveSide = Math.sqrt(machine.multiprocessors() * LARGEST_TILE_AREA);
     double reread =
         machine.overflow(Math.min(left, right) / batch)
-            * machine.term(Term.REREAD_FACTOR)
+            * machine.parameter(Parameter.REREAD_FACTOR)
             * Math.max(0, flops * width / waveSide - left - right);
 
     double slowdown =
-        (batch > 1 ? machine.term(Term.BATCHED_SLOWDOWN) : 1)
-            * (unaligned(product) ? machine.term(Term.UNALIGNED_SLOWDOWN) : 1);
+        (batch > 1 ? machine.parameter(Parameter.BATCHED_SLOWDOWN) : 1)
+            * (unaligned(product) ? machine.parameter(Parameter.UNALIGNED_SLOWDOWN) : 1);
     return machine.demand(
         classOf(machine.datasheet(), product),
         new Machine.Work(
             precision,
             flops,
             tiling.blocks(),
-            machine.term(Term.PRODUCT_START_CYCLES),
+            machine.parameter(Parameter.PRODUCT_START_CYCLES),
             tiling.cycles() * slowdown,
             tiling.loadedBytes() + output,
             compulsory + reread,
             Arithmetic.picojoules(machine, precision, flops, tiling)),
-        Term.PRODUCT_DRAM_EFFICIENCY);
+        Parameter.PRODUCT_DRAM_EFFICIENCY);
   }
 
   static KernelClass classOf(Datasheet datasheet, MatrixProduct product) {

@@ -3,7 +3,7 @@ package io.joulegraph.cost.internal.kernel;
 import io.joulegraph.cost.internal.gpu.Datasheet;
 import io.joulegraph.cost.internal.gpu.Figure;
 import io.joulegraph.cost.internal.gpu.GpuModel;
-import io.joulegraph.cost.internal.gpu.Term;
+import io.joulegraph.cost.internal.gpu.Parameter;
 import java.util.OptionalDouble;
 
 /**
@@ -31,7 +31,7 @@ public record Setting(
 
   /** The mean draw at which the clock starts to fall. */
   double ceilingWatts(GpuModel gpu) {
-    double headroom = burst ? 1 + gpu.terms().get(Term.BURST_HEADROOM) : 1;
-    return powerLimitWatts * gpu.terms().get(Term.LIMIT_SHARE) * headroom;
+    double headroom = burst ? 1 + gpu.parameters().get(Parameter.BURST_HEADROOM) : 1;
+    return powerLimitWatts * gpu.parameters().get(Parameter.LIMIT_SHARE) * headroom;
   }
 }

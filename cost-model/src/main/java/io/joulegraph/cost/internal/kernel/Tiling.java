@@ -1,7 +1,7 @@
 package io.joulegraph.cost.internal.kernel;
 
 import io.joulegraph.cost.element.Precision;
-import io.joulegraph.cost.internal.gpu.Term;
+import io.joulegraph.cost.internal.gpu.Parameter;
 
 /**
  * A matrix product cut into tiles, the way that takes the fewest cycles.
@@ -40,9 +40,9 @@ record Tiling(double cycles, double blocks, double loadedBytes, double paddedFlo
   static Tiling best(Machine machine, Problem problem) {
     double flopsPerCycle =
         machine.datasheet().flopsPerCycle(problem.precision())
-            * machine.term(Arithmetic.efficiency(machine, problem.precision()));
-    double loadRate = machine.term(Term.TILE_LOAD_BYTES_PER_CYCLE);
-    double storeRate = machine.term(Term.TILE_STORE_BYTES_PER_CYCLE);
+            * machine.parameter(Arithmetic.efficiency(machine, problem.precision()));
+    double loadRate = machine.parameter(Parameter.TILE_LOAD_BYTES_PER_CYCLE);
+    double storeRate = machine.parameter(Parameter.TILE_STORE_BYTES_PER_CYCLE);
     double depth = Machine.roundUp(problem.k(), DEPTH_STEP);
     Tiling best = new Tiling(Double.POSITIVE_INFINITY, 0, 0, 0);
     for (int[] tile : TILES) {
@@ -56,14 +56,15 @@ record Tiling(double cycles, double blocks, double loadedBytes, double paddedFlo
       double load = stepBytes / loadRate;
       // Loads hide behind arithmetic, but not wholly when the two take about as long.
       double step = Math.sqrt(Math.sqrt(square(square(multiply)) + square(square(load))));
-      double ends = machine.term(Term.TILE_CYCLES) + area * problem.outputWidth() / storeRate;
+      double ends =
+          machine.parameter(Parameter.TILE_CYCLES) + area * problem.outputWidth() / storeRate;
       double cycles = machine.waves(tiles) * (depth * step + ends);
       double blocks = tiles;
       // With too few tiles to go round, each is shared along k and the parts are summed.
       double parts =
           Math.floor(Math.min(machine.multiprocessors() / tiles, depth / SHORTEST_SPLIT));
       if (parts >= 2) {
-        double split = depth / parts * step + ends + machine.term(Term.SPLIT_CYCLES);
+        double split = depth / parts * step + ends + machine.parameter(Parameter.SPLIT_CYCLES);
         if (split < cycles) {
           cycles = split;
           blocks = tiles * parts;

@@ -1,4 +1,4 @@
-package io.joulegraph.cost.pricing;
+package io.joulegraph.cost.internal.kernel;
 
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
@@ -8,16 +8,13 @@ import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.gpu.Figure;
 import io.joulegraph.cost.internal.gpu.GpuModel;
 import io.joulegraph.cost.internal.gpu.ModelErrors;
-import io.joulegraph.cost.internal.kernel.Clocked;
-import io.joulegraph.cost.internal.kernel.Demand;
-import io.joulegraph.cost.internal.kernel.Pass;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
 /** Turns demands into signatures, with their noise and their shared model-error factors. */
-final class Signatures {
+public final class Signatures {
   // Run-to-run deviations of one launch, and of the host's pace over one pass.
   private static final double TIME_NOISE = 0.01;
   private static final double ENERGY_NOISE = 0.02;
@@ -36,12 +33,12 @@ final class Signatures {
   private final String energyFactor;
   private final String clockFactor;
 
-  Signatures(Clocked clocked, boolean throttled) {
+  public Signatures(Clocked clocked, Setting setting) {
     GpuModel gpu = clocked.gpu();
     this.clocked = clocked;
     this.errors = gpu.errors();
     this.prefix = gpu.id() + "/";
-    this.throttled = throttled;
+    this.throttled = clocked.throttledFrom(setting);
     this.clockError =
         errors.clock()
             * errors.distanceMhz(clocked.clockMhz())
@@ -53,7 +50,7 @@ final class Signatures {
     this.clockFactor = prefix + "clock";
   }
 
-  Signature of(Element element, Demand demand) {
+  public Signature of(Element element, Demand demand) {
     double seconds = clocked.seconds(demand);
     double joules = clocked.dynamicJoules(demand);
     ModelErrors.OfClass of = errors.of(demand.kernelClass());
@@ -79,7 +76,7 @@ final class Signatures {
    * The wait is the host's time less the kernels', or nearly nothing. So far as the host sets the
    * pace, an error in the kernels' durations comes back out of the wait.
    */
-  Signature ofWait(Workload workload, Pass pass, Pass.Totals totals) {
+  public Signature ofWait(Workload workload, Pass pass, Pass.Totals totals) {
     double host = pass.hostSeconds();
     Source source =
         errors.hostEvidence() == ModelErrors.Evidence.ENERGY ? Source.FITTED : Source.DATASHEET;

@@ -6,7 +6,7 @@ import java.util.Locale;
  * A fitted constant of the kernel model. Cycles are those of one multiprocessor, and energies of
  * logic hold at {@link #REFERENCE_VOLTS}.
  */
-public enum Term {
+public enum Parameter {
   /** The part of a kernel's fixed cost that does not follow the clock. */
   LAUNCH_US(Kind.TIMING),
   LAUNCH_CYCLES(Kind.TIMING),
@@ -117,7 +117,7 @@ public enum Term {
 
   public static final double REFERENCE_VOLTS = 0.75;
 
-  /** How a term carries over to a relative. */
+  /** How a parameter carries over to a relative. */
   public enum Kind {
     TIMING,
     /** Between 0 and 1. */
@@ -134,7 +134,7 @@ public enum Term {
 
   private final Kind kind;
 
-  Term(Kind kind) {
+  Parameter(Kind kind) {
     this.kind = kind;
   }
 

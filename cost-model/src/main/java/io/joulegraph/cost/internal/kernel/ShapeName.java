@@ -1,4 +1,4 @@
-package io.joulegraph.cost.pricing;
+package io.joulegraph.cost.internal.kernel;
 
 import io.joulegraph.cost.element.Attention;
 import io.joulegraph.cost.element.Collective;

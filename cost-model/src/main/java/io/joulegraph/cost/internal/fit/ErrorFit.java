@@ -1,0 +1,258 @@
+package io.joulegraph.cost.internal.fit;
+
+import io.joulegraph.cost.calculus.Sensitivity;
+import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.gpu.GpuModel;
+import io.joulegraph.cost.internal.gpu.KernelClass;
+import io.joulegraph.cost.internal.gpu.ModelErrors;
+import io.joulegraph.cost.internal.kernel.Pass;
+import io.joulegraph.cost.internal.kernel.Signatures;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedSet;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.BiConsumer;
+import java.util.function.ToDoubleFunction;
+
+/** Sizes the model-error factors from errors on rows that the fit did not see. */
+final class ErrorFit {
+  private static final double COVERAGE = 0.95;
+  private static final double DEVIATIONS = 1.96;
+  // NVML is good to about ±5%, and a fit to one board cannot see that board's own offset.
+  private static final double LEAST_ENERGY = 0.03;
+  private static final double LEAST_TIME = 0.02;
+  private static final double LEAST_STATIC = 0.05;
+  private static final double LEAST_HOST = 0.1;
+  private static final double CLASS_OF_KERNELS = 0.025;
+  // Whole runs show only the sum of their classes, so each is known less well than the sum.
+  private static final double CLASS_OF_RUNS = 0.05;
+  private static final double SHAPE_OF_RUNS = 0.08;
+  private static final double NOTABLE_SHARE = 0.01;
+  // The earlier belief counts as this many rows.
+  private static final double PRIOR_ROWS = 3;
+  private static final double CLOCK_ROUNDING_MHZ = 30;
+
+  private final GpuModel gpu;
+  private final ModelErrors old;
+  private final List<HeldOut> runs;
+  private final Map<KernelClass, List<HeldOut>> kernels = new EnumMap<>(KernelClass.class);
+  private final Map<KernelClass, ModelErrors.Evidence> inRuns = new EnumMap<>(KernelClass.class);
+  private final Map<KernelClass, ModelErrors.Evidence> alone = new EnumMap<>(KernelClass.class);
+  private final SortedSet<Double> clocks = new TreeSet<>();
+  private final Map<KernelClass, double[]> scatter = new EnumMap<>(KernelClass.class);
+  private final int timed;
+  private final int metered;
+
+  ErrorFit(GpuModel gpu, List<Observation> rows, List<HeldOut> heldOut) {
+    this.gpu = gpu;
+    old = gpu.errors();
+    timed = rows.size();
+    metered = (int) rows.stream().filter(row -> row.joules().isPresent()).count();
+    runs = heldOut.stream().filter(each -> !each.row().isKernel()).toList();
+    for (HeldOut each : heldOut) {
+      if (each.row().isKernel()) {
+        kernels.computeIfAbsent(each.row().kernelClass(gpu), key -> new ArrayList<>()).add(each);
+      }
+    }
+    kernels.forEach(
+        (kernelClass, seen) ->
+            scatter.put(
+                kernelClass,
+                new double[] {
+                  deviation(seen, HeldOut::timeError),
+                  deviation(metered(seen), HeldOut::energyError)
+                }));
+    clocks.addAll(old.measuredClocksMhz());
+    rows.forEach(this::note);
+  }
+
+  /** The narrowest errors, not below the floors, whose interval holds the runs left out. */
+  ModelErrors errors() {
+    double timeScale = 1;
+    List<HeldOut> gpuBound = runs.stream().filter(each -> !each.hostBound()).toList();
+    while (timeScale < 10 && coverage(gpuBound, errors(timeScale, 1), false) < COVERAGE) {
+      timeScale *= 1.05;
+    }
+    double energyScale = 1;
+    while (energyScale < 10
+        && coverage(metered(runs), errors(timeScale, energyScale), true) < COVERAGE) {
+      energyScale *= 1.05;
+    }
+    return errors(timeScale, energyScale);
+  }
+
+  private ModelErrors errors(double timeScale, double energyScale) {
+    double time = blend(old.time(), LEAST_TIME * timeScale, timed);
+    double energy = blend(old.energy(), LEAST_ENERGY * energyScale, metered);
+    Map<KernelClass, ModelErrors.OfClass> classes = new EnumMap<>(KernelClass.class);
+    for (KernelClass kernelClass : KernelClass.values()) {
+      ModelErrors.OfClass before = old.of(kernelClass);
+      // What the GPU's own factor gives up stays with the classes that no row speaks for.
+      ModelErrors.OfClass of =
+          new ModelErrors.OfClass(
+              keeping(before.time(), old.time(), time),
+              keeping(before.energy(), old.energy(), energy),
+              before.shapeTime(),
+              before.shapeEnergy(),
+              before.evidence());
+      of = fromRuns(kernelClass, of, timeScale, energyScale);
+      classes.put(kernelClass, fromKernels(kernelClass, of));
+    }
+    List<HeldOut> hostBound = runs.stream().filter(HeldOut::hostBound).toList();
+    double host = Math.max(LEAST_HOST, deviation(hostBound, HeldOut::timeError));
+    double staticPower =
+        gpu.readyWatts().measured()
+            ? LEAST_STATIC
+            : blend(old.staticPower(), 2 * LEAST_STATIC, metered);
+    return new ModelErrors(
+        time,
+        energy,
+        staticPower,
+        blend(old.host(), host, 5 * hostBound.size()),
+        old.clock(),
+        hostBound.isEmpty()
+            ? old.hostEvidence()
+            : stronger(old.hostEvidence(), evidence(hostBound)),
+        List.copyOf(clocks),
+        classes);
+  }
+
+  private ModelErrors.OfClass fromRuns(
+      KernelClass kernelClass, ModelErrors.OfClass of, double timeScale, double energyScale) {
+    ModelErrors.Evidence evidence = inRuns.get(kernelClass);
+    if (evidence == null) {
+      return of;
+    }
+    int energyRows = evidence == ModelErrors.Evidence.ENERGY ? 5 * metered(runs).size() : 0;
+    return new ModelErrors.OfClass(
+        blend(of.time(), CLASS_OF_RUNS * timeScale, 5 * runs.size()),
+        blend(of.energy(), CLASS_OF_RUNS * energyScale, energyRows),
+        blend(of.shapeTime(), Math.min(of.shapeTime(), shapeOfRuns(kernelClass)), runs.size()),
+        blend(of.shapeEnergy(), Math.min(of.shapeEnergy(), shapeOfRuns(kernelClass)), energyRows),
+        stronger(of.evidence(), evidence));
+  }
+
+  /** Libraries pick among many kernels for products and convolutions, and runs cannot see which. */
+  private static double shapeOfRuns(KernelClass kernelClass) {
+    return switch (kernelClass) {
+      case CONTIGUOUS, INDEXED, SOFTMAX, NORMALIZE, FP32_PRODUCT, BATCHED_PRODUCT -> SHAPE_OF_RUNS;
+      case PRODUCT -> 1.5 * SHAPE_OF_RUNS;
+      default -> 1;
+    };
+  }
+
+  private ModelErrors.OfClass fromKernels(KernelClass kernelClass, ModelErrors.OfClass of) {
+    ModelErrors.Evidence evidence =
+        stronger(of.evidence(), alone.getOrDefault(kernelClass, of.evidence()));
+    List<HeldOut> seen = kernels.getOrDefault(kernelClass, List.of());
+    int withEnergy = metered(seen).size();
+    double[] deviations = scatter.getOrDefault(kernelClass, new double[2]);
+    double time = Math.max(LEAST_TIME, deviations[0]);
+    // Power is read only on long kernels. On the others, energy is no surer than time.
+    double energy = Math.max(time, deviations[1]);
+    return new ModelErrors.OfClass(
+        blend(of.time(), CLASS_OF_KERNELS, seen.size()),
+        blend(of.energy(), CLASS_OF_KERNELS, withEnergy),
+        blend(of.shapeTime(), time, seen.size()),
+        withEnergy > 0
+            ? blend(of.shapeEnergy(), energy, withEnergy)
+            : blend(of.shapeEnergy(), Math.max(time, SHAPE_OF_RUNS), seen.size()),
+        evidence);
+  }
+
+  /** Records which classes and clocks a row speaks for. */
+  private void note(Observation row) {
+    Pass pass = row.pass(gpu);
+    Pass.Totals totals = pass.solve(row.setting());
+    ModelErrors.Evidence evidence =
+        row.joules().isPresent() ? ModelErrors.Evidence.ENERGY : ModelErrors.Evidence.TIME;
+    if (row.joules().isPresent()) {
+      double clock = row.meanClockMhz().orElse(totals.clocked().clockMhz());
+      clocks.add(CLOCK_ROUNDING_MHZ * Math.max(1, Math.rint(clock / CLOCK_ROUNDING_MHZ)));
+    }
+    Map<KernelClass, Double> shares = new EnumMap<>(KernelClass.class);
+    for (int index = 0; index < row.workload().launches().size(); index++) {
+      double joules =
+          row.workload().launches().get(index).count()
+              * totals.clocked().dynamicJoules(pass.demand(index));
+      shares.merge(pass.demand(index).kernelClass(), joules / totals.dynamicJoules(), Double::sum);
+    }
+    shares.forEach(
+        (kernelClass, share) -> {
+          if (share >= NOTABLE_SHARE) {
+            (row.isKernel() ? alone : inRuns).merge(kernelClass, evidence, ErrorFit::stronger);
+          }
+        });
+  }
+
+  /** The share of the runs that lie within the product's own interval under those errors. */
+  private static double coverage(List<HeldOut> runs, ModelErrors errors, boolean ofEnergy) {
+    int covered = 0;
+    for (HeldOut each : runs) {
+      GpuModel gpu = each.gpu().with(each.gpu().identity(), errors);
+      Pass pass = each.row().pass(gpu);
+      Pass.Totals totals = pass.solve(each.row().setting());
+      Signatures signatures = new Signatures(totals.clocked(), each.row().setting());
+      double watts = totals.clocked().staticWatts();
+      Map<String, Double> moves = new TreeMap<>();
+      BiConsumer<Signature, Long> add =
+          (signature, count) -> {
+            for (Sensitivity factor : signature.modelError()) {
+              double joules =
+                  factor.staticWatts() * signature.seconds()
+                      + watts * factor.seconds()
+                      + factor.dynamicJoules();
+              moves.merge(
+                  factor.factor(), count * (ofEnergy ? joules : factor.seconds()), Double::sum);
+            }
+          };
+      List<Workload.Launches> launches = each.row().workload().launches();
+      for (int index = 0; index < launches.size(); index++) {
+        Workload.Launches launch = launches.get(index);
+        add.accept(signatures.of(launch.element(), pass.demand(index)), launch.count());
+      }
+      add.accept(signatures.ofWait(each.row().workload(), pass, totals), 1L);
+      double variance = moves.values().stream().mapToDouble(move -> move * move).sum();
+      double miss =
+          ofEnergy
+              ? totals.joules() - each.row().joules().orElseThrow()
+              : totals.seconds() - each.row().seconds();
+      covered += Math.abs(miss) <= DEVIATIONS * Math.sqrt(variance) ? 1 : 0;
+    }
+    return runs.isEmpty() ? 1 : (double) covered / runs.size();
+  }
+
+  /** The deviation of a normal whose 95% interval holds 95% of the errors, heavy tails or not. */
+  private static double deviation(List<HeldOut> rows, ToDoubleFunction<HeldOut> error) {
+    double[] sizes = rows.stream().mapToDouble(error).map(Math::abs).sorted().toArray();
+    return sizes.length == 0
+        ? 0
+        : Math.min(1, sizes[(int) Math.ceil(COVERAGE * sizes.length) - 1] / DEVIATIONS);
+  }
+
+  private static List<HeldOut> metered(List<HeldOut> rows) {
+    return rows.stream().filter(each -> each.row().joules().isPresent()).toList();
+  }
+
+  private static ModelErrors.Evidence evidence(List<HeldOut> rows) {
+    return metered(rows).isEmpty() ? ModelErrors.Evidence.TIME : ModelErrors.Evidence.ENERGY;
+  }
+
+  private static ModelErrors.Evidence stronger(
+      ModelErrors.Evidence one, ModelErrors.Evidence other) {
+    return one.compareTo(other) > 0 ? one : other;
+  }
+
+  private static double blend(double before, double found, int rows) {
+    return (PRIOR_ROWS * before + rows * found) / (PRIOR_ROWS + rows);
+  }
+
+  private static double keeping(double ofClass, double sharedBefore, double sharedNow) {
+    double released = Math.max(0, sharedBefore * sharedBefore - sharedNow * sharedNow);
+    return Math.sqrt(ofClass * ofClass + released);
+  }
+}

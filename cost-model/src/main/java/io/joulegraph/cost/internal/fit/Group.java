@@ -1,0 +1,100 @@
+package io.joulegraph.cost.internal.fit;
+
+import io.joulegraph.cost.internal.gpu.Correction;
+import io.joulegraph.cost.internal.gpu.GpuModel;
+import io.joulegraph.cost.internal.kernel.Pass;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.TreeMap;
+
+/**
+ * Rows that err together: the kernels of one class, or the runs of one model. However many there
+ * are, they weigh no more than a fixed number of independent rows, so that one large table cannot
+ * outvote the rest or the priors.
+ */
+final class Group {
+  /** Each row has these residuals: time, energy and clock. */
+  static final int RESIDUALS = 3;
+
+  static final int ENERGY = 1;
+
+  private static final int MOST_ROWS = 500;
+  private static final double INDEPENDENT_KERNELS = 120;
+  private static final double INDEPENDENT_RUNS = 25;
+  private static final double KERNEL_SCATTER = 0.08;
+  private static final double RUN_SCATTER = 0.03;
+  private static final double HOST_SCATTER = 0.1;
+
+  private final List<Observation> rows;
+  private final List<List<Correction.Shift>> shifts;
+  private final double weight;
+
+  private Group(GpuModel gpu, List<Observation> all) {
+    List<Observation> shuffled = new ArrayList<>(all);
+    Collections.shuffle(shuffled, new Random(1));
+    rows = List.copyOf(shuffled.subList(0, Math.min(MOST_ROWS, all.size())));
+    shifts = rows.stream().map(row -> Pass.shifts(gpu, row.workload())).toList();
+    double independent = rows.get(0).isKernel() ? INDEPENDENT_KERNELS : INDEPENDENT_RUNS;
+    weight = Math.sqrt(Math.min(1, independent / rows.size()));
+  }
+
+  static List<Group> of(GpuModel gpu, List<Observation> rows) {
+    Map<String, List<Observation>> groups = new TreeMap<>();
+    for (Observation row : rows) {
+      String key =
+          row.isKernel()
+              ? "kernel " + row.kernelClass(gpu) + row.joules().isPresent()
+              : "run " + row.label();
+      groups.computeIfAbsent(key, unused -> new ArrayList<>()).add(row);
+    }
+    return groups.values().stream().map(members -> new Group(gpu, members)).toList();
+  }
+
+  List<Observation> rows() {
+    return rows;
+  }
+
+  int size() {
+    return RESIDUALS * rows.size();
+  }
+
+  double[] residuals(GpuModel gpu) {
+    double[] residuals = new double[size()];
+    for (int index = 0; index < rows.size(); index++) {
+      Observation row = rows.get(index);
+      Pass pass = row.pass(gpu, shifts.get(index));
+      Pass.Totals predicted = pass.solve(row.setting());
+      double time = row.timeError(predicted);
+      double scatter = row.isKernel() ? KERNEL_SCATTER : RUN_SCATTER;
+      // A host's pace varies from run to run, so it says less than a GPU's.
+      double hostBound = Math.min(1, pass.hostSeconds() / row.seconds());
+      double timeScatter = scatter + (HOST_SCATTER - RUN_SCATTER) * StrictMath.pow(hostBound, 4);
+      residuals[RESIDUALS * index] = robust(time / timeScatter);
+      if (row.joules().isPresent()) {
+        residuals[RESIDUALS * index + ENERGY] = robust(energyError(row, predicted, time) / scatter);
+      }
+      if (row.meanClockMhz().isPresent()) {
+        double ratio = predicted.clocked().clockMhz() / row.meanClockMhz().getAsDouble();
+        residuals[RESIDUALS * index + 2] = robust(StrictMath.log(ratio) / scatter);
+      }
+    }
+    return residuals;
+  }
+
+  /** The error in energy that an error in time does not explain. */
+  private static double energyError(Observation row, Pass.Totals predicted, double timeError) {
+    if (row.isKernel()) {
+      return row.energyError(predicted) - timeError;
+    }
+    double joules = predicted.dynamicJoules() + predicted.clocked().staticWatts() * row.seconds();
+    return StrictMath.log(joules / row.joules().orElseThrow());
+  }
+
+  /** Squared, this grows in a straight line far from zero, so an outlier cannot steer the fit. */
+  private double robust(double residual) {
+    return weight * residual * Math.sqrt(2 / (1 + Math.sqrt(1 + residual * residual)));
+  }
+}
