@@ -6,7 +6,7 @@ import java.util.List;
  * Everything that one GPU runs in one pass. A power limit acts on the pass as a whole, so elements
  * are priced together.
  *
- * @param hostOperators operator calls that the host must dispatch one by one, views included; 0
+ * @param hostOperators operators that launch kernels and that the host dispatches one by one; 0
  *     where kernels are launched without host delay
  */
 public record Workload(List<Launches> launches, long hostOperators) {

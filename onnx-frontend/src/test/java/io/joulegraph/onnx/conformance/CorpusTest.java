@@ -1,37 +1,45 @@
 package io.joulegraph.onnx.conformance;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.graph.internal.infer.Inference;
+import io.joulegraph.graph.internal.infer.Vocabulary;
+import io.joulegraph.graph.internal.program.Operation;
+import io.joulegraph.graph.internal.program.Program;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.onnx.internal.OnnxReader;
+import io.joulegraph.testing.ReferenceData;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.util.HashMap;
-import java.io.IOException;
-import io.joulegraph.graph.internal.infer.Inference;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Matcher;
 import java.util.Objects;
-import io.joulegraph.graph.internal.program.Operation;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import io.joulegraph.graph.internal.program.Program;
-import io.joulegraph.testing.ReferenceData;
 import java.util.stream.Stream;
-import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.graph.internal.infer.Vocabulary;
-import static org.assertj.core.api.Assertions.assertThat;
-import io.joulegraph.onnx.internal.OnnxReader;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
 
 /** Models that other people exported, against the output shapes of ONNX Runtime. */
 class CorpusTest {
   private static final Map<String, String> PARTIAL =
-      Map.of("qwen_vl_attention_loop.onnx", "--trip-count n16=N", "glm_tiny_int4_moe.onnx", "pkg.nxrt:IndexShare");
+      Map.of(
+          "qwen_vl_attention_loop.onnx",
+          "--trip-count n16=N",
+          "glm_tiny_int4_moe.onnx",
+          "pkg.nxrt:IndexShare");
 
   @TestFactory
   Stream<DynamicTest> everyModelInfers() throws IOException {
     List<String> rows = Files.readAllLines(ReferenceData.path("onnx/manifest.csv"));
     assertThat(rows).hasSize(1 + 29);
     // No field up to the dimensions is quoted.
-    return rows.stream().skip(1).map(row -> row.split(",")).map(row -> DynamicTest.dynamicTest(row[0], () -> check(row[0], row[7])));
+    return rows.stream()
+        .skip(1)
+        .map(row -> row.split(","))
+        .map(row -> DynamicTest.dynamicTest(row[0], () -> check(row[0], row[7])));
   }
 
   private static void check(String file, String dims) throws IOException {
@@ -41,23 +49,40 @@ class CorpusTest {
       sizes.put(dim.substring(0, split), Long.parseLong(dim.substring(split + 1)));
     }
     Program program =
-        Inference.run(OnnxReader.read(ReferenceData.path("onnx/" + file)), new Bindings(sizes, Map.of(), Map.of(), Map.of()), Vocabulary.standard());
+        Inference.run(
+            OnnxReader.read(ReferenceData.path("onnx/" + file)),
+            new Bindings(sizes, Map.of(), Map.of(), Map.of()),
+            Vocabulary.standard());
 
-    List<String> causes = program.operations().stream().map(Operation::unknownBecause).filter(Objects::nonNull).distinct().toList();
+    List<String> causes =
+        program.operations().stream()
+            .map(Operation::unknownBecause)
+            .filter(Objects::nonNull)
+            .distinct()
+            .toList();
     if (PARTIAL.containsKey(file)) {
       assertThat(causes).as(file).anyMatch(cause -> cause.contains(PARTIAL.get(file)));
       return;
     }
     assertThat(causes).as(file).isEmpty();
     assertThat(program.assumptions()).as(file).isEmpty();
-    assertThat(program.operations().stream().flatMap(operation -> operation.outputs().stream()).filter(Objects::nonNull).map(Tensor::name))
+    assertThat(
+            program.operations().stream()
+                .flatMap(operation -> operation.outputs().stream())
+                .filter(Objects::nonNull)
+                .map(Tensor::name))
         .doesNotHaveDuplicates();
     String shapes = Files.readString(ReferenceData.path("onnx/output-shapes.json"));
-    Matcher model = Pattern.compile(Pattern.quote('"' + file + '"') + ": \\{(.*?)}").matcher(shapes);
+    Matcher model =
+        Pattern.compile(Pattern.quote('"' + file + '"') + ": \\{(.*?)}").matcher(shapes);
     assertThat(model.find()).isEqualTo(shapes.contains(file));
-    Matcher output = Pattern.compile("\"(.*?)\": (\\[.*?])").matcher(shapes.contains(file) ? model.group(1) : "");
+    Matcher output =
+        Pattern.compile("\"(.*?)\": (\\[.*?])")
+            .matcher(shapes.contains(file) ? model.group(1) : "");
     while (output.find()) {
-      assertThat(program.outputs().get(output.group(1)).shape()).as("%s %s", file, output.group(1)).hasToString(output.group(2).replace(" ", ""));
+      assertThat(program.outputs().get(output.group(1)).shape())
+          .as("%s %s", file, output.group(1))
+          .hasToString(output.group(2).replace(" ", ""));
     }
   }
 }

@@ -220,7 +220,7 @@ final class OperatorTable {
       case "MatMul" -> row(MATRIX_PRODUCT, Products::matMul);
       case "MatMulInteger" -> row(MATRIX_PRODUCT, Products::integerMatMul);
       case "QLinearMatMul" -> row(MATRIX_PRODUCT, Products.matMulOf(3, 7));
-      case "GroupedMatMul" -> row(MATRIX_PRODUCT, Products::groupedMatMul);
+      case "GroupedMatMul" -> row(MIXTURE_OF_EXPERTS, Products::groupedMatMul);
       case "Gemm" -> row(GEMM, Products::gemm);
       case "Einsum" -> row(EINSUM, Products::einsum);
       case "RNN", "GRU", "LSTM" -> row(RECURRENT, Products::recurrent);

@@ -1,0 +1,56 @@
+package io.joulegraph.passes.internal;
+
+import io.joulegraph.graph.internal.Model;
+import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.graph.internal.infer.Inference;
+import io.joulegraph.graph.internal.program.Program;
+import io.joulegraph.passes.internal.eager.EagerKernels;
+import io.joulegraph.passes.internal.eager.RestoreOperators;
+import io.joulegraph.passes.internal.lower.CustomOperators;
+import io.joulegraph.passes.internal.lower.LoweredStep;
+import io.joulegraph.passes.internal.lower.LoweringRules;
+import io.joulegraph.passes.internal.step.Step;
+import io.joulegraph.passes.internal.step.Steps;
+import io.joulegraph.passes.internal.types.ConvertTypes;
+import io.joulegraph.passes.internal.types.Dtype;
+import io.joulegraph.passes.internal.types.FoldQuantization;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Everything that decides which kernels a model runs, and the passes that find them. */
+public record Pipeline(Bindings bindings, Dtype dtype, RuntimeKind runtime) {
+  public static final Pipeline DEFAULT = new Pipeline(Bindings.NONE, Dtype.OWN, RuntimeKind.GRAPH);
+
+  public LoweredProgram lower(Model model, CustomOperators custom) {
+    Program program = Inference.run(model, bindings, custom.vocabulary());
+    Steps steps = Steps.of(program).after(new ConvertTypes(dtype)).after(new FoldQuantization());
+    boolean eager = runtime == RuntimeKind.EAGER;
+    if (eager) {
+      steps = steps.after(new RestoreOperators());
+    }
+    LoweringRules rules = new LoweringRules(dtype == Dtype.TF32, custom);
+    List<LoweredStep> lowered = new ArrayList<>(steps.size());
+    for (Step step : steps.list()) {
+      lowered.add(new LoweredStep(step, rules.lower(step)));
+    }
+    return new LoweredProgram(
+        program, eager ? EagerKernels.of(lowered) : lowered, eager, assumptions(program));
+  }
+
+  private List<String> assumptions(Program program) {
+    List<String> assumptions = new ArrayList<>(program.assumptions());
+    assumptions.add(
+        switch (runtime) {
+          case GRAPH -> "Each node is one kernel, launched with no host delay (see --runtime).";
+          case EAGER -> "Operators run as in eager PyTorch, dispatched one by one by the host.";
+        });
+    if (dtype == Dtype.FP8) {
+      assumptions.add(
+          "Matrix products with a weight are priced in fp8, and everything else in bf16.");
+    } else if (dtype != Dtype.OWN) {
+      assumptions.add(
+          "Floating-point tensors are priced as if converted to " + dtype.label() + ".");
+    }
+    return assumptions;
+  }
+}

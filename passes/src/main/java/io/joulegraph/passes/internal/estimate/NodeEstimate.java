@@ -1,0 +1,28 @@
+package io.joulegraph.passes.internal.estimate;
+
+import io.joulegraph.cost.calculus.Source;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.graph.internal.program.Operation;
+import io.joulegraph.passes.internal.lower.Lowering;
+
+/**
+ * A node and its cost. One that is unpriced has {@link Cost#NOTHING}, which is only a lower bound.
+ */
+public record NodeEstimate(Operation node, Lowering lowering, Cost cost) {
+  public boolean isPriced() {
+    return !(lowering instanceof Lowering.Unknown);
+  }
+
+  /** Why it is free or unpriced; empty where it runs kernels. */
+  public String because() {
+    return lowering instanceof Lowering.Free free
+        ? free.because()
+        : lowering instanceof Lowering.Unknown unknown ? unknown.because() : "";
+  }
+
+  /** The source of its signatures, or {@code free}, or {@code unpriced}. */
+  public String sourceLabel() {
+    Source source = cost.source();
+    return source != null ? UserText.spelling(source) : isPriced() ? "free" : "unpriced";
+  }
+}

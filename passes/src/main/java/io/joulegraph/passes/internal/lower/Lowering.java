@@ -1,0 +1,54 @@
+package io.joulegraph.passes.internal.lower;
+
+import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.element.Workload.Launches;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What one execution of an operation runs. */
+public sealed interface Lowering {
+  /** Empty unless it runs kernels. */
+  default List<Launches> launches() {
+    return List.of();
+  }
+
+  /**
+   * Kernels, in order.
+   *
+   * @param assumption what the count takes for granted, as the end of a sentence about the operator
+   */
+  record Kernels(List<Launches> launches, @Nullable String assumption) implements Lowering {
+    public static Kernels of(Element... elements) {
+      List<Launches> launches = new ArrayList<>(elements.length);
+      for (Element element : elements) {
+        launches.add(new Launches(element, 1));
+      }
+      return new Kernels(launches, null);
+    }
+
+    public Kernels then(Kernels next) {
+      List<Launches> both = new ArrayList<>(launches);
+      both.addAll(next.launches);
+      return new Kernels(both, assumption == null ? next.assumption : assumption);
+    }
+
+    public Kernels then(Element element) {
+      return then(of(element));
+    }
+
+    Kernels then(Element element, long count) {
+      return count == 0 ? this : then(new Kernels(List.of(new Launches(element, count)), null));
+    }
+
+    Kernels assuming(String assumption) {
+      return new Kernels(launches, assumption);
+    }
+  }
+
+  /** No kernel at all. */
+  record Free(String because) implements Lowering {}
+
+  /** Work that cannot be counted. */
+  record Unknown(String because) implements Lowering {}
+}

@@ -1,0 +1,114 @@
+package io.joulegraph.passes.internal.lower;
+
+import io.joulegraph.graph.internal.GraphException;
+import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.Operation;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.lower.Lowering.Free;
+import io.joulegraph.passes.internal.lower.Lowering.Unknown;
+import io.joulegraph.passes.internal.step.Step;
+import io.joulegraph.passes.internal.step.Tensors;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The table of lowering rules, one for each family of operators.
+ *
+ * @param tf32Products whether fp32 matrix products may use TF32
+ */
+public record LoweringRules(boolean tf32Products, CustomOperators custom) {
+  static final Free VIEW = new Free("a view of the same bytes");
+  private static final Free FIXED = new Free("computed from constants and shapes alone");
+  private static final Free EMPTY = new Free("its result is empty");
+
+  public Lowering lower(Step step) {
+    Operation operation = step.runs();
+    if (step.absorbedBecause() != null) {
+      return new Free(step.absorbedBecause());
+    }
+    // These two cost nothing whatever their shapes are.
+    if (operation.family() == Family.VIEW) {
+      return VIEW;
+    }
+    if (operation.family() == Family.METADATA) {
+      return FIXED;
+    }
+    if (operation.unknownBecause() != null) {
+      return new Unknown(operation.unknownBecause());
+    }
+    if (step.isFixed()) {
+      return FIXED;
+    }
+    if (lacksSize(operation.inputs()) || lacksSize(operation.outputs())) {
+      return new Unknown("it works on strings or on a type of unknown size");
+    }
+    Operands operands = new Operands(step, tf32Products);
+    try {
+      if (operands.bytesWritten() == 0) {
+        return EMPTY;
+      }
+      // With nothing to combine, a product or a reduction only fills its result.
+      boolean fills =
+          operands.hasInput(0)
+              && operands.shape(0).count() == 0
+              && operation.family() != Family.CUSTOM;
+      return fills ? StreamingRules.copy(operands) : rule(operation.family(), operands);
+    } catch (ArithmeticException e) {
+      throw new GraphException(
+          "node '"
+              + operation.name()
+              + "' ("
+              + operation.operator()
+              + ") has sizes that cannot be counted ("
+              + e.getMessage()
+              + "). Check its dimensions.",
+          e);
+    }
+  }
+
+  private Lowering rule(Family family, Operands operands) {
+    return switch (family) {
+      case VIEW -> VIEW;
+      case METADATA -> FIXED;
+      case ARITHMETIC, TRANSCENDENTAL -> ElementwiseRules.formula(operands);
+      case CAST -> ElementwiseRules.cast(operands);
+      case DROPOUT -> ElementwiseRules.dropout(operands);
+      case QUANTIZE, DEQUANTIZE -> ElementwiseRules.quantize(operands);
+      case TRANSPOSE -> StreamingRules.transpose(operands);
+      case COPY -> StreamingRules.copy(operands);
+      case SLICE -> StreamingRules.slice(operands);
+      case GATHER -> StreamingRules.gather(operands);
+      case SCATTER -> StreamingRules.scatter(operands);
+      case RESAMPLE -> StreamingRules.resample(operands);
+      case POOL -> StreamingRules.pool(operands);
+      case FOURIER -> StreamingRules.fourier(operands);
+      case FACTORIZE -> StreamingRules.factorize(operands);
+      case REDUCE -> RowRules.reduce(operands);
+      case SOFTMAX -> RowRules.softmax(operands);
+      case NORMALIZE -> RowRules.normalize(operands);
+      case BATCH_NORMALIZE -> RowRules.batchNormalize(operands);
+      case PREFIX_SUM -> RowRules.prefixSum(operands);
+      case SORT -> RowRules.sort(operands);
+      case MATRIX_PRODUCT -> ProductRules.matMul(operands);
+      case GEMM -> ProductRules.gemm(operands);
+      case CONVOLUTION -> ProductRules.convolution(operands);
+      case RECURRENT -> ProductRules.recurrent(operands);
+      case EINSUM -> EinsumRule.lower(operands);
+      case ATTENTION -> AttentionRules.lower(operands);
+      case LINEAR_ATTENTION -> AttentionRules.linear(operands);
+      case MIXTURE_OF_EXPERTS -> ExpertRules.lower(operands);
+      case CUSTOM -> custom.lower(operands);
+      case HOST -> new Unknown("it runs on the CPU");
+      case UNKNOWN -> new Unknown("the operator is not known");
+    };
+  }
+
+  private static boolean lacksSize(List<@Nullable Tensor> tensors) {
+    for (Tensor tensor : tensors) {
+      if (tensor != null && tensor.type().bits() == 0 && Tensors.count(tensor) > 0) {
+        return true;
+      }
+    }
+    return false;
+  }
+}

@@ -1,0 +1,148 @@
+package io.joulegraph.passes.internal.lower;
+
+import io.joulegraph.cost.element.Streaming;
+import io.joulegraph.cost.element.Streaming.Access;
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.lower.Lowering.Kernels;
+import io.joulegraph.passes.internal.step.Tensors;
+import java.util.Arrays;
+
+/** Operators that move values about, or blend a few neighbours, in one pass over memory. */
+final class StreamingRules {
+  private static final String NO_KERNEL_MODEL =
+      "priced as a pass over memory with the textbook operation count; real kernels differ";
+
+  private StreamingRules() {}
+
+  static Lowering transpose(Operands operands) {
+    if (!operands.operator().equals("Transpose")) {
+      return pass(operands, operands.bytesRead(), 0, Access.SCATTERED);
+    }
+    Strides strides =
+        Strides.dense(operands.shape(0))
+            .transposed(operands.operation().attributes().integers("perm"));
+    return strides.isDense()
+        ? LoweringRules.VIEW
+        : pass(operands, operands.bytesRead(), 0, strides.access());
+  }
+
+  static Lowering copy(Operands operands) {
+    boolean spreads = operands.operator().equals("Expand") || operands.operator().equals("Tile");
+    if (spreads && operands.shape(0).count() == operands.outputShape().count()) {
+      return LoweringRules.VIEW;
+    }
+    return pass(
+        operands, spreads ? operands.inputBytes(0) : operands.bytesRead(), 0, Access.INDEXED);
+  }
+
+  static Lowering slice(Operands operands) {
+    if (operands.operator().equals("Slice")
+        && operands.shape(0).equals(operands.outputShape())
+        && operands.scalar(4).orElse(1) > 0) {
+      return LoweringRules.VIEW;
+    }
+    return pass(operands, operands.bytesWritten(), 0, Access.INDEXED);
+  }
+
+  static Lowering gather(Operands operands) {
+    Shape table = operands.shape(0);
+    long taken = Tensors.bytes(operands.input(0).type(), operands.outputShape().count());
+    boolean singleValues =
+        switch (operands.operator()) {
+          case "GatherElements" -> true;
+          case "Gather" ->
+              table.count(Math.min(operands.axis(0) + 1, table.rank()), table.rank()) == 1;
+          case "GatherND" ->
+              operands.shape(1).size(-1) + operands.integerAttribute("batch_dims", 0)
+                  == table.rank();
+          default -> false;
+        };
+    long indices = operands.hasInput(1) ? operands.inputBytes(1) : 0;
+    return pass(
+        operands,
+        Math.addExact(taken, indices),
+        0,
+        singleValues ? Access.SCATTERED : Access.INDEXED);
+  }
+
+  static Lowering scatter(Operands operands) {
+    if (operands.operator().equals("TensorScatter")) {
+      // The operator exists so that runtimes can update a cache in place.
+      return Kernels.of(
+          new Streaming(
+              operands.shape(1).count(),
+              operands.bytesFrom(1),
+              operands.inputBytes(1),
+              0,
+              Access.INDEXED));
+    }
+    if (!operands.operator().startsWith("Scatter")) {
+      return pass(operands, operands.bytesRead(), 1, Access.SCATTERED);
+    }
+    long updates = operands.shape(2).count();
+    Kernels copy = pass(operands, operands.inputBytes(0), 0, Access.CONTIGUOUS);
+    Access access = operands.shape(1).count() >= updates ? Access.SCATTERED : Access.INDEXED;
+    return updates == 0
+        ? copy
+        : copy.then(
+            new Streaming(updates, operands.bytesFrom(1), operands.inputBytes(2), 0, access));
+  }
+
+  static Lowering resample(Operands operands) {
+    boolean resizes =
+        operands.operator().equals("Resize") || operands.operator().equals("Upsample");
+    String mode = operands.textAttribute("mode", resizes ? "nearest" : "linear");
+    int spatialAxes = Math.max(1, Math.min(3, operands.shape(0).rank() - 2));
+    long taps =
+        (long) Math.pow(mode.contains("cubic") ? 4 : mode.contains("nearest") ? 1 : 2, spatialAxes);
+    long touched =
+        Math.min(operands.inputBytes(0), Math.multiplyExact(taps, operands.bytesWritten()));
+    return pass(
+        operands,
+        Math.addExact(touched, operands.bytesFrom(1)),
+        2 * taps,
+        resizes ? Access.INDEXED : Access.SCATTERED);
+  }
+
+  static Lowering pool(Operands operands) {
+    long window = operands.integerAttribute("size", 1);
+    for (long size : operands.operation().attributes().integers("kernel_shape")) {
+      window = Math.multiplyExact(window, size);
+    }
+    return pass(operands, operands.bytesRead(), window, Access.INDEXED);
+  }
+
+  static Lowering fourier(Operands operands) {
+    Shape result = operands.outputShape();
+    long length =
+        operands.operator().equals("STFT")
+            ? 2 * result.size(-2)
+            : Arrays.stream(result.sizes()).max().orElse(1);
+    // 5·n·log₂n operations give 2n values.
+    long operations = (long) Math.ceil(2.5 * Math.log((double) Math.max(2, length)) / Math.log(2));
+    return pass(operands, operands.bytesRead(), operations, Access.SCATTERED)
+        .assuming(NO_KERNEL_MODEL);
+  }
+
+  static Lowering factorize(Operands operands) {
+    // Elimination visits each value of an n×n matrix about n times.
+    return Kernels.of(
+            new Streaming(
+                operands.shape(0).count(),
+                operands.bytesRead(),
+                operands.bytesWritten(),
+                operands.shape(0).size(-1),
+                Access.SCATTERED))
+        .assuming(NO_KERNEL_MODEL);
+  }
+
+  private static Kernels pass(Operands operands, long bytesRead, long operations, Access access) {
+    long values = 0;
+    for (Tensor output : Tensors.present(operands.operation().outputs())) {
+      values = Math.addExact(values, Tensors.count(output));
+    }
+    return Kernels.of(
+        new Streaming(values, bytesRead, operands.bytesWritten(), operations, access));
+  }
+}

@@ -1,0 +1,5 @@
+/** Counting: from an operation to the elements that it runs. Nothing here knows a GPU. */
+@NullMarked
+package io.joulegraph.passes.internal.lower;
+
+import org.jspecify.annotations.NullMarked;

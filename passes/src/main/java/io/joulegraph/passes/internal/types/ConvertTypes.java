@@ -1,0 +1,88 @@
+package io.joulegraph.passes.internal.types;
+
+import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.step.Pass;
+import io.joulegraph.passes.internal.step.Step;
+import io.joulegraph.passes.internal.step.Steps;
+import io.joulegraph.passes.internal.step.Tensors;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives floating-point tensors the type that the user asked for. Integer and quantised ones keep
+ * theirs.
+ */
+public record ConvertTypes(Dtype dtype) implements Pass {
+  @Override
+  public List<Step> apply(Steps steps) {
+    if (dtype == Dtype.OWN) {
+      return steps.list();
+    }
+    boolean toHalf = dtype.storage().bits() == 16;
+    // In a half-precision model, whatever is fp32 is so on purpose.
+    boolean keepSingle = toHalf && multipliesInHalf(steps);
+    Upcasts upcasts = toHalf && !keepSingle ? Upcasts.find(steps) : Upcasts.NONE;
+    UnaryOperator<Tensor> convert =
+        tensor -> {
+          DataType type = tensor.type();
+          boolean kept =
+              !type.isFloating()
+                  || type.bits() < 16
+                  || (type == DataType.FLOAT
+                      && (keepSingle || upcasts.tensors().contains(tensor.name())));
+          return kept ? tensor : Tensors.retyped(tensor, dtype.storage());
+        };
+    List<Step> converted = new ArrayList<>(steps.size());
+    for (int index = 0; index < steps.size(); index++) {
+      Step step = steps.get(index);
+      if (!upcasts.softmaxes().contains(index)) {
+        step = step.on(map(step.runs().inputs(), convert), map(step.runs().outputs(), convert));
+      }
+      converted.add(dtype == Dtype.FP8 ? inEightBits(step) : step);
+    }
+    return converted;
+  }
+
+  private static boolean multipliesInHalf(Steps steps) {
+    boolean half = false;
+    for (Step step : steps.list()) {
+      if (step.isKnown()
+          && (step.is(Family.MATRIX_PRODUCT) || step.is(Family.GEMM) || step.is(Family.CONVOLUTION))
+          && step.input(1).fixed()
+          && !step.input(0).fixed()) {
+        DataType type = step.input(0).type();
+        if (type == DataType.FLOAT) {
+          return false;
+        }
+        half |= type.isFloating() && type.bits() == 16;
+      }
+    }
+    return half;
+  }
+
+  private static Step inEightBits(Step step) {
+    if (!(step.is(Family.MATRIX_PRODUCT) || step.is(Family.GEMM))
+        || step.input(0).fixed()
+        || !step.input(1).fixed()
+        || step.input(1).type() != DataType.BFLOAT16) {
+      return step;
+    }
+    List<@Nullable Tensor> inputs = new ArrayList<>(step.runs().inputs());
+    inputs.set(0, Tensors.retyped(step.input(0), DataType.FLOAT8E4M3FN));
+    inputs.set(1, Tensors.retyped(step.input(1), DataType.FLOAT8E4M3FN));
+    return step.on(inputs, step.runs().outputs());
+  }
+
+  private static List<@Nullable Tensor> map(
+      List<@Nullable Tensor> tensors, UnaryOperator<Tensor> convert) {
+    List<@Nullable Tensor> mapped = new ArrayList<>(tensors.size());
+    for (Tensor tensor : tensors) {
+      mapped.add(tensor == null ? null : convert.apply(tensor));
+    }
+    return mapped;
+  }
+}

@@ -1,0 +1,157 @@
+package io.joulegraph.passes.internal;
+
+import io.joulegraph.cost.element.Element;
+import io.joulegraph.graph.internal.Attribute;
+import io.joulegraph.graph.internal.Attributes;
+import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.graph.internal.DeclaredType;
+import io.joulegraph.graph.internal.Graph;
+import io.joulegraph.graph.internal.Model;
+import io.joulegraph.graph.internal.Node;
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.StoredTensor;
+import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.passes.internal.lower.CustomOperators;
+import io.joulegraph.passes.internal.lower.Lowering;
+import io.joulegraph.passes.internal.types.Dtype;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Writes a small model a line at a time, and lowers it. */
+public final class Sketch {
+  private final List<String> inputs = new ArrayList<>();
+  private final List<Node> nodes = new ArrayList<>();
+  private final Map<String, StoredTensor> initializers = new LinkedHashMap<>();
+  private final Map<String, DeclaredType> declared = new HashMap<>();
+  private int opset = 24;
+  private Dtype dtype = Dtype.OWN;
+  private RuntimeKind runtime = RuntimeKind.GRAPH;
+
+  public Sketch input(String name, long... sizes) {
+    return input(DataType.FLOAT, name, sizes);
+  }
+
+  public Sketch input(DataType type, String name, long... sizes) {
+    inputs.add(name);
+    return declare(type, name, sizes);
+  }
+
+  /** States a value's shape as a file would. */
+  public Sketch declare(DataType type, String name, long... sizes) {
+    declared.put(
+        name,
+        new DeclaredType.OfTensor(
+            type,
+            Arrays.stream(sizes)
+                .<DeclaredType.Dimension>mapToObj(DeclaredType.Fixed::new)
+                .toList()));
+    return this;
+  }
+
+  public Sketch weight(String name, long... sizes) {
+    return weight(DataType.FLOAT, name, sizes);
+  }
+
+  public Sketch weight(DataType type, String name, long... sizes) {
+    initializers.put(name, new StoredTensor(type, Shape.of(sizes), null));
+    return this;
+  }
+
+  public Sketch scalar(String name, double value) {
+    initializers.put(name, new StoredTensor(DataType.FLOAT, Shape.SCALAR, Values.ofReals(value)));
+    return this;
+  }
+
+  public Sketch integers(String name, long... values) {
+    initializers.put(
+        name, new StoredTensor(DataType.INT64, Shape.of(values.length), Values.ofIntegers(values)));
+    return this;
+  }
+
+  /**
+   * A line such as {@code y = MatMul x w} or {@code y,z = com.microsoft:Attention x w _ m}, where
+   * {@code _} is an input left out. The node is named after its first output. Attributes follow as
+   * names and values.
+   */
+  public Sketch node(String line, Object... attributes) {
+    List<String> words =
+        Arrays.stream(line.split(" ")).map(word -> word.equals("_") ? "" : word).toList();
+    List<String> outputs = List.of(words.get(0).split(","));
+    String operator = words.get(2);
+    Map<String, Attribute> byName = new HashMap<>();
+    for (int i = 0; i < attributes.length; i += 2) {
+      Object value = attributes[i + 1];
+      byName.put(
+          (String) attributes[i],
+          value instanceof String text
+              ? new Attribute.Texts(List.of(text))
+              : new Attribute.Integers(
+                  (value instanceof List<?> list ? list : List.of(value))
+                      .stream().map(each -> ((Number) each).longValue()).toList()));
+    }
+    nodes.add(
+        new Node(
+            nodes.size(),
+            outputs.get(0),
+            operator.substring(0, Math.max(0, operator.indexOf(':'))),
+            operator.substring(operator.indexOf(':') + 1),
+            words.subList(3, words.size()),
+            outputs,
+            new Attributes(byName),
+            List.of()));
+    return this;
+  }
+
+  public Sketch opset(int version) {
+    opset = version;
+    return this;
+  }
+
+  public Sketch in(Dtype chosen) {
+    dtype = chosen;
+    return this;
+  }
+
+  public Sketch eager() {
+    runtime = RuntimeKind.EAGER;
+    return this;
+  }
+
+  /** The model, which returns what its last node does. */
+  public Model model() {
+    Graph graph =
+        new Graph(inputs, nodes.get(nodes.size() - 1).outputs(), nodes, initializers, declared);
+    return new Model(graph, List.of(), Map.of("", opset, "com.microsoft", 1), Map.of());
+  }
+
+  public LoweredProgram lower() {
+    return new Pipeline(Bindings.NONE, dtype, runtime).lower(model(), CustomOperators.installed());
+  }
+
+  public Lowering lowering(String node) {
+    return lower().steps().stream()
+        .filter(step -> step.step().node().name().equals(node))
+        .findFirst()
+        .orElseThrow()
+        .lowering();
+  }
+
+  /** Every kernel of the pass, in order. */
+  public List<Element> elements() {
+    return lower().steps().stream()
+        .flatMap(step -> step.lowering().launches().stream())
+        .flatMap(
+            launches -> Collections.nCopies((int) launches.count(), launches.element()).stream())
+        .toList();
+  }
+
+  public long macs() {
+    return elements().stream().mapToLong(Element::macs).sum();
+  }
+}
