@@ -25,6 +25,7 @@
     <module>onnx-frontend</module>
     <module>passes</module>
     <module>plugin/api</module>
+    <module>plugin/report</module>
     <module>plugin/cli</module>
   </modules>
 
@@ -67,6 +68,11 @@
       <dependency>
         <groupId>io.joulegraph</groupId>
         <artifactId>joulegraph-api</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.joulegraph</groupId>
+        <artifactId>joulegraph-report</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -16,7 +16,7 @@
   <dependencies>
     <dependency>
       <groupId>io.joulegraph</groupId>
-      <artifactId>joulegraph-api</artifactId>
+      <artifactId>joulegraph-report</artifactId>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>

@@ -1,0 +1,160 @@
+package io.joulegraph.api;
+
+import io.joulegraph.api.internal.Analysis;
+import io.joulegraph.api.internal.LoadedModel;
+import io.joulegraph.api.internal.Target;
+import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.calculus.Confidence;
+import io.joulegraph.cost.pricing.Gpu;
+import io.joulegraph.cost.pricing.OperatingPoint;
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.RuntimeKind;
+import io.joulegraph.passes.internal.types.Dtype;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A model and the settings to estimate it with.
+ *
+ * <pre>{@code
+ * Estimate estimate = JouleGraph.load(Path.of("bert.onnx")).dim("batch", 8).on("h100").estimate();
+ * }</pre>
+ *
+ * <p>Every setting returns a new instance, so one loaded model can serve many estimates and
+ * threads. Bad input of any kind is a {@link BadInputException} with a message for users.
+ */
+public final class JouleGraph {
+  private final LoadedModel model;
+  private final Pipeline pipeline;
+  private final @Nullable Gpu gpu;
+  private final OperatingPoint point;
+  private final Confidence confidence;
+
+  private JouleGraph(
+      LoadedModel model,
+      Pipeline pipeline,
+      @Nullable Gpu gpu,
+      OperatingPoint point,
+      Confidence confidence) {
+    this.model = model;
+    this.pipeline = pipeline;
+    this.gpu = gpu;
+    this.point = point;
+    this.confidence = confidence;
+  }
+
+  /** Reads the graph of an ONNX file, without its weights. */
+  public static JouleGraph load(Path file) {
+    return new JouleGraph(
+        LoadedModel.read(file), Pipeline.DEFAULT, null, OperatingPoint.DEFAULT, Confidence.DEFAULT);
+  }
+
+  /** Binds a dynamic dimension by its name, or as {@code input[axis]}. */
+  public JouleGraph dim(String name, long size) {
+    Bindings old = pipeline.bindings();
+    return bound(
+        new Bindings(
+            plus(old.dimensions(), name, size), old.shapes(), old.values(), old.tripCounts()));
+  }
+
+  /** Gives the whole shape of an input. */
+  public JouleGraph shape(String input, long... sizes) {
+    Bindings old = pipeline.bindings();
+    return bound(
+        new Bindings(
+            old.dimensions(),
+            plus(old.shapes(), input, Shape.of(sizes)),
+            old.values(),
+            old.tripCounts()));
+  }
+
+  /** Gives the contents of an integer or boolean input that decides shapes or branches. */
+  public JouleGraph value(String tensor, long... integers) {
+    return value(tensor, Values.ofIntegers(integers));
+  }
+
+  /** Gives the value of a floating-point scalar input that decides shapes or branches. */
+  public JouleGraph realValue(String tensor, double value) {
+    return value(tensor, Values.ofReals(value));
+  }
+
+  private JouleGraph value(String tensor, Values values) {
+    Bindings old = pipeline.bindings();
+    return bound(
+        new Bindings(
+            old.dimensions(), old.shapes(), plus(old.values(), tensor, values), old.tripCounts()));
+  }
+
+  /** Says how often a Loop runs whose count depends on data. */
+  public JouleGraph tripCount(String loop, long iterations) {
+    Bindings old = pipeline.bindings();
+    return bound(
+        new Bindings(
+            old.dimensions(),
+            old.shapes(),
+            old.values(),
+            plus(old.tripCounts(), loop, iterations)));
+  }
+
+  /**
+   * Prices the model as if converted to {@code bf16}, {@code fp16}, {@code tf32}, {@code fp32} or
+   * {@code fp8}.
+   */
+  public JouleGraph dtype(String name) {
+    return through(new Pipeline(pipeline.bindings(), Dtype.named(name), pipeline.runtime()));
+  }
+
+  /** {@code graph}, the default, or {@code eager}. */
+  public JouleGraph runtime(String name) {
+    return through(new Pipeline(pipeline.bindings(), pipeline.dtype(), RuntimeKind.named(name)));
+  }
+
+  /**
+   * A GPU by its id, its short name or the name that {@code nvidia-smi} prints; or the path of a
+   * GPU file.
+   */
+  public JouleGraph on(String gpu) {
+    return on(Target.gpu(gpu));
+  }
+
+  public JouleGraph on(Gpu gpu) {
+    return new JouleGraph(model, pipeline, gpu, point, confidence);
+  }
+
+  /** The clock, power limit and temperature; by default the GPU's own. */
+  public JouleGraph at(OperatingPoint point) {
+    return new JouleGraph(model, pipeline, gpu, point, confidence);
+  }
+
+  /** The share of runs that the interval should cover; by default 0.95. */
+  public JouleGraph confidence(double level) {
+    return new JouleGraph(model, pipeline, gpu, point, Confidence.gaussian(level));
+  }
+
+  public Estimate estimate() {
+    if (gpu == null) {
+      throw new BadInputException(
+          "No GPU is set. Call on(\"h100\") or the like before estimate().");
+    }
+    return new Estimate(Analysis.run(model, pipeline, new Target(gpu, point), confidence));
+  }
+
+  private JouleGraph bound(Bindings bindings) {
+    return through(new Pipeline(bindings, pipeline.dtype(), pipeline.runtime()));
+  }
+
+  private JouleGraph through(Pipeline changed) {
+    return new JouleGraph(model, changed, gpu, point, confidence);
+  }
+
+  private static <T> Map<String, T> plus(Map<String, T> old, String name, T value) {
+    Map<String, T> more = new LinkedHashMap<>(old);
+    more.put(name, value);
+    return more;
+  }
+}

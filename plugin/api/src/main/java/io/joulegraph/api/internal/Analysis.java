@@ -1,0 +1,72 @@
+package io.joulegraph.api.internal;
+
+import io.joulegraph.cost.calculus.Confidence;
+import io.joulegraph.cost.calculus.Interval;
+import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.passes.internal.LoweredProgram;
+import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.estimate.Estimator;
+import io.joulegraph.passes.internal.estimate.GraphEstimate;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.StringJoiner;
+import java.util.TreeMap;
+
+/** An estimate with everything that it was made from. */
+public record Analysis(
+    LoadedModel model,
+    Pipeline pipeline,
+    Target target,
+    Confidence confidence,
+    LoweredProgram program,
+    Prices prices,
+    GraphEstimate estimate) {
+  public static Analysis run(
+      LoadedModel model, Pipeline pipeline, Target target, Confidence confidence) {
+    LoweredProgram program = model.lower(pipeline);
+    return model.naming(
+        () -> {
+          Prices prices = target.gpu().price(program.workload(), target.point());
+          return new Analysis(
+              model,
+              pipeline,
+              target,
+              confidence,
+              program,
+              prices,
+              Estimator.estimate(program, prices));
+        });
+  }
+
+  public Interval intervalJoules() {
+    return estimate.totals().intervalJoules(confidence);
+  }
+
+  /** What was assumed, and whether the pass can run on that GPU at all. */
+  public List<String> assumptions() {
+    List<String> assumptions = new ArrayList<>(estimate.assumptions());
+    long needed = estimate.memory().peakBytes();
+    long available = target.gpu().memoryBytes();
+    if (needed > available) {
+      assumptions.add(
+          0,
+          String.format(
+              Locale.ROOT,
+              "It does not fit: it needs %.1f GB of the GPU's %.1f GB, and is priced as if it did.",
+              needed / 1e9,
+              available / 1e9));
+    }
+    return assumptions;
+  }
+
+  /** The user's bindings, as in {@code batch=8 sequence=512}. */
+  public String dimensions() {
+    Bindings bindings = pipeline.bindings();
+    StringJoiner text = new StringJoiner(" ");
+    new TreeMap<>(bindings.dimensions()).forEach((name, size) -> text.add(name + "=" + size));
+    new TreeMap<>(bindings.shapes()).forEach((name, shape) -> text.add(name + "=" + shape));
+    return text.toString();
+  }
+}

@@ -1,0 +1,148 @@
+package io.joulegraph.api.internal;
+
+import static java.util.Objects.requireNonNull;
+
+import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.calculus.Source;
+import io.joulegraph.cost.internal.text.AtomicFile;
+import io.joulegraph.cost.internal.text.FileErrors;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.graph.internal.Attribute;
+import io.joulegraph.graph.internal.Graph;
+import io.joulegraph.graph.internal.GraphException;
+import io.joulegraph.graph.internal.Node;
+import io.joulegraph.onnx.internal.Annotations;
+import io.joulegraph.onnx.internal.ExternalData;
+import io.joulegraph.onnx.internal.OnnxAnnotator;
+import io.joulegraph.passes.internal.estimate.Cost;
+import io.joulegraph.passes.internal.estimate.GraphEstimate;
+import io.joulegraph.passes.internal.estimate.NodeEstimate;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Writes an estimate into a copy of its model, as metadata under {@code joulegraph.}. */
+public final class Annotating {
+  private static final String PREFIX = "joulegraph.";
+  private static final int FORMAT_VERSION = 1;
+
+  /** Double.toString differs between JDKs; ten digits of the exact value do not. */
+  private static final MathContext DIGITS = new MathContext(10);
+
+  private final Map<Integer, List<NodeEstimate>> byOrigin = new HashMap<>();
+  private final Map<Integer, Map<String, String>> byNodeId = new HashMap<>();
+
+  private Annotating(GraphEstimate estimate) {
+    for (NodeEstimate node : estimate.nodes()) {
+      byOrigin.computeIfAbsent(node.node().origin(), origin -> new ArrayList<>(1)).add(node);
+    }
+  }
+
+  /** Returns what was done to keep external data reachable. The output may be the input. */
+  public static List<String> write(Analysis analysis, Path output) {
+    LoadedModel model = analysis.model();
+    refuseNewerAnnotations(model);
+    AtomicFile.checkWritable(output);
+    Annotating annotating = new Annotating(analysis.estimate());
+    annotating.annotate(model.model().graph());
+    Annotations annotations = new Annotations(onModel(analysis), annotating.byNodeId);
+    try {
+      List<String> notes =
+          ExternalData.carry(model.file(), output).stream()
+              .map(ExternalData.Carried::message)
+              .toList();
+      AtomicFile.write(output, channel -> OnnxAnnotator.write(model.file(), annotations, channel));
+      return notes;
+    } catch (GraphException e) {
+      throw new BadInputException(requireNonNull(e.getMessage()), e);
+    } catch (IOException e) {
+      throw new BadInputException(
+          "Cannot copy the external data of "
+              + model.file()
+              + " beside "
+              + output
+              + ": "
+              + FileErrors.reason(e)
+              + ".",
+          e);
+    }
+  }
+
+  private static void refuseNewerAnnotations(LoadedModel model) {
+    String version = model.model().metadata().getOrDefault(PREFIX + "format_version", "1");
+    if (UserText.integer(version).orElse(0) > FORMAT_VERSION) {
+      throw new BadInputException(
+          model.file()
+              + ": its annotations have format version "
+              + version
+              + ", but this joulegraph writes version "
+              + FORMAT_VERSION
+              + " and would lose them. Upgrade joulegraph.");
+    }
+  }
+
+  /** A function call, a branch or a loop carries the sum of what runs inside it. */
+  private List<NodeEstimate> annotate(Graph graph) {
+    List<NodeEstimate> all = new ArrayList<>();
+    for (Node node : graph.nodes()) {
+      List<NodeEstimate> parts = new ArrayList<>(byOrigin.getOrDefault(node.id(), List.of()));
+      for (Attribute attribute : node.attributes().byName().values()) {
+        if (attribute instanceof Attribute.OfGraph body) {
+          parts.addAll(annotate(body.graph()));
+        }
+      }
+      byNodeId.put(node.id(), onNode(parts));
+      all.addAll(parts);
+    }
+    return all;
+  }
+
+  private static Map<String, String> onNode(List<NodeEstimate> parts) {
+    Map<String, String> keys = new LinkedHashMap<>();
+    Cost cost = Cost.sum(parts.stream().map(NodeEstimate::cost).toList());
+    Optional<NodeEstimate> unpriced = parts.stream().filter(part -> !part.isPriced()).findFirst();
+    Source source = cost.source();
+    if (source != null || unpriced.isEmpty()) {
+      put(keys, "energy_j", cost.energyJoules());
+      put(keys, "variance_j2", cost.varianceJoules2());
+      put(keys, "time_s", cost.seconds());
+      keys.put(PREFIX + "source", source == null ? "free" : UserText.spelling(source));
+    }
+    unpriced.ifPresent(part -> keys.put(PREFIX + "unpriced", part.because()));
+    return keys;
+  }
+
+  private static Map<String, String> onModel(Analysis analysis) {
+    GraphEstimate estimate = analysis.estimate();
+    Map<String, String> keys = new LinkedHashMap<>();
+    put(keys, "format_version", FORMAT_VERSION);
+    put(keys, "energy_j", estimate.totals().energyJoules());
+    put(keys, "variance_j2", estimate.varianceJoules2());
+    put(keys, "time_s", estimate.totals().seconds());
+    put(keys, "interval_low_j", analysis.intervalJoules().low());
+    put(keys, "interval_high_j", analysis.intervalJoules().high());
+    put(keys, "confidence", analysis.confidence().level());
+    put(keys, "unpriced_nodes", estimate.unpriced().size());
+    keys.put(PREFIX + "gpu", analysis.target().gpu().id());
+    put(keys, "clock_mhz", analysis.prices().clockMhz());
+    put(keys, "power_limit_w", analysis.prices().powerLimitWatts());
+    put(keys, "temperature_c", analysis.prices().temperatureCelsius());
+    keys.put(PREFIX + "dimensions", analysis.dimensions());
+    keys.put(PREFIX + "dtype", analysis.pipeline().dtype().label());
+    keys.put(PREFIX + "runtime", analysis.pipeline().runtime().label());
+    keys.put(PREFIX + "assumptions", String.join("\n", analysis.assumptions()));
+    return keys;
+  }
+
+  private static void put(Map<String, String> keys, String key, double value) {
+    keys.put(
+        PREFIX + key, new BigDecimal(value).round(DIGITS).stripTrailingZeros().toPlainString());
+  }
+}

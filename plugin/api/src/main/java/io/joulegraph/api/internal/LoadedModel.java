@@ -1,0 +1,40 @@
+package io.joulegraph.api.internal;
+
+import static java.util.Objects.requireNonNull;
+
+import io.joulegraph.cost.BadInputException;
+import io.joulegraph.graph.internal.GraphException;
+import io.joulegraph.graph.internal.Model;
+import io.joulegraph.onnx.internal.OnnxReader;
+import io.joulegraph.passes.internal.LoweredProgram;
+import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.lower.CustomOperators;
+import java.nio.file.Path;
+import java.util.function.Supplier;
+
+/** A model and the file that it came from. Errors from here on name that file. */
+public record LoadedModel(Path file, Model model) {
+  public static LoadedModel read(Path file) {
+    try {
+      return new LoadedModel(file, OnnxReader.read(file));
+    } catch (GraphException e) {
+      throw new BadInputException(requireNonNull(e.getMessage()), e);
+    }
+  }
+
+  public LoweredProgram lower(Pipeline pipeline) {
+    return naming(() -> pipeline.lower(model, CustomOperators.installed()));
+  }
+
+  /** Runs work on this model, and turns a fault of the model into an error for users. */
+  <T> T naming(Supplier<T> work) {
+    try {
+      return work.get();
+    } catch (GraphException e) {
+      throw new BadInputException(file + ": " + e.getMessage(), e);
+    } catch (ArithmeticException e) {
+      throw new BadInputException(
+          file + ": its sizes are too large to count in 64 bits. Use smaller dimensions.", e);
+    }
+  }
+}

@@ -1,0 +1,40 @@
+package io.joulegraph.report.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.joulegraph.cost.calculus.Interval;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import org.junit.jupiter.api.Test;
+
+class FormattingTest {
+  @Test
+  void quantitiesTakeThePrefixThatSuitsThem() {
+    assertThat(Units.joules(0.0123456)).isEqualTo("12.3 mJ");
+    assertThat(Units.joules(999.7)).isEqualTo("1.00 kJ");
+    assertThat(Units.seconds(2.5e-6)).isEqualTo("2.50 us");
+    assertThat(Units.seconds(12345)).isEqualTo("12300 s");
+    assertThat(Units.watts(0)).isEqualTo("0 W");
+  }
+
+  @Test
+  void aWideIntervalTakesDigitsAway() {
+    assertThat(Units.within(8.4321, new Interval(7.1, 9.7642), "J"))
+        .isEqualTo("8.4 J  (7.1 J to 9.8 J)");
+    assertThat(Units.within(8.4321, new Interval(8.4, 8.4642), "J"))
+        .isEqualTo("8.432 J  (8.400 J to 8.464 J)");
+  }
+
+  @Test
+  void aCsvCellIsNeverAFormula() {
+    StringWriter out = new StringWriter();
+    new Csv(new PrintWriter(out)).row("=SUM(A1)", " @x", "a,\"b\"", "two\nlines", -1.5, 7L);
+    assertThat(out).hasToString("'=SUM(A1),' @x,\"a,\"\"b\"\"\",two?lines,-1.5,7\n");
+  }
+
+  @Test
+  void tablesAlignAndDisarmControlCharacters() {
+    assertThat(new Table("nr").row("\u001b[2J", 1).row("b", 100))
+        .hasToString("?[2J    1\nb     100\n");
+  }
+}
