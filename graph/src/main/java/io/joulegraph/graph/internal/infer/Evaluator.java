@@ -295,7 +295,7 @@ final class Evaluator {
     Map<String, DeclaredType> declared = site.frame().graph().declared();
     String name = site.node().outputs().get(output);
     Value value = stored.resolve(declared.get(name), type);
-    if (value == null || isStale(site.frame())) {
+    if (value == null || isStale()) {
       return null;
     }
     trace.assume(
@@ -309,7 +309,7 @@ final class Evaluator {
   }
 
   /** Whether the file was saved at other sizes, as a stored shape unlike the inferred one shows. */
-  private boolean isStale(Frame frame) {
+  private boolean isStale() {
     List<Operation> operations = trace.operations();
     for (; checked < operations.size() && !stale; checked++) {
       for (Tensor tensor : operations.get(checked).outputs()) {
@@ -318,7 +318,7 @@ final class Evaluator {
             tensor != null
                 && shape != null
                 && stored.contradicts(
-                    frame.graph().declared().get(tensor.name()), Value.of(tensor.type(), shape));
+                    trace.main().declared().get(tensor.name()), Value.of(tensor.type(), shape));
       }
     }
     return stale;

@@ -25,6 +25,10 @@ final class Trace {
     this.main = main;
   }
 
+  Graph main() {
+    return main;
+  }
+
   List<Operation> operations() {
     return Collections.unmodifiableList(operations);
   }
