@@ -2,6 +2,8 @@ package io.joulegraph.onnx.conformance;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.Values;
 import io.joulegraph.graph.internal.infer.Bindings;
 import io.joulegraph.graph.internal.infer.Inference;
 import io.joulegraph.graph.internal.infer.Vocabulary;
@@ -20,6 +22,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
 
 /** Models that other people exported, against the output shapes of ONNX Runtime. */
@@ -40,6 +43,29 @@ class CorpusTest {
         .skip(1)
         .map(row -> row.split(","))
         .map(row -> DynamicTest.dynamicTest(row[0], () -> check(row[0], row[7])));
+  }
+
+  @Test
+  void givenValuesDecideALoopThatDependsOnData() {
+    Shape heads = Shape.of(1, 16, 64, 80);
+    Bindings bindings =
+        new Bindings(
+            Map.of("c_lifted_tensor_0_d0", 1L, "cat_2_d0", 3L),
+            Map.of("unsqueeze_4", heads, "unsqueeze_5", heads, "unsqueeze_6", heads),
+            Map.of(
+                "c_lifted_tensor_0", Values.ofIntegers(0), "cat_2", Values.ofIntegers(0, 24, 64)),
+            Map.of());
+    Program program =
+        Inference.run(
+            OnnxReader.read(ReferenceData.path("onnx/qwen_vl_attention_loop.onnx")),
+            bindings,
+            Vocabulary.standard());
+
+    assertThat(program.operations()).allMatch(operation -> operation.unknownBecause() == null);
+    assertThat(program.operations())
+        .filteredOn(operation -> operation.operator().equals("Attention"))
+        .extracting(operation -> operation.outputs().get(0).shape())
+        .containsExactly(Shape.of(1, 24, 16 * 80), Shape.of(1, 64 - 24, 16 * 80));
   }
 
   private static void check(String file, String dims) throws IOException {

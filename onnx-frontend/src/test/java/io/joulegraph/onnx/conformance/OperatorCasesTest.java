@@ -1,24 +1,25 @@
 package io.joulegraph.onnx.conformance;
 
-import java.util.ArrayList;
-import io.joulegraph.graph.internal.infer.Bindings;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.joulegraph.graph.internal.GraphException;
-import java.io.IOException;
+import io.joulegraph.graph.internal.infer.Bindings;
 import io.joulegraph.graph.internal.infer.Inference;
-import java.util.List;
-import java.util.Map;
-import java.util.Objects;
+import io.joulegraph.graph.internal.infer.Vocabulary;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.ProgramText;
-import io.joulegraph.testing.ReferenceData;
 import io.joulegraph.graph.internal.program.Tensor;
-import org.junit.jupiter.api.Test;
-import java.util.TreeMap;
-import io.joulegraph.graph.internal.infer.Vocabulary;
-import static org.assertj.core.api.Assertions.assertThat;
 import io.joulegraph.onnx.internal.OnnxReader;
+import io.joulegraph.testing.ReferenceData;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
 import java.util.zip.ZipFile;
+import org.junit.jupiter.api.Test;
 
 /** ONNX's own operator tests. A case is exact if every output has the declared type and shape. */
 class OperatorCasesTest {
@@ -27,10 +28,17 @@ class OperatorCasesTest {
     Map<String, Integer> tally = new TreeMap<>();
     List<String> failures = new ArrayList<>();
     try (ZipFile zip = new ZipFile(ReferenceData.path("onnx/operator-cases.zip").toFile())) {
-      for (String entry : zip.stream().map(file -> file.getName()).filter(name -> name.endsWith("/model.onnx")).toList()) {
+      for (String entry :
+          zip.stream()
+              .map(file -> file.getName())
+              .filter(name -> name.endsWith("/model.onnx"))
+              .toList()) {
         OperatorCase test = OperatorCase.read(zip, entry.replace("model.onnx", ""));
         String verdict = verdict(test);
-        tally.merge((test.decidable() ? "decidable, " : "needs data, ") + verdict.split(":")[0], 1, Integer::sum);
+        tally.merge(
+            (test.decidable() ? "decidable, " : "needs data, ") + verdict.split(":")[0],
+            1,
+            Integer::sum);
         if (!verdict.equals("exact") && (test.decidable() || !verdict.startsWith("unknown"))) {
           failures.add(entry + " " + verdict);
         }
@@ -39,7 +47,9 @@ class OperatorCasesTest {
     System.out.println("Operator cases: " + tally);
     assertThat(tally.values().stream().mapToInt(count -> count).sum()).isEqualTo(1802);
     // Three cases of Not are saved in opset 1, which the reader refuses.
-    assertThat(failures).hasSizeLessThanOrEqualTo(3).allMatch(failure -> failure.contains("opset 1,"));
+    assertThat(failures)
+        .hasSizeLessThanOrEqualTo(3)
+        .allMatch(failure -> failure.contains("opset 1,"));
   }
 
   private static String verdict(OperatorCase test) {

@@ -52,6 +52,9 @@ public final class Attentions {
 
   /** The standard Attention, and FlexAttention. */
   public static List<Value> standard(Call call) {
+    if (call.attributes().has("score_mod") || call.attributes().has("prob_mod")) {
+      call.assume().accept("The graphs that modify FlexAttention's scores are assumed to be free.");
+    }
     Shape query = byHead(call, 0, "q_num_heads");
     Shape key = byHead(call, 1, "kv_num_heads");
     Shape value = byHead(call, 2, "kv_num_heads");

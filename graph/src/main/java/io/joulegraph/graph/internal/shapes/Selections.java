@@ -42,6 +42,10 @@ public final class Selections {
       long start = Math.min(Math.max(starts[i] < 0 ? starts[i] + size : starts[i], 0), last);
       long end =
           Math.min(Math.max(ends[i] < 0 ? ends[i] + size : ends[i], step > 0 ? 0 : -1), last);
+      // ONNX Runtime reads the largest integer as "to the end", backwards too.
+      if (step < 0 && (ends[i] == Long.MAX_VALUE || ends[i] == Integer.MAX_VALUE)) {
+        end = -1;
+      }
       sizes[axis] = Math.max(0, Windows.ceilDivide(end - start, step));
       offset += start * strides[axis];
       strides[axis] *= step;

@@ -131,13 +131,14 @@ public final class Windows {
     long[] extra = setting(call, "output_padding", axes, 0);
     sizes[1] = Math.multiplyExact(weight.size(1), call.attributes().integer("group", 1));
     for (int axis = 0; axis < axes; axis++) {
+      long size = Math.addExact(window.source(axis, sizes[2 + axis]), extra[axis]);
       if (stated.length > 0) {
-        sizes[2 + axis] = stated[stated.length - axes + axis];
+        size = stated[stated.length - axes + axis];
       } else if (window.padding().startsWith("SAME")) {
-        sizes[2 + axis] = Math.multiplyExact(sizes[2 + axis], window.strides()[axis]);
-      } else {
-        sizes[2 + axis] = Math.addExact(window.source(axis, sizes[2 + axis]), extra[axis]);
+        // Padding can only trim, so a kernel narrower than its stride falls short.
+        size = Math.min(size, Math.multiplyExact(sizes[2 + axis], window.strides()[axis]));
       }
+      sizes[2 + axis] = size;
     }
     return call.result(sizes);
   }

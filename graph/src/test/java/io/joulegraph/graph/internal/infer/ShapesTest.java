@@ -1,20 +1,23 @@
 package io.joulegraph.graph.internal.infer;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.DataType;
-import java.util.List;
-import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
-import org.junit.jupiter.api.Test;
 import io.joulegraph.graph.internal.Values;
-import static org.assertj.core.api.Assertions.assertThat;
+import io.joulegraph.graph.internal.program.Program;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
 class ShapesTest {
   private static final String MS = "com.microsoft:";
 
   @Test
   void matMulBroadcastsTheSecondOperandsBatch() {
-    assertThat(Sketch.body("-> y").input("a", 2, 3).weight("b", 4, 3, 5).node("y = MatMul a b").text())
+    assertThat(
+            Sketch.body("-> y").input("a", 2, 3).weight("b", 4, 3, 5).node("y = MatMul a b").text())
         .isEqualTo(
             """
             input a float[2,3]
@@ -26,56 +29,128 @@ class ShapesTest {
 
   @Test
   void matMulDropsTheAxisOfAVector() {
-    assertThat(new Sketch().input("a", 2, 3).input("b", 3).node("y = MatMul a b").text()).contains("y float[2] =");
+    assertThat(new Sketch().input("a", 2, 3).input("b", 3).node("y = MatMul a b").text())
+        .contains("y float[2] =");
   }
 
   @Test
   void aSharedWeightIsStoredOnce() {
-    Program program = new Sketch().input("x", 1, 4).weight("w", 4, 4).node("h = MatMul x w").node("y = MatMul h w").infer();
+    Program program =
+        new Sketch()
+            .input("x", 1, 4)
+            .weight("w", 4, 4)
+            .node("h = MatMul x w")
+            .node("y = MatMul h w")
+            .infer();
     assertThat(program.weights()).hasSize(1);
-    assertThat(program.operations()).extracting(operation -> operation.inputs().get(1)).containsOnly(program.weights().get(0));
+    assertThat(program.operations())
+        .extracting(operation -> operation.inputs().get(1))
+        .containsOnly(program.weights().get(0));
   }
 
   @Test
   void ceilModeAddsNoWindowThatStartsOutside() {
-    Sketch pool = new Sketch().input("x", 1, 1, 12, 12)
-        .node("y = MaxPool x", "kernel_shape", List.of(1, 1), "strides", List.of(2, 2), "ceil_mode", 1);
+    Sketch pool =
+        new Sketch()
+            .input("x", 1, 1, 12, 12)
+            .node(
+                "y = MaxPool x",
+                "kernel_shape",
+                List.of(1, 1),
+                "strides",
+                List.of(2, 2),
+                "ceil_mode",
+                1);
     assertThat(pool.text()).contains("y float[1,1,6,6]");
   }
 
   @Test
   void resizeKeepsSizesThatAFloatCannotHold() {
-    assertThat(new Sketch().input("x", 1, 1, 1, 16777217).reals("s", 1, 1, 1, 1).node("y = Resize x _ s").text())
+    assertThat(
+            new Sketch()
+                .input("x", 1, 1, 1, 16777217)
+                .reals("s", 1, 1, 1, 1)
+                .node("y = Resize x _ s")
+                .text())
         .contains("y float[1,1,1,16777217]");
   }
 
   @Test
+  void samePaddingCannotWidenATransposedConvolution() {
+    Sketch sketch =
+        new Sketch()
+            .input("x", 1, 2, 5)
+            .weight("w", 2, 3, 2)
+            .node(
+                "y = ConvTranspose x w",
+                "strides",
+                3,
+                "auto_pad",
+                new Attribute.Texts(List.of("SAME_UPPER")));
+    assertThat(sketch.text()).contains("y float[1,3," + ((5 - 1) * 3 + 2) + "]");
+  }
+
+  @Test
+  void aBackwardSliceToTheLargestIntegerReachesTheFront() {
+    Sketch sketch =
+        new Sketch()
+            .integers("x", 1, 2, 3)
+            .integers("back", -1)
+            .integers("end", Long.MAX_VALUE)
+            .node("y = Slice x back end _ back");
+    assertThat(sketch.text()).contains("y fixed int64[3]{3,2,1}");
+  }
+
+  @Test
   void olderOpsetsGiveOperandsAsAttributes() {
-    Sketch old = new Sketch().opset(9).input("x", 4, 6).reals("s", 1, 2)
-        .node("a = Slice x", "starts", 1, "ends", 3, "axes", 1)
-        .node("b = Pad a", "pads", List.of(0, 1, 0, 2))
-        .node("c = Upsample b s")
-        .node("d = Unsqueeze c", "axes", 0);
+    Sketch old =
+        new Sketch()
+            .opset(9)
+            .input("x", 4, 6)
+            .reals("s", 1, 2)
+            .node("a = Slice x", "starts", 1, "ends", 3, "axes", 1)
+            .node("b = Pad a", "pads", List.of(0, 1, 0, 2))
+            .node("c = Upsample b s")
+            .node("d = Unsqueeze c", "axes", 0);
     assertThat(old.text()).contains("d float[1,4," + (3 - 1 + 1 + 2) * 2 + "]");
   }
 
   @Test
   void shapeArithmeticIsExactIn64Bits() {
     long big = (1L << 53) + 1;
-    Sketch sketch = new Sketch().input("x", big, 3).integers("zero", 0).integers("rest", -1)
-        .node("s = Shape x").node("n = Gather s zero").node("t = Concat rest n", "axis", 0).node("y = Reshape x t");
-    assertThat(sketch.text()).contains("t fixed int64[2]{-1," + big + "}", "y float[3," + big + "]");
+    Sketch sketch =
+        new Sketch()
+            .input("x", big, 3)
+            .integers("zero", 0)
+            .integers("rest", -1)
+            .node("s = Shape x")
+            .node("n = Gather s zero")
+            .node("t = Concat rest n", "axis", 0)
+            .node("y = Reshape x t");
+    assertThat(sketch.text())
+        .contains("t fixed int64[2]{-1," + big + "}", "y float[3," + big + "]");
   }
 
   @Test
   void longRangesAndMasksStillDecideShapes() {
-    Attribute one = new Attribute.OfTensor(new StoredTensor(DataType.INT64, Shape.of(1), Values.ofIntegers(1)));
-    Sketch sketch = new Sketch().scalar("zero", 0).scalar("one", 1).scalar("end", 8192).scalar("last", -1)
-        .integers("sizes", 2, 8192).integers("axis", 1)
-        .node("r = Range zero end one").node("p = Add r one").node("g = Gather p last")
-        .node("m = ReduceMax r", "keepdims", 0)
-        .node("mask = ConstantOfShape sizes", "value", one).node("n = ReduceSum mask axis", "keepdims", 0);
-    assertThat(sketch.text()).contains("g fixed int64[]{8192}", "m fixed int64[]{8191}", "n fixed int64[2]{8192,8192}");
+    Attribute one =
+        new Attribute.OfTensor(new StoredTensor(DataType.INT64, Shape.of(1), Values.ofIntegers(1)));
+    Sketch sketch =
+        new Sketch()
+            .scalar("zero", 0)
+            .scalar("one", 1)
+            .scalar("end", 8192)
+            .scalar("last", -1)
+            .integers("sizes", 2, 8192)
+            .integers("axis", 1)
+            .node("r = Range zero end one")
+            .node("p = Add r one")
+            .node("g = Gather p last")
+            .node("m = ReduceMax r", "keepdims", 0)
+            .node("mask = ConstantOfShape sizes", "value", one)
+            .node("n = ReduceSum mask axis", "keepdims", 0);
+    assertThat(sketch.text())
+        .contains("g fixed int64[]{8192}", "m fixed int64[]{8191}", "n fixed int64[2]{8192,8192}");
   }
 
   @Test
@@ -86,15 +161,30 @@ class ShapesTest {
   @Test
   void groupQueryAttentionGrowsItsCacheUnlessThereIsRoom() {
     for (int past : new int[] {48, 128}) {
-      Sketch sketch = new Sketch().input("qkv", 1, 16, (8 + 2 + 2) * 32).input("k", 1, 2, past, 32).input("lengths", 1).scalar("total", 64)
-          .node("y pk pv = " + MS + "GroupQueryAttention qkv _ _ k k lengths total", "num_heads", 8, "kv_num_heads", 2);
-      assertThat(sketch.text()).contains("y float[1,16,256], pk float[1,2," + Math.max(past, 64) + ",32]");
+      Sketch sketch =
+          new Sketch()
+              .input("qkv", 1, 16, (8 + 2 + 2) * 32)
+              .input("k", 1, 2, past, 32)
+              .input("lengths", 1)
+              .scalar("total", 64)
+              .node(
+                  "y pk pv = " + MS + "GroupQueryAttention qkv _ _ k k lengths total",
+                  "num_heads",
+                  8,
+                  "kv_num_heads",
+                  2);
+      assertThat(sketch.text())
+          .contains("y float[1,16,256], pk float[1,2," + Math.max(past, 64) + ",32]");
     }
   }
 
   @Test
   void fusedMatMulTransposesBatchAndMatrix() {
-    Sketch sketch = new Sketch().input("a", 5, 2, 3).input("b", 2, 7, 3).node("y = " + MS + "FusedMatMul a b", "transBatchA", 1, "transB", 1);
+    Sketch sketch =
+        new Sketch()
+            .input("a", 5, 2, 3)
+            .input("b", 2, 7, 3)
+            .node("y = " + MS + "FusedMatMul a b", "transBatchA", 1, "transB", 1);
     assertThat(sketch.text()).contains("y float[2,5,7]");
   }
 
@@ -106,6 +196,8 @@ class ShapesTest {
 
   @Test
   void aCountThatWouldWrapRoundIsRefused() {
-    assertThat(new Sketch().input("a", 1L << 40, 1).input("b", 1L << 40).node("y = Add a b").refusal()).contains("64 bits");
+    assertThat(
+            new Sketch().input("a", 1L << 40, 1).input("b", 1L << 40).node("y = Add a b").refusal())
+        .contains("64 bits");
   }
 }

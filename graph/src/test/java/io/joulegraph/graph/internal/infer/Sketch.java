@@ -1,25 +1,26 @@
 package io.joulegraph.graph.internal.infer;
 
-import java.util.ArrayList;
-import java.util.Arrays;
 import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.DeclaredType;
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.GraphException;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.List;
 import io.joulegraph.graph.internal.LocalFunction;
-import java.util.Map;
 import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Node;
-import io.joulegraph.graph.internal.program.Program;
-import io.joulegraph.graph.internal.program.ProgramText;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
 import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.program.Program;
+import io.joulegraph.graph.internal.program.ProgramText;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
 /** Builds small graphs for tests. */
 final class Sketch {
   private final List<String> inputs = new ArrayList<>();
@@ -43,7 +44,9 @@ final class Sketch {
   }
 
   private static List<String> words(String text) {
-    return text.isBlank() ? List.of() : Arrays.stream(text.trim().split(" ")).map(word -> word.equals("_") ? "" : word).toList();
+    return text.isBlank()
+        ? List.of()
+        : Arrays.stream(text.trim().split(" ")).map(word -> word.equals("_") ? "" : word).toList();
   }
 
   Sketch input(String name, Object... sizes) {
@@ -62,7 +65,9 @@ final class Sketch {
       axes.add(
           size instanceof Number number
               ? new DeclaredType.Fixed(number.longValue())
-              : size.equals("") ? new DeclaredType.Unnamed() : new DeclaredType.Symbol((String) size));
+              : size.equals("")
+                  ? new DeclaredType.Unnamed()
+                  : new DeclaredType.Symbol((String) size));
     }
     declared.put(name, new DeclaredType.OfTensor(type, axes));
     return this;
@@ -74,17 +79,20 @@ final class Sketch {
   }
 
   Sketch scalar(String name, long value) {
-    initializers.put(name, new StoredTensor(DataType.INT64, Shape.SCALAR, Values.ofIntegers(value)));
+    initializers.put(
+        name, new StoredTensor(DataType.INT64, Shape.SCALAR, Values.ofIntegers(value)));
     return this;
   }
 
   Sketch integers(String name, long... list) {
-    initializers.put(name, new StoredTensor(DataType.INT64, Shape.of(list.length), Values.ofIntegers(list)));
+    initializers.put(
+        name, new StoredTensor(DataType.INT64, Shape.of(list.length), Values.ofIntegers(list)));
     return this;
   }
 
   Sketch reals(String name, double... list) {
-    initializers.put(name, new StoredTensor(DataType.FLOAT, Shape.of(list.length), Values.ofReals(list)));
+    initializers.put(
+        name, new StoredTensor(DataType.FLOAT, Shape.of(list.length), Values.ofReals(list)));
     return this;
   }
 
@@ -98,8 +106,15 @@ final class Sketch {
       byName.put((String) attributes[i], attribute(attributes[i + 1]));
     }
     nodes.add(
-        new Node(nodes.size(), results.get(0), operator.length > 1 ? operator[0] : "", operator[operator.length - 1],
-            call.subList(1, call.size()), results, new Attributes(byName), List.of()));
+        new Node(
+            nodes.size(),
+            results.get(0),
+            operator.length > 1 ? operator[0] : "",
+            operator[operator.length - 1],
+            call.subList(1, call.size()),
+            results,
+            new Attributes(byName),
+            List.of()));
     return this;
   }
 
@@ -111,7 +126,8 @@ final class Sketch {
       return attribute;
     }
     List<?> list = value instanceof List<?> many ? many : List.of(value);
-    return new Attribute.Integers(list.stream().map(number -> ((Number) number).longValue()).toList());
+    return new Attribute.Integers(
+        list.stream().map(number -> ((Number) number).longValue()).toList());
   }
 
   Sketch function(String name, Sketch body, Attributes defaults) {
@@ -163,6 +179,7 @@ final class Sketch {
 
   /** The message with which inference refuses the model. */
   String refusal() {
-    return org.junit.jupiter.api.Assertions.assertThrows(GraphException.class, this::infer).getMessage();
+    return org.junit.jupiter.api.Assertions.assertThrows(GraphException.class, this::infer)
+        .getMessage();
   }
 }

@@ -1,26 +1,33 @@
 package io.joulegraph.graph.internal.infer;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.DataType;
-import java.util.List;
-import java.util.Map;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.ProgramText;
+import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
+
 class StructureTest {
   @Test
   void nodesAreSorted() {
-    Sketch sketch = new Sketch().input("x", 2).node("c = Add a b").node("b = Relu a").node("a = Relu x");
-    assertThat(sketch.infer().operations()).extracting(Operation::name).containsExactly("a", "b", "c");
+    Sketch sketch =
+        new Sketch().input("x", 2).node("c = Add a b").node("b = Relu a").node("a = Relu x");
+    assertThat(sketch.infer().operations())
+        .extracting(Operation::name)
+        .containsExactly("a", "b", "c");
   }
 
   @Test
   void cyclesAndUndefinedNamesAreRefused() {
-    assertThat(new Sketch().node("c = Relu a").node("a = Relu b").node("b = Relu a").refusal()).contains("cycle", "node 'a'");
-    assertThat(new Sketch().node("c = Relu a").node("a = Relu b").refusal()).contains("node 'a'", "'b', which nothing defines");
+    assertThat(new Sketch().node("c = Relu a").node("a = Relu b").node("b = Relu a").refusal())
+        .contains("cycle", "node 'a'");
+    assertThat(new Sketch().node("c = Relu a").node("a = Relu b").refusal())
+        .contains("node 'a'", "'b', which nothing defines");
   }
 
   @Test
@@ -34,11 +41,19 @@ class StructureTest {
 
   @Test
   void functionsAreInlinedWithTheirOwnOpsetAndDefaults() {
-    Sketch inner = Sketch.body("a -> b").opset(11).node("b = Unsqueeze a", "axes", new Attribute.Reference("where"));
-    Sketch outer = Sketch.body("a -> c").node("b = local:Lift a").node("c = local:Lift b", "where", new Attribute.Reference("at"));
+    Sketch inner =
+        Sketch.body("a -> b")
+            .opset(11)
+            .node("b = Unsqueeze a", "axes", new Attribute.Reference("where"));
+    Sketch outer =
+        Sketch.body("a -> c")
+            .node("b = local:Lift a")
+            .node("c = local:Lift b", "where", new Attribute.Reference("at"));
     Program program =
-        new Sketch().input("x", 5)
-            .function("Lift", inner, new Attributes(Map.of("where", new Attribute.Integers(List.of(0L)))))
+        new Sketch()
+            .input("x", 5)
+            .function(
+                "Lift", inner, new Attributes(Map.of("where", new Attribute.Integers(List.of(0L)))))
             .function("Twice", outer, Attributes.NONE)
             .node("y = local:Twice x", "at", 2)
             .infer();
@@ -48,30 +63,55 @@ class StructureTest {
 
   @Test
   void runawayFunctionsAreRefused() {
-    Sketch self = new Sketch().input("x", 1).function("F", Sketch.body("a -> b").node("b = local:F a"), Attributes.NONE);
+    Sketch self =
+        new Sketch()
+            .input("x", 1)
+            .function("F", Sketch.body("a -> b").node("b = local:F a"), Attributes.NONE);
     assertThat(self.node("y = local:F x").refusal()).contains("'F' calls itself");
     Sketch doubling = new Sketch().input("x", 1).node("y = local:F0 x");
     for (int i = 0; i < 40; i++) {
-      doubling.function("F" + i, Sketch.body("a -> c").node("b = local:F" + (i + 1) + " a").node("c = local:F" + (i + 1) + " b"), Attributes.NONE);
+      doubling.function(
+          "F" + i,
+          Sketch.body("a -> c")
+              .node("b = local:F" + (i + 1) + " a")
+              .node("c = local:F" + (i + 1) + " b"),
+          Attributes.NONE);
     }
     assertThat(doubling.refusal()).contains("expand to more than");
   }
 
   private static Sketch branching(String thenNode) {
-    return new Sketch().input("x", 2, 3).input("flag", DataType.BOOL)
-        .node("y = If flag", "then_branch", Sketch.body("-> t").node(thenNode), "else_branch", Sketch.body("-> e").node("e = Transpose x"));
+    return new Sketch()
+        .input("x", 2, 3)
+        .input("flag", DataType.BOOL)
+        .node(
+            "y = If flag",
+            "then_branch",
+            Sketch.body("-> t").node(thenNode),
+            "else_branch",
+            Sketch.body("-> e").node("e = Transpose x"));
   }
 
   @Test
   void anOpenConditionIsAnAssumptionThatCanBeSet() {
-    assertThat(branching("t = Relu x").text()).contains("y float[2,3]", "then-branch", "--value flag=0|1");
-    assertThat(branching("t = Relu x").value("flag", 0).text()).contains("y float[3,2]").doesNotContain("assume");
+    assertThat(branching("t = Relu x").text())
+        .contains("y float[2,3]", "then-branch", "--value flag=0|1");
+    assertThat(branching("t = Relu x").value("flag", 0).text())
+        .contains("y float[3,2]")
+        .doesNotContain("assume");
     assertThat(branching("t = MatMul x x").text()).contains("y float[3,2]", "else-branch");
   }
 
   private static Sketch looping(String count, String step) {
-    return new Sketch().weight("x", 2).scalar("five", 5).scalar("many", 1_000_000_000).input("n", DataType.INT64)
-        .node("y all = Loop " + count + " _ x", "body", Sketch.body("i go h -> go next piece").node(step, "axis", 0).node("piece = Relu x"));
+    return new Sketch()
+        .weight("x", 2)
+        .scalar("five", 5)
+        .scalar("many", 1_000_000_000)
+        .input("n", DataType.INT64)
+        .node(
+            "y all = Loop " + count + " _ x",
+            "body",
+            Sketch.body("i go h -> go next piece").node(step, "axis", 0).node("piece = Relu x"));
   }
 
   @Test
@@ -82,29 +122,51 @@ class StructureTest {
 
   @Test
   void aGrowingLoopIsUnrolledUpToALimit() {
-    assertThat(looping("five", "next = Concat h x").text()).contains("y[4]/next", "y fixed float[" + (2 + 5 * 2) + "]");
+    assertThat(looping("five", "next = Concat h x").text())
+        .contains("y[4]/next", "y fixed float[" + (2 + 5 * 2) + "]");
     assertThat(looping("many", "next = Concat h x").text()).contains("at most 4096");
   }
 
   @Test
   void aCountThatDependsOnDataIsUnknownUntilGiven() {
-    assertThat(looping("n", "next = Add h h").text()).contains("y float[2], all undefined[?]", "--trip-count y=N");
-    assertThat(looping("n", "next = Add h h").tripCount("y", 7).text()).contains(" x7\n").doesNotContain("unknown");
-    assertThat(looping("n", "next = Add h h").value("n", 0).text()).contains("float[0,2]").doesNotContain("Add");
+    assertThat(looping("n", "next = Add h h").text())
+        .contains("y float[2], all undefined[?]", "--trip-count y=N");
+    assertThat(looping("n", "next = Add h h").tripCount("y", 7).text())
+        .contains(" x7\n")
+        .doesNotContain("unknown");
+    assertThat(looping("n", "next = Add h h").value("n", 0).text())
+        .contains("float[0,2]")
+        .doesNotContain("Add");
   }
 
   @Test
   void aConditionThatFoldsGivesTheCount() {
-    Sketch body = Sketch.body("i go k h -> more k2 h2").node("k2 = Add k three").node("more = Less k2 ten").node("h2 = Relu h");
-    Sketch loop = new Sketch().input("x", 2).scalar("zero", 0).scalar("three", 3).scalar("ten", 10)
-        .node("start = Less zero ten").node("k3 y = Loop _ start zero x", "body", body);
+    Sketch body =
+        Sketch.body("i go k h -> more k2 h2")
+            .node("k2 = Add k three")
+            .node("more = Less k2 ten")
+            .node("h2 = Relu h");
+    Sketch loop =
+        new Sketch()
+            .input("x", 2)
+            .scalar("zero", 0)
+            .scalar("three", 3)
+            .scalar("ten", 10)
+            .node("start = Less zero ten")
+            .node("k3 y = Loop _ start zero x", "body", body);
     assertThat(loop.text()).contains("Relu(k3/h) x4", "k3 int64[]{12}");
   }
 
   @Test
   void aScanRunsOnceForEachRow() {
-    Sketch body = Sketch.body("h row -> next piece").node("next = Add h row").node("piece = Relu next");
-    assertThat(new Sketch().input("s", 4).input("x", 9, 4).node("y all = Scan s x", "body", body, "num_scan_inputs", 1).text())
+    Sketch body =
+        Sketch.body("h row -> next piece").node("next = Add h row").node("piece = Relu next");
+    assertThat(
+            new Sketch()
+                .input("s", 4)
+                .input("x", 9, 4)
+                .node("y all = Scan s x", "body", body, "num_scan_inputs", 1)
+                .text())
         .contains("Add(y/h, y/row) x9", "all float[9,4]");
   }
 }
