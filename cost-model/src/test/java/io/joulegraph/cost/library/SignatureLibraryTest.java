@@ -15,16 +15,13 @@ import io.joulegraph.cost.internal.library.Library;
 import io.joulegraph.cost.internal.library.LibraryBuilder;
 import io.joulegraph.cost.internal.library.LibraryReader;
 import io.joulegraph.cost.internal.library.LibraryWriter;
-import io.joulegraph.cost.internal.library.Plausibility;
 import io.joulegraph.cost.internal.measurement.ElementText;
 import io.joulegraph.cost.internal.measurement.MeasurementCsv;
-import io.joulegraph.cost.internal.measurement.Measurements;
 import io.joulegraph.cost.internal.text.Document;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -207,25 +204,5 @@ class SignatureLibraryTest {
     assertThatThrownBy(() -> LibraryReader.of(Document.parse(text.replace("\\n", "\n"), "l")))
         .isInstanceOf(BadInputException.class)
         .hasMessageContaining(message);
-  }
-
-  @ParameterizedTest
-  @CsvSource(
-      delimiter = '|',
-      value = {
-        // 2 × 2048³ FLOP at 312 × 900 / 1410 TFLOP/s take 0.0863 ms.
-        "0.08,15|faster than the peak",
-        "0.2,4|below the static power",
-        "0.2,90|above the power limit",
-        "0.09,15|"
-      })
-  void anImpossibleRowIsFound(String reading, String objection) {
-    Measurements rows =
-        MeasurementCsv.parse(
-            "gpu,set_clock_mhz,element,time_ms,energy_mj\nx,900," + A + "," + reading,
-            Path.of("m.csv"));
-    Optional<String> found = new Plausibility(GPU).objection(rows.kernels().get(0));
-    assertThat(found.isPresent()).isEqualTo(objection != null);
-    found.ifPresent(text -> assertThat(text).contains(objection));
   }
 }

@@ -76,6 +76,12 @@ public final class Estimate {
     return analysis.estimate().isPartial();
   }
 
+  /** The share of the energy, from 0 to 1, whose signatures come from that source. */
+  public double energyShare(Source source) {
+    double joules = analysis.estimate().joulesBySource().getOrDefault(source, 0.0);
+    return joules > 0 ? joules / energyJoules() : 0;
+  }
+
   /** What was guessed, borrowed or extrapolated, in sentences. */
   public List<String> assumptions() {
     return analysis.assumptions();

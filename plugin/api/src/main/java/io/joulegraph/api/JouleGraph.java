@@ -5,6 +5,7 @@ import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
+import io.joulegraph.cost.library.SignatureLibrary;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.graph.internal.Shape;
@@ -16,6 +17,7 @@ import io.joulegraph.passes.internal.types.Dtype;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +35,7 @@ public final class JouleGraph {
   private final Pipeline pipeline;
   private final @Nullable Gpu gpu;
   private final OperatingPoint point;
+  private final Optional<SignatureLibrary> signatures;
   private final Confidence confidence;
 
   private JouleGraph(
@@ -40,18 +43,25 @@ public final class JouleGraph {
       Pipeline pipeline,
       @Nullable Gpu gpu,
       OperatingPoint point,
+      Optional<SignatureLibrary> signatures,
       Confidence confidence) {
     this.model = model;
     this.pipeline = pipeline;
     this.gpu = gpu;
     this.point = point;
+    this.signatures = signatures;
     this.confidence = confidence;
   }
 
   /** Reads the graph of an ONNX file, without its weights. */
   public static JouleGraph load(Path file) {
     return new JouleGraph(
-        LoadedModel.read(file), Pipeline.DEFAULT, null, OperatingPoint.DEFAULT, Confidence.DEFAULT);
+        LoadedModel.read(file),
+        Pipeline.DEFAULT,
+        null,
+        OperatingPoint.DEFAULT,
+        Optional.empty(),
+        Confidence.DEFAULT);
   }
 
   /** Binds a dynamic dimension by its name, or as {@code input[axis]}. */
@@ -123,17 +133,27 @@ public final class JouleGraph {
   }
 
   public JouleGraph on(Gpu gpu) {
-    return new JouleGraph(model, pipeline, gpu, point, confidence);
+    return new JouleGraph(model, pipeline, gpu, point, signatures, confidence);
   }
 
   /** The clock, power limit and temperature; by default the GPU's own. */
   public JouleGraph at(OperatingPoint point) {
-    return new JouleGraph(model, pipeline, gpu, point, confidence);
+    return new JouleGraph(model, pipeline, gpu, point, signatures, confidence);
+  }
+
+  /** Uses the signature library that {@code joulegraph calibrate} wrote to that file. */
+  public JouleGraph signatures(Path file) {
+    return signatures(SignatureLibrary.read(file));
+  }
+
+  /** Lets measurements replace and correct the kernel model. */
+  public JouleGraph signatures(SignatureLibrary library) {
+    return new JouleGraph(model, pipeline, gpu, point, Optional.of(library), confidence);
   }
 
   /** The share of runs that the interval should cover; by default 0.95. */
   public JouleGraph confidence(double level) {
-    return new JouleGraph(model, pipeline, gpu, point, Confidence.gaussian(level));
+    return new JouleGraph(model, pipeline, gpu, point, signatures, Confidence.gaussian(level));
   }
 
   public Estimate estimate() {
@@ -141,7 +161,8 @@ public final class JouleGraph {
       throw new BadInputException(
           "No GPU is set. Call on(\"h100\") or the like before estimate().");
     }
-    return new Estimate(Analysis.run(model, pipeline, new Target(gpu, point), confidence));
+    return new Estimate(
+        Analysis.run(model, pipeline, new Target(gpu, point, signatures), confidence));
   }
 
   private JouleGraph bound(Bindings bindings) {
@@ -149,7 +170,7 @@ public final class JouleGraph {
   }
 
   private JouleGraph through(Pipeline changed) {
-    return new JouleGraph(model, changed, gpu, point, confidence);
+    return new JouleGraph(model, changed, gpu, point, signatures, confidence);
   }
 
   private static <T> Map<String, T> plus(Map<String, T> old, String name, T value) {

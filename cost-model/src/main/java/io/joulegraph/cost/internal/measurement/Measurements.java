@@ -120,6 +120,12 @@ public record Measurements(
         warnings);
   }
 
+  /** The same rows with one more warning. */
+  public Measurements warning(String sentence) {
+    List<String> more = Stream.concat(warnings.stream(), Stream.of(sentence)).toList();
+    return new Measurements(kernels, workloads, models, readyPower, more);
+  }
+
   /** With every model row turned into a workload row. Each distinct subject is lowered once. */
   public Measurements lowered(Function<Subject, Workload> lowering) {
     Map<Subject, Workload> lowered = new HashMap<>();

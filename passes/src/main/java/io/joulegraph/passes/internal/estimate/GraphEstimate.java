@@ -1,8 +1,12 @@
 package io.joulegraph.passes.internal.estimate;
 
+import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.Totals;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 
 /**
  * The energy of one pass. Nodes and overheads add up to the totals.
@@ -24,6 +28,20 @@ public record GraphEstimate(
   /** Whether some nodes are unpriced, which makes every figure a lower bound. */
   public boolean isPartial() {
     return nodes.stream().anyMatch(node -> !node.isPriced());
+  }
+
+  /** The energy that rests on each source, best first. A node counts under its weakest. */
+  public Map<Source, Double> joulesBySource() {
+    Map<Source, Double> joules = new EnumMap<>(Source.class);
+    Stream.concat(nodes.stream().map(NodeEstimate::cost), overheads.stream().map(Overhead::cost))
+        .forEach(
+            cost -> {
+              Source source = cost.source();
+              if (source != null && cost.energyJoules() > 0) {
+                joules.merge(source, cost.energyJoules(), Double::sum);
+              }
+            });
+    return joules;
   }
 
   public double varianceJoules2() {

@@ -2,6 +2,7 @@ package io.joulegraph.api.internal;
 
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Interval;
+import io.joulegraph.cost.library.LibraryPrices;
 import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.graph.internal.infer.Bindings;
 import io.joulegraph.passes.internal.LoweredProgram;
@@ -11,6 +12,7 @@ import io.joulegraph.passes.internal.estimate.GraphEstimate;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.TreeMap;
 
@@ -28,7 +30,14 @@ public record Analysis(
     LoweredProgram program = model.lower(pipeline);
     return model.naming(
         () -> {
-          Prices prices = target.gpu().price(program.workload(), target.point());
+          Optional<LibraryPrices> measured =
+              target
+                  .signatures()
+                  .map(library -> library.price(target.gpu(), program.inOrder(), target.point()));
+          Prices prices =
+              measured
+                  .map(LibraryPrices::model)
+                  .orElseGet(() -> target.gpu().price(program.workload(), target.point()));
           return new Analysis(
               model,
               pipeline,
@@ -36,7 +45,9 @@ public record Analysis(
               confidence,
               program,
               prices,
-              Estimator.estimate(program, prices));
+              measured.isPresent()
+                  ? Estimator.estimate(program, measured.get())
+                  : Estimator.estimate(program, prices));
         });
   }
 

@@ -1,11 +1,17 @@
 package io.joulegraph.api.internal;
 
+import io.joulegraph.cost.library.SignatureLibrary;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import java.nio.file.Path;
+import java.util.Optional;
 
-/** The GPU that a model is priced for, and how it is set. */
-public record Target(Gpu gpu, OperatingPoint point) {
+/** The GPU that a model is priced for, how it is set, and what the user measured on it. */
+public record Target(Gpu gpu, OperatingPoint point, Optional<SignatureLibrary> signatures) {
+  public Target(Gpu gpu, OperatingPoint point) {
+    this(gpu, point, Optional.empty());
+  }
+
   /** A GPU that we ship, or a GPU file. */
   public static Gpu gpu(String nameOrFile) {
     boolean file =

@@ -2,7 +2,10 @@ package io.joulegraph.cli.internal;
 
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.library.SignatureLibrary;
 import io.joulegraph.cost.pricing.OperatingPoint;
+import java.nio.file.Path;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -30,6 +33,12 @@ final class TargetOptions {
       description = "Default: the GPU's temperature under load.")
   @Nullable Double temperature;
 
+  @Option(
+      names = "--signatures",
+      paramLabel = "FILE",
+      description = "Your measured signatures, as 'joulegraph calibrate' writes them.")
+  @Nullable Path signatures;
+
   Target target() {
     if (gpu == null) {
       throw new BadInputException(
@@ -37,7 +46,8 @@ final class TargetOptions {
     }
     return new Target(
         Target.gpu(gpu),
-        new OperatingPoint(optional(clock), optional(powerLimit), optional(temperature), false));
+        new OperatingPoint(optional(clock), optional(powerLimit), optional(temperature), false),
+        Optional.ofNullable(signatures).map(SignatureLibrary::read));
   }
 
   private static OptionalDouble optional(@Nullable Double value) {

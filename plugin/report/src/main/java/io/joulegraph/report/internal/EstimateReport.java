@@ -1,6 +1,7 @@
 package io.joulegraph.report.internal;
 
 import io.joulegraph.api.internal.Analysis;
+import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.passes.internal.estimate.Cost;
@@ -30,6 +31,13 @@ public record EstimateReport(Analysis analysis) implements Report {
                     .put("flops", 2.0 * estimate.macs())
                     .put("peak_memory_bytes", estimate.memory().peakBytes())
                     .put("weight_bytes", estimate.memory().weightBytes()))
+        .objects(
+            "sources",
+            estimate.joulesBySource().entrySet(),
+            source ->
+                json.put("source", UserText.spelling(source.getKey()))
+                    .put("energy_j", source.getValue())
+                    .put("share", source.getValue() / estimate.totals().energyJoules()))
         .objects(
             "operators",
             Share.byOperator(estimate.nodes()),

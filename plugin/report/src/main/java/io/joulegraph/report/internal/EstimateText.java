@@ -115,7 +115,18 @@ final class EstimateText {
                 + estimate.nodes().size()
                 + " nodes, "
                 + Units.bytes(estimate.memory().peakBytes())
-                + " of memory");
+                + " of memory")
+        .row(
+            "Source",
+            estimate.joulesBySource().entrySet().stream()
+                .map(
+                    source ->
+                        UserText.spelling(source.getKey())
+                            + " "
+                            + Units.percent(source.getValue(), total))
+                .collect(
+                    Collectors.collectingAndThen(
+                        Collectors.joining(", "), text -> text.isEmpty() ? "none" : text)));
   }
 
   private void operators(Table table) {

@@ -1,0 +1,107 @@
+package io.joulegraph.api.internal;
+
+import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.measurement.Measurements.Subject;
+import io.joulegraph.cost.internal.text.NearestNames;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.passes.internal.LoweredProgram;
+import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.RuntimeKind;
+import io.joulegraph.passes.internal.estimate.Share;
+import io.joulegraph.passes.internal.lower.LoweredStep;
+import io.joulegraph.passes.internal.lower.Lowering;
+import io.joulegraph.passes.internal.types.Dtype;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Lowers the models that measurement rows name, reading each file once. */
+public final class MeasuredModels {
+  private final Map<Path, LoadedModel> models = new HashMap<>();
+
+  /** The launches of the model, or of its scope, in the order that they run. */
+  public Workload inOrder(Subject subject) {
+    return lower(subject, LoweredProgram::inOrder);
+  }
+
+  /** The same with equal elements counted together, which is quicker to price. */
+  public Workload counted(Subject subject) {
+    return lower(subject, LoweredProgram::workload);
+  }
+
+  private Workload lower(Subject subject, Function<LoweredProgram, Workload> launches) {
+    LoadedModel model = models.computeIfAbsent(subject.file(), LoadedModel::read);
+    LoweredProgram whole =
+        model.lower(
+            new Pipeline(
+                new Bindings(subject.dimensions(), Map.of(), Map.of(), Map.of()),
+                subject
+                    .dtype()
+                    .map(precision -> Dtype.named(UserText.spelling(precision)))
+                    .orElse(Dtype.OWN),
+                RuntimeKind.named(subject.runtime())));
+    List<LoweredStep> steps = subject.scope().isEmpty() ? whole.steps() : inScope(whole, subject);
+    for (LoweredStep step : steps) {
+      if (step.lowering() instanceof Lowering.Unknown unknown) {
+        throw new BadInputException(
+            subject.file()
+                + ": the node "
+                + UserText.quote(step.step().node().name())
+                + " is unpriced ("
+                + unknown.because()
+                + "), so its energy would be blamed on the others. Measure a scope without it.");
+      }
+    }
+    return model.naming(
+        () ->
+            launches.apply(
+                new LoweredProgram(whole.program(), steps, whole.dispatchedByHost(), List.of())));
+  }
+
+  private static List<LoweredStep> inScope(LoweredProgram program, Subject subject) {
+    List<String> scope =
+        Stream.of(subject.scope().split("/", -1)).filter(part -> !part.isEmpty()).toList();
+    List<LoweredStep> running =
+        program.steps().stream()
+            .filter(step -> !(step.lowering() instanceof Lowering.Free) && step.executions() > 0)
+            .toList();
+    int[] inside =
+        IntStream.range(0, running.size())
+            .filter(
+                i -> Collections.indexOfSubList(running.get(i).step().node().scope(), scope) >= 0)
+            .toArray();
+    if (inside.length == 0) {
+      List<String> layers =
+          running.stream()
+              .map(step -> Share.layer(step.step().node()))
+              .filter(name -> !name.isEmpty())
+              .distinct()
+              .toList();
+      throw new BadInputException(
+          subject.file()
+              + " runs no kernel in the scope "
+              + UserText.quote(subject.scope())
+              + ". "
+              + NearestNames.advice(subject.scope(), layers));
+    }
+    int first = inside[0];
+    if (inside[inside.length - 1] - first + 1 != inside.length) {
+      throw new BadInputException(
+          "in "
+              + subject.file()
+              + " other kernels run between those of the scope "
+              + UserText.quote(subject.scope())
+              + ". Name one stretch, such as "
+              + UserText.quote(String.join("/", running.get(first).step().node().scope()))
+              + ", or export the block as a model of its own.");
+    }
+    return running.subList(first, first + inside.length);
+  }
+}
