@@ -2,8 +2,8 @@ package io.joulegraph.passes.internal.decide;
 
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Saving;
+import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.calculus.Verdict;
-import io.joulegraph.graph.internal.fold.Totals;
 
 /**
  * One way to run a model, against a baseline.
