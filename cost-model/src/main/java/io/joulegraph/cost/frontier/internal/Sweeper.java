@@ -18,6 +18,7 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.PriorityQueue;
 import java.util.Set;
 
 /**
@@ -114,8 +115,19 @@ public final class Sweeper {
     for (int i = 1; i < node.parts.size(); i++) {
       Surroundings surroundings =
           i == node.parts.size() - 1 ? visit.surroundings : visit.surroundings.inside(node, node);
+      boolean plain =
+          node.kind == Choices.Kind.SEQUENCE
+              && multiplier == 0
+              && surroundings.equals(Surroundings.NONE)
+              && node.devices() == 1;
+      List<Candidate> next = finished.pop();
       joined =
-          prune(pairs(node.kind, joined, finished.pop(), surroundings), surroundings, tolerance);
+          prune(
+              plain
+                  ? minkowski(joined, next, tolerance)
+                  : pairs(node.kind, joined, next, surroundings),
+              surroundings,
+              tolerance);
     }
     return joined;
   }
@@ -150,6 +162,36 @@ public final class Sweeper {
       }
     }
     return pairs;
+  }
+
+  /** Walks the sums of two frontiers in order of time, and builds only those that will be kept. */
+  private List<Candidate> minkowski(
+      List<Candidate> firsts, List<Candidate> seconds, double tolerance) {
+    record Sum(int first, Candidate second, double seconds) {}
+    PriorityQueue<Sum> sums = new PriorityQueue<>(Comparator.comparingDouble(Sum::seconds));
+    for (int i = 0; i < seconds.size() && !firsts.isEmpty(); i++) {
+      sums.add(new Sum(0, seconds.get(i), firsts.get(0).seconds() + seconds.get(i).seconds()));
+    }
+    List<Candidate> kept = new ArrayList<>();
+    double best = Double.POSITIVE_INFINITY;
+    while (!sums.isEmpty()) {
+      Sum sum = sums.remove();
+      Candidate first = firsts.get(sum.first);
+      double joules = first.joules() + sum.second.joules();
+      if (joules * (1 + tolerance + ROUNDING) < best) {
+        best = joules;
+        kept.add(join(Choices.Kind.SEQUENCE, first, sum.second, first.pointsWith(sum.second)));
+        requireRoom(kept);
+      }
+      if (sum.first + 1 < firsts.size()) {
+        sums.add(
+            new Sum(
+                sum.first + 1,
+                sum.second,
+                firsts.get(sum.first + 1).seconds() + sum.second.seconds()));
+      }
+    }
+    return kept;
   }
 
   private Candidate join(Choices.Kind kind, Candidate first, Candidate second, Set<String> points) {
@@ -192,13 +234,17 @@ public final class Sweeper {
         best.merge(key, centre + half, Math::min);
       }
     }
+    requireRoom(kept);
+    return kept;
+  }
+
+  private static void requireRoom(List<Candidate> kept) {
     if (kept.size() > MOST_CANDIDATES) {
       throw new BadInputException(
           "the frontier has more than "
               + MOST_CANDIDATES
               + " points; ask for a thin one, or a wider error bound");
     }
-    return kept;
   }
 
   /** Among times that differ only by rounding, the cheapest comes first. */

@@ -20,7 +20,7 @@ final class Propagation {
    */
   private static final double MOST_FROM_RACES = 0.1;
 
-  private static final int MOST_NODES_SAMPLED = 2000;
+  private static final int MOST_NODES_SAMPLED = 10_000;
 
   /** Noise whose variance is below this share of the model error's is not worth sampling. */
   private static final double NEGLIGIBLE = 0.01;

@@ -80,17 +80,7 @@ final class EstimateText {
                 + Units.plain(100 * confidence.level())
                 + "% confidence"
                 + (estimate.isPartial() ? "; a lower bound" : ""))
-        .row(
-            "",
-            "static "
-                + Units.joules(totals.staticJoules())
-                + " ("
-                + Units.percent(totals.staticJoules(), total)
-                + "), dynamic "
-                + Units.joules(totals.dynamicJoules())
-                + " ("
-                + Units.percent(totals.dynamicJoules(), total)
-                + ")")
+        .row("", Units.staticAndDynamic(totals))
         .row(
             "",
             "model error sd "

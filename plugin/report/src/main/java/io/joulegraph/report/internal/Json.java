@@ -78,6 +78,11 @@ public final class Json {
         });
   }
 
+  /** A member whose value the input does not tell. */
+  public Json unknown(String key) {
+    return with(() -> generator.writeNullField(key));
+  }
+
   public Json integers(String key, long[] values) {
     return with(
         () -> {

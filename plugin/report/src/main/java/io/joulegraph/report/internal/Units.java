@@ -1,6 +1,7 @@
 package io.joulegraph.report.internal;
 
 import io.joulegraph.cost.calculus.Interval;
+import io.joulegraph.cost.calculus.Totals;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.math.RoundingMode;
@@ -51,6 +52,17 @@ public final class Units {
         + " to "
         + scaled(interval.high(), unit, shown, largest)
         + ")";
+  }
+
+  static String staticAndDynamic(Totals totals) {
+    return "static "
+        + part(totals.staticJoules(), totals)
+        + ", dynamic "
+        + part(totals.dynamicJoules(), totals);
+  }
+
+  private static String part(double joules, Totals totals) {
+    return joules(joules) + " (" + percent(joules, totals.energyJoules()) + ")";
   }
 
   public static String percent(double part, double whole) {
