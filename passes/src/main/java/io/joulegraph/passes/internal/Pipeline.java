@@ -21,6 +21,18 @@ import java.util.List;
 public record Pipeline(Bindings bindings, Dtype dtype, RuntimeKind runtime) {
   public static final Pipeline DEFAULT = new Pipeline(Bindings.NONE, Dtype.OWN, RuntimeKind.GRAPH);
 
+  public Pipeline withBindings(Bindings changed) {
+    return new Pipeline(changed, dtype, runtime);
+  }
+
+  public Pipeline withDtype(Dtype changed) {
+    return new Pipeline(bindings, changed, runtime);
+  }
+
+  public Pipeline withRuntime(RuntimeKind changed) {
+    return new Pipeline(bindings, dtype, changed);
+  }
+
   public LoweredProgram lower(Model model, CustomOperators custom) {
     Program program = Inference.run(model, bindings, custom.vocabulary());
     Steps steps = Steps.of(program).after(new ConvertTypes(dtype)).after(new FoldQuantization());

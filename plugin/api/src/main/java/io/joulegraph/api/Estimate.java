@@ -21,6 +21,10 @@ public final class Estimate {
     this.analysis = analysis;
   }
 
+  Analysis analysis() {
+    return analysis;
+  }
+
   public double energyJoules() {
     return totals().energyJoules();
   }
@@ -92,7 +96,7 @@ public final class Estimate {
    * input.
    */
   public void writeAnnotated(Path file) {
-    Annotating.write(analysis, file);
+    Annotating.write(analysis, List.of(), file);
   }
 
   @Override

@@ -116,12 +116,12 @@ public final class JouleGraph {
    * {@code fp8}.
    */
   public JouleGraph dtype(String name) {
-    return through(new Pipeline(pipeline.bindings(), Dtype.named(name), pipeline.runtime()));
+    return through(pipeline.withDtype(Dtype.named(name)));
   }
 
   /** {@code graph}, the default, or {@code eager}. */
   public JouleGraph runtime(String name) {
-    return through(new Pipeline(pipeline.bindings(), pipeline.dtype(), RuntimeKind.named(name)));
+    return through(pipeline.withRuntime(RuntimeKind.named(name)));
   }
 
   /**
@@ -166,7 +166,7 @@ public final class JouleGraph {
   }
 
   private JouleGraph bound(Bindings bindings) {
-    return through(new Pipeline(bindings, pipeline.dtype(), pipeline.runtime()));
+    return through(pipeline.withBindings(bindings));
   }
 
   private JouleGraph through(Pipeline changed) {

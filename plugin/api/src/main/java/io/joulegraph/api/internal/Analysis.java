@@ -51,6 +51,29 @@ public record Analysis(
         });
   }
 
+  /** Another model with the same settings. */
+  public Analysis of(LoadedModel other) {
+    return run(other, pipeline, target, confidence);
+  }
+
+  public Analysis through(Pipeline changed) {
+    return run(model, changed, target, confidence);
+  }
+
+  public Analysis on(Target changed) {
+    return run(model, pipeline, changed, confidence);
+  }
+
+  /** The most that a meter can read on all the GPUs together. */
+  public double powerCeilingWatts() {
+    return prices.powerLimitWatts() * estimate.totals().devices();
+  }
+
+  /** A short kernel may draw more than the limit, but the board and its meter smooth that out. */
+  public double peakPowerWatts() {
+    return Math.min(estimate.totals().peakPowerWatts(), powerCeilingWatts());
+  }
+
   public Interval intervalJoules() {
     return estimate.totals().intervalJoules(confidence);
   }

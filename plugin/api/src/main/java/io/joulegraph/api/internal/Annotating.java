@@ -14,6 +14,7 @@ import io.joulegraph.graph.internal.Node;
 import io.joulegraph.onnx.internal.Annotations;
 import io.joulegraph.onnx.internal.ExternalData;
 import io.joulegraph.onnx.internal.OnnxAnnotator;
+import io.joulegraph.passes.internal.budget.Limit;
 import io.joulegraph.passes.internal.estimate.Cost;
 import io.joulegraph.passes.internal.estimate.GraphEstimate;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
@@ -30,8 +31,7 @@ import java.util.Optional;
 
 /** Writes an estimate into a copy of its model, as metadata under {@code joulegraph.}. */
 public final class Annotating {
-  private static final String PREFIX = "joulegraph.";
-  private static final int FORMAT_VERSION = 1;
+  private static final String PREFIX = StoredSettings.PREFIX;
 
   /** Double.toString differs between JDKs; ten digits of the exact value do not. */
   private static final MathContext DIGITS = new MathContext(10);
@@ -46,13 +46,13 @@ public final class Annotating {
   }
 
   /** Returns what was done to keep external data reachable. The output may be the input. */
-  public static List<String> write(Analysis analysis, Path output) {
+  public static List<String> write(Analysis analysis, List<Limit> budget, Path output) {
     LoadedModel model = analysis.model();
-    refuseNewerAnnotations(model);
+
     AtomicFile.checkWritable(output);
     Annotating annotating = new Annotating(analysis.estimate());
     annotating.annotate(model.model().graph());
-    Annotations annotations = new Annotations(onModel(analysis), annotating.byNodeId);
+    Annotations annotations = new Annotations(onModel(analysis, budget), annotating.byNodeId);
     try {
       List<String> notes =
           ExternalData.carry(model.file(), output).stream()
@@ -72,19 +72,6 @@ public final class Annotating {
               + FileErrors.reason(e)
               + ".",
           e);
-    }
-  }
-
-  private static void refuseNewerAnnotations(LoadedModel model) {
-    String version = model.model().metadata().getOrDefault(PREFIX + "format_version", "1");
-    if (UserText.integer(version).orElse(0) > FORMAT_VERSION) {
-      throw new BadInputException(
-          model.file()
-              + ": its annotations have format version "
-              + version
-              + ", but this joulegraph writes version "
-              + FORMAT_VERSION
-              + " and would lose them. Upgrade joulegraph.");
     }
   }
 
@@ -119,10 +106,10 @@ public final class Annotating {
     return keys;
   }
 
-  private static Map<String, String> onModel(Analysis analysis) {
+  private static Map<String, String> onModel(Analysis analysis, List<Limit> budget) {
     GraphEstimate estimate = analysis.estimate();
     Map<String, String> keys = new LinkedHashMap<>();
-    put(keys, "format_version", FORMAT_VERSION);
+    put(keys, "format_version", StoredSettings.FORMAT_VERSION);
     put(keys, "energy_j", estimate.totals().energyJoules());
     put(keys, "variance_j2", estimate.varianceJoules2());
     put(keys, "time_s", estimate.totals().seconds());
@@ -130,19 +117,19 @@ public final class Annotating {
     put(keys, "interval_high_j", analysis.intervalJoules().high());
     put(keys, "confidence", analysis.confidence().level());
     put(keys, "unpriced_nodes", estimate.unpriced().size());
-    keys.put(PREFIX + "gpu", analysis.target().gpu().id());
+    StoredSettings.keys(analysis, budget).forEach((key, value) -> keys.put(PREFIX + key, value));
     put(keys, "clock_mhz", analysis.prices().clockMhz());
     put(keys, "power_limit_w", analysis.prices().powerLimitWatts());
     put(keys, "temperature_c", analysis.prices().temperatureCelsius());
-    keys.put(PREFIX + "dimensions", analysis.dimensions());
-    keys.put(PREFIX + "dtype", analysis.pipeline().dtype().label());
-    keys.put(PREFIX + "runtime", analysis.pipeline().runtime().label());
     keys.put(PREFIX + "assumptions", String.join("\n", analysis.assumptions()));
     return keys;
   }
 
   private static void put(Map<String, String> keys, String key, double value) {
-    keys.put(
-        PREFIX + key, new BigDecimal(value).round(DIGITS).stripTrailingZeros().toPlainString());
+    keys.put(PREFIX + key, number(value));
+  }
+
+  static String number(double value) {
+    return new BigDecimal(value).round(DIGITS).stripTrailingZeros().toPlainString();
   }
 }

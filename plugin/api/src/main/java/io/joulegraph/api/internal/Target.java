@@ -12,6 +12,10 @@ public record Target(Gpu gpu, OperatingPoint point, Optional<SignatureLibrary> s
     this(gpu, point, Optional.empty());
   }
 
+  public Target at(OperatingPoint changed) {
+    return new Target(gpu, changed, signatures);
+  }
+
   /** A GPU that we ship, or a GPU file. */
   public static Gpu gpu(String nameOrFile) {
     boolean file =

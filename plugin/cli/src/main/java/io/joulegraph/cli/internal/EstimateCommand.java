@@ -1,12 +1,12 @@
 package io.joulegraph.cli.internal;
 
 import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.Annotating;
 import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.report.internal.EstimateReport;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -46,8 +46,7 @@ final class EstimateCommand implements Callable<Integer> {
     Analysis analysis =
         Analysis.run(LoadedModel.read(model), pipeline, target, confidenceOption.confidence());
     if (output != null) {
-      Annotating.write(analysis, output).forEach(outputOptions::note);
-      outputOptions.note("Wrote " + output + ".");
+      outputOptions.annotate(analysis, List.of(), output);
     }
     outputOptions.print(new EstimateReport(analysis));
     if (analysis.estimate().isPartial()) {

@@ -74,6 +74,7 @@ public final class Main {
   private static Map<String, Supplier<Object>> commands() {
     Map<String, Supplier<Object>> commands = new LinkedHashMap<>();
     commands.put("estimate", EstimateCommand::new);
+    commands.put("check", CheckCommand::new);
     commands.put("calibrate", CalibrateCommand::new);
     commands.put("compose", ComposeCommand::new);
     commands.put("gpus", GpusCommand::new);

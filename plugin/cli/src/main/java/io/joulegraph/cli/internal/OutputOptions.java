@@ -2,9 +2,18 @@ package io.joulegraph.cli.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.joulegraph.api.internal.Analysis;
+import io.joulegraph.api.internal.Annotating;
+import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.internal.text.FileErrors;
 import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.passes.internal.budget.Limit;
 import io.joulegraph.report.internal.Format;
 import io.joulegraph.report.internal.Report;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -23,6 +32,30 @@ final class OutputOptions {
 
   void print(Report report) {
     report.print(format, requireNonNull(command).commandLine().getOut());
+  }
+
+  void annotate(Analysis analysis, List<Limit> budget, Path output) {
+    Annotating.write(analysis, budget, output).forEach(this::note);
+    note("Wrote " + output + ".");
+  }
+
+  /** For an output of another kind than the inputs, which writing over one would destroy. */
+  static void refuseToOverwrite(@Nullable Path output, @Nullable Path... inputs) {
+    for (Path input : inputs) {
+      try {
+        if (output != null
+            && input != null
+            && Files.exists(output)
+            && Files.exists(input)
+            && Files.isSameFile(output, input)) {
+          throw new BadInputException(
+              "Cannot write " + output + ": it is an input. Name another file.");
+        }
+      } catch (IOException e) {
+        throw new BadInputException(
+            "Cannot write " + output + ": " + FileErrors.reason(e) + ".", e);
+      }
+    }
   }
 
   /** Says something on standard error, which keeps the result clean for programs. */

@@ -3,10 +3,14 @@ package io.joulegraph.cli.internal;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.library.SignatureLibrary;
+import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -16,7 +20,7 @@ final class TargetOptions {
       names = "--gpu",
       paramLabel = "ID|FILE",
       description = "The GPU, such as h100 (see 'joulegraph gpus'), or a GPU file. Required.")
-  @Nullable String gpu;
+  List<String> gpus = new ArrayList<>();
 
   @Option(
       names = "--clock",
@@ -40,17 +44,42 @@ final class TargetOptions {
   @Nullable Path signatures;
 
   Target target() {
-    if (gpu == null) {
+    return target(Optional::empty);
+  }
+
+  /** The one GPU given, or else the default one, whose operating point then fills in too. */
+  Target target(Supplier<Optional<Target>> defaults) {
+    if (gpus.size() > 1) {
+      throw new BadInputException(
+          "--gpu is given more than once. Use 'joulegraph compare' for several GPUs.");
+    }
+    Optional<Target> stored = gpus.isEmpty() ? defaults.get() : Optional.empty();
+    return stored
+        .map(target -> target(target.gpu(), target.point()))
+        .orElseGet(() -> targets().get(0));
+  }
+
+  /** Every GPU given; at least one. */
+  List<Target> targets() {
+    if (gpus.isEmpty()) {
       throw new BadInputException(
           "no GPU is given. Add one, as in --gpu h100; 'joulegraph gpus' lists them.");
     }
+    return gpus.stream().map(gpu -> target(Target.gpu(gpu), OperatingPoint.DEFAULT)).toList();
+  }
+
+  private Target target(Gpu gpu, OperatingPoint defaults) {
     return new Target(
-        Target.gpu(gpu),
-        new OperatingPoint(optional(clock), optional(powerLimit), optional(temperature), false),
+        gpu,
+        new OperatingPoint(
+            or(clock, defaults.clockMhz()),
+            or(powerLimit, defaults.powerLimitWatts()),
+            or(temperature, defaults.temperatureCelsius()),
+            false),
         Optional.ofNullable(signatures).map(SignatureLibrary::read));
   }
 
-  private static OptionalDouble optional(@Nullable Double value) {
-    return value == null ? OptionalDouble.empty() : OptionalDouble.of(value);
+  private static OptionalDouble or(@Nullable Double value, OptionalDouble fallback) {
+    return value == null ? fallback : OptionalDouble.of(value);
   }
 }

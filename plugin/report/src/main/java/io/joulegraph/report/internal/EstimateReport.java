@@ -26,7 +26,7 @@ public record EstimateReport(Analysis analysis) implements Report {
         .object(
             "total",
             () ->
-                json.totals(estimate.totals(), analysis.confidence(), 1)
+                json.totals(estimate.totals(), analysis.confidence(), 1, analysis.peakPowerWatts())
                     .put("macs", estimate.macs())
                     .put("flops", 2.0 * estimate.macs())
                     .put("peak_memory_bytes", estimate.memory().peakBytes())

@@ -42,15 +42,21 @@ final class EstimateText {
     operators(breakdown);
     layers(breakdown);
     costliestNodes(breakdown);
-    return title()
-        + "\n\n"
-        + summary()
-        + breakdown
-        + unpriced()
-        + Table.list("Assumed", analysis.assumptions());
+    return title() + "\n\n" + summary() + breakdown + caveats();
   }
 
-  private String title() {
+  /** Only the costliest nodes. */
+  Table costs() {
+    Table table = new Table("nrrrr");
+    costliestNodes(table);
+    return table;
+  }
+
+  String caveats() {
+    return unpriced() + Table.list("Assumed", analysis.assumptions());
+  }
+
+  String title() {
     Dtype dtype = analysis.pipeline().dtype();
     Stream<String> parts =
         Stream.of(
@@ -95,8 +101,8 @@ final class EstimateText {
             "Power",
             Units.watts(Units.ratio(total, totals.seconds()))
                 + " mean, "
-                + Units.watts(totals.peakPowerWatts())
-                + " in the hungriest kernel")
+                + Units.watts(analysis.peakPowerWatts())
+                + " peak")
         .row(
             "Work",
             bound

@@ -124,6 +124,10 @@ public final class Json {
 
   /** The members of {@code total} that come from the calculus. */
   public Json totals(Totals totals, Confidence confidence, long runs) {
+    return totals(totals, confidence, runs, totals.peakPowerWatts());
+  }
+
+  public Json totals(Totals totals, Confidence confidence, long runs, double peakWatts) {
     return put("energy_j", totals.energyJoules())
         .put("static_j", totals.staticJoules())
         .put("dynamic_j", totals.dynamicJoules())
@@ -136,7 +140,7 @@ public final class Json {
         .put("interval_s", totals.intervalSeconds(confidence))
         .put("confidence", confidence.level())
         .put("mean_power_w", Units.ratio(totals.energyJoules(), totals.seconds()))
-        .put("peak_power_w", totals.peakPowerWatts())
+        .put("peak_power_w", peakWatts)
         .put("devices", totals.devices());
   }
 

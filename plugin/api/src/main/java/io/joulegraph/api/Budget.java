@@ -1,0 +1,118 @@
+package io.joulegraph.api;
+
+import io.joulegraph.api.internal.Annotating;
+import io.joulegraph.api.internal.BudgetCheck;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.passes.internal.budget.Finding;
+import io.joulegraph.passes.internal.budget.Limit;
+import io.joulegraph.passes.internal.budget.Quantity;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.stream.Collectors;
+
+/**
+ * Limits to hold an estimate to. Amounts are written with their units: {@code 250mJ}, {@code 0.5
+ * Wh}, {@code 40 ms}. Every method returns a new budget.
+ */
+public final class Budget {
+  /** No limits beyond those that the model stores. */
+  public static final Budget NONE = new Budget(List.of(), Optional.empty(), false);
+
+  private final List<Limit> limits;
+  private final Optional<BudgetCheck.Baseline> baseline;
+  private final boolean undecidedPasses;
+
+  private Budget(
+      List<Limit> limits, Optional<BudgetCheck.Baseline> baseline, boolean undecidedPasses) {
+    this.limits = limits;
+    this.baseline = baseline;
+    this.undecidedPasses = undecidedPasses;
+  }
+
+  public Budget maxEnergy(String amount) {
+    return with(new Limit(Quantity.ENERGY, amount, ""));
+  }
+
+  public Budget maxTime(String amount) {
+    return with(new Limit(Quantity.TIME, amount, ""));
+  }
+
+  /** The peak of all GPUs together. */
+  public Budget maxPower(String amount) {
+    return with(new Limit(Quantity.POWER, amount, ""));
+  }
+
+  /** For each module whose path fits a pattern such as {@code encoder/layer.*}. */
+  public Budget maxLayerEnergy(String layers, String amount) {
+    return with(new Limit(Quantity.ENERGY, amount, layers));
+  }
+
+  /** At most that much more energy than an earlier version, as in {@code 5%}. */
+  public Budget maxIncrease(Estimate old, String share) {
+    return new Budget(
+        limits,
+        Optional.of(
+            new BudgetCheck.Baseline(old.analysis().estimate(), Quantity.INCREASE.parse(share))),
+        undecidedPasses);
+  }
+
+  /** Passes a limit that lies inside the interval. A partial estimate still never passes. */
+  public Budget allowUndecided() {
+    return new Budget(limits, baseline, true);
+  }
+
+  /** Holds the estimate to these limits and to those that its model stores. */
+  public Result check(Estimate estimate) {
+    return new Result(
+        BudgetCheck.of(estimate.analysis(), limits, baseline, undecidedPasses).requireLimits());
+  }
+
+  private Budget with(Limit limit) {
+    return new Budget(Limit.merged(limits, List.of(limit)), baseline, undecidedPasses);
+  }
+
+  /** How an estimate fared. Its text has a line for each limit. */
+  public static final class Result {
+    private final BudgetCheck check;
+
+    private Result(BudgetCheck check) {
+      this.check = check;
+    }
+
+    public boolean passed() {
+      return check.passed();
+    }
+
+    /** {@code pass}, {@code fail} or {@code undecided}. */
+    public String verdict() {
+      return UserText.spelling(check.outcome());
+    }
+
+    /** Writes the model with the estimate and the limits in its metadata. */
+    public void writeAnnotated(Path file) {
+      Annotating.write(check.analysis(), check.limits(), file);
+    }
+
+    @Override
+    public String toString() {
+      return check.findings().stream().map(Result::line).collect(Collectors.joining("\n"))
+          + (check.isPartial() ? "\nSome nodes are unpriced." : "");
+    }
+
+    private static String line(Finding finding) {
+      double scale = finding.quantity() == Quantity.INCREASE ? 100 : 1;
+      return String.format(
+          Locale.ROOT,
+          "%s: %s is %.3g %s (%.3g to %.3g), and the limit is %.3g",
+          UserText.spelling(finding.outcome()),
+          finding.subject(),
+          scale * finding.value(),
+          finding.quantity().symbol(),
+          scale * finding.interval().low(),
+          scale * finding.interval().high(),
+          scale * finding.limit());
+    }
+  }
+}

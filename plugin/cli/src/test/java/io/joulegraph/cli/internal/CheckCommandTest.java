@@ -1,0 +1,151 @@
+package io.joulegraph.cli.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.joulegraph.testing.OnnxBuilder;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import javax.xml.parsers.DocumentBuilderFactory;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class CheckCommandTest {
+  private static final List<Object> SETTINGS =
+      List.of("--gpu", "h100", "--dtype", "bf16", "--dim", "batch=8", "--dim", "sequence=256");
+  private static final Path GPT2 = Run.fixture("gpt2");
+  private static final JsonNode TOTAL =
+      Run.of("estimate", GPT2, SETTINGS, "--format", "json").json().get("total");
+  private static final double LOW = TOTAL.at("/interval_j/0").doubleValue();
+  private static final double HIGH = TOTAL.at("/interval_j/1").doubleValue();
+
+  @TempDir Path folder;
+
+  private static Run check(Object... options) {
+    return Run.of("check", GPT2, SETTINGS, List.of(options));
+  }
+
+  @Test
+  void theEndsOfTheIntervalDecide() {
+    assertVerdict("pass", 0, "--max-energy", HIGH * 1.001 + "J");
+    assertVerdict("undecided", 1, "--max-energy", HIGH * 0.999 + "J");
+    assertVerdict("undecided", 0, "--max-energy", LOW * 1.001 + "J", "--allow-undecided");
+    assertVerdict("fail", 1, "--max-energy", LOW * 0.999 + "J", "--allow-undecided");
+    assertVerdict("fail", 1, "--max-energy", "1Wh", "--max-time", "1 ms");
+    assertVerdict("pass", 0, "--max-power", "700W");
+    assertVerdict("fail", 1, "--max-power", "150W");
+  }
+
+  private static void assertVerdict(String verdict, int status, Object... options) {
+    Run run = check(Stream.concat(Stream.of(options), Stream.of("--format", "json")).toArray());
+    assertThat(run.status()).as(run.err()).isEqualTo(status);
+    assertThat(run.json().get("verdict").asText()).isEqualTo(verdict);
+  }
+
+  @Test
+  void aFailureShowsWhereTheEnergyGoesAndWhatWouldRecoverIt() {
+    assertThat(check("--max-energy", "1mJ").out())
+        .contains("FAIL", "Costliest nodes", "--clock ", "not enough");
+  }
+
+  @Test
+  void eachLayerIsHeldByItself() {
+    JsonNode checks =
+        check("--max-layer-energy", "h.*=" + HIGH / 8 + "J", "--format", "json")
+            .json()
+            .get("checks");
+    assertThat(checks.findValuesAsText("verdict")).hasSize(12).containsOnly("pass");
+    assertVerdict("fail", 1, "--max-layer-energy", "h.3/mlp=1uJ");
+    check("--max-layer-energy", "blocks.*=1J").isRefusedWith("blocks.*", "h.0");
+  }
+
+  @Test
+  void aStoredBudgetBringsItsSettingsAndSurvivesAnnotatingAgain() {
+    Path stored = folder.resolve("stored.onnx");
+    assertThat(check("--max-energy", HIGH * 1.001 + "J", "--output", stored).status()).isZero();
+    assertThat(Run.of("check", stored, "--format", "json").total("energy_j"))
+        .isEqualTo(TOTAL.get("energy_j").doubleValue());
+    assertThat(Run.of("estimate", stored, SETTINGS, "--output", stored).status()).isZero();
+    assertThat(Run.of("check", stored).status()).isZero();
+    assertThat(Run.of("check", stored, "--dim", "batch=16").status()).isEqualTo(1);
+  }
+
+  @Test
+  void nothingIsWrittenWhenTheBudgetFails() {
+    assertThat(check("--max-energy", "1mJ", "--output", folder.resolve("out.onnx")).status())
+        .isEqualTo(1);
+    assertThat(folder).isEmptyDirectory();
+  }
+
+  private Path layers(int count) {
+    OnnxBuilder model = new OnnxBuilder().input("h0", 4096, 4096).weight("w", 4096, 4096);
+    for (int layer = 0; layer < count; layer++) {
+      model.node("MatMul", "h" + layer + " w", "h" + (layer + 1));
+    }
+    return model.output("h" + count).write(folder.resolve(count + ".onnx"));
+  }
+
+  @Test
+  void aRegressionOfThreePercentIsCaughtThoughEachTotalIsFarLessSure() {
+    List<Object> against =
+        List.of("--gpu", "l4", "--baseline", layers(100), "--format", "json", "--max-increase");
+    Run run = Run.of("check", layers(103), against, "2%");
+    assertThat(run.total("model_sd_j") / run.total("energy_j")).isGreaterThan(0.03);
+    assertThat(run.json().get("verdict").asText()).isEqualTo("fail");
+    assertThat(run.json().at("/checks/0/value").doubleValue()).isCloseTo(0.03, within(1e-6));
+    assertThat(Run.of("check", layers(103), against, "5%").status()).isZero();
+    assertThat(Run.of("check", layers(100), against, "0%").status()).isZero();
+  }
+
+  @Test
+  void aPartialEstimateNeverPasses() {
+    Path model =
+        new OnnxBuilder()
+            .input("x", 4)
+            .node("Mystery", "x", "y")
+            .inDomain("acme")
+            .output("y")
+            .write(folder.resolve("odd.onnx"));
+    assertThat(
+            Run.of(
+                    "check",
+                    model,
+                    "--gpu",
+                    "t4",
+                    "--max-energy",
+                    "1kWh",
+                    "--allow-undecided",
+                    "--allow-partial")
+                .status())
+        .isEqualTo(3);
+  }
+
+  @Test
+  void junitXmlHasACaseForEachLimit() throws Exception {
+    Path xml = folder.resolve("budget.xml");
+    check("--max-energy", "1mJ", "--max-time", "1h", "--junit", xml);
+    var suite =
+        DocumentBuilderFactory.newInstance()
+            .newDocumentBuilder()
+            .parse(xml.toFile())
+            .getDocumentElement();
+    assertThat(List.of(suite.getAttribute("tests"), suite.getAttribute("failures")))
+        .containsExactly("3", "1");
+    assertThat(
+            ((org.w3c.dom.Element) suite.getElementsByTagName("failure").item(0).getParentNode())
+                .getAttribute("name"))
+        .isEqualTo("energy");
+  }
+
+  @Test
+  void aCheckWithNothingToHoldIsRefused() {
+    check().isRefusedWith("--max-energy");
+    check("--max-increase", "5%").isRefusedWith("--baseline");
+    check("--max-time", "40").isRefusedWith("40ms");
+    Path model = layers(1);
+    Run.of("check", model, "--gpu", "t4", "--max-energy", "1J", "--junit", model)
+        .isRefusedWith("input");
+  }
+}
