@@ -8,7 +8,7 @@ import java.util.List;
 /**
  * One pass as a library prices it. Every signature has the device's static power.
  *
- * @param model the kernel model's prices, which the library amended
+ * @param model the kernel model's prices at the library's static power
  * @param launches one execution of each of the workload's launches, in their order; equal elements
  *     differ where one is part of a measured composite
  * @param hostWait the wait for an eager host that no composite includes

@@ -46,11 +46,11 @@ public final class SignatureLibrary {
    */
   public LibraryPrices price(Gpu gpu, Workload workload, OperatingPoint point) {
     Shelf shelf = lastShelf;
-    if (shelf == null || shelf.gpu() != gpu) {
+    if (shelf == null || shelf.original() != gpu) {
       shelf = new Shelf(contents, gpu);
       lastShelf = shelf;
     }
-    Prices model = gpu.price(workload, point);
+    Prices model = shelf.gpu().price(workload, point);
     AmendedPass pass = new AmendedPass(shelf, workload, point, model);
     return new LibraryPrices(
         model, pass.device(), pass.launches(), pass.hostWait(), pass.assumptions());

@@ -1,5 +1,7 @@
 package io.joulegraph.cost.internal.library;
 
+import io.joulegraph.cost.internal.text.UserText;
+import java.text.Normalizer;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.library.Library.Entry;
 import io.joulegraph.cost.internal.library.Library.Observation;
@@ -64,9 +66,7 @@ public final class LibraryBuilder {
           new Key(
               gpu.id(),
               Bench.work(run),
-              conditions.implementation(),
-              conditions.hardware(),
-              conditions.method(),
+              levelled(conditions.implementation()), levelled(conditions.hardware()), levelled(conditions.method()),
               point.powerLimitWatts(),
               point.sustained(),
               point.multiprocessors());
@@ -89,6 +89,11 @@ public final class LibraryBuilder {
           }
         });
     return new Library(meterError, ready, entries);
+  }
+
+  /** "cuBLAS" in one row and "cublas" in the next are still repeats. */
+  private static String levelled(String label) {
+    return UserText.levelled(Normalizer.normalize(label, Normalizer.Form.NFKC));
   }
 
   /** Each step of a clock sweep is a point of its own, however close the steps are. */
@@ -133,15 +138,8 @@ public final class LibraryBuilder {
               same.get(0).conditions().surroundings(), celsius, seen, watts, seconds, joules));
     }
     String label = runs.get(0) instanceof WorkloadRun composite ? composite.label() : "";
-    return new Entry(
-        key.work(),
-        label,
-        key.implementation(),
-        point,
-        key.gpu(),
-        key.hardware(),
-        key.method(),
-        contexts);
+    Conditions first = runs.get(0).conditions();
+    return new Entry(key.work(), label, first.implementation(), point, key.gpu(), first.hardware(), first.method(), contexts);
   }
 
   private static List<Ready> readyPower(List<ReadyPower> rows, Function<String, Gpu> gpus) {

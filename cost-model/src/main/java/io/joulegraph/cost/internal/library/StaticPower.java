@@ -1,5 +1,8 @@
 package io.joulegraph.cost.internal.library;
 
+import io.joulegraph.cost.internal.gpu.Curve;
+import io.joulegraph.cost.internal.gpu.GpuModel;
+import java.util.Arrays;
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.internal.library.Library.Ready;
 import io.joulegraph.cost.pricing.Gpu;
@@ -44,8 +47,23 @@ public final class StaticPower {
     return gpu.internal().staticWatts(clockMhz, celsius) * StrictMath.exp(residual(clockMhz));
   }
 
+  public boolean measured() {
+    return !residuals.isEmpty();
+  }
+
+  /** The GPU with this static power, so that a power limit is solved with it. */
+  public Gpu gpu() {
+    if (!measured()) {
+      return gpu;
+    }
+    GpuModel model = gpu.internal();
+    double[] clocks = Stream.concat(model.datasheet().clocksMhz().stream(), residuals.keySet().stream()).mapToDouble(Double::doubleValue).distinct().sorted().toArray();
+    double[] watts = Arrays.stream(clocks).map(clock -> model.readyWatts().at(clock) * StrictMath.exp(residual(clock))).toArray();
+    return Gpu.ofInternal(model.withCurves(new Curve(clocks, watts, true, "signature library"), model.volts()));
+  }
+
   /** How far the readings settle the draw at that clock: 1 at a measured clock, 0 far from all. */
-  public double trust(double clockMhz) {
+  private double trust(double clockMhz) {
     return Stream.of(residuals.floorKey(clockMhz), residuals.ceilingKey(clockMhz))
         .filter(Objects::nonNull)
         .mapToDouble(
@@ -65,9 +83,11 @@ public final class StaticPower {
                 each.factor(), Math.sqrt(1 - trust * trust) * each.staticWatts(), 0, 0));
       }
     }
-    if (trust > 0) {
+    if (measured()) {
+      double carried = (1 - trust) * residual(clockMhz) / 2;
+      error.add(new Sensitivity(gpu.id() + "/library/ready", carried * watts(clockMhz, celsius), 0, 0));
       error.add(
-          new Sensitivity(meterFactor(gpu), trust * meterError * watts(clockMhz, celsius), 0, 0));
+          new Sensitivity(meterFactor(gpu), meterError * watts(clockMhz, celsius), 0, 0));
     }
     return error;
   }
@@ -85,6 +105,7 @@ public final class StaticPower {
       return below.getValue() + along * (above.getValue() - below.getValue());
     }
     Map.Entry<Double, Double> nearest = below != null ? below : above;
-    return nearest == null ? 0 : trust(clockMhz) * nearest.getValue();
+    // The ratio holds beyond the readings: if it faded, the draw could fall as the clock rose.
+    return nearest == null ? 0 : nearest.getValue();
   }
 }

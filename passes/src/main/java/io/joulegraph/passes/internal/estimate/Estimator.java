@@ -80,7 +80,7 @@ public final class Estimator {
       assumptions.addAll(prices.assumptions());
     } else {
       assumptions.addAll(library.assumptions());
-      prices.assumptions().forEach(sentence -> assumptions.add("Without the library: " + sentence));
+      prices.assumptions().forEach(sentence -> assumptions.add("Kernel model: " + sentence));
     }
     Term term = new Term.Sequence(sequence);
     return new GraphEstimate(

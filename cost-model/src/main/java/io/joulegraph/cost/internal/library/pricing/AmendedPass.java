@@ -215,13 +215,13 @@ public final class AmendedPass {
                   : ", only on " + UserText.printable(String.join(", ", gpus)) + "."));
       return;
     }
-    if (shelf.staticPower().trust(prices.clockMhz()) > 0) {
+    if (shelf.staticPower().measured()) {
       notes.add(
           String.format(
               Locale.ROOT,
               "The static power, %.1f W, follows the library's ready power; the GPU's file has %.1f W.",
               device.idleWatts(),
-              prices.staticWatts()));
+              shelf.original().internal().staticWatts(prices.clockMhz(), prices.temperatureCelsius())));
     }
     if (launches.stream().allMatch(each -> each.source().compareTo(Source.INTERPOLATED) > 0)) {
       notes.add(

@@ -26,6 +26,7 @@ import java.util.concurrent.ConcurrentHashMap;
 public final class Shelf {
   static final Likeness COMPOSITE = new Likeness("composite", List.of());
 
+  private final Gpu original;
   private final Bench bench;
   private final double meterError;
   private final StaticPower staticPower;
@@ -39,8 +40,9 @@ public final class Shelf {
   public Shelf(Library library, Gpu gpu) {
     meterError = library.meterError();
     gpus = library.gpus();
-    bench = new Bench(gpu);
+    original = gpu;
     staticPower = new StaticPower(gpu, library.readyPower(), library.meterError());
+    bench = new Bench(staticPower.gpu());
     int number = 0;
     for (Entry entry : library.entries()) {
       if (entry.gpu().equals(gpu.id())) {
@@ -76,6 +78,12 @@ public final class Shelf {
     byWork.computeIfAbsent(entry.work(), unused -> new ArrayList<>()).add(evidence);
   }
 
+  /** The GPU that this shelf was made for. */
+  public Gpu original() {
+    return original;
+  }
+
+  /** That GPU with the library's static power. */
   public Gpu gpu() {
     return bench.gpu();
   }
