@@ -15,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /** Reads a YAML or JSON document into {@link Value}s. */
 public final class Document {
@@ -37,7 +38,7 @@ public final class Document {
 
   /** The root of decoded text; {@code name} is what errors call it. */
   public static Value parse(String text, String name) {
-    if (!text.stripLeading().startsWith("{")) {
+    if (Stream.of("{", "//", "/*").noneMatch(text.stripLeading()::startsWith)) {
       return parse(text, name, true);
     }
     try {

@@ -16,11 +16,13 @@ final class YamlSyntax {
     LoaderOptions options = new LoaderOptions();
     // TextFile holds the size limit.
     options.setCodePointLimit(Integer.MAX_VALUE);
+    // Text pasted from a web page is indented with no-break spaces.
+    String spaced = text.replace('\u00A0', ' ');
     return YAMLFactory.builder()
         .loaderOptions(options)
         .enable(YAMLParser.Feature.EMPTY_STRING_AS_NULL)
         .build()
-        .createParser(text);
+        .createParser(spaced);
   }
 
   static boolean isAlias(JsonParser parser) {
