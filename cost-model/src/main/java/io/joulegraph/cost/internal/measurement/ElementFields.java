@@ -16,9 +16,6 @@ import java.util.stream.Collectors;
 
 /** The words of an element's text form: a kind, perhaps a number format, then name=value pairs. */
 final class ElementFields {
-  private static final Pattern SPACED_EQUALS = Pattern.compile(" ?= ?");
-  private static final Pattern BLANKS = Pattern.compile("[\\s\\h]+");
-
   private final String kind;
   private final Map<String, String> given = new LinkedHashMap<>();
   private final List<String> asked = new ArrayList<>();
@@ -56,10 +53,18 @@ final class ElementFields {
 
   /** Splits at blanks, keeping "m = 1" together. */
   static String[] words(String text) {
-    return SPACED_EQUALS
-        .matcher(BLANKS.matcher(text).replaceAll(" ").strip())
-        .replaceAll("=")
-        .split(" ", -1);
+    StringBuilder tidy = new StringBuilder(text.length());
+    boolean blank = false;
+    for (int i = 0; i < text.length(); i++) {
+      char letter = text.charAt(i);
+      if (Character.isWhitespace(letter) || Character.isSpaceChar(letter)) {
+        blank = !tidy.isEmpty() && tidy.charAt(tidy.length() - 1) != '=';
+      } else {
+        tidy.append(blank && letter != '=' ? " " : "").append(letter);
+        blank = false;
+      }
+    }
+    return tidy.toString().split(" ", -1);
   }
 
   String kind() {

@@ -41,7 +41,7 @@ public final class UserText {
   /** A whole number that fits 64 bits, in any decimal form: 1000, 1000.0 or 1e3. */
   public static OptionalLong integer(String text) {
     try {
-      if (!text.isEmpty() && text.chars().allMatch(c -> c >= '0' && c <= '9')) {
+      if (plainDigits(text)) {
         return OptionalLong.of(Long.parseLong(text));
       }
       return number(text).isEmpty()
@@ -50,6 +50,15 @@ public final class UserText {
     } catch (ArithmeticException | NumberFormatException e) {
       return OptionalLong.empty();
     }
+  }
+
+  private static boolean plainDigits(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      if (text.charAt(i) < '0' || text.charAt(i) > '9') {
+        return false;
+      }
+    }
+    return !text.isEmpty();
   }
 
   /** How files spell a constant: {@code ALL_REDUCE} is {@code all_reduce}. */
