@@ -193,30 +193,40 @@ class SignatureLibraryTest {
   @Test
   void aHigherReadyPowerStillKeepsToThePowerLimit() {
     String large = "gemm bf16 m=8192 n=8192 k=8192";
-    Signature limited = only(library("ready,,,70"), large, OperatingPoint.DEFAULT.withPowerLimitWatts(180));
+    Signature limited =
+        only(library("ready,,,70"), large, OperatingPoint.DEFAULT.withPowerLimitWatts(180));
     assertThat(limited.staticWatts()).isGreaterThan(60);
     assertThat(limited.energyJoules() / limited.seconds()).isLessThanOrEqualTo(180.01);
   }
 
   @Test
   void repeatsAreGatheredAndContextsKeptApart() {
-    String csv = """
+    String csv =
+        """
         gpu,element,time_ms,temperature_c,cache,implementation
         h100,GEMM,1,50,,cuBLAS
         NVIDIA H100 80GB HBM3,GEMM,3,52,,cublas
         h100,GEMM,4,80,,cublas
         h100,GEMM,5,50,cold,cublas
         h100,GEMM,6,50,,triton
-        """.replace("GEMM", A);
-    Library library = LibraryBuilder.build(MeasurementCsv.parse(csv, Path.of("m.csv")), Gpu::named, 0.03);
-    assertThat(library.entries()).extracting(Library.Entry::implementation).containsExactly("cuBLAS", "triton");
-    assertThat(library.entries().get(0).contexts()).extracting(context -> context.seconds().mean()).containsExactly(2e-3, 4e-3, 5e-3);
+        """
+            .replace("GEMM", A);
+    Library library =
+        LibraryBuilder.build(MeasurementCsv.parse(csv, Path.of("m.csv")), Gpu::named, 0.03);
+    assertThat(library.entries())
+        .extracting(Library.Entry::implementation)
+        .containsExactly("cuBLAS", "triton");
+    assertThat(library.entries().get(0).contexts())
+        .extracting(context -> context.seconds().mean())
+        .containsExactly(2e-3, 4e-3, 5e-3);
   }
 
   @Test
   void aClockThatWasOnlySeenCountsAsSet() {
     String csv = "gpu,element,time_ms,power_w,mean_clock_mhz\na100-pcie-40gb," + A + ",0.2,150,900";
-    SignatureLibrary library = SignatureLibrary.ofInternal(LibraryBuilder.build(MeasurementCsv.parse(csv, Path.of("m.csv")), Gpu::named, 0.03));
+    SignatureLibrary library =
+        SignatureLibrary.ofInternal(
+            LibraryBuilder.build(MeasurementCsv.parse(csv, Path.of("m.csv")), Gpu::named, 0.03));
     assertThat(only(library, A, AT_900).source()).isEqualTo(Source.MEASURED);
     assertThat(only(library, A, OperatingPoint.DEFAULT).source()).isNotEqualTo(Source.MEASURED);
   }

@@ -1,7 +1,5 @@
 package io.joulegraph.cost.internal.library;
 
-import io.joulegraph.cost.internal.text.UserText;
-import java.text.Normalizer;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.library.Library.Entry;
 import io.joulegraph.cost.internal.library.Library.Observation;
@@ -15,7 +13,9 @@ import io.joulegraph.cost.internal.measurement.Measurements.ReadyPower;
 import io.joulegraph.cost.internal.measurement.Measurements.Row;
 import io.joulegraph.cost.internal.measurement.Measurements.Run;
 import io.joulegraph.cost.internal.measurement.Measurements.WorkloadRun;
+import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.pricing.Gpu;
+import java.text.Normalizer;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -66,7 +66,9 @@ public final class LibraryBuilder {
           new Key(
               gpu.id(),
               Bench.work(run),
-              levelled(conditions.implementation()), levelled(conditions.hardware()), levelled(conditions.method()),
+              levelled(conditions.implementation()),
+              levelled(conditions.hardware()),
+              levelled(conditions.method()),
               point.powerLimitWatts(),
               point.sustained(),
               point.multiprocessors());
@@ -139,7 +141,15 @@ public final class LibraryBuilder {
     }
     String label = runs.get(0) instanceof WorkloadRun composite ? composite.label() : "";
     Conditions first = runs.get(0).conditions();
-    return new Entry(key.work(), label, first.implementation(), point, key.gpu(), first.hardware(), first.method(), contexts);
+    return new Entry(
+        key.work(),
+        label,
+        first.implementation(),
+        point,
+        key.gpu(),
+        first.hardware(),
+        first.method(),
+        contexts);
   }
 
   private static List<Ready> readyPower(List<ReadyPower> rows, Function<String, Gpu> gpus) {

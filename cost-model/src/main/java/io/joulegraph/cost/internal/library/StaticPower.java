@@ -1,12 +1,12 @@
 package io.joulegraph.cost.internal.library;
 
+import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.internal.gpu.Curve;
 import io.joulegraph.cost.internal.gpu.GpuModel;
-import java.util.Arrays;
-import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.internal.library.Library.Ready;
 import io.joulegraph.cost.pricing.Gpu;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -57,9 +57,18 @@ public final class StaticPower {
       return gpu;
     }
     GpuModel model = gpu.internal();
-    double[] clocks = Stream.concat(model.datasheet().clocksMhz().stream(), residuals.keySet().stream()).mapToDouble(Double::doubleValue).distinct().sorted().toArray();
-    double[] watts = Arrays.stream(clocks).map(clock -> model.readyWatts().at(clock) * StrictMath.exp(residual(clock))).toArray();
-    return Gpu.ofInternal(model.withCurves(new Curve(clocks, watts, true, "signature library"), model.volts()));
+    double[] clocks =
+        Stream.concat(model.datasheet().clocksMhz().stream(), residuals.keySet().stream())
+            .mapToDouble(Double::doubleValue)
+            .distinct()
+            .sorted()
+            .toArray();
+    double[] watts =
+        Arrays.stream(clocks)
+            .map(clock -> model.readyWatts().at(clock) * StrictMath.exp(residual(clock)))
+            .toArray();
+    return Gpu.ofInternal(
+        model.withCurves(new Curve(clocks, watts, true, "signature library"), model.volts()));
   }
 
   /** How far the readings settle the draw at that clock: 1 at a measured clock, 0 far from all. */
@@ -85,9 +94,9 @@ public final class StaticPower {
     }
     if (measured()) {
       double carried = (1 - trust) * residual(clockMhz) / 2;
-      error.add(new Sensitivity(gpu.id() + "/library/ready", carried * watts(clockMhz, celsius), 0, 0));
       error.add(
-          new Sensitivity(meterFactor(gpu), meterError * watts(clockMhz, celsius), 0, 0));
+          new Sensitivity(gpu.id() + "/library/ready", carried * watts(clockMhz, celsius), 0, 0));
+      error.add(new Sensitivity(meterFactor(gpu), meterError * watts(clockMhz, celsius), 0, 0));
     }
     return error;
   }

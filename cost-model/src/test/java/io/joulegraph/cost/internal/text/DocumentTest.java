@@ -24,7 +24,9 @@ class DocumentTest {
   @ValueSource(
       strings = {
         "size: 010\nrate: 1e-3\nname: no\nnone:\n",
-        "{size: 10, rate: .001, name: no}", "size:\u00A010\nrate: .001\nname: no", "// note\n{\"size\": 10, \"rate\": 0.001, \"name\": \"no\",}",
+        "{size: 10, rate: .001, name: no}",
+        "size:\u00A010\nrate: .001\nname: no",
+        "// note\n{\"size\": 10, \"rate\": 0.001, \"name\": \"no\",}",
         "{\"size\": 10.0,\n\t\"rate\": \"0.001\", \"name\": \"no\", \"none\": null}"
       })
   void gettersGiveScalarsTheirTypes(String text) {

@@ -221,7 +221,10 @@ public final class AmendedPass {
               Locale.ROOT,
               "The static power, %.1f W, follows the library's ready power; the GPU's file has %.1f W.",
               device.idleWatts(),
-              shelf.original().internal().staticWatts(prices.clockMhz(), prices.temperatureCelsius())));
+              shelf
+                  .original()
+                  .internal()
+                  .staticWatts(prices.clockMhz(), prices.temperatureCelsius())));
     }
     if (launches.stream().allMatch(each -> each.source().compareTo(Source.INTERPOLATED) > 0)) {
       notes.add(
