@@ -27,6 +27,7 @@
     <module>plugin/api</module>
     <module>plugin/report</module>
     <module>plugin/cli</module>
+    <module>plugin/maven</module>
   </modules>
 
   <properties>

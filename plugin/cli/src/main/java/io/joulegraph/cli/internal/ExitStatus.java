@@ -1,19 +1,19 @@
 package io.joulegraph.cli.internal;
 
 /** What the process returns. */
-final class ExitStatus {
-  static final int DONE = 0;
+public final class ExitStatus {
+  public static final int DONE = 0;
 
   /** A budget is not met, or a deviation was found. */
-  static final int NOT_MET = 1;
+  public static final int NOT_MET = 1;
 
-  static final int BAD_INPUT = 2;
-  static final int PARTIAL = 3;
+  public static final int BAD_INPUT = 2;
+  public static final int PARTIAL = 3;
 
   /**
    * A fault of joulegraph itself, kept apart from every status that says something of the model.
    */
-  static final int FAULT = 70;
+  public static final int FAULT = 70;
 
   private ExitStatus() {}
 }
