@@ -2,6 +2,7 @@ package io.joulegraph.passes.internal.types;
 
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.step.Pass;
 import io.joulegraph.passes.internal.step.Step;
@@ -9,6 +10,7 @@ import io.joulegraph.passes.internal.step.Steps;
 import io.joulegraph.passes.internal.step.Tensors;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -26,22 +28,20 @@ public record ConvertTypes(Dtype dtype) implements Pass {
     // In a half-precision model, whatever is fp32 is so on purpose.
     boolean keepSingle = toHalf && multipliesInHalf(steps);
     Upcasts upcasts = toHalf && !keepSingle ? Upcasts.find(steps) : Upcasts.NONE;
-    UnaryOperator<Tensor> convert =
-        tensor -> {
-          DataType type = tensor.type();
-          boolean kept =
-              !type.isFloating()
-                  || type.bits() < 16
-                  || (type == DataType.FLOAT
-                      && (keepSingle || upcasts.tensors().contains(tensor.name())));
-          return kept ? tensor : Tensors.retyped(tensor, dtype.storage());
-        };
     List<Step> converted = new ArrayList<>(steps.size());
     for (int index = 0; index < steps.size(); index++) {
-      Step step = steps.get(index);
-      if (!upcasts.softmaxes().contains(index)) {
-        step = step.on(map(step.runs().inputs(), convert), map(step.runs().outputs(), convert));
-      }
+      Operation runs = steps.get(index).runs();
+      Set<String> upcast = upcasts.keptIn(index);
+      UnaryOperator<Tensor> convert =
+          tensor -> {
+            DataType type = tensor.type();
+            boolean kept =
+                !type.isFloating()
+                    || type.bits() < 16
+                    || (type == DataType.FLOAT && (keepSingle || upcast.contains(tensor.name())));
+            return kept ? tensor : Tensors.retyped(tensor, dtype.storage());
+          };
+      Step step = steps.get(index).on(map(runs.inputs(), convert), map(runs.outputs(), convert));
       converted.add(dtype == Dtype.FP8 ? inEightBits(step) : step);
     }
     return converted;

@@ -6,12 +6,14 @@ import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.step.Step;
 import io.joulegraph.passes.internal.step.Steps;
 import io.joulegraph.passes.internal.step.Tensors;
-import java.util.ArrayDeque;
-import java.util.Deque;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.TreeSet;
 
 /**
  * The parts of an fp32 model that stay fp32 when it is converted to half precision.
@@ -20,61 +22,77 @@ import java.util.Set;
  * from an fp32 model as two casts that change nothing. In half precision both do work, and what
  * lies between them is fp32.
  *
- * @param tensors those between such casts
- * @param softmaxes steps that run in fp32 although exporters write their upcast after them
+ * @param byStep the tensors that each step of such a part sees in fp32
  */
-record Upcasts(Set<String> tensors, Set<Integer> softmaxes) {
-  static final Upcasts NONE = new Upcasts(Set.of(), Set.of());
+record Upcasts(Map<Integer, Set<String>> byStep) {
+  static final Upcasts NONE = new Upcasts(Map.of());
 
   /** A decomposed norm has about ten steps; the search gives up well past that. */
-  private static final int MOST_TENSORS = 32;
+  private static final int MOST_STEPS = 32;
 
   static Upcasts find(Steps steps) {
-    Upcasts found = new Upcasts(new HashSet<>(), new HashSet<>());
-    for (Step step : steps.list()) {
-      if (changesNothing(step)
-          && !step.isFixed()
-          && !found.tensors.contains(step.input(0).name())) {
-        found.follow(step, steps);
+    Upcasts found = new Upcasts(new HashMap<>());
+    for (int index = 0; index < steps.size(); index++) {
+      Step step = steps.get(index);
+      if (changesNothing(step) && !step.isFixed() && !found.byStep.containsKey(index)) {
+        found.follow(index, steps);
       }
     }
     return found;
   }
 
-  private void follow(Step upcast, Steps steps) {
-    Set<String> inside = new HashSet<>();
-    Deque<Tensor> open = new ArrayDeque<>(List.of(upcast.output()));
+  Set<String> keptIn(int step) {
+    return byStep.getOrDefault(step, Set.of());
+  }
+
+  private void follow(int start, Steps steps) {
+    Tensor widened = steps.get(start).output();
+    Set<String> tensors = new HashSet<>(Set.of(widened.name()));
+    List<Integer> members = new ArrayList<>(List.of(start));
+    TreeSet<Integer> open = new TreeSet<>(steps.consumers(widened));
     boolean reduces = false;
     while (!open.isEmpty()) {
-      Tensor tensor = open.pop();
-      if (!inside.add(tensor.name())) {
-        continue;
-      }
-      if (steps.isResult(tensor) || inside.size() > MOST_TENSORS) {
+      int index = open.first();
+      open.remove(index);
+      Step step = steps.get(index);
+      List<String> read =
+          Tensors.present(step.runs().inputs()).stream()
+              .filter(input -> !input.fixed())
+              .map(Tensor::name)
+              .toList();
+      if (!step.isKnown() || step.multiplies() || !tensors.containsAll(read)) {
+        // A tracer takes x and a cast that returns x for one value, so a residual seems to read the
+        // cast.
+        if (read.stream()
+            .allMatch(name -> name.equals(widened.name()) || !tensors.contains(name))) {
+          continue;
+        }
         return;
       }
-      for (int index : steps.consumers(tensor)) {
-        Step consumer = steps.get(index);
-        if (!consumer.isKnown() || consumer.multiplies()) {
-          return;
-        }
-        if (!changesNothing(consumer)) {
-          reduces |=
-              consumer.is(Family.REDUCE)
-                  || consumer.is(Family.SOFTMAX)
-                  || consumer.is(Family.NORMALIZE);
-          open.addAll(Tensors.present(consumer.runs().outputs()));
+      members.add(index);
+      if (!changesNothing(step)) {
+        reduces |= step.is(Family.REDUCE) || step.is(Family.SOFTMAX) || step.is(Family.NORMALIZE);
+        for (Tensor output : Tensors.present(step.runs().outputs())) {
+          if (steps.isResult(output) || members.size() > MOST_STEPS) {
+            return;
+          }
+          tensors.add(output.name());
+          open.addAll(steps.consumers(output));
         }
       }
     }
-    OptionalInt before = steps.producer(upcast.input(0));
-    boolean afterSoftmax =
-        inside.size() == 1 && before.isPresent() && steps.get(before.getAsInt()).is(Family.SOFTMAX);
-    if (afterSoftmax) {
-      softmaxes.add(before.getAsInt());
+    // Exporters write the upcast of softmax(dtype=float32) after the Softmax.
+    OptionalInt before = steps.producer(steps.get(start).input(0));
+    if (members.size() == 2
+        && changesNothing(steps.get(members.get(1)))
+        && before.isPresent()
+        && steps.get(before.getAsInt()).is(Family.SOFTMAX)) {
+      Step softmax = steps.get(before.getAsInt());
+      byStep.put(before.getAsInt(), Set.of(softmax.input(0).name(), softmax.output().name()));
+      reduces = true;
     }
-    if (afterSoftmax || reduces) {
-      tensors.addAll(inside);
+    if (reduces) {
+      members.forEach(member -> byStep.put(member, tensors));
     }
   }
 

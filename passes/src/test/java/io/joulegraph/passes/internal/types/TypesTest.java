@@ -58,6 +58,29 @@ class TypesTest {
   }
 
   @Test
+  void aResidualThatTheTracerHungOnTheUpcastStaysInHalfPrecision() {
+    Sketch model =
+        new Sketch()
+            .input("x", 2, 8)
+            .weight("w", 8, 8)
+            .node("up = Cast x", "to", 1)
+            .node("m = ReduceMean up")
+            .node("n = Mul up m")
+            .node("down = Cast n", "to", 1)
+            .node("p = MatMul down w")
+            .node("y = Add up p")
+            .in(Dtype.BF16);
+    assertThat(model.elements())
+        .containsExactly(
+            new Streaming(16, 32, 64, 1, CONTIGUOUS),
+            new RowReduction(RowReduction.Kind.REDUCE, 1, 16, 64, 4),
+            new Streaming(16, 64 + 4, 64, 1, CONTIGUOUS),
+            new Streaming(16, 64, 32, 1, CONTIGUOUS),
+            MatrixProduct.of(1, 2, 8, 8, Precision.BF16),
+            new Streaming(16, 64, 32, 1, CONTIGUOUS));
+  }
+
+  @Test
   void aLoneCastBeforeAProductIsNoUpcast() {
     Sketch model =
         new Sketch()
