@@ -23,6 +23,14 @@ datasheet:
   max_temperature_c: {value: 95, origin: "prior: about where a GPU shuts down"}
   leakage_w_per_c: {value: 0.3, origin: "prior: 0.26 to 0.35 in a public A100 sweep, scaled by power limit"}
   clock_switch_ms: {value: 10, origin: "prior: the order of one NVML call that locks the clock"}
+  ambient_temperature_c: {value: 30, origin: "prior: a GPU that has long been unused, in a data centre"}
+  heating_at_limit_c: {value: 36, origin: "prior: three GPUs of the EnergAIzer runs reach 55 to 77 C under load"}
+  thermal_time_s: {value: 10, origin: "prior: the order that Energy Calculus gives"}
+  throttle_temperature_c: {value: 85, origin: "prior: about where the driver starts to lower the clock"}
+  throttle_per_c: {value: 0.03, origin: "prior"}
+  droop_us: {value: 2, origin: "prior: Energy Calculus gives nanoseconds to tens of microseconds"}
+  power_limit_window_ms: {value: 20, origin: "prior: short bursts of kernels pass the limit and 1 s loops do not"}
+  context_error: {value: 0.5, origin: "prior: no effect of context was fitted"}
   logic_energy: {value: 1, origin: "prior: the A100 is the unit"}
   memory_energy: {value: 1, origin: "prior: the A100 is the unit"}
 ready_power_w: 65

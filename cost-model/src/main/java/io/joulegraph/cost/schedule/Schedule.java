@@ -27,8 +27,22 @@ public final class Schedule {
   private final Ledger ledger;
 
   private Schedule(Description description) {
+    this(description, new Ledger(Transitions.timed(description)));
+  }
+
+  private Schedule(Description description, Ledger ledger) {
     this.description = description;
-    ledger = new Ledger(Transitions.timed(description));
+    this.ledger = ledger;
+  }
+
+  /** Not public API: the way in for joulegraph's own packages. */
+  public static Schedule ofInternal(Description description, Ledger ledger) {
+    return new Schedule(description, ledger);
+  }
+
+  /** Not public API: the timed DAG, for joulegraph's own packages. */
+  public Ledger internal() {
+    return ledger;
   }
 
   public static Builder builder() {

@@ -16,7 +16,7 @@ public final class Rewrite {
   }
 
   /** Applies a change to every part, from the leaves up. */
-  static Term everywhere(Term root, UnaryOperator<Term> change) {
+  public static Term everywhere(Term root, UnaryOperator<Term> change) {
     return Fold.<Term>over(
         root,
         Fold::parts,

@@ -33,6 +33,22 @@ public enum Figure {
   MAX_TEMPERATURE_C(Absent.BORROWED, 30, 130),
   LEAKAGE_W_PER_C(Absent.SCALED_BY_POWER, 0, 100),
   CLOCK_SWITCH_MS(Absent.BORROWED, 0, 1e4),
+  /** Where a GPU that has long been unused settles. */
+  AMBIENT_TEMPERATURE_C(Absent.BORROWED, 0, 60),
+  /** How far above ambient a steady draw at the stock limit holds the GPU. */
+  HEATING_AT_LIMIT_C(Absent.BORROWED, 1, 120),
+  /** The time constant of heating and cooling. */
+  THERMAL_TIME_S(Absent.BORROWED, 0.01, 1e4),
+  THROTTLE_TEMPERATURE_C(Absent.BORROWED, 30, 130),
+  /** How much longer work takes for each degree above that. */
+  THROTTLE_PER_C(Absent.BORROWED, 0, 1),
+  /** The stall after a step in draw as large as the stock limit. */
+  DROOP_US(Absent.BORROWED, 0, 1e3),
+  /** How long a rested GPU runs before its power limit takes full hold. */
+  POWER_LIMIT_WINDOW_MS(Absent.BORROWED, 0, 1e4),
+  /** The relative standard deviation of each context mechanism's effect. */
+  CONTEXT_ERROR(Absent.BORROWED, 0, 10),
+
   /** Energy to switch logic at one voltage, an A100's being 1. It scales borrowed parameters. */
   LOGIC_ENERGY(Absent.BORROWED, 0.01, 100),
   /** Energy to move a byte from memory, an A100's being 1. It scales borrowed parameters. */
