@@ -2,6 +2,9 @@ package io.joulegraph.cost.context;
 
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
+import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.internal.measurement.ElementText;
+import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.cost.schedule.Task;
 
 /**
@@ -14,6 +17,11 @@ public record Activity(String name, String type, Signature signature, Trace trac
   /** An element that is its own type. */
   public static Activity of(String name, Signature signature, Trace trace) {
     return new Activity(name, name, signature, trace);
+  }
+
+  /** A kernel as these prices have it. Its type is the one that signature libraries use. */
+  public static Activity of(Element element, Prices prices) {
+    return of(ElementText.format(element), prices.signature(element), Trace.of(element, prices));
   }
 
   /** A task's whole work as one element. A leaf's name is its type. */

@@ -1,6 +1,8 @@
 package io.joulegraph.cost.library;
 
+import io.joulegraph.cost.context.InteractionGraph;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.library.Interactions;
 import io.joulegraph.cost.internal.library.Library;
 import io.joulegraph.cost.internal.library.LibraryReader;
 import io.joulegraph.cost.internal.library.pricing.AmendedPass;
@@ -53,6 +55,21 @@ public final class SignatureLibrary {
     Prices model = shelf.gpu().price(workload, point);
     AmendedPass pass = new AmendedPass(shelf, workload, point, model);
     return new LibraryPrices(
-        model, pass.device(), pass.launches(), pass.hostWait(), pass.assumptions());
+        model,
+        pass.device(),
+        pass.launches(),
+        pass.inContext(),
+        pass.hostWait(),
+        pass.assumptions());
+  }
+
+  /** The interactions and the signatures that were measured on that GPU at that point. */
+  public InteractionGraph interactions(Gpu gpu, OperatingPoint point) {
+    return Interactions.graph(contents, gpu, point);
+  }
+
+  /** Not public API: the entries, for joulegraph's own modules. */
+  public Library internal() {
+    return contents;
   }
 }

@@ -2,6 +2,10 @@ package io.joulegraph.cost.schedule;
 
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Term;
+import io.joulegraph.cost.context.Evaluation;
+import io.joulegraph.cost.context.InteractionGraph;
+import io.joulegraph.cost.context.Regime;
+import io.joulegraph.cost.context.internal.TaskContexts;
 import io.joulegraph.cost.internal.text.Document;
 import io.joulegraph.cost.internal.text.NearestNames;
 import io.joulegraph.cost.internal.text.UserText;
@@ -11,6 +15,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeSet;
 
 /** A YAML or JSON file of devices and measured tasks, each of which may have several options. */
@@ -18,10 +23,12 @@ public final class TaskFile {
   private final Description description;
   private final Map<String, List<Option>> options;
   private final Schedule schedule;
+  private final TaskContexts contexts;
 
   private TaskFile(TaskReader reader) {
     description = reader.description();
     options = reader.options();
+    contexts = reader.contexts();
     schedule = Schedule.of(description);
   }
 
@@ -65,5 +72,22 @@ public final class TaskFile {
                   .at(option.operatingPoint()));
     }
     return Schedule.of(description.withTasks(tasks));
+  }
+
+  /** The interactions that the file's tasks were measured with. */
+  public InteractionGraph interactions() {
+    return contexts.interactions();
+  }
+
+  /** {@link #schedule()} at the contexts that it realises, on the hardware that the file states. */
+  public Evaluation evaluate(Regime regime) {
+    return contexts
+        .environment(schedule, Optional.empty(), note -> {})
+        .evaluate(schedule, contexts::activity, regime);
+  }
+
+  /** Not public API: what the file says of context, for joulegraph's own modules. */
+  public TaskContexts internalContexts() {
+    return contexts;
   }
 }

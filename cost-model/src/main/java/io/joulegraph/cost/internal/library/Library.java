@@ -1,9 +1,11 @@
 package io.joulegraph.cost.internal.library;
 
+import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.measurement.Surroundings;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
@@ -14,14 +16,34 @@ import java.util.stream.Stream;
  *
  * @param meterError standard deviation of the power meter's gain, which no repeat averages away
  */
-public record Library(double meterError, List<Ready> readyPower, List<Entry> entries) {
+public record Library(
+    double meterError,
+    List<Ready> readyPower,
+    List<Entry> entries,
+    List<Interaction> interactions) {
   /** NVML is good to about ±5%; spread evenly over that range, this is its deviation. */
   public static final double NVML_ERROR = 0.029;
 
   public Library {
     readyPower = List.copyOf(readyPower);
     entries = List.copyOf(entries);
+    interactions = List.copyOf(interactions);
   }
+
+  /**
+   * An edge of the interaction graph, between types of work.
+   *
+   * @param signature the index of the entry that holds the outcome: {@code to} in that context, or
+   *     a composite
+   */
+  public record Interaction(
+      boolean directed,
+      List<String> from,
+      String to,
+      List<String> mechanisms,
+      Map<String, Interval> ranges,
+      int signature,
+      double deviationJoules) {}
 
   /** The ids of the GPUs that were measured, sorted. */
   public List<String> gpus() {
@@ -71,7 +93,15 @@ public record Library(double meterError, List<Ready> readyPower, List<Entry> ent
    * @param multiprocessors absent where the work had the whole GPU
    */
   public record Point(
-      double clockMhz, double powerLimitWatts, boolean sustained, OptionalInt multiprocessors) {}
+      double clockMhz, double powerLimitWatts, boolean sustained, OptionalInt multiprocessors) {
+    /** Whether the two were set alike, allowing for a clock that was only observed. */
+    public boolean isLike(Point other) {
+      return Math.abs(clockMhz / other.clockMhz - 1) <= 0.004
+          && Math.abs(powerLimitWatts - other.powerLimitWatts) < 1
+          && sustained == other.sustained
+          && multiprocessors.equals(other.multiprocessors);
+    }
+  }
 
   /** The components of a signature in one context. */
   public record Observation(

@@ -90,7 +90,7 @@ public final class LibraryBuilder {
             entries.add(entry(key, repeats, new Bench(gpu), staticPower));
           }
         });
-    return new Library(meterError, ready, entries);
+    return new Library(meterError, ready, entries, List.of());
   }
 
   /** "cuBLAS" in one row and "cublas" in the next are still repeats. */

@@ -1,6 +1,7 @@
 package io.joulegraph.cost.internal.library;
 
 import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.library.Library.Entry;
@@ -20,6 +21,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
+import java.util.TreeMap;
 
 /** Reads a signature library, from JSON or from the same keys in YAML. */
 public final class LibraryReader {
@@ -53,11 +55,41 @@ public final class LibraryReader {
           "this is not a signature library: it has no 'signatures'. 'joulegraph calibrate' makes one; a GPU file goes to --gpu.");
     }
     root.formatVersion(FORMAT_VERSION);
-    root.allowOnly("format_version", "meter_error", "ready_power", "signatures");
+    root.allowOnly("format_version", "meter_error", "ready_power", "signatures", "interactions");
+    List<Entry> entries =
+        root.listOrEmpty("signatures").stream().map(LibraryReader::entry).toList();
     return new Library(
         root.find("meter_error").map(value -> inRange(value, 0, 1)).orElse(Library.NVML_ERROR),
         root.listOrEmpty("ready_power").stream().map(LibraryReader::ready).toList(),
-        root.listOrEmpty("signatures").stream().map(LibraryReader::entry).toList());
+        entries,
+        root.listOrEmpty("interactions").stream()
+            .map(each -> interaction(each, entries.size()))
+            .toList());
+  }
+
+  private static Library.Interaction interaction(Value value, int signatures) {
+    value.allowOnly("kind", "from", "to", "mechanisms", "ranges", "signature", "deviation_j");
+    Map<String, Interval> ranges = new TreeMap<>();
+    value
+        .find("ranges")
+        .map(Value::entries)
+        .orElse(Map.of())
+        .forEach(
+            (name, range) -> {
+              List<Value> ends = range.list();
+              if (ends.size() != 2 || ends.get(0).number() > ends.get(1).number()) {
+                throw range.error("a range is its least and its greatest value, such as [50, 70].");
+              }
+              ranges.put(name, new Interval(ends.get(0).number(), ends.get(1).number()));
+            });
+    return new Library.Interaction(
+        value.get("kind").choice(Map.of("directed", true, "undirected", false)),
+        nonEmpty(value.get("from")).stream().map(Value::text).toList(),
+        value.get("to").text(),
+        value.listOrEmpty("mechanisms").stream().map(Value::text).toList(),
+        ranges,
+        (int) value.get("signature").integer(0, signatures - 1L),
+        value.find("deviation_j").map(Value::number).orElse(0.0));
   }
 
   private static Ready ready(Value value) {

@@ -3,6 +3,7 @@ package io.joulegraph.cost.internal.library;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.StreamWriteFeature;
+import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.library.Library.Entry;
@@ -18,8 +19,10 @@ import java.io.UncheckedIOException;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.StringJoiner;
+import java.util.TreeMap;
 
 /** Writes a signature library as JSON, one signature to a line, so that changes read well. */
 public final class LibraryWriter {
@@ -42,6 +45,9 @@ public final class LibraryWriter {
         + lines(library.readyPower(), LibraryWriter::ready)
         + ",\n \"signatures\": "
         + lines(library.entries(), LibraryWriter::entry)
+        + (library.interactions().isEmpty()
+            ? ""
+            : ",\n \"interactions\": " + lines(library.interactions(), LibraryWriter::interaction))
         + "}\n";
   }
 
@@ -100,6 +106,26 @@ public final class LibraryWriter {
       json.writeEndObject();
     }
     json.writeEndArray();
+  }
+
+  private void interaction(Library.Interaction edge) throws IOException {
+    string("kind", edge.directed() ? "directed" : "undirected");
+    strings("from", edge.from());
+    string("to", edge.to());
+    strings("mechanisms", edge.mechanisms());
+    json.writeObjectFieldStart("ranges");
+    for (Map.Entry<String, Interval> range : new TreeMap<>(edge.ranges()).entrySet()) {
+      json.writeFieldName(range.getKey());
+      json.writeArray(new double[] {range.getValue().low(), range.getValue().high()}, 0, 2);
+    }
+    json.writeEndObject();
+    json.writeNumberField("signature", edge.signature());
+    number("deviation_j", edge.deviationJoules());
+  }
+
+  private void strings(String key, List<String> values) throws IOException {
+    json.writeFieldName(key);
+    json.writeArray(values.toArray(String[]::new), 0, values.size());
   }
 
   private void observation(Observation observation) throws IOException {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
+import io.joulegraph.cost.context.internal.TaskContexts;
 import io.joulegraph.cost.internal.text.NearestNames;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.internal.text.Value;
@@ -31,11 +32,20 @@ public final class TaskReader {
   /** Far beyond any measurement, and small enough that its square is finite. */
   private static final double LARGEST = 1e30;
 
-  private static final List<String> SIGNATURE_KEYS =
+  public static final List<String> SIGNATURE_KEYS =
       List.of("time_s", "dynamic_j", "energy_j", "static_w", "time_sd_s", "dynamic_sd_j");
   private static final List<String> OPTION_KEYS = keys("label", "operating_point");
   private static final List<String> TASK_KEYS =
-      keys("name", "device", "stream", "after", "delay_s", "operating_point", "options");
+      Stream.concat(
+              keys("name", "device", "stream", "after", "delay_s", "operating_point", "options")
+                  .stream(),
+              TaskContexts.TASK_KEYS.stream())
+          .toList();
+  private static final List<String> DEVICE_KEYS =
+      Stream.concat(
+              Stream.of("name", "static_w", "replicas", "transition"),
+              TaskContexts.DEVICE_KEYS.stream())
+          .toList();
 
   private final Map<String, Device> devices = new LinkedHashMap<>();
   private final List<Task> tasks = new ArrayList<>();
@@ -44,6 +54,7 @@ public final class TaskReader {
   private final Map<String, List<Option>> options = new LinkedHashMap<>();
   private final Map<String, Value> written = new HashMap<>();
   private final Map<Covariance, Value> writtenCovariances = new IdentityHashMap<>();
+  private final TaskContexts contexts = new TaskContexts();
   private final String file;
 
   public TaskReader(Value root) {
@@ -64,6 +75,7 @@ public final class TaskReader {
                 + ". Rename one.");
       }
     }
+    entries.forEach(entry -> contexts.readTrace(name(entry.get("name")), entry));
     entries.forEach(this::readTask);
     root.listOrEmpty("covariances").forEach(this::readCovariance);
   }
@@ -77,6 +89,10 @@ public final class TaskReader {
     return Collections.unmodifiableMap(options);
   }
 
+  public TaskContexts contexts() {
+    return contexts;
+  }
+
   private Optional<String> place(Object part) {
     Value value =
         part instanceof Task task ? written.get(task.name()) : writtenCovariances.get(part);
@@ -84,13 +100,14 @@ public final class TaskReader {
   }
 
   private void readDevice(Value entry) {
-    entry.allowOnly("name", "static_w", "replicas", "transition");
+    entry.allowOnly(DEVICE_KEYS);
     String name = name(entry.get("name"));
     long replicas = entry.find("replicas").map(Value::positiveInt).orElse(1);
     Device device = Device.of(name, amount(entry.get("static_w"))).withReplicas(replicas);
     if (devices.put(name, device) != null) {
       throw entry.error("two devices are named " + UserText.quote(name) + ". Rename one.");
     }
+    contexts.readDevice(name, entry);
     entry
         .find("transition")
         .ifPresent(
@@ -112,6 +129,8 @@ public final class TaskReader {
             .toList();
     List<Option> ways = readOptions(entry, device);
     options.put(name, ways);
+    contexts.readContexts(
+        name, entry, ways.get(0).signature(), context -> signature(context, entry, device));
     tasks.add(
         new Task(
             name,
@@ -193,7 +212,7 @@ public final class TaskReader {
     return entry.find(key).or(() -> defaults.find(key));
   }
 
-  private static double amount(Value value) {
+  public static double amount(Value value) {
     double amount = value.nonNegativeNumber();
     if (amount > LARGEST) {
       throw value.mustBe("at most 1e30");
@@ -201,7 +220,7 @@ public final class TaskReader {
     return amount;
   }
 
-  private static String name(Value value) {
+  public static String name(Value value) {
     String name = value.text().strip();
     if (name.isEmpty()) {
       throw value.mustBe("a name");

@@ -31,6 +31,17 @@ public final class Thermal implements Mechanism {
 
   private static final int BISECTIONS = 40;
 
+  /** The hardware with its cooling set so that this mean draw holds it at its temperature. */
+  public static Hardware settlingAt(Hardware hardware, double watts) {
+    double celsius = hardware.get(Context.TEMPERATURE_C, 0);
+    double resistance = hardware.get(RESISTANCE, 0);
+    resistance = resistance * watts > celsius ? celsius / watts : resistance;
+    return hardware
+        .with(RESISTANCE, resistance)
+        .with(AMBIENT, Math.min(celsius, hardware.get(AMBIENT, 0)))
+        .with(COOLANT, Math.max(0, celsius - resistance * watts));
+  }
+
   @Override
   public String name() {
     return NAME;

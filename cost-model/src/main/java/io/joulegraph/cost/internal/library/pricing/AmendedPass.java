@@ -24,6 +24,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.stream.IntStream;
 
 /** One pass, priced by the kernel model and then amended: kernels first, then composites. */
 public final class AmendedPass {
@@ -37,6 +38,7 @@ public final class AmendedPass {
   private final Map<Element, Signature> kernels = new HashMap<>();
   private final List<Signature> launches;
   private final Set<String> notes = new LinkedHashSet<>();
+  private final BitSet inContext = new BitSet();
   private Signature hostWait;
 
   public AmendedPass(Shelf shelf, Workload workload, OperatingPoint point, Prices prices) {
@@ -60,6 +62,7 @@ public final class AmendedPass {
     for (Workload.Launches each : workload.launches()) {
       launches.add(kernels.computeIfAbsent(each.element(), this::kernel));
     }
+    shelf.afterOthers().forEach(this::replaceAfterItsPrefix);
     hostWait = HostWait.beside(shelf.gpu(), workload, prices, device, launches);
     replaceComposites();
     summarise();
@@ -68,6 +71,10 @@ public final class AmendedPass {
   /** One execution of each of the workload's launches, in their order. */
   public List<Signature> launches() {
     return Collections.unmodifiableList(launches);
+  }
+
+  public List<Boolean> inContext() {
+    return IntStream.range(0, launches.size()).mapToObj(inContext::get).toList();
   }
 
   public Signature hostWait() {
@@ -119,6 +126,31 @@ public final class AmendedPass {
     return Optional.of(amendment.measured(model, best));
   }
 
+  private void replaceAfterItsPrefix(Evidence evidence) {
+    List<Workload.Launches> own = evidence.entry().work().launches();
+    List<Workload.Launches> run = new ArrayList<>();
+    evidence
+        .observation()
+        .surroundings()
+        .after()
+        .forEach(each -> run.add(new Workload.Launches(each, 1)));
+    run.addAll(own);
+    boolean usable =
+        evidence.metered() && evidence.entry().isKernel() && amendment.atThisPoint(evidence);
+    int uses = 0;
+    for (int end = run.size(); usable && end <= launches.size(); end++) {
+      if (workload.launches().subList(end - run.size(), end).equals(run)) {
+        launches.set(end - 1, amendment.measured(model(own.get(0).element()), evidence));
+        inContext.set(end - 1);
+        uses++;
+      }
+    }
+    notes.add(
+        uses > 0
+            ? "Kernels that were measured after their predecessors take those signatures and add no bias."
+            : "Some signatures that were measured after other work fit no place in this pass and were not used.");
+  }
+
   /** Measured composites go first, then those from other points; longest first within each. */
   private void replaceComposites() {
     boolean eager = workload.hostOperators() > 0;
@@ -141,6 +173,10 @@ public final class AmendedPass {
       if (parts.isPresent()) {
         for (int start : starts) {
           taken.set(start, start + length);
+          inContext.set(
+              start,
+              start + length,
+              shelf.interacts(composite) && parts.get().get(0).source() == Source.MEASURED);
           Collections.copy(launches.subList(start, start + length), parts.get());
         }
         hostShare += starts.size() * share;
@@ -231,8 +267,7 @@ public final class AmendedPass {
           "No signature of the library is near enough to this work and this operating point to be used.");
     }
     if (shelf.inCompany() > 0) {
-      notes.add(
-          "Signatures measured beside or after other work, or on a part of the GPU, were not used.");
+      notes.add("Signatures measured beside other work, or on a part of the GPU, were not used.");
     }
     Signature whole = Parts.sum(device, workload.launches(), launches, hostWait);
     double isolation =

@@ -42,7 +42,7 @@ record Amendment(Shelf shelf, Device device, Spot spot, boolean temperatureChose
         .toList();
   }
 
-  private boolean atThisPoint(Evidence evidence) {
+  boolean atThisPoint(Evidence evidence) {
     Spot other = evidence.spot();
     if (!other.setAlike(spot)
         || (temperatureChosen && Math.abs(other.celsius() - spot.celsius()) > SAME_CELSIUS)) {

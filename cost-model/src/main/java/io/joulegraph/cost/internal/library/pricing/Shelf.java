@@ -7,6 +7,7 @@ import io.joulegraph.cost.element.Link;
 import io.joulegraph.cost.element.PointToPoint;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.library.Bench;
+import io.joulegraph.cost.internal.library.Interactions;
 import io.joulegraph.cost.internal.library.Library;
 import io.joulegraph.cost.internal.library.Library.Entry;
 import io.joulegraph.cost.internal.library.Library.Observation;
@@ -16,10 +17,12 @@ import io.joulegraph.cost.pricing.Prices;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** The part of a library that can price work on one GPU, indexed. Safe across threads. */
@@ -35,6 +38,8 @@ public final class Shelf {
   private final List<Workload> composites = new ArrayList<>();
   private final Map<Integer, Signature> expected = new ConcurrentHashMap<>();
   private final List<String> gpus;
+  private final List<Evidence> afterOthers = new ArrayList<>();
+  private final Set<Workload> interacting = new HashSet<>();
   private int inCompany;
 
   public Shelf(Library library, Gpu gpu) {
@@ -51,12 +56,20 @@ public final class Shelf {
         }
       }
     }
+    for (Library.Interaction edge : library.interactions()) {
+      Entry entry = library.entries().get(edge.signature());
+      if (edge.directed() && !edge.to().equals(Interactions.type(entry.work()))) {
+        interacting.add(entry.work());
+      }
+    }
+    afterOthers.sort(
+        Comparator.comparingInt(each -> each.observation().surroundings().after().size()));
     composites.sort(Comparator.comparingInt(work -> -work.launches().size()));
   }
 
   private void add(int number, Entry entry, Observation observation) {
     int units = gpu().internal().datasheet().multiprocessors();
-    if (!observation.surroundings().isolated()
+    if (!observation.surroundings().beside().isEmpty()
         || entry.point().multiprocessors().orElse(units) != units) {
       inCompany++;
       return;
@@ -70,6 +83,10 @@ public final class Shelf {
             observation,
             new Spot(entry.point(), bench.celsius(observation.temperatureCelsius())),
             likeness);
+    if (!observation.surroundings().isolated()) {
+      afterOthers.add(evidence);
+      return;
+    }
     if (entry.isKernel()) {
       families.computeIfAbsent(likeness.family(), unused -> new ArrayList<>()).add(evidence);
     } else if (!byWork.containsKey(entry.work())) {
@@ -107,6 +124,16 @@ public final class Shelf {
 
   List<Evidence> family(Likeness likeness) {
     return families.getOrDefault(likeness.family(), List.of());
+  }
+
+  /** The observations that were made straight after other work, shortest prefix first. */
+  List<Evidence> afterOthers() {
+    return afterOthers;
+  }
+
+  /** Whether the composite is the outcome of an edge of the interaction graph. */
+  boolean interacts(Workload composite) {
+    return interacting.contains(composite);
   }
 
   /** The distinct composites, longest first. */

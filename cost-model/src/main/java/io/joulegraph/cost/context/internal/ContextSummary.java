@@ -1,0 +1,74 @@
+package io.joulegraph.cost.context.internal;
+
+import io.joulegraph.cost.calculus.Confidence;
+import io.joulegraph.cost.calculus.Interval;
+import io.joulegraph.cost.context.Context;
+import io.joulegraph.cost.context.Environment;
+import io.joulegraph.cost.context.Evaluation;
+import io.joulegraph.cost.context.Evaluation.Violation;
+import io.joulegraph.cost.context.Mechanism;
+import io.joulegraph.cost.context.Regime;
+import io.joulegraph.cost.context.internal.mechanism.Thermal;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * What a report says of context.
+ *
+ * @param nullJoules the energy by the context-independent algebra
+ * @param celsius the coolest and the hottest that an element met, where that is modelled
+ * @param violations where the reduction fails for these signatures
+ * @param worthMeasuring where it would fail for elements that were each measured alone
+ * @param characterised how many elements took a signature that was measured in their context
+ */
+public record ContextSummary(
+    Regime regime,
+    double nullJoules,
+    Map<String, Double> joulesByMechanism,
+    Optional<Interval> celsius,
+    List<Violation> violations,
+    List<Violation> worthMeasuring,
+    long characterised,
+    List<Mechanism> mechanisms,
+    List<String> assumptions) {
+  public static ContextSummary of(
+      Regime regime,
+      double nullJoules,
+      Environment environment,
+      Evaluation evaluation,
+      Evaluation measuredAlone,
+      Confidence confidence,
+      List<String> assumptions) {
+    java.util.DoubleSummaryStatistics celsius =
+        evaluation.elements().stream()
+            .flatMap(element -> Stream.of(element.situation().entry(), element.exit()))
+            .mapToDouble(context -> context.get(Context.TEMPERATURE_C, Double.NaN))
+            .filter(Double::isFinite)
+            .summaryStatistics();
+    return new ContextSummary(
+        regime,
+        nullJoules,
+        evaluation.joulesByMechanism(),
+        celsius.getCount() == 0
+            ? Optional.empty()
+            : Optional.of(new Interval(celsius.getMin(), celsius.getMax())),
+        evaluation.violations(confidence),
+        measuredAlone.violations(confidence).stream()
+            // Heat comes from the whole prefix, so no pair would capture it.
+            .filter(each -> each.composite().size() > 1 && !each.mechanism().equals(Thermal.NAME))
+            .toList(),
+        evaluation.elements().stream().filter(Evaluation.Realised::characterised).count(),
+        environment.mechanisms(),
+        assumptions);
+  }
+
+  public String protocol(String mechanism) {
+    return mechanisms.stream()
+        .filter(each -> each.name().equals(mechanism))
+        .map(Mechanism::protocol)
+        .findFirst()
+        .orElse("");
+  }
+}

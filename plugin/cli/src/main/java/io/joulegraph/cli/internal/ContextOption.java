@@ -1,0 +1,19 @@
+package io.joulegraph.cli.internal;
+
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import io.joulegraph.cost.context.Regime;
+import picocli.CommandLine.Option;
+
+/** How the work meets its context. */
+final class ContextOption {
+  @Option(
+      names = "--context",
+      paramLabel = "null|cold|steady",
+      description = "Ignore context, run once from cold, or run in a sustained loop. Default: null.")
+  @Nullable String name;
+
+  Optional<Regime> regime() {
+    return Optional.ofNullable(name).map(Regime::named);
+  }
+}
