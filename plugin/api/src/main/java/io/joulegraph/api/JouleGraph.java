@@ -5,6 +5,7 @@ import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
+import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.library.SignatureLibrary;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
@@ -36,6 +37,7 @@ public final class JouleGraph {
   private final @Nullable Gpu gpu;
   private final OperatingPoint point;
   private final Optional<SignatureLibrary> signatures;
+  private final Regime regime;
   private final Confidence confidence;
 
   private JouleGraph(
@@ -44,7 +46,9 @@ public final class JouleGraph {
       @Nullable Gpu gpu,
       OperatingPoint point,
       Optional<SignatureLibrary> signatures,
+      Regime regime,
       Confidence confidence) {
+    this.regime = regime;
     this.model = model;
     this.pipeline = pipeline;
     this.gpu = gpu;
@@ -61,6 +65,7 @@ public final class JouleGraph {
         null,
         OperatingPoint.DEFAULT,
         Optional.empty(),
+        Regime.NULL,
         Confidence.DEFAULT);
   }
 
@@ -133,12 +138,12 @@ public final class JouleGraph {
   }
 
   public JouleGraph on(Gpu gpu) {
-    return new JouleGraph(model, pipeline, gpu, point, signatures, confidence);
+    return new JouleGraph(model, pipeline, gpu, point, signatures, regime, confidence);
   }
 
   /** The clock, power limit and temperature; by default the GPU's own. */
   public JouleGraph at(OperatingPoint point) {
-    return new JouleGraph(model, pipeline, gpu, point, signatures, confidence);
+    return new JouleGraph(model, pipeline, gpu, point, signatures, regime, confidence);
   }
 
   /** Uses the signature library that {@code joulegraph calibrate} wrote to that file. */
@@ -148,12 +153,21 @@ public final class JouleGraph {
 
   /** Lets measurements replace and correct the kernel model. */
   public JouleGraph signatures(SignatureLibrary library) {
-    return new JouleGraph(model, pipeline, gpu, point, Optional.of(library), confidence);
+    return new JouleGraph(model, pipeline, gpu, point, Optional.of(library), regime, confidence);
+  }
+
+  /**
+   * {@code null}, the default, ignores context; {@code cold} is one run from cold, {@code steady} a
+   * sustained loop.
+   */
+  public JouleGraph context(String name) {
+    return new JouleGraph(model, pipeline, gpu, point, signatures, Regime.named(name), confidence);
   }
 
   /** The share of runs that the interval should cover; by default 0.95. */
   public JouleGraph confidence(double level) {
-    return new JouleGraph(model, pipeline, gpu, point, signatures, Confidence.gaussian(level));
+    return new JouleGraph(
+        model, pipeline, gpu, point, signatures, regime, Confidence.gaussian(level));
   }
 
   public Estimate estimate() {
@@ -162,7 +176,7 @@ public final class JouleGraph {
           "No GPU is set. Call on(\"h100\") or the like before estimate().");
     }
     return new Estimate(
-        Analysis.run(model, pipeline, new Target(gpu, point, signatures), confidence));
+        Analysis.run(model, pipeline, new Target(gpu, point, signatures, regime), confidence));
   }
 
   private JouleGraph bound(Bindings bindings) {
@@ -170,7 +184,7 @@ public final class JouleGraph {
   }
 
   private JouleGraph through(Pipeline changed) {
-    return new JouleGraph(model, changed, gpu, point, signatures, confidence);
+    return new JouleGraph(model, changed, gpu, point, signatures, regime, confidence);
   }
 
   private static <T> Map<String, T> plus(Map<String, T> old, String name, T value) {

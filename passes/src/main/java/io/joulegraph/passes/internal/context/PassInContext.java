@@ -1,40 +1,40 @@
 package io.joulegraph.passes.internal.context;
 
-import io.joulegraph.cost.context.Activity;
-import java.util.ArrayList;
-import java.util.Collections;
 import io.joulegraph.cost.calculus.Confidence;
-import io.joulegraph.cost.context.Context;
-import io.joulegraph.cost.context.internal.ContextSummary;
-import io.joulegraph.cost.element.Element;
-import io.joulegraph.cost.context.Environment;
-import io.joulegraph.cost.context.Evaluation;
-import io.joulegraph.cost.pricing.Gpu;
-import io.joulegraph.passes.internal.estimate.GraphEstimate;
-import io.joulegraph.cost.context.Hardware;
-import java.util.IdentityHashMap;
-import io.joulegraph.cost.internal.library.Interactions;
-import java.util.Iterator;
-import java.util.List;
-import io.joulegraph.passes.internal.LoweredProgram;
-import io.joulegraph.passes.internal.lower.LoweredStep;
-import java.util.Map;
-import io.joulegraph.passes.internal.estimate.NodeEstimate;
-import io.joulegraph.cost.pricing.OperatingPoint;
-import io.joulegraph.passes.internal.estimate.Overhead;
-import io.joulegraph.cost.internal.gpu.Parameter;
-import io.joulegraph.cost.context.internal.mechanism.PowerDelivery;
-import io.joulegraph.cost.pricing.Prices;
-import io.joulegraph.cost.context.Regime;
-import io.joulegraph.cost.context.internal.Rescaling;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
-import io.joulegraph.cost.context.internal.mechanism.Thermal;
-import java.util.function.ToDoubleFunction;
 import io.joulegraph.cost.calculus.Totals;
+import io.joulegraph.cost.context.Activity;
+import io.joulegraph.cost.context.Context;
+import io.joulegraph.cost.context.Environment;
+import io.joulegraph.cost.context.Evaluation;
+import io.joulegraph.cost.context.Hardware;
+import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.Trace;
+import io.joulegraph.cost.context.internal.ContextSummary;
+import io.joulegraph.cost.context.internal.Rescaling;
+import io.joulegraph.cost.context.internal.mechanism.PowerDelivery;
+import io.joulegraph.cost.context.internal.mechanism.Thermal;
+import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.gpu.Parameter;
+import io.joulegraph.cost.internal.library.Interactions;
+import io.joulegraph.cost.pricing.Gpu;
+import io.joulegraph.cost.pricing.OperatingPoint;
+import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.estimate.Cost;
+import io.joulegraph.passes.internal.estimate.GraphEstimate;
+import io.joulegraph.passes.internal.estimate.NodeEstimate;
+import io.joulegraph.passes.internal.estimate.Overhead;
+import io.joulegraph.passes.internal.lower.LoweredStep;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ToDoubleFunction;
 
 /**
  * One pass on one GPU, ready to be composed in context. Each node that runs is one element.
@@ -57,7 +57,11 @@ public final class PassInContext {
 
   /** The estimate must be the program's, without context, made from these prices at this point. */
   public PassInContext(
-      LoweredProgram program, GraphEstimate estimate, Gpu gpu, OperatingPoint point, Prices prices) {
+      LoweredProgram program,
+      GraphEstimate estimate,
+      Gpu gpu,
+      OperatingPoint point,
+      Prices prices) {
     this.estimate = estimate;
     Prices rested = prices.throttled() ? gpu.price(program.workload(), point.inBursts()) : prices;
     Traces traces = new Traces();
@@ -71,8 +75,7 @@ public final class PassInContext {
         Workload work = new Workload(step.lowering().launches(), 0);
         Signature signature =
             summaries.computeIfAbsent(node.cost(), cost -> cost.term().totals().signature());
-        Trace trace =
-            new Trace(accesses, Map.of(Trace.MEMORY_BYTES, sum(work, prices::dramBytes)));
+        Trace trace = new Trace(accesses, Map.of(Trace.MEMORY_BYTES, sum(work, prices::dramBytes)));
         nodes.add(index);
         alone.add(
             new Activity(

@@ -1,19 +1,20 @@
 package io.joulegraph.passes.internal.context;
 
-import java.util.ArrayList;
+import io.joulegraph.cost.context.Trace;
+import io.joulegraph.cost.element.Streaming;
+import io.joulegraph.cost.element.Workload;
 import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.lower.LoweredStep;
+import io.joulegraph.passes.internal.lower.Lowering;
+import io.joulegraph.passes.internal.step.Step;
+import io.joulegraph.passes.internal.step.Tensors;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
-import io.joulegraph.passes.internal.lower.LoweredStep;
-import io.joulegraph.passes.internal.lower.Lowering;
 import java.util.Map;
-import io.joulegraph.passes.internal.step.Step;
-import io.joulegraph.cost.element.Streaming;
-import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.passes.internal.step.Tensors;
-import io.joulegraph.cost.context.Trace;
-import io.joulegraph.cost.element.Workload;
+
 /** Follows tensors through views, so that each node's trace names the storage that it touches. */
 final class Traces {
   private final Map<String, String> storage = new HashMap<>();

@@ -1,4 +1,6 @@
-/** One pass under the context mechanisms: its nodes as elements with traces, and its estimate there. */
+/**
+ * One pass under the context mechanisms: its nodes as elements with traces, and its estimate there.
+ */
 @NullMarked
 package io.joulegraph.passes.internal.context;
 

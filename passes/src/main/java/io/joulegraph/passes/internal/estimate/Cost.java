@@ -23,7 +23,7 @@ public record Cost(
     @Nullable Source source) {
   public static final Cost NOTHING = new Cost(Term.sequence(), 0, 0, 0, 0, 0, null);
 
-  static Cost of(Term term, long macs) {
+  public static Cost of(Term term, long macs) {
     Totals totals = term.totals();
     double noise = totals.noiseSdJoules();
     double model = totals.modelSdJoules();

@@ -27,7 +27,11 @@ public final class Estimator {
   private final Map<Work, Cost> costs = new HashMap<>();
 
   /** A library's signatures stand beside the launches, since they depend on the place. */
-  private record Work(List<Launches> launches, long executions, List<Signature> fromLibrary) {}
+  private record Work(
+      List<Launches> launches,
+      long executions,
+      List<Signature> fromLibrary,
+      List<Boolean> inContext) {}
 
   private Estimator(Prices prices, @Nullable LibraryPrices library) {
     this.prices = prices;
@@ -59,7 +63,12 @@ public final class Estimator {
             library == null ? List.of() : library.launches().subList(first, launched);
         cost =
             costs.computeIfAbsent(
-                new Work(kernels.launches(), step.executions(), fromLibrary), this::cost);
+                new Work(
+                    kernels.launches(),
+                    step.executions(),
+                    fromLibrary,
+                    library == null ? List.of() : library.inContext().subList(first, launched)),
+                this::cost);
         sequence.add(cost.term().named(node.name()));
         macs = Math.addExact(macs, cost.macs());
         if (kernels.assumption() != null) {
@@ -95,7 +104,12 @@ public final class Estimator {
       Signature signature =
           library == null ? prices.signature(element) : work.fromLibrary().get(kernels.size());
       kernels.add(
-          repeated(Term.leaf(element.getClass().getSimpleName(), signature), launches.count()));
+          repeated(
+              new Term.Leaf(
+                  element.getClass().getSimpleName(),
+                  signature,
+                  library != null && work.inContext().get(kernels.size())),
+              launches.count()));
       macs = Math.addExact(macs, Math.multiplyExact(element.macs(), launches.count()));
     }
     Term once = kernels.size() == 1 ? kernels.get(0) : new Term.Sequence(kernels);

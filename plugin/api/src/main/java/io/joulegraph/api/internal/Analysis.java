@@ -2,11 +2,14 @@ package io.joulegraph.api.internal;
 
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Interval;
+import io.joulegraph.cost.context.Regime;
+import io.joulegraph.cost.context.internal.ContextSummary;
 import io.joulegraph.cost.library.LibraryPrices;
 import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.graph.internal.infer.Bindings;
 import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.context.PassInContext;
 import io.joulegraph.passes.internal.estimate.Estimator;
 import io.joulegraph.passes.internal.estimate.GraphEstimate;
 import java.util.ArrayList;
@@ -24,7 +27,8 @@ public record Analysis(
     Confidence confidence,
     LoweredProgram program,
     Prices prices,
-    GraphEstimate estimate) {
+    GraphEstimate estimate,
+    Optional<ContextSummary> context) {
   public static Analysis run(
       LoadedModel model, Pipeline pipeline, Target target, Confidence confidence) {
     LoweredProgram program = model.lower(pipeline);
@@ -39,16 +43,36 @@ public record Analysis(
                   .map(LibraryPrices::model)
                   .orElseGet(() -> target.gpu().price(program.workload(), target.point()));
           return new Analysis(
-              model,
-              pipeline,
-              target,
-              confidence,
-              program,
-              prices,
-              measured.isPresent()
-                  ? Estimator.estimate(program, measured.get())
-                  : Estimator.estimate(program, prices));
+                  model,
+                  pipeline,
+                  target,
+                  confidence,
+                  program,
+                  prices,
+                  measured.isPresent()
+                      ? Estimator.estimate(program, measured.get())
+                      : Estimator.estimate(program, prices),
+                  Optional.empty())
+              .inContext();
         });
+  }
+
+  private Analysis inContext() {
+    if (target.regime() == Regime.NULL) {
+      return this;
+    }
+    PassInContext.Result result =
+        new PassInContext(program, estimate, target.gpu(), target.point(), prices)
+            .in(target.regime(), confidence);
+    return new Analysis(
+        model,
+        pipeline,
+        target,
+        confidence,
+        program,
+        prices,
+        result.estimate(),
+        Optional.of(result.summary()));
   }
 
   /** Another model with the same settings. */
@@ -81,6 +105,7 @@ public record Analysis(
   /** What was assumed, and whether the pass can run on that GPU at all. */
   public List<String> assumptions() {
     List<String> assumptions = new ArrayList<>(estimate.assumptions());
+    context.ifPresent(summary -> assumptions.addAll(summary.assumptions()));
     long needed = estimate.memory().peakBytes();
     long available = target.gpu().memoryBytes();
     if (needed > available) {

@@ -1,6 +1,7 @@
 package io.joulegraph.api.internal;
 
 import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
@@ -62,6 +63,9 @@ public final class StoredSettings {
     list.accept("trip_counts", bindings.tripCounts());
     keys.put("dtype", analysis.pipeline().dtype().label());
     keys.put("runtime", analysis.pipeline().runtime().label());
+    if (analysis.target().regime() != Regime.NULL) {
+      keys.put("context", UserText.spelling(analysis.target().regime()));
+    }
     point.clockMhz().ifPresent(value -> keys.put("set_clock_mhz", Annotating.number(value)));
     point
         .powerLimitWatts()
@@ -92,7 +96,13 @@ public final class StoredSettings {
 
   /** Empty where no GPU is stored. */
   public Optional<Target> target() {
-    return reading(() -> text("gpu").map(gpu -> new Target(Gpu.named(gpu), point())));
+    return reading(
+        () ->
+            text("gpu")
+                .map(
+                    gpu ->
+                        new Target(Gpu.named(gpu), point())
+                            .in(text("context").map(Regime::named).orElse(Regime.NULL))));
   }
 
   private OperatingPoint point() {

@@ -1,5 +1,6 @@
 package io.joulegraph.api.internal;
 
+import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.library.SignatureLibrary;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
@@ -7,13 +8,22 @@ import java.nio.file.Path;
 import java.util.Optional;
 
 /** The GPU that a model is priced for, how it is set, and what the user measured on it. */
-public record Target(Gpu gpu, OperatingPoint point, Optional<SignatureLibrary> signatures) {
+public record Target(
+    Gpu gpu, OperatingPoint point, Optional<SignatureLibrary> signatures, Regime regime) {
+  public Target(Gpu gpu, OperatingPoint point, Optional<SignatureLibrary> signatures) {
+    this(gpu, point, signatures, Regime.NULL);
+  }
+
   public Target(Gpu gpu, OperatingPoint point) {
     this(gpu, point, Optional.empty());
   }
 
   public Target at(OperatingPoint changed) {
-    return new Target(gpu, changed, signatures);
+    return new Target(gpu, changed, signatures, regime);
+  }
+
+  public Target in(Regime changed) {
+    return new Target(gpu, point, signatures, changed);
   }
 
   /** A GPU that we ship, or a GPU file. */

@@ -1,12 +1,24 @@
 package io.joulegraph.cli.internal;
 
+import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
+import io.joulegraph.cost.context.Environment;
+import io.joulegraph.cost.context.Evaluation;
+import io.joulegraph.cost.context.Regime;
+import io.joulegraph.cost.context.internal.ContextSummary;
+import io.joulegraph.cost.context.internal.TaskContexts;
+import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.TaskFile;
 import io.joulegraph.report.internal.ComposeReport;
 import java.nio.file.Path;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -33,6 +45,14 @@ final class ComposeCommand implements Callable<Integer> {
       description = "Give the energy interval of the mean of N runs. Default: 1.")
   long runs = 1;
 
+  @Mixin ContextOption contextOption = new ContextOption();
+
+  @Option(
+      names = "--gpu",
+      paramLabel = "ID|FILE",
+      description = "With --context: the GPU of each device that names none.")
+  @Nullable String gpu;
+
   @Mixin SamplingOptions samplingOptions = new SamplingOptions();
   @Mixin OutputOptions outputOptions = new OutputOptions();
 
@@ -43,11 +63,39 @@ final class ComposeCommand implements Callable<Integer> {
       throw new BadInputException("--runs must be at least 1, but is " + runs + ".");
     }
     TaskFile tasks = TaskFile.read(file);
+    Regime regime = contextOption.regime().orElse(Regime.NULL);
     Schedule schedule = tasks.schedule();
+    Optional<Gpu> otherwise = Optional.ofNullable(gpu).map(Target::gpu);
+    Optional<ContextSummary> context = Optional.empty();
+    if (regime != Regime.NULL || !tasks.interactions().signatures().isEmpty()) {
+      TaskContexts contexts = tasks.internalContexts();
+      Set<String> notes = new LinkedHashSet<>();
+      notes.add(
+          regime == Regime.NULL
+              ? "Outside its measured contexts, each task costs what it does alone."
+              : "Outside its measured contexts, each task was measured alone, from an empty cache unless its trace says otherwise.");
+      Environment environment =
+          contexts.environment(
+              schedule, otherwise, regime == Regime.NULL ? note -> {} : notes::add);
+      Evaluation evaluation = environment.evaluate(schedule, contexts::activity, regime);
+      context =
+          Optional.of(
+              ContextSummary.of(
+                  regime,
+                  schedule.energyJoules(),
+                  environment,
+                  evaluation,
+                  evaluation,
+                  confidence,
+                  List.copyOf(notes)));
+      schedule = evaluation.schedule();
+    }
     outputOptions.print(
         new ComposeReport(
             file,
             tasks,
+            schedule,
+            context,
             schedule.totals(),
             confidence,
             runs,

@@ -1,8 +1,8 @@
 package io.joulegraph.cli.internal;
 
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import io.joulegraph.cost.context.Regime;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** How the work meets its context. */
@@ -10,7 +10,8 @@ final class ContextOption {
   @Option(
       names = "--context",
       paramLabel = "null|cold|steady",
-      description = "Ignore context, run once from cold, or run in a sustained loop. Default: null.")
+      description =
+          "Ignore context, run once from cold, or run in a sustained loop. Default: null.")
   @Nullable String name;
 
   Optional<Regime> regime() {

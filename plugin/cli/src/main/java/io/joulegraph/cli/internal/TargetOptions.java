@@ -2,6 +2,7 @@ package io.joulegraph.cli.internal;
 
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.library.SignatureLibrary;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
@@ -12,6 +13,7 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The GPU and its operating point. */
@@ -43,6 +45,8 @@ final class TargetOptions {
       description = "Your measured signatures, as 'joulegraph calibrate' writes them.")
   @Nullable Path signatures;
 
+  @Mixin ContextOption contextOption = new ContextOption();
+
   Target target() {
     return target(Optional::empty);
   }
@@ -55,7 +59,7 @@ final class TargetOptions {
     }
     Optional<Target> stored = gpus.isEmpty() ? defaults.get() : Optional.empty();
     return stored
-        .map(target -> target(target.gpu(), target.point()))
+        .map(target -> target(target.gpu(), target.point(), target.regime()))
         .orElseGet(() -> targets().get(0));
   }
 
@@ -65,10 +69,12 @@ final class TargetOptions {
       throw new BadInputException(
           "no GPU is given. Add one, as in --gpu h100; 'joulegraph gpus' lists them.");
     }
-    return gpus.stream().map(gpu -> target(Target.gpu(gpu), OperatingPoint.DEFAULT)).toList();
+    return gpus.stream()
+        .map(gpu -> target(Target.gpu(gpu), OperatingPoint.DEFAULT, Regime.NULL))
+        .toList();
   }
 
-  private Target target(Gpu gpu, OperatingPoint defaults) {
+  private Target target(Gpu gpu, OperatingPoint defaults, Regime regime) {
     return new Target(
         gpu,
         new OperatingPoint(
@@ -76,7 +82,8 @@ final class TargetOptions {
             or(powerLimit, defaults.powerLimitWatts()),
             or(temperature, defaults.temperatureCelsius()),
             false),
-        Optional.ofNullable(signatures).map(SignatureLibrary::read));
+        Optional.ofNullable(signatures).map(SignatureLibrary::read),
+        contextOption.regime().orElse(regime));
   }
 
   private static OptionalDouble or(@Nullable Double value, OptionalDouble fallback) {

@@ -3,6 +3,7 @@ package io.joulegraph.report.internal;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Totals;
+import io.joulegraph.cost.context.internal.ContextSummary;
 import io.joulegraph.cost.schedule.Execution;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.Task;
@@ -23,6 +24,8 @@ import java.util.stream.Collectors;
 public record ComposeReport(
     Path file,
     TaskFile tasks,
+    Schedule schedule,
+    Optional<ContextSummary> context,
     Totals totals,
     Confidence confidence,
     long runs,
@@ -33,13 +36,13 @@ public record ComposeReport(
     return new ComposeText(this).screen();
   }
 
-  Schedule schedule() {
-    return tasks.schedule();
-  }
-
   List<String> assumptions() {
     List<String> assumptions = new ArrayList<>();
-    assumptions.add("Each task costs what the file says, whatever runs before or beside it.");
+    assumptions.addAll(
+        context
+            .map(ContextSummary::assumptions)
+            .orElse(
+                List.of("Each task costs what the file says, whatever runs before or beside it.")));
     if (totals.noiseSdJoules() == 0) {
       assumptions.add(
           "The file gives no noise in energy (time_sd_s, dynamic_sd_j), so the interval has no width.");
@@ -52,7 +55,7 @@ public record ComposeReport(
 
   @Override
   public void json(Json json) {
-    Schedule schedule = schedule();
+
     Map<String, Long> replicas = replicas();
     Map<String, Double> idle = schedule.idleJoulesByDevice();
     Map<String, Double> peaks = totals.peakPowerWattsByDevice();
@@ -96,6 +99,18 @@ public record ComposeReport(
         .texts("unpriced", List.of())
         .texts("assumptions", assumptions());
     quantiles.ifPresent(each -> each.json(json));
+    context.ifPresent(summary -> new ContextSection(summary, totals.energyJoules()).json(json));
+    if (!tasks.interactions().edges().isEmpty()) {
+      json.objects(
+          "interactions",
+          tasks.interactions().edges(),
+          edge ->
+              json.put("kind", edge.directed() ? "directed" : "undirected")
+                  .texts("from", edge.from())
+                  .put("to", edge.to())
+                  .texts("mechanisms", edge.mechanisms())
+                  .put("deviation_j", edge.deviationJoules()));
+    }
   }
 
   @Override

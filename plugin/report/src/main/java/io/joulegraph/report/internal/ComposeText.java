@@ -40,6 +40,10 @@ final class ComposeText {
         + "\n\n"
         + summary()
         + report.quantiles().map(Quantiles::text).orElse("")
+        + report
+            .context()
+            .map(summary -> new ContextSection(summary, totals.energyJoules()).text())
+            .orElse("")
         + term()
         + devices()
         + tasks()

@@ -1,15 +1,15 @@
 package io.joulegraph.report.internal;
 
-import java.util.ArrayList;
-import io.joulegraph.cost.context.internal.ContextSummary;
+import io.joulegraph.cost.context.Evaluation.Violation;
 import io.joulegraph.cost.context.Insensitivity;
+import io.joulegraph.cost.context.Regime;
+import io.joulegraph.cost.context.internal.ContextSummary;
+import io.joulegraph.cost.internal.text.UserText;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import io.joulegraph.cost.context.Regime;
-import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.cost.context.Evaluation.Violation;
 
 /** What context did to a result, and where it cannot be ignored. */
 record ContextSection(ContextSummary summary, double joules) {
@@ -26,7 +26,10 @@ record ContextSection(ContextSummary summary, double joules) {
             + ": "
             + (Math.abs(change) <= 1e-4 * joules
                 ? "within 0.01% of the"
-                : signed(change) + " (" + Units.percent(Math.abs(change), summary.nullJoules()) + ") on the")
+                : signed(change)
+                    + " ("
+                    + Units.percent(Math.abs(change), summary.nullJoules())
+                    + ") on the")
             + " context-independent "
             + Units.joules(summary.nullJoules()));
     List<String> parts = new ArrayList<>();
@@ -42,7 +45,8 @@ record ContextSection(ContextSummary summary, double joules) {
         .celsius()
         .ifPresent(
             range ->
-                parts.add(String.format(Locale.ROOT, "%.1f to %.1f °C", range.low(), range.high())));
+                parts.add(
+                    String.format(Locale.ROOT, "%.1f to %.1f °C", range.low(), range.high())));
     if (summary.characterised() > 0) {
       parts.add(summary.characterised() + " measured in their context");
     }
@@ -59,7 +63,11 @@ record ContextSection(ContextSummary summary, double joules) {
             summary.worthMeasuring().stream()
                 .filter(each -> !summary.violations().contains(each))
                 .limit(SHOWN)
-                .map(each -> composite(each) + ": " + stake(each.mechanism(), each.count(), each.joules()))
+                .map(
+                    each ->
+                        composite(each)
+                            + ": "
+                            + stake(each.mechanism(), each.count(), each.joules()))
                 .toList());
   }
 
@@ -86,14 +94,23 @@ record ContextSection(ContextSummary summary, double joules) {
   }
 
   private static String stake(String mechanism, int count, double joules) {
-    return mechanism + ", " + count + (count == 1 ? " element, " : " elements, ") + Units.joules(joules);
+    return mechanism
+        + ", "
+        + count
+        + (count == 1 ? " element, " : " elements, ")
+        + Units.joules(joules);
   }
 
   private static String composite(Violation violation) {
     List<String> names = violation.composite();
     return names.size() <= LONGEST_COMPOSITE
         ? String.join(violation.history() ? " ; " : " | ", names)
-        : "the " + names.size() + " elements from " + names.get(0) + " to " + names.get(names.size() - 1);
+        : "the "
+            + names.size()
+            + " elements from "
+            + names.get(0)
+            + " to "
+            + names.get(names.size() - 1);
   }
 
   private static String signed(double joules) {
@@ -134,7 +151,9 @@ record ContextSection(ContextSummary summary, double joules) {
                     .put("composite_size", each.composite().size())
                     .put("composite_first", each.composite().get(0))
                     .put("composite_last", each.composite().get(each.composite().size() - 1))
-                    .texts("composite", each.composite().size() <= LISTED ? each.composite() : List.of())
+                    .texts(
+                        "composite",
+                        each.composite().size() <= LISTED ? each.composite() : List.of())
                     .put("protocol", summary.protocol(each.mechanism())));
   }
 

@@ -76,6 +76,10 @@ public record EstimateReport(Analysis analysis) implements Report {
               }
             })
         .texts("assumptions", analysis.assumptions());
+    analysis
+        .context()
+        .ifPresent(
+            summary -> new ContextSection(summary, estimate.totals().energyJoules()).json(json));
   }
 
   private void settings(Json json) {
@@ -84,6 +88,7 @@ public record EstimateReport(Analysis analysis) implements Report {
         .put("clock_mhz", analysis.prices().clockMhz())
         .put("power_limit_w", analysis.prices().powerLimitWatts())
         .put("temperature_c", analysis.prices().temperatureCelsius())
+        .put("context", UserText.spelling(analysis.target().regime()))
         .put("dtype", analysis.pipeline().dtype().label())
         .put("runtime", analysis.pipeline().runtime().label())
         .object(

@@ -42,7 +42,12 @@ final class EstimateText {
     operators(breakdown);
     layers(breakdown);
     costliestNodes(breakdown);
-    return title() + "\n\n" + summary() + breakdown + caveats();
+    return title()
+        + "\n\n"
+        + summary()
+        + analysis.context().map(summary -> new ContextSection(summary, total).text()).orElse("")
+        + breakdown
+        + caveats();
   }
 
   /** Only the costliest nodes. */
