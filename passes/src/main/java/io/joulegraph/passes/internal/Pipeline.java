@@ -33,6 +33,7 @@ public record Pipeline(Bindings bindings, Dtype dtype, RuntimeKind runtime) {
     return new Pipeline(bindings, dtype, changed);
   }
 
+  /** For the fused runtime, what runs before fusion: choosing fusions takes prices. */
   public LoweredProgram lower(Model model, CustomOperators custom) {
     Program program = Inference.run(model, bindings, custom.vocabulary());
     Steps steps = Steps.of(program).after(new ConvertTypes(dtype)).after(new FoldQuantization());
@@ -40,7 +41,7 @@ public record Pipeline(Bindings bindings, Dtype dtype, RuntimeKind runtime) {
     if (eager) {
       steps = steps.after(new RestoreOperators());
     }
-    LoweringRules rules = new LoweringRules(dtype == Dtype.TF32, custom);
+    LoweringRules rules = rules(custom);
     List<LoweredStep> lowered = new ArrayList<>(steps.size());
     for (Step step : steps.list()) {
       lowered.add(new LoweredStep(step, rules.lower(step)));
@@ -49,11 +50,17 @@ public record Pipeline(Bindings bindings, Dtype dtype, RuntimeKind runtime) {
         program, eager ? EagerKernels.of(lowered) : lowered, eager, assumptions(program));
   }
 
-  private List<String> assumptions(Program program) {
+  public LoweringRules rules(CustomOperators custom) {
+    return new LoweringRules(dtype == Dtype.TF32, custom);
+  }
+
+  public List<String> assumptions(Program program) {
     List<String> assumptions = new ArrayList<>(program.assumptions());
     assumptions.add(
         switch (runtime) {
           case GRAPH -> "Each node is one kernel, launched with no host delay (see --runtime).";
+          case FUSED ->
+              "A compiler applies every fusion that saves energy, and launches with no host delay.";
           case EAGER -> "Operators run as in eager PyTorch, dispatched one by one by the host.";
         });
     if (dtype == Dtype.FP8) {

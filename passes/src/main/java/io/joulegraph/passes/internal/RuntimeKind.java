@@ -10,7 +10,9 @@ public enum RuntimeKind {
   /** Each node is a kernel, launched with no host delay. */
   GRAPH,
   /** As PyTorch runs the code that the graph was exported from. */
-  EAGER;
+  EAGER,
+  /** As a compiler runs it that applies every fusion that saves energy. */
+  FUSED;
 
   public static RuntimeKind named(String name) {
     for (RuntimeKind kind : values()) {

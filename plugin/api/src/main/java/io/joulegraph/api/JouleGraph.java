@@ -124,7 +124,7 @@ public final class JouleGraph {
     return through(pipeline.withDtype(Dtype.named(name)));
   }
 
-  /** {@code graph}, the default, or {@code eager}. */
+  /** {@code graph}, the default, {@code eager} or {@code fused}. */
   public JouleGraph runtime(String name) {
     return through(pipeline.withRuntime(RuntimeKind.named(name)));
   }

@@ -1,9 +1,11 @@
 package io.joulegraph.passes.internal.step;
 
 import io.joulegraph.graph.internal.Attributes;
+import io.joulegraph.graph.internal.Values;
 import io.joulegraph.graph.internal.program.Family;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -97,6 +99,15 @@ public record Step(Operation node, Operation runs, @Nullable String absorbedBeca
 
   public Tensor input(int index) {
     return Tensors.required(runs, runs.inputs(), index, "input");
+  }
+
+  /** An attribute that later opsets made an input; empty where it is absent or unknown. */
+  public List<Long> integers(String attribute, int input) {
+    Tensor tensor = input < runs.inputs().size() ? runs.inputs().get(input) : null;
+    Values values = tensor == null ? null : tensor.values();
+    return values == null
+        ? runs.attributes().integers(attribute)
+        : Arrays.stream(values.integers()).boxed().toList();
   }
 
   /** The first output that is not left out. */

@@ -37,6 +37,11 @@ public final class Steps {
     for (Operation operation : program.operations()) {
       list.add(Step.of(operation));
     }
+    return of(program, list);
+  }
+
+  /** The program's steps as passes have left them. */
+  public static Steps of(Program program, List<Step> list) {
     Set<String> results = new HashSet<>();
     for (Tensor output : program.outputs().values()) {
       results.add(output.name());

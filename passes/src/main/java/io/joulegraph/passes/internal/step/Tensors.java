@@ -5,10 +5,12 @@ import static java.util.Objects.requireNonNull;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.Values;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 
 /** Sizes of tensors whose shapes are known. */
@@ -53,6 +55,22 @@ public final class Tensors {
   /** A number that a kernel takes as an argument rather than reads. */
   public static boolean isConstantScalar(Tensor tensor) {
     return tensor.fixed() && tensor.shape() != null && count(tensor) == 1;
+  }
+
+  /** The value of a constant scalar, where it is known. */
+  public static OptionalDouble scalar(Tensor tensor) {
+    Values values = tensor.values();
+    return values != null && isConstantScalar(tensor)
+        ? OptionalDouble.of(values.real(0))
+        : OptionalDouble.empty();
+  }
+
+  public static boolean sameShape(Tensor one, Tensor other) {
+    return shape(one).equals(other.shape());
+  }
+
+  public static Tensor reshaped(Tensor tensor, Shape shape) {
+    return new Tensor(tensor.name(), tensor.type(), shape, tensor.fixed(), null);
   }
 
   /** The list without the optional tensors that are left out. */

@@ -31,7 +31,15 @@ public record Analysis(
     Optional<ContextSummary> context) {
   public static Analysis run(
       LoadedModel model, Pipeline pipeline, Target target, Confidence confidence) {
-    LoweredProgram program = model.lower(pipeline);
+    return of(model, pipeline, target, confidence, model.lower(pipeline, target));
+  }
+
+  static Analysis of(
+      LoadedModel model,
+      Pipeline pipeline,
+      Target target,
+      Confidence confidence,
+      LoweredProgram program) {
     return model.naming(
         () -> {
           Optional<LibraryPrices> measured =

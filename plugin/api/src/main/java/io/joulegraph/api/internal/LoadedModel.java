@@ -3,11 +3,14 @@ package io.joulegraph.api.internal;
 import static java.util.Objects.requireNonNull;
 
 import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Model;
 import io.joulegraph.onnx.internal.OnnxReader;
 import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.RuntimeKind;
+import io.joulegraph.passes.internal.fusion.FusedPrograms;
 import io.joulegraph.passes.internal.lower.CustomOperators;
 import java.nio.file.Path;
 import java.util.function.Supplier;
@@ -23,7 +26,26 @@ public record LoadedModel(Path file, Model model) {
   }
 
   public LoweredProgram lower(Pipeline pipeline) {
+    if (pipeline.runtime() == RuntimeKind.FUSED) {
+      throw new BadInputException(
+          file
+              + ": the kernels of the fused runtime depend on a GPU's prices, so it cannot be used here. Use graph or eager.");
+    }
     return naming(() -> pipeline.lower(model, CustomOperators.installed()));
+  }
+
+  /** The same for any runtime: the fused one chooses its kernels for the GPU. */
+  public LoweredProgram lower(Pipeline pipeline, Target target) {
+    if (pipeline.runtime() != RuntimeKind.FUSED) {
+      return lower(pipeline);
+    }
+    return naming(
+        () -> {
+          LoweredProgram unfused = pipeline.lower(model, CustomOperators.installed());
+          Prices prices = target.gpu().price(unfused.workload(), target.point());
+          return FusedPrograms.of(
+              unfused, FusionStudy.choose(unfused, pipeline, prices, 0).chosen());
+        });
   }
 
   /** Runs work on this model, and turns a fault of the model into an error for users. */

@@ -77,6 +77,7 @@ public final class Main {
     commands.put("check", CheckCommand::new);
     commands.put("calibrate", CalibrateCommand::new);
     commands.put("compose", ComposeCommand::new);
+    commands.put("fuse", FuseCommand::new);
     commands.put("gpus", GpusCommand::new);
     return commands;
   }

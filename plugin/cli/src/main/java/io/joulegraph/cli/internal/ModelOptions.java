@@ -47,7 +47,8 @@ final class ModelOptions {
   @Option(
       names = "--runtime",
       paramLabel = "NAME",
-      description = "graph (default): one kernel a node. eager: as PyTorch runs it.")
+      description =
+          "graph (default): one kernel a node. eager: as PyTorch runs it. fused: with every fusion that saves energy.")
   @Nullable String runtime;
 
   Pipeline pipeline() {

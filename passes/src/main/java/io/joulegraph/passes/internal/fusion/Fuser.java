@@ -1,0 +1,155 @@
+package io.joulegraph.passes.internal.fusion;
+
+import static java.util.Objects.requireNonNull;
+
+import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.element.Streaming;
+import io.joulegraph.cost.element.Streaming.Access;
+import io.joulegraph.cost.element.Workload.Launches;
+import io.joulegraph.passes.internal.LoweredProgram;
+import io.joulegraph.passes.internal.lower.LoweringRules;
+import io.joulegraph.passes.internal.step.Tensors;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Stream;
+
+/** Chooses fusions by what they gain: idioms first, then whatever merges along the dataflow. */
+public final class Fuser {
+  /** Each trial merges the whole program again. */
+  private static final int MOST_SIBLING_TRIALS = 8;
+
+  private final Candidates candidates;
+  private final ToDoubleFunction<Element> price;
+
+  /**
+   * The outcome.
+   *
+   * @param passedOver idioms that gain nothing, or less than the fusions that they exclude
+   * @param unsplittable the leads of siblings whose gain a Split that copies would undo
+   */
+  public record Choice(List<Fusion> chosen, List<Fusion> passedOver, Set<Integer> unsplittable) {}
+
+  private Fuser(Candidates candidates, ToDoubleFunction<Element> price) {
+    this.candidates = candidates;
+    this.price = price;
+  }
+
+  /** {@code price} is what to make least, such as an element's energy. */
+  public static Choice choose(
+      LoweredProgram program, LoweringRules rules, ToDoubleFunction<Element> price) {
+    return new Fuser(new Candidates(program, rules), price).choose();
+  }
+
+  private Choice choose() {
+    List<Kernel> idioms = new ArrayList<>();
+    List<Fusion> passedOver = new ArrayList<>();
+    Map<List<Launches>, List<Kernel>> siblings = new LinkedHashMap<>();
+    Set<Integer> unsplittable = new HashSet<>();
+    for (Kernel idiom :
+        candidates.idioms().stream()
+            .sorted(Comparator.comparingDouble(this::gain).reversed())
+            .toList()) {
+      if (gain(idiom) <= 0) {
+        passedOver.add(new Fusion(List.of(idiom)));
+      } else if (idiom.writes().size() > 1) {
+        siblings.computeIfAbsent(idiom.launches(), shape -> new ArrayList<>()).add(idiom);
+        if (gain(idiom) <= splitCost(idiom)) {
+          unsplittable.add(idiom.lead());
+        }
+      } else {
+        idioms.add(idiom);
+      }
+    }
+    // Siblings give up their epilogues, so those of each shape are tried against the whole.
+    List<Kernel> best = merged(idioms);
+    int trials = 0;
+    for (List<Kernel> alike : siblings.values()) {
+      List<Kernel> with = Stream.concat(alike.stream(), idioms.stream()).toList();
+      List<Kernel> tried = trials++ < MOST_SIBLING_TRIALS ? merged(with) : best;
+      if (cost(tried) < cost(best)) {
+        best = tried;
+        idioms.addAll(0, alike);
+      } else {
+        alike.forEach(idiom -> passedOver.add(new Fusion(List.of(idiom))));
+      }
+    }
+    return new Choice(fusions(best), passedOver, unsplittable);
+  }
+
+  /** Of idioms that overlap, the earlier in the list is taken. */
+  private List<Kernel> merged(List<Kernel> idioms) {
+    Set<Integer> taken = new HashSet<>();
+    List<Kernel> kernels = new ArrayList<>();
+    for (Kernel idiom : idioms) {
+      if (Candidates.members(idiom).stream().noneMatch(taken::contains)) {
+        taken.addAll(Candidates.members(idiom));
+        kernels.add(idiom);
+      }
+    }
+    candidates.steps().values().stream()
+        .filter(step -> !taken.contains(step.lead()))
+        .forEach(kernels::add);
+    return Merger.merge(kernels, candidates.storage(), this::cost);
+  }
+
+  /** Kernels that repeat a part stand or fall together. */
+  private static List<Fusion> fusions(List<Kernel> kernels) {
+    Map<Integer, List<Kernel>> byPart = new HashMap<>();
+    kernels.forEach(
+        kernel ->
+            kernel
+                .parts()
+                .forEach(
+                    part ->
+                        byPart
+                            .computeIfAbsent(part.lead(), lead -> new ArrayList<>(1))
+                            .add(kernel)));
+    List<Fusion> fusions = new ArrayList<>();
+    Set<Integer> seen = new HashSet<>();
+    for (Kernel kernel : kernels) {
+      if ((kernel.parts().size() > 1 || Candidates.members(kernel).size() > 1)
+          && seen.add(kernel.lead())) {
+        List<Kernel> group = new ArrayList<>(List.of(kernel));
+        for (int next = 0; next < group.size(); next++) {
+          for (Part part : group.get(next).parts()) {
+            requireNonNull(byPart.get(part.lead())).stream()
+                .filter(other -> seen.add(other.lead()))
+                .forEach(group::add);
+          }
+        }
+        fusions.add(new Fusion(group));
+      }
+    }
+    return fusions;
+  }
+
+  private double gain(Kernel idiom) {
+    return cost(candidates.within(idiom)) - cost(idiom);
+  }
+
+  private double splitCost(Kernel siblings) {
+    long values = siblings.writes().values().stream().mapToLong(Tensors::count).sum();
+    long bytes = Tensors.bytes(siblings.core().runs().outputs());
+    return siblings.executions()
+        * price.applyAsDouble(new Streaming(values, bytes, bytes, 0, Access.INDEXED));
+  }
+
+  private double cost(List<Kernel> kernels) {
+    return kernels.stream().mapToDouble(this::cost).sum();
+  }
+
+  private double cost(Kernel kernel) {
+    double once = 0;
+    for (Launches launches : kernel.launches()) {
+      once += launches.count() * price.applyAsDouble(launches.element());
+    }
+    return once * kernel.executions();
+  }
+}

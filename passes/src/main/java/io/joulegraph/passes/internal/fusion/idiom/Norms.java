@@ -1,0 +1,139 @@
+package io.joulegraph.passes.internal.fusion.idiom;
+
+import io.joulegraph.graph.internal.Attributes;
+import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.pattern.Chain;
+import io.joulegraph.passes.internal.pattern.Composites;
+import io.joulegraph.passes.internal.pattern.Operand;
+import io.joulegraph.passes.internal.step.Step;
+import io.joulegraph.passes.internal.step.Steps;
+import io.joulegraph.passes.internal.step.Tensors;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+
+/** Layer and RMS norms over the last axes. */
+final class Norms {
+  private Norms() {}
+
+  static Optional<Match> layerNorm(Chain chain) {
+    return Composites.layerNorm(chain)
+        .flatMap(
+            whole -> norm("LayerNorm", 17, chain, whole, Composites.lastAxesOf(chain.first())));
+  }
+
+  /** x / √(mean(x²) + ε), perhaps between two casts, then an optional weight. */
+  static Optional<Match> rootMeanSquare(Chain chain) {
+    Step square = chain.first();
+    Tensor x = square.input(0);
+    boolean squares =
+        square.is("Pow") ? Operand.beside(x, square).is(2) : square.input(1).equals(x);
+    if (!squares || !chain.take("ReduceMean")) {
+      return Optional.empty();
+    }
+    int axes = Composites.lastAxesOf(chain.last());
+    if (axes == 0 || !chain.takeWithScalar("Add") || !takeDivisionByRoot(chain, x)) {
+      return Optional.empty();
+    }
+    Tensor source = takeCasts(chain, x);
+    chain.takeWithParameter("Mul");
+    Attributes attributes = new Attributes(Map.of("axis", Draft.integer(-axes)));
+    return norm(
+        "RMSNorm",
+        23,
+        chain,
+        square.running(
+            "RMSNormalization",
+            Family.NORMALIZE,
+            attributes,
+            chain.withParameters(List.of(source)),
+            chain.outputs()),
+        axes);
+  }
+
+  private static boolean takeDivisionByRoot(Chain chain, Tensor x) {
+    if (chain.takeWithScalar("Pow")) {
+      return chain.operand().is(-0.5) && chain.operand().isSecond() && chain.takeWith("Mul", x);
+    }
+    if (!chain.take("Sqrt")) {
+      return false;
+    }
+    return chain.takeWith("Div", x)
+        ? !chain.operand().isSecond()
+        : Composites.takeReciprocal(chain) && chain.takeWith("Mul", x);
+  }
+
+  /** The operator computes in fp32 by itself. Returns what it then reads. */
+  private static Tensor takeCasts(Chain chain, Tensor x) {
+    Steps steps = chain.steps();
+    OptionalInt before = steps.producer(x);
+    boolean widened =
+        before.isPresent() && steps.get(before.getAsInt()).is("Cast") && x.type() == DataType.FLOAT;
+    Tensor narrow = widened ? steps.get(before.getAsInt()).input(0) : x;
+    if (!narrow.type().isFloating()
+        || narrow.type().bits() < 16
+        || !chain.take(step -> step.is("Cast") && step.output().type() == narrow.type())) {
+      return x;
+    }
+    boolean onlyHere =
+        !steps.isResult(x)
+            && steps.consumers(x).stream()
+                .allMatch(reader -> reader == chain.start() || chain.taken().contains(reader));
+    if (widened && onlyHere) {
+      chain.include(before.getAsInt());
+    }
+    return narrow;
+  }
+
+  private static Optional<Match> norm(String name, int opset, Chain chain, Step whole, int axes) {
+    OptionalDouble epsilon = epsilon(chain);
+    Tensor x = whole.input(0);
+    if (!chain.isExact() || epsilon.isEmpty() || !Tensors.sameShape(x, whole.output())) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        Match.of(
+            name,
+            chain,
+            whole,
+            draft -> {
+              draft.needsOpset(opset);
+              draft.requireSingleOrHalf(x);
+              draft.require(
+                  axes == 1 || chain.parameters().isEmpty(),
+                  "its weight covers only some of its axes");
+              List<String> inputs = new ArrayList<>(List.of(x.name()));
+              chain.parameters().forEach(parameter -> inputs.add(draft.vector(parameter)));
+              if (inputs.size() == 1) {
+                int rank = Tensors.shape(x).rank();
+                inputs.add(
+                    draft.prepare(
+                        "Expand",
+                        draft.scalar(1, x.type()),
+                        draft.sizes(x.name(), rank - axes, rank)));
+              }
+              draft.finish(
+                  whole,
+                  whole.runs().operator(),
+                  Map.of(
+                      "axis", Draft.integer(-axes), "epsilon", Draft.real(epsilon.getAsDouble())),
+                  inputs.toArray(String[]::new));
+            }));
+  }
+
+  /** The constant of the first Add. */
+  private static OptionalDouble epsilon(Chain chain) {
+    Step add =
+        chain.taken().stream()
+            .map(chain.steps()::get)
+            .filter(step -> step.is("Add"))
+            .findFirst()
+            .orElseThrow();
+    return Tensors.scalar(add.input(add.input(0).fixed() ? 0 : 1));
+  }
+}

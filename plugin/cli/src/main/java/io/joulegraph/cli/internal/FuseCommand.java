@@ -1,0 +1,55 @@
+package io.joulegraph.cli.internal;
+
+import io.joulegraph.api.internal.FusionStudy;
+import io.joulegraph.api.internal.LoadedModel;
+import io.joulegraph.api.internal.Target;
+import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.report.internal.FusionReport;
+import java.nio.file.Path;
+import java.util.OptionalDouble;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code joulegraph fuse}. */
+@Command(
+    description = "Rank a model's fusions by the energy that they save.",
+    footer =
+        "  joulegraph fuse bert.onnx --gpu h100 --dim batch=8 --dim sequence=512 --output fused.onnx")
+final class FuseCommand implements Callable<Integer> {
+  @Parameters(paramLabel = "MODEL", description = "An ONNX file. Its weights need not be there.")
+  Path model = Path.of("");
+
+  @Mixin TargetOptions targetOptions = new TargetOptions();
+  @Mixin ModelOptions modelOptions = new ModelOptions();
+  @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
+  @Mixin TimeLimitOption timeLimitOption = new TimeLimitOption();
+  @Mixin OutputOptions outputOptions = new OutputOptions();
+
+  @Option(
+      names = "--allow-partial",
+      description = "Exit with 0, not 3, when some nodes are unpriced.")
+  boolean allowPartial;
+
+  @Override
+  public Integer call() {
+    Pipeline pipeline = modelOptions.pipeline();
+    Target target = targetOptions.target();
+    OptionalDouble maxSeconds = timeLimitOption.seconds();
+    FusionStudy study =
+        FusionStudy.of(
+            LoadedModel.read(model), pipeline, target, confidenceOption.confidence(), maxSeconds);
+    outputOptions.print(new FusionReport(study));
+    if (!study.isInTime()) {
+      outputOptions.note("joulegraph: the fused model does not keep the time limit.");
+      return ExitStatus.NOT_MET;
+    }
+    if (study.baseline().estimate().isPartial()) {
+      outputOptions.note("joulegraph: some nodes are unpriced, so the totals are lower bounds.");
+      return allowPartial ? ExitStatus.DONE : ExitStatus.PARTIAL;
+    }
+    return ExitStatus.DONE;
+  }
+}
