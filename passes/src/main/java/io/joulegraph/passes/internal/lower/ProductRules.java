@@ -10,6 +10,7 @@ import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.lower.Lowering.Kernels;
 import io.joulegraph.passes.internal.step.Tensors;
+import io.joulegraph.passes.internal.types.ConvertTypes;
 
 /**
  * Matrix products, convolutions and recurrent cells. Scales, zero points and biases count with the
@@ -45,16 +46,19 @@ final class ProductRules {
     Tensor left = operands.input(0);
     long weights = operands.bytesFrom(1);
     long written = operands.bytesWritten();
-    if (!operands.operator().startsWith("DynamicQuantize")) {
+    boolean fp8 = operands.operation().attributes().has(ConvertTypes.CASTS_INPUT);
+    if (!fp8 && !operands.operator().startsWith("DynamicQuantize")) {
       return Kernels.of(
           new MatrixProduct(
               batch, m, n, k, operands.precision(), Tensors.bytes(left), weights, written));
     }
     long values = Tensors.count(left);
-    return Kernels.of(
-        ElementwiseRules.rangeOf(left),
-        new Streaming(values, Tensors.bytes(left), values, 3, Access.CONTIGUOUS),
-        new MatrixProduct(batch, m, n, k, Precision.INT8, values, weights, written));
+    // fp8 is scaled by a stored factor, so needs no search for the range.
+    return (fp8 ? Kernels.of() : Kernels.of(ElementwiseRules.rangeOf(left)))
+        .then(new Streaming(values, Tensors.bytes(left), values, fp8 ? 1 : 3, Access.CONTIGUOUS))
+        .then(
+            new MatrixProduct(
+                batch, m, n, k, fp8 ? Precision.FP8 : Precision.INT8, values, weights, written));
   }
 
   static Lowering convolution(Operands operands) {

@@ -1,5 +1,7 @@
 package io.joulegraph.passes.internal.types;
 
+import io.joulegraph.graph.internal.Attribute;
+import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.program.Family;
 import io.joulegraph.graph.internal.program.Operation;
@@ -9,7 +11,9 @@ import io.joulegraph.passes.internal.step.Step;
 import io.joulegraph.passes.internal.step.Steps;
 import io.joulegraph.passes.internal.step.Tensors;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +23,9 @@ import org.jspecify.annotations.Nullable;
  * theirs.
  */
 public record ConvertTypes(Dtype dtype) implements Pass {
+  /** The attribute of a product that first casts its input to the fp8 of its weight. */
+  public static final String CASTS_INPUT = "casts_input_to_fp8";
+
   @Override
   public List<Step> apply(Steps steps) {
     if (dtype == Dtype.OWN) {
@@ -72,9 +79,16 @@ public record ConvertTypes(Dtype dtype) implements Pass {
       return step;
     }
     List<@Nullable Tensor> inputs = new ArrayList<>(step.runs().inputs());
-    inputs.set(0, Tensors.retyped(step.input(0), DataType.FLOAT8E4M3FN));
+
     inputs.set(1, Tensors.retyped(step.input(1), DataType.FLOAT8E4M3FN));
-    return step.on(inputs, step.runs().outputs());
+    Map<String, Attribute> attributes = new HashMap<>(step.runs().attributes().byName());
+    attributes.put(CASTS_INPUT, new Attribute.Integers(List.of(1L)));
+    return step.running(
+        step.runs().operator(),
+        step.runs().family(),
+        new Attributes(attributes),
+        inputs,
+        step.runs().outputs());
   }
 
   private static List<@Nullable Tensor> map(

@@ -30,6 +30,7 @@ class TypesTest {
   void fp8IsForProductsWithAWeight() {
     assertThat(linear().node("z = Relu y").in(Dtype.FP8).elements())
         .containsExactly(
+            new Streaming(16, 32, 16, 1, CONTIGUOUS),
             new MatrixProduct(1, 2, 4, 8, Precision.FP8, 16, 32, 8 * 2),
             new Streaming(8, 16, 16, 1, CONTIGUOUS));
   }
