@@ -2,6 +2,7 @@ package io.joulegraph.graph.internal;
 
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * A whole model without its weights.
@@ -12,4 +13,13 @@ public record Model(
     Graph graph,
     List<LocalFunction> functions,
     Map<String, Integer> opsets,
-    Map<String, String> metadata) {}
+    Map<String, String> metadata,
+    Optional<DeviceLayout> devices) {
+  public Model(
+      Graph graph,
+      List<LocalFunction> functions,
+      Map<String, Integer> opsets,
+      Map<String, String> metadata) {
+    this(graph, functions, opsets, metadata, Optional.empty());
+  }
+}

@@ -7,6 +7,7 @@ final class Fields {
   static final int MODEL_METADATA = 14;
   static final int MODEL_TRAINING = 20;
   static final int MODEL_FUNCTION = 25;
+  static final int MODEL_DEVICES = 26;
 
   static final int TRAINING_INITIALIZATION = 1;
   static final int TRAINING_ALGORITHM = 2;
@@ -38,6 +39,7 @@ final class Fields {
   static final int NODE_DOMAIN = 7;
   static final int NODE_OVERLOAD = 8;
   static final int NODE_METADATA = 9;
+  static final int NODE_DEVICES = 10;
 
   static final int ATTRIBUTE_NAME = 1;
   static final int ATTRIBUTE_FLOAT = 2;

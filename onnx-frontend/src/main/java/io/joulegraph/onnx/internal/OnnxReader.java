@@ -37,12 +37,14 @@ public final class OnnxReader {
   private static Model model(Wire wire, TensorReader tensors) throws IOException {
     List<Wire> graph = new ArrayList<>();
     List<Wire> bodies = new ArrayList<>();
+    List<Wire> devices = new ArrayList<>();
     Map<String, Integer> opsets = new TreeMap<>();
     Map<String, String> metadata = new LinkedHashMap<>();
     while (wire.next()) {
       switch (wire.field()) {
         case Fields.MODEL_GRAPH -> graph.add(wire.message());
         case Fields.MODEL_FUNCTION -> bodies.add(wire.message());
+        case Fields.MODEL_DEVICES -> devices.add(wire.message());
         case Fields.MODEL_OPSET -> Opsets.read(wire.message(), opsets);
         case Fields.MODEL_METADATA -> {
           Map.Entry<String, String> entry = wire.entry();
@@ -69,6 +71,7 @@ public final class OnnxReader {
         main,
         List.copyOf(functions),
         Collections.unmodifiableMap(opsets),
-        Collections.unmodifiableMap(metadata));
+        Collections.unmodifiableMap(metadata),
+        DeviceReader.read(devices, graph));
   }
 }

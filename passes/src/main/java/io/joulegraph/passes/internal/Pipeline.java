@@ -41,13 +41,17 @@ public record Pipeline(Bindings bindings, Dtype dtype, RuntimeKind runtime) {
     if (eager) {
       steps = steps.after(new RestoreOperators());
     }
+    return new LoweredProgram(program, lower(steps.list(), custom), eager, assumptions(program));
+  }
+
+  /** The kernels of steps that the passes have been over, or of one GPU's share of them. */
+  public List<LoweredStep> lower(List<Step> steps, CustomOperators custom) {
     LoweringRules rules = rules(custom);
     List<LoweredStep> lowered = new ArrayList<>(steps.size());
-    for (Step step : steps.list()) {
+    for (Step step : steps) {
       lowered.add(new LoweredStep(step, rules.lower(step)));
     }
-    return new LoweredProgram(
-        program, eager ? EagerKernels.of(lowered) : lowered, eager, assumptions(program));
+    return runtime == RuntimeKind.EAGER ? EagerKernels.of(lowered) : lowered;
   }
 
   public LoweringRules rules(CustomOperators custom) {

@@ -5,7 +5,9 @@ import io.joulegraph.api.internal.Annotating;
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.calculus.Totals;
+import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
+import java.math.BigInteger;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
@@ -51,9 +53,30 @@ public final class Estimate {
     return analysis.estimate().totals();
   }
 
-  /** Multiply-accumulates of convolutions, matrix products, attention and recurrent cells. */
+  /**
+   * Multiply-accumulates of convolutions, matrix products, attention and recurrent cells.
+   *
+   * @throws ArithmeticException if a cluster runs more than 64 bits hold; see {@link #exactMacs}
+   */
   public long macs() {
     return analysis.estimate().macs();
+  }
+
+  public BigInteger exactMacs() {
+    return analysis.estimate().exactMacs();
+  }
+
+  /** Whether every GPU has the memory that it needs. */
+  public boolean fits() {
+    return analysis
+        .plan()
+        .map(planned -> planned.estimate().fits())
+        .orElse(peakMemoryBytes() <= analysis.target().gpu().memoryBytes());
+  }
+
+  /** The tasks of one iteration, with their devices, streams and times; empty without a plan. */
+  public Optional<Schedule> schedule() {
+    return analysis.plan().map(planned -> planned.estimate().schedule());
   }
 
   /** Weights plus the most that activations take at one time. */

@@ -2,6 +2,7 @@ package io.joulegraph.api;
 
 import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.api.internal.LoadedModel;
+import io.joulegraph.api.internal.Planning;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
@@ -14,6 +15,8 @@ import io.joulegraph.graph.internal.Values;
 import io.joulegraph.graph.internal.infer.Bindings;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
+import io.joulegraph.passes.internal.plan.PlanKey;
+import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.passes.internal.types.Dtype;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -38,6 +41,7 @@ public final class JouleGraph {
   private final OperatingPoint point;
   private final Optional<SignatureLibrary> signatures;
   private final Regime regime;
+  private final Optional<PlanSettings> plan;
   private final Confidence confidence;
 
   private JouleGraph(
@@ -47,6 +51,7 @@ public final class JouleGraph {
       OperatingPoint point,
       Optional<SignatureLibrary> signatures,
       Regime regime,
+      Optional<PlanSettings> plan,
       Confidence confidence) {
     this.regime = regime;
     this.model = model;
@@ -54,6 +59,7 @@ public final class JouleGraph {
     this.gpu = gpu;
     this.point = point;
     this.signatures = signatures;
+    this.plan = plan;
     this.confidence = confidence;
   }
 
@@ -66,6 +72,7 @@ public final class JouleGraph {
         OperatingPoint.DEFAULT,
         Optional.empty(),
         Regime.NULL,
+        Optional.empty(),
         Confidence.DEFAULT);
   }
 
@@ -138,12 +145,12 @@ public final class JouleGraph {
   }
 
   public JouleGraph on(Gpu gpu) {
-    return new JouleGraph(model, pipeline, gpu, point, signatures, regime, confidence);
+    return new JouleGraph(model, pipeline, gpu, point, signatures, regime, plan, confidence);
   }
 
   /** The clock, power limit and temperature; by default the GPU's own. */
   public JouleGraph at(OperatingPoint point) {
-    return new JouleGraph(model, pipeline, gpu, point, signatures, regime, confidence);
+    return new JouleGraph(model, pipeline, gpu, point, signatures, regime, plan, confidence);
   }
 
   /** Uses the signature library that {@code joulegraph calibrate} wrote to that file. */
@@ -153,7 +160,8 @@ public final class JouleGraph {
 
   /** Lets measurements replace and correct the kernel model. */
   public JouleGraph signatures(SignatureLibrary library) {
-    return new JouleGraph(model, pipeline, gpu, point, Optional.of(library), regime, confidence);
+    return new JouleGraph(
+        model, pipeline, gpu, point, Optional.of(library), regime, plan, confidence);
   }
 
   /**
@@ -161,22 +169,48 @@ public final class JouleGraph {
    * sustained loop.
    */
   public JouleGraph context(String name) {
-    return new JouleGraph(model, pipeline, gpu, point, signatures, Regime.named(name), confidence);
+    return new JouleGraph(
+        model, pipeline, gpu, point, signatures, Regime.named(name), plan, confidence);
+  }
+
+  /** Estimates one iteration of the parallelism plan in that file, in place of any earlier plan. */
+  public JouleGraph plan(Path file) {
+    return under(PlanSettings.read(file));
+  }
+
+  /**
+   * Sets one key of the plan, as in {@code plan("mode", "training")}. Commas separate the items of
+   * a list.
+   */
+  public JouleGraph plan(String key, String value) {
+    return under(plan.orElse(PlanSettings.NONE).with(PlanKey.named(key), value));
+  }
+
+  /** Sets one key of the plan, as in {@code plan("tensor_parallel_size", 8)}. */
+  public JouleGraph plan(String key, long value) {
+    return plan(key, Long.toString(value));
+  }
+
+  private JouleGraph under(PlanSettings changed) {
+    return new JouleGraph(
+        model, pipeline, gpu, point, signatures, regime, Optional.of(changed), confidence);
   }
 
   /** The share of runs that the interval should cover; by default 0.95. */
   public JouleGraph confidence(double level) {
     return new JouleGraph(
-        model, pipeline, gpu, point, signatures, regime, Confidence.gaussian(level));
+        model, pipeline, gpu, point, signatures, regime, plan, Confidence.gaussian(level));
   }
 
   public Estimate estimate() {
-    if (gpu == null) {
+    Gpu chosen = gpu != null ? gpu : plan.flatMap(Planning::firstGpu).orElse(null);
+    if (chosen == null) {
       throw new BadInputException(
           "No GPU is set. Call on(\"h100\") or the like before estimate().");
     }
     return new Estimate(
-        Analysis.run(model, pipeline, new Target(gpu, point, signatures, regime), confidence));
+        Analysis.run(
+            model, pipeline, new Target(chosen, point, signatures, regime), confidence, plan));
   }
 
   private JouleGraph bound(Bindings bindings) {
@@ -184,7 +218,7 @@ public final class JouleGraph {
   }
 
   private JouleGraph through(Pipeline changed) {
-    return new JouleGraph(model, changed, gpu, point, signatures, regime, confidence);
+    return new JouleGraph(model, changed, gpu, point, signatures, regime, plan, confidence);
   }
 
   private static <T> Map<String, T> plus(Map<String, T> old, String name, T value) {

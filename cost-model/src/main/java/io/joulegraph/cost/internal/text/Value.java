@@ -39,6 +39,13 @@ public final class Value {
     this.content = content;
   }
 
+  /** A value from outside any document, such as an option. Several items make a list. */
+  public static Value given(String place, String key, List<String> items) {
+    List<Value> values =
+        items.stream().map(item -> new Value(place, 0, key, new Scalar(item))).toList();
+    return values.size() == 1 ? values.get(0) : new Value(place, 0, key, new Items(values));
+  }
+
   public String file() {
     return file;
   }
@@ -49,7 +56,7 @@ public final class Value {
 
   /** The file and the line, as errors name them. */
   public String place() {
-    return file + ", line " + line;
+    return line == 0 ? file : file + ", line " + line;
   }
 
   /** An error at this value's line, to be thrown. The message is whole sentences. */

@@ -3,6 +3,7 @@ package io.joulegraph.passes.internal.estimate;
 import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.Totals;
+import java.math.BigInteger;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -12,15 +13,32 @@ import java.util.stream.Stream;
  * The energy of one pass. Nodes and overheads add up to the totals.
  *
  * @param nodes every node in execution order, the unpriced ones too
+ * @param exactMacs on a large cluster, more than 64 bits hold
  */
 public record GraphEstimate(
     Term term,
     Totals totals,
-    long macs,
+    BigInteger exactMacs,
     Memory memory,
     List<NodeEstimate> nodes,
     List<Overhead> overheads,
     List<String> assumptions) {
+  public GraphEstimate(
+      Term term,
+      Totals totals,
+      long macs,
+      Memory memory,
+      List<NodeEstimate> nodes,
+      List<Overhead> overheads,
+      List<String> assumptions) {
+    this(term, totals, BigInteger.valueOf(macs), memory, nodes, overheads, assumptions);
+  }
+
+  /** Throws {@link ArithmeticException} rather than wrap round. */
+  public long macs() {
+    return exactMacs.longValueExact();
+  }
+
   public List<NodeEstimate> unpriced() {
     return nodes.stream().filter(node -> !node.isPriced()).toList();
   }

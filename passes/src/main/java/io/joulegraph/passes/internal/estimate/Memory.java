@@ -40,7 +40,7 @@ public record Memory(long weightBytes, long activationBytes) {
     }
   }
 
-  static Memory of(LoweredProgram program) {
+  public static Memory of(LoweredProgram program) {
     List<LoweredStep> steps = program.steps();
     Map<String, Buffer> byName = new HashMap<>(steps.size() * 3);
     List<Buffer> buffers = new ArrayList<>();

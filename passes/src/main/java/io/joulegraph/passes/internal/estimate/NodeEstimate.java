@@ -4,11 +4,17 @@ import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.passes.internal.lower.Lowering;
+import java.util.Optional;
 
 /**
  * A node and its cost. One that is unpriced has {@link Cost#NOTHING}, which is only a lower bound.
  */
-public record NodeEstimate(Operation node, Lowering lowering, Cost cost) {
+public record NodeEstimate(
+    Operation node, Lowering lowering, Cost cost, Optional<Placement> placement) {
+  public NodeEstimate(Operation node, Lowering lowering, Cost cost) {
+    this(node, lowering, cost, Optional.empty());
+  }
+
   public boolean isPriced() {
     return !(lowering instanceof Lowering.Unknown);
   }

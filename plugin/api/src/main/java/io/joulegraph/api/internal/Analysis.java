@@ -12,6 +12,7 @@ import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.context.PassInContext;
 import io.joulegraph.passes.internal.estimate.Estimator;
 import io.joulegraph.passes.internal.estimate.GraphEstimate;
+import io.joulegraph.passes.internal.plan.PlanSettings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -19,7 +20,11 @@ import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.TreeMap;
 
-/** An estimate with everything that it was made from. */
+/**
+ * An estimate with everything that it was made from.
+ *
+ * @param prices under a plan, those of its first stage
+ */
 public record Analysis(
     LoadedModel model,
     Pipeline pipeline,
@@ -28,10 +33,40 @@ public record Analysis(
     LoweredProgram program,
     Prices prices,
     GraphEstimate estimate,
-    Optional<ContextSummary> context) {
+    Optional<ContextSummary> context,
+    Optional<Planned> plan) {
+  /** On one GPU, whatever the model says of devices. */
   public static Analysis run(
       LoadedModel model, Pipeline pipeline, Target target, Confidence confidence) {
     return of(model, pipeline, target, confidence, model.lower(pipeline, target));
+  }
+
+  /** Under the user's plan or the model's own; on one GPU if there is neither. */
+  public static Analysis run(
+      LoadedModel model,
+      Pipeline pipeline,
+      Target target,
+      Confidence confidence,
+      Optional<PlanSettings> plan) {
+    if (plan.isEmpty() && model.model().devices().isEmpty()) {
+      return run(model, pipeline, target, confidence);
+    }
+    LoweredProgram program = model.lower(pipeline);
+    return model.naming(
+        () -> {
+          Planned planned =
+              Planned.of(model, program, pipeline, target, plan.orElse(PlanSettings.NONE));
+          return new Analysis(
+              model,
+              pipeline,
+              target,
+              confidence,
+              program,
+              planned.estimate().stages().get(0).prices().model(),
+              planned.estimate().byNode(),
+              Optional.empty(),
+              Optional.of(planned));
+        });
   }
 
   static Analysis of(
@@ -60,6 +95,7 @@ public record Analysis(
                   measured.isPresent()
                       ? Estimator.estimate(program, measured.get())
                       : Estimator.estimate(program, prices),
+                  Optional.empty(),
                   Optional.empty())
               .inContext();
         });
@@ -80,25 +116,33 @@ public record Analysis(
         program,
         prices,
         result.estimate(),
-        Optional.of(result.summary()));
+        Optional.of(result.summary()),
+        plan);
   }
 
   /** Another model with the same settings. */
   public Analysis of(LoadedModel other) {
-    return run(other, pipeline, target, confidence);
+    return again(other, pipeline, target);
   }
 
   public Analysis through(Pipeline changed) {
-    return run(model, changed, target, confidence);
+    return again(model, changed, target);
   }
 
   public Analysis on(Target changed) {
-    return run(model, pipeline, changed, confidence);
+    return again(model, pipeline, changed);
+  }
+
+  private Analysis again(LoadedModel other, Pipeline passes, Target where) {
+    return plan.isEmpty()
+        ? run(other, passes, where, confidence)
+        : run(other, passes, where, confidence, plan.map(Planned::given));
   }
 
   /** The most that a meter can read on all the GPUs together. */
   public double powerCeilingWatts() {
-    return prices.powerLimitWatts() * estimate.totals().devices();
+    return plan.map(planned -> planned.estimate().powerCeilingWatts())
+        .orElse(prices.powerLimitWatts());
   }
 
   /** A short kernel may draw more than the limit, but the board and its meter smooth that out. */
@@ -114,9 +158,10 @@ public record Analysis(
   public List<String> assumptions() {
     List<String> assumptions = new ArrayList<>(estimate.assumptions());
     context.ifPresent(summary -> assumptions.addAll(summary.assumptions()));
+    plan.ifPresent(planned -> assumptions.addAll(planned.assumptions()));
     long needed = estimate.memory().peakBytes();
     long available = target.gpu().memoryBytes();
-    if (needed > available) {
+    if (plan.isEmpty() && needed > available) {
       assumptions.add(
           0,
           String.format(

@@ -102,6 +102,16 @@ public final class Annotating {
       put(keys, "time_s", cost.seconds());
       keys.put(PREFIX + "source", source == null ? "free" : UserText.spelling(source));
     }
+    parts.stream()
+        .flatMap(part -> part.placement().stream())
+        .findFirst()
+        .ifPresent(
+            placement -> {
+              put(keys, "stage", placement.stage());
+              if (!placement.splitBy().isEmpty()) {
+                keys.put(PREFIX + "split_by", String.join(",", placement.splitBy()));
+              }
+            });
     unpriced.ifPresent(part -> keys.put(PREFIX + "unpriced", part.because()));
     return keys;
   }

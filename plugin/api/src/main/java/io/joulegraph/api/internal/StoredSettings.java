@@ -2,6 +2,7 @@ package io.joulegraph.api.internal;
 
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.context.Regime;
+import io.joulegraph.cost.internal.text.Document;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
@@ -9,6 +10,8 @@ import io.joulegraph.graph.internal.infer.Bindings;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
 import io.joulegraph.passes.internal.budget.Limit;
+import io.joulegraph.passes.internal.plan.PlanSettings;
+import io.joulegraph.passes.internal.plan.PlanText;
 import io.joulegraph.passes.internal.types.Dtype;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -66,6 +69,9 @@ public final class StoredSettings {
     if (analysis.target().regime() != Regime.NULL) {
       keys.put("context", UserText.spelling(analysis.target().regime()));
     }
+    analysis
+        .plan()
+        .ifPresent(planned -> keys.put("plan", PlanText.json(planned.estimate().plan())));
     point.clockMhz().ifPresent(value -> keys.put("set_clock_mhz", Annotating.number(value)));
     point
         .powerLimitWatts()
@@ -92,6 +98,12 @@ public final class StoredSettings {
                         .over(Bindings.NONE))
                 .withDtype(text("dtype").map(Dtype::named).orElse(Dtype.OWN))
                 .withRuntime(text("runtime").map(RuntimeKind::named).orElse(RuntimeKind.GRAPH)));
+  }
+
+  /** Empty where no plan is stored. */
+  public Optional<PlanSettings> plan() {
+    return reading(
+        () -> text("plan").map(text -> PlanSettings.of(Document.parse(text, PREFIX + "plan"))));
   }
 
   /** Empty where no GPU is stored. */

@@ -69,6 +69,7 @@ final class CheckCommand implements Callable<Integer> {
 
   @Mixin TargetOptions targetOptions = new TargetOptions();
   @Mixin ModelOptions modelOptions = new ModelOptions();
+  @Mixin PlanOptions planOptions = new PlanOptions();
   @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
   @Mixin OutputOptions outputOptions = new OutputOptions();
 
@@ -86,7 +87,8 @@ final class CheckCommand implements Callable<Integer> {
             loaded,
             modelOptions.pipeline(stored.map(StoredSettings::pipeline).orElse(Pipeline.DEFAULT)),
             targetOptions.target(() -> stored.flatMap(StoredSettings::target)),
-            confidenceOption.confidence());
+            confidenceOption.confidence(),
+            planOptions.settings(stored.flatMap(StoredSettings::plan)));
     Optional<BudgetCheck.Baseline> old =
         Optional.ofNullable(baseline)
             .map(

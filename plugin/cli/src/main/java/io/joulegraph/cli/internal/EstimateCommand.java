@@ -2,11 +2,15 @@ package io.joulegraph.cli.internal;
 
 import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.api.internal.LoadedModel;
+import io.joulegraph.api.internal.Planning;
 import io.joulegraph.api.internal.Target;
+import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.report.internal.EstimateReport;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -25,6 +29,7 @@ final class EstimateCommand implements Callable<Integer> {
 
   @Mixin TargetOptions targetOptions = new TargetOptions();
   @Mixin ModelOptions modelOptions = new ModelOptions();
+  @Mixin PlanOptions planOptions = new PlanOptions();
   @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
   @Mixin OutputOptions outputOptions = new OutputOptions();
 
@@ -42,9 +47,15 @@ final class EstimateCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     Pipeline pipeline = modelOptions.pipeline();
-    Target target = targetOptions.target();
+    Optional<PlanSettings> plan = planOptions.settings();
+    Target target =
+        targetOptions.target(
+            () ->
+                plan.flatMap(Planning::firstGpu)
+                    .map(gpu -> new Target(gpu, OperatingPoint.DEFAULT)));
     Analysis analysis =
-        Analysis.run(LoadedModel.read(model), pipeline, target, confidenceOption.confidence());
+        Analysis.run(
+            LoadedModel.read(model), pipeline, target, confidenceOption.confidence(), plan);
     if (output != null) {
       outputOptions.annotate(analysis, List.of(), output);
     }

@@ -27,8 +27,8 @@ public record EstimateReport(Analysis analysis) implements Report {
             "total",
             () ->
                 json.totals(estimate.totals(), analysis.confidence(), 1, analysis.peakPowerWatts())
-                    .put("macs", estimate.macs())
-                    .put("flops", 2.0 * estimate.macs())
+                    .put("macs", estimate.exactMacs())
+                    .put("flops", 2 * estimate.exactMacs().doubleValue())
                     .put("peak_memory_bytes", estimate.memory().peakBytes())
                     .put("weight_bytes", estimate.memory().weightBytes()))
         .objects(
@@ -76,6 +76,7 @@ public record EstimateReport(Analysis analysis) implements Report {
               }
             })
         .texts("assumptions", analysis.assumptions());
+    analysis.plan().ifPresent(planned -> new PlanSection(planned.estimate()).json(json));
     analysis
         .context()
         .ifPresent(
@@ -116,6 +117,10 @@ public record EstimateReport(Analysis analysis) implements Report {
         .put("dynamic_j", cost.dynamicJoules())
         .put("macs", cost.macs())
         .put("layer", Share.layer(node.node()));
+    node.placement()
+        .ifPresent(
+            placement ->
+                json.put("stage", placement.stage()).texts("split_by", placement.splitBy()));
     if (!node.because().isEmpty()) {
       json.put("note", node.because());
     }

@@ -15,6 +15,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -42,10 +43,14 @@ final class EstimateText {
     operators(breakdown);
     layers(breakdown);
     costliestNodes(breakdown);
+    Optional<PlanSection> plan =
+        analysis.plan().map(planned -> new PlanSection(planned.estimate()));
     return title()
+        + plan.map(section -> "\n" + section.headline()).orElse("")
         + "\n\n"
         + summary()
         + analysis.context().map(summary -> new ContextSection(summary, total).text()).orElse("")
+        + plan.map(PlanSection::text).orElse("")
         + breakdown
         + caveats();
   }
@@ -111,7 +116,7 @@ final class EstimateText {
         .row(
             "Work",
             bound
-                + Units.macs(estimate.macs())
+                + Units.macs(estimate.exactMacs().doubleValue())
                 + " in "
                 + estimate.nodes().size()
                 + " nodes, "

@@ -13,6 +13,7 @@ import io.joulegraph.cost.calculus.Totals;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
+import java.math.BigInteger;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -84,6 +85,18 @@ public final class Json {
   }
 
   public Json integers(String key, long[] values) {
+    return with(
+        () -> {
+          generator.writeFieldName(key);
+          generator.writeArray(values, 0, values.length);
+        });
+  }
+
+  public Json put(String key, BigInteger value) {
+    return with(() -> generator.writeNumberField(key, value));
+  }
+
+  public Json numbers(String key, double[] values) {
     return with(
         () -> {
           generator.writeFieldName(key);

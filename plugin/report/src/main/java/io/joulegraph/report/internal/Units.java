@@ -32,8 +32,8 @@ public final class Units {
     return bytes < 1000 ? bytes + " B" : scaled((double) bytes, "B", 3, PREFIXES.size() - 1);
   }
 
-  public static String macs(long macs) {
-    return macs < 1000 ? macs + " MACs" : scaled((double) macs, "MACs", 3, PREFIXES.size() - 1);
+  public static String macs(double macs) {
+    return macs < 1000 ? Math.round(macs) + " MACs" : scaled(macs, "MACs", 3, PREFIXES.size() - 1);
   }
 
   /** A value with only the digits that its interval supports, then the interval. */

@@ -1,0 +1,159 @@
+package io.joulegraph.passes.internal.flow;
+
+import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.Program;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.LoweredProgram;
+import io.joulegraph.passes.internal.lower.LoweredStep;
+import io.joulegraph.passes.internal.lower.Lowering;
+import io.joulegraph.passes.internal.step.Step;
+import io.joulegraph.passes.internal.step.Tensors;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** What the tensors of a program are to each other. */
+public final class Dataflow {
+  private static final Set<Family> REARRANGING =
+      EnumSet.of(Family.VIEW, Family.TRANSPOSE, Family.COPY, Family.CAST, Family.SLICE);
+
+  private final Program program;
+  private final List<Step> steps = new ArrayList<>();
+  private final BitSet active = new BitSet();
+  private final Map<String, String> storage = new HashMap<>();
+  private final Map<String, Tensor> weights = new HashMap<>();
+  private final Set<String> results = new HashSet<>();
+  private final Set<String> caches = new HashSet<>();
+
+  public Dataflow(LoweredProgram lowered) {
+    program = lowered.program();
+    program.outputs().values().forEach(result -> results.add(result.name()));
+    for (Tensor weight : program.weights()) {
+      if (weight.shape() != null && Tensors.count(weight) > 1) {
+        weights.put(weight.name(), weight);
+      }
+    }
+    for (LoweredStep each : lowered.steps()) {
+      Step step = each.step();
+      if (!step.isAbsorbed() && step.runs().family() != Family.METADATA) {
+        if (step.isFixed()) {
+          followWeight(step);
+        } else {
+          active.set(steps.size());
+          followView(each);
+        }
+      }
+      steps.add(step);
+    }
+    findCaches();
+  }
+
+  public Program program() {
+    return program;
+  }
+
+  public List<Step> steps() {
+    return steps;
+  }
+
+  /** Whether the step handles data that changes from run to run. */
+  public boolean isActive(int step) {
+    return active.get(step);
+  }
+
+  /** The tensor whose bytes this one is a view of; itself if it is none. */
+  public String storage(Tensor tensor) {
+    return storage.getOrDefault(tensor.name(), tensor.name());
+  }
+
+  /** The initializer that the tensor is, or is a rearrangement of. */
+  public @Nullable Tensor weight(Tensor tensor) {
+    return weights.get(tensor.name());
+  }
+
+  public boolean isResult(Tensor tensor) {
+    return results.contains(tensor.name());
+  }
+
+  /** Whether the model returns the tensor as keys or values of an attention. */
+  public boolean isCache(Tensor tensor) {
+    return caches.contains(tensor.name());
+  }
+
+  /** Whether the step multiplies activations by activations, as attention does in any spelling. */
+  public static boolean attends(Step step) {
+    if (!step.isKnown()) {
+      return false;
+    }
+    return switch (step.runs().family()) {
+      case ATTENTION, LINEAR_ATTENTION -> true;
+      case MATRIX_PRODUCT, GEMM, EINSUM ->
+          step.runs().inputs().size() > 1
+              && !step.input(0).fixed()
+              && !step.input(secondOperand(step)).fixed();
+      default -> false;
+    };
+  }
+
+  /** Where a product or a convolution has its second operand. */
+  public static int secondOperand(Step step) {
+    return step.runs().operator().startsWith("QLinear") || step.is("QGemm") ? 3 : 1;
+  }
+
+  private void followWeight(Step step) {
+    Family family = step.runs().family();
+    if (!REARRANGING.contains(family) && family != Family.GATHER && family != Family.ARITHMETIC) {
+      return;
+    }
+    List<Tensor> inputs = Tensors.present(step.runs().inputs());
+    for (Tensor input :
+        family == Family.ARITHMETIC || inputs.isEmpty() ? inputs : inputs.subList(0, 1)) {
+      Tensor weight = weight(input);
+      if (weight != null) {
+        Tensors.present(step.runs().outputs())
+            .forEach(output -> weights.putIfAbsent(output.name(), weight));
+      }
+    }
+  }
+
+  private void followView(LoweredStep lowered) {
+    Step step = lowered.step();
+    List<Tensor> inputs = Tensors.present(step.runs().inputs());
+    if (step.isKnown()
+        && lowered.lowering() instanceof Lowering.Free
+        && !inputs.isEmpty()
+        && Tensors.count(inputs.get(0)) == Tensors.count(step.output())) {
+      storage.put(step.output().name(), storage(inputs.get(0)));
+    }
+  }
+
+  private void findCaches() {
+    Set<String> attended = new HashSet<>();
+    for (int index = active.length() - 1; index >= 0; index = active.previousSetBit(index - 1)) {
+      Step step = steps.get(index);
+      List<Tensor> inputs = Tensors.present(step.runs().inputs());
+      List<Tensor> outputs = Tensors.present(step.runs().outputs());
+      if (attends(step)) {
+        Stream.concat(inputs.stream().skip(1), outputs.stream().skip(1))
+            .forEach(tensor -> attended.add(tensor.name()));
+      } else if (REARRANGING.contains(step.runs().family())
+          && outputs.stream().anyMatch(output -> attended.contains(output.name()))) {
+        inputs.forEach(input -> attended.add(input.name()));
+      }
+    }
+    Set<String> stored = new HashSet<>();
+    attended.forEach(name -> stored.add(storage.getOrDefault(name, name)));
+    for (Tensor result : program.outputs().values()) {
+      if (stored.contains(storage(result))) {
+        caches.add(result.name());
+      }
+    }
+  }
+}

@@ -1,0 +1,190 @@
+package io.joulegraph.passes.internal.overlap;
+
+import io.joulegraph.cost.calculus.Device;
+import io.joulegraph.cost.calculus.Sensitivity;
+import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.element.Collective;
+import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.element.PointToPoint;
+import io.joulegraph.cost.element.Streaming;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.library.LibraryPrices;
+import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.passes.internal.plan.ImpossiblePlan;
+import io.joulegraph.passes.internal.plan.Plan;
+import io.joulegraph.passes.internal.plan.PlanKey;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Signatures on one GPU at the clock that a workload sustains, whole or sharing the GPU. */
+public final class StagePrices {
+  /**
+   * A collective beside computation takes the fewest SMs that leave it within this factor of its
+   * best time.
+   */
+  private static final double TOLERATED_SLOWDOWN = 1.1;
+
+  /** It takes no more than one in this many unless told to. */
+  private static final int MOST_TAKEN = 6;
+
+  private final Hardware hardware;
+  private final Plan.Communication communication;
+  private final Workload workload;
+  private final Prices model;
+  private final @Nullable LibraryPrices library;
+  private final Map<Element, Signature> measured = new HashMap<>();
+  private final Map<Share, Signature> shares = new HashMap<>();
+  private final Map<Element, Integer> taken = new HashMap<>();
+
+  private record Share(Element element, int multiprocessors, @Nullable Element beside) {}
+
+  /** The workload must name every element that will be priced. */
+  public StagePrices(Hardware hardware, Workload workload, Plan.Communication communication) {
+    this.hardware = hardware;
+    this.communication = communication;
+    this.workload = workload;
+    library =
+        hardware
+            .signatures()
+            .map(each -> each.price(hardware.gpu(), workload, hardware.point()))
+            .orElse(null);
+    model = library == null ? hardware.gpu().price(workload, hardware.point()) : library.model();
+    for (int index = 0; library != null && index < workload.launches().size(); index++) {
+      measured.put(workload.launches().get(index).element(), library.launches().get(index));
+    }
+    if (communication.multiprocessors().orElse(0) >= model.multiprocessors()) {
+      throw new ImpossiblePlan(
+          PlanKey.COMMUNICATION_SMS,
+          "communication_sms must leave some of the "
+              + model.multiprocessors()
+              + " SMs of "
+              + hardware.gpu().id()
+              + " for computation. Use 1 to "
+              + (model.multiprocessors() - 1)
+              + ".");
+    }
+  }
+
+  public Hardware hardware() {
+    return hardware;
+  }
+
+  public Prices model() {
+    return model;
+  }
+
+  Plan.Communication communication() {
+    return communication;
+  }
+
+  /** One GPU as it waits. */
+  public Device device(String name) {
+    Signature any = alone(new Streaming(1, 1, 1, 0, Streaming.Access.CONTIGUOUS));
+    return library != null
+        ? new Device(name, library.device().idleWatts(), 1, library.device().modelError())
+        : new Device(
+            name,
+            model.staticWatts(),
+            1,
+            any.modelError().stream().filter(error -> error.staticWatts() != 0).toList());
+  }
+
+  public List<String> assumptions() {
+    return library == null
+        ? model.assumptions()
+        : Stream.concat(
+                library.assumptions().stream(),
+                model.assumptions().stream().map(each -> "Kernel model: " + each))
+            .toList();
+  }
+
+  /** With nothing beside it. A collective keeps to the SMs that the plan gives it. */
+  public Signature alone(Element element) {
+    if (communication.multiprocessors().isPresent()
+        && (element instanceof Collective || element instanceof PointToPoint)) {
+      return aside(element);
+    }
+    Signature signature = measured.get(element);
+    return signature == null ? model.signature(element) : signature;
+  }
+
+  /** A collective or a transfer on the side stream. */
+  Signature aside(Element collective) {
+    return shares.computeIfAbsent(
+        new Share(collective, multiprocessors(collective), null), this::price);
+  }
+
+  /** A kernel on the SMs that a collective leaves. */
+  Signature beside(Element kernel, Element collective) {
+    return kernel instanceof Collective
+        ? alone(kernel)
+        : shares.computeIfAbsent(
+            new Share(kernel, model.multiprocessors() - multiprocessors(collective), collective),
+            this::price);
+  }
+
+  /** The part of the workload's wait for the host that falls to that many operators. */
+  Signature hostWait(long operators) {
+    double share = (double) operators / workload.hostOperators();
+    return scaled(library == null ? model.hostWait() : library.hostWait(), share, share);
+  }
+
+  private int multiprocessors(Element collective) {
+    return communication
+        .multiprocessors()
+        .orElseGet(
+            () ->
+                taken.computeIfAbsent(
+                    collective,
+                    key -> {
+                      int count = Math.max(1, model.multiprocessors() / MOST_TAKEN);
+                      double tolerated = TOLERATED_SLOWDOWN * model.signature(key, count).seconds();
+                      while (count > 1 && model.signature(key, count / 2).seconds() <= tolerated) {
+                        count /= 2;
+                      }
+                      return count;
+                    }));
+  }
+
+  private Signature price(Share share) {
+    Signature part = model.signature(share.element, share.multiprocessors);
+    Signature whole = model.signature(share.element);
+    // Fewer SMs can fill their last wave better, but a library would have chosen that tiling
+    // anyway.
+    double seconds = Math.max(part.seconds(), whole.seconds());
+    if (share.beside != null) {
+      Signature other =
+          model.signature(share.beside, model.multiprocessors() - share.multiprocessors);
+      double demand =
+          model.dramBytes(share.element) / seconds
+              + model.dramBytes(share.beside) / other.seconds();
+      seconds *= Math.max(1, demand / hardware.gpu().internal().datasheet().memoryBytesPerSecond());
+    }
+    return scaled(
+        measured.getOrDefault(share.element, whole),
+        seconds / whole.seconds(),
+        part.dynamicJoules() / whole.dynamicJoules());
+  }
+
+  private static Signature scaled(Signature signature, double time, double energy) {
+    return new Signature(
+        signature.staticWatts(),
+        time * signature.seconds(),
+        energy * signature.dynamicJoules(),
+        time * time * signature.timeVariance(),
+        energy * energy * signature.dynamicVariance(),
+        signature.modelError().stream()
+            .map(
+                error ->
+                    new Sensitivity(
+                        error.factor(),
+                        error.staticWatts(),
+                        time * error.seconds(),
+                        energy * error.dynamicJoules()))
+            .toList(),
+        signature.source());
+  }
+}

@@ -1,0 +1,133 @@
+package io.joulegraph.passes.internal.plan;
+
+import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.graph.internal.DeviceLayout;
+import io.joulegraph.graph.internal.Graph;
+import io.joulegraph.graph.internal.Model;
+import io.joulegraph.graph.internal.program.Operation;
+import io.joulegraph.graph.internal.program.Program;
+import io.joulegraph.passes.internal.step.Step;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+
+/**
+ * A model's own multi-device annotations as a plan. They give the sizes and the cuts; which tensors
+ * are split is found by propagation, as for any plan.
+ */
+public record DevicePlan(DeviceLayout layout, Graph graph, Program program) {
+  private static final List<PlanKey> SIZES =
+      List.of(
+          PlanKey.DATA_PARALLEL_SIZE,
+          PlanKey.TENSOR_PARALLEL_SIZE,
+          PlanKey.PIPELINE_PARALLEL_SIZE,
+          PlanKey.EXPERT_PARALLEL_SIZE,
+          PlanKey.CONTEXT_PARALLEL_SIZE);
+
+  /**
+   * Empty where the model has no annotations, or the user gives a parallel size and so overrules
+   * them.
+   */
+  public static Optional<DevicePlan> of(Model model, Program program, PlanSettings given) {
+    return model
+        .devices()
+        .filter(layout -> SIZES.stream().noneMatch(given.values()::containsKey))
+        .map(layout -> new DevicePlan(layout, model.graph(), program));
+  }
+
+  public PlanSettings settings() {
+    List<String> starts = starts();
+    long stages = starts.size() + 1L;
+    long tensor = shards(axis -> graph.initializers().containsKey(axis.tensor()));
+    long context =
+        shards(
+            axis ->
+                axis.axis() == 1
+                    && graph.inputs().contains(axis.tensor())
+                    && !graph.initializers().containsKey(axis.tensor()));
+    if (layout.devices() < 1
+        || layout.devices() % stages != 0
+        || layout.devices() / stages % tensor != 0
+        || layout.devices() / stages / tensor % context != 0) {
+      throw refusal(
+          "its "
+              + layout.devices()
+              + " devices are no multiple of its "
+              + stages
+              + " stages x "
+              + tensor
+              + " shards of weights x "
+              + context
+              + " shards of the sequence");
+    }
+    PlanSettings settings = PlanSettings.NONE;
+    List<Long> sizes =
+        List.of(layout.devices() / stages / tensor / context, tensor, stages, 1L, context);
+    for (int index = 0; index < SIZES.size(); index++) {
+      settings = settings.with(SIZES.get(index), place(), List.of(sizes.get(index).toString()));
+    }
+    return starts.isEmpty() ? settings : settings.with(PlanKey.STAGE_STARTS, place(), starts);
+  }
+
+  public String assumption() {
+    return "The parallel sizes and the stages are those of "
+        + place()
+        + (layout.alternatives().isEmpty()
+            ? ""
+            : ", the first of " + (layout.alternatives().size() + 1))
+        + ". Tensors are split as propagation finds, and the dimensions are those of one replica. Giving a parallel size overrules it.";
+  }
+
+  private long shards(Predicate<DeviceLayout.Sharded> chosen) {
+    return layout.nodes().stream()
+        .flatMap(node -> node.axes().stream())
+        .filter(chosen)
+        .mapToLong(DeviceLayout.Sharded::shards)
+        .reduce(1, Math::max);
+  }
+
+  /** A node with no stage stays in that of the node before it, and what is folded once has none. */
+  private List<String> starts() {
+    TreeMap<Integer, Long> stages = new TreeMap<>();
+    layout
+        .nodes()
+        .forEach(
+            node ->
+                node.stage()
+                    .ifPresent(stage -> stages.put(graph.nodes().get(node.index()).id(), stage)));
+    List<String> starts = new ArrayList<>();
+    Long current = null;
+    for (Operation operation : program.operations()) {
+      Long stage = Step.of(operation).isFixed() ? null : stages.get(operation.origin());
+      if (stage != null && current != null && stage < current) {
+        throw refusal(
+            UserText.quote(operation.name())
+                + " is in stage "
+                + stage
+                + " but runs after stage "
+                + current
+                + " has begun, and stages must follow each other in the graph's order");
+      }
+      if (stage != null && current != null && stage > current) {
+        starts.add(operation.name());
+      }
+      current = stage == null ? current : stage;
+    }
+    return starts;
+  }
+
+  private String place() {
+    return "the model's device configuration " + UserText.quote(layout.name());
+  }
+
+  private BadInputException refusal(String reason) {
+    return new BadInputException(
+        place()
+            + " is no plan that joulegraph can price: "
+            + reason
+            + ". Correct it, or overrule it with a size such as --pipeline-parallel-size 1.");
+  }
+}

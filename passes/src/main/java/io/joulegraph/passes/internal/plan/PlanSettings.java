@@ -1,0 +1,157 @@
+package io.joulegraph.passes.internal.plan;
+
+import static java.util.Objects.requireNonNull;
+
+import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.internal.text.Document;
+import io.joulegraph.cost.internal.text.Value;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+/** The keys that were given, each with the place that gave it. Later ones override earlier ones. */
+public record PlanSettings(Map<PlanKey, Value> values) {
+  public static final PlanSettings NONE = new PlanSettings(Map.of());
+  static final int FORMAT_VERSION = 1;
+
+  public static PlanSettings read(Path file) {
+    return of(Document.read(file));
+  }
+
+  public static PlanSettings of(Value root) {
+    root.formatVersion(FORMAT_VERSION);
+    List<String> keys = new ArrayList<>(PlanKey.keys());
+    keys.add("format_version");
+    root.allowOnly(keys);
+    Map<PlanKey, Value> values = new EnumMap<>(PlanKey.class);
+    for (PlanKey key : PlanKey.values()) {
+      root.find(key.key()).ifPresent(value -> values.put(key, value));
+    }
+    return new PlanSettings(values);
+  }
+
+  /** With a key as an option gives it, where commas separate the items of a list. */
+  public PlanSettings with(PlanKey key, String text) {
+    List<String> items =
+        key.isList()
+            ? Arrays.stream(text.split(",", -1)).map(String::strip).toList()
+            : List.of(text);
+    return with(key, key.option(), items);
+  }
+
+  /** With a key from somewhere other than a document; {@code place} is what errors call that. */
+  public PlanSettings with(PlanKey key, String place, List<String> items) {
+    return overriddenBy(new PlanSettings(Map.of(key, Value.given(place, key.key(), items))));
+  }
+
+  public PlanSettings overriddenBy(PlanSettings later) {
+    Map<PlanKey, Value> merged = new EnumMap<>(PlanKey.class);
+    merged.putAll(values);
+    merged.putAll(later.values);
+    return new PlanSettings(merged);
+  }
+
+  public boolean isEmpty() {
+    return values.isEmpty();
+  }
+
+  /**
+   * The plan, with defaults for all that is not given. Keys that contradict each other are refused.
+   */
+  public Plan plan() {
+    Plan base = Plan.ONE_GPU;
+    Plan plan =
+        new Plan(
+            find(PlanKey.MODE).map(value -> value.choice(Plan.Mode.class)).orElse(base.mode()),
+            sizes(),
+            pipelining(base.pipelining()),
+            training(base.training()),
+            new Plan.Communication(
+                find(PlanKey.OVERLAP).map(Value::bool).orElse(base.communication().overlap()),
+                count(PlanKey.NANO_BATCHES, 1),
+                optional(PlanKey.COMMUNICATION_SMS, 1),
+                optional(PlanKey.LAUNCH_AFTER_KERNELS, 0),
+                count(PlanKey.GPUS_PER_NODE, base.communication().gpusPerNode())),
+            new Plan.Stages(
+                list(PlanKey.STAGE_LAYERS, Value::positiveInt),
+                list(PlanKey.STAGE_STARTS, Value::text),
+                list(PlanKey.STAGE_GPUS, Value::text),
+                list(PlanKey.STAGE_CLOCKS_MHZ, Value::positiveNumber),
+                list(PlanKey.STAGE_POWER_LIMITS_W, Value::positiveNumber)));
+    return located(() -> Consistency.checked(plan));
+  }
+
+  /** Runs work with this plan, and says where a key that it refuses was given. */
+  public <T> T located(Supplier<T> work) {
+    try {
+      return work.get();
+    } catch (ImpossiblePlan e) {
+      String message = requireNonNull(e.getMessage());
+      throw find(e.key())
+          .map(value -> value.error(message))
+          .orElseGet(() -> new BadInputException(message, e));
+    }
+  }
+
+  private Plan.Sizes sizes() {
+    int expert = count(PlanKey.EXPERT_PARALLEL_SIZE, 1);
+    int context = count(PlanKey.CONTEXT_PARALLEL_SIZE, 1);
+    return new Plan.Sizes(
+        count(PlanKey.DATA_PARALLEL_SIZE, Consistency.leastReplicas(expert, context)),
+        count(PlanKey.TENSOR_PARALLEL_SIZE, 1),
+        count(PlanKey.PIPELINE_PARALLEL_SIZE, 1),
+        expert,
+        context);
+  }
+
+  private Plan.Pipelining pipelining(Plan.Pipelining base) {
+    Map<String, Plan.Order> orders = new LinkedHashMap<>();
+    for (Plan.Order order : Plan.Order.values()) {
+      orders.put(order.label(), order);
+    }
+    Plan.Order order =
+        find(PlanKey.SCHEDULE).map(value -> value.choice(orders)).orElse(base.order());
+    boolean interleaves =
+        order == Plan.Order.INTERLEAVED && count(PlanKey.PIPELINE_PARALLEL_SIZE, 1) > 1;
+    return new Plan.Pipelining(
+        count(PlanKey.MICRO_BATCHES, 1), order, count(PlanKey.VIRTUAL_STAGES, interleaves ? 2 : 1));
+  }
+
+  private Plan.Training training(Plan.Training base) {
+    return new Plan.Training(
+        find(PlanKey.ZERO_STAGE).map(value -> (int) value.integer(0, 3)).orElse(base.zeroStage()),
+        find(PlanKey.RECOMPUTE)
+            .map(value -> value.choice(Plan.Recompute.class))
+            .orElse(base.recompute()),
+        find(PlanKey.OPTIMIZER)
+            .map(value -> value.choice(Plan.Optimizer.class))
+            .orElse(base.optimizer()),
+        find(PlanKey.GRADIENT_BUCKET_MIB).map(Value::positiveNumber).orElse(base.bucketMib()));
+  }
+
+  private Optional<Value> find(PlanKey key) {
+    return Optional.ofNullable(values.get(key));
+  }
+
+  private int count(PlanKey key, int fallback) {
+    return optional(key, 1).orElse(fallback);
+  }
+
+  private OptionalInt optional(PlanKey key, int least) {
+    return find(key)
+        .map(value -> OptionalInt.of((int) value.integer(least, Consistency.LARGEST_COUNT)))
+        .orElse(OptionalInt.empty());
+  }
+
+  private <T> List<T> list(PlanKey key, Function<Value, T> item) {
+    return find(key).map(Value::oneOrMore).orElse(List.of()).stream().map(item).toList();
+  }
+}

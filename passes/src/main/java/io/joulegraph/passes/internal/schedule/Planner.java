@@ -1,0 +1,159 @@
+package io.joulegraph.passes.internal.schedule;
+
+import io.joulegraph.cost.calculus.Device;
+import io.joulegraph.passes.internal.LoweredProgram;
+import io.joulegraph.passes.internal.backward.Backward;
+import io.joulegraph.passes.internal.backward.GradientFlow;
+import io.joulegraph.passes.internal.flow.Crossings;
+import io.joulegraph.passes.internal.flow.Dataflow;
+import io.joulegraph.passes.internal.flow.Layers;
+import io.joulegraph.passes.internal.lower.LoweredStep;
+import io.joulegraph.passes.internal.overlap.Hardware;
+import io.joulegraph.passes.internal.overlap.StagePrices;
+import io.joulegraph.passes.internal.plan.Consistency;
+import io.joulegraph.passes.internal.plan.Plan;
+import io.joulegraph.passes.internal.routine.Chunk;
+import io.joulegraph.passes.internal.routine.Instruction;
+import io.joulegraph.passes.internal.routine.Passes;
+import io.joulegraph.passes.internal.routine.Routine;
+import io.joulegraph.passes.internal.routine.ShardedModel;
+import io.joulegraph.passes.internal.shard.Shard;
+import io.joulegraph.passes.internal.shard.Sharding;
+import io.joulegraph.passes.internal.step.Step;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Estimates one model under any number of plans: shard, derive the backward pass, cut, price each
+ * stage, schedule. What one plan shares with an earlier one is not done again. It is for one
+ * thread.
+ */
+public final class Planner {
+  private final LoweredProgram program;
+  private final Dataflow flow;
+  private final Crossings crossings;
+  private final Cuts cuts;
+  private final Sharding sharding;
+  private final Map<Sharding.Split, ShardedModel> shards = new HashMap<>();
+  private final Map<Timing, double[]> timings = new HashMap<>();
+  private @Nullable GradientFlow gradients;
+
+  private record Timing(Sharding.Split split, Hardware hardware) {}
+
+  /** The function lowers steps as the program's own were. */
+  public Planner(LoweredProgram program, Function<List<Step>, List<LoweredStep>> lowering) {
+    this.program = program;
+    flow = new Dataflow(program);
+    crossings = new Crossings(flow);
+    cuts = new Cuts(flow, Layers.bounds(flow, crossings));
+    sharding = new Sharding(program, flow, lowering);
+  }
+
+  /** The most chunks that the model can be cut into. */
+  public int layers() {
+    return cuts.layers();
+  }
+
+  /** With every stage on the same hardware, whatever the plan says of each. */
+  public PlanEstimate estimate(Plan plan, Hardware hardware) {
+    return estimate(plan, Collections.nCopies(plan.sizes().pipeline(), hardware));
+  }
+
+  /**
+   * With the hardware of each stage.
+   *
+   * @throws ImpossiblePlan if the plan contradicts itself or does not suit the model
+   */
+  public PlanEstimate estimate(Plan plan, List<Hardware> hardware) {
+    List<Chunk> chunks = chunks(plan, hardware);
+    ShardedModel model = sharded(plan);
+    List<Stage> stages = new ArrayList<>();
+    List<PlannedTask> tasks = new ArrayList<>();
+    for (int stage = 0; stage < plan.sizes().pipeline(); stage++) {
+      Iteration iteration = new Iteration(plan, chunks, stage, hardware.get(stage));
+      Device device =
+          iteration
+              .prices()
+              .device(iteration.deviceName())
+              .withReplicas(plan.sizes().gpusPerStage());
+      stages.add(
+          new Stage(
+              stage,
+              device,
+              Iteration.ofStage(chunks, plan, stage),
+              iteration.prices(),
+              StageMemory.of(model, plan, chunks, stage)));
+      tasks.addAll(iteration.tasks());
+    }
+    return new PlanEstimate(program, model, plan, stages, tasks);
+  }
+
+  /** The memory of each stage alone, which is quicker to find than an estimate. */
+  public List<StageMemory> memory(Plan plan, List<Hardware> hardware) {
+    List<Chunk> chunks = chunks(plan, hardware);
+    return IntStream.range(0, plan.sizes().pipeline())
+        .mapToObj(stage -> StageMemory.of(sharded(plan), plan, chunks, stage))
+        .toList();
+  }
+
+  private List<Chunk> chunks(Plan plan, List<Hardware> hardware) {
+    ShardedModel model = sharded(Consistency.checked(plan));
+    IntFunction<double[]> elapsed =
+        chunk ->
+            timings.computeIfAbsent(
+                new Timing(Sharding.Split.of(plan), hardware.get(chunk % plan.sizes().pipeline())),
+                key -> cuts.elapsed(stepSeconds(model, key.hardware)));
+    return cuts.of(plan, elapsed).stream()
+        .map(bounds -> Passes.chunk(model, plan, bounds))
+        .toList();
+  }
+
+  private ShardedModel sharded(Plan plan) {
+    return shards.computeIfAbsent(
+        Sharding.Split.of(plan),
+        split -> {
+          Shard shard = sharding.shard(split);
+          if (!split.trains()) {
+            return new ShardedModel(
+                flow, crossings, shard, List.of(), tensor -> false, program.dispatchedByHost());
+          }
+          GradientFlow found = gradients == null ? new GradientFlow(flow) : gradients;
+          gradients = found;
+          return new ShardedModel(
+              flow,
+              crossings,
+              shard,
+              Backward.of(shard, flow, found),
+              found::reaches,
+              program.dispatchedByHost());
+        });
+  }
+
+  /** The kernels of each step, forward and backward, if one GPU ran them all. */
+  private static double[] stepSeconds(ShardedModel model, Hardware hardware) {
+    Plan alone =
+        Plan.ONE_GPU.with(model.backward().isEmpty() ? Plan.Mode.INFERENCE : Plan.Mode.TRAINING);
+    Chunk whole = Passes.chunk(model, alone, List.of(0, model.flow().steps().size()));
+    StagePrices prices =
+        new StagePrices(
+            hardware,
+            new Routine.Mix().add(whole.forward(), 1).add(whole.backward(), 1).workload(),
+            alone.communication());
+    double[] seconds = new double[whole.endStep()];
+    for (Routine routine : List.of(whole.forward(), whole.backward())) {
+      for (Instruction instruction : routine.instructions()) {
+        if (instruction instanceof Instruction.Run run && run.step() >= 0) {
+          seconds[run.step()] += run.count() * prices.alone(run.element()).seconds();
+        }
+      }
+    }
+    return seconds;
+  }
+}

@@ -1,0 +1,136 @@
+package io.joulegraph.passes.internal.shard;
+
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.flow.Dataflow;
+import io.joulegraph.passes.internal.plan.ImpossiblePlan;
+import io.joulegraph.passes.internal.plan.PlanKey;
+import io.joulegraph.passes.internal.step.Step;
+import io.joulegraph.passes.internal.step.Tensors;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+
+/**
+ * Splits that start at the model's inputs: by tokens over a context, and by samples into
+ * nano-batches.
+ */
+final class InputSplits {
+  /** Token ids come early among the inputs; the hundreds that may follow are caches. */
+  private static final int INPUTS_TRIED = 4;
+
+  private InputSplits() {}
+
+  /** The sequence is the axis of an input that arrives at an attention as its queries. */
+  static Partition byTokens(Dataflow flow, int parts) {
+    long undivided = 0;
+    for (Tensor input : inputs(flow).stream().limit(INPUTS_TRIED).toList()) {
+      Shape shape = Tensors.shape(input);
+      for (int axis = 0; axis < shape.rank(); axis++) {
+        long size = shape.size(axis);
+        boolean divides = size % parts == 0;
+        if (size < 2 || size > Integer.MAX_VALUE) {
+          continue;
+        }
+        Partition partition =
+            split(flow, divides ? parts : (int) size, axis, other -> other.equals(shape));
+        if (splitsQueries(flow, partition)) {
+          if (divides) {
+            return partition;
+          }
+          undivided = size;
+        }
+      }
+    }
+    throw new ImpossiblePlan(
+        PlanKey.CONTEXT_PARALLEL_SIZE,
+        undivided > 0
+            ? "context_parallel_size "
+                + parts
+                + " does not divide the sequence of "
+                + undivided
+                + ". These sizes work: "
+                + divisors(undivided)
+                + "."
+            : "context_parallel_size needs an input whose tokens, two or more, become the queries of an attention, and this model has none."
+                + " Use a longer sequence, or data_parallel_size.");
+  }
+
+  /** The batch is the first axis of the first input. */
+  static Partition bySamples(Dataflow flow, int parts) {
+    long batch =
+        inputs(flow).stream().findFirst().map(input -> Tensors.shape(input).size(0)).orElse(1L);
+    if (batch % parts != 0) {
+      throw new ImpossiblePlan(
+          PlanKey.NANO_BATCHES,
+          "nano_batches "
+              + parts
+              + " does not divide the micro-batch of "
+              + batch
+              + ". Bind a batch that is a multiple of "
+              + parts
+              + " with --dim, or use one of: "
+              + divisors(batch)
+              + ".");
+    }
+    Partition partition = split(flow, parts, 0, shape -> shape.size(0) == batch);
+    for (int index = 0; index < flow.steps().size(); index++) {
+      Step step = flow.steps().get(index);
+      if (flow.isActive(index)
+          && step.isKnown()
+          && step.multiplies()
+          && partition.partsOf(index, step, step.output()) == 1) {
+        throw new ImpossiblePlan(
+            PlanKey.NANO_BATCHES,
+            "the samples of a batch cannot be followed apart as far as "
+                + UserText.quote(step.node().name())
+                + ". Use nano_batches 1.");
+      }
+    }
+    return partition;
+  }
+
+  /** The sizes, up to a few hundred, that divide a number. */
+  static String divisors(long number) {
+    return LongStream.rangeClosed(1, Math.min(number, 256))
+        .filter(size -> number % size == 0)
+        .mapToObj(Long::toString)
+        .collect(Collectors.joining(", "));
+  }
+
+  private static List<Tensor> inputs(Dataflow flow) {
+    return flow.program().inputs().stream()
+        .filter(input -> !input.fixed() && input.shape() != null && Tensors.shape(input).rank() > 0)
+        .toList();
+  }
+
+  private static Partition split(Dataflow flow, int parts, int axis, Predicate<Shape> chosen) {
+    Map<String, Layout> layouts = new HashMap<>();
+    for (Tensor input : inputs(flow)) {
+      if (chosen.test(Tensors.shape(input))) {
+        layouts.put(input.name(), new Layout(axis, 1, false));
+      }
+    }
+    return Propagation.run(
+        flow, parts, Exchange.Group.CONTEXT, layouts, new Propagation.Seeds() {});
+  }
+
+  private static boolean splitsQueries(Dataflow flow, Partition partition) {
+    return partition.splits().entrySet().stream()
+        .anyMatch(
+            entry -> {
+              Step step = flow.steps().get(entry.getKey());
+              Partition.Split split = entry.getValue();
+              return step.is(Family.ATTENTION)
+                  ? split.name() == AttentionAxes.TOKENS
+                  : Dataflow.attends(step)
+                      && split.inputs()[0] != Axes.NONE
+                      && split.inputs()[Dataflow.secondOperand(step)] == Axes.NONE;
+            });
+  }
+}

@@ -1,0 +1,84 @@
+package io.joulegraph.passes.internal.shard;
+
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.step.Step;
+import io.joulegraph.passes.internal.step.Tensors;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One way of splitting every step over some GPUs.
+ *
+ * @param splits by step; absent where the step runs whole and needs no collective
+ * @param notes sentences on what could not be split
+ */
+record Partition(int parts, Map<Integer, Split> splits, List<String> notes) {
+  static final Partition WHOLE = new Partition(1, Map.of(), List.of());
+
+  /**
+   * How one step is split.
+   *
+   * @param name that of the axes, as {@link Axes} has it
+   * @param inputs the split axis of each, or {@link Axes#NONE}; likewise {@code outputs}
+   */
+  record Split(int name, int[] inputs, int[] outputs, List<Exchange> exchanges) {}
+
+  boolean divides(int step) {
+    Split split = splits.get(step);
+    return split != null
+        && IntStream.concat(Arrays.stream(split.inputs), Arrays.stream(split.outputs))
+            .anyMatch(axis -> axis != Axes.NONE);
+  }
+
+  List<Exchange> exchanges(int step) {
+    Split split = splits.get(step);
+    return split == null ? List.of() : split.exchanges;
+  }
+
+  /** The parts that axes of that name are split into at the step. */
+  int partsOf(int step, int name) {
+    Split split = splits.get(step);
+    return split != null && split.name == name ? parts : 1;
+  }
+
+  /** The parts that one of the step's tensors is split into. */
+  int partsOf(int index, Step step, Tensor tensor) {
+    Split split = splits.get(index);
+    if (split == null) {
+      return 1;
+    }
+    int input = step.runs().inputs().indexOf(tensor);
+    return (input >= 0 ? split.inputs[input] : split.outputs[step.runs().outputs().indexOf(tensor)])
+            == Axes.NONE
+        ? 1
+        : parts;
+  }
+
+  /** The step on one GPU's share of its tensors. An axis that does not divide is padded. */
+  Step share(int index, Step step) {
+    Split split = splits.get(index);
+    return split == null
+        ? step
+        : step.on(
+            shares(step.runs().inputs(), split.inputs),
+            shares(step.runs().outputs(), split.outputs));
+  }
+
+  private List<@Nullable Tensor> shares(List<@Nullable Tensor> tensors, int[] axes) {
+    List<@Nullable Tensor> shares = new ArrayList<>(tensors);
+    for (int slot = 0; slot < axes.length; slot++) {
+      Tensor tensor = tensors.get(slot);
+      if (tensor != null && axes[slot] != Axes.NONE) {
+        Shape shape = Tensors.shape(tensor);
+        Shape share = shape.with(axes[slot], (shape.size(axes[slot]) + parts - 1) / parts);
+        shares.set(slot, new Tensor(tensor.name(), tensor.type(), share, tensor.fixed(), null));
+      }
+    }
+    return shares;
+  }
+}

@@ -1,0 +1,129 @@
+package io.joulegraph.passes.internal.shard;
+
+import static io.joulegraph.passes.internal.shard.Axes.NONE;
+import static io.joulegraph.passes.internal.shard.Axes.SUMMED;
+
+import io.joulegraph.graph.internal.Attributes;
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.flow.Dataflow;
+import io.joulegraph.passes.internal.step.Step;
+import io.joulegraph.passes.internal.step.Tensors;
+import java.util.Arrays;
+
+/** The axes of products, convolutions and experts. */
+final class ProductAxes {
+  private ProductAxes() {}
+
+  static Axes product(Step step) {
+    Attributes attributes = step.runs().attributes();
+    int second = Dataflow.secondOperand(step);
+    Shape left = Tensors.shape(step.input(0));
+    Shape right = Tensors.shape(step.input(second));
+    Shape result = Tensors.shape(step.output());
+    boolean packed = attributes.has("K");
+    Axes axes = new Axes(step);
+    if (left.rank() < 2
+        || (right.rank() < 2 && !packed)
+        || attributes.integer("transBatchA", 0) + attributes.integer("transBatchB", 0) != 0) {
+      return axes;
+    }
+    int columns = result.rank() - 1;
+    for (int slot = second + 1; slot < step.runs().inputs().size(); slot++) {
+      Tensor other = step.runs().inputs().get(slot);
+      if (other != null) {
+        axes.input(
+            slot,
+            packed
+                ? new int[] {columns, SUMMED}
+                : AxisRules.broadcastTo(Tensors.shape(other), result));
+      }
+    }
+    return axes.input(0, matrix(left, result, columns - 1, SUMMED, attributes.integer("transA", 0)))
+        .input(
+            second,
+            packed
+                ? new int[] {columns, SUMMED}
+                : matrix(right, result, SUMMED, columns, attributes.integer("transB", 0)))
+        .output(0, AxisRules.inOrder(result.rank()));
+  }
+
+  private static int[] matrix(Shape shape, Shape result, int rows, int columns, long transposed) {
+    int[] names = AxisRules.broadcastTo(shape, result);
+    names[names.length - 2] = transposed == 0 ? rows : columns;
+    names[names.length - 1] = transposed == 0 ? columns : rows;
+    return names;
+  }
+
+  static Axes einsum(Step step) {
+    String[] sides = step.runs().attributes().text("equation", "").replace(" ", "").split("->", -1);
+    Axes axes = new Axes(step);
+    if (sides.length == 2) {
+      String[] operands = sides[0].split(",", -1);
+      for (int slot = 0; slot < operands.length; slot++) {
+        axes.input(slot, letters(operands[slot], step.input(slot)));
+      }
+      axes.output(0, letters(sides[1], step.output()));
+    }
+    return axes;
+  }
+
+  /**
+   * The axes of an ellipsis are named by their distance from its end, which no letter's code is.
+   */
+  private static int[] letters(String subscripts, Tensor tensor) {
+    int dots = subscripts.indexOf("...");
+    String letters = subscripts.replace("...", "");
+    int[] names = new int[Tensors.shape(tensor).rank()];
+    int hidden = names.length - letters.length();
+    Arrays.setAll(
+        names,
+        axis ->
+            dots < 0 || axis < dots
+                ? letters.charAt(axis)
+                : axis < dots + hidden ? dots + hidden - axis : letters.charAt(axis - hidden));
+    return names;
+  }
+
+  static Axes convolution(Step step) {
+    int second = Dataflow.secondOperand(step);
+    long groups = step.runs().attributes().integer("group", 1);
+    boolean depthwise = groups > 1 && groups == Tensors.shape(step.input(0)).size(1);
+    Axes axes = new Axes(step);
+    if (!(step.is("Conv") || step.is("FusedConv")) || (groups > 1 && !depthwise)) {
+      return axes.input(0, 0).output(0, 0);
+    }
+    return axes.input(0, 0, depthwise ? 1 : SUMMED)
+        .input(second, 1, depthwise ? NONE : SUMMED)
+        .input(2, 1)
+        .input(3, 0, 1)
+        .output(0, 0, 1);
+  }
+
+  /** Tokens pass through. The width inside a whole block of experts is summed over. */
+  static Axes experts(Step step) {
+    Shape input = Tensors.shape(step.input(0));
+    int[] tokens = AxisRules.inOrder(input.rank() - 1);
+    Axes axes = new Axes(step);
+    if (step.is("GroupedMatMul")) {
+      int columns = Tensors.shape(step.output()).rank() - 1;
+      int[] left = Arrays.copyOf(tokens, input.rank());
+      left[tokens.length] = SUMMED;
+      boolean transposed = step.runs().attributes().integer("transB", 0) != 0;
+      return axes.input(0, left)
+          .input(1, NONE, transposed ? columns : SUMMED, transposed ? SUMMED : columns)
+          .input(2, tokens)
+          .output(0, AxisRules.inOrder(columns + 1));
+    }
+    for (int slot = 2; slot < step.runs().inputs().size(); slot++) {
+      Tensor weight = step.runs().inputs().get(slot);
+      if (weight != null && Tensors.shape(weight).rank() == 3) {
+        boolean inward = Tensors.shape(weight).size(1) == input.size(-1);
+        axes.input(slot, NONE, inward ? NONE : SUMMED, inward ? SUMMED : NONE);
+      }
+    }
+    return axes.input(0, tokens)
+        .input(1, tokens.length == Tensors.shape(step.input(1)).rank() - 1 ? tokens : new int[0])
+        .output(0, tokens);
+  }
+}

@@ -1,0 +1,171 @@
+package io.joulegraph.passes.internal.shard;
+
+import static io.joulegraph.passes.internal.shard.Axes.NONE;
+
+import io.joulegraph.cost.element.Attention;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.flow.Dataflow;
+import io.joulegraph.passes.internal.plan.ImpossiblePlan;
+import io.joulegraph.passes.internal.plan.PlanKey;
+import io.joulegraph.passes.internal.step.Step;
+import io.joulegraph.passes.internal.step.Tensors;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * Tensor parallelism. A product whose input is whole splits its weight by columns, and the largest
+ * embedding table is split by rows; the rest follows by propagation.
+ */
+final class WeightSplits implements Propagation.Seeds {
+  private static final int LARGEST_SUGGESTED = 128;
+
+  private final Dataflow flow;
+  private final List<Optional<Attention>> attentions;
+  private final int parts;
+  private final long vocabulary;
+
+  /** Tensors that were gathered because their heads do not divide, with the number of those. */
+  private final Map<String, Long> undivided = new HashMap<>();
+
+  private String refusal = "";
+  private boolean started;
+  private boolean padded;
+
+  private WeightSplits(Dataflow flow, List<Optional<Attention>> attentions, int parts) {
+    this.flow = flow;
+    this.attentions = attentions;
+    this.parts = parts;
+    vocabulary = flow.steps().stream().mapToLong(this::tableRows).max().orElse(0);
+  }
+
+  /** The attentions are those of the steps, on whole tensors. */
+  static Partition over(Dataflow flow, List<Optional<Attention>> attentions, int parts) {
+    WeightSplits splits = new WeightSplits(flow, attentions, parts);
+    Partition partition = splits.propagate();
+    if (!splits.works()) {
+      String sizes =
+          IntStream.rangeClosed(1, LARGEST_SUGGESTED)
+              .filter(size -> size == 1 || works(flow, attentions, size))
+              .mapToObj(Integer::toString)
+              .collect(Collectors.joining(", "));
+      throw new ImpossiblePlan(
+          PlanKey.TENSOR_PARALLEL_SIZE,
+          "tensor_parallel_size "
+              + parts
+              + (splits.refusal.isEmpty()
+                  ? " finds no weight with that many columns to split"
+                  : splits.refusal)
+              + ". These sizes work: "
+              + sizes
+              + ".");
+    }
+    List<String> notes = new ArrayList<>(partition.notes());
+    if (splits.padded) {
+      notes.add("Weights whose size is no multiple of tensor_parallel_size are padded to one.");
+    }
+    return new Partition(parts, partition.splits(), notes);
+  }
+
+  private static boolean works(Dataflow flow, List<Optional<Attention>> attentions, int parts) {
+    WeightSplits splits = new WeightSplits(flow, attentions, parts);
+    splits.propagate();
+    return splits.works();
+  }
+
+  private boolean works() {
+    return started && refusal.isEmpty();
+  }
+
+  private Partition propagate() {
+    return Propagation.run(flow, parts, Exchange.Group.TENSOR, Map.of(), this);
+  }
+
+  @Override
+  public int start(Step step, Axes axes) {
+    if (vocabulary > 0 && tableRows(step) == vocabulary) {
+      return split(Axes.SUMMED, vocabulary);
+    }
+    if (step.is(Family.ATTENTION)) {
+      started = true;
+      return AttentionAxes.HEADS;
+    }
+    if (!step.multiplies() || step.runs().inputs().size() < 2) {
+      return NONE;
+    }
+    boolean block = step.is(Family.MIXTURE_OF_EXPERTS) && !step.is("GroupedMatMul");
+    int slot = block ? 2 : Dataflow.secondOperand(step);
+    Tensor weight = step.input(slot);
+    for (int axis = 0; weight.fixed() && axis < Tensors.shape(weight).rank(); axis++) {
+      int name = axes.name(slot, axis);
+      if (name != NONE && axes.inInputs(name)[0] == NONE) {
+        return split(name, Tensors.shape(weight).size(axis));
+      }
+    }
+    return NONE;
+  }
+
+  private int split(int name, long size) {
+    if (size < parts) {
+      return NONE;
+    }
+    started = true;
+    padded |= size % parts != 0;
+    return name;
+  }
+
+  private long tableRows(Step step) {
+    boolean looksUp =
+        (step.is("Gather") || step.is("GatherBlockQuantized"))
+            && !step.isFixed()
+            && flow.weight(step.input(0)) != null
+            && Tensors.shape(step.input(0)).rank() == 2
+            && step.runs().attributes().integer("axis", 0) == 0;
+    return looksUp ? Tensors.shape(step.input(0)).size(0) : 0;
+  }
+
+  @Override
+  public void undivided(Step step, long heads) {
+    if (heads > 0) {
+      undivided.put(step.output().name(), heads);
+    }
+  }
+
+  @Override
+  public void visited(int index, Step step, int name) {
+    attentions
+        .get(index)
+        .ifPresent(
+            attention -> {
+              requireDivided(step, attention.heads(), true);
+              requireDivided(step, attention.keyValueHeads(), false);
+            });
+    List<Tensor> inputs = undivided.isEmpty() ? List.of() : Tensors.present(step.runs().inputs());
+    for (int slot = 0; slot < inputs.size(); slot++) {
+      Long heads = undivided.get(inputs.get(slot).name());
+      if (heads != null && Dataflow.attends(step)) {
+        requireDivided(step, heads, slot == 0);
+      } else if (heads != null && !step.multiplies()) {
+        Tensors.present(step.runs().outputs())
+            .forEach(output -> undivided.put(output.name(), heads));
+      }
+    }
+  }
+
+  /** Several GPUs may share a head of keys and values, but not one of queries. */
+  private void requireDivided(Step step, long heads, boolean queries) {
+    if (refusal.isEmpty() && heads % parts != 0 && (queries || parts % heads != 0)) {
+      refusal =
+          " does not divide the "
+              + heads
+              + (queries ? " attention heads at " : " key-value heads at ")
+              + UserText.quote(step.node().name());
+    }
+  }
+}

@@ -1,0 +1,46 @@
+package io.joulegraph.api.internal;
+
+import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.context.Regime;
+import io.joulegraph.passes.internal.LoweredProgram;
+import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.RuntimeKind;
+import io.joulegraph.passes.internal.plan.DevicePlan;
+import io.joulegraph.passes.internal.plan.Plan;
+import io.joulegraph.passes.internal.plan.PlanSettings;
+import io.joulegraph.passes.internal.schedule.PlanEstimate;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The plan of an analysis.
+ *
+ * @param given what the user set, without what the model's annotations add
+ */
+public record Planned(PlanSettings given, PlanEstimate estimate, List<String> assumptions) {
+  static Planned of(
+      LoadedModel model,
+      LoweredProgram program,
+      Pipeline pipeline,
+      Target target,
+      PlanSettings given) {
+    Optional<DevicePlan> annotated = DevicePlan.of(model.model(), program.program(), given);
+    if (pipeline.runtime() == RuntimeKind.FUSED) {
+      throw new BadInputException("a plan needs the runtime graph or eager.");
+    }
+    if (target.regime() != Regime.NULL) {
+      throw new BadInputException(
+          "a plan is estimated without context. Leave out --context, or the plan.");
+    }
+    PlanSettings settings =
+        annotated.map(DevicePlan::settings).orElse(PlanSettings.NONE).overriddenBy(given);
+    Plan plan = settings.plan();
+    return new Planned(
+        given,
+        settings.located(
+            () ->
+                Planning.planner(program, pipeline)
+                    .estimate(plan, Planning.hardware(plan, target))),
+        annotated.map(DevicePlan::assumption).stream().toList());
+  }
+}
