@@ -1,5 +1,6 @@
 package io.joulegraph.graph.internal;
 
+import io.joulegraph.graph.internal.rule.Definition;
 import java.util.List;
 
 /** The value of a node's attribute. A single number or text is a list of one. */
@@ -21,6 +22,9 @@ public sealed interface Attribute {
 
   /** TYPE_PROTO. */
   record OfType(DeclaredType type) implements Attribute {}
+
+  /** What an operator of another framework stands for. */
+  record Defined(Definition definition) implements Attribute {}
 
   /** Inside a function: the caller's attribute of that name. */
   record Reference(String name) implements Attribute {}

@@ -1,5 +1,6 @@
 package io.joulegraph.graph.internal.infer;
 
+import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.DeclaredType;
 import io.joulegraph.graph.internal.Graph;
@@ -14,6 +15,7 @@ import io.joulegraph.graph.internal.program.Family;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.graph.internal.rule.Call;
+import io.joulegraph.graph.internal.rule.Definition;
 import io.joulegraph.graph.internal.rule.Operator;
 import io.joulegraph.graph.internal.rule.Undecided;
 import io.joulegraph.graph.internal.rule.Value;
@@ -189,6 +191,10 @@ final class Evaluator {
     Node node = site.node();
     Trace.Mark mark = trace.mark();
     try {
+      if (node.attributes().byName().get(Definition.ATTRIBUTE) instanceof Attribute.Defined by) {
+        Spelling.run(this, site, by.definition());
+        return;
+      }
       switch (node.domain().isEmpty() ? node.operator() : "") {
         case "If" -> Branches.choose(this, site);
         case "Loop" -> Loops.loop(this, site);

@@ -79,7 +79,9 @@ public final class Reductions {
     Shape shape = call.shape(0, 1);
     if (shape.rank() > 1) {
       call.requireEqual(
-          shape.size(1), call.shape(1, 1).size(0), "the channels of the input and of the scale");
+          shape.size(call.flag("channels_last") ? -1 : 1),
+          call.shape(1, 1).size(0),
+          "the channels of the input and of the scale");
     }
     Value statistic = Value.of(call.type(3), call.shape(3));
     return List.of(Value.of(call.type(0), shape), statistic, statistic, statistic, statistic);
