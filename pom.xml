@@ -23,11 +23,13 @@
     <module>cost-model</module>
     <module>graph</module>
     <module>onnx-frontend</module>
+    <module>samediff-frontend</module>
     <module>passes</module>
     <module>plugin/api</module>
     <module>plugin/report</module>
     <module>plugin/cli</module>
     <module>plugin/maven</module>
+    <module>plugin/samediff</module>
   </modules>
 
   <properties>
@@ -59,6 +61,11 @@
       <dependency>
         <groupId>io.joulegraph</groupId>
         <artifactId>joulegraph-onnx-frontend</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.joulegraph</groupId>
+        <artifactId>joulegraph-samediff-frontend</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

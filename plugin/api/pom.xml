@@ -24,6 +24,10 @@
     </dependency>
     <dependency>
       <groupId>io.joulegraph</groupId>
+      <artifactId>joulegraph-samediff-frontend</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.joulegraph</groupId>
       <artifactId>joulegraph-test-support</artifactId>
     </dependency>
   </dependencies>

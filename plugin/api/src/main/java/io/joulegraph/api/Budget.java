@@ -81,6 +81,10 @@ public final class Budget {
       this.check = check;
     }
 
+    List<Limit> limits() {
+      return check.limits();
+    }
+
     public boolean passed() {
       return check.passed();
     }

@@ -63,10 +63,14 @@ public final class JouleGraph {
     this.confidence = confidence;
   }
 
-  /** Reads the graph of an ONNX file, without its weights. */
+  /** Reads the graph of an ONNX or SameDiff file, without its weights. */
   public static JouleGraph load(Path file) {
+    return of(LoadedModel.read(file));
+  }
+
+  static JouleGraph of(LoadedModel model) {
     return new JouleGraph(
-        LoadedModel.read(file),
+        model,
         Pipeline.DEFAULT,
         null,
         OperatingPoint.DEFAULT,

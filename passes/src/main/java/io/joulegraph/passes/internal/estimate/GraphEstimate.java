@@ -39,6 +39,11 @@ public record GraphEstimate(
     return exactMacs.longValueExact();
   }
 
+  /** The same whole, divided otherwise. */
+  public GraphEstimate withNodes(List<NodeEstimate> regrouped) {
+    return new GraphEstimate(term, totals, exactMacs, memory, regrouped, overheads, assumptions);
+  }
+
   public List<NodeEstimate> unpriced() {
     return nodes.stream().filter(node -> !node.isPriced()).toList();
   }

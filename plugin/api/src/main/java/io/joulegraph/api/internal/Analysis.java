@@ -35,6 +35,10 @@ public record Analysis(
     GraphEstimate estimate,
     Optional<ContextSummary> context,
     Optional<Planned> plan) {
+  public Analysis {
+    estimate = model.reported(estimate);
+  }
+
   /** On one GPU, whatever the model says of devices. */
   public static Analysis run(
       LoadedModel model, Pipeline pipeline, Target target, Confidence confidence) {

@@ -18,6 +18,8 @@ import io.joulegraph.passes.internal.budget.Limit;
 import io.joulegraph.passes.internal.estimate.Cost;
 import io.joulegraph.passes.internal.estimate.GraphEstimate;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
+import io.joulegraph.samediff.internal.AnnotationText;
+import io.joulegraph.samediff.internal.file.SameDiffFile;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -50,6 +52,10 @@ public final class Annotating {
     LoadedModel model = analysis.model();
 
     AtomicFile.checkWritable(output);
+    if (model.kind() != LoadedModel.Kind.ONNX) {
+      writeSameDiff(analysis, budget, output);
+      return List.of();
+    }
     Annotating annotating = new Annotating(analysis.estimate());
     annotating.annotate(model.model().graph());
     Annotations annotations = new Annotations(onModel(analysis, budget), annotating.byNodeId);
@@ -72,6 +78,36 @@ public final class Annotating {
               + FileErrors.reason(e)
               + ".",
           e);
+    }
+  }
+
+  /** The same keys for a SameDiff graph, whose operators have unique names. */
+  public static AnnotationText text(Analysis analysis, List<Limit> budget) {
+    Annotating annotating = new Annotating(analysis.estimate());
+    Map<String, Map<String, String>> byOperator = new LinkedHashMap<>();
+    for (Node node : analysis.model().model().graph().nodes()) {
+      byOperator.put(node.name(), onNode(annotating.byOrigin.getOrDefault(node.id(), List.of())));
+    }
+    return new AnnotationText(onModel(analysis, budget), byOperator);
+  }
+
+  private static void writeSameDiff(Analysis analysis, List<Limit> budget, Path output) {
+    LoadedModel model = analysis.model();
+    if (model.kind() == LoadedModel.Kind.SAMEDIFF_IN_MEMORY) {
+      throw new BadInputException(
+          "The graph is in memory. Call SameDiffEnergy.annotate(graph, estimate), then save the graph.");
+    }
+    AnnotationText text = text(analysis, budget);
+    try {
+      SameDiffFile saved =
+          SameDiffFile.at(model.file())
+              .orElseThrow(
+                  () ->
+                      new BadInputException(
+                          model.file() + " has changed since it was read. Estimate it again."));
+      AtomicFile.write(output, channel -> saved.annotate(text, channel));
+    } catch (GraphException e) {
+      throw new BadInputException(requireNonNull(e.getMessage()), e);
     }
   }
 

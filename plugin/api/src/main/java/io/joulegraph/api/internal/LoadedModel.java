@@ -10,19 +10,52 @@ import io.joulegraph.onnx.internal.OnnxReader;
 import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
+import io.joulegraph.passes.internal.estimate.GraphEstimate;
 import io.joulegraph.passes.internal.fusion.FusedPrograms;
 import io.joulegraph.passes.internal.lower.CustomOperators;
+import io.joulegraph.samediff.internal.SameDiffGraph;
+import io.joulegraph.samediff.internal.file.SameDiffFile;
 import java.nio.file.Path;
+import java.util.Optional;
 import java.util.function.Supplier;
 
 /** A model and the file that it came from. Errors from here on name that file. */
-public record LoadedModel(Path file, Model model) {
+public record LoadedModel(Path file, Model model, Kind kind) {
+  /** Where the model came from. One in memory has a description in place of a file. */
+  public enum Kind {
+    ONNX,
+    SAMEDIFF,
+    SAMEDIFF_IN_MEMORY
+  }
+
+  /** The kind of file is told by its content, whatever its name. */
   public static LoadedModel read(Path file) {
     try {
-      return new LoadedModel(file, OnnxReader.read(file));
+      Optional<SameDiffFile> saved = SameDiffFile.at(file);
+      return saved.isPresent()
+          ? new LoadedModel(file, saved.get().read().toModel(), Kind.SAMEDIFF)
+          : new LoadedModel(file, OnnxReader.read(file), Kind.ONNX);
     } catch (GraphException e) {
-      throw new BadInputException(requireNonNull(e.getMessage()), e);
+      String message = requireNonNull(e.getMessage());
+      boolean meantSameDiff = file.toString().endsWith(".fb");
+      throw new BadInputException(
+          meantSameDiff
+              ? message.replaceFirst(
+                  "not an? (binary )?ONNX model", "not a SameDiff graph or an ONNX model")
+              : message,
+          e);
     }
+  }
+
+  public static LoadedModel inMemory(SameDiffGraph graph) {
+    return new LoadedModel(Path.of("SameDiff graph"), graph.toModel(), Kind.SAMEDIFF_IN_MEMORY);
+  }
+
+  /** The estimate with one result for each of the user's own operators. */
+  GraphEstimate reported(GraphEstimate estimate) {
+    return kind == Kind.ONNX
+        ? estimate
+        : estimate.withNodes(WholeOperators.of(model.graph(), estimate.nodes()));
   }
 
   public LoweredProgram lower(Pipeline pipeline) {

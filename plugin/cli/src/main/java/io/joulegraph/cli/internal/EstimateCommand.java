@@ -24,7 +24,9 @@ import picocli.CommandLine.Parameters;
     footer =
         "  joulegraph estimate bert.onnx --gpu h100 --dtype bf16 --dim batch=8 --dim sequence=512")
 final class EstimateCommand implements Callable<Integer> {
-  @Parameters(paramLabel = "MODEL", description = "An ONNX file. Its weights need not be there.")
+  @Parameters(
+      paramLabel = "MODEL",
+      description = "An ONNX or SameDiff file. Its weights need not be there.")
   Path model = Path.of("");
 
   @Mixin TargetOptions targetOptions = new TargetOptions();

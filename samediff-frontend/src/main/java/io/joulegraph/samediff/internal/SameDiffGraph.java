@@ -1,0 +1,112 @@
+package io.joulegraph.samediff.internal;
+
+import io.joulegraph.graph.internal.Attribute;
+import io.joulegraph.graph.internal.Attributes;
+import io.joulegraph.graph.internal.DeclaredType;
+import io.joulegraph.graph.internal.Graph;
+import io.joulegraph.graph.internal.Model;
+import io.joulegraph.graph.internal.Node;
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.StoredTensor;
+import io.joulegraph.graph.internal.rule.Definition;
+import io.joulegraph.samediff.internal.operators.Translation;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * A SameDiff graph without its weights.
+ *
+ * @param losses the variables marked as losses
+ */
+public record SameDiffGraph(
+    List<Variable> variables,
+    List<Invocation> invocations,
+    List<String> losses,
+    AnnotationText annotations) {
+  private static final String DOMAIN = "org.nd4j";
+
+  /** Each invocation is the node of the same place, name and operator. */
+  public Model toModel() {
+    List<String> inputs = new ArrayList<>();
+    Map<String, StoredTensor> initializers = new LinkedHashMap<>();
+    Map<String, DeclaredType> declared = new LinkedHashMap<>();
+    for (Variable variable : variables) {
+      List<Long> sizes = variable.sizes();
+      if (variable.kind() == Variable.Kind.PLACEHOLDER || sizes == null) {
+        inputs.add(variable.name());
+        declared.put(
+            variable.name(),
+            new DeclaredType.OfTensor(variable.type(), sizes == null ? null : dimensions(sizes)));
+      } else {
+        Shape shape = Shape.of(sizes.stream().mapToLong(Long::longValue).toArray());
+        initializers.put(
+            variable.name(), new StoredTensor(variable.type(), shape, variable.values()));
+      }
+    }
+    return new Model(
+        new Graph(inputs, results(), nodes(), initializers, declared),
+        List.of(),
+        Map.of(),
+        annotations.onGraph());
+  }
+
+  private List<Node> nodes() {
+    // Training changes the weights on every step, so nothing made from them can be computed ahead.
+    Set<String> trained = new HashSet<>();
+    if (invocations.stream().anyMatch(Invocation::isGradient)) {
+      variables.stream()
+          .filter(variable -> variable.kind() == Variable.Kind.WEIGHT)
+          .forEach(variable -> trained.add(variable.name()));
+    }
+    List<Node> nodes = new ArrayList<>();
+    for (Invocation call : invocations) {
+      boolean varies = call.isGradient() || call.inputs().stream().anyMatch(trained::contains);
+      Attributes attributes =
+          new Attributes(
+              Map.of(Definition.ATTRIBUTE, new Attribute.Defined(new Translation(call, varies))));
+      // A merge closes a loop, which would be a cycle. It is unpriced whatever it reads.
+      List<String> inputs = call.operator().equals("merge") ? List.of() : call.inputs();
+      nodes.add(
+          new Node(
+              nodes.size(),
+              call.name(),
+              DOMAIN,
+              call.operator(),
+              inputs,
+              call.outputs(),
+              attributes,
+              scope(call.name())));
+    }
+    return nodes;
+  }
+
+  /** SameDiff has no list of outputs: whatever no operator reads is one. */
+  private List<String> results() {
+    Set<String> read = new HashSet<>();
+    invocations.forEach(call -> read.addAll(call.inputs()));
+    losses.forEach(read::remove);
+    return invocations.stream()
+        .flatMap(call -> call.outputs().stream())
+        .filter(name -> !read.contains(name))
+        .toList();
+  }
+
+  /** Name scopes are the parts of a name before its last slash. */
+  private static List<String> scope(String name) {
+    String[] parts = name.split("/", -1);
+    return Arrays.stream(parts, 0, parts.length - 1).filter(part -> !part.isEmpty()).toList();
+  }
+
+  /** SameDiff names no axis. A first one is the batch, unless a second dynamic one could be. */
+  private static List<DeclaredType.Dimension> dimensions(List<Long> sizes) {
+    boolean batched = sizes.size() > 1 && sizes.stream().skip(1).allMatch(size -> size >= 0);
+    DeclaredType.Dimension dynamic =
+        batched ? new DeclaredType.Symbol("batch") : new DeclaredType.Unnamed();
+    return sizes.stream().map(size -> size < 0 ? dynamic : new DeclaredType.Fixed(size)).toList();
+  }
+}
