@@ -7,7 +7,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** A dimension whose name is arithmetic on other names, such as {@code past+2*(s0//4)}. */
-final class Expression {
+public final class Expression {
   /** Also bounds the depth of the parser. */
   private static final int LONGEST = 400;
 
@@ -23,7 +23,7 @@ final class Expression {
   }
 
   /** The names that a symbol is computed from; empty unless it is arithmetic. */
-  static List<String> names(String symbol) {
+  public static List<String> names(String symbol) {
     if (symbol.length() > LONGEST || symbol.chars().noneMatch(c -> "+-*/%(".indexOf(c) >= 0)) {
       return List.of();
     }

@@ -4,6 +4,7 @@ import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.Totals;
 import java.util.List;
+import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,9 +44,34 @@ public record Cost(
     if (running.size() <= 1) {
       return running.isEmpty() ? NOTHING : running.get(0);
     }
-    return of(
-        new Term.Sequence(running.stream().map(Cost::term).toList()),
-        running.stream().mapToLong(Cost::macs).reduce(0, Math::addExact));
+    return with(new Term.Sequence(running.stream().map(Cost::term).toList()), running, 1);
+  }
+
+  /** The cost of that many runs. */
+  public Cost times(long count) {
+    return source == null || count == 1 ? this : with(term.repeat(count), List.of(this), count);
+  }
+
+  /**
+   * Only the uncertainty comes from the term: under a plan it covers all devices, but the time is
+   * one's.
+   */
+  private static Cost with(Term term, List<Cost> parts, long count) {
+    Cost composed =
+        of(
+            term,
+            Math.multiplyExact(
+                count, parts.stream().mapToLong(Cost::macs).reduce(0, Math::addExact)));
+    ToDoubleFunction<ToDoubleFunction<Cost>> sum =
+        figure -> (double) count * parts.stream().mapToDouble(figure).sum();
+    return new Cost(
+        term,
+        sum.applyAsDouble(Cost::staticJoules),
+        sum.applyAsDouble(Cost::dynamicJoules),
+        sum.applyAsDouble(Cost::seconds),
+        composed.varianceJoules2,
+        composed.macs,
+        composed.source);
   }
 
   public double energyJoules() {

@@ -2,11 +2,13 @@ package io.joulegraph.api.internal;
 
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Interval;
+import io.joulegraph.cost.calculus.Samples;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.internal.ContextSummary;
 import io.joulegraph.cost.library.LibraryPrices;
 import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.context.PassInContext;
@@ -146,12 +148,32 @@ public record Analysis(
   /** The most that a meter can read on all the GPUs together. */
   public double powerCeilingWatts() {
     return plan.map(planned -> planned.estimate().powerCeilingWatts())
-        .orElse(prices.powerLimitWatts());
+        .orElse(prices.powerLimitWatts() * (double) estimate.totals().devices());
   }
 
   /** A short kernel may draw more than the limit, but the board and its meter smooth that out. */
   public double peakPowerWatts() {
     return Math.min(estimate.totals().peakPowerWatts(), powerCeilingWatts());
+  }
+
+  /** The first axis of the first input, over all micro-batches and replicas. */
+  public long samples() {
+    long batch =
+        program.program().inputs().stream()
+            .findFirst()
+            .map(Tensor::shape)
+            .filter(shape -> shape.rank() > 1)
+            .map(shape -> Math.max(1, shape.size(0)))
+            .orElse(1L);
+    return plan.map(planned -> planned.estimate().plan())
+        .map(used -> batch * used.pipelining().microBatches() * used.sizes().data())
+        .orElse(batch);
+  }
+
+  /** Simulated runs. */
+  public Samples sample(int runs, long seed) {
+    return plan.map(planned -> planned.estimate().schedule().sample(runs, seed))
+        .orElseGet(() -> estimate.term().sample(runs, seed));
   }
 
   public Interval intervalJoules() {

@@ -1,5 +1,6 @@
 package io.joulegraph.api.internal;
 
+import io.joulegraph.passes.internal.RuntimeKind;
 import io.joulegraph.passes.internal.budget.Limit;
 import io.joulegraph.passes.internal.budget.Quantity;
 import io.joulegraph.passes.internal.decide.Alternative;
@@ -23,6 +24,13 @@ public record Remedy(Alternative alternative, boolean passes) {
   public static List<Remedy> of(BudgetCheck check) {
     Analysis analysis = check.analysis();
     List<Remedy> remedies = new ArrayList<>();
+    if (analysis.plan().isEmpty()) {
+      remedies.add(
+          remedy(
+              "--runtime fused",
+              analysis.through(analysis.pipeline().withRuntime(RuntimeKind.FUSED)),
+              check));
+    }
 
     double timeLimit =
         check.limits().stream()

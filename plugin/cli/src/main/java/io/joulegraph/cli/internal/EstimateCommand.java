@@ -3,15 +3,21 @@ package io.joulegraph.cli.internal;
 import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.api.internal.Planning;
+import io.joulegraph.api.internal.Serving;
 import io.joulegraph.api.internal.Target;
+import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.report.internal.EstimateReport;
+import io.joulegraph.report.internal.Section;
+import io.joulegraph.report.internal.ServingSection;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -41,10 +47,9 @@ final class EstimateCommand implements Callable<Integer> {
       description = "Write the annotated model. It may be the input.")
   @Nullable Path output;
 
-  @Option(
-      names = "--allow-partial",
-      description = "Exit with 0, not 3, when some nodes are unpriced.")
-  boolean allowPartial;
+  @Mixin ServingOptions servingOptions = new ServingOptions();
+  @Mixin SamplingOptions samplingOptions = new SamplingOptions();
+  @Mixin PartialOption partialOption = new PartialOption();
 
   @Override
   public Integer call() {
@@ -55,17 +60,25 @@ final class EstimateCommand implements Callable<Integer> {
             () ->
                 plan.flatMap(Planning::firstGpu)
                     .map(gpu -> new Target(gpu, OperatingPoint.DEFAULT)));
-    Analysis analysis =
-        Analysis.run(
-            LoadedModel.read(model), pipeline, target, confidenceOption.confidence(), plan);
+    if (output != null && servingOptions.servesRequests()) {
+      throw new BadInputException(
+          "annotations describe one pass, not a request. Leave out --output, or --prompt-tokens and --output-tokens.");
+    }
+    LoadedModel loaded = LoadedModel.read(model);
+    Function<Pipeline, Analysis> run =
+        passes -> Analysis.run(loaded, passes, target, confidenceOption.confidence(), plan);
+    Optional<Serving> serving = servingOptions.serve(loaded, pipeline, run);
+    Analysis analysis = serving.map(Serving::analysis).orElseGet(() -> run.apply(pipeline));
+    List<Section> sections = new ArrayList<>();
+    serving.map(ServingSection::new).ifPresent(sections::add);
+    servingOptions
+        .rates(analysis, serving.map(Serving::requests).orElse(analysis.samples()))
+        .ifPresent(sections::add);
+    samplingOptions.draw(analysis::sample).ifPresent(sections::add);
     if (output != null) {
       outputOptions.annotate(analysis, List.of(), output);
     }
-    outputOptions.print(new EstimateReport(analysis));
-    if (analysis.estimate().isPartial()) {
-      outputOptions.note("joulegraph: some nodes are unpriced, so the result is a lower bound.");
-      return allowPartial ? ExitStatus.DONE : ExitStatus.PARTIAL;
-    }
-    return ExitStatus.DONE;
+    outputOptions.print(new EstimateReport(analysis, sections));
+    return partialOption.status(analysis.estimate().isPartial(), outputOptions);
   }
 }

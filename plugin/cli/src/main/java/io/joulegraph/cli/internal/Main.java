@@ -75,6 +75,7 @@ public final class Main {
     Map<String, Supplier<Object>> commands = new LinkedHashMap<>();
     commands.put("estimate", EstimateCommand::new);
     commands.put("check", CheckCommand::new);
+    commands.put("compare", CompareCommand::new);
     commands.put("calibrate", CalibrateCommand::new);
     commands.put("compose", ComposeCommand::new);
     commands.put("fuse", FuseCommand::new);

@@ -1,12 +1,14 @@
 package io.joulegraph.cli.internal;
 
+import io.joulegraph.cost.BadInputException;
 import io.joulegraph.passes.internal.plan.PlanKey;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Option;
@@ -18,7 +20,7 @@ final class PlanOptions {
       names = "--plan",
       paramLabel = "FILE",
       description = "A parallelism plan. The options for its keys override it.")
-  @Nullable Path file;
+  List<Path> files = new ArrayList<>();
 
   private final Map<PlanKey, OptionSpec> options = new EnumMap<>(PlanKey.class);
 
@@ -50,7 +52,22 @@ final class PlanOptions {
 
   /** A file replaces the stored plan, and keys override either. */
   Optional<PlanSettings> settings(Optional<PlanSettings> stored) {
-    Optional<PlanSettings> settings = file == null ? stored : Optional.of(PlanSettings.read(file));
+    if (files.size() > 1) {
+      throw new BadInputException(
+          "--plan is given more than once. Use 'joulegraph compare' for several plans.");
+    }
+    return files.isEmpty() ? overridden(stored) : each().get(0);
+  }
+
+  /** One for each file; with no file, the keys alone. */
+  List<Optional<PlanSettings>> each() {
+    return files.isEmpty()
+        ? List.of(overridden(Optional.empty()))
+        : files.stream().map(file -> overridden(Optional.of(PlanSettings.read(file)))).toList();
+  }
+
+  private Optional<PlanSettings> overridden(Optional<PlanSettings> base) {
+    Optional<PlanSettings> settings = base;
     for (Map.Entry<PlanKey, OptionSpec> option : options.entrySet()) {
       String text = option.getValue().getValue();
       if (text != null) {

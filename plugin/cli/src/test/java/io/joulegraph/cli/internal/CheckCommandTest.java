@@ -47,7 +47,7 @@ class CheckCommandTest {
   @Test
   void aFailureShowsWhereTheEnergyGoesAndWhatWouldRecoverIt() {
     assertThat(check("--max-energy", "1mJ").out())
-        .contains("FAIL", "Costliest nodes", "--clock ", "not enough");
+        .contains("FAIL", "Costliest nodes", "--runtime fused", "--clock ", "not enough");
   }
 
   @Test

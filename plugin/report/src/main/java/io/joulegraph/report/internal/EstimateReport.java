@@ -9,13 +9,18 @@ import io.joulegraph.passes.internal.estimate.GraphEstimate;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import io.joulegraph.passes.internal.estimate.Overhead;
 import io.joulegraph.passes.internal.estimate.Share;
+import java.util.List;
 import java.util.TreeMap;
 
 /** The result of {@code estimate}. */
-public record EstimateReport(Analysis analysis) implements Report {
+public record EstimateReport(Analysis analysis, List<Section> sections) implements Report {
+  public EstimateReport(Analysis analysis) {
+    this(analysis, List.of());
+  }
+
   @Override
   public String text() {
-    return new EstimateText(analysis).screen();
+    return new EstimateText(analysis).screen(sections);
   }
 
   @Override
@@ -76,6 +81,7 @@ public record EstimateReport(Analysis analysis) implements Report {
               }
             })
         .texts("assumptions", analysis.assumptions());
+    sections.forEach(section -> section.json(json));
     analysis.plan().ifPresent(planned -> new PlanSection(planned.estimate()).json(json));
     analysis
         .context()

@@ -38,7 +38,7 @@ final class EstimateText {
     this.total = estimate.totals().energyJoules();
   }
 
-  String screen() {
+  String screen(List<Section> sections) {
     Table breakdown = new Table("nrrrr");
     operators(breakdown);
     layers(breakdown);
@@ -49,6 +49,7 @@ final class EstimateText {
         + plan.map(section -> "\n" + section.headline()).orElse("")
         + "\n\n"
         + summary()
+        + sections.stream().map(Section::text).collect(Collectors.joining())
         + analysis.context().map(summary -> new ContextSection(summary, total).text()).orElse("")
         + plan.map(PlanSection::text).orElse("")
         + breakdown

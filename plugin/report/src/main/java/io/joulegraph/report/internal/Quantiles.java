@@ -6,10 +6,10 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** Simulated runs, as results show them. */
-public record Quantiles(Samples samples, long seed) {
+public record Quantiles(Samples samples, long seed) implements Section {
   private static final List<Double> SHARES = List.of(0.01, 0.025, 0.05, 0.5, 0.95, 0.975, 0.99);
 
-  /** A block that starts with a blank line. */
+  @Override
   public String text() {
     Table table = new Table("l" + "r".repeat(SHARES.size())).row();
     row(table, samples.count() + " samples", share -> Units.plain(100 * share) + "%");
@@ -22,7 +22,7 @@ public record Quantiles(Samples samples, long seed) {
     table.row(Stream.concat(Stream.of(heading), SHARES.stream().map(cell)).toArray());
   }
 
-  /** Adds the member {@code samples}. */
+  @Override
   public void json(Json json) {
     json.object(
         "samples",

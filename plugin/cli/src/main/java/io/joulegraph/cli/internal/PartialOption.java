@@ -1,0 +1,18 @@
+package io.joulegraph.cli.internal;
+
+import picocli.CommandLine.Option;
+
+/** What unpriced nodes do to the exit status. */
+final class PartialOption {
+  @Option(
+      names = "--allow-partial",
+      description = "Exit with 0, not 3, when some nodes are unpriced.")
+  boolean allowed;
+
+  int status(boolean partial, OutputOptions output) {
+    if (partial) {
+      output.note("joulegraph: some nodes are unpriced, so the result is a lower bound.");
+    }
+    return partial && !allowed ? ExitStatus.PARTIAL : ExitStatus.DONE;
+  }
+}
