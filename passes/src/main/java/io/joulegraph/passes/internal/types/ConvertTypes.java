@@ -45,7 +45,10 @@ public record ConvertTypes(Dtype dtype) implements Pass {
             boolean kept =
                 !type.isFloating()
                     || type.bits() < 16
-                    || (type == DataType.FLOAT && (keepSingle || upcast.contains(tensor.name())));
+                    || (type == DataType.FLOAT
+                        && (keepSingle
+                            || upcast.contains(tensor.name())
+                            || (!upcast.isEmpty() && Tensors.isConstantScalar(tensor))));
             return kept ? tensor : Tensors.retyped(tensor, dtype.storage());
           };
       Step step = steps.get(index).on(map(runs.inputs(), convert), map(runs.outputs(), convert));
