@@ -1,0 +1,101 @@
+package io.joulegraph.passes.internal.kernels;
+
+import io.joulegraph.cost.calculus.Sensitivity;
+import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.calculus.Source;
+import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.passes.internal.LoweredProgram;
+import io.joulegraph.passes.internal.lower.LoweredStep;
+import io.joulegraph.passes.internal.step.Step;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * A distinct element and its part in the variance of a pass.
+ *
+ * @param steps those that launch it, in order
+ * @param energyJoules of all its launches, as is {@code seconds}
+ * @param varianceJoules2 its covariance with the whole pass. Elements err together, so their own
+ *     variances do not add up to that of the pass, but these do.
+ */
+public record KernelShare(
+    Element element,
+    List<Step> steps,
+    long launches,
+    double energyJoules,
+    double seconds,
+    double varianceJoules2,
+    Source source) {
+
+  /**
+   * The largest part first.
+   *
+   * @param signatures one for each launch of {@link LoweredProgram#inOrder}
+   */
+  public static List<KernelShare> rank(
+      LoweredProgram program, List<Signature> signatures, Signature hostWait) {
+    Map<Element, Sum> sums = new LinkedHashMap<>();
+    Sum pass = new Sum();
+    pass.add(hostWait, 1);
+    int next = 0;
+    for (LoweredStep step : program.steps()) {
+      if (step.executions() > 0) {
+        for (Workload.Launches launches : step.lowering().launches()) {
+          Signature signature = signatures.get(next++);
+          long count = Math.multiplyExact(launches.count(), step.executions());
+          Sum sum = sums.computeIfAbsent(launches.element(), element -> new Sum());
+          sum.add(signature, count);
+          sum.steps.add(step.step());
+          pass.add(signature, count);
+        }
+      }
+    }
+    List<KernelShare> shares = new ArrayList<>();
+    sums.forEach(
+        (element, sum) ->
+            shares.add(
+                new KernelShare(
+                    element,
+                    sum.steps,
+                    sum.launches,
+                    sum.joules,
+                    sum.seconds,
+                    sum.covariance(pass),
+                    sum.source)));
+    shares.sort(Comparator.comparingDouble(KernelShare::varianceJoules2).reversed());
+    return shares;
+  }
+
+  private static final class Sum {
+    private final List<Step> steps = new ArrayList<>();
+    private final Map<String, Double> shifts = new LinkedHashMap<>();
+    private long launches;
+    private double joules;
+    private double seconds;
+    private double noise;
+    private Source source = Source.MEASURED;
+
+    void add(Signature signature, long count) {
+      launches = Math.addExact(launches, count);
+      joules += count * signature.energyJoules();
+      seconds += count * signature.seconds();
+      noise += count * signature.noiseVariance();
+      source = signature.source().compareTo(source) > 0 ? signature.source() : source;
+      for (Sensitivity error : signature.modelError()) {
+        shifts.merge(error.factor(), count * signature.energyShiftJoules(error), Double::sum);
+      }
+    }
+
+    double covariance(Sum whole) {
+      double covariance = noise;
+      for (Map.Entry<String, Double> shift : shifts.entrySet()) {
+        covariance += shift.getValue() * whole.shifts.getOrDefault(shift.getKey(), 0.0);
+      }
+      return covariance;
+    }
+  }
+}
