@@ -1,0 +1,27 @@
+"""Estimates the GPU energy of ML models. Every figure comes from the bundled Java program."""
+
+from ._api import annotate, check, estimate
+from ._export import export
+from ._results import (
+    BadInputError,
+    BudgetError,
+    Check,
+    Estimate,
+    JouleGraphError,
+    Node,
+    PartialEstimateWarning,
+)
+
+__all__ = [
+    "BadInputError",
+    "BudgetError",
+    "Check",
+    "Estimate",
+    "JouleGraphError",
+    "Node",
+    "PartialEstimateWarning",
+    "annotate",
+    "check",
+    "estimate",
+    "export",
+]

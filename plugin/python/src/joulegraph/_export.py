@@ -1,0 +1,78 @@
+"""`export`: PyTorch's exporter, with a budget."""
+
+import inspect
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from . import _models
+from ._api import Amount, annotate, check
+from ._models import File
+from ._results import BudgetError, Estimate
+
+_LIMITS = ("max_energy", "max_time", "max_power", "max_layer_energy", "max_increase", "baseline")
+
+
+def export(
+    module: Any,
+    args: Any,
+    path: File,
+    *,
+    gpu: File,
+    max_energy: Amount | None = None,
+    max_time: Amount | None = None,
+    max_power: Amount | None = None,
+    **options: Any,
+) -> Estimate:
+    """Exports a PyTorch module to `path`, annotated and with its budget stored.
+
+    Keywords of `torch.onnx.export` go to it, and the others are those of `check`. Where the budget
+    does not pass, `BudgetError` is raised and `path` is left as it was.
+    """
+    import torch
+
+    if "output" in options:
+        raise TypeError("export writes to its path. Leave output out.")
+    # Both have a report; here it is ours.
+    theirs = inspect.signature(torch.onnx.export).parameters.keys() - {"model", "f", "report"}
+    exporter = {name: options.pop(name) for name in theirs & options.keys()}
+    options.update(gpu=gpu, max_energy=max_energy, max_time=max_time, max_power=max_power)
+    args = args if isinstance(args, tuple) else (args,)
+    with _models.staged(path) as draft:
+        program = torch.onnx.export(module, args, str(draft), **exporter)
+        if options.get("dim") is None and options.get("shapes") is None:
+            options["shapes"] = _example_shapes(args, exporter, program)
+        if all(options.get(limit) is None for limit in _LIMITS):
+            options.pop("allow_undecided", None)
+            return annotate(draft, **options)
+        outcome = check(draft, output=draft, **options)
+        if not outcome:
+            raise BudgetError(outcome)
+        return outcome.estimate
+
+
+def _example_shapes(
+    args: tuple[Any, ...], exporter: Mapping[str, Any], program: Any
+) -> dict[str, Sequence[int]]:
+    """The shapes of the example's dynamic inputs, so that a batch of 32 is not priced as 1."""
+    examples = list(_leaves(args))
+    if program is None:
+        names = exporter.get("input_names") or ()
+        dynamic = exporter.get("dynamic_axes") or ()
+    else:
+        inputs = program.model.graph.inputs
+        names = [value.name for value in inputs]
+        dynamic = [value.name for value in inputs if value.shape and not value.shape.is_static()]
+        examples = [example for example in examples if hasattr(example, "shape")]
+    return {
+        name: tuple(example.shape)
+        for name, example in zip(names, examples, strict=False)
+        if name in dynamic and hasattr(example, "shape")
+    }
+
+
+def _leaves(value: Any) -> Iterator[Any]:
+    if isinstance(value, tuple | list | Mapping):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from _leaves(item)
+    elif value is not None:
+        yield value

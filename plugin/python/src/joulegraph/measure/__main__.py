@@ -1,0 +1,13 @@
+import sys
+
+try:
+    from ._command import main
+except ModuleNotFoundError as missing:
+    print(
+        f"joulegraph.measure: {missing.name} is missing. "
+        "Run: pip install nvidia-ml-py onnx onnxruntime-gpu",
+        file=sys.stderr,
+    )
+    sys.exit(2)
+
+sys.exit(main(sys.argv[1:]))
