@@ -48,6 +48,7 @@ public final class Backward {
       }
       steps[index] = rules.step(parameters);
     }
+    shard.fusions().forEach(members -> FusedGradients.apply(steps, members, shard, gradients));
     return List.of(steps);
   }
 

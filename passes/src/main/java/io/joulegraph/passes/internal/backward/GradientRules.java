@@ -305,7 +305,7 @@ final class GradientRules {
   }
 
   private List<Launches> forward() {
-    return local.lowered().lowering().launches();
+    return local.share().lowering().launches();
   }
 
   private List<Launches> target(Tensor input) {

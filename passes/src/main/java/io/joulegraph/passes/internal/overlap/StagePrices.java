@@ -3,6 +3,10 @@ package io.joulegraph.passes.internal.overlap;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.context.Activity;
+import io.joulegraph.cost.context.Hardware;
+import io.joulegraph.cost.context.Mechanism;
+import io.joulegraph.cost.context.Trace;
 import io.joulegraph.cost.element.Collective;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.PointToPoint;
@@ -30,7 +34,11 @@ public final class StagePrices {
   /** It takes no more than one in this many unless told to. */
   private static final int MOST_TAKEN = 6;
 
-  private final Hardware hardware;
+  private static final Mechanism CONTENTION = Mechanism.contention();
+  private static final Device ONE_GPU = Device.of("gpu", 0);
+
+  private final StageGpu hardware;
+  private final Hardware figures;
   private final Plan.Communication communication;
   private final Workload workload;
   private final Prices model;
@@ -42,10 +50,11 @@ public final class StagePrices {
   private record Share(Element element, int multiprocessors, @Nullable Element beside) {}
 
   /** The workload must name every element that will be priced. */
-  public StagePrices(Hardware hardware, Workload workload, Plan.Communication communication) {
+  public StagePrices(StageGpu hardware, Workload workload, Plan.Communication communication) {
     this.hardware = hardware;
     this.communication = communication;
     this.workload = workload;
+    figures = Hardware.of(hardware.gpu());
     library =
         hardware
             .signatures()
@@ -68,7 +77,7 @@ public final class StagePrices {
     }
   }
 
-  public Hardware hardware() {
+  public StageGpu hardware() {
     return hardware;
   }
 
@@ -158,15 +167,23 @@ public final class StagePrices {
     if (share.beside != null) {
       Signature other =
           model.signature(share.beside, model.multiprocessors() - share.multiprocessors);
-      double demand =
-          model.dramBytes(share.element) / seconds
-              + model.dramBytes(share.beside) / other.seconds();
-      seconds *= Math.max(1, demand / hardware.gpu().internal().datasheet().memoryBytesPerSecond());
+      seconds /=
+          CONTENTION
+              .paces(
+                  List.of(
+                      runner(share.element, scaled(part, seconds / part.seconds(), 1)),
+                      runner(share.beside, other)))
+              .get(0);
     }
     return scaled(
         measured.getOrDefault(share.element, whole),
         seconds / whole.seconds(),
         part.dynamicJoules() / whole.dynamicJoules());
+  }
+
+  private Mechanism.Runner runner(Element element, Signature signature) {
+    return new Mechanism.Runner(
+        Activity.of("kernel", signature, Trace.of(element, model)), ONE_GPU, figures);
   }
 
   private static Signature scaled(Signature signature, double time, double energy) {

@@ -8,8 +8,8 @@ import io.joulegraph.cost.element.PointToPoint;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.schedule.Task;
 import io.joulegraph.passes.internal.backward.Parameter;
-import io.joulegraph.passes.internal.overlap.Hardware;
 import io.joulegraph.passes.internal.overlap.PricedRoutine;
+import io.joulegraph.passes.internal.overlap.StageGpu;
 import io.joulegraph.passes.internal.overlap.StagePrices;
 import io.joulegraph.passes.internal.overlap.Streams;
 import io.joulegraph.passes.internal.plan.Plan;
@@ -54,7 +54,7 @@ final class Iteration {
   private record Transfer(int cut, boolean forward) {}
 
   /** The chunks are all of the model's, in order. */
-  Iteration(Plan plan, List<Chunk> chunks, int stage, Hardware hardware) {
+  Iteration(Plan plan, List<Chunk> chunks, int stage, StageGpu hardware) {
     this.plan = plan;
     this.chunks = chunks;
     this.stage = stage;

@@ -7,8 +7,7 @@ import io.joulegraph.passes.internal.backward.GradientFlow;
 import io.joulegraph.passes.internal.flow.Crossings;
 import io.joulegraph.passes.internal.flow.Dataflow;
 import io.joulegraph.passes.internal.flow.Layers;
-import io.joulegraph.passes.internal.lower.LoweredStep;
-import io.joulegraph.passes.internal.overlap.Hardware;
+import io.joulegraph.passes.internal.overlap.StageGpu;
 import io.joulegraph.passes.internal.overlap.StagePrices;
 import io.joulegraph.passes.internal.plan.Consistency;
 import io.joulegraph.passes.internal.plan.Plan;
@@ -17,15 +16,14 @@ import io.joulegraph.passes.internal.routine.Instruction;
 import io.joulegraph.passes.internal.routine.Passes;
 import io.joulegraph.passes.internal.routine.Routine;
 import io.joulegraph.passes.internal.routine.ShardedModel;
+import io.joulegraph.passes.internal.shard.Compiler;
 import io.joulegraph.passes.internal.shard.Shard;
 import io.joulegraph.passes.internal.shard.Sharding;
-import io.joulegraph.passes.internal.step.Step;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -45,15 +43,15 @@ public final class Planner {
   private final Map<Timing, double[]> timings = new HashMap<>();
   private @Nullable GradientFlow gradients;
 
-  private record Timing(Sharding.Split split, Hardware hardware) {}
+  private record Timing(Sharding.Split split, StageGpu hardware) {}
 
-  /** The function lowers steps as the program's own were. */
-  public Planner(LoweredProgram program, Function<List<Step>, List<LoweredStep>> lowering) {
+  /** The program is the one before any fusion. */
+  public Planner(LoweredProgram program, Compiler compiler) {
     this.program = program;
     flow = new Dataflow(program);
     crossings = new Crossings(flow);
     cuts = new Cuts(flow, Layers.bounds(flow, crossings));
-    sharding = new Sharding(program, flow, lowering);
+    sharding = new Sharding(program, flow, compiler);
   }
 
   /** The most chunks that the model can be cut into. */
@@ -62,7 +60,7 @@ public final class Planner {
   }
 
   /** With every stage on the same hardware, whatever the plan says of each. */
-  public PlanEstimate estimate(Plan plan, Hardware hardware) {
+  public PlanEstimate estimate(Plan plan, StageGpu hardware) {
     return estimate(plan, Collections.nCopies(plan.sizes().pipeline(), hardware));
   }
 
@@ -71,7 +69,7 @@ public final class Planner {
    *
    * @throws ImpossiblePlan if the plan contradicts itself or does not suit the model
    */
-  public PlanEstimate estimate(Plan plan, List<Hardware> hardware) {
+  public PlanEstimate estimate(Plan plan, List<StageGpu> hardware) {
     List<Chunk> chunks = chunks(plan, hardware);
     ShardedModel model = sharded(plan);
     List<Stage> stages = new ArrayList<>();
@@ -96,14 +94,14 @@ public final class Planner {
   }
 
   /** The memory of each stage alone, which is quicker to find than an estimate. */
-  public List<StageMemory> memory(Plan plan, List<Hardware> hardware) {
+  public List<StageMemory> memory(Plan plan, List<StageGpu> hardware) {
     List<Chunk> chunks = chunks(plan, hardware);
     return IntStream.range(0, plan.sizes().pipeline())
         .mapToObj(stage -> StageMemory.of(sharded(plan), plan, chunks, stage))
         .toList();
   }
 
-  private List<Chunk> chunks(Plan plan, List<Hardware> hardware) {
+  private List<Chunk> chunks(Plan plan, List<StageGpu> hardware) {
     ShardedModel model = sharded(Consistency.checked(plan));
     IntFunction<double[]> elapsed =
         chunk ->
@@ -137,7 +135,7 @@ public final class Planner {
   }
 
   /** The kernels of each step, forward and backward, if one GPU ran them all. */
-  private static double[] stepSeconds(ShardedModel model, Hardware hardware) {
+  private static double[] stepSeconds(ShardedModel model, StageGpu hardware) {
     Plan alone =
         Plan.ONE_GPU.with(model.backward().isEmpty() ? Plan.Mode.INFERENCE : Plan.Mode.TRAINING);
     Chunk whole = Passes.chunk(model, alone, List.of(0, model.flow().steps().size()));

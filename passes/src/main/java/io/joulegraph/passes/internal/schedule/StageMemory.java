@@ -10,8 +10,8 @@ import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.routine.Chunk;
 import io.joulegraph.passes.internal.routine.Replication;
 import io.joulegraph.passes.internal.routine.ShardedModel;
-import io.joulegraph.passes.internal.shard.Shard;
 import io.joulegraph.passes.internal.step.Tensors;
+import java.util.BitSet;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
@@ -39,11 +39,12 @@ public record StageMemory(
   /** The chunks are all of the model's, in order. */
   static StageMemory of(ShardedModel model, Plan plan, List<Chunk> chunks, int stage) {
     List<Chunk> own = Iteration.ofStage(chunks, plan, stage);
+    BitSet held = new BitSet();
+    own.forEach(chunk -> held.set(chunk.firstStep(), chunk.endStep()));
     List<LoweredStep> steps =
-        own.stream()
-            .flatMap(
-                chunk -> model.shard().steps().subList(chunk.firstStep(), chunk.endStep()).stream())
-            .map(Shard.LocalStep::lowered)
+        model.shard().order().stream()
+            .filter(held::get)
+            .map(step -> model.shard().steps().get(step).lowered())
             .toList();
     Memory pass = Memory.of(new LoweredProgram(model.flow().program(), steps, false, List.of()));
     long nanoBatches = plan.communication().nanoBatches();

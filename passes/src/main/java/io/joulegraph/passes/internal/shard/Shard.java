@@ -8,24 +8,31 @@ import java.util.List;
  * What one GPU of a stage would run of the whole model, for one nano-batch.
  *
  * @param steps one for each step of the model
- * @param notes sentences on what could not be split
+ * @param order the places of the steps, in an order in which fused kernels can run
+ * @param fusions the places of the steps that each fusion joins
+ * @param notes sentences on what could not be split, or was assumed in fusing
  */
-public record Shard(List<LocalStep> steps, List<String> notes) {
+public record Shard(
+    List<LocalStep> steps, List<Integer> order, List<List<Integer>> fusions, List<String> notes) {
   /**
    * One GPU's share of a step.
    *
+   * @param share before fusion
+   * @param lowered what runs for it
    * @param macs of one execution, masked or not
    * @param weightParts for each input, the parts that tensor and expert parallelism split it into
    * @param splitBy the kinds of parallelism that split it
    */
   public record LocalStep(
+      LoweredStep share,
       LoweredStep lowered,
       long macs,
       List<Exchange> exchanges,
       List<Integer> weightParts,
       List<String> splitBy) {
+    /** Before fusion. */
     public Step step() {
-      return lowered.step();
+      return share.step();
     }
   }
 }

@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -29,7 +30,7 @@ import java.util.stream.Stream;
 public final class Sharding {
   private final LoweredProgram program;
   private final Dataflow flow;
-  private final Function<List<Step>, List<LoweredStep>> lowering;
+  private final Compiler compiler;
   private final List<Optional<Attention>> attentions;
   private final Map<Integer, Partition> byWeights = new HashMap<>();
   private final Map<Integer, Partition> byTokens = new HashMap<>();
@@ -48,11 +49,10 @@ public final class Sharding {
     }
   }
 
-  public Sharding(
-      LoweredProgram program, Dataflow flow, Function<List<Step>, List<LoweredStep>> lowering) {
+  public Sharding(LoweredProgram program, Dataflow flow, Compiler compiler) {
     this.program = program;
     this.flow = flow;
-    this.lowering = lowering;
+    this.compiler = compiler;
     attentions =
         program.steps().stream()
             .map(
@@ -88,13 +88,21 @@ public final class Sharding {
               split.trains));
     }
     List<LoweredStep> lowered =
-        shares.equals(flow.steps()) ? program.steps() : lowering.apply(shares);
+        shares.equals(flow.steps()) ? program.steps() : compiler.lower(shares);
     List<Shard.LocalStep> steps = new ArrayList<>();
     for (int index = 0; index < lowered.size(); index++) {
       steps.add(local(index, lowered.get(index), weights, tokens, experts, samples));
     }
-    return new Shard(
-        steps, Stream.concat(weights.notes().stream(), tokens.notes().stream()).toList());
+    Shard shard =
+        new Shard(
+            steps,
+            IntStream.range(0, steps.size()).boxed().toList(),
+            List.of(),
+            Stream.concat(weights.notes().stream(), tokens.notes().stream()).toList());
+    return compiler
+        .fuser()
+        .map(fuser -> FusedShard.of(shard, program.program(), fuser))
+        .orElse(shard);
   }
 
   private static Partition partition(
@@ -137,7 +145,7 @@ public final class Sharding {
     Attention attention = attentions.get(index).orElse(null);
     if (attention == null || !(lowered.lowering() instanceof Lowering.Kernels kernels)) {
       return new Shard.LocalStep(
-          lowered, macs(lowered.lowering().launches()), exchanges, weightParts, splitBy);
+          lowered, lowered, macs(lowered.lowering().launches()), exchanges, weightParts, splitBy);
     }
     AttentionShare share =
         new AttentionShare(
@@ -147,14 +155,12 @@ public final class Sharding {
             weights.partsOf(index, AttentionAxes.HEADS),
             tokens.partsOf(index, AttentionAxes.TOKENS));
     exchanges.addAll(share.exchanges(whole.output()));
-    return new Shard.LocalStep(
+    LoweredStep priced =
         new LoweredStep(
             lowered.step(),
-            new Lowering.Kernels(with(kernels, share.priced()), kernels.assumption())),
-        macs(with(kernels, share.counted())),
-        exchanges,
-        weightParts,
-        splitBy);
+            new Lowering.Kernels(with(kernels, share.priced()), kernels.assumption()));
+    return new Shard.LocalStep(
+        priced, priced, macs(with(kernels, share.counted())), exchanges, weightParts, splitBy);
   }
 
   private static List<Launches> with(Lowering.Kernels kernels, Attention attention) {
@@ -165,7 +171,7 @@ public final class Sharding {
         .toList();
   }
 
-  private static long macs(List<Launches> launches) {
+  static long macs(List<Launches> launches) {
     long macs = 0;
     for (Launches each : launches) {
       macs = Math.addExact(macs, Math.multiplyExact(each.element().macs(), each.count()));

@@ -57,7 +57,7 @@ public record Analysis(
     if (plan.isEmpty() && model.model().devices().isEmpty()) {
       return run(model, pipeline, target, confidence);
     }
-    LoweredProgram program = model.lower(pipeline);
+    LoweredProgram program = model.unfused(pipeline);
     return model.naming(
         () -> {
           Planned planned =

@@ -81,6 +81,11 @@ public record LoadedModel(Path file, Model model, Kind kind) {
         });
   }
 
+  /** What runs before any fusion is chosen. */
+  public LoweredProgram unfused(Pipeline pipeline) {
+    return naming(() -> pipeline.lower(model, CustomOperators.installed()));
+  }
+
   /** Runs work on this model, and turns a fault of the model into an error for users. */
   <T> T naming(Supplier<T> work) {
     try {

@@ -4,7 +4,6 @@ import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.Pipeline;
-import io.joulegraph.passes.internal.RuntimeKind;
 import io.joulegraph.passes.internal.plan.DevicePlan;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanSettings;
@@ -25,9 +24,7 @@ public record Planned(PlanSettings given, PlanEstimate estimate, List<String> as
       Target target,
       PlanSettings given) {
     Optional<DevicePlan> annotated = DevicePlan.of(model.model(), program.program(), given);
-    if (pipeline.runtime() == RuntimeKind.FUSED) {
-      throw new BadInputException("a plan needs the runtime graph or eager.");
-    }
+
     if (target.regime() != Regime.NULL) {
       throw new BadInputException(
           "a plan is estimated without context. Leave out --context, or the plan.");
@@ -39,7 +36,7 @@ public record Planned(PlanSettings given, PlanEstimate estimate, List<String> as
         given,
         settings.located(
             () ->
-                Planning.planner(program, pipeline)
+                Planning.planner(program, pipeline, target)
                     .estimate(plan, Planning.hardware(plan, target))),
         annotated.map(DevicePlan::assumption).stream().toList());
   }

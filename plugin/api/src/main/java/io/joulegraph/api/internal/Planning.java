@@ -7,33 +7,60 @@ import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.RuntimeKind;
+import io.joulegraph.passes.internal.fusion.Fusion;
 import io.joulegraph.passes.internal.lower.CustomOperators;
-import io.joulegraph.passes.internal.overlap.Hardware;
+import io.joulegraph.passes.internal.lower.LoweredStep;
+import io.joulegraph.passes.internal.overlap.StageGpu;
 import io.joulegraph.passes.internal.plan.ImpossiblePlan;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanKey;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.passes.internal.schedule.Planner;
+import io.joulegraph.passes.internal.shard.Compiler;
+import io.joulegraph.passes.internal.step.Step;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 
 /** Joins a plan to a model and to GPUs. */
 public final class Planning {
   private Planning() {}
 
-  /** Serves any number of plans for that program. */
-  public static Planner planner(LoweredProgram program, Pipeline pipeline) {
-    return new Planner(program, steps -> pipeline.lower(steps, CustomOperators.installed()));
+  /**
+   * Serves any number of plans for a program that is not yet fused. Fusions are chosen for the
+   * target.
+   */
+  public static Planner planner(LoweredProgram program, Pipeline pipeline, Target target) {
+    return new Planner(program, new ForTarget(pipeline, target));
+  }
+
+  private record ForTarget(Pipeline pipeline, Target target) implements Compiler {
+    @Override
+    public List<LoweredStep> lower(List<Step> steps) {
+      return pipeline.lower(steps, CustomOperators.installed());
+    }
+
+    @Override
+    public Optional<Function<LoweredProgram, List<Fusion>>> fuser() {
+      return pipeline.runtime() != RuntimeKind.FUSED
+          ? Optional.empty()
+          : Optional.of(
+              shard ->
+                  FusionStudy.choose(
+                          shard, pipeline, target.gpu().price(shard.workload(), target.point()), 0)
+                      .chosen());
+    }
   }
 
   /** The hardware of each stage: the target's, but for what the plan says of that stage. */
-  public static List<Hardware> hardware(Plan plan, Target target) {
+  public static List<StageGpu> hardware(Plan plan, Target target) {
     Plan.Stages stages = plan.stages();
     Map<String, Gpu> gpus = new HashMap<>();
-    List<Hardware> all = new ArrayList<>();
+    List<StageGpu> all = new ArrayList<>();
     for (int stage = 0; stage < plan.sizes().pipeline(); stage++) {
       OperatingPoint point = target.point();
       if (!stages.clocksMhz().isEmpty()) {
@@ -46,7 +73,7 @@ public final class Planning {
           stages.gpus().isEmpty()
               ? target.gpu()
               : gpus.computeIfAbsent(stages.gpus().get(stage), Planning::gpu);
-      all.add(new Hardware(gpu, point, target.signatures()));
+      all.add(new StageGpu(gpu, point, target.signatures()));
     }
     return all;
   }

@@ -6,12 +6,12 @@ import io.joulegraph.cost.pricing.OperatingPoint;
 import java.util.Optional;
 
 /** A stage's GPU, how it is set, and what the user measured. */
-public record Hardware(Gpu gpu, OperatingPoint point, Optional<SignatureLibrary> signatures) {
-  public Hardware at(OperatingPoint changed) {
-    return new Hardware(gpu, changed, signatures);
+public record StageGpu(Gpu gpu, OperatingPoint point, Optional<SignatureLibrary> signatures) {
+  public StageGpu at(OperatingPoint changed) {
+    return new StageGpu(gpu, changed, signatures);
   }
 
-  public Hardware on(Gpu other) {
-    return new Hardware(other, point, signatures);
+  public StageGpu on(Gpu other) {
+    return new StageGpu(other, point, signatures);
   }
 }
