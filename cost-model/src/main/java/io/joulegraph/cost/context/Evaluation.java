@@ -25,7 +25,10 @@ public interface Evaluation {
   /** The state that the work leaves on each device, which further work can start from. */
   Map<String, Context> exits();
 
-  /** What each mechanism that acts adds to the energy of the elements, to first order. */
+  /**
+   * What each mechanism that acts adds to the energy, counting each delay as if it held up the
+   * device.
+   */
   Map<String, Double> joulesByMechanism();
 
   /**

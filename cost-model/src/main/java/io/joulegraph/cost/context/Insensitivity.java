@@ -14,7 +14,8 @@ import java.util.stream.Stream;
  * @param timeJoules ΔT·s
  * @param crossJoules Δs·ΔT
  * @param dynamicJoules Δd
- * @param toleranceJoules c·σ of the element's energy from run to run
+ * @param toleranceJoules c·σ of the element's energy from run to run, and at least 0.1% of that
+ *     energy
  */
 public record Insensitivity(
     double staticJoules,
@@ -22,6 +23,9 @@ public record Insensitivity(
     double crossJoules,
     double dynamicJoules,
     double toleranceJoules) {
+  /** No meter tells apart energies closer than this share, whatever noise a signature states. */
+  private static final double RESOLUTION = 1e-3;
+
   /** From a reference, which gives the multipliers, to the same element in another context. */
   public static Insensitivity between(Signature reference, Signature other, Confidence confidence) {
     double watts = Math.abs(other.staticWatts() - reference.staticWatts());
@@ -31,10 +35,9 @@ public record Insensitivity(
         seconds * reference.staticWatts(),
         watts * seconds,
         Math.abs(other.dynamicJoules() - reference.dynamicJoules()),
-        // An element without noise is still insensitive to rounding.
         Math.max(
             confidence.multiplier() * Math.sqrt(reference.noiseVariance()),
-            1e-9 * reference.energyJoules()));
+            RESOLUTION * reference.energyJoules()));
   }
 
   /** History-insensitivity: the worst of all pairs of an element's signatures in isolation. */

@@ -118,21 +118,23 @@ public final class Outcome implements Evaluation {
   @Override
   public Map<String, Double> joulesByMechanism() {
     Map<String, Double> joules = new LinkedHashMap<>();
-    for (Progress progress : run.all) {
-      Realised element = elements.get(progress.index);
-      Signature alone = progress.job.activity().signature();
-      double replicas = (double) run.tracks.get(progress.job.device()).station.device().replicas();
-      element
-          .effects()
-          .forEach(
-              (name, effect) ->
-                  joules.merge(
-                      name,
-                      replicas
-                          * (effect.staticWatts() * element.signature().seconds()
-                              + effect.seconds() * alone.staticWatts()
-                              + effect.dynamicJoules()),
-                      Double::sum));
+    for (int index = 0; index < run.mechanisms.size(); index++) {
+      double sum = 0;
+      for (Track track : run.tracks) {
+        double each = track.leakedJoules[index];
+        for (Progress progress : track.started) {
+          Effect effect = progress.effects[index];
+          each +=
+              effect.staticWatts() * progress.seconds()
+                  + (effect.seconds() + progress.lostSeconds[index])
+                      * progress.job.activity().signature().staticWatts()
+                  + effect.dynamicJoules();
+        }
+        sum += each * track.station.device().replicas();
+      }
+      if (sum != 0) {
+        joules.put(run.mechanisms.get(index).name(), sum);
+      }
     }
     return joules;
   }

@@ -24,6 +24,9 @@ final class Track {
   /** What each mechanism has added to the energy of idle elements. */
   final double[] idleLeakedJoules;
 
+  /** What each has added to the static energy of the whole device. */
+  final double[] leakedJoules;
+
   double idleSeconds;
   double joules;
 
@@ -36,6 +39,7 @@ final class Track {
     this.mechanisms = mechanisms;
     mechanisms.forEach(each -> states.add(each.enter(station.hardware(), entry).orElse(null)));
     idleLeakedJoules = new double[mechanisms.size()];
+    leakedJoules = new double[mechanisms.size()];
     Signature ready = Signature.of(station.device().idleWatts(), 0, 0);
     idle = runner(Activity.of("idle", ready, Trace.EMPTY));
   }
@@ -91,6 +95,7 @@ final class Track {
         Require.finite("a mechanism's effect on static power", shift);
         shift = Math.max(-watts, shift);
         watts += shift;
+        leakedJoules[index] += shift * seconds;
         idleLeakedJoules[index] += busy ? 0 : shift * seconds;
         for (Progress progress : running) {
           progress.leakedJoules[index] += shift * seconds;

@@ -122,8 +122,10 @@ final class Violations {
             .mapToDouble(each -> each.job.activity().signature().timeVariance())
             .sum();
     Insensitivity test =
-        new Insensitivity(
-            leaked, 0, 0, 0, confidence.multiplier() * watts * Math.sqrt(2 * variance));
+        Insensitivity.between(
+            Signature.of(watts, track.idleSeconds, 0).withNoise(Math.sqrt(2 * variance), 0),
+            Signature.of(watts + leaked / track.idleSeconds, track.idleSeconds, 0),
+            confidence);
     if (!test.holds()) {
       String name = "idle on " + track.station.device().name();
       String cause =

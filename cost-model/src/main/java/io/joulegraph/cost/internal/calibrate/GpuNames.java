@@ -74,7 +74,7 @@ public final class GpuNames {
   }
 
   /** The GPU of a row that {@link #select} kept. */
-  Gpu gpu(String name) {
+  public Gpu gpu(String name) {
     return requireNonNull(byName.get(name));
   }
 

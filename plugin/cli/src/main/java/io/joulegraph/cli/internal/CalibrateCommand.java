@@ -84,7 +84,7 @@ final class CalibrateCommand implements Callable<Integer> {
     AtomicFile.checkWritable(output);
     GpuNames names = new GpuNames(Optional.ofNullable(gpu).map(Target::gpu));
     Measurements all = MeasurementCsv.read(files);
-    protectInputs(all);
+    protectInputs(output, files, all, gpu);
     Measurements rows = names.select(all);
     MeasuredModels models = new MeasuredModels();
     Calibration calibration =
@@ -107,7 +107,8 @@ final class CalibrateCommand implements Callable<Integer> {
     return ExitStatus.DONE;
   }
 
-  private void protectInputs(Measurements rows) {
+  static void protectInputs(
+      Path output, List<Path> files, Measurements rows, @Nullable String gpu) {
     Set<Path> inputs = new LinkedHashSet<>(files);
     rows.models().forEach(row -> inputs.add(row.model().file()));
     if (gpu != null) {
@@ -115,7 +116,7 @@ final class CalibrateCommand implements Callable<Integer> {
     }
     // A shell pattern after a forgotten output name puts a measurement file here.
     boolean measurements = output.toString().toLowerCase(Locale.ROOT).endsWith(".csv");
-    if (measurements || inputs.stream().anyMatch(this::isOutput)) {
+    if (measurements || inputs.stream().anyMatch(input -> isOutput(input, output))) {
       throw new BadInputException(
           "--output "
               + output
@@ -124,7 +125,7 @@ final class CalibrateCommand implements Callable<Integer> {
     }
   }
 
-  private boolean isOutput(Path input) {
+  private static boolean isOutput(Path input, Path output) {
     try {
       return Files.exists(input) && Files.exists(output) && Files.isSameFile(input, output);
     } catch (IOException e) {

@@ -80,6 +80,7 @@ public final class Main {
     commands.put("calibrate", CalibrateCommand::new);
     commands.put("compose", ComposeCommand::new);
     commands.put("fuse", FuseCommand::new);
+    commands.put("validate", ValidateCommand::new);
     commands.put("gpus", GpusCommand::new);
     return commands;
   }

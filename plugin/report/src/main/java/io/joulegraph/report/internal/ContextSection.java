@@ -4,6 +4,7 @@ import io.joulegraph.cost.context.Evaluation.Violation;
 import io.joulegraph.cost.context.Insensitivity;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.internal.ContextSummary;
+import io.joulegraph.cost.context.internal.mechanism.Thermal;
 import io.joulegraph.cost.internal.text.UserText;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -87,9 +88,11 @@ record ContextSection(ContextSummary summary, double joules) {
                         mechanism,
                         all.stream().mapToInt(Violation::count).sum(),
                         all.stream().mapToDouble(Violation::joules).sum())
-                    + (all.get(0).composite().size() > 1
-                        ? ". Measure as one: " + composite(all.get(0))
-                        : ". Measure " + all.get(0).element() + " in this context")));
+                    + (mechanism.equals(Thermal.NAME)
+                        ? ". Measure the whole run as one"
+                        : all.get(0).composite().size() > 1
+                            ? ". Measure as one: " + composite(all.get(0))
+                            : ". Measure " + all.get(0).element() + " in this context")));
     return lines;
   }
 

@@ -1,0 +1,158 @@
+package io.joulegraph.cost.internal.validate;
+
+import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.context.Mechanism;
+import io.joulegraph.cost.context.internal.Symptoms;
+import io.joulegraph.cost.context.internal.mechanism.Cache;
+import io.joulegraph.cost.context.internal.mechanism.PowerDelivery;
+import io.joulegraph.cost.context.internal.mechanism.Thermal;
+import io.joulegraph.cost.internal.library.Library;
+import io.joulegraph.cost.internal.measurement.ElementText;
+import io.joulegraph.cost.internal.measurement.Surroundings;
+import io.joulegraph.cost.internal.validate.Finding.Fault;
+import java.util.List;
+import java.util.OptionalDouble;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** Steps 2 and 3: the pair or prefix at fault, its likely mechanism, and how to measure that. */
+record Diagnosis(Stock stock, Subject subject, Prediction prediction, Signature measured) {
+  private static final int SUSPECTS_NAMED = 3;
+  private static final double LOWER_CLOCK = 0.97;
+
+  Fault fault() {
+    return switch (prediction.basis()) {
+      case ALONE -> inContext();
+      case PARTS -> betweenParts();
+      case LIBRARY ->
+          Fault.of(
+              Fault.Kind.SIGNATURE,
+              "it has changed since the library recorded it",
+              "Check the driver, the clock and the meter; if the change is real, calibrate again.");
+      case PARTS_AND_MODEL ->
+          Fault.of(
+              Fault.Kind.SIGNATURE,
+              "either its parts interact, or the model misprices those that were not measured",
+              "Measure the rest of its kernels or layers to tell which.");
+      case MODEL, OTHER_RUNS ->
+          Fault.of(
+              Fault.Kind.SIGNATURE,
+              "it lies outside the prediction's own error",
+              "Check the row's settings. If they are right, estimate with a library that holds it, and measure its parts to find the cause.");
+    };
+  }
+
+  private Fault inContext() {
+    Surroundings around = subject.around();
+    String mechanism = mechanism(!around.beside().isEmpty());
+    if (around.isolated()) {
+      boolean cache = prediction.parts().anyMatch(part -> part.around().cache() != around.cache());
+      return fault(
+          Fault.Kind.ENTRY_CONTEXT,
+          List.of(),
+          subject.name(),
+          cache ? Cache.NAME : Thermal.NAME,
+          "it depends on "
+              + (cache ? "what the cache holds" : "the temperature")
+              + " when it starts",
+          "");
+    }
+    boolean beside = !around.beside().isEmpty();
+    List<String> from =
+        (beside ? around.beside() : around.after()).stream().map(ElementText::format).toList();
+    Fault.Kind kind =
+        beside ? Fault.Kind.CO_RUNNERS : from.size() == 1 ? Fault.Kind.PAIR : Fault.Kind.PREFIX;
+    String where = subject.name() + (beside ? " beside " : " after ") + String.join(" + ", from);
+    return fault(kind, from, subject.name(), mechanism, where, "");
+  }
+
+  private Fault betweenParts() {
+    List<Stock.Piece> pieces = prediction.pieces();
+    List<String> names = prediction.parts().map(Subject::name).toList();
+    String mechanism = mechanism(false);
+    int last = names.size() - 1;
+    if (last == 0) {
+      return fault(Fault.Kind.PAIR, names, names.get(0), mechanism, "between its repeats", "");
+    }
+    List<Integer> suspects =
+        IntStream.rangeClosed(1, last)
+            .filter(index -> !stock.clears(subject, pieces.get(index).start()))
+            .boxed()
+            .toList();
+    if (suspects.size() == 1) {
+      int at = suspects.get(0);
+      Stock.Piece before = pieces.get(at - 1);
+      return fault(
+          before.end() - before.start() == 1 ? Fault.Kind.PAIR : Fault.Kind.PREFIX,
+          List.of(names.get(at - 1)),
+          names.get(at),
+          mechanism,
+          names.get(at) + " after " + names.get(at - 1),
+          "");
+    }
+    List<String> prefix = names.subList(0, last);
+    if (suspects.isEmpty()) {
+      return fault(
+          Fault.Kind.PREFIX,
+          prefix,
+          names.get(last),
+          mechanism,
+          "the whole prefix before " + names.get(last) + ", since each neighbouring pair agrees",
+          "Keep it as one composite. ");
+    }
+    String some =
+        suspects.stream()
+            .limit(SUSPECTS_NAMED)
+            .map(at -> names.get(at) + " after " + names.get(at - 1))
+            .collect(Collectors.joining("; "));
+    return fault(
+        Fault.Kind.UNLOCATED,
+        prefix,
+        names.get(last),
+        mechanism,
+        "at one or more of " + suspects.size() + " boundaries, such as " + some,
+        "To narrow it down, measure its first "
+            + suspects.get(suspects.size() / 2)
+            + " parts as one. ");
+  }
+
+  private String mechanism(boolean inCompany) {
+    Signature expected = prediction.term().totals().signature();
+    boolean metered = prediction.joules().isPresent() && subject.observation.joules().isPresent();
+    Signature seen =
+        metered
+            ? measured
+            : Signature.of(measured.staticWatts(), measured.seconds(), expected.dynamicJoules());
+    double warmer =
+        subject.observation.temperatureCelsius().orElse(Double.NaN)
+            - ofParts(Library.Observation::temperatureCelsius);
+    String likely =
+        Symptoms.between(expected, seen, inCompany, Double.isNaN(warmer) ? 0 : warmer).likely();
+    boolean heldBack =
+        subject.observation.meanClockMhz().orElse(Double.NaN)
+            < LOWER_CLOCK * ofParts(Library.Observation::meanClockMhz);
+    return heldBack && !inCompany && !(warmer > 0 && likely.equals(Thermal.NAME))
+        ? PowerDelivery.NAME
+        : likely;
+  }
+
+  private double ofParts(Function<Library.Observation, OptionalDouble> quantity) {
+    return prediction
+        .parts()
+        .flatMapToDouble(part -> quantity.apply(part.observation).stream())
+        .average()
+        .orElse(Double.NaN);
+  }
+
+  private static Fault fault(
+      Fault.Kind kind, List<String> from, String to, String mechanism, String where, String first) {
+    String protocol =
+        Mechanism.installed().stream()
+            .filter(each -> each.name().equals(mechanism))
+            .map(Mechanism::protocol)
+            .findFirst()
+            .orElse("");
+    return new Fault(kind, from, to, mechanism, OptionalDouble.empty(), where, first + protocol);
+  }
+}

@@ -1,0 +1,270 @@
+package io.joulegraph.cost.internal.validate;
+
+import io.joulegraph.cost.calculus.Sensitivity;
+import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.fit.Screening;
+import io.joulegraph.cost.internal.library.Bench;
+import io.joulegraph.cost.internal.library.Library;
+import io.joulegraph.cost.internal.measurement.Conditions;
+import io.joulegraph.cost.internal.measurement.Measurements;
+import io.joulegraph.cost.internal.measurement.Measurements.Run;
+import io.joulegraph.cost.internal.validate.Finding.Comparison;
+import io.joulegraph.cost.internal.validate.Finding.Fault;
+import io.joulegraph.cost.pricing.Gpu;
+import io.joulegraph.cost.pricing.Prices;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+
+/**
+ * Finds single runs that are not what their row says. The kernel model errs alike on all runs of
+ * the same work, so their errors are taken out before a run is judged. One odd run is only noise,
+ * unless another clock explains both its time and its energy.
+ */
+final class Labels {
+  private static final int NEIGHBOURS = 5;
+
+  /** How well the model follows one work from clock to clock, as a relative deviation. */
+  private static final double FOLLOWS = 0.03;
+
+  /** The same error grows with the distance to the other runs, per e-fold of clock. */
+  private static final double DRIFTS = 0.1;
+
+  private static final double SPREADS = 5;
+  private static final double FITS_WITHIN = 2.5;
+  private static final double OTHER_CLOCK = 0.1;
+
+  private final Function<String, Gpu> gpus;
+  private final double alpha;
+
+  /** A run with the logarithms of its time and its energy over the model's; NaN if unmetered. */
+  private record Priced(Run run, Library.Point point, double time, double energy, double host) {}
+
+  Labels(Function<String, Gpu> gpus, double alpha) {
+    this.gpus = gpus;
+    this.alpha = alpha;
+  }
+
+  /** The runs at fault, in no order. */
+  Map<Run, Finding> faults(List<Run> runs) {
+    Map<List<Object>, List<Run>> byWork = new LinkedHashMap<>();
+    for (Run run : runs) {
+      Conditions at = run.conditions();
+      List<Object> key =
+          List.of(
+              gpu(run).id(),
+              Bench.work(run),
+              at.surroundings(),
+              at.implementation(),
+              at.multiprocessors());
+      byWork.computeIfAbsent(key, unused -> new ArrayList<>()).add(run);
+    }
+    Map<Run, Finding> faults = new IdentityHashMap<>();
+    for (List<Run> same : byWork.values()) {
+      Workload work = counted(Bench.work(same.get(0)));
+      List<Priced> priced = same.stream().map(run -> price(run, work, stated(run))).toList();
+      for (int index = 0; index < priced.size(); index++) {
+        Priced own = priced.get(index);
+        List<Priced> peers = peers(priced, index);
+        seenElsewhere(own)
+            .or(() -> explained(own, peers, work))
+            .or(() -> impossible(own))
+            .ifPresent(fault -> faults.put(own.run(), finding(own, peers, fault)));
+      }
+    }
+    return faults;
+  }
+
+  /** For work that the model alone predicts: the clock at which the model would agree. */
+  Optional<Fault> otherClock(Run run, double timeSd, double energySd) {
+    Workload work = counted(Bench.work(run));
+    return search(price(run, work, stated(run)), work, 0, 0, timeSd, energySd, 1);
+  }
+
+  private static List<Priced> peers(List<Priced> all, int index) {
+    Priced own = all.get(index);
+    return IntStream.range(0, all.size())
+        .filter(other -> other != index)
+        .boxed()
+        .sorted(
+            Comparator.comparingDouble((Integer other) -> distance(own, all.get(other)))
+                .thenComparingInt(other -> Math.abs(other - index)))
+        .limit(NEIGHBOURS)
+        .map(all::get)
+        .toList();
+  }
+
+  private static double distance(Priced one, Priced other) {
+    return Math.abs(StrictMath.log(one.point().clockMhz() / other.point().clockMhz()));
+  }
+
+  private Optional<Fault> seenElsewhere(Priced own) {
+    double counts = new Bench(gpu(own.run())).point(own.run()).clockMhz();
+    return own.run().conditions().setClockMegahertz().isPresent()
+            && Math.abs(counts / own.point().clockMhz() - 1) > OTHER_CLOCK
+        ? Optional.of(wrongClock(own, counts, "its mean_clock_mhz is "))
+        : Optional.empty();
+  }
+
+  private Optional<Fault> impossible(Priced own) {
+    return Screening.impossibility(gpu(own.run()).internal(), own.run())
+        .map(
+            why -> Fault.of(Fault.Kind.IMPOSSIBLE, why, "Check its units, its GPU and its clock."));
+  }
+
+  private Optional<Fault> explained(Priced own, List<Priced> peers, Workload work) {
+    double time = median(peers, Priced::time);
+    // Of two runs that disagree, the one nearer the model is believed.
+    if (peers.isEmpty()
+        || Math.abs(own.time() - time) <= threshold(own, peers, Priced::time)
+        || (peers.size() == 1 && Math.abs(own.time()) < Math.abs(time))) {
+      return Optional.empty();
+    }
+    double sd = Math.hypot(FOLLOWS, DRIFTS * Math.abs(own.time() - time));
+    return search(own, work, time, median(peers, Priced::energy), sd, sd, FITS_WITHIN);
+  }
+
+  private double threshold(Priced own, List<Priced> peers, ToDoubleFunction<Priced> error) {
+    double middle = median(peers, error);
+    double spread = 1.4826 * median(peers, peer -> Math.abs(error.applyAsDouble(peer) - middle));
+    double apart = median(peers, peer -> distance(own, peer));
+    double variance = FOLLOWS * FOLLOWS + Math.pow(DRIFTS * apart, 2) + own.host() * own.host();
+    return Math.max(new Mean(0, variance, 0).halfWidth(alpha), SPREADS * spread);
+  }
+
+  private Optional<Fault> search(
+      Priced own,
+      Workload work,
+      double time,
+      double energy,
+      double timeSd,
+      double energySd,
+      double within) {
+    if (Double.isNaN(own.energy() - energy)) {
+      return Optional.empty();
+    }
+    ToDoubleFunction<Priced> misfit =
+        tried -> Math.hypot((tried.time() - time) / timeSd, (tried.energy() - energy) / energySd);
+    Library.Point point = own.point();
+    return gpu(own.run()).internal().datasheet().clocksMhz().stream()
+        .map(
+            clock ->
+                new Library.Point(
+                    clock, point.powerLimitWatts(), point.sustained(), point.multiprocessors()))
+        .map(other -> price(own.run(), work, other))
+        .min(Comparator.comparingDouble(misfit))
+        .filter(best -> misfit.applyAsDouble(best) <= within * Math.sqrt(2))
+        .filter(best -> distance(best, own) > OTHER_CLOCK)
+        .map(
+            best ->
+                wrongClock(
+                    own, best.point().clockMhz(), "its time and its energy both fit about "));
+  }
+
+  private static Fault wrongClock(Priced own, double clock, String evidence) {
+    return new Fault(
+        Fault.Kind.WRONG_CLOCK,
+        List.of(),
+        "",
+        "",
+        OptionalDouble.of(clock),
+        "it counts as "
+            + Math.round(own.point().clockMhz())
+            + " MHz, but "
+            + evidence
+            + Math.round(clock)
+            + " MHz",
+        "Check that the clock was locked as the row says; correct the row or measure it again.");
+  }
+
+  private Finding finding(Priced own, List<Priced> peers, Fault fault) {
+    Run run = own.run();
+    BiFunction<Double, ToDoubleFunction<Priced>, Optional<Comparison>> compared =
+        (measured, error) -> {
+          double off = error.applyAsDouble(own) - median(peers, error);
+          return Double.isFinite(off)
+              ? Optional.of(
+                  Comparison.of(
+                      measured / StrictMath.exp(off), measured, threshold(own, peers, error)))
+              : Optional.empty();
+        };
+    return new Finding(
+        run.place(),
+        gpu(run).id(),
+        Subject.name(
+            Bench.work(run), run instanceof Measurements.WorkloadRun whole ? whole.label() : ""),
+        own.point().clockMhz(),
+        1,
+        Finding.Basis.OTHER_RUNS,
+        Finding.Status.DEVIATES,
+        compared.apply(run.reading().seconds(), Priced::time),
+        compared.apply(run.reading().joules().orElse(Double.NaN), Priced::energy),
+        Optional.empty(),
+        Optional.empty(),
+        Optional.of(fault));
+  }
+
+  private Library.Point stated(Run run) {
+    Library.Point point = new Bench(gpu(run)).point(run);
+    return new Library.Point(
+        run.conditions().setClockMegahertz().orElse(point.clockMhz()),
+        point.powerLimitWatts(),
+        point.sustained(),
+        point.multiprocessors());
+  }
+
+  private Priced price(Run run, Workload work, Library.Point point) {
+    Prices prices = new Bench(gpu(run)).prices(work, point, run.conditions().temperatureCelsius());
+    Signature wait = prices.hostWait();
+    double seconds = wait.seconds();
+    double joules = wait.energyJoules();
+    for (Workload.Launches each : work.launches()) {
+      seconds += each.count() * prices.signature(each.element()).seconds();
+      joules += each.count() * prices.signature(each.element()).energyJoules();
+    }
+    // A host's pace changes from run to run about as much as from the model's.
+    double host =
+        wait.modelError().stream()
+            .filter(error -> error.factor().endsWith("/host"))
+            .mapToDouble(Sensitivity::seconds)
+            .sum();
+    return new Priced(
+        run,
+        point,
+        StrictMath.log(run.reading().seconds() / seconds),
+        StrictMath.log(run.reading().joules().orElse(Double.NaN) / joules),
+        host / seconds);
+  }
+
+  private static Workload counted(Workload work) {
+    Map<Element, Long> counts = new LinkedHashMap<>();
+    work.launches().forEach(each -> counts.merge(each.element(), each.count(), Math::addExact));
+    return new Workload(
+        counts.entrySet().stream()
+            .map(each -> new Workload.Launches(each.getKey(), each.getValue()))
+            .toList(),
+        work.hostOperators());
+  }
+
+  /** Of those that are known; NaN if none is. */
+  private static double median(List<Priced> runs, ToDoubleFunction<Priced> value) {
+    double[] sorted = runs.stream().mapToDouble(value).filter(Double::isFinite).sorted().toArray();
+    int count = sorted.length;
+    return count == 0 ? Double.NaN : (sorted[(count - 1) / 2] + sorted[count / 2]) / 2;
+  }
+
+  private Gpu gpu(Run run) {
+    return gpus.apply(run.conditions().gpu());
+  }
+}
