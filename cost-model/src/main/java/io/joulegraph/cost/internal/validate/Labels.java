@@ -26,6 +26,7 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Finds single runs that are not what their row says. The kernel model errs alike on all runs of
@@ -73,12 +74,16 @@ final class Labels {
     Map<Run, Finding> faults = new IdentityHashMap<>();
     for (List<Run> same : byWork.values()) {
       Workload work = counted(Bench.work(same.get(0)));
-      List<Priced> priced = same.stream().map(run -> price(run, work, stated(run))).toList();
+      List<Priced> priced =
+          same.stream()
+              .map(run -> price(run, work, stated(run)))
+              .sorted(Comparator.comparingDouble(each -> each.point().clockMhz()))
+              .toList();
       for (int index = 0; index < priced.size(); index++) {
         Priced own = priced.get(index);
         List<Priced> peers = peers(priced, index);
         seenElsewhere(own)
-            .or(() -> explained(own, peers, work))
+            .or(() -> explained(own, peers, priced, work))
             .or(() -> impossible(own))
             .ifPresent(fault -> faults.put(own.run(), finding(own, peers, fault)));
       }
@@ -89,19 +94,23 @@ final class Labels {
   /** For work that the model alone predicts: the clock at which the model would agree. */
   Optional<Fault> otherClock(Run run, double timeSd, double energySd) {
     Workload work = counted(Bench.work(run));
-    return search(price(run, work, stated(run)), work, 0, 0, timeSd, energySd, 1);
+    return search(price(run, work, stated(run)), work, List.of(), timeSd, energySd, 1);
   }
 
+  /** The runs must be in order of clock. */
   private static List<Priced> peers(List<Priced> all, int index) {
-    Priced own = all.get(index);
-    return IntStream.range(0, all.size())
-        .filter(other -> other != index)
-        .boxed()
-        .sorted(
-            Comparator.comparingDouble((Integer other) -> distance(own, all.get(other)))
-                .thenComparingInt(other -> Math.abs(other - index)))
+    return nearest(
+        all.get(index),
+        IntStream.range(
+                Math.max(0, index - NEIGHBOURS), Math.min(all.size(), index + NEIGHBOURS + 1))
+            .filter(other -> other != index)
+            .mapToObj(all::get));
+  }
+
+  private static List<Priced> nearest(Priced own, Stream<Priced> others) {
+    return others
+        .sorted(Comparator.comparingDouble(other -> distance(own, other)))
         .limit(NEIGHBOURS)
-        .map(all::get)
         .toList();
   }
 
@@ -123,7 +132,8 @@ final class Labels {
             why -> Fault.of(Fault.Kind.IMPOSSIBLE, why, "Check its units, its GPU and its clock."));
   }
 
-  private Optional<Fault> explained(Priced own, List<Priced> peers, Workload work) {
+  private Optional<Fault> explained(
+      Priced own, List<Priced> peers, List<Priced> all, Workload work) {
     double time = median(peers, Priced::time);
     // Of two runs that disagree, the one nearer the model is believed.
     if (peers.isEmpty()
@@ -132,7 +142,8 @@ final class Labels {
       return Optional.empty();
     }
     double sd = Math.hypot(FOLLOWS, DRIFTS * Math.abs(own.time() - time));
-    return search(own, work, time, median(peers, Priced::energy), sd, sd, FITS_WITHIN);
+    return search(
+        own, work, all.stream().filter(other -> !other.equals(own)).toList(), sd, sd, FITS_WITHIN);
   }
 
   private double threshold(Priced own, List<Priced> peers, ToDoubleFunction<Priced> error) {
@@ -143,19 +154,21 @@ final class Labels {
     return Math.max(new Mean(0, variance, 0).halfWidth(alpha), SPREADS * spread);
   }
 
+  /** Each clock is judged by the model's error on the other runs near that clock. */
   private Optional<Fault> search(
       Priced own,
       Workload work,
-      double time,
-      double energy,
+      List<Priced> others,
       double timeSd,
       double energySd,
       double within) {
-    if (Double.isNaN(own.energy() - energy)) {
-      return Optional.empty();
-    }
     ToDoubleFunction<Priced> misfit =
-        tried -> Math.hypot((tried.time() - time) / timeSd, (tried.energy() - energy) / energySd);
+        tried -> {
+          List<Priced> near = nearest(tried, others.stream());
+          return Math.hypot(
+              (tried.time() - (near.isEmpty() ? 0 : median(near, Priced::time))) / timeSd,
+              (tried.energy() - (near.isEmpty() ? 0 : median(near, Priced::energy))) / energySd);
+        };
     Library.Point point = own.point();
     return gpu(own.run()).internal().datasheet().clocksMhz().stream()
         .map(

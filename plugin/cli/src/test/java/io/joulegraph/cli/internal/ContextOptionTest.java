@@ -1,31 +1,48 @@
 package io.joulegraph.cli.internal;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.joulegraph.api.JouleGraph;
-import java.util.List;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import io.joulegraph.testing.ReferenceData;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
+
 import com.fasterxml.jackson.databind.JsonNode;
+import io.joulegraph.api.JouleGraph;
+import io.joulegraph.testing.ReferenceData;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class ContextOptionTest {
   private static final Path TASKS = ReferenceData.repository("fixtures/tasks/in-context.yaml");
   @TempDir Path folder;
 
   private static Run estimate(String model, String context, Object... more) {
-    return Run.of("estimate", Run.fixture(model), "--gpu", "a100-pcie-40gb", "--dtype", "bf16", "--format", "json", "--context", context, List.of(more));
+    return Run.of(
+        "estimate",
+        Run.fixture(model),
+        "--gpu",
+        "a100-pcie-40gb",
+        "--dtype",
+        "bf16",
+        "--format",
+        "json",
+        "--context",
+        context,
+        List.of(more));
   }
 
   private static Run gpt2(String context, int batch, Object... more) {
-    return estimate("gpt2", context, Stream.concat(Stream.of("--dim", "batch=" + batch, "--dim", "sequence=128"), Stream.of(more)).toArray());
+    return estimate(
+        "gpt2",
+        context,
+        Stream.concat(
+                Stream.of("--dim", "batch=" + batch, "--dim", "sequence=128"), Stream.of(more))
+            .toArray());
   }
 
   @ParameterizedTest
@@ -63,37 +80,47 @@ class ContextOptionTest {
   @Test
   void pairsWorthMeasuringFollowTheTensors() {
     JsonNode pairs = gpt2("steady", 8).json().at("/context/worth_measuring");
-    assertThat(pairs).anySatisfy(
-        pair -> {
-          assertThat(pair.required("mechanism").asText()).isEqualTo("cache");
-          assertThat(pair.required("composite_first").asText()).contains("/mlp/act/");
-          assertThat(pair.required("composite_last").asText()).endsWith("/mlp/c_proj/Gemm");
-        });
+    assertThat(pairs)
+        .anySatisfy(
+            pair -> {
+              assertThat(pair.required("mechanism").asText()).isEqualTo("cache");
+              assertThat(pair.required("composite_first").asText()).contains("/mlp/act/");
+              assertThat(pair.required("composite_last").asText()).endsWith("/mlp/c_proj/Gemm");
+            });
   }
 
   @Test
   void aTaskFileComposesAtItsMeasuredContextsEvenWithoutMechanisms() {
     Run run = Run.of("compose", TASKS, "--format", "json");
     double seconds = 0.0002 + 0.00001 + 0.0006 + 0.0003 + 0.000015;
-    assertThat(run.total("energy_j")).isCloseTo(60 * seconds + 0.05 + 0.0016 + 0.09 + 0.04 + 0.07 + 0.002, within(1e-12));
+    assertThat(run.total("energy_j"))
+        .isCloseTo(60 * seconds + 0.05 + 0.0016 + 0.09 + 0.04 + 0.07 + 0.002, within(1e-12));
     assertThat(run.json().at("/interactions/0/from/0").asText()).isEqualTo("attend");
   }
 
   @Test
   void composeSaysWhatToMeasureAsOne() {
-    assertThat(Run.of("compose", TASKS, "--context", "steady").out()).contains("Measure as one: copy | all_reduce", "Measure as one: project ; activate");
+    assertThat(Run.of("compose", TASKS, "--context", "steady").out())
+        .contains("Measure as one: copy | all_reduce", "Measure as one: project ; activate");
   }
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', value = {
-    "gpu: a100-sxm-80gb|gpu: a1000|line 4",
-    "gpu: a100-sxm-80gb|hardware: {cache_mb: 4}|cache_mib",
-    "memory_bytes: 260.0e6|memory_bytes: -1|line 13",
-    "after: attend,|after: atend,|attend",
-    "after: attend,|beside: copy, overlap: 2,|from 0 to 1",
-    "after: attend,||say where"})
-  void badContextInATaskFileIsRefusedWithItsPlace(String old, String bad, String said) throws IOException {
-    Path file = Files.writeString(folder.resolve("tasks.yaml"), Files.readString(TASKS).replace(old, bad == null ? "" : bad));
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "gpu: a100-sxm-80gb|gpu: a1000|line 4",
+        "gpu: a100-sxm-80gb|hardware: {cache_mb: 4}|cache_mib",
+        "memory_bytes: 260.0e6|memory_bytes: -1|line 13",
+        "after: attend,|after: atend,|attend",
+        "after: attend,|beside: copy, overlap: 2,|from 0 to 1",
+        "after: attend,||say where"
+      })
+  void badContextInATaskFileIsRefusedWithItsPlace(String old, String bad, String said)
+      throws IOException {
+    Path file =
+        Files.writeString(
+            folder.resolve("tasks.yaml"),
+            Files.readString(TASKS).replace(old, bad == null ? "" : bad));
     Run.of("compose", file).isRefusedWith("tasks.yaml", "line", said);
   }
 
@@ -104,7 +131,14 @@ class ContextOptionTest {
 
   @Test
   void theFacadeTakesTheContextToo() {
-    JouleGraph model = JouleGraph.load(Run.fixture("gpt2")).dim("batch", 8).dim("sequence", 128).dtype("bf16").context("cold").on("a100-pcie-40gb");
-    assertThat(model.estimate().energyJoules()).isCloseTo(gpt2("cold", 8).total("energy_j"), withinPercentage(1e-6));
+    JouleGraph model =
+        JouleGraph.load(Run.fixture("gpt2"))
+            .dim("batch", 8)
+            .dim("sequence", 128)
+            .dtype("bf16")
+            .context("cold")
+            .on("a100-pcie-40gb");
+    assertThat(model.estimate().energyJoules())
+        .isCloseTo(gpt2("cold", 8).total("energy_j"), withinPercentage(1e-6));
   }
 }

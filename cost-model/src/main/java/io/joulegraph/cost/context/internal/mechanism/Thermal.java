@@ -30,7 +30,7 @@ public final class Thermal implements Mechanism {
   private static final double HOTTEST = 150;
 
   private static final int BISECTIONS = 40;
-private static final int MOST_STEPS = 80;
+  private static final int MOST_STEPS = 80;
 
   /** The hardware with its cooling set so that this mean draw holds it at its temperature. */
   public static Hardware settlingAt(Hardware hardware, double watts) {
@@ -148,19 +148,19 @@ private static final int MOST_STEPS = 80;
 
     @Override
     public double elapse(double seconds, double staticWatts, double dynamicWatts, boolean busy) {
-  // Leakage follows the temperature, so a long period is taken in steps until that has settled.
-  double joules = 0;
-  double left = seconds;
-  for (int step = 1; left > 0; step++) {
-    double part = step < MOST_STEPS ? Math.min(left, timeConstant / 4) : left;
-    joules += part * step(part, staticWatts, dynamicWatts);
-    left -= part;
-  }
-  return seconds > 0 ? joules / seconds : 0;
-}
+      // Leakage follows the temperature, so a long period is taken in steps until that has settled.
+      double joules = 0;
+      double left = seconds;
+      for (int step = 1; left > 0; step++) {
+        double part = step < MOST_STEPS ? Math.min(left, timeConstant / 4) : left;
+        joules += part * step(part, staticWatts, dynamicWatts);
+        left -= part;
+      }
+      return seconds > 0 ? joules / seconds : 0;
+    }
 
-private double step(double seconds, double staticWatts, double dynamicWatts) {
-double shift = leak(staticWatts, celsius());
+    private double step(double seconds, double staticWatts, double dynamicWatts) {
+      double shift = leak(staticWatts, celsius());
       // Leakage heats too, but so little that two rounds settle it.
       for (int round = 0; round < 2; round++) {
         shift = leak(staticWatts, mean(seconds, staticWatts + shift + dynamicWatts));
