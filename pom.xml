@@ -30,6 +30,7 @@
     <module>plugin/cli</module>
     <module>plugin/maven</module>
     <module>plugin/samediff</module>
+    <module>calibration</module>
   </modules>
 
   <properties>

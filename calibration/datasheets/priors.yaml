@@ -46,6 +46,7 @@ parameters:
   tensor_efficiency: {value: 0.93, spread: 0.5, origin: prior}
   narrow_efficiency: {value: 0.85, spread: 0.5, origin: prior}
   vector_efficiency: {value: 0.88, spread: 0.5, origin: prior}
+  vector_ramp_cycles: {value: 25, spread: 0.7, origin: prior}
   product_start_cycles: {value: 1500, spread: 0.5, origin: prior}
   product_dram_efficiency: {value: 0.88, spread: 0.4, origin: prior}
   tile_cycles: {value: 1000, spread: 0.7, origin: prior}
@@ -55,7 +56,7 @@ parameters:
   split_cycles: {value: 2500, spread: 0.6, origin: prior}
   reread_factor: {value: 1.2, spread: 0.3, origin: prior}
   batched_slowdown: {value: 1.1, spread: 0.25, origin: prior}
-  unaligned_slowdown: {value: 1.6, spread: 0.3, origin: prior}
+  unaligned_slowdown: {value: 2, spread: 0.3, origin: prior}
   convolution_slowdown: {value: 1.2, spread: 0.25, origin: prior}
   convolution_layout_passes: {value: 1, spread: 0.3, origin: prior}
   depthwise_value_cycles: {value: 0.6, spread: 0.4, origin: prior}
@@ -74,7 +75,7 @@ parameters:
   operation_cycles: {value: 0.012, spread: 0.3, origin: prior}
   contiguous_value_cycles: {value: 0.04, spread: 0.4, origin: prior}
   indexed_value_cycles: {value: 0.6, spread: 0.4, origin: prior}
-  scattered_value_cycles: {value: 1.1, spread: 0.4, origin: prior}
+  scattered_value_cycles: {value: 0.4, spread: 0.6, origin: prior}
   softmax_value_cycles: {value: 0.45, spread: 0.4, origin: prior}
   softmax_row_cycles: {value: 20, spread: 0.5, origin: prior}
   normalize_value_cycles: {value: 0.35, spread: 0.4, origin: prior}
@@ -92,17 +93,16 @@ parameters:
   network_efficiency: {value: 0.85, spread: 0.5, origin: prior}
   network_step_us: {value: 5, spread: 0.5, origin: prior}
   tensor_pj_per_flop: {value: 0.6, spread: 0.3, origin: prior}
-  narrow_pj_per_flop: {value: 0.33, spread: 0.3, origin: prior}
-  tf32_pj_per_flop: {value: 1.3, spread: 0.25, origin: prior}
+  narrow_energy_ratio: {value: 0.55, spread: 0.1, origin: prior}
+  tf32_energy_ratio: {value: 2.1, spread: 0.15, origin: prior}
+  attention_energy_ratio: {value: 1.2, spread: 0.1, origin: prior}
   vector_pj_per_flop: {value: 8, spread: 0.4, origin: prior}
-  attention_pj_per_flop: {value: 0.85, spread: 0.3, origin: prior}
-  causal_pj_per_flop: {value: 0.85, spread: 0.3, origin: prior}
   chip_pj_per_byte: {value: 14, spread: 0.4, origin: prior}
   instruction_pj_per_cycle: {value: 350, spread: 0.5, origin: prior}
   busy_pj_per_cycle: {value: 150, spread: 0.6, origin: prior}
   dram_pj_per_byte: {value: 65, spread: 0.3, origin: prior}
   link_pj_per_byte: {value: 100, spread: 0.6, origin: prior}
-  busy_share: {value: 0.03, spread: 0.7, origin: prior}
+  busy_share: {value: 0.03, spread: 0.4, origin: prior}
   voltage_exponent: {value: 2.3, spread: 0.15, origin: prior}
   limit_share: {value: 0.98, spread: 0.6, origin: prior}
   burst_headroom: {value: 0.3, spread: 0.6, origin: prior}

@@ -25,6 +25,7 @@ import java.util.Set;
 
 /** What a user should know of the prices of one workload. */
 record Assumptions(Workload workload, Setting setting, Pass pass, Pass.Totals totals) {
+  private static final double NOTABLE_GAP = 0.05;
   private static final double NOTABLE_SHARE = 0.01;
   private static final double NOTABLE_DISTANCE_MHZ = 100;
 
@@ -33,6 +34,7 @@ record Assumptions(Workload workload, Setting setting, Pass pass, Pass.Totals to
     operatingPoint(sentences);
     precisions(sentences);
     evidence(sentences);
+    benchmarks(sentences);
     if (pass.hostSeconds() > totals.kernelSeconds()) {
       sentences.add(
           format(
@@ -135,6 +137,22 @@ record Assumptions(Workload workload, Setting setting, Pass pass, Pass.Totals to
           format(
               "Priced from physical priors alone, with a wide interval: %s.",
               String.join("; ", guessed)));
+    }
+  }
+
+  private void benchmarks(List<String> sentences) {
+    double physical = 0;
+    for (int index = 0; index < workload.launches().size(); index++) {
+      physical +=
+          workload.launches().get(index).count()
+              * totals.clocked().physicalJoules(pass.demand(index));
+    }
+    double lower = (physical - totals.dynamicJoules()) / totals.joules();
+    if (lower > NOTABLE_GAP) {
+      sentences.add(
+          format(
+              "Priced as benchmarks of such kernels read it. Inside a model, on real data, expect up to %.0f%% more.",
+              100 * lower));
     }
   }
 

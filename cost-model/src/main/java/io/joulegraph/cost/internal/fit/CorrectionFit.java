@@ -9,36 +9,56 @@ import java.util.List;
 import java.util.Random;
 
 /**
- * Trains one {@link Correction} with Adam. Under a power limit a shift in energy moves time too, so
- * each round first finds how every row's errors answer to its two shifts.
+ * Trains one {@link Correction} with Adam, for the least absolute relative error. Under a power
+ * limit a shift in time moves the clock too, so each round first finds how every row's errors
+ * answer to its shifts.
  */
 final class CorrectionFit {
-  private static final int UNITS = 32;
+  private static final int MOST_UNITS = 40;
+  private static final int ROWS_PER_UNIT = 30;
   private static final int BATCH = 32;
   private static final int ROUNDS = 3;
   private static final int MOST_VISITS = 400_000;
   private static final int MOST_EPOCHS = 300;
-  private static final double RATE = 0.012;
-  // The loss is the absolute error, rounded off within this distance of zero.
+  private static final double RATE = 0.015;
+  // The loss is rounded off within this distance of zero.
   private static final double ROUNDING = 0.03;
-  // Both shifts are pulled to zero, that of energy hard where no energy was measured.
-  private static final double PULL = 0.15;
-  private static final double UNMEASURED_PULL = 3;
-  private static final double DECAY = 0.01;
+  // The shift in time is pulled to zero, and so is that in energy where none was measured.
+  private static final double PULL = 0.1;
+  private static final double DECAY = 0.005;
   private static final double STEP = 0.05;
 
   private final GpuModel gpu;
   private final int features;
   private final double[] lowest;
   private final double[] highest;
-  private final double[][] units;
+  // These four are [entry of a unit's row][unit], so that the inner loops are vectorised.
+  private final double[][] weights;
+  private final double[][] gradient;
   private final double[][] mean;
   private final double[][] square;
+  private final double[] activations;
+  private final double[] slopes;
+  private final int units;
   private final boolean shiftsEnergy;
   private final Random random = new Random(1);
 
-  /** Near the present shifts, each error is {@code [0] + [1]·time shift + [2]·energy shift}. */
-  private record Example(double[] inputs, double[] time, double[] energy, boolean hasEnergy) {}
+  /**
+   * A row's errors near the present shifts, as logarithms.
+   *
+   * @param mostEnergyShift past this the power limit holds the energy
+   */
+  private record Example(
+      double[] inputs, Plane time, Plane energy, double mostEnergyShift, boolean hasEnergy) {}
+
+  private record Plane(double atZero, double byTime, double byEnergy) {
+    /** The slope of |e^error − 1|, to first order. */
+    double pull(double time, double energy) {
+      double error = atZero + byTime * time + byEnergy * energy;
+      double sign = error / Math.sqrt(error * error + ROUNDING * ROUNDING);
+      return sign * Math.max(0.3, Math.min(2, 1 + error));
+    }
+  }
 
   CorrectionFit(GpuModel gpu, Correction.Family family, List<Observation> rows) {
     this.gpu = gpu;
@@ -52,18 +72,25 @@ final class CorrectionFit {
       Arrays.setAll(lowest, index -> Math.min(lowest[index], values[index]));
       Arrays.setAll(highest, index -> Math.max(highest[index], values[index]));
     }
-    shiftsEnergy =
-        rows.stream().filter(row -> row.joules().isPresent()).count() >= GpuFit.ROWS_FOR_CORRECTION;
-    units = new double[UNITS][features + Correction.UNIT_EXTRAS];
-    mean = new double[UNITS][features + Correction.UNIT_EXTRAS];
-    square = new double[UNITS][features + Correction.UNIT_EXTRAS];
-    for (double[] unit : units) {
-      Arrays.setAll(unit, index -> index <= features ? 0.6 * random.nextGaussian() : 0);
+    long metered = rows.stream().filter(row -> row.joules().isPresent()).count();
+    shiftsEnergy = metered >= GpuFit.ROWS_FOR_CORRECTION;
+    units = Math.min(MOST_UNITS, rows.size() / ROWS_PER_UNIT);
+    activations = new double[units];
+    slopes = new double[units];
+    int entries = features + Correction.UNIT_EXTRAS;
+    weights = new double[entries][units];
+    gradient = new double[entries][units];
+    mean = new double[entries][units];
+    square = new double[entries][units];
+    for (int entry = 0; entry <= features; entry++) {
+      Arrays.setAll(weights[entry], unit -> 0.6 * random.nextGaussian());
     }
   }
 
   Correction correction(String origin) {
-    return new Correction(lowest, highest, units, origin);
+    double[][] rows = new double[units][];
+    Arrays.setAll(rows, unit -> Arrays.stream(weights).mapToDouble(row -> row[unit]).toArray());
+    return new Correction(lowest, highest, rows, origin);
   }
 
   void train(List<Observation> rows) {
@@ -81,27 +108,36 @@ final class CorrectionFit {
     Correction present = correction("");
     List<Example> examples = rows.stream().map(row -> example(row, present)).toList();
     int steps = (int) Math.min(MOST_VISITS, (long) MOST_EPOCHS * rows.size()) / BATCH;
-    double[][] gradient = new double[UNITS][features + Correction.UNIT_EXTRAS];
-    double[] sums = new double[UNITS];
     for (int step = 0; step < steps; step++) {
       for (int visit = 0; visit < BATCH; visit++) {
-        accumulate(examples.get(random.nextInt(examples.size())), sums, gradient);
+        accumulate(examples.get(random.nextInt(examples.size())));
       }
       double warm = Math.min(1, (step + 1) / 100.0);
-      descend(gradient, rate * warm * (1 - (double) step / steps));
+      descend(rate * warm * (1 - (double) step / steps));
     }
   }
 
   private Example example(Observation row, Correction present) {
     double[] values = ShapeFeatures.of(gpu.datasheet(), row.element());
     Correction.Shift shift = present.at(values);
-    Pass.Totals here = predict(row, shift.time(), shift.energy());
-    Pass.Totals slower = predict(row, shift.time() + STEP, shift.energy());
-    Pass.Totals dearer = shiftsEnergy ? predict(row, shift.time(), shift.energy() + STEP) : here;
+    double most = 0;
+    if (shiftsEnergy && row.joules().isPresent()) {
+      double physical = predict(row, shift.time(), 0).dynamicJoules();
+      most = StrictMath.log(predict(row, shift.time(), 2).dynamicJoules() / physical);
+    }
+    double time = shift.time();
+    double energy = Math.min(most, shift.energy());
+    Pass.Totals here = predict(row, time, energy);
+    Pass.Totals slower = predict(row, time + STEP, energy);
+    Pass.Totals cheaper = row.joules().isPresent() ? predict(row, time, energy - STEP) : here;
+    double timeSlope = (row.timeError(slower) - row.timeError(here)) / STEP;
+    double byTime = (row.energyError(slower) - row.energyError(here)) / STEP;
+    double byEnergy = (row.energyError(here) - row.energyError(cheaper)) / STEP;
     return new Example(
         Correction.scaled(values, lowest, highest),
-        plane(shift, row.timeError(here), row.timeError(slower), row.timeError(dearer)),
-        plane(shift, row.energyError(here), row.energyError(slower), row.energyError(dearer)),
+        new Plane(row.timeError(here) - timeSlope * time, timeSlope, 0),
+        new Plane(row.energyError(here) - byTime * time - byEnergy * energy, byTime, byEnergy),
+        most,
         row.joules().isPresent());
   }
 
@@ -109,63 +145,59 @@ final class CorrectionFit {
     return row.pass(gpu, List.of(new Correction.Shift(time, energy))).solve(row.setting());
   }
 
-  private static double[] plane(Correction.Shift at, double here, double slower, double dearer) {
-    double byTime = (slower - here) / STEP;
-    double byEnergy = (dearer - here) / STEP;
-    return new double[] {here - byTime * at.time() - byEnergy * at.energy(), byTime, byEnergy};
-  }
-
-  private void accumulate(Example example, double[] sums, double[][] gradient) {
+  private void accumulate(Example example) {
     double[] inputs = example.inputs();
+    double[] toTime = weights[features + 1];
+    double[] toEnergy = weights[features + 2];
+    System.arraycopy(weights[features], 0, activations, 0, units);
+    for (int input = 0; input < features; input++) {
+      add(activations, inputs[input], weights[input]);
+    }
     double time = 0;
     double energy = 0;
-    for (int index = 0; index < UNITS; index++) {
-      double[] unit = units[index];
-      double sum = unit[features];
-      for (int input = 0; input < features; input++) {
-        sum += unit[input] * inputs[input];
-      }
-      sums[index] = sum / (1 + Math.abs(sum));
-      time += unit[features + 1] * sums[index];
-      energy += unit[features + 2] * sums[index];
+    for (int unit = 0; unit < units; unit++) {
+      activations[unit] /= 1 + Math.abs(activations[unit]);
+      time += toTime[unit] * activations[unit];
+      energy += toEnergy[unit] * activations[unit];
     }
-    double timeSign = sign(example.time(), time, energy);
-    double energySign = sign(example.energy(), time, energy);
-    double byTime = timeSign * example.time()[1] + energySign * example.energy()[1] + PULL * time;
-    double byEnergy =
-        shiftsEnergy
-            ? timeSign * example.time()[2]
-                + energySign * example.energy()[2]
-                + (example.hasEnergy() ? PULL : UNMEASURED_PULL) * energy
-            : 0;
-    for (int index = 0; index < UNITS; index++) {
-      double[] unit = units[index];
-      double[] into = gradient[index];
-      double flat = 1 - Math.abs(sums[index]);
-      double bySum = (byTime * unit[features + 1] + byEnergy * unit[features + 2]) * flat * flat;
-      for (int input = 0; input < features; input++) {
-        into[input] += bySum * inputs[input];
-      }
-      into[features] += bySum;
-      into[features + 1] += byTime * sums[index];
-      into[features + 2] += byEnergy * sums[index];
+    double energyPull = example.energy().pull(time, Math.min(example.mostEnergyShift(), energy));
+    double byTime =
+        example.time().pull(time, 0) * example.time().byTime()
+            + energyPull * example.energy().byTime()
+            + PULL * time;
+    double byEnergy = 0;
+    if (shiftsEnergy) {
+      // Past the limit a shift has no effect, so nothing pushes it further up.
+      double push = energy < example.mostEnergyShift() ? energyPull : Math.max(0, energyPull);
+      byEnergy = example.hasEnergy() ? push * example.energy().byEnergy() : PULL * energy;
+    }
+    for (int unit = 0; unit < units; unit++) {
+      double flat = 1 - Math.abs(activations[unit]);
+      slopes[unit] = (byTime * toTime[unit] + byEnergy * toEnergy[unit]) * flat * flat;
+    }
+    for (int input = 0; input < features; input++) {
+      add(gradient[input], inputs[input], slopes);
+    }
+    add(gradient[features], 1, slopes);
+    add(gradient[features + 1], byTime, activations);
+    add(gradient[features + 2], byEnergy, activations);
+  }
+
+  private static void add(double[] sums, double factor, double[] values) {
+    for (int unit = 0; unit < sums.length; unit++) {
+      sums[unit] += factor * values[unit];
     }
   }
 
-  private static double sign(double[] plane, double time, double energy) {
-    double error = plane[0] + plane[1] * time + plane[2] * energy;
-    return error / Math.sqrt(error * error + ROUNDING * ROUNDING);
-  }
-
-  private void descend(double[][] gradient, double rate) {
-    for (int index = 0; index < UNITS; index++) {
-      for (int at = 0; at < gradient[index].length; at++) {
-        double slope = gradient[index][at];
-        gradient[index][at] = 0;
-        mean[index][at] += 0.1 * (slope - mean[index][at]);
-        square[index][at] += 0.01 * (slope * slope - square[index][at]);
-        double direction = mean[index][at] / (Math.sqrt(square[index][at]) + 1e-8);
-        units[index][at] -= rate * (direction + DECAY * units[index][at]);
+  private void descend(double rate) {
+    for (int entry = 0; entry < weights.length; entry++) {
+      for (int unit = 0; unit < units; unit++) {
+        double slope = gradient[entry][unit];
+        gradient[entry][unit] = 0;
+        mean[entry][unit] += 0.1 * (slope - mean[entry][unit]);
+        square[entry][unit] += 0.01 * (slope * slope - square[entry][unit]);
+        double direction = mean[entry][unit] / (Math.sqrt(square[entry][unit]) + 1e-8);
+        weights[entry][unit] -= rate * (direction + DECAY * weights[entry][unit]);
       }
     }
   }

@@ -22,6 +22,9 @@ import java.util.function.ToDoubleFunction;
 final class ErrorFit {
   private static final double COVERAGE = 0.95;
   private static final double DEVIATIONS = 1.96;
+  private static final double BULK = 0.8;
+  private static final double BULK_DEVIATIONS = 1.28;
+  private static final double HEAVIEST_TAIL = 1.5;
   // NVML is good to about ±5%, and a fit to one board cannot see that board's own offset.
   private static final double LEAST_ENERGY = 0.03;
   private static final double LEAST_TIME = 0.02;
@@ -43,9 +46,16 @@ final class ErrorFit {
   private final Map<KernelClass, ModelErrors.Evidence> inRuns = new EnumMap<>(KernelClass.class);
   private final Map<KernelClass, ModelErrors.Evidence> alone = new EnumMap<>(KernelClass.class);
   private final SortedSet<Double> clocks = new TreeSet<>();
-  private final Map<KernelClass, double[]> scatter = new EnumMap<>(KernelClass.class);
+  private final Map<KernelClass, Scatter> scatter = new EnumMap<>(KernelClass.class);
   private final int timed;
   private final int metered;
+
+  /**
+   * The errors of a class's kernels.
+   *
+   * @param gap between benchmarks and the physical model. The truth may lie at either end.
+   */
+  private record Scatter(double time, double energy, double gap) {}
 
   ErrorFit(GpuModel gpu, List<Observation> rows, List<HeldOut> heldOut) {
     this.gpu = gpu;
@@ -62,10 +72,14 @@ final class ErrorFit {
         (kernelClass, seen) ->
             scatter.put(
                 kernelClass,
-                new double[] {
-                  deviation(seen, HeldOut::timeError),
-                  deviation(metered(seen), HeldOut::energyError)
-                }));
+                new Scatter(
+                    deviation(seen, HeldOut::timeError),
+                    deviation(metered(seen), HeldOut::energyError),
+                    Math.abs(
+                        metered(seen).stream()
+                            .mapToDouble(HeldOut::benchmarkShift)
+                            .average()
+                            .orElse(0)))));
     clocks.addAll(old.measuredClocksMhz());
     rows.forEach(this::note);
   }
@@ -150,13 +164,13 @@ final class ErrorFit {
         stronger(of.evidence(), alone.getOrDefault(kernelClass, of.evidence()));
     List<HeldOut> seen = kernels.getOrDefault(kernelClass, List.of());
     int withEnergy = metered(seen).size();
-    double[] deviations = scatter.getOrDefault(kernelClass, new double[2]);
-    double time = Math.max(LEAST_TIME, deviations[0]);
+    Scatter found = scatter.getOrDefault(kernelClass, new Scatter(0, 0, 0));
+    double time = Math.max(LEAST_TIME, found.time());
     // Power is read only on long kernels. On the others, energy is no surer than time.
-    double energy = Math.max(time, deviations[1]);
+    double energy = Math.max(time, found.energy());
     return new ModelErrors.OfClass(
         blend(of.time(), CLASS_OF_KERNELS, seen.size()),
-        blend(of.energy(), CLASS_OF_KERNELS, withEnergy),
+        blend(of.energy(), Math.max(CLASS_OF_KERNELS, found.gap() / DEVIATIONS), withEnergy),
         blend(of.shapeTime(), time, seen.size()),
         withEnergy > 0
             ? blend(of.shapeEnergy(), energy, withEnergy)
@@ -226,12 +240,18 @@ final class ErrorFit {
     return runs.isEmpty() ? 1 : (double) covered / runs.size();
   }
 
-  /** The deviation of a normal whose 95% interval holds 95% of the errors, heavy tails or not. */
+  /**
+   * The deviation of a normal whose 95% interval holds 95% of the errors, unless a few wild rows
+   * would make it far wider than the bulk calls for.
+   */
   private static double deviation(List<HeldOut> rows, ToDoubleFunction<HeldOut> error) {
     double[] sizes = rows.stream().mapToDouble(error).map(Math::abs).sorted().toArray();
-    return sizes.length == 0
-        ? 0
-        : Math.min(1, sizes[(int) Math.ceil(COVERAGE * sizes.length) - 1] / DEVIATIONS);
+    if (sizes.length == 0) {
+      return 0;
+    }
+    double byTail = sizes[(int) Math.ceil(COVERAGE * sizes.length) - 1] / DEVIATIONS;
+    double byBulk = sizes[(int) Math.ceil(BULK * sizes.length) - 1] / BULK_DEVIATIONS;
+    return Math.min(1, Math.min(byTail, HEAVIEST_TAIL * byBulk));
   }
 
   private static List<HeldOut> metered(List<HeldOut> rows) {

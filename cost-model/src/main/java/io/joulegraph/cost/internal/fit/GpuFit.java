@@ -127,7 +127,9 @@ public record GpuFit(GpuModel gpu, List<String> notes, int rowsFitted) {
     double sum = 0;
     for (Observation row : rows) {
       Pass.Totals predicted = row.predict(gpu);
-      sum += Math.abs(row.timeError(predicted)) + Math.abs(row.energyError(predicted));
+      sum +=
+          Math.abs(StrictMath.expm1(row.timeError(predicted)))
+              + Math.abs(StrictMath.expm1(row.energyError(predicted)));
     }
     return sum;
   }

@@ -19,10 +19,9 @@ final class Group {
   /** Each row has these residuals: time, energy and clock. */
   static final int RESIDUALS = 3;
 
-  static final int ENERGY = 1;
-
-  private static final int MOST_ROWS = 500;
-  private static final double INDEPENDENT_KERNELS = 120;
+  private static final int MOST_ROWS = 400;
+  private static final double INDEPENDENT_KERNELS = 60;
+  private static final double INDEPENDENT_READINGS = 15;
   private static final double INDEPENDENT_RUNS = 25;
   private static final double KERNEL_SCATTER = 0.08;
   private static final double RUN_SCATTER = 0.03;
@@ -74,7 +73,8 @@ final class Group {
       double timeScatter = scatter + (HOST_SCATTER - RUN_SCATTER) * StrictMath.pow(hostBound, 4);
       residuals[RESIDUALS * index] = robust(time / timeScatter);
       if (row.joules().isPresent()) {
-        residuals[RESIDUALS * index + ENERGY] = robust(energyError(row, predicted, time) / scatter);
+        double error = energyError(row, predicted, time) / scatter;
+        residuals[RESIDUALS * index + 1] = row.isKernel() ? doubting(error) : robust(error);
       }
       if (row.meanClockMhz().isPresent()) {
         double ratio = predicted.clocked().clockMhz() / row.meanClockMhz().getAsDouble();
@@ -91,6 +91,15 @@ final class Group {
     }
     double joules = predicted.dynamicJoules() + predicted.clocked().staticWatts() * row.seconds();
     return StrictMath.log(joules / row.joules().orElseThrow());
+  }
+
+  /**
+   * A benchmark's power is often far off: the meter lags, and blank operands switch few bits. So it
+   * weighs less, and a reading far from the model pulls ever less.
+   */
+  private double doubting(double residual) {
+    double power = Math.sqrt(Math.min(1, INDEPENDENT_READINGS / rows.size()));
+    return power * residual / Math.sqrt(1 + residual * residual / 2);
   }
 
   /** Squared, this grows in a straight line far from zero, so an outlier cannot steer the fit. */

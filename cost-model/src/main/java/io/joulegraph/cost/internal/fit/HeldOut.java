@@ -12,6 +12,11 @@ record HeldOut(Observation row, GpuModel gpu) {
     return row.energyError(row.predict(gpu));
   }
 
+  /** What the correction of a lone kernel's energy comes to, as a logarithm. */
+  double benchmarkShift() {
+    return StrictMath.log(row.pass(gpu).demand(0).benchmarkShare());
+  }
+
   boolean hostBound() {
     return row.pass(gpu).hostSeconds() > row.predict(gpu).kernelSeconds();
   }

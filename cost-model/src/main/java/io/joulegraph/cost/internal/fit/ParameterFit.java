@@ -126,7 +126,8 @@ final class ParameterFit {
           if (slope != 0) {
             reach.get(index).add(parameter);
           }
-          if (!setsEnergy(parameter) || at % Group.RESIDUALS == Group.ENERGY) {
+          if (!parameter.setsEnergy()
+              || groups.get(index).rows().get(at / Group.RESIDUALS).joules().isPresent()) {
             information += slope * slope;
           }
         }
@@ -136,15 +137,6 @@ final class ParameterFit {
         free.add(parameter);
       }
     }
-  }
-
-  private static boolean setsEnergy(Parameter parameter) {
-    return switch (parameter) {
-      case BUSY_SHARE, VOLTAGE_EXPONENT, LIMIT_SHARE, READY_SCALE, LINK_PJ_PER_BYTE -> true;
-      default ->
-          parameter.kind() == Parameter.Kind.LOGIC_ENERGY
-              || parameter.kind() == Parameter.Kind.MEMORY_ENERGY;
-    };
   }
 
   private void descend() {

@@ -11,9 +11,9 @@ import java.util.Locale;
 public final class Correction {
   /** The kernels that have a correction of their own. */
   public enum Family {
-    PRODUCT(14),
-    ATTENTION(12),
-    DECODE_ATTENTION(12),
+    PRODUCT(16),
+    ATTENTION(16),
+    DECODE_ATTENTION(16),
     COLLECTIVE(6);
 
     private final int features;
@@ -31,7 +31,10 @@ public final class Correction {
     }
   }
 
-  /** Logarithms of the factors on a kernel's duration and on the energy of its work. */
+  /**
+   * Logarithms of the factors on a kernel's duration and on the dynamic energy that a benchmark of
+   * it reads.
+   */
   public record Shift(double time, double energy) {
     public static final Shift NONE = new Shift(0, 0);
   }

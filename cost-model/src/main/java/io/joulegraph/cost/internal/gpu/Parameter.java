@@ -22,6 +22,8 @@ public enum Parameter {
   /** For types of 8 bits or fewer. */
   NARROW_EFFICIENCY(Kind.SHARE),
   VECTOR_EFFICIENCY(Kind.SHARE),
+  /** Without tensor cores, what the half-empty first and last waves lose for each step along k. */
+  VECTOR_RAMP_CYCLES(Kind.TIMING),
   PRODUCT_START_CYCLES(Kind.TIMING),
   PRODUCT_DRAM_EFFICIENCY(Kind.SHARE),
   TILE_CYCLES(Kind.TIMING),
@@ -59,6 +61,7 @@ public enum Parameter {
   OPERATION_CYCLES(Kind.TIMING),
   CONTIGUOUS_VALUE_CYCLES(Kind.TIMING),
   INDEXED_VALUE_CYCLES(Kind.TIMING),
+  /** Added to the cycles of an indexed value. */
   SCATTERED_VALUE_CYCLES(Kind.TIMING),
   SOFTMAX_VALUE_CYCLES(Kind.TIMING),
   SOFTMAX_ROW_CYCLES(Kind.TIMING),
@@ -82,11 +85,13 @@ public enum Parameter {
   NETWORK_STEP_US(Kind.TIMING),
 
   TENSOR_PJ_PER_FLOP(Kind.LOGIC_ENERGY),
-  NARROW_PJ_PER_FLOP(Kind.LOGIC_ENERGY),
-  TF32_PJ_PER_FLOP(Kind.LOGIC_ENERGY),
+  /** Energy per FLOP over that of 16-bit tensor arithmetic, like the next two. */
+  NARROW_ENERGY_RATIO(Kind.LAW),
+  TF32_ENERGY_RATIO(Kind.LAW),
+  ATTENTION_ENERGY_RATIO(Kind.LAW),
+
   VECTOR_PJ_PER_FLOP(Kind.LOGIC_ENERGY),
-  ATTENTION_PJ_PER_FLOP(Kind.LOGIC_ENERGY),
-  CAUSAL_PJ_PER_FLOP(Kind.LOGIC_ENERGY),
+
   /** Between L2 and the multiprocessors. */
   CHIP_PJ_PER_BYTE(Kind.LOGIC_ENERGY),
   /** Per cycle spent on instructions other than products. */
@@ -140,6 +145,22 @@ public enum Parameter {
 
   public Kind kind() {
     return kind;
+  }
+
+  /** Whether it bears on durations only through the power limit. */
+  public boolean setsEnergy() {
+    return switch (this) {
+      case NARROW_ENERGY_RATIO,
+          TF32_ENERGY_RATIO,
+          ATTENTION_ENERGY_RATIO,
+          LINK_PJ_PER_BYTE,
+          BUSY_SHARE,
+          VOLTAGE_EXPONENT,
+          LIMIT_SHARE,
+          READY_SCALE ->
+          true;
+      default -> kind == Kind.LOGIC_ENERGY || kind == Kind.MEMORY_ENERGY;
+    };
   }
 
   public String key() {

@@ -8,6 +8,8 @@ import java.util.Optional;
 /** A GPU to borrow from, and how far its numbers may be from those of the borrower. */
 record Relative(GpuModel gpu, Kinship kinship) {
   private static final double WIDEST = 0.6;
+  // Ready power grows more slowly than the limit: 48 W at 250, 63 W at 400 and 74 W at 700.
+  private static final double READY_POWER_EXPONENT = 0.6;
   private static final double LAW_DRIFT = 0.04;
   private static final double MACHINE_DRIFT = 0.4;
   private static final double SHAPE_ERROR_UNCORRECTED = 0.16;
@@ -72,7 +74,8 @@ record Relative(GpuModel gpu, Kinship kinship) {
     return gpu.readyWatts()
         .stretched(
             ratio(Figure.BOOST_CLOCK_MHZ, borrower),
-            ratio(Figure.POWER_LIMIT_W, borrower) * gpu.parameters().get(Parameter.READY_SCALE),
+            StrictMath.pow(ratio(Figure.POWER_LIMIT_W, borrower), READY_POWER_EXPONENT)
+                * gpu.parameters().get(Parameter.READY_SCALE),
             origin() + ", scaled by boost clock and power limit");
   }
 

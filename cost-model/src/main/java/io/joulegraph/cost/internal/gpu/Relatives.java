@@ -1,5 +1,6 @@
 package io.joulegraph.cost.internal.gpu;
 
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.EnumMap;
@@ -7,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.function.ToDoubleFunction;
 
 /** The GPUs that a file borrows from. Each part comes from the one that knows it best. */
 final class Relatives {
@@ -28,9 +30,17 @@ final class Relatives {
   }
 
   Parameters.Belief parameter(Parameter parameter, Datasheet borrower) {
-    return Collections.min(
-        all().stream().map(relative -> relative.parameter(parameter, borrower)).toList(),
-        Comparator.comparingDouble(Parameters.Belief::spread));
+    // Energies trade off against each other in a fit, so they hold only as a set.
+    List<Parameter> together =
+        parameter.setsEnergy()
+            ? Arrays.stream(Parameter.values()).filter(Parameter::setsEnergy).toList()
+            : List.of(parameter);
+    ToDoubleFunction<Relative> doubt =
+        relative ->
+            together.stream()
+                .mapToDouble(each -> relative.parameter(each, borrower).spread())
+                .sum();
+    return Collections.min(all(), Comparator.comparingDouble(doubt)).parameter(parameter, borrower);
   }
 
   Optional<Correction> correction(Correction.Family family, Datasheet borrower) {

@@ -24,13 +24,14 @@ final class Arithmetic {
 
   /** Types that no parameter covers cost in proportion to their width. */
   static double picojoulesPerFlop(Machine machine, Precision precision) {
+    double tensor = machine.parameter(Parameter.TENSOR_PJ_PER_FLOP);
     return switch (machine.datasheet().nearestSupported(precision)) {
       case FP64 -> 2 * machine.parameter(Parameter.VECTOR_PJ_PER_FLOP);
       case FP32 -> machine.parameter(Parameter.VECTOR_PJ_PER_FLOP);
-      case TF32 -> machine.parameter(Parameter.TF32_PJ_PER_FLOP);
-      case FP16, BF16 -> machine.parameter(Parameter.TENSOR_PJ_PER_FLOP);
-      case FP8, INT8 -> machine.parameter(Parameter.NARROW_PJ_PER_FLOP);
-      case FP4 -> machine.parameter(Parameter.NARROW_PJ_PER_FLOP) / 2;
+      case TF32 -> tensor * machine.parameter(Parameter.TF32_ENERGY_RATIO);
+      case FP16, BF16 -> tensor;
+      case FP8, INT8 -> tensor * machine.parameter(Parameter.NARROW_ENERGY_RATIO);
+      case FP4 -> tensor * machine.parameter(Parameter.NARROW_ENERGY_RATIO) / 2;
     };
   }
 

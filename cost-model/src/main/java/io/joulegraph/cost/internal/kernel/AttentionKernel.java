@@ -130,10 +130,8 @@ final class AttentionKernel {
     // A cache was written a whole pass ago.
     double cacheMiss = machine.crowded() && decodes(attention) ? 1 : miss;
     double picojoulesPerFlop =
-        Arithmetic.isHalf(unit(attention))
-            ? machine.parameter(
-                attention.causal() ? Parameter.CAUSAL_PJ_PER_FLOP : Parameter.ATTENTION_PJ_PER_FLOP)
-            : Arithmetic.picojoulesPerFlop(machine, unit(attention));
+        Arithmetic.picojoulesPerFlop(machine, unit(attention))
+            * machine.parameter(Parameter.ATTENTION_ENERGY_RATIO);
     return machine.demand(
         classOf(attention),
         new Machine.Work(

@@ -10,9 +10,15 @@ import io.joulegraph.cost.internal.gpu.Parameters;
  *
  * @param voltageFactor energy of logic here, over that at the reference voltage
  * @param stretch 1, or more where even the lowest clock passes the power limit and the GPU pauses
+ * @param spareWatts what the pass leaves of the power limit, which bounds a correction
  */
 public record Clocked(
-    GpuModel gpu, double clockMhz, double staticWatts, double voltageFactor, double stretch) {
+    GpuModel gpu,
+    double clockMhz,
+    double staticWatts,
+    double voltageFactor,
+    double stretch,
+    double spareWatts) {
 
   public static Clocked at(GpuModel gpu, double clockMhz, double temperatureCelsius) {
     double voltage = gpu.volts().at(clockMhz) / Parameter.REFERENCE_VOLTS;
@@ -21,7 +27,8 @@ public record Clocked(
         clockMhz,
         gpu.staticWatts(clockMhz, temperatureCelsius),
         StrictMath.pow(voltage, gpu.parameters().get(Parameter.VOLTAGE_EXPONENT)),
-        1);
+        1,
+        0);
   }
 
   public double seconds(Demand demand) {
@@ -29,6 +36,14 @@ public record Clocked(
   }
 
   public double dynamicJoules(Demand demand) {
+    double physical = physicalJoules(demand);
+    return demand.benchmarkShare() == 1
+        ? physical
+        : Math.min(demand.benchmarkShare() * physical, physical + spareWatts * seconds(demand));
+  }
+
+  /** The dynamic energy that the power limit acts on. */
+  public double physicalJoules(Demand demand) {
     Parameters parameters = gpu.parameters();
     double seconds = runningSeconds(demand);
     double heldCycles = seconds * clockMhz * 1e6 * demand.multiprocessors();
@@ -45,7 +60,11 @@ public record Clocked(
   }
 
   Clocked stretched(double factor) {
-    return new Clocked(gpu, clockMhz, staticWatts, voltageFactor, factor);
+    return new Clocked(gpu, clockMhz, staticWatts, voltageFactor, factor, spareWatts);
+  }
+
+  Clocked withSpare(double watts) {
+    return new Clocked(gpu, clockMhz, staticWatts, voltageFactor, stretch, Math.max(0, watts));
   }
 
   private double runningSeconds(Demand demand) {

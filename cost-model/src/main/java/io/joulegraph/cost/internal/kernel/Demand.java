@@ -11,6 +11,8 @@ import io.joulegraph.cost.internal.gpu.KernelClass;
  * @param multiprocessors how many are held while it runs
  * @param logicJoules energy of its work on the chip, at the reference voltage
  * @param boardJoules energy in memory and links, which the core voltage does not move
+ * @param benchmarkShare the dynamic energy that a benchmark of it alone reads, over the physical
+ *     one
  */
 public record Demand(
     KernelClass kernelClass,
@@ -19,7 +21,8 @@ public record Demand(
     double multiprocessors,
     Timing timing,
     double logicJoules,
-    double boardJoules) {
+    double boardJoules,
+    double benchmarkShare) {
 
   /**
    * A fixed cost, then work on the multiprocessors beside transfers over memory or a link.
@@ -55,18 +58,23 @@ public record Demand(
     }
   }
 
-  public Demand shifted(Correction.Shift shift) {
+  /**
+   * What a benchmark reads depends on its operands and its meter, so it does not carry into a
+   * model.
+   */
+  Demand shifted(Correction.Shift shift, boolean inModel) {
     if (shift.time() == 0 && shift.energy() == 0) {
       return this;
     }
-    double energy = StrictMath.exp(shift.energy());
+
     return new Demand(
         kernelClass,
         flops,
         dramBytes,
         multiprocessors,
         timing.times(StrictMath.exp(shift.time())),
-        logicJoules * energy,
-        boardJoules * energy);
+        logicJoules,
+        boardJoules,
+        inModel ? 1 : StrictMath.exp(shift.energy()));
   }
 }

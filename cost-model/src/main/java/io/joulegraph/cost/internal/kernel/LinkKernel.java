@@ -62,7 +62,8 @@ final class LinkKernel {
         2 * dramBytes * machine.parameter(Parameter.CHIP_PJ_PER_BYTE) * Machine.PICO,
         (dramBytes * machine.parameter(Parameter.DRAM_PJ_PER_BYTE)
                 + sent * machine.parameter(Parameter.LINK_PJ_PER_BYTE))
-            * Machine.PICO);
+            * Machine.PICO,
+        1);
   }
 
   private static double efficiency(Machine machine, Link link, double ranks) {

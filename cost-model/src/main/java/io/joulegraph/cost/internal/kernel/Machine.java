@@ -43,7 +43,7 @@ public record Machine(GpuModel gpu, int multiprocessors, boolean crowded) {
 
   /** The same with the GPU's fitted correction for that shape. */
   public Demand demand(Element element) {
-    return physicalDemand(element).shifted(ShapeFeatures.shift(gpu, element));
+    return physicalDemand(element).shifted(ShapeFeatures.shift(gpu, element), crowded);
   }
 
   double parameter(Parameter parameter) {
@@ -90,7 +90,8 @@ public record Machine(GpuModel gpu, int multiprocessors, boolean crowded) {
             peakSeconds),
         (work.arithmeticPicojoules() + work.chipBytes() * parameter(Parameter.CHIP_PJ_PER_BYTE))
             * PICO,
-        work.dramBytes() * parameter(Parameter.DRAM_PJ_PER_BYTE) * PICO);
+        work.dramBytes() * parameter(Parameter.DRAM_PJ_PER_BYTE) * PICO,
+        1);
   }
 
   /**

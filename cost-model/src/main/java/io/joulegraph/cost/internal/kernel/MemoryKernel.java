@@ -9,6 +9,7 @@ import io.joulegraph.cost.internal.gpu.Parameter;
 /** Kernels that sweep memory once, at the pace of DRAM, of L2 or of their own instructions. */
 final class MemoryKernel {
   private static final int VALUES_PER_BLOCK = 1024;
+  private static final int LONGEST_WARP_ROW = 1024;
   private static final int SORT_BITS_PER_PASS = 4;
 
   private MemoryKernel() {}
@@ -46,7 +47,10 @@ final class MemoryKernel {
               machine,
               KernelClass.SCATTERED,
               values,
-              arithmetic + values * machine.parameter(Parameter.SCATTERED_VALUE_CYCLES),
+              arithmetic
+                  + values
+                      * (machine.parameter(Parameter.INDEXED_VALUE_CYCLES)
+                          + machine.parameter(Parameter.SCATTERED_VALUE_CYCLES)),
               bytes);
     };
   }
@@ -69,7 +73,7 @@ final class MemoryKernel {
               machine,
               KernelClass.SOFTMAX,
               values,
-              values * machine.parameter(Parameter.SOFTMAX_VALUE_CYCLES)
+              rows * lanes(reduction.length()) * machine.parameter(Parameter.SOFTMAX_VALUE_CYCLES)
                   + rows * machine.parameter(Parameter.SOFTMAX_ROW_CYCLES),
               bytes);
       case NORMALIZE ->
@@ -99,6 +103,13 @@ final class MemoryKernel {
             reduction.bytesRead() * passes + reduction.bytesWritten());
       }
     };
+  }
+
+  /** A row that one warp holds is padded to a power of two. */
+  private static double lanes(long length) {
+    return length > 1 && length <= LONGEST_WARP_ROW
+        ? 2.0 * Long.highestOneBit(length - 1)
+        : (double) length;
   }
 
   private static Demand sweep(

@@ -38,7 +38,7 @@ public final class Pass {
     }
 
     private double watts() {
-      return seconds() > 0 ? joules() / seconds() : clocked.staticWatts();
+      return clocked.staticWatts() + (seconds() > 0 ? dynamicJoules / seconds() : 0);
     }
   }
 
@@ -52,7 +52,8 @@ public final class Pass {
     double libraryCalls = 0;
     for (int index = 0; index < demands.length; index++) {
       Element element = launches.get(index).element();
-      demands[index] = machine.physicalDemand(element).shifted(shifts.get(index));
+      demands[index] =
+          machine.physicalDemand(element).shifted(shifts.get(index), machine.crowded());
       counts[index] = launches.get(index).count();
       kernels += counts[index];
       if (element instanceof MatrixProduct || element instanceof Convolution) {
@@ -97,6 +98,18 @@ public final class Pass {
 
   /** The pass at the highest clock that keeps its mean draw within the limit. */
   public Totals solve(Setting setting) {
+    Totals physical = sustained(setting);
+    Clocked clocked =
+        physical.clocked().withSpare(setting.ceilingWatts(machine.gpu()) - physical.watts());
+    double joules = 0;
+    for (int index = 0; index < demands.length; index++) {
+      joules += counts[index] * clocked.dynamicJoules(demands[index]);
+    }
+    return new Totals(clocked, physical.kernelSeconds(), physical.waitSeconds(), joules);
+  }
+
+  /** The limit acts on the physical energy, before any correction of it. */
+  private Totals sustained(Setting setting) {
     GpuModel gpu = machine.gpu();
     double ceiling = setting.ceilingWatts(gpu);
     double temperature = setting.temperatureCelsius();
@@ -142,7 +155,7 @@ public final class Pass {
     double joules = 0;
     for (int index = 0; index < demands.length; index++) {
       seconds += counts[index] * clocked.seconds(demands[index]);
-      joules += counts[index] * clocked.dynamicJoules(demands[index]);
+      joules += counts[index] * clocked.physicalJoules(demands[index]);
     }
     // The host queues ahead of the GPU, so the slower of the two sets the pace.
     return new Totals(clocked, seconds, Math.max(gapSeconds, hostSeconds - seconds), joules);

@@ -70,6 +70,8 @@ public final class ShapeFeatures {
       log2(m * n * k / (m * n + n * k + m * k)),
       log2(1 + (m * n * k / 256 + n * k + m * k + m * n) / datasheet.l2Bytes()),
       Math.min(4, log2(m)),
+      Math.max(15.5, log2(k)),
+      Math.max(29, log2(n * k)),
       fill(m, 64),
       fill(m, 128),
       fill(m, 256),
@@ -100,6 +102,15 @@ public final class ShapeFeatures {
       log2(1 + AttentionKernel.cacheBytes(attention) / datasheet.l2Bytes()),
       decodes ? flag(attention.headSize() > 256) : flag(attention.causal()),
       fill(attention.headSize(), 128),
+      log2(
+          (double) attention.batch()
+              * attention.heads()
+              * attention.queryLength()
+              * attention.keyLength()
+              * attention.headSize()),
+      log2((double) attention.batch() * attention.keyLength()),
+      Math.max(13, log2(attention.keyLength())),
+      flag(attention.heads() == attention.keyValueHeads()),
       flag(Arithmetic.width(attention.cachePrecision()) < 2)
     };
   }

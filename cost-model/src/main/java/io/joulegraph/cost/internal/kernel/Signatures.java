@@ -56,12 +56,8 @@ public final class Signatures {
     ModelErrors.OfClass of = errors.of(demand.kernelClass());
     List<Sensitivity> modelError = shared(demand);
     modelError.add(staticPower);
-    modelError.add(
-        new Sensitivity(
-            prefix + ShapeName.of(element),
-            0,
-            of.shapeTime() * seconds,
-            of.shapeEnergy() * joules));
+    ShapeFactors.of(element)
+        .addTo(modelError, prefix, of.shapeTime() * seconds, of.shapeEnergy() * joules);
     return new Signature(
         clocked.staticWatts(),
         seconds,

@@ -23,6 +23,7 @@ record Tiling(double cycles, double blocks, double loadedBytes, double paddedFlo
     {16, 64},
     {16, 16}
   };
+
   private static final int DEPTH_STEP = 32;
   private static final int SHORTEST_SPLIT = 256;
 
@@ -43,6 +44,7 @@ record Tiling(double cycles, double blocks, double loadedBytes, double paddedFlo
             * machine.parameter(Arithmetic.efficiency(machine, problem.precision()));
     double loadRate = machine.parameter(Parameter.TILE_LOAD_BYTES_PER_CYCLE);
     double storeRate = machine.parameter(Parameter.TILE_STORE_BYTES_PER_CYCLE);
+
     double depth = Machine.roundUp(problem.k(), DEPTH_STEP);
     Tiling best = new Tiling(Double.POSITIVE_INFINITY, 0, 0, 0);
     for (int[] tile : TILES) {
@@ -52,6 +54,7 @@ record Tiling(double cycles, double blocks, double loadedBytes, double paddedFlo
       double stepBytes =
           Math.min(tile[0], problem.m()) * problem.leftWidth()
               + Math.min(tile[1], problem.n()) * problem.rightWidth();
+
       double multiply = 2 * area / flopsPerCycle;
       double load = stepBytes / loadRate;
       // Loads hide behind arithmetic, but not wholly when the two take about as long.
@@ -75,7 +78,16 @@ record Tiling(double cycles, double blocks, double loadedBytes, double paddedFlo
             new Tiling(cycles, blocks, tiles * problem.k() * stepBytes, 2 * tiles * area * depth);
       }
     }
-    return best;
+    if (Arithmetic.efficiency(machine, problem.precision()) != Parameter.VECTOR_EFFICIENCY) {
+      return best;
+    }
+    // Without tensor cores a multiprocessor needs several blocks at once to reach its rate. Thin
+    // products use other kernels.
+    double thickness = Math.min(1, Math.min(problem.m(), problem.n()) / 128);
+    double ramp =
+        Math.min(
+            2 * best.cycles(), thickness * depth * machine.parameter(Parameter.VECTOR_RAMP_CYCLES));
+    return new Tiling(best.cycles() + ramp, best.blocks(), best.loadedBytes(), best.paddedFlops());
   }
 
   private static double square(double value) {

@@ -47,6 +47,10 @@ record Upcasts(Map<Integer, Set<String>> byStep) {
 
   private void follow(int start, Steps steps) {
     Tensor widened = steps.get(start).output();
+    // Choosing between values needs no precision: such a cast only makes the two types agree.
+    if (steps.consumers(widened).stream().anyMatch(index -> steps.get(index).is("Where"))) {
+      return;
+    }
     Set<String> tensors = new HashSet<>(Set.of(widened.name()));
     List<Integer> members = new ArrayList<>(List.of(start));
     TreeSet<Integer> open = new TreeSet<>(steps.consumers(widened));

@@ -82,6 +82,22 @@ class TypesTest {
   }
 
   @Test
+  void aCastThatMatchesTheTypesOfAMaskIsNoUpcast() {
+    Sketch model =
+        new Sketch()
+            .input("x", 2, 5)
+            .weight(DataType.BOOL, "mask", 2, 5)
+            .scalar("low", -1e9)
+            .node("same = Cast x", "to", 1)
+            .node("masked = Where mask same low")
+            .node("s = Softmax masked")
+            .node("back = Cast s", "to", 1);
+    assertThat(model.in(Dtype.BF16).elements())
+        .hasSize(2)
+        .endsWith(new RowReduction(RowReduction.Kind.SOFTMAX, 2, 5, 20, 20));
+  }
+
+  @Test
   void aLoneCastBeforeAProductIsNoUpcast() {
     Sketch model =
         new Sketch()

@@ -40,6 +40,11 @@ final class TargetOptions {
   @Nullable Double temperature;
 
   @Option(
+      names = "--burst",
+      description = "Price a short burst on a rested GPU, not the sustained rate.")
+  boolean burst;
+
+  @Option(
       names = "--signatures",
       paramLabel = "FILE",
       description = "Your measured signatures, as 'joulegraph calibrate' writes them.")
@@ -81,7 +86,7 @@ final class TargetOptions {
             or(clock, defaults.clockMhz()),
             or(powerLimit, defaults.powerLimitWatts()),
             or(temperature, defaults.temperatureCelsius()),
-            false),
+            burst),
         Optional.ofNullable(signatures).map(SignatureLibrary::read),
         contextOption.regime().orElse(regime));
   }

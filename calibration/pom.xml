@@ -1,0 +1,31 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0"
+         xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>io.joulegraph</groupId>
+    <artifactId>joulegraph-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>joulegraph-calibration</artifactId>
+  <description>Rebuilds the shipped GPU files and measures their accuracy. Not shipped.</description>
+
+  <properties>
+    <maven.install.skip>true</maven.install.skip>
+    <maven.deploy.skip>true</maven.deploy.skip>
+  </properties>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.joulegraph</groupId>
+      <artifactId>joulegraph-cli</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.joulegraph</groupId>
+      <artifactId>joulegraph-test-support</artifactId>
+    </dependency>
+  </dependencies>
+</project>

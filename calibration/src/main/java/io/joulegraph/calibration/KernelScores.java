@@ -1,0 +1,113 @@
+package io.joulegraph.calibration;
+
+import static java.util.Objects.requireNonNull;
+
+import io.joulegraph.cost.element.Attention;
+import io.joulegraph.cost.element.Collective;
+import io.joulegraph.cost.element.MatrixProduct;
+import io.joulegraph.cost.element.Precision;
+import io.joulegraph.cost.element.Streaming;
+import io.joulegraph.cost.internal.gpu.GpuModel;
+import io.joulegraph.cost.internal.measurement.ElementText;
+import io.joulegraph.cost.internal.measurement.Measurements;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.function.ToDoubleFunction;
+
+/** The figures of kernels that were left out of the fit. */
+final class KernelScores {
+  private static final double LONG_SECONDS = 1e-4;
+  private static final double NO_TARGET = Double.POSITIVE_INFINITY;
+
+  private final List<Score> scores = new ArrayList<>();
+  private final Map<String, GpuModel> gpus;
+  private final Map<String, List<KernelResult>> results = new TreeMap<>();
+
+  private KernelScores(Fits fits, Map<String, GpuModel> gpus) {
+    this.gpus = gpus;
+    gpus.forEach(
+        (id, gpu) ->
+            results.put(
+                id,
+                fits.of(id).kernels().stream()
+                    .filter(KernelScores::leftOut)
+                    .map(run -> KernelResult.of(run, gpu))
+                    .toList()));
+  }
+
+  /** One configuration in five, the same on every GPU. Products go by (n, k), with every m. */
+  static boolean leftOut(Measurements.KernelRun run) {
+    String key =
+        run.element() instanceof MatrixProduct product
+            ? product.n() + "x" + product.k()
+            : ElementText.format(run.element()).replace("fp16", "bf16");
+    return new SplittableRandom(~(long) key.hashCode()).nextInt(5) == 0;
+  }
+
+  static List<Score> of(Fits fits, Map<String, GpuModel> gpus) {
+    return new KernelScores(fits, gpus).all();
+  }
+
+  private List<Score> all() {
+    Predicate<KernelResult> fp8 =
+        each ->
+            each.run().element() instanceof MatrixProduct product
+                && product.precision() == Precision.FP8;
+    Predicate<KernelResult> half =
+        fp8.negate().and(each -> each.run().element() instanceof MatrixProduct);
+    Predicate<KernelResult> attention =
+        each ->
+            each.run().element() instanceof Attention
+                && each.run().reading().seconds() >= LONG_SECONDS;
+    Predicate<KernelResult> collective =
+        each -> each.run().element() instanceof Collective exchange && exchange.bytes() >= 1 << 20;
+    times("GEMM", half, gpu -> gpu.id().equals("l40s") ? 0.10 : 0.07);
+    energies("GEMM", half, 0.08);
+    times("attention", attention, gpu -> 0.12);
+    energies("attention", attention, 0.12);
+    times("collective", collective, gpu -> gpu.datasheet().hasNvlink() ? 0.12 : NO_TARGET);
+    times("fp8 GEMM", fp8, gpu -> NO_TARGET);
+    times("cast", each -> each.run().element() instanceof Streaming, gpu -> NO_TARGET);
+    List<KernelResult> all = results.values().stream().flatMap(List::stream).toList();
+    List<KernelResult> metered = all.stream().filter(KernelResult::hasEnergy).toList();
+    scores.add(
+        Score.share("kernel times inside the 95% interval", all, KernelResult::timeCovered)
+            .within(0.90, 0.99));
+    scores.add(
+        Score.share("kernel energies inside the 95% interval", metered, KernelResult::energyCovered)
+            .within(0.90, 0.99));
+    return scores;
+  }
+
+  private void times(
+      String kind, Predicate<KernelResult> wanted, ToDoubleFunction<GpuModel> target) {
+    add(kind + " time", wanted, KernelResult::timeError, target);
+  }
+
+  private void energies(String kind, Predicate<KernelResult> wanted, double target) {
+    add(
+        kind + " energy",
+        wanted.and(KernelResult::hasEnergy),
+        KernelResult::energyError,
+        gpu -> target);
+  }
+
+  private void add(
+      String measure,
+      Predicate<KernelResult> wanted,
+      ToDoubleFunction<KernelResult> error,
+      ToDoubleFunction<GpuModel> target) {
+    results.forEach(
+        (id, all) -> {
+          List<KernelResult> rows = all.stream().filter(wanted).toList();
+          if (!rows.isEmpty()) {
+            double most = target.applyAsDouble(requireNonNull(gpus.get(id)));
+            scores.add(Score.mean(measure + ", " + id, rows, error, most));
+          }
+        });
+  }
+}

@@ -1,0 +1,62 @@
+package io.joulegraph.calibration;
+
+import io.joulegraph.api.Estimate;
+import io.joulegraph.api.JouleGraph;
+import io.joulegraph.cost.calculus.Confidence;
+import io.joulegraph.cost.calculus.Interval;
+import io.joulegraph.cost.calculus.Totals;
+import io.joulegraph.cost.internal.gpu.GpuModel;
+import io.joulegraph.cost.internal.measurement.Measurements;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.cost.pricing.Gpu;
+import io.joulegraph.cost.pricing.OperatingPoint;
+import java.util.Map;
+
+/** A measured run of a model beside its estimate. */
+record RunResult(Measurements.ModelRun run, Totals estimate) {
+  /** Estimates the run as a user would, who knows the clock that was set and nothing more. */
+  static RunResult of(Measurements.ModelRun run, JouleGraph model, GpuModel gpu) {
+    JouleGraph bound = model;
+    for (Map.Entry<String, Long> dimension : run.model().dimensions().entrySet()) {
+      bound = bound.dim(dimension.getKey(), dimension.getValue());
+    }
+    double clock = run.conditions().setClockMegahertz().orElseThrow();
+    Estimate estimate =
+        bound
+            .dtype(UserText.spelling(run.model().dtype().orElseThrow()))
+            .runtime(run.model().runtime())
+            .on(Gpu.ofInternal(gpu))
+            .at(OperatingPoint.DEFAULT.withClockMhz(clock))
+            .estimate();
+    return new RunResult(run, estimate.totals());
+  }
+
+  String gpu() {
+    return run.conditions().gpu();
+  }
+
+  double clockMhz() {
+    return run.conditions().setClockMegahertz().orElseThrow();
+  }
+
+  double joules() {
+    return run.reading().joules().orElseThrow();
+  }
+
+  double energyError() {
+    return Math.abs(estimate.energyJoules() / joules() - 1);
+  }
+
+  double timeError() {
+    return Math.abs(estimate.seconds() / run.reading().seconds() - 1);
+  }
+
+  boolean covered() {
+    return estimate.intervalJoules(Confidence.DEFAULT).contains(joules());
+  }
+
+  double halfWidth() {
+    Interval interval = estimate.intervalJoules(Confidence.DEFAULT);
+    return (interval.high() - interval.low()) / 2 / estimate.energyJoules();
+  }
+}
