@@ -4,6 +4,7 @@ import io.joulegraph.cost.internal.gpu.Correction;
 import io.joulegraph.cost.internal.gpu.GpuModel;
 import io.joulegraph.cost.internal.kernel.Pass;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -30,6 +31,7 @@ final class Group {
   private final List<Observation> rows;
   private final List<List<Correction.Shift>> shifts;
   private final double weight;
+  private final boolean readingsDisagree;
 
   private Group(GpuModel gpu, List<Observation> all) {
     List<Observation> shuffled = new ArrayList<>(all);
@@ -38,6 +40,30 @@ final class Group {
     shifts = rows.stream().map(row -> Pass.shifts(gpu, row.workload())).toList();
     double independent = rows.get(0).isKernel() ? INDEPENDENT_KERNELS : INDEPENDENT_RUNS;
     weight = Math.sqrt(Math.min(1, independent / rows.size()));
+    readingsDisagree = rows.get(0).isKernel() && powerScatter(gpu) > KERNEL_SCATTER;
+  }
+
+  /**
+   * How far four readings in five lie from the median, against the model. An offset that all share
+   * is no scatter.
+   */
+  private double powerScatter(GpuModel gpu) {
+    double[] errors =
+        rows.stream()
+            .filter(row -> row.joules().isPresent())
+            .mapToDouble(
+                row -> {
+                  Pass.Totals predicted = row.predict(gpu);
+                  return row.energyError(predicted) - row.timeError(predicted);
+                })
+            .sorted()
+            .toArray();
+    return Arrays.stream(errors)
+        .map(error -> Math.abs(error - errors[errors.length / 2]))
+        .sorted()
+        .skip(errors.length * 4L / 5)
+        .findFirst()
+        .orElse(0);
   }
 
   static List<Group> of(GpuModel gpu, List<Observation> rows) {
@@ -74,7 +100,7 @@ final class Group {
       residuals[RESIDUALS * index] = robust(time / timeScatter);
       if (row.joules().isPresent()) {
         double error = energyError(row, predicted, time) / scatter;
-        residuals[RESIDUALS * index + 1] = row.isKernel() ? doubting(error) : robust(error);
+        residuals[RESIDUALS * index + 1] = readingsDisagree ? doubting(error) : robust(error);
       }
       if (row.meanClockMhz().isPresent()) {
         double ratio = predicted.clocked().clockMhz() / row.meanClockMhz().getAsDouble();
@@ -94,8 +120,8 @@ final class Group {
   }
 
   /**
-   * A benchmark's power is often far off: the meter lags, and blank operands switch few bits. So it
-   * weighs less, and a reading far from the model pulls ever less.
+   * A benchmark's power is often far off: the meter lags, and blank operands switch few bits. Where
+   * readings disagree they weigh less, and one far from the model pulls ever less.
    */
   private double doubting(double residual) {
     double power = Math.sqrt(Math.min(1, INDEPENDENT_READINGS / rows.size()));
