@@ -96,7 +96,8 @@ public final class Printer {
   }
 
   private static String duration(double seconds) {
-    int digits = seconds >= 1 || seconds == 0 ? 0 : seconds >= 1e-3 ? 3 : 6;
+    double rounded = new BigDecimal(seconds).round(DIGITS).doubleValue();
+    int digits = rounded >= 1 || rounded == 0 ? 0 : rounded >= 1e-3 ? 3 : 6;
     String unit = digits == 0 ? " s" : digits == 3 ? " ms" : " us";
     return new BigDecimal(seconds)
             .movePointRight(digits)

@@ -91,39 +91,28 @@ public record Analysis(
               measured
                   .map(LibraryPrices::model)
                   .orElseGet(() -> target.gpu().price(program.workload(), target.point()));
+          GraphEstimate plain =
+              measured.isPresent()
+                  ? Estimator.estimate(program, measured.get())
+                  : Estimator.estimate(program, prices);
+          Optional<PassInContext.Result> inContext =
+              Optional.of(target.regime())
+                  .filter(regime -> regime != Regime.NULL)
+                  .map(
+                      regime ->
+                          new PassInContext(program, plain, target.gpu(), target.point(), prices)
+                              .in(regime, confidence));
           return new Analysis(
-                  model,
-                  pipeline,
-                  target,
-                  confidence,
-                  program,
-                  prices,
-                  measured.isPresent()
-                      ? Estimator.estimate(program, measured.get())
-                      : Estimator.estimate(program, prices),
-                  Optional.empty(),
-                  Optional.empty())
-              .inContext();
+              model,
+              pipeline,
+              target,
+              confidence,
+              program,
+              prices,
+              inContext.map(PassInContext.Result::estimate).orElse(plain),
+              inContext.map(PassInContext.Result::summary),
+              Optional.empty());
         });
-  }
-
-  private Analysis inContext() {
-    if (target.regime() == Regime.NULL) {
-      return this;
-    }
-    PassInContext.Result result =
-        new PassInContext(program, estimate, target.gpu(), target.point(), prices)
-            .in(target.regime(), confidence);
-    return new Analysis(
-        model,
-        pipeline,
-        target,
-        confidence,
-        program,
-        prices,
-        result.estimate(),
-        Optional.of(result.summary()),
-        plan);
   }
 
   /** Another model with the same settings. */

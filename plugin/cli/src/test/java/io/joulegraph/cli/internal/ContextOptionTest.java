@@ -6,11 +6,18 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.joulegraph.api.JouleGraph;
+import io.joulegraph.api.internal.MeasuredModels;
+import io.joulegraph.cost.element.Precision;
+import io.joulegraph.cost.internal.measurement.ElementText;
+import io.joulegraph.cost.internal.measurement.Measurements;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -140,5 +147,58 @@ class ContextOptionTest {
             .on("a100-pcie-40gb");
     assertThat(model.estimate().energyJoules())
         .isCloseTo(gpt2("cold", 8).total("energy_j"), withinPercentage(1e-6));
+  }
+
+  @Test
+  void sameDiffNodesAndFusedKernelsKeepTheirEnergyInALoop() {
+    for (List<Object> model :
+        List.<List<Object>>of(
+            List.of(ReferenceData.repository("fixtures/samediff/conv1d.fb")),
+            List.of(Run.fixture("gpt2"), "--dim", "sequence=128", "--runtime", "fused"))) {
+      JsonNode plain =
+          Run.of("estimate", model, "--gpu", "h100", "--format", "json").json().required("nodes");
+      JsonNode steady =
+          Run.of("estimate", model, "--gpu", "h100", "--format", "json", "--context", "steady")
+              .json()
+              .required("nodes");
+      assertThat(steady).hasSameSizeAs(plain);
+      for (int node = 0; node < plain.size(); node++) {
+        assertThat(steady.get(node).required("energy_j").doubleValue())
+            .isCloseTo(plain.get(node).required("energy_j").doubleValue(), withinPercentage(0.1));
+      }
+    }
+  }
+
+  @Test
+  void aKernelMeasuredAfterItsPredecessorAddsNoBias() throws IOException {
+    Measurements.Subject model =
+        new Measurements.Subject(
+            Run.fixture("gpt2"),
+            Map.of("batch", 8L, "sequence", 128L),
+            Optional.of(Precision.BF16),
+            "graph",
+            "h.0/mlp");
+    List<String> kernels =
+        new MeasuredModels()
+            .inOrder(model).launches().stream()
+                .map(each -> ElementText.format(each.element()))
+                .toList();
+    int last = kernels.size() - 1;
+    List<Run> estimates = new ArrayList<>();
+    for (String after : List.of("", kernels.get(last - 1))) {
+      Path rows =
+          Files.writeString(
+              folder.resolve("rows.csv"),
+              "gpu,element,after,time_us,energy_mj\n"
+                  + String.join(",", "a100-pcie-40gb", kernels.get(last), after, "40", "7.9\n")
+                  + String.join(",", "a100-pcie-40gb", kernels.get(last), after, "40", "8.1\n"));
+      Path library = folder.resolve("library.json");
+      assertThat(Run.of("calibrate", rows, "--output", library).status()).isZero();
+      estimates.add(gpt2("null", 8, "--signatures", library));
+    }
+    // Each of the twelve layers sheds c·σ, with σ = 0.1·√2 mJ. A reading alone also corrects its
+    // neighbours.
+    assertThat(estimates.get(0).total("bias_bound_j") - estimates.get(1).total("bias_bound_j"))
+        .isCloseTo(12 * 1.96 * Math.sqrt(2) * 1e-4, withinPercentage(25));
   }
 }
