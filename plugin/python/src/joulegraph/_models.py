@@ -69,8 +69,8 @@ def _is(model: Any, module: str, name: str) -> bool:
 def staged(output: File) -> Iterator[Path]:
     """A path to write to in the output's stead. All that is written there is moved on success."""
     target = Path(output).resolve()
-    if target.is_dir():
-        raise BadInputError(f"Cannot write {output}: it is a folder. Name a file.")
+    if target.exists() and not target.is_file():
+        raise BadInputError(f"Cannot write {output}: it is a folder or a device. Name a file.")
     if not target.parent.is_dir():
         raise BadInputError(
             f"Cannot write {output}: there is no folder {target.parent}. Create it first."

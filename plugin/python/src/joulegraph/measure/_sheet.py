@@ -34,7 +34,7 @@ class Sheet:
         """`common` goes into every row; rows that differ in it are kept, and not counted."""
         self._file = file
         self._common = {"format_version": "1", **common}
-        self._rows = _read(file) if file.exists() else []
+        self._rows = _read(file) if file.is_file() else []
         # An output that cannot be written should fail now, not after the first window.
         self._write()
 

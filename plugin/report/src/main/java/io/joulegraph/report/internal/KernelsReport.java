@@ -53,6 +53,9 @@ public record KernelsReport(KernelList list) implements Report {
         + " have a one-kernel model, with "
         + percent(modelled)
         + ".\n"
+        + (list.analysis().program().dispatchedByHost()
+            ? "What no element has is the wait for the host; measure a whole model for that.\n"
+            : "")
         + Table.list("Without a model", missing)
         + estimate.caveats();
   }
