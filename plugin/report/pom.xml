@@ -11,9 +11,21 @@
   </parent>
 
   <artifactId>joulegraph-report</artifactId>
-  <description>Results as text, JSON and CSV.</description>
+  <description>Results as text, JSON, CSV, HTML and traces.</description>
 
   <dependencies>
+    <!-- Inlined in each page. Its bundle holds all of d3's modules; Page names this version. -->
+    <dependency>
+      <groupId>org.webjars.npm</groupId>
+      <artifactId>d3</artifactId>
+      <version>7.9.0</version>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
     <dependency>
       <groupId>io.joulegraph</groupId>
       <artifactId>joulegraph-api</artifactId>

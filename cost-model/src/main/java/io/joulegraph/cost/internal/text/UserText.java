@@ -1,5 +1,6 @@
 package io.joulegraph.cost.internal.text;
 
+import java.util.HexFormat;
 import java.math.BigDecimal;
 import java.util.Locale;
 import java.util.OptionalDouble;
@@ -20,13 +21,27 @@ public final class UserText {
     return "'" + printable(cut ? text.substring(0, LONGEST_QUOTE) + "..." : text) + "'";
   }
 
-  /** The text with each control character replaced by a question mark. */
+  /** The text with a backslash escape for each character that is invisible or moves the cursor. */
   public static String printable(String text) {
     StringBuilder safe = new StringBuilder();
-    text.codePoints()
-        .map(c -> Character.isISOControl(c) || Character.getType(c) == Character.FORMAT ? '?' : c)
-        .forEach(safe::appendCodePoint);
+    text.codePoints().forEach(c -> append(safe, c));
     return safe.toString();
+  }
+
+  private static void append(StringBuilder text, int codePoint) {
+    int named = "\n\r\t".indexOf(codePoint);
+    if (named >= 0) {
+      text.append('\\').append("nrt".charAt(named));
+      return;
+    }
+    switch (Character.getType(codePoint)) {
+      case Character.CONTROL, Character.FORMAT, Character.SURROGATE, Character.LINE_SEPARATOR, Character.PARAGRAPH_SEPARATOR -> {
+        for (char unit : Character.toChars(codePoint)) {
+          text.append("\\u").append(HexFormat.of().toHexDigits(unit));
+        }
+      }
+      default -> text.appendCodePoint(codePoint);
+    }
   }
 
   /** A finite decimal number. Java's own extras, such as NaN, hexadecimal and "1f", are not. */

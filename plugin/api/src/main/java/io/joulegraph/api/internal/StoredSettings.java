@@ -1,5 +1,6 @@
 package io.joulegraph.api.internal;
 
+import java.util.stream.Stream;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.internal.text.Document;
@@ -28,6 +29,8 @@ import java.util.function.Supplier;
 public final class StoredSettings {
   static final String PREFIX = "joulegraph.";
   static final int FORMAT_VERSION = 1;
+
+  private static final List<String> OPTIONAL_KEYS = List.of("shapes", "values", "trip_counts", "context", "plan", "set_clock_mhz", "set_power_limit_w", "set_temperature_c");
 
   private final LoadedModel model;
 
@@ -83,6 +86,13 @@ public final class StoredSettings {
         "budget",
         Limit.merged(budget(analysis.model()), limits).stream().map(Limit::line).toList());
     return keys;
+  }
+
+  /** Whether the analysis was made at these very settings. */
+  public boolean describes(Analysis analysis) {
+    Map<String, String> keys = keys(analysis, List.of());
+    return Stream.concat(keys.keySet().stream(), OPTIONAL_KEYS.stream())
+        .allMatch(key -> key.equals("budget") || text(key).orElse("").equals(keys.getOrDefault(key, "")));
   }
 
   public Pipeline pipeline() {

@@ -12,6 +12,7 @@ import io.joulegraph.passes.internal.budget.Limit;
 import io.joulegraph.passes.internal.budget.Quantity;
 import io.joulegraph.report.internal.CheckReport;
 import io.joulegraph.report.internal.JunitXml;
+import io.joulegraph.report.internal.page.Subject;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
@@ -72,6 +73,7 @@ final class CheckCommand implements Callable<Integer> {
   @Mixin PlanOptions planOptions = new PlanOptions();
   @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
   @Mixin OutputOptions outputOptions = new OutputOptions();
+  @Mixin PageOptions pageOptions = new PageOptions();
 
   @Override
   public Integer call() {
@@ -104,6 +106,7 @@ final class CheckCommand implements Callable<Integer> {
     if (output != null && check.passed()) {
       outputOptions.annotate(analysis, limits, output);
     }
+    pageOptions.write(report, () -> Subject.of(analysis));
     outputOptions.print(report);
     if (check.passed()) {
       return ExitStatus.DONE;

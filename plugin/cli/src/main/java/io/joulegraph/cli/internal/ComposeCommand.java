@@ -12,6 +12,7 @@ import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.TaskFile;
 import io.joulegraph.report.internal.ComposeReport;
+import io.joulegraph.report.internal.page.Subject;
 import java.nio.file.Path;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -55,6 +56,7 @@ final class ComposeCommand implements Callable<Integer> {
 
   @Mixin SamplingOptions samplingOptions = new SamplingOptions();
   @Mixin OutputOptions outputOptions = new OutputOptions();
+  @Mixin PageOptions pageOptions = new PageOptions();
 
   @Override
   public Integer call() {
@@ -90,7 +92,7 @@ final class ComposeCommand implements Callable<Integer> {
                   List.copyOf(notes)));
       schedule = evaluation.schedule();
     }
-    outputOptions.print(
+    ComposeReport report =
         new ComposeReport(
             file,
             tasks,
@@ -99,7 +101,9 @@ final class ComposeCommand implements Callable<Integer> {
             schedule.totals(),
             confidence,
             runs,
-            samplingOptions.draw(schedule::sample)));
+            samplingOptions.draw(schedule::sample));
+    pageOptions.write(report, () -> Subject.of(report.schedule()));
+    outputOptions.print(report);
     return ExitStatus.DONE;
   }
 }

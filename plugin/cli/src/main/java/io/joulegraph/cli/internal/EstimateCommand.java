@@ -12,6 +12,7 @@ import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.report.internal.EstimateReport;
 import io.joulegraph.report.internal.Section;
 import io.joulegraph.report.internal.ServingSection;
+import io.joulegraph.report.internal.page.Subject;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -40,6 +41,7 @@ final class EstimateCommand implements Callable<Integer> {
   @Mixin PlanOptions planOptions = new PlanOptions();
   @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
   @Mixin OutputOptions outputOptions = new OutputOptions();
+  @Mixin PageOptions pageOptions = new PageOptions();
 
   @Option(
       names = "--output",
@@ -78,7 +80,9 @@ final class EstimateCommand implements Callable<Integer> {
     if (output != null) {
       outputOptions.annotate(analysis, List.of(), output);
     }
-    outputOptions.print(new EstimateReport(analysis, sections));
+    EstimateReport report = new EstimateReport(analysis, sections);
+    pageOptions.write(report, () -> Subject.of(analysis));
+    outputOptions.print(report);
     return partialOption.status(analysis.estimate().isPartial(), outputOptions);
   }
 }

@@ -5,6 +5,7 @@ import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.report.internal.FusionReport;
+import io.joulegraph.report.internal.page.Subject;
 import java.nio.file.Path;
 import java.util.OptionalDouble;
 import java.util.concurrent.Callable;
@@ -27,6 +28,7 @@ final class FuseCommand implements Callable<Integer> {
   @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
   @Mixin TimeLimitOption timeLimitOption = new TimeLimitOption();
   @Mixin OutputOptions outputOptions = new OutputOptions();
+  @Mixin PageOptions pageOptions = new PageOptions();
 
   @Option(
       names = "--allow-partial",
@@ -41,7 +43,9 @@ final class FuseCommand implements Callable<Integer> {
     FusionStudy study =
         FusionStudy.of(
             LoadedModel.read(model), pipeline, target, confidenceOption.confidence(), maxSeconds);
-    outputOptions.print(new FusionReport(study));
+    FusionReport report = new FusionReport(study);
+    pageOptions.write(report, () -> Subject.of(study.fused()).called("the fused model"));
+    outputOptions.print(report);
     if (!study.isInTime()) {
       outputOptions.note("joulegraph: the fused model does not keep the time limit.");
       return ExitStatus.NOT_MET;

@@ -42,7 +42,10 @@ public final class Main {
     CommandLine line = new CommandLine(new Main());
     // Reading a command's annotations takes time, so only the one that was asked for is added.
     Map<String, Supplier<Object>> commands = commands();
-    boolean named = arguments.length > 0 && commands.containsKey(arguments[0]);
+    boolean named =
+        arguments.length > 0
+            && commands.containsKey(arguments[0])
+            && !arguments[0].equals(CompletionCommand.NAME);
     commands.forEach(
         (name, command) -> {
           if (!named || name.equals(arguments[0])) {
@@ -53,6 +56,7 @@ public final class Main {
         .setErr(err)
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setExpandAtFiles(false)
+        .setExecutionStrategy(parsed -> execute(parsed, err))
         .setParameterExceptionHandler((error, ignored) -> badUsage(error, err))
         .setExecutionExceptionHandler((error, command, parsed) -> failed(error, err));
     if (arguments.length == 0) {
@@ -82,7 +86,18 @@ public final class Main {
     commands.put("fuse", FuseCommand::new);
     commands.put("validate", ValidateCommand::new);
     commands.put("gpus", GpusCommand::new);
+    commands.put(CompletionCommand.NAME, CompletionCommand::new);
     return commands;
+  }
+
+  /** Bad files for the page and the trace are refused before any work is done. */
+  private static int execute(CommandLine.ParseResult parsed, PrintWriter err) {
+    try {
+      parsed.subcommands().forEach(each -> PageOptions.check(each.commandSpec()));
+    } catch (BadInputException | java.nio.file.InvalidPathException e) {
+      return failed(e, err);
+    }
+    return new CommandLine.RunLast().execute(parsed);
   }
 
   private static int badUsage(ParameterException error, PrintWriter err) {

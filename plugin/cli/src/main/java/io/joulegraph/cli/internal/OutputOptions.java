@@ -9,12 +9,15 @@ import io.joulegraph.cost.internal.text.FileErrors;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.passes.internal.budget.Limit;
 import io.joulegraph.report.internal.Format;
+import io.joulegraph.report.internal.Highlighter;
 import io.joulegraph.report.internal.Report;
 import java.io.IOException;
+import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Help.Ansi;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -31,7 +34,13 @@ final class OutputOptions {
   Format format = Format.TEXT;
 
   void print(Report report) {
-    report.print(format, requireNonNull(command).commandLine().getOut());
+    PrintWriter out = requireNonNull(command).commandLine().getOut();
+    // Ansi.AUTO looks for a terminal, and honours NO_COLOR.
+    if (format == Format.TEXT && Ansi.AUTO.enabled() && !"dumb".equals(System.getenv("TERM"))) {
+      out.append(Highlighter.paint(report.text())).flush();
+    } else {
+      report.print(format, out);
+    }
   }
 
   void annotate(Analysis analysis, List<Limit> budget, Path output) {

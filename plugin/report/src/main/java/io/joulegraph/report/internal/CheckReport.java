@@ -113,9 +113,9 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
         + (remedy.passes() ? ": enough to pass." : ": not enough by itself.");
   }
 
-  @Override
-  public void json(Json json) {
-    json.put("verdict", UserText.spelling(check.outcome()))
+  /** The members that say whether the budget is met. */
+  public Json verdict(Json json) {
+    return json.put("verdict", UserText.spelling(check.outcome()))
         .put("passed", check.passed())
         .objects(
             "checks",
@@ -126,7 +126,12 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
                     .put("value", finding.value())
                     .put("interval", finding.interval())
                     .put("limit", finding.limit())
-                    .put("verdict", UserText.spelling(finding.outcome())))
+                    .put("verdict", UserText.spelling(finding.outcome())));
+  }
+
+  @Override
+  public void json(Json json) {
+    verdict(json)
         .objects(
             "remedies",
             remedies,

@@ -12,7 +12,9 @@ import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Totals;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.io.UncheckedIOException;
+import java.io.Writer;
 import java.math.BigInteger;
 import java.util.List;
 import java.util.function.Consumer;
@@ -31,7 +33,18 @@ public final class Json {
     this.generator = generator;
   }
 
+  /** The object on one line, for programs. */
+  public static String compact(Consumer<Json> members) {
+    StringWriter text = new StringWriter();
+    write(text, false, members);
+    return text.toString();
+  }
+
   static void write(PrintWriter out, Consumer<Json> members) {
+    write(out, true, members);
+  }
+
+  private static void write(Writer out, boolean indented, Consumer<Json> members) {
     // Jackson's own double writer gives the same digits on every JDK.
     JsonFactory factory =
         JsonFactory.builder()
@@ -45,7 +58,9 @@ public final class Json {
             .withArrayEmptySeparator("");
     DefaultIndenter lines = new DefaultIndenter("  ", "\n");
     try (JsonGenerator generator = factory.createGenerator(out)) {
-      generator.setPrettyPrinter(new DefaultPrettyPrinter(separators).withObjectIndenter(lines));
+      if (indented) {
+        generator.setPrettyPrinter(new DefaultPrettyPrinter(separators).withObjectIndenter(lines));
+      }
       generator.writeStartObject();
       members.accept(new Json(generator).put("format_version", FORMAT_VERSION));
       generator.writeEndObject();

@@ -37,14 +37,14 @@ public final class Table {
     int[] widths = new int[alignment.length()];
     for (List<String> row : rows) {
       for (int column = 0; column < row.size(); column++) {
-        widths[column] = Math.max(widths[column], row.get(column).length());
+        widths[column] = Math.max(widths[column], width(row.get(column)));
       }
     }
     StringBuilder text = new StringBuilder();
     for (List<String> row : rows) {
       StringJoiner line = new StringJoiner("  ");
       for (int column = 0; column < row.size(); column++) {
-        String padding = " ".repeat(widths[column] - row.get(column).length());
+        String padding = " ".repeat(widths[column] - width(row.get(column)));
         line.add(
             alignment.charAt(column) == 'r'
                 ? padding + row.get(column)
@@ -75,10 +75,25 @@ public final class Table {
 
   private static String shortened(String name) {
     int head = WIDEST_NAME / 3;
-    return name.length() <= WIDEST_NAME
+    return name.codePointCount(0, name.length()) <= WIDEST_NAME
         ? name
-        : name.substring(0, head)
+        : name.substring(0, name.offsetByCodePoints(0, head))
             + "..."
-            + name.substring(name.length() - (WIDEST_NAME - head - 3));
+            + name.substring(name.offsetByCodePoints(name.length(), -(WIDEST_NAME - head - 3)));
+  }
+
+  /** Terminals give no column to a combining mark, and two to East Asian letters and to emoji. */
+  private static int width(String text) {
+    return text.codePoints()
+        .map(c -> Character.getType(c) == Character.NON_SPACING_MARK ? 0 : isWide(c) ? 2 : 1)
+        .sum();
+  }
+
+  private static boolean isWide(int c) {
+    return (c >= 0x2E80 && c <= 0xA4CF)
+        || (c >= 0xAC00 && c <= 0xD7A3)
+        || (c >= 0xFF01 && c <= 0xFF60)
+        || (c >= 0x1F300 && c <= 0x1FAFF)
+        || Character.isIdeographic(c);
   }
 }

@@ -29,12 +29,12 @@ class FormattingTest {
   void aCsvCellIsNeverAFormula() {
     StringWriter out = new StringWriter();
     new Csv(new PrintWriter(out)).row("=SUM(A1)", " @x", "a,\"b\"", "two\nlines", -1.5, 7L);
-    assertThat(out).hasToString("'=SUM(A1),' @x,\"a,\"\"b\"\"\",two?lines,-1.5,7\n");
+    assertThat(out).hasToString("'=SUM(A1),' @x,\"a,\"\"b\"\"\",two\\nlines,-1.5,7\n");
   }
 
   @Test
   void tablesAlignAndDisarmControlCharacters() {
     assertThat(new Table("nr").row("\u001b[2J", 1).row("b", 100))
-        .hasToString("?[2J    1\nb     100\n");
+        .hasToString("\\u001b[2J    1\nb          100\n");
   }
 }

@@ -1,0 +1,61 @@
+package io.joulegraph.report.internal.timeline;
+
+import io.joulegraph.cost.element.Attention;
+import io.joulegraph.cost.element.Convolution;
+import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.element.MatrixProduct;
+import io.joulegraph.cost.element.RowReduction;
+import io.joulegraph.cost.element.Streaming;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.cost.schedule.Task;
+import io.joulegraph.passes.internal.estimate.NodeEstimate;
+import io.joulegraph.passes.internal.schedule.TaskKind;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+
+/** The few kinds of work that pictures tell apart by colour. */
+public final class Kinds {
+  private static final int MOST_FAMILIES = 6;
+  private static final Pattern FROM_FIRST_DIGIT = Pattern.compile("[\\W_]?\\d.*", Pattern.DOTALL);
+
+  private Kinds() {}
+
+  public static String of(Element element) {
+    if (element instanceof MatrixProduct) {
+      return "matrix product";
+    } else if (element instanceof Convolution) {
+      return "convolution";
+    } else if (element instanceof Attention) {
+      return "attention";
+    } else if (element instanceof RowReduction) {
+      return "row reduction";
+    }
+    return element instanceof Streaming ? "streaming" : "communication";
+  }
+
+  /** That of its kernel with the most arithmetic, or else of its first. */
+  public static String of(NodeEstimate node) {
+    return node.lowering().launches().stream()
+        .map(Workload.Launches::element)
+        .max(Comparator.comparingLong(Element::macs))
+        .map(Kinds::of)
+        .orElse("streaming");
+  }
+
+  static String of(TaskKind kind) {
+    return switch (kind) {
+      case FORWARD, BACKWARD, WEIGHT_GRADIENTS, OPTIMIZER ->
+          UserText.spelling(kind).replace('_', ' ');
+      case SEND, RECEIVE, GRADIENT_SYNC, TIED_SYNC, WEIGHT_GATHER -> "communication";
+    };
+  }
+
+  /** Names such as f1, f2 and b1 fall into families; where those are many, streams stand in. */
+  static Function<Task, String> ofTasks(List<Task> tasks) {
+    Function<Task, String> family = task -> FROM_FIRST_DIGIT.matcher(task.name()).replaceFirst("*");
+    return tasks.stream().map(family).distinct().count() <= MOST_FAMILIES ? family : Task::stream;
+  }
+}

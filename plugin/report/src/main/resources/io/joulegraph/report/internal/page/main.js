@@ -1,0 +1,21 @@
+// Reads the data and lays out the views that it has something for.
+
+const [result, views] = ['result', 'views'].map((id) => JSON.parse(document.getElementById(id)?.textContent ?? ''));
+const estimate = views.estimate ?? result;
+/** @type {Data} */
+const data = { result, views, estimate, total: estimate.total };
+
+const overview = [summaryView(data), frontierView(data), alternativesView(data)];
+const details = [sharesView(data), flameView(data), timelineView(data), rooflineView(data), nodesView(data)];
+const sections = /** @type {HTMLElement[]} */ ([...overview, ...details].filter(Boolean));
+const { title, settings } = heading(data);
+
+document.title = printable(`${title} · joulegraph`);
+document.body.append(
+  el('header', {},
+    el('div', {}, el('h1', {}, title), el('p.faint', {}, settings)),
+    el('nav', {}, sections.slice(1).map((each) => el('a', { href: `#${each.id}` }, each.querySelector('h2')?.textContent ?? 'Shares')))),
+  el('main', {}, overview, views.caption && details.some(Boolean) && el('h2.inside', {}, `Inside ${views.caption}`), details),
+  tooltip);
+firstDraws.forEach((draw) => draw());
+performance.mark('drawn');
