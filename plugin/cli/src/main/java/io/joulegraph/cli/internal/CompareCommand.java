@@ -9,6 +9,7 @@ import io.joulegraph.graph.internal.infer.Bindings;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.report.internal.CompareReport;
+import io.joulegraph.report.internal.page.Subject;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -39,6 +40,7 @@ final class CompareCommand implements Callable<Integer> {
   @Mixin TimeLimitOption timeLimitOption = new TimeLimitOption();
   @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
   @Mixin OutputOptions outputOptions = new OutputOptions();
+  @Mixin PageOptions pageOptions = new PageOptions();
   @Mixin PartialOption partialOption = new PartialOption();
 
   @Override
@@ -68,7 +70,9 @@ final class CompareCommand implements Callable<Integer> {
     }
     Comparison comparison =
         Comparison.of(analyses, models.size() == 2 && analyses.size() == 2, maxSeconds);
-    outputOptions.print(new CompareReport(comparison));
+    CompareReport report = new CompareReport(comparison);
+    pageOptions.write(report, () -> best(comparison));
+    outputOptions.print(report);
     if (analyses.values().stream().map(Analysis::samples).distinct().count() > 1) {
       outputOptions.note(
           "joulegraph: the alternatives process different numbers of samples, so they do not do the same work.");
@@ -98,6 +102,13 @@ final class CompareCommand implements Callable<Integer> {
                 type instanceof DeclaredType.OfTensor tensor
                     && tensor.dimensions() != null
                     && tensor.dimensions().contains(new DeclaredType.Symbol(dimension)));
+  }
+
+  private static Subject best(Comparison comparison) {
+    return comparison.ranking().best().stream()
+        .findFirst()
+        .map(entry -> Subject.of(entry.analysis()).called(entry.alternative().name()))
+        .orElseGet(() -> Subject.of(comparison.baseline()).called("the baseline"));
   }
 
   /** The file's name alone, where that tells it from the others. */

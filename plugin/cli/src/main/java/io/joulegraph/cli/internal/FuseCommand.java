@@ -18,7 +18,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     description = "Rank a model's fusions by the energy that they save.",
     footer =
-        "  joulegraph fuse bert.onnx --gpu h100 --dim batch=8 --dim sequence=512 --output fused.onnx")
+        "  joulegraph fuse bert.onnx --gpu h100 --dim batch=8 --dim sequence=512 --report fuse.html")
 final class FuseCommand implements Callable<Integer> {
   @Parameters(paramLabel = "MODEL", description = "An ONNX file. Its weights need not be there.")
   Path model = Path.of("");
