@@ -109,8 +109,7 @@ public final class Gpu {
     require("clock", setting.clockMhz(), slowest, boostClockMhz(), " MHz");
     double hottest = datasheet.get(Figure.MAX_TEMPERATURE_C);
     require("temperature", setting.temperatureCelsius(), 0, hottest, " °C");
-    // Nothing runs on a limit that the idle GPU uses up.
-    double floor = Math.ceil(1.15 * model.staticWatts(slowest, setting.temperatureCelsius()));
+    double floor = model.leastPowerLimitWatts(setting.temperatureCelsius());
     require("power limit", setting.powerLimitWatts(), floor, powerLimitWatts(), " W");
     return new Prices(model, workload, setting);
   }

@@ -1,12 +1,15 @@
 package io.joulegraph.api;
 
 import io.joulegraph.api.internal.Analysis;
+import io.joulegraph.api.internal.FrontierRequest;
 import io.joulegraph.api.internal.LoadedModel;
+import io.joulegraph.api.internal.ModelFrontier;
 import io.joulegraph.api.internal.Planning;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.context.Regime;
+import io.joulegraph.cost.internal.search.Watch;
 import io.joulegraph.cost.library.SignatureLibrary;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
@@ -20,6 +23,7 @@ import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.passes.internal.types.Dtype;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -207,14 +211,28 @@ public final class JouleGraph {
   }
 
   public Estimate estimate() {
+    return new Estimate(Analysis.run(model, pipeline, target(), confidence, plan));
+  }
+
+  /**
+   * The settings that trade time for energy best.
+   *
+   * @param levers as {@code joulegraph frontier --levers} names them; none for all that apply
+   */
+  public EnergyFrontier frontier(String... levers) {
+    FrontierRequest request = FrontierRequest.of(List.of(levers));
+    return new EnergyFrontier(
+        ModelFrontier.search(
+            model, pipeline, target(), plan, confidence, request, Watch.unlimited()));
+  }
+
+  private Target target() {
     Gpu chosen = gpu != null ? gpu : plan.flatMap(Planning::firstGpu).orElse(null);
     if (chosen == null) {
       throw new BadInputException(
           "No GPU is set. Call on(\"h100\") or the like before estimate().");
     }
-    return new Estimate(
-        Analysis.run(
-            model, pipeline, new Target(chosen, point, signatures, regime), confidence, plan));
+    return new Target(chosen, point, signatures, regime);
   }
 
   private JouleGraph bound(Bindings bindings) {

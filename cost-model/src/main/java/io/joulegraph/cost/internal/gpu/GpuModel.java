@@ -56,6 +56,11 @@ public record GpuModel(
         : ready * StrictMath.exp(datasheet.get(Figure.LEAKAGE_W_PER_C) * warmer / ready);
   }
 
+  /** Nothing runs on a limit that the idle GPU uses up. */
+  public double leastPowerLimitWatts(double temperatureCelsius) {
+    return Math.ceil(1.15 * staticWatts(datasheet.get(Figure.MIN_CLOCK_MHZ), temperatureCelsius));
+  }
+
   public GpuModel with(Parameters newParameters) {
     return new GpuModel(identity, datasheet, readyWatts, volts, newParameters, corrections, errors);
   }

@@ -74,6 +74,21 @@ public final class Dimensions {
     allAxes().forEach(this::checkArithmetic);
   }
 
+  /** The names that bind the dynamic axes which look like a batch. */
+  public List<String> batchNames() {
+    return dynamicBatchAxes().map(Axis::name).distinct().toList();
+  }
+
+  /** Whether any of those axes has a size. */
+  public boolean bindsBatch() {
+    return dynamicBatchAxes().anyMatch(axis -> sizeOf(axis) != null);
+  }
+
+  private Stream<Axis> dynamicBatchAxes() {
+    return allAxes()
+        .filter(axis -> !(axis.declared() instanceof DeclaredType.Fixed) && isBatch(axis));
+  }
+
   /** The inputs that the user feeds, in order. */
   public Set<String> inputs() {
     return axes.keySet();

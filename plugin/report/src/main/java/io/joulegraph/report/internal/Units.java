@@ -36,6 +36,11 @@ public final class Units {
     return macs < 1000 ? Math.round(macs) + " MACs" : scaled(macs, "MACs", 3, PREFIXES.size() - 1);
   }
 
+  /** Five digits, to tell close neighbours apart. */
+  public static String precisely(double value, String unit) {
+    return scaled(value, unit, 5, unit.equals("s") ? PLAIN : PREFIXES.size() - 1);
+  }
+
   /** A value with only the digits that its interval supports, then the interval. */
   public static String within(double value, Interval interval, String unit) {
     double half = (interval.high() - interval.low()) / 2;

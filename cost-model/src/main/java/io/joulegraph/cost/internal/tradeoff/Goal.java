@@ -1,0 +1,24 @@
+package io.joulegraph.cost.internal.tradeoff;
+
+/**
+ * What a search is asked for.
+ *
+ * @param points how many points a frontier that is not exact should have
+ * @param maxSeconds a deadline that deserves a point of its own; it may be infinite
+ * @param maxJoules the same for a budget
+ */
+public record Goal(int points, double maxSeconds, double maxJoules) {
+  public static final int DEFAULT_POINTS = 120;
+  public static final Goal DEFAULT =
+      new Goal(DEFAULT_POINTS, Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY);
+
+  public boolean picks() {
+    return Double.isFinite(maxSeconds) || Double.isFinite(maxJoules);
+  }
+
+  /** Whether both limits are met, up to rounding. */
+  public boolean admits(double seconds, double joules) {
+    double margin = 1 + 2 * Menu.ROUNDING;
+    return seconds <= maxSeconds * margin && joules <= maxJoules * margin;
+  }
+}

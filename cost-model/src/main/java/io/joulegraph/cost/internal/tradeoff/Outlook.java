@@ -1,0 +1,67 @@
+package io.joulegraph.cost.internal.tradeoff;
+
+import java.util.Arrays;
+
+/**
+ * What each way costs at a relaxed optimum's prices, with the least that the rest of its stream
+ * then costs.
+ */
+final class Outlook {
+  /** Each way's energy and priced time. */
+  final double[][] own;
+
+  /**
+   * The least for the tasks that follow on the stream, by the point that each task leaves, plus
+   * one.
+   */
+  private final double[][] rest;
+
+  Outlook(Menu menu, Relaxed relaxed) {
+    own = new double[menu.size][];
+    rest = new double[menu.size][];
+    for (int[] stream : menu.streams) {
+      Way change = menu.transition[menu.device[stream[0]]];
+      double[] following = new double[change == null ? 0 : menu.points + 1];
+      for (int i = stream.length - 1; i >= 0; i--) {
+        int task = stream[i];
+        Way[] ways = menu.ways[task];
+        own[task] = new double[ways.length];
+        for (int way = 0; way < ways.length; way++) {
+          own[task][way] = ways[way].joules() + relaxed.watts[task] * ways[way].seconds();
+        }
+        rest[task] = following;
+        if (change != null && i > 0) {
+          // A transition where nothing waits delays the task.
+          double watts = relaxed.waitWatts[menu.waitBetween(stream[i - 1], task)];
+          following = including(task, ways, change.joules() + watts * change.seconds());
+        }
+      }
+    }
+  }
+
+  private double[] including(int task, Way[] ways, double switchJoules) {
+    double anyPoint = Double.POSITIVE_INFINITY;
+    double pointed = Double.POSITIVE_INFINITY;
+    double[] least = new double[rest[task].length];
+    Arrays.fill(least, Double.POSITIVE_INFINITY);
+    for (int way = 0; way < ways.length; way++) {
+      int point = ways[way].point();
+      if (point == Way.ANY) {
+        anyPoint = Math.min(anyPoint, own[task][way]);
+      } else {
+        least[point + 1] = Math.min(least[point + 1], own[task][way] + rest(task, point));
+        pointed = Math.min(pointed, least[point + 1]);
+      }
+    }
+    for (int point = Way.ANY; point + 1 < least.length; point++) {
+      double moving = pointed + (point == Way.ANY ? 0 : switchJoules);
+      least[point + 1] = Math.min(least[point + 1], Math.min(anyPoint + rest(task, point), moving));
+    }
+    return least;
+  }
+
+  /** Zero on a device with no transitions, where it would be the same for every way. */
+  double rest(int task, int point) {
+    return rest[task].length == 0 ? 0 : rest[task][point + 1];
+  }
+}

@@ -1,0 +1,325 @@
+package io.joulegraph.cost.internal.tradeoff;
+
+import io.joulegraph.cost.internal.search.Watch;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+
+/** The stages of a search, each of which adds to one archive. */
+final class Search {
+  /** Local search stops at this share above the bound. */
+  private static final double CLOSE_ENOUGH = 0.002;
+
+  /** The ways that the passes of local search for one deadline may cover. */
+  private static final double WAYS_PER_DEADLINE = 1e4;
+
+  private static final int MOST_PASSES = 12;
+
+  /** Up to this many tasks, single changes are large enough to be worth trying at random. */
+  private static final int FEW_TASKS = 100;
+
+  /** The rest of a time limit is left for pricing the points. */
+  private static final double PART_OF_LIMIT = 0.8;
+
+  private final Menu menu;
+  private final Goal goal;
+  private final Watch watch;
+  private final Archive archive;
+  private final Timetable timetable;
+  private final Rounding rounding;
+  private final Random random = new Random(0);
+  private final ChainSearch chains;
+  private final double fastestSeconds;
+  private final int passes;
+
+  /** Slowest first. */
+  private final List<Relaxed> optima = new ArrayList<>();
+
+  Search(Menu menu, Goal goal, Watch watch) {
+    this.menu = menu;
+    this.goal = goal;
+    this.watch = watch;
+    archive = new Archive(menu);
+    timetable = new Timetable(menu);
+    rounding = new Rounding(menu);
+    chains = new ChainSearch(menu, random);
+    fastestSeconds =
+        timetable.lasting(Arrays.stream(menu.ways).mapToDouble(ways -> ways[0].seconds()).toArray())
+            .makespan;
+    passes =
+        (int)
+            Math.max(
+                menu.switches ? 1 : 0,
+                Math.min(
+                    MOST_PASSES,
+                    WAYS_PER_DEADLINE
+                        / Arrays.stream(menu.ways).mapToDouble(ways -> ways.length).sum()));
+  }
+
+  Tradeoff run() {
+    seed();
+    relax();
+    // Coarse to fine, so that a search that is cut short still covers the curve.
+    List<Integer> order =
+        IntStream.range(0, optima.size())
+            .boxed()
+            .sorted(
+                Comparator.comparingInt(i -> -Integer.numberOfTrailingZeros(optima.size() - 1 - i)))
+            .toList();
+    aim();
+    for (int i = 0;
+        i < order.size() && watch.allows("rounding", (double) i / order.size(), PART_OF_LIMIT);
+        i++) {
+      Relaxed relaxed = optima.get(order.get(i));
+      visit(relaxed, relaxed.deadline);
+    }
+    List<Found> corners = Splice.corners(archive.all());
+    for (int i = 0;
+        i < order.size() && watch.allows("splicing", (double) i / order.size(), PART_OF_LIMIT);
+        i++) {
+      Relaxed relaxed = optima.get(order.get(i));
+      splice(corners, relaxed, relaxed.deadline);
+    }
+    if (menu.combinations() > Exhaustion.ALWAYS
+        && (menu.entangled || menu.switches || menu.size <= FEW_TASKS)) {
+      new Neighbours(menu, archive, random).explore(watch, PART_OF_LIMIT);
+    }
+    boolean exact = Exhaustion.complete(menu, archive, watch, PART_OF_LIMIT);
+    if (!exact) {
+      aim();
+      aimAtBudget();
+    }
+    return result(exact);
+  }
+
+  /** Choices that need no search: the fastest ways, the cheapest, and each point throughout. */
+  private void seed() {
+    archive.offer(menu.given);
+    offerBestBy(Comparator.comparingDouble(Way::seconds));
+    offerBestBy(Comparator.comparingDouble(Way::joules));
+    if (!menu.switches && !menu.entangled) {
+      return;
+    }
+    // An overlap needs one static power too, which may be all that tells the clocks apart.
+    Map<List<Number>, Way> modes = new LinkedHashMap<>();
+    for (int task = 0; task < menu.size && modes.size() < 256; task++) {
+      for (Way way : menu.ways[task]) {
+        modes.putIfAbsent(List.of(way.point(), menu.entangled ? way.extraWatts() : 0), way);
+      }
+    }
+    for (Way mode : modes.values()) {
+      Comparator<Way> fitting =
+          Comparator.comparing(
+              way -> menu.entangled ? !way.mayOverlap(mode) : way.leaves(mode.point()));
+      if (watch.allows("starting", 0, PART_OF_LIMIT / 4)) {
+        offerBestBy(fitting.thenComparingDouble(Way::seconds));
+        offerBestBy(fitting.thenComparingDouble(Way::joules));
+      }
+    }
+  }
+
+  private void offerBestBy(Comparator<Way> order) {
+    int[] choice = new int[menu.size];
+    for (int task = 0; task < menu.size; task++) {
+      Way[] ways = menu.ways[task];
+      for (int way = 1; way < ways.length; way++) {
+        choice[task] = order.compare(ways[way], ways[choice[task]]) < 0 ? way : choice[task];
+      }
+    }
+    archive.offerReconciled(choice, -1);
+  }
+
+  private void relax() {
+    Relaxation relaxation = new Relaxation(menu, fastestSeconds);
+    double span = relaxation.makespan() - fastestSeconds;
+    Predicate<Relaxation> goOn =
+        at ->
+            watch.allows(
+                "relaxing",
+                span > 0 ? 1 - (at.makespan() - fastestSeconds) / span : 1,
+                PART_OF_LIMIT * 0.7);
+    relaxation
+        .cheapest(goOn)
+        .ifPresent(
+            cheapest -> {
+              optima.add(cheapest);
+              optima.addAll(relaxation.optima(deadlines(cheapest.deadline), goOn));
+            });
+    if (watch.cutShort()) {
+      // With no prices, rounding gives each task of the fastest schedule its cheapest way that
+      // fits.
+      Relaxed unpriced = new Relaxed(fastestSeconds, menu);
+      Arrays.setAll(unpriced.seconds, task -> menu.ways[task][0].seconds());
+      archive.offerReconciled(rounding.round(unpriced, fastestSeconds), -1);
+    }
+  }
+
+  /** Falling, and closer together at the fast end, where energy changes most. */
+  private double[] deadlines(double slowest) {
+    // Some land on a point that another has found, so there are more than the points asked for.
+    int count = goal.points() + goal.points() / 8;
+    return DoubleStream.concat(
+            IntStream.range(1, count)
+                .mapToDouble(
+                    i ->
+                        fastestSeconds
+                            + (slowest - fastestSeconds) * StrictMath.pow((double) i / count, 1.4)),
+            DoubleStream.of(goal.maxSeconds()))
+        .filter(seconds -> seconds > fastestSeconds && seconds < slowest)
+        .map(seconds -> -seconds)
+        .sorted()
+        .distinct()
+        .map(seconds -> -seconds)
+        .toArray();
+  }
+
+  /** Looks for the cheapest choice within a deadline that is no earlier than the optimum's. */
+  private void visit(Relaxed relaxed, double deadline) {
+    if (!menu.switches) {
+      int[] choice = rounding.round(relaxed, deadline);
+      reclaim(choice, relaxed, deadline);
+      archive.offerReconciled(choice, -1);
+      if (isClose(timetable.of(choice).makespan, timetable.joules)) {
+        return;
+      }
+    }
+    int[] choice = new Beam(menu, relaxed).round();
+    reclaim(choice, relaxed, 0);
+    polish(choice, relaxed, 0);
+  }
+
+  private void splice(List<Found> corners, Relaxed relaxed, double deadline) {
+    int slow = (int) corners.stream().filter(corner -> corner.seconds <= deadline).count();
+    Optional<Found> best = archive.cheapestWithin(deadline);
+    if (best.isEmpty() || isClose(best.get().seconds, best.get().joules)) {
+      return;
+    }
+    List<int[]> choices = new ArrayList<>(List.of(best.get().choice()));
+    for (int side = 0; side < 2 && slow > 0 && slow < corners.size(); side++) {
+      choices.add(
+          new Splice(menu).join(deadline, corners.get(slow - 1), corners.get(slow), side == 0));
+    }
+    choices.forEach(choice -> reclaim(choice, relaxed, deadline));
+    polish(
+        Collections.min(choices, Comparator.comparingDouble(choice -> timetable.of(choice).joules)),
+        relaxed,
+        deadline);
+  }
+
+  private void reclaim(int[] choice, Relaxed relaxed, double deadline) {
+    if (!menu.switches) {
+      rounding.reclaim(choice, relaxed, Math.max(deadline, timetable.of(choice).makespan));
+    }
+  }
+
+  /**
+   * Improves a choice within a deadline, or within its own time if that is longer, and offers it.
+   */
+  private void polish(int[] choice, Relaxed relaxed, double deadline) {
+    double until = Math.max(deadline, timetable.of(choice).makespan);
+    for (int pass = 0;
+        pass < passes && !isClose(timetable.of(choice).makespan, timetable.joules);
+        pass++) {
+      chains.improve(choice, until, relaxed.watts);
+    }
+    archive.offerReconciled(choice, -1);
+  }
+
+  private boolean isClose(double seconds, double joules) {
+    return joules - bound(seconds) <= CLOSE_ENOUGH * joules;
+  }
+
+  private void aim() {
+    if (Double.isFinite(goal.maxSeconds())
+        && goal.maxSeconds() >= fastestSeconds * (1 - Menu.ROUNDING)) {
+      visitAt(goal.maxSeconds());
+    }
+  }
+
+  /** Bisects between the fastest point within the budget and the point before it. */
+  private void aimAtBudget() {
+    Optional<Found> within = archive.fastestWithin(goal.maxJoules());
+    int index = within.map(archive.all()::indexOf).orElse(0);
+    double low = index == 0 ? 0 : archive.all().get(index - 1).seconds;
+    for (int step = 0;
+        index > 0 && step < 8 && watch.allows("meeting the budget", step / 8.0, PART_OF_LIMIT);
+        step++) {
+      double middle = (low + archive.fastestWithin(goal.maxJoules()).orElseThrow().seconds) / 2;
+      visitAt(middle);
+      low = archive.fastestWithin(goal.maxJoules()).orElseThrow().seconds > middle ? middle : low;
+    }
+  }
+
+  private void visitAt(double deadline) {
+    // The relaxation's ties are broken with waits that make it a little slower than it is.
+    optima.stream()
+        .filter(relaxed -> relaxed.deadline <= deadline * (1 + 1e-8))
+        .findFirst()
+        .ifPresent(
+            relaxed -> {
+              visit(relaxed, deadline);
+              splice(Splice.corners(archive.all()), relaxed, deadline);
+            });
+  }
+
+  /** No choice that takes at most that time takes less energy. */
+  private double bound(double seconds) {
+    double joules = Double.NEGATIVE_INFINITY;
+    for (Relaxed relaxed : optima) {
+      joules = Math.max(joules, relaxed.boundJoules(seconds, menu.idleWatts));
+    }
+    return optima.isEmpty() ? plainBound() : joules;
+  }
+
+  /** Every task's cheapest way in the time of the fastest. */
+  private double plainBound() {
+    return menu.leastTransitionJoules
+        + menu.idleWatts * fastestSeconds
+        + Arrays.stream(menu.ways)
+            .mapToDouble(ways -> Arrays.stream(ways).mapToDouble(Way::joules).min().orElseThrow())
+            .sum();
+  }
+
+  private Tradeoff result(boolean exact) {
+    Set<Found> shown =
+        new HashSet<>(
+            exact
+                ? archive.all()
+                : Thinning.of(
+                    archive.all(), goal.points(), found -> found.seconds, found -> found.joules));
+    archive.cheapestWithin(goal.maxSeconds()).ifPresent(shown::add);
+    archive.fastestWithin(goal.maxJoules()).ifPresent(shown::add);
+    return new Tradeoff(
+        archive.all().stream()
+            .filter(shown::contains)
+            .map(
+                found ->
+                    new Tradeoff.Point(
+                        menu.options(found.choice()),
+                        found.seconds,
+                        found.joules,
+                        exact ? found.joules : Math.max(0, bound(found.seconds))))
+            .toList(),
+        exact,
+        seconds ->
+            seconds < fastestSeconds * (1 - Menu.ROUNDING)
+                ? Double.POSITIVE_INFINITY
+                : exact
+                    ? archive
+                        .cheapestWithin(seconds)
+                        .map(found -> found.joules)
+                        .orElse(Double.POSITIVE_INFINITY)
+                    : Math.max(0, bound(seconds)));
+  }
+}

@@ -1,0 +1,264 @@
+package io.joulegraph.cost.internal.tradeoff;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.internal.search.Watch;
+import io.joulegraph.cost.internal.text.Document;
+import io.joulegraph.cost.schedule.Option;
+import io.joulegraph.cost.schedule.Schedule;
+import io.joulegraph.cost.schedule.TaskFile;
+import io.joulegraph.cost.schedule.internal.Ledger;
+import io.joulegraph.cost.schedule.internal.TaskReader;
+import io.joulegraph.cost.schedule.internal.Transitions;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class TradeoffTest {
+  private static final double NONE = Double.POSITIVE_INFINITY;
+
+  private static OpenSchedule open(String yaml) {
+    TaskReader reader = new TaskReader(Document.parse(yaml, "tasks.yaml"));
+    return new OpenSchedule(reader.description(), List.copyOf(reader.options().values()));
+  }
+
+  private static Tradeoff search(OpenSchedule schedule) {
+    return Tradeoff.search(schedule, Goal.DEFAULT, Watch.unlimited());
+  }
+
+  private static List<String> figures(Tradeoff found) {
+    return found.points().stream()
+        .map(point -> (float) point.seconds() + " " + (float) point.joules())
+        .toList();
+  }
+
+  @Test
+  void aPointAboveTheHullStays() {
+    OpenSchedule chain =
+        open(
+            """
+        devices: [{name: g, static_w: 0}]
+        tasks:
+          - {name: a, device: g, options: [{time_s: 1, dynamic_j: 10}, {time_s: 2, dynamic_j: 6}]}
+          - {name: b, device: g, options: [{time_s: 1, dynamic_j: 9}, {time_s: 3, dynamic_j: 4}]}
+        """);
+    assertThat(figures(search(chain)))
+        .containsExactly("2.0 19.0", "3.0 15.0", "4.0 14.0", "5.0 10.0");
+  }
+
+  @Test
+  void slackGoesToAnOptionThatLosesAlone() {
+    OpenSchedule pair =
+        open(
+            """
+        devices: [{name: g, static_w: 50}, {name: h, static_w: 50}]
+        tasks:
+          - {name: a, device: g, options: [{time_s: 1, dynamic_j: 100}, {time_s: 2, dynamic_j: 70}]}
+          - {name: b, device: h, time_s: 2, dynamic_j: 80}
+        """);
+    assertThat(figures(search(pair))).containsExactly("2.0 " + (100 * 2 + 70 + 80.0));
+  }
+
+  /** Several streams, replicas, delays, static powers, operating points and transitions. */
+  private static OpenSchedule random(Random random, int count, int mostOptions) {
+    boolean points = random.nextBoolean();
+    boolean ownPower = random.nextBoolean();
+    int streams = 1 + random.nextInt(2);
+    int devices = 1 + random.nextInt(3);
+    boolean round = random.nextBoolean();
+    StringBuilder yaml = new StringBuilder("devices:\n");
+    for (int device = 0; device < devices; device++) {
+      yaml.append("  - {name: g" + device + ", static_w: 4, replicas: " + (1 + random.nextInt(2)));
+      yaml.append(
+          random.nextBoolean()
+              ? "}\n"
+              : ", transition: {time_s: "
+                  + random.nextInt(3) / 2.0
+                  + ", static_w: "
+                  + (ownPower ? 2 : 4)
+                  + ", dynamic_j: "
+                  + random.nextInt(4)
+                  + "}}\n");
+    }
+    yaml.append("tasks:\n");
+    for (int task = 0; task < count; task++) {
+      List<String> after =
+          IntStream.range(0, task)
+              .filter(any -> random.nextInt(count) < 2)
+              .mapToObj(each -> "t" + each)
+              .toList();
+      yaml.append(
+          "  - {name: t"
+              + task
+              + ", device: g"
+              + random.nextInt(devices)
+              + ", stream: s"
+              + random.nextInt(streams)
+              + ", after: "
+              + after
+              + ", delay_s: "
+              + random.nextInt(5) / 4
+              + ", options: [");
+      for (int option = 0, options = 1 + random.nextInt(mostOptions); option < options; option++) {
+        double seconds = option + (round ? random.nextInt(3) : 0.5 + 2 * random.nextDouble());
+        yaml.append(
+            "{time_s: "
+                + seconds
+                + ", dynamic_j: "
+                + (10 + 80 / (1 + option) + random.nextInt(20)));
+        yaml.append(points && random.nextInt(5) > 0 ? ", operating_point: p" + option : "");
+        yaml.append(ownPower ? ", static_w: " + (6 - 2 * option) : "").append("}, ");
+      }
+      yaml.append("]}\n");
+    }
+    return open(yaml.toString());
+  }
+
+  /** The time and energy of every choice that a schedule accepts. */
+  private static List<double[]> everyChoice(OpenSchedule schedule) {
+    List<double[]> all = new ArrayList<>();
+    int combinations =
+        schedule.options().stream().mapToInt(List::size).reduce(1, Math::multiplyExact);
+    for (int number = 0; number < combinations; number++) {
+      List<Option> chosen = new ArrayList<>();
+      int rest = number;
+      for (List<Option> options : schedule.options()) {
+        chosen.add(options.get(rest % options.size()));
+        rest /= options.size();
+      }
+      try {
+        Ledger ledger = new Ledger(Transitions.timed(schedule.taking(chosen)));
+        all.add(new double[] {ledger.timing().seconds(), ledger.energyJoules()});
+      } catch (BadInputException e) {
+        assertThat(e).hasMessageContaining("overlap at");
+      }
+    }
+    return all;
+  }
+
+  @Test
+  void smallGraphsEqualBruteForce() {
+    for (int seed = 0; seed < 120; seed++) {
+      OpenSchedule schedule = random(new Random(seed * 7919L), 2 + seed % 6, 3);
+      List<double[]> all = everyChoice(schedule);
+      List<String> expected =
+          all.stream()
+              .filter(
+                  own ->
+                      all.stream()
+                          .noneMatch(
+                              other ->
+                                  other[0] < own[0] + 1e-9
+                                      && other[1] < own[1] + 1e-9
+                                      && other[0] + other[1] < own[0] + own[1] - 1e-8))
+              .sorted(Comparator.comparingDouble(own -> own[0]))
+              .map(own -> (float) own[0] + " " + (float) own[1])
+              .distinct()
+              .toList();
+      Tradeoff found = search(schedule);
+      assertThat(figures(found)).as("seed %d", seed).isEqualTo(expected);
+      assertThat(found.exact()).isTrue();
+    }
+  }
+
+  @Test
+  void theRelaxationBoundsEveryChoice() {
+    for (int seed = 0; seed < 50; seed++) {
+      OpenSchedule schedule = random(new Random(seed * 104729L), 6, 3);
+      Menu menu = new Menu(schedule);
+      Relaxation relaxation = new Relaxation(menu, 1);
+      List<Relaxed> optima =
+          new ArrayList<>(List.of(relaxation.cheapest(any -> true).orElseThrow()));
+      optima.addAll(relaxation.optima(new double[] {12, 9, 7, 5, 3}, any -> true));
+      for (double[] choice : everyChoice(schedule)) {
+        for (Relaxed relaxed : optima) {
+          assertThat(relaxed.boundJoules(choice[0], menu.idleWatts))
+              .as("seed %d", seed)
+              .isLessThan(choice[1] + 1e-8);
+        }
+      }
+    }
+  }
+
+  @Test
+  void theRelaxationSpeedsUpParallelTasksTogether() {
+    Menu menu =
+        new Menu(
+            open(
+                """
+        devices: [{name: g, static_w: 1}, {name: h, static_w: 1}]
+        tasks:
+          - {name: a, device: g, options: [{time_s: 1, dynamic_j: 30}, {time_s: 3, dynamic_j: 10}]}
+          - {name: b, device: h, options: [{time_s: 1, dynamic_j: 20}, {time_s: 2, dynamic_j: 15}]}
+        """));
+    Relaxation relaxation = new Relaxation(menu, 1);
+    assertThat(relaxation.cheapest(any -> true).orElseThrow().boundJoules(3, 2))
+        .isCloseTo(10 + 15 + 2 * 3, within(1e-9));
+    assertThat(relaxation.optima(new double[] {1.5}, any -> true).get(0).boundJoules(1.5, 2))
+        .isCloseTo(25 + 17.5 + 2 * 1.5, within(1e-9));
+  }
+
+  @Test
+  void everyPointOfALargeGraphIsWhatItsFileComposesTo(@TempDir Path folder) throws IOException {
+    int points = 0;
+    for (int seed = 0; seed < 4; seed++) {
+      OpenSchedule schedule = random(new Random(seed * 15485863L), 70, 4);
+      for (Tradeoff.Point point :
+          Tradeoff.search(schedule, new Goal(6, NONE, NONE), Watch.unlimited()).points()) {
+        Path file =
+            Files.writeString(
+                folder.resolve("chosen.json"), TaskFileWriter.text(schedule, point.options()));
+        Schedule composed = TaskFile.read(file).schedule();
+        assertThat(point.seconds()).isCloseTo(composed.seconds(), within(1e-9));
+        assertThat(point.joules())
+            .isCloseTo(composed.energyJoules(), within(1e-7))
+            .isGreaterThan(point.boundJoules() - 1e-7);
+        points++;
+      }
+    }
+    assertThat(points).isGreaterThan(8);
+  }
+
+  /** Each task that slows from 1 s to 2 s saves 10 J, less the 1 J of waiting. */
+  private static OpenSchedule equalChain(int count) {
+    return open(
+        "devices: [{name: g, static_w: 1}]\ntasks:\n"
+            + IntStream.range(0, count)
+                .mapToObj(
+                    task ->
+                        "  - {name: t"
+                            + task
+                            + ", device: g, options: [{time_s: 1, dynamic_j: 20}, {time_s: 2, dynamic_j: 10}]}\n")
+                .collect(Collectors.joining()));
+  }
+
+  @Test
+  void aLimitGetsAPointOfItsOwn() {
+    assertThat(figures(Tradeoff.search(equalChain(200), new Goal(4, 337, NONE), Watch.unlimited())))
+        .contains("337.0 " + (200 * 21.0 - 137 * 9));
+    assertThat(
+            figures(
+                Tradeoff.search(
+                    equalChain(200), new Goal(4, NONE, 200 * 21 - 57 * 9), Watch.unlimited())))
+        .contains("257.0 " + (200 * 21.0 - 57 * 9));
+  }
+
+  @Test
+  void aSearchWithNoTimeStillGivesBothEnds() {
+    Watch watch = new Watch(0, Watch.Listener.NONE);
+    Tradeoff found = Tradeoff.search(equalChain(200), Goal.DEFAULT, watch);
+    assertThat(figures(found)).containsExactly("200.0 4200.0", "400.0 2400.0");
+    assertThat(watch.cutShort()).isTrue();
+    assertThat(found.exact()).isFalse();
+  }
+}

@@ -1,0 +1,107 @@
+package io.joulegraph.passes.internal.frontier;
+
+import io.joulegraph.cost.calculus.Device;
+import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.calculus.Totals;
+import io.joulegraph.cost.internal.tradeoff.OpenSchedule;
+import io.joulegraph.cost.internal.tradeoff.TaskFileWriter;
+import io.joulegraph.cost.schedule.Option;
+import io.joulegraph.cost.schedule.Task;
+import io.joulegraph.cost.schedule.internal.Description;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+
+/**
+ * One real choice of settings. Its figures are for one sample of its pass.
+ *
+ * @param boundJoules no choice of the same levers that is as fast takes less energy
+ * @param samples how many the pass is divided among; 1 where figures are for the whole pass
+ * @param pass the totals of the whole pass, worked out when asked for
+ * @param choices the setting of each lever and task
+ * @param summary the choices in a few words
+ * @param taskFile the text that {@code compose} reads back to the figures of the pass
+ */
+public record FrontierPoint(
+    double seconds,
+    double joules,
+    double boundJoules,
+    long samples,
+    Supplier<Totals> pass,
+    Supplier<Map<String, String>> choices,
+    String summary,
+    Supplier<String> taskFile) {
+  /** A pass on one device that takes one setting throughout. */
+  public static FrontierPoint ofPass(
+      Totals totals, String device, Map<String, String> choices, String summary) {
+    Supplier<String> taskFile =
+        () -> {
+          Signature signature = totals.signature();
+          List<Option> only = List.of(Option.of(summary, signature));
+          Description description =
+              new Description(
+                  List.of(Device.of(device, signature.staticWatts())),
+                  List.of(Task.of("pass", device, signature)),
+                  List.of(),
+                  Map.of());
+          return TaskFileWriter.text(new OpenSchedule(description, List.of(only)), only);
+        };
+    return new FrontierPoint(
+        totals.seconds(),
+        totals.energyJoules(),
+        totals.energyJoules(),
+        1,
+        () -> totals,
+        () -> choices,
+        summary,
+        taskFile);
+  }
+
+  /** The same pass, labelled with its batch size and divided among that many samples. */
+  public FrontierPoint inBatchesOf(long size, long count) {
+    Supplier<Map<String, String>> all =
+        () -> {
+          Map<String, String> each = new LinkedHashMap<>(Map.of("batch", Long.toString(size)));
+          each.putAll(choices.get());
+          return each;
+        };
+    return new FrontierPoint(
+        seconds / count,
+        joules / count,
+        boundJoules / count,
+        count,
+        pass,
+        all,
+        "batch " + size + ", " + summary,
+        taskFile);
+  }
+
+  public FrontierPoint withBound(double bound) {
+    return new FrontierPoint(seconds, joules, bound, samples, pass, choices, summary, taskFile);
+  }
+
+  /** The largest share of its energy that another choice as fast could save. */
+  public double gap() {
+    return joules > boundJoules ? 1 - boundJoules / joules : 0;
+  }
+
+  /** Those that no other matches in both time and energy, fastest first. The earlier wins a tie. */
+  public static List<FrontierPoint> best(List<FrontierPoint> all) {
+    double margin = 1 + 1e-12;
+    List<FrontierPoint> best = new ArrayList<>();
+    for (FrontierPoint point :
+        all.stream().sorted(Comparator.comparingDouble(FrontierPoint::seconds)).toList()) {
+      FrontierPoint last = best.isEmpty() ? null : best.get(best.size() - 1);
+      if (last == null || point.joules * margin < last.joules) {
+        if (last != null && point.seconds <= last.seconds * margin) {
+          best.remove(best.size() - 1);
+        }
+        best.add(point);
+      }
+    }
+    return best;
+  }
+}

@@ -1,0 +1,81 @@
+package io.joulegraph.passes.internal.frontier;
+
+import io.joulegraph.cost.internal.gpu.Datasheet;
+import io.joulegraph.cost.internal.gpu.Figure;
+import io.joulegraph.cost.pricing.Gpu;
+import io.joulegraph.cost.pricing.OperatingPoint;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The clocks and power limits that a search tries, each from the one given downwards. */
+public final class Settings {
+  private static final int POWER_LIMITS = 12;
+
+  /** Energy has one minimum along the clock, so a sweep ends at this multiple of it. */
+  public static final double PAST_THE_MINIMUM = 1.1;
+
+  private Settings() {}
+
+  /** The given clock, then those below it that the GPU can be set to. */
+  public static List<Double> clocksMhz(Gpu gpu, OperatingPoint given) {
+    Datasheet datasheet = gpu.internal().datasheet();
+    double top = given.clockMhz().orElse(gpu.boostClockMhz());
+    double step = datasheet.get(Figure.CLOCK_STEP_MHZ);
+    List<Double> clocks = new ArrayList<>(List.of(top));
+    for (int steps = 1;
+        gpu.boostClockMhz() - steps * step >= datasheet.get(Figure.MIN_CLOCK_MHZ);
+        steps++) {
+      double clock = gpu.boostClockMhz() - steps * step;
+      if (clock < top) {
+        clocks.add(clock);
+      }
+    }
+    return clocks;
+  }
+
+  /** The given limit, then round ones down to the least that the driver accepts. */
+  public static List<Double> powerLimitsWatts(Gpu gpu, OperatingPoint given) {
+    double top = given.powerLimitWatts().orElse(gpu.powerLimitWatts());
+    double least =
+        Math.max(
+            gpu.internal().datasheet().get(Figure.MIN_POWER_LIMIT_W),
+            gpu.internal()
+                .leastPowerLimitWatts(
+                    given
+                        .temperatureCelsius()
+                        .orElse(gpu.internal().datasheet().get(Figure.LOAD_TEMPERATURE_C))));
+    double span = gpu.powerLimitWatts() - least;
+    double step =
+        Stream.of(1.0, 2.0, 5.0, 10.0, 25.0, 50.0)
+            .filter(watts -> span / watts <= 2 * POWER_LIMITS)
+            .findFirst()
+            .orElse(100.0);
+    List<Double> limits = new ArrayList<>(List.of(top));
+    for (long steps = (long) Math.ceil(top / step) - 1; steps * step >= least; steps--) {
+      limits.add(steps * step);
+    }
+    return limits;
+  }
+
+  /** How many of the GPU's clock steps make about that share of its boost clock. */
+  static int clockStride(Gpu gpu, double share) {
+    return (int)
+        Math.max(
+            1,
+            Math.round(
+                share
+                    * gpu.boostClockMhz()
+                    / gpu.internal().datasheet().get(Figure.CLOCK_STEP_MHZ)));
+  }
+
+  public static double switchSeconds(Gpu gpu) {
+    return gpu.internal().datasheet().get(Figure.CLOCK_SWITCH_MS) / 1e3;
+  }
+
+  /** A setting as users type it. */
+  public static String plain(double value) {
+    return BigDecimal.valueOf(value).stripTrailingZeros().toPlainString();
+  }
+}
