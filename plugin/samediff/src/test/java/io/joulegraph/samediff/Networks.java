@@ -91,7 +91,7 @@ final class Networks {
     return new Twins(b, result, onnx, 64L * 784 * 512 + 64 * 512 * 10);
   }
 
-  /** The library has no gradient of batch normalisation, so training does without. */
+  /** The library cannot build the gradient of batch normalisation, so training does without. */
   static Twins cnn(boolean channelsLast, boolean normalizes) {
     Bench b = new Bench();
     SameDiff sd = b.sd;

@@ -1,12 +1,14 @@
 package io.joulegraph.samediff;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.joulegraph.api.Estimate;
 import io.joulegraph.api.JouleGraph;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Test;
@@ -32,7 +34,9 @@ class NetworksTest {
         List.of(
             model -> model.on("h100"),
             model -> model.on("t4").dtype("fp16"),
-            model -> model.on("a10").runtime("eager"));
+            model -> model.on("a10").runtime("eager"),
+            model -> model.on("h100").runtime("fused"),
+            model -> model.on("h100").context("steady"));
 
     for (UnaryOperator<JouleGraph> setting : settings) {
       Estimate twin = setting.apply(onnx).estimate();
@@ -46,6 +50,37 @@ class NetworksTest {
               twin.nodes().stream().mapToDouble(Estimate.Node::energyJoules).sum(),
               withinPercentage(2));
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"mlp", "cnn NCHW", "cnn NHWC", "lstm", "transformer"})
+  void costsWhatItsOnnxTwinCostsUnderAPlan(String name) {
+    Networks.Twins twins = Networks.named(name);
+    JouleGraph onnx = JouleGraph.load(twins.onnx().write(folder.resolve("twin.onnx")));
+    for (String key :
+        List.of("data_parallel_size", "tensor_parallel_size", "pipeline_parallel_size")) {
+      if (name.endsWith("NHWC") && key.startsWith("tensor")) {
+        // Tensor parallelism takes axis 1 for the channels.
+        continue;
+      }
+      Function<JouleGraph, Estimate> planned =
+          model -> model.on("h100").plan("mode", "training").plan(key, 2).estimate();
+      Estimate twin = planned.apply(onnx);
+      Estimate live = planned.apply(SameDiffEnergy.of(twins.bench().sd));
+      assertThat(live.macs()).isEqualTo(twin.macs());
+      assertThat(live.energyJoules()).isCloseTo(twin.energyJoules(), withinPercentage(2));
+    }
+  }
+
+  @Test
+  void aGradientGraphIsNotTrainedASecondTime() {
+    Networks.Twins twins = Networks.mlp();
+    twins.result().mean().markAsLoss();
+    twins.bench().sd.createGradFunction();
+    JouleGraph gradient = SameDiffEnergy.of(twins.bench().sd.getFunction("grad")).on("h100");
+
+    assertThatThrownBy(() -> gradient.plan("mode", "training").estimate())
+        .hasMessageContaining("already holds its backward pass");
   }
 
   /** Each product has two gradients of its own size. The LSTM's also runs the layer again. */

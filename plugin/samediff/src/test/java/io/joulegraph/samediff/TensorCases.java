@@ -3,8 +3,19 @@ package io.joulegraph.samediff;
 import java.util.Map;
 import java.util.function.Function;
 import org.nd4j.autodiff.samediff.SDIndex;
+import org.nd4j.autodiff.samediff.SDVariable;
 import org.nd4j.enums.PartitionMode;
 import org.nd4j.linalg.api.buffer.DataType;
+import org.nd4j.linalg.api.ops.custom.Lgamma;
+import org.nd4j.linalg.api.ops.impl.broadcast.BroadcastTo;
+import org.nd4j.linalg.api.ops.impl.controlflow.Select;
+import org.nd4j.linalg.api.ops.impl.transforms.bool.BooleanNot;
+import org.nd4j.linalg.api.ops.impl.transforms.custom.LogicalAnd;
+import org.nd4j.linalg.api.ops.impl.transforms.custom.ThresholdRelu;
+import org.nd4j.linalg.api.ops.impl.transforms.pairwise.arithmetic.RealDivOp;
+import org.nd4j.linalg.api.ops.impl.transforms.same.OneMinus;
+import org.nd4j.linalg.api.ops.impl.transforms.strict.Mish;
+import org.nd4j.linalg.factory.Nd4j;
 import org.nd4j.linalg.indexing.conditions.Conditions;
 
 /** Small calls of the math, reduction, shape and linalg operators. */
@@ -16,6 +27,7 @@ final class TensorCases {
     reductions(cases);
     shapes(cases);
     linalg(cases);
+    rare(cases);
   }
 
   private static void math(Map<String, Function<Bench, Object>> cases) {
@@ -264,6 +276,42 @@ final class TensorCases {
     cases.put("rank", b -> b.sd.rank(b.x(2, 3)));
     cases.put("eye", b -> b.sd.math.eye(2, 3));
     cases.put("sequenceMask", b -> b.sd.sequenceMask(b.indices(1, 2), 5, DataType.FLOAT));
+  }
+
+  private static void rare(Map<String, Function<Bench, Object>> cases) {
+    cases.put(
+        "LogicalAnd", b -> new LogicalAnd(b.sd, b.x(2, 3).gt(0), b.x(3).gt(0)).outputVariable());
+    cases.put("BooleanNot", b -> new BooleanNot(b.sd, b.x(2, 3).gt(0)).outputVariable());
+    cases.put("BroadcastTo", b -> new BroadcastTo(b.sd, b.x(3), b.constant(2, 3)).outputVariable());
+    cases.put("Lgamma", b -> new Lgamma(b.sd, b.x(2, 3)).outputVariable());
+    cases.put("Mish", b -> new Mish(b.sd, b.x(2, 3), false).outputVariable());
+    cases.put("OneMinus", b -> new OneMinus(b.sd, b.x(2, 3), false).outputVariable());
+    cases.put(
+        "RealDiv",
+        b -> new RealDivOp(b.sd, new SDVariable[] {b.x(2, 3), b.x(3)}, false).outputVariable());
+    cases.put(
+        "Select",
+        b ->
+            new Select(b.sd, new SDVariable[] {b.x(2).gt(0), b.x(2, 3), b.x(2, 3)})
+                .outputVariable());
+    cases.put("ThresholdRelu", b -> new ThresholdRelu(b.sd, b.x(2, 3), 0.1).outputVariable());
+    cases.put("clipByAvgNorm", b -> b.sd.math.clipByAvgNorm(b.x(2, 3), 1, 1));
+    cases.put("firstIndex", b -> b.sd.math.firstIndex(b.x(2, 3), Conditions.lessThan(1), 1));
+    cases.put("meshgrid", b -> b.sd.math.meshgrid(new SDVariable[] {b.x(2), b.x(3), b.x(4)}, true));
+    cases.put("segmentMax", b -> b.sd.unsortedSegmentMax(b.x(3, 4), b.indices(0, 1, 1), 2));
+    cases.put("segmentSqrtN", b -> b.sd.unsortedSegmentSqrtN(b.x(3, 4), b.indices(0, 1, 1), 2));
+    cases.put("scatterMax", b -> b.sd.scatterMax(b.x(5, 3), b.indices(1, 2), b.x(2, 3)));
+    cases.put("cumsum of two axes", b -> b.sd.cumsum(b.x(2, 3, 4), false, false, 1, 2));
+    cases.put("argmax of two axes", b -> b.sd.argmax(b.x(2, 3, 4), 0, 2));
+    cases.put(
+        "column-major constant",
+        b ->
+            b.sd.nn.pad(
+                b.x(2, 3),
+                b.sd.constant(Nd4j.createFromArray(new int[][] {{1, 2}, {3, 5}}).dup('f')),
+                0));
+    cases.put(
+        "half precision", b -> b.x(2, 3).castTo(DataType.FLOAT16).mul(2).castTo(DataType.FLOAT));
   }
 
   private static void linalg(Map<String, Function<Bench, Object>> cases) {

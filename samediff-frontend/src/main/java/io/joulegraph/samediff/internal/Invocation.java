@@ -30,6 +30,10 @@ public record Invocation(
 
   /** Whether it belongs to the backward half of a gradient graph. */
   public boolean isGradient() {
+    return isGradient(operator);
+  }
+
+  public static boolean isGradient(String operator) {
     return operator.endsWith("_bp") || operator.endsWith("_grad");
   }
 }

@@ -58,7 +58,7 @@ public record SameDiffGraph(
   private List<Node> nodes() {
     // Training changes the weights on every step, so nothing made from them can be computed ahead.
     Set<String> trained = new HashSet<>();
-    if (invocations.stream().anyMatch(Invocation::isGradient)) {
+    if (invocations.stream().anyMatch(call -> call.isGradient())) {
       variables.stream()
           .filter(variable -> variable.kind() == Variable.Kind.WEIGHT)
           .forEach(variable -> trained.add(variable.name()));

@@ -13,6 +13,7 @@ import io.joulegraph.passes.internal.RuntimeKind;
 import io.joulegraph.passes.internal.estimate.GraphEstimate;
 import io.joulegraph.passes.internal.fusion.FusedPrograms;
 import io.joulegraph.passes.internal.lower.CustomOperators;
+import io.joulegraph.samediff.internal.Invocation;
 import io.joulegraph.samediff.internal.SameDiffGraph;
 import io.joulegraph.samediff.internal.file.SameDiffFile;
 import java.nio.file.Path;
@@ -49,6 +50,11 @@ public record LoadedModel(Path file, Model model, Kind kind) {
 
   public static LoadedModel inMemory(SameDiffGraph graph) {
     return new LoadedModel(Path.of("SameDiff graph"), graph.toModel(), Kind.SAMEDIFF_IN_MEMORY);
+  }
+
+  boolean holdsBackwardPass() {
+    return kind != Kind.ONNX
+        && model.graph().nodes().stream().anyMatch(node -> Invocation.isGradient(node.operator()));
   }
 
   /** The estimate with one result for each of the user's own operators. */

@@ -27,13 +27,13 @@ final class Gradients {
           List.of(
               summed(s, s.op("Mul", s.last(), s.in(1)), 0),
               summed(s, s.op("Mul", s.last(), s.in(0)), 1));
-      case "divide_bp", "realdiv_bp" ->
+      case "divide_bp" ->
           List.of(
               summed(s, s.op("Div", s.last(), s.in(1)), 0), summed(s, s.arithmetic(s.inputs()), 1));
       case "reversedivide_bp" ->
           List.of(
               summed(s, s.arithmetic(s.inputs()), 0), summed(s, s.op("Div", s.last(), s.in(0)), 1));
-      case "squaredsubtract_bp", "maximum_bp", "minimum_bp", "floormod_bp", "mergemax_bp" ->
+      case "squaredsubtract_bp", "maximum_bp", "floormod_bp", "mergemax_bp" ->
           each(s, i -> summed(s, s.arithmetic(s.inputs()), i));
       case "Pow_bp" -> each(s, i -> summed(s, s.transcendental(s.inputs()), i));
       case "mod_bp", "floordiv_bp" ->
@@ -49,6 +49,13 @@ final class Gradients {
               s.arithmetic(s.in(0), spread(s, s.in(2), s.listed(3))));
       case "unsorted_segment_sum_bp", "unsorted_segment_mean_bp", "unsorted_segment_sqrt_n_bp" ->
           List.of(s.op("Gather", s.in(2), s.in(1)), s.in(1));
+      case "unsorted_segment_max_bp", "unsorted_segment_min_bp", "unsorted_segment_prod_bp" ->
+          List.of(
+              s.arithmetic(
+                  s.in(0),
+                  s.op("Gather", s.in(2), s.in(1)),
+                  s.op("Gather", Layouts.scatter(s, s.in(2), s.in(1), s.in(0)), s.in(1))),
+              s.in(1));
       default -> {
         Value result = single(s);
         yield result == null ? null : List.of(result);

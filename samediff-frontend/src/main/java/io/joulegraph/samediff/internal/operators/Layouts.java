@@ -27,6 +27,7 @@ final class Layouts {
               outputs,
               s.in(0),
               s.in(1));
+      case "meshgrid" -> grids(s);
       case "unstack" ->
           s.ops("Split", With.of("axis", s.integer(0)), outputs, s.in(0)).stream()
               .map(part -> s.view(part, s.in(0).shape().without(s.axis(s.integer(0)))))
@@ -77,7 +78,6 @@ final class Layouts {
           "scatter_div",
           "scatter_max",
           "scatter_min",
-          "scatter_upd",
           "scatter_update" ->
           scatter(s, s.in(0), s.in(1), s.in(2));
       case "tile" -> s.op("Tile", s.in(0), s.list(s.listed(1)));
@@ -90,7 +90,7 @@ final class Layouts {
           s.view(
               diagonal(s, s.in(0).shape().count(0, s.in(0).shape().rank() / 2)),
               s.in(0).shape().axes(0, s.in(0).shape().rank() / 2));
-      case "pad", "mirror_pad" -> pad(s);
+      case "pad" -> pad(s);
       default -> null;
     };
   }
@@ -104,9 +104,8 @@ final class Layouts {
       case "rank" -> s.scalar(DataType.INT32, s.in(0).shape().rank());
       case "evaluate_reduction_shape" -> reducedShape(s);
       case "invert_permutation" -> inverse(s);
-      case "zeroslike", "zeros_as", "zeros_like" ->
-          s.filled(s.outputType(), 0, s.in(0).shape().sizes());
-      case "ones_as", "oneslike" -> s.filled(s.outputType(), 1, s.in(0).shape().sizes());
+      case "zeroslike" -> s.filled(s.outputType(), 0, s.in(0).shape().sizes());
+      case "ones_as" -> s.filled(s.outputType(), 1, s.in(0).shape().sizes());
       case "fill" ->
           s.count() > 1
               ? s.op("Expand", s.in(1), s.in(0))
@@ -161,6 +160,17 @@ final class Layouts {
     int data = s.count() > 1 && s.in(0).shape().rank() == 0 ? 1 : 0;
     long axis = s.count() > 1 ? s.call().integer(1 - data) : s.integer(1, 0);
     return s.ops("Split", With.of("axis", axis), s.call().outputCount(), s.in(data));
+  }
+
+  /** Cartesian indexing, the default, exchanges the first two axes. */
+  private static List<Value> grids(Spell s) {
+    Shape sizes =
+        Shape.of(Arrays.stream(s.inputs()).mapToLong(input -> input.shape().count()).toArray());
+    Shape grid =
+        s.integer(0, 1) != 0 && sizes.rank() > 1
+            ? sizes.with(0, sizes.size(1)).with(1, sizes.size(0))
+            : sizes;
+    return Arrays.stream(s.inputs()).map(input -> s.copy(input, grid)).toList();
   }
 
   private static Value lookUp(Spell s) {

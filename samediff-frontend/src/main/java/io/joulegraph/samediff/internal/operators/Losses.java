@@ -31,6 +31,7 @@ final class Losses {
       case "mean_pairwssqerr_loss" -> weighted(s, pairwise(s), backward);
       case "softmax_cross_entropy_loss" -> weighted(s, crossEntropy(s), backward);
       case "sparse_softmax_cross_entropy_loss_with_logits" -> List.of(sparse(s, backward));
+      case "softmax_cross_entropy_loss_with_logits" -> withLogits(s, backward);
       case "l2_loss" -> List.of(s.reduce("ReduceSumSquare", s.in(0), false));
       default -> null;
     };
@@ -62,6 +63,15 @@ final class Losses {
     Value logs = s.op("LogSoftmax", With.of("axis", -1), s.in(0));
     // For a matrix the library keeps the classes' axis.
     return s.reduce("ReduceSum", s.op("Mul", logs, s.in(2)), logs.shape().rank() == 2, -1);
+  }
+
+  /** The inputs are logits and labels, and the argument is the axis of the classes. */
+  private static List<Value> withLogits(Spell s, boolean backward) {
+    long axis = s.integer(0, -1);
+    Value logs = s.op("LogSoftmax", With.of("axis", axis), s.in(0));
+    return backward
+        ? List.of(s.transcendental(logs, s.in(1)), s.op("Neg", logs))
+        : List.of(s.reduce("ReduceSum", s.op("Mul", logs, s.in(1)), false, axis));
   }
 
   /** It needs the sum of the differences and of their squares, for each example. */

@@ -41,7 +41,6 @@ final class Pointwise {
           "log1p",
           "mish",
           "neg",
-          "not",
           "Reciprocal",
           "relu",
           "round",
@@ -58,14 +57,14 @@ final class Pointwise {
           "tanh" ->
           s.op(Character.toUpperCase(name.charAt(0)) + name.substring(1), s.in(0));
       case "stop_gradient" -> s.op("Identity", s.in(0));
-      case "boolean_not" -> s.op("Not", s.in(0));
+      case "bool_not" -> s.op("Not", s.in(0));
       case "precise_gelu" -> s.op("Gelu", With.NOTHING.and("approximate", "tanh"), s.in(0));
-      case "leakyrelu", "lrelu" -> s.op("LeakyRelu", s.in(0));
+      case "leakyrelu" -> s.op("LeakyRelu", s.in(0));
       case "hard_sigmoid" -> s.op("HardSigmoid", s.in(0));
       case "thresholdedrelu" -> s.op("ThresholdedRelu", s.in(0));
       case "relu6" -> clip(s, 0, 6);
       case "hardtanh" -> clip(s, -1, 1);
-      case "ClipByValue", "clipbyvalue" ->
+      case "ClipByValue" ->
           s.count() == 3 ? s.op("Clip", s.inputs()) : clip(s, s.real(0, 0), s.real(1, 0));
       case "square" -> s.op("Pow", s.in(0), s.scalar(s.in(0).type(), 2));
       case "cube" -> s.op("Pow", s.in(0), s.scalar(s.in(0).type(), 3));

@@ -13,7 +13,7 @@ final class Products {
 
   static @Nullable List<Value> translate(Spell s) {
     return switch (s.operator()) {
-      case "matmul", "mmul" -> List.of(matmul(s));
+      case "matmul" -> List.of(matmul(s));
       case "matmul_bp" -> gradients(s, s.in(0), s.in(1), s.in(2), contracted(s));
       case "xw_plus_b" -> List.of(linear(s));
       case "relu_layer" -> List.of(s.op("Relu", linear(s)));

@@ -54,7 +54,8 @@ final class Reductions {
       case "zero_fraction" -> s.reduce("ReduceMean", s.in(0), false);
       case "ismax" ->
           s.standIn("Equal", s.in(0), s.reduce("ReduceMax", s.in(0), true, all(s.listed(1))));
-      case "clipbynorm" ->
+      case "first_index", "last_index" -> position(s, axes(s, 1), s.invocation().keepsAxes());
+      case "clipbynorm", "clipbyavgnorm" ->
           s.arithmetic(s.in(0), s.reduce("ReduceL2", s.in(0), true, all(s.integersFrom(0))));
       case "trace" -> trace(s);
       case "cumsum", "cumprod" ->
@@ -133,15 +134,15 @@ final class Reductions {
 
   /** With several axes or none, the rows are the axes together. */
   static Value scan(Spell s, Value value, long[] given) {
-    long[] axes = all(given);
+    long[] axes = Arrays.stream(all(given)).map(s::axis).distinct().toArray();
     Shape shape = value.shape();
     if (axes.length == 1) {
-      return s.op("CumSum", value.withoutContents(), s.scalar(DataType.INT64, s.axis(axes[0])));
+      return s.op("CumSum", value.withoutContents(), s.scalar(DataType.INT64, axes[0]));
     }
     long length =
         axes.length == 0
             ? shape.count()
-            : Shape.of(Arrays.stream(axes).map(axis -> shape.size(s.axis(axis))).toArray()).count();
+            : Shape.of(Arrays.stream(axes).map(axis -> shape.size((int) axis)).toArray()).count();
     Value rows = s.view(value.withoutContents(), s.call().divide(shape.count(), length), length);
     return s.view(s.op("CumSum", rows, s.scalar(DataType.INT64, 1)), shape);
   }

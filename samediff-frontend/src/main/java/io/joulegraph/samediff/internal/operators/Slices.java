@@ -41,6 +41,10 @@ final class Slices {
     long[] first = bounds.apply(0);
     long[] limit = bounds.apply(1);
     long[] step = bounds.apply(2);
+    // The library's result for these is not the reversed slice that they ask for.
+    if (Arrays.stream(step).anyMatch(size -> size < 0)) {
+      throw s.unsupported("steps backwards, which is not supported");
+    }
     Shape shape = s.in(0).shape();
     int rank = shape.rank();
     long[] starts = new long[rank];
@@ -66,9 +70,9 @@ final class Slices {
         ends[axis] = starts[axis] + 1;
         axis++;
       } else {
-        boolean forwards = step[i] > 0;
-        starts[axis] = !isSet(s, BEGIN, i) ? first[i] : forwards ? 0 : Long.MAX_VALUE;
-        ends[axis] = !isSet(s, END, i) ? limit[i] : forwards ? Long.MAX_VALUE : Long.MIN_VALUE;
+
+        starts[axis] = isSet(s, BEGIN, i) ? 0 : first[i];
+        ends[axis] = isSet(s, END, i) ? Long.MAX_VALUE : limit[i];
         steps[axis] = step[i];
         sources.add(OptionalInt.of(axis++));
       }

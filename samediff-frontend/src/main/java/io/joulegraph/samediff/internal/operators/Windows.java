@@ -24,9 +24,9 @@ final class Windows {
       case "maxpool3dnew" -> pool(s, "MaxPool", 3);
       case "avgpool2d" -> pool(s, "AveragePool", 2);
       case "avgpool3dnew" -> pool(s, "AveragePool", 3);
-      case "pnormpool2d" -> pool(s, "LpPool", 2);
+
       // It finds each maximum again, so it reads the input too.
-      case "maxpool2d_bp", "maxpool3dnew_bp", "pnormpool2d_bp" ->
+      case "maxpool2d_bp", "maxpool3dnew_bp" ->
           List.of(s.op("MaxUnpool", s.in(1), s.in(0), s.list(s.in(0).shape().sizes())));
       case "upsampling2d" -> List.of(upsample(s, 2));
       case "upsampling3d" -> List.of(upsample(s, 3));

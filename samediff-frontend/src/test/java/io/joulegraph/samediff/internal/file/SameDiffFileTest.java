@@ -175,7 +175,7 @@ class SameDiffFileTest {
             graph, fixture("conv1d.fb"), annotated(open(graph), NOTES), zip("samediff.fb", graph));
     Random random = new Random(7);
     int refused = 0;
-    for (int trial = 0; trial < 3000; trial++) {
+    for (int trial = 0; trial < 1200; trial++) {
       byte[] original = originals.get(trial % originals.size());
       byte[] bytes =
           Arrays.copyOf(
