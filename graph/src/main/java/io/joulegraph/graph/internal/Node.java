@@ -22,4 +22,9 @@ public record Node(
     List<String> inputs,
     List<String> outputs,
     Attributes attributes,
-    List<String> scope) {}
+    List<String> scope) {
+  /** The same call on other values. */
+  public Node on(List<String> otherInputs, List<String> otherOutputs) {
+    return new Node(id, name, domain, operator, otherInputs, otherOutputs, attributes, scope);
+  }
+}

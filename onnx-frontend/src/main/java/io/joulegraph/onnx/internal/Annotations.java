@@ -12,7 +12,10 @@ public record Annotations(Map<String, String> model, Map<Integer, Map<String, St
   /** Keys that start with this are ours to replace. */
   public static final String PREFIX = "joulegraph.";
 
-  /** Writing these removes all our keys. */
+  /** Of ours, these describe the graph and not an estimate, so annotating leaves them. */
+  public static final String FUSION_PREFIX = PREFIX + "fusion_";
+
+  /** Writing these removes an estimate. */
   public static final Annotations NONE = new Annotations(Map.of(), Map.of());
 
   public Annotations {

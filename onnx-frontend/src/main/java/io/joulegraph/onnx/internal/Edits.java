@@ -1,5 +1,7 @@
 package io.joulegraph.onnx.internal;
 
+import com.google.protobuf.CodedOutputStream;
+import io.joulegraph.graph.internal.GraphException;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
@@ -8,8 +10,11 @@ import java.io.OutputStream;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.channels.WritableByteChannel;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 
 /** Changes to a file, in file order. The bytes between them are copied as they are. */
 final class Edits {
@@ -21,30 +26,62 @@ final class Edits {
   private final List<Edit> edits = new ArrayList<>();
   private long growth;
 
-  /** How many bytes the edits so far add to the file. */
-  long growth() {
-    return growth;
+  /** A walk that edits one message. */
+  interface Editor {
+    void edit(Wire message) throws IOException;
   }
 
-  /** The place that the next edit will take. */
-  int mark() {
-    return edits.size();
+  /** Plans the edits of a model, then writes the edited copy. */
+  static void copy(Path input, ModelFile.Parser<Edits> planner, WritableByteChannel out)
+      throws IOException {
+    try (FileChannel channel = ModelFile.open(input)) {
+      Source source = Source.of(channel);
+      Edits edits = ModelFile.parse(input.toString(), source, planner);
+      if (source.size() + edits.growth > Integer.MAX_VALUE) {
+        throw new GraphException(
+            input
+                + " would pass the 2 GiB that an ONNX file can be once written. Save it with external data first.");
+      }
+      edits.apply(channel, (int) source.size(), out);
+    }
+  }
+
+  /** Edits the message in the parent's current field, and corrects its length. */
+  void inside(Wire parent, Editor editor) throws IOException {
+    Wire wire = parent.message();
+    int mark = edits.size();
+    long before = growth;
+    editor.edit(wire);
+    if (growth != before) {
+      long length = wire.end() - wire.start() + growth - before;
+      byte[] prefix = new byte[CodedOutputStream.computeUInt64SizeNoTag(length)];
+      CodedOutputStream.newInstance(prefix).writeUInt64NoTag(length);
+      replaceAt(mark, parent.valueStart(), wire.start(), prefix);
+    }
+  }
+
+  /** In order of key, so that the bytes do not depend on the kind of map. */
+  void appendMetadata(Wire message, Message kind, Map<String, String> entries) throws IOException {
+    replace(
+        message.end(),
+        message.end(),
+        new Encoder().entries(kind.metadataField(), new TreeMap<>(entries).entrySet()).done());
   }
 
   void replace(int from, int to, byte[] replacement) {
-    replaceAt(mark(), from, to, replacement);
+    replaceAt(edits.size(), from, to, replacement);
   }
 
   /**
    * An edit that lies before those made since {@code mark}, such as the length of their message.
    */
-  void replaceAt(int mark, int from, int to, byte[] replacement) {
+  private void replaceAt(int mark, int from, int to, byte[] replacement) {
     edits.add(mark, new Edit(from, to, replacement));
     growth += replacement.length - (to - from);
   }
 
   /** Writes the edited copy of a file of that size. */
-  void apply(FileChannel source, int size, WritableByteChannel out) throws IOException {
+  private void apply(FileChannel source, int size, WritableByteChannel out) throws IOException {
     InputStream original =
         new BufferedInputStream(new Source(size, source::read).from(0), BUFFER_BYTES);
     OutputStream gathered = new BufferedOutputStream(Channels.newOutputStream(out), BUFFER_BYTES);

@@ -37,6 +37,11 @@ final class Opsets {
     into.put(domain, Math.max((int) version, into.getOrDefault(domain, 0)));
   }
 
+  /** An import of the standard domain. */
+  static byte[] standard(int version) throws IOException {
+    return new Encoder().text(DOMAIN, "").integer(VERSION, version).done();
+  }
+
   static void requireSupported(Map<String, Integer> opsets) {
     int version = opsets.getOrDefault("", OLDEST);
     if (version < OLDEST) {

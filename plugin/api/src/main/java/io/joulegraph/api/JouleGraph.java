@@ -2,6 +2,7 @@ package io.joulegraph.api;
 
 import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.api.internal.FrontierRequest;
+import io.joulegraph.api.internal.FusionStudy;
 import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.api.internal.ModelFrontier;
 import io.joulegraph.api.internal.Planning;
@@ -26,6 +27,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -224,6 +226,28 @@ public final class JouleGraph {
     return new EnergyFrontier(
         ModelFrontier.search(
             model, pipeline, target(), plan, confidence, request, Watch.unlimited()));
+  }
+
+  /** Chooses the fusions that save energy, as the fused runtime does. */
+  public Fusions fuse() {
+    return new Fusions(
+        FusionStudy.of(model, pipeline, oneGpu(), confidence, OptionalDouble.empty()));
+  }
+
+  /** Estimates the model once, so that single changes to it can be priced quickly. */
+  public WhatIf whatIf() {
+    if (pipeline.runtime() != RuntimeKind.GRAPH) {
+      throw new BadInputException("A what-if needs the graph runtime. Leave runtime(...) out.");
+    }
+    return new WhatIf(Analysis.run(model, pipeline, oneGpu(), confidence));
+  }
+
+  private Target oneGpu() {
+    if (plan.isPresent()) {
+      throw new BadInputException(
+          "Fusions and what-ifs are priced on one GPU. Leave the plan out.");
+    }
+    return target();
   }
 
   private Target target() {

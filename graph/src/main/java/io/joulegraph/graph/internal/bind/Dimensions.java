@@ -135,6 +135,11 @@ public final class Dimensions {
     return symbol == null || PLACEHOLDERS.contains(symbol) ? null : sizeOf(symbol);
   }
 
+  /** Whether a symbol says only that its axis is dynamic, so ties it to no other. */
+  public static boolean isPlaceholder(String symbol) {
+    return symbol.isBlank() || PLACEHOLDERS.contains(symbol);
+  }
+
   /** The name by which a user can bind that axis, if there is one. */
   public static @Nullable String bindableName(DeclaredType.Dimension dimension) {
     String symbol = symbolOf(dimension);

@@ -81,10 +81,7 @@ public final class FusedPrograms {
     int[] awaited = new int[steps.size()];
     PriorityQueue<Integer> ready = new PriorityQueue<>();
     for (int index = 0; index < steps.size(); index++) {
-      Step step = steps.get(index).step();
-      // A shape is known before its tensor is, and a kernel may need that of its own result.
-      boolean waits = !step.isAbsorbed() && step.runs().family() != Family.METADATA;
-      for (Tensor input : waits ? Tensors.present(step.runs().inputs()) : List.<Tensor>of()) {
+      for (Tensor input : Storage.needed(steps.get(index))) {
         Integer writer = writers.get(input.name());
         if (writer != null) {
           readers.get(writer).add(index);

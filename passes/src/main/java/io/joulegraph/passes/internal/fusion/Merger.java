@@ -105,6 +105,10 @@ final class Merger {
       return Optional.empty();
     }
     Kernel first = all.get(0);
+    if (producer.writes().keySet().stream()
+        .anyMatch(output -> storage.isKeptBefore(output, first.place()))) {
+      return Optional.empty();
+    }
     Set<String> stored = new HashSet<>(producer.writes().keySet());
     stored.removeIf(
         output ->

@@ -8,28 +8,27 @@ import io.joulegraph.passes.internal.lower.Lowering;
 import io.joulegraph.passes.internal.step.Step;
 import io.joulegraph.passes.internal.step.Tensors;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 
 /**
  * Sees through views: which kernel's result a tensor's bytes are, and whether they must be stored.
  */
 final class Storage {
   private final Map<String, String> owners = new HashMap<>();
-  private final Set<String> kept = new HashSet<>();
+
+  /**
+   * The first step that needs a tensor although it runs no kernel, such as one that builds a
+   * sequence.
+   */
+  private final Map<String, Integer> kept = new HashMap<>();
 
   /** The program must be unfused. */
   Storage(LoweredProgram program) {
-    for (LoweredStep each : program.steps()) {
+    for (int index = 0; index < program.steps().size(); index++) {
+      LoweredStep each = program.steps().get(index);
+      List<Tensor> inputs = each.lowering() instanceof Lowering.Free ? needed(each) : List.of();
       Step step = each.step();
-      if (!(each.lowering() instanceof Lowering.Free)
-          || step.isAbsorbed()
-          || step.runs().family() == Family.METADATA) {
-        continue;
-      }
-      List<Tensor> inputs = Tensors.present(step.runs().inputs());
       boolean view =
           step.isKnown()
               && !inputs.isEmpty()
@@ -37,9 +36,28 @@ final class Storage {
       if (view) {
         owners.put(step.output().name(), of(inputs.get(0)));
       }
-      inputs.stream().skip(view ? 1 : 0).forEach(input -> kept.add(of(input)));
+      for (Tensor input : inputs.subList(view ? 1 : 0, inputs.size())) {
+        kept.putIfAbsent(of(input), index);
+      }
     }
-    program.program().outputs().values().forEach(output -> kept.add(of(output)));
+    program
+        .program()
+        .outputs()
+        .values()
+        .forEach(output -> kept.putIfAbsent(of(output), Integer.MAX_VALUE));
+  }
+
+  /** The inputs whose values a step needs. A shape or a type is known before its tensor is. */
+  static List<Tensor> needed(LoweredStep each) {
+    Step step = each.step();
+    List<Tensor> inputs = Tensors.present(step.runs().inputs());
+    if (!(each.lowering() instanceof Lowering.Free)) {
+      return inputs;
+    }
+    if (step.isAbsorbed() || step.isFixed() || step.runs().family() == Family.METADATA) {
+      return List.of();
+    }
+    return step.is("CastLike") ? inputs.subList(0, 1) : inputs;
   }
 
   /** The name of the tensor whose bytes these are. */
@@ -49,6 +67,11 @@ final class Storage {
 
   /** Whether something other than a kernel needs it, such as the caller. */
   boolean isKept(String storage) {
-    return kept.contains(storage);
+    return kept.containsKey(storage);
+  }
+
+  /** Whether that need comes before a step, so that its writer cannot move there. */
+  boolean isKeptBefore(String storage, int step) {
+    return kept.getOrDefault(storage, Integer.MAX_VALUE) < step;
   }
 }

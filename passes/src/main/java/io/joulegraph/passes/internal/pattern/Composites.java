@@ -2,6 +2,7 @@ package io.joulegraph.passes.internal.pattern;
 
 import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.Attributes;
+import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.Family;
 import io.joulegraph.graph.internal.program.Tensor;
@@ -10,6 +11,7 @@ import io.joulegraph.passes.internal.step.Tensors;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 /**
@@ -77,6 +79,23 @@ public final class Composites {
 
   /** From a ReduceMean: (x − mean) / √(mean((x − mean)²) + ε), then an optional weight and bias. */
   public static Optional<Step> layerNorm(Chain chain) {
+    return layerNorm(chain, () -> chain.takeFirstOfTwoReaders("Pow"));
+  }
+
+  /**
+   * The same where an exporter casts the centred values to their own type before it squares them.
+   */
+  public static Optional<Step> layerNormWithCast(Chain chain) {
+    DataType type = chain.result().type();
+    return layerNorm(
+        chain,
+        () ->
+            chain.takeFirstOfTwoReaders("Cast")
+                && chain.result().type() == type
+                && chain.take("Pow"));
+  }
+
+  private static Optional<Step> layerNorm(Chain chain, BooleanSupplier takeSquare) {
     Step mean = chain.first();
     Tensor x = mean.input(0);
     if (!chain.takeWith("Sub", x)) {
@@ -85,7 +104,7 @@ public final class Composites {
     Tensor centred = chain.result();
     int axes = lastAxesOf(mean);
     if (!(chain.expect(axes > 0 && !chain.operand().isSecond())
-        && chain.takeFirstOfTwoReaders("Pow")
+        && takeSquare.getAsBoolean()
         && chain.expect(chain.operand().is(2) && chain.operand().isSecond())
         && chain.take("ReduceMean")
         && chain.expect(lastAxesOf(chain.last()) == axes)

@@ -161,10 +161,33 @@ class FuserTest {
   }
 
   @Test
+  void aKernelDoesNotMovePastASequenceThatHoldsItsResult() {
+    Sketch sketch =
+        new Sketch()
+            .input("x", 1000)
+            .input("z", 1000)
+            .node("a = Relu x")
+            .node("s = SequenceConstruct a z")
+            .node("c = ConcatFromSequence s", "axis", 0)
+            .node("m = ReduceMax c")
+            .node("y = Add a m");
+    assertThat(names(sketch)).isEmpty();
+  }
+
+  @Test
   void onRandomGraphsFusionsAreDisjointRunInOrderAndKeepTheMacs() {
     List<String> operators =
         List.of(
-            "Add", "Mul", "Add", "Relu", "Sigmoid", "Softmax", "MatMul", "Identity", "Transpose");
+            "Add",
+            "Mul",
+            "Add",
+            "Relu",
+            "Sigmoid",
+            "Softmax",
+            "MatMul",
+            "Identity",
+            "Transpose",
+            "CastLike");
     for (int seed = 0; seed < 300; seed++) {
       Random random = new Random(seed);
       Sketch sketch = new Sketch().input("t0", 16, 16).weight("w", 16, 16);
@@ -173,7 +196,9 @@ class FuserTest {
         String second =
             operator.equals("MatMul")
                 ? " w"
-                : List.of("Add", "Mul").contains(operator) ? " t" + random.nextInt(i) : "";
+                : List.of("Add", "Mul", "CastLike").contains(operator)
+                    ? " t" + random.nextInt(i)
+                    : "";
         sketch.node(
             "t" + i + " = " + operator + " t" + Math.max(0, i - 1 - random.nextInt(3)) + second);
       }
@@ -184,8 +209,7 @@ class FuserTest {
       for (LoweredStep each : FusedPrograms.of(sketch.lower(), chosen).steps()) {
         Step step = each.step();
         boolean ready =
-            Tensors.present(step.runs().inputs()).stream()
-                .allMatch(input -> stored.contains(input.name()));
+            Storage.needed(each).stream().allMatch(input -> stored.contains(input.name()));
         assertThat(ready || each.lowering() instanceof Lowering.Free)
             .as("seed %d, %s", seed, step.node().name())
             .isTrue();

@@ -59,12 +59,17 @@ public final class Annotating {
     Annotating annotating = new Annotating(analysis.estimate());
     annotating.annotate(model.model().graph());
     Annotations annotations = new Annotations(onModel(analysis, budget), annotating.byNodeId);
+    return copy(model, output, channel -> OnnxAnnotator.write(model.file(), annotations, channel));
+  }
+
+  /** Writes a changed copy of a model, and says what became of its external data. */
+  static List<String> copy(LoadedModel model, Path output, AtomicFile.Content content) {
     try {
       List<String> notes =
           ExternalData.carry(model.file(), output).stream()
               .map(ExternalData.Carried::message)
               .toList();
-      AtomicFile.write(output, channel -> OnnxAnnotator.write(model.file(), annotations, channel));
+      AtomicFile.write(output, content);
       return notes;
     } catch (GraphException e) {
       throw new BadInputException(requireNonNull(e.getMessage()), e);

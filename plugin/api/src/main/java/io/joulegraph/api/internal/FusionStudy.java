@@ -42,7 +42,11 @@ public record FusionStudy(
    *
    * @param kind {@code all}, {@code other} or a {@link Fusion#kind}
    */
-  public record Row(Alternative alternative, String kind, boolean chosen, List<Fusion> fusions) {}
+  public record Row(Alternative alternative, String kind, boolean chosen, List<Fusion> fusions) {
+    public boolean isAll() {
+      return kind.equals("all");
+    }
+  }
 
   public static FusionStudy of(
       LoadedModel model,
@@ -102,7 +106,7 @@ public record FusionStudy(
 
   /** Whether the chosen fusions together keep the time limit. */
   public boolean isInTime() {
-    return ranking.best().stream().anyMatch(row -> row.kind().equals("all"));
+    return ranking.best().stream().anyMatch(Row::isAll);
   }
 
   /** The names of a fusion's nodes. */

@@ -1,14 +1,17 @@
 package io.joulegraph.cli.internal;
 
+import io.joulegraph.api.internal.FusedFile;
 import io.joulegraph.api.internal.FusionStudy;
 import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.fusion.rewrite.Rewriting;
 import io.joulegraph.report.internal.FusionReport;
 import io.joulegraph.report.internal.page.Subject;
 import java.nio.file.Path;
 import java.util.OptionalDouble;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -31,6 +34,18 @@ final class FuseCommand implements Callable<Integer> {
   @Mixin PageOptions pageOptions = new PageOptions();
 
   @Option(
+      names = "--output",
+      paramLabel = "FILE",
+      description = "Write the rewritten model. It may be the input.")
+  @Nullable Path output;
+
+  @Option(
+      names = "--max-opset",
+      paramLabel = "N",
+      description = "Write no operator that needs a newer ONNX opset. Default: 24.")
+  int newestOpset = Rewriting.NEWEST_OPSET;
+
+  @Option(
       names = "--allow-partial",
       description = "Exit with 0, not 3, when some nodes are unpriced.")
   boolean allowPartial;
@@ -43,11 +58,17 @@ final class FuseCommand implements Callable<Integer> {
     FusionStudy study =
         FusionStudy.of(
             LoadedModel.read(model), pipeline, target, confidenceOption.confidence(), maxSeconds);
+    if (output != null && study.isInTime()) {
+      FusedFile.write(study, output, newestOpset).forEach(outputOptions::note);
+      outputOptions.note("Wrote " + output + ".");
+    }
     FusionReport report = new FusionReport(study);
     pageOptions.write(report, () -> Subject.of(study.fused()).called("the fused model"));
     outputOptions.print(report);
     if (!study.isInTime()) {
-      outputOptions.note("joulegraph: the fused model does not keep the time limit.");
+      outputOptions.note(
+          "joulegraph: the fused model does not keep the time limit"
+              + (output == null ? "." : ", so it was not written."));
       return ExitStatus.NOT_MET;
     }
     if (study.baseline().estimate().isPartial()) {

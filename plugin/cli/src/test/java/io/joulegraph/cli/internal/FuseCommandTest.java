@@ -2,10 +2,16 @@ package io.joulegraph.cli.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.joulegraph.onnx.internal.OnnxReader;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class FuseCommandTest {
   private static final List<String> BERT =
@@ -46,6 +52,26 @@ class FuseCommandTest {
     assertThat(run.status()).isEqualTo(1);
     assertThat(run.json().get("alternatives")).isEmpty();
     assertThat(run.json().get("too_slow")).isNotEmpty();
+  }
+
+  @Test
+  void theWrittenModelCostsLessAsItStandsAndNoLessFusedAgain(@TempDir Path folder)
+      throws IOException {
+    Path file = Files.copy(Run.fixture("bert-large"), folder.resolve("bert é.onnx"));
+    List<String> settings = BERT.subList(1, BERT.size());
+    Run.of("check", file, settings, "--max-energy=100J", "--output", file);
+    Run run = Run.of("fuse", file, settings, "--format=json", "--output", file);
+    Run plain = Run.of("estimate", file, settings, "--format=json");
+    Run fused = Run.of("estimate", file, settings, "--format=json", "--runtime=fused");
+
+    assertThat(run.err()).contains("attention (24)", "from 20 to 23");
+    assertThat(plain.total("macs")).isEqualTo(run.total("macs"));
+    assertThat(plain.total("energy_j"))
+        .isBetween(run.total("energy_j"), run.json().get("baseline").get("energy_j").doubleValue());
+    assertThat(fused.total("energy_j")).isCloseTo(run.total("energy_j"), withinPercentage(1));
+    assertThat(OnnxReader.read(file).metadata())
+        .containsKeys("joulegraph.budget", "joulegraph.fusion_group.0")
+        .doesNotContainKey("joulegraph.energy_j");
   }
 
   @Test

@@ -93,7 +93,7 @@ public record FusionReport(FusionStudy study) implements Report {
                   .put("chosen", row.chosen())
                   .put("count", row.fusions().size());
               // The other rows name them all.
-              List<Fusion> listed = row.kind().equals("all") ? List.of() : row.fusions();
+              List<Fusion> listed = row.isAll() ? List.of() : row.fusions();
               json.objects(
                   "fusions",
                   listed,

@@ -80,6 +80,7 @@ public final class Draft {
   }
 
   String integers(long... values) {
+    needsOpset(9);
     return constant(DataType.INT64, Shape.of(values.length), Values.ofIntegers(values));
   }
 

@@ -41,7 +41,7 @@ public final class Idioms {
       case "Sigmoid" -> List.of(Activations::swish);
       case "HardSigmoid" -> List.of(Activations::hardSwish);
       case "Softplus" -> List.of(Activations::mish);
-      case "ReduceMean" -> List.of(Norms::layerNorm);
+      case "ReduceMean" -> List.of(Norms::layerNorm, Norms::layerNormWithCast);
       case "Pow", "Mul" -> List.of(Norms::rootMeanSquare);
       case "Neg" -> List.of(Rotary::find);
       default -> List.of();

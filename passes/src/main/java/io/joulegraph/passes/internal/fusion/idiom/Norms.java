@@ -22,9 +22,15 @@ final class Norms {
   private Norms() {}
 
   static Optional<Match> layerNorm(Chain chain) {
-    return Composites.layerNorm(chain)
-        .flatMap(
-            whole -> norm("LayerNorm", 17, chain, whole, Composites.lastAxesOf(chain.first())));
+    return Composites.layerNorm(chain).flatMap(whole -> asLayerNorm(chain, whole));
+  }
+
+  static Optional<Match> layerNormWithCast(Chain chain) {
+    return Composites.layerNormWithCast(chain).flatMap(whole -> asLayerNorm(chain, whole));
+  }
+
+  private static Optional<Match> asLayerNorm(Chain chain, Step whole) {
+    return norm("LayerNorm", 17, chain, whole, Composites.lastAxesOf(chain.first()));
   }
 
   /** x / √(mean(x²) + ε), perhaps between two casts, then an optional weight. */

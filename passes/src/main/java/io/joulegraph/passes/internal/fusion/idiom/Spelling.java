@@ -22,4 +22,8 @@ public record Spelling(
 
   /** What the names of the values between the nodes start with. */
   public static final String TEMPORARY = "\0";
+
+  public static Spelling refused(String because) {
+    return new Spelling(List.of(), 0, false, because);
+  }
 }
