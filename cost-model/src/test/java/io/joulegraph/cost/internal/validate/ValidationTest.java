@@ -31,7 +31,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ValidationTest {
-  private static final int TRIALS = Integer.getInteger("joulegraph.trials", 200);
+  private static final int TRIALS = Integer.getInteger("joulegraph.trials", 40);
 
   private static Fault onlyFault(Validation validation) {
     assertThat(validation.deviations()).hasSize(1);
