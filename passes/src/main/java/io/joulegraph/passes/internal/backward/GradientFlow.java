@@ -39,7 +39,7 @@ public final class GradientFlow {
     List<Step> steps = flow.steps();
     for (int index = 0; index < steps.size(); index++) {
       Step step = steps.get(index);
-      if (step.runs().operator().matches(".*Grad(_\\d+)?")) {
+      if (step.runs().operator().endsWith("Grad") || step.runs().operator().contains("Grad_")) {
         throw new ImpossiblePlan(
             PlanKey.MODE,
             "the model has a backward pass of its own, as at "

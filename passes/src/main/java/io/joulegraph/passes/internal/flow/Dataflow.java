@@ -1,5 +1,6 @@
 package io.joulegraph.passes.internal.flow;
 
+import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.program.Family;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
@@ -24,6 +25,15 @@ public final class Dataflow {
   private static final Set<Family> REARRANGING =
       EnumSet.of(Family.VIEW, Family.TRANSPOSE, Family.COPY, Family.CAST, Family.SLICE);
 
+  private static final Set<Family> WEIGHTED =
+      EnumSet.of(
+          Family.MATRIX_PRODUCT,
+          Family.GEMM,
+          Family.CONVOLUTION,
+          Family.RECURRENT,
+          Family.NORMALIZE,
+          Family.BATCH_NORMALIZE);
+
   private final Program program;
   private final List<Step> steps = new ArrayList<>();
   private final BitSet active = new BitSet();
@@ -36,7 +46,8 @@ public final class Dataflow {
     program = lowered.program();
     program.outputs().values().forEach(result -> results.add(result.name()));
     for (Tensor weight : program.weights()) {
-      if (weight.shape() != null && Tensors.count(weight) > 1) {
+      // Vectors of 64-bit integers are shapes and indices.
+      if (weight.shape() != null && Tensors.count(weight) > 1 && weight.type() != DataType.INT64) {
         weights.put(weight.name(), weight);
       }
     }
@@ -48,6 +59,7 @@ public final class Dataflow {
         } else {
           active.set(steps.size());
           followView(each);
+          adoptWeights(step);
         }
       }
       steps.add(step);
@@ -73,7 +85,7 @@ public final class Dataflow {
     return storage.getOrDefault(tensor.name(), tensor.name());
   }
 
-  /** The initializer that the tensor is, or is a rearrangement of. */
+  /** The weight that the tensor is, or is a rearrangement of. */
   public @Nullable Tensor weight(Tensor tensor) {
     return weights.get(tensor.name());
   }
@@ -119,6 +131,20 @@ public final class Dataflow {
       if (weight != null) {
         Tensors.present(step.runs().outputs())
             .forEach(output -> weights.putIfAbsent(output.name(), weight));
+      }
+    }
+  }
+
+  /**
+   * Some exporters hold weights in Constant nodes, or compute them. What a product or a norm
+   * applies is one all the same.
+   */
+  private void adoptWeights(Step step) {
+    if (step.isKnown() && WEIGHTED.contains(step.runs().family())) {
+      for (Tensor input : Tensors.present(step.runs().inputs())) {
+        if (input.fixed() && Tensors.count(input) > 1) {
+          weights.putIfAbsent(input.name(), input);
+        }
       }
     }
   }

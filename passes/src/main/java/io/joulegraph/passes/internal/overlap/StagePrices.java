@@ -17,6 +17,9 @@ import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.passes.internal.plan.ImpossiblePlan;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanKey;
+import io.joulegraph.passes.internal.routine.Instruction;
+import io.joulegraph.passes.internal.routine.Purpose;
+import io.joulegraph.passes.internal.routine.Routine;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -33,6 +36,9 @@ public final class StagePrices {
 
   /** It takes no more than one in this many unless told to. */
   private static final int MOST_TAKEN = 6;
+
+  /** A kernel that takes a moment and does next to nothing. */
+  private static final Element PAUSE = new Streaming(1, 1, 1, 0, Streaming.Access.CONTIGUOUS);
 
   private static final Mechanism CONTENTION = Mechanism.contention();
   private static final Device ONE_GPU = Device.of("gpu", 0);
@@ -91,7 +97,7 @@ public final class StagePrices {
 
   /** One GPU as it waits. */
   public Device device(String name) {
-    Signature any = alone(new Streaming(1, 1, 1, 0, Streaming.Access.CONTIGUOUS));
+    Signature any = alone(PAUSE);
     return library != null
         ? new Device(name, library.device().idleWatts(), 1, library.device().modelError())
         : new Device(
@@ -116,8 +122,39 @@ public final class StagePrices {
         && (element instanceof Collective || element instanceof PointToPoint)) {
       return aside(element);
     }
+    return whole(element);
+  }
+
+  private Signature whole(Element element) {
     Signature signature = measured.get(element);
     return signature == null ? model.signature(element) : signature;
+  }
+
+  /**
+   * Kernels that give up SMs or wait for a collective draw less than their workload does, which
+   * leaves room under a power limit. This is the idling that brings the workload down to their mean
+   * draw.
+   */
+  public Routine slack(Routine routine) {
+    if (!model.throttled() || routine.hostOperators() > 0 || routine.isEmpty()) {
+      return Routine.of(List.of());
+    }
+    double seconds = 0;
+    double joules = 0;
+    for (Workload.Launches launches : routine.workload().launches()) {
+      seconds += launches.count() * whole(launches.element()).seconds();
+      joules += launches.count() * whole(launches.element()).dynamicJoules();
+    }
+    PricedRoutine played = Streams.price(routine, this);
+    double watts =
+        played.charges().stream().mapToDouble(Charge::dynamicJoules).sum() / played.seconds();
+    Signature pause = whole(PAUSE);
+    double gain = watts * pause.seconds() - pause.dynamicJoules();
+    long pauses = gain > 0 ? Math.round((joules - watts * seconds) / gain) : 0;
+    return Routine.of(
+        pauses > 0
+            ? List.of(Instruction.Run.overhead("pause", Purpose.BUBBLES, PAUSE, pauses))
+            : List.of());
   }
 
   /** A collective or a transfer on the side stream. */

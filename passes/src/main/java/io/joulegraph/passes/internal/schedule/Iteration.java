@@ -5,11 +5,11 @@ import static java.util.Objects.requireNonNull;
 import io.joulegraph.cost.element.Collective;
 import io.joulegraph.cost.element.Link;
 import io.joulegraph.cost.element.PointToPoint;
+import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.schedule.Task;
 import io.joulegraph.passes.internal.backward.Parameter;
 import io.joulegraph.passes.internal.overlap.PricedRoutine;
-import io.joulegraph.passes.internal.overlap.StageGpu;
 import io.joulegraph.passes.internal.overlap.StagePrices;
 import io.joulegraph.passes.internal.overlap.Streams;
 import io.joulegraph.passes.internal.plan.Plan;
@@ -29,6 +29,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -54,7 +55,7 @@ final class Iteration {
   private record Transfer(int cut, boolean forward) {}
 
   /** The chunks are all of the model's, in order. */
-  Iteration(Plan plan, List<Chunk> chunks, int stage, StageGpu hardware) {
+  Iteration(Plan plan, List<Chunk> chunks, int stage, Function<Workload, StagePrices> pricing) {
     this.plan = plan;
     this.chunks = chunks;
     this.stage = stage;
@@ -78,11 +79,16 @@ final class Iteration {
     afterUpdate = new Replication(plan).afterUpdate(parameters);
     transfers.values().forEach(routine -> mix.add(routine, overlap ? 0 : microBatches));
     syncs.values().forEach(routine -> mix.add(routine, overlap ? 0 : 1));
-    prices =
-        new StagePrices(
-            hardware,
-            mix.add(tied, 1).add(update, 1).add(afterUpdate, 1).workload(),
-            plan.communication());
+    StagePrices first =
+        pricing.apply(mix.add(tied, 1).add(update, 1).add(afterUpdate, 1).workload());
+    if (plan.communication().multiprocessors().isPresent()
+        || plan.communication().nanoBatches() > 1
+        || plan.zeroStage() > 1) {
+      ofStage(chunks, plan, stage).stream()
+          .flatMap(chunk -> Stream.of(chunk.forward(), chunk.backward(), chunk.weights()))
+          .forEach(routine -> mix.add(first.slack(routine), microBatches));
+    }
+    prices = pricing.apply(mix.workload());
   }
 
   static List<Chunk> ofStage(List<Chunk> chunks, Plan plan, int stage) {

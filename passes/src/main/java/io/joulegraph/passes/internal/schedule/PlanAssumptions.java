@@ -1,10 +1,13 @@
 package io.joulegraph.passes.internal.schedule;
 
+import io.joulegraph.graph.internal.program.Family;
 import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.lower.Lowering;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.routine.ShardedModel;
 import io.joulegraph.passes.internal.shard.Shard;
+import io.joulegraph.passes.internal.step.Step;
+import io.joulegraph.passes.internal.step.Tensors;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -30,6 +33,11 @@ record PlanAssumptions(LoweredProgram program, ShardedModel model, Plan plan, Li
     if (plan.trains()) {
       sentences.add(
           "The backward pass is derived from the graph as exported, and has not been checked against a measured one. A loss or dropout that the graph lacks is not counted.");
+      if (model.shard().steps().stream()
+          .map(Shard.LocalStep::step)
+          .anyMatch(PlanAssumptions::isQuantised)) {
+        sentences.add("Quantised weights are frozen: they get no gradient and no update.");
+      }
     } else if (plan.training().zeroStage() > 0
         || plan.training().recompute() != Plan.Recompute.NONE) {
       sentences.add("zero_stage and recompute do nothing in inference; set mode to training.");
@@ -50,16 +58,25 @@ record PlanAssumptions(LoweredProgram program, ShardedModel model, Plan plan, Li
    */
   private void addPricing(Set<String> sentences) {
     Set<String> said = new HashSet<>();
+    List<List<String>> all = stages.stream().map(stage -> stage.prices().assumptions()).toList();
     for (Stage stage : stages) {
-      for (String sentence : stage.prices().assumptions()) {
+      for (String sentence : all.get(stage.index())) {
         if (said.add(stage.gpu().id() + sentence.replaceAll("[\\d.,]+", ""))) {
-          sentences.add(
-              stages.size() > 1 && !sentences.contains(sentence)
-                  ? "Stage " + stage.index() + ": " + sentence
-                  : sentence);
+          boolean everywhere = all.stream().allMatch(each -> each.contains(sentence));
+          sentences.add(everywhere ? sentence : "Stage " + stage.index() + ": " + sentence);
         }
       }
     }
+  }
+
+  private static boolean isQuantised(Step step) {
+    return step.isKnown()
+        && step.multiplies()
+        && !step.is(Family.ATTENTION)
+        && Tensors.present(step.runs().inputs()).stream()
+            .anyMatch(
+                input ->
+                    input.fixed() && !input.type().isFloating() && Tensors.shape(input).rank() > 1);
   }
 
   private String tooLarge(Stage stage) {

@@ -1,6 +1,7 @@
 package io.joulegraph.passes.internal.schedule;
 
 import io.joulegraph.cost.calculus.Device;
+import io.joulegraph.cost.element.Workload;
 import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.backward.Backward;
 import io.joulegraph.passes.internal.backward.GradientFlow;
@@ -40,8 +41,11 @@ public final class Planner {
   private final Cuts cuts;
   private final Sharding sharding;
   private final Map<Sharding.Split, ShardedModel> shards = new HashMap<>();
+  private final Map<Sharding.Split, Footprints> footprints = new HashMap<>();
   private final Map<Timing, double[]> timings = new HashMap<>();
   private @Nullable GradientFlow gradients;
+
+  private record Pricing(StageGpu gpu, Workload workload) {}
 
   private record Timing(Sharding.Split split, StageGpu hardware) {}
 
@@ -74,8 +78,19 @@ public final class Planner {
     ShardedModel model = sharded(plan);
     List<Stage> stages = new ArrayList<>();
     List<PlannedTask> tasks = new ArrayList<>();
+    // The middle stages of a model are often alike.
+    Map<Pricing, StagePrices> prices = new HashMap<>();
     for (int stage = 0; stage < plan.sizes().pipeline(); stage++) {
-      Iteration iteration = new Iteration(plan, chunks, stage, hardware.get(stage));
+      StageGpu gpu = hardware.get(stage);
+      Iteration iteration =
+          new Iteration(
+              plan,
+              chunks,
+              stage,
+              workload ->
+                  prices.computeIfAbsent(
+                      new Pricing(gpu, workload),
+                      key -> new StagePrices(gpu, workload, plan.communication())));
       Device device =
           iteration
               .prices()
@@ -87,7 +102,7 @@ public final class Planner {
               device,
               Iteration.ofStage(chunks, plan, stage),
               iteration.prices(),
-              StageMemory.of(model, plan, chunks, stage)));
+              footprints(plan).of(plan, chunks, stage)));
       tasks.addAll(iteration.tasks());
     }
     return new PlanEstimate(program, model, plan, stages, tasks);
@@ -97,7 +112,7 @@ public final class Planner {
   public List<StageMemory> memory(Plan plan, List<StageGpu> hardware) {
     List<Chunk> chunks = chunks(plan, hardware);
     return IntStream.range(0, plan.sizes().pipeline())
-        .mapToObj(stage -> StageMemory.of(sharded(plan), plan, chunks, stage))
+        .mapToObj(stage -> footprints(plan).of(plan, chunks, stage))
         .toList();
   }
 
@@ -111,6 +126,11 @@ public final class Planner {
     return cuts.of(plan, elapsed).stream()
         .map(bounds -> Passes.chunk(model, plan, bounds))
         .toList();
+  }
+
+  private Footprints footprints(Plan plan) {
+    return footprints.computeIfAbsent(
+        Sharding.Split.of(plan), split -> new Footprints(sharded(plan)));
   }
 
   private ShardedModel sharded(Plan plan) {

@@ -37,8 +37,7 @@ final class InputSplits {
         if (size < 2 || size > Integer.MAX_VALUE) {
           continue;
         }
-        Partition partition =
-            split(flow, divides ? parts : (int) size, axis, other -> other.equals(shape));
+        Partition partition = split(flow, divides ? parts : (int) size, axis, input::equals);
         if (splitsQueries(flow, partition)) {
           if (divides) {
             return partition;
@@ -78,7 +77,7 @@ final class InputSplits {
               + divisors(batch)
               + ".");
     }
-    Partition partition = split(flow, parts, 0, shape -> shape.size(0) == batch);
+    Partition partition = split(flow, parts, 0, input -> Tensors.shape(input).size(0) == batch);
     for (int index = 0; index < flow.steps().size(); index++) {
       Step step = flow.steps().get(index);
       if (flow.isActive(index)
@@ -109,10 +108,10 @@ final class InputSplits {
         .toList();
   }
 
-  private static Partition split(Dataflow flow, int parts, int axis, Predicate<Shape> chosen) {
+  private static Partition split(Dataflow flow, int parts, int axis, Predicate<Tensor> chosen) {
     Map<String, Layout> layouts = new HashMap<>();
     for (Tensor input : inputs(flow)) {
-      if (chosen.test(Tensors.shape(input))) {
+      if (chosen.test(input)) {
         layouts.put(input.name(), new Layout(axis, 1, false));
       }
     }

@@ -34,6 +34,7 @@ final class WeightSplits implements Propagation.Seeds {
   /** Tensors that were gathered because their heads do not divide, with the number of those. */
   private final Map<String, Long> undivided = new HashMap<>();
 
+  private final List<String> repeated = new ArrayList<>();
   private String refusal = "";
   private boolean started;
   private boolean padded;
@@ -67,6 +68,14 @@ final class WeightSplits implements Propagation.Seeds {
               + ".");
     }
     List<String> notes = new ArrayList<>(partition.notes());
+    if (!splits.repeated.isEmpty()) {
+      notes.add(
+          UserText.quote(splits.repeated.get(0))
+              + (splits.repeated.size() > 1
+                  ? " and " + (splits.repeated.size() - 1) + " more products"
+                  : "")
+              + " cannot be split, so every tensor-parallel GPU repeats that work.");
+    }
     if (splits.padded) {
       notes.add("Weights whose size is no multiple of tensor_parallel_size are padded to one.");
     }
@@ -139,6 +148,9 @@ final class WeightSplits implements Propagation.Seeds {
 
   @Override
   public void visited(int index, Step step, int name) {
+    if (name == NONE && step.multiplies()) {
+      repeated.add(step.node().name());
+    }
     attentions
         .get(index)
         .ifPresent(

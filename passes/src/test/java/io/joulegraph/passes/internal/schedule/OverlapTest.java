@@ -11,6 +11,7 @@ import io.joulegraph.cost.schedule.Execution;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.Task;
 import io.joulegraph.passes.internal.Sketch;
+import io.joulegraph.passes.internal.overlap.StageGpu;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.testing.ReferenceData;
 import java.util.Comparator;
@@ -85,11 +86,13 @@ class OverlapTest {
   void overlapSavesMoreTimeThanEnergyAndNeedsTheRightNumberOfSms() {
     // Each nano-batch's all-reduce is about 32 MiB.
     Planner planner = Plans.planner(Plans.attentionBlocks(16, 2, 5504));
+    // The measured power rose by a sixth, so no limit held it. At the limit, energy follows time.
+    StageGpu unthrottled = Plans.A100.at(OperatingPoint.DEFAULT.withClockMhz(1200));
     Function<String, Totals> with =
         keys ->
             planner
                 .estimate(
-                    Plans.plan("tensor_parallel_size: 2, nano_batches: 2, " + keys), Plans.A100)
+                    Plans.plan("tensor_parallel_size: 2, nano_batches: 2, " + keys), unthrottled)
                 .totals();
     Totals sequence = with.apply("overlap: false");
     Map<Integer, Totals> bySms = new TreeMap<>();

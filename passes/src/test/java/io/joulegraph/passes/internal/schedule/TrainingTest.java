@@ -66,6 +66,17 @@ class TrainingTest {
   }
 
   @Test
+  void aWeightThatANodeMakesIsTrainedToo() {
+    Sketch sketch =
+        new Sketch()
+            .input("x", 8, 16)
+            .integers("sizes", 16, 32)
+            .node("a = ConstantOfShape sizes")
+            .node("u = MatMul x a");
+    assertThat(estimate(sketch, "mode: training").byNode().macs()).isEqualTo(2 * 8 * 16 * 32);
+  }
+
+  @Test
   void microBatchesAccumulateAndShareOneUpdate() {
     Sketch sketch = new Sketch().input("x", 8, 16).weight("a", 16, 32).node("u = MatMul x a");
     PlanEstimate estimate = estimate(sketch, "mode: training, micro_batches: 3");

@@ -103,6 +103,33 @@ class PlanCommandTest {
   }
 
   @Test
+  void noFusionSpansAnAllReduce() {
+
+    Path model =
+        new OnnxBuilder()
+            .input("x", 1024, 1024)
+            .weight("a", 1024, 1024)
+            .weight("b", 1024, 1024)
+            .node("MatMul", "x a", "u")
+            .node("MatMul", "u b", "v")
+            .node("Add", "v x", "y")
+            .output("y", 1024, 1024)
+            .write(folder.resolve("m.onnx"));
+    assertThat(
+            estimate(model, "--runtime fused --tensor-parallel-size 1")
+                .json()
+                .at("/nodes/2/source")
+                .asText())
+        .isEqualTo("free");
+    assertThat(
+            estimate(model, "--runtime fused --tensor-parallel-size 2")
+                .json()
+                .at("/nodes/2/energy_j")
+                .asDouble())
+        .isPositive();
+  }
+
+  @Test
   void optionsOverrideTheFileAndStagesHaveTheirOwnGpus() {
     JsonNode result =
         gpt2("--plan "

@@ -1,0 +1,165 @@
+package io.joulegraph.passes.internal.schedule;
+
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.LoweredProgram;
+import io.joulegraph.passes.internal.backward.Parameter;
+import io.joulegraph.passes.internal.estimate.Memory;
+import io.joulegraph.passes.internal.lower.LoweredStep;
+import io.joulegraph.passes.internal.plan.Plan;
+import io.joulegraph.passes.internal.routine.Chunk;
+import io.joulegraph.passes.internal.routine.Replication;
+import io.joulegraph.passes.internal.routine.ShardedModel;
+import io.joulegraph.passes.internal.step.Tensors;
+import java.util.BitSet;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ToLongFunction;
+
+/**
+ * Finds the memory of stages of one sharded model. It walks each run of steps once, however many
+ * plans hold it.
+ */
+final class Footprints {
+  private final ShardedModel model;
+  private final Map<BitSet, OnePass> passes = new HashMap<>();
+  private final Map<List<Integer>, Long> saved = new HashMap<>();
+
+  /** What one nano-batch needs on its way forward. */
+  private record OnePass(long weightBytes, long workingBytes, long cacheBytes) {}
+
+  Footprints(ShardedModel model) {
+    this.model = model;
+  }
+
+  /** The chunks are all of the model's, in order. */
+  StageMemory of(Plan plan, List<Chunk> chunks, int stage) {
+    List<Chunk> own = Iteration.ofStage(chunks, plan, stage);
+    BitSet held = new BitSet();
+    own.forEach(chunk -> held.set(chunk.firstStep(), chunk.endStep()));
+    OnePass pass = passes.computeIfAbsent(held, this::walk);
+    long nanoBatches = plan.communication().nanoBatches();
+    if (!plan.trains()) {
+      return new StageMemory(
+          pass.weightBytes,
+          0,
+          0,
+          Math.multiplyExact(pass.workingBytes, nanoBatches),
+          Math.multiplyExact(pass.cacheBytes, nanoBatches * plan.pipelining().microBatches()));
+    }
+    Replication replication = new Replication(plan);
+    List<Parameter> parameters = Iteration.parameters(own);
+    long elsewhere = sum(parameters, each -> each.bytes() - replication.share(each, 3).bytes());
+    long activations =
+        Math.multiplyExact(
+            Math.addExact(pass.workingBytes, keptBytes(plan, chunks, stage)), nanoBatches);
+    return new StageMemory(
+        Math.max(0, pass.weightBytes - elsewhere),
+        sum(parameters, each -> replication.share(each, 2).bytes()),
+        sum(
+            parameters,
+            each ->
+                Math.multiplyExact(
+                    replication.share(each, 1).values(),
+                    each.stateBytesPerValue(plan.training().optimizer()))),
+        Math.addExact(activations, plan.zeroStage() == 3 ? gatheredBytes(own) : 0),
+        0);
+  }
+
+  private OnePass walk(BitSet held) {
+    List<LoweredStep> steps =
+        model.shard().order().stream()
+            .filter(held::get)
+            .map(step -> model.shard().steps().get(step).lowered())
+            .toList();
+    Memory memory = Memory.of(new LoweredProgram(model.flow().program(), steps, false, List.of()));
+    long cache = 0;
+    for (LoweredStep step : steps) {
+      for (Tensor output : step.step().runs().outputs()) {
+        if (output != null
+            && output.shape() != null
+            && !step.step().isAbsorbed()
+            && model.flow().isCache(output)) {
+          cache = Math.addExact(cache, Tensors.bytes(output));
+        }
+      }
+    }
+    return new OnePass(memory.weightBytes(), Math.max(0, memory.activationBytes() - cache), cache);
+  }
+
+  /** A micro-batch keeps its activations from its forward pass to the end of its backward pass. */
+  private long keptBytes(Plan plan, List<Chunk> chunks, int stage) {
+    boolean recomputes = plan.training().recompute() == Plan.Recompute.FULL;
+    long[] kept = new long[chunks.size()];
+    long recomputed = 0;
+    for (int index = stage; index < kept.length; index += plan.sizes().pipeline()) {
+      Chunk chunk = chunks.get(index);
+      long whole = savedBytes(chunk.firstStep(), chunk.endStep());
+      kept[index] = recomputes ? 0 : whole;
+      for (int layer = 0; recomputes && layer < chunk.layers(); layer++) {
+        int first = chunk.bounds().get(layer);
+        kept[index] = Math.addExact(kept[index], sum(model.crossing(first), Tensors::bytes));
+        recomputed = Math.max(recomputed, savedBytes(first, chunk.bounds().get(layer + 1)));
+      }
+      if (recomputes && plan.defersWeightGradients()) {
+        // Weight gradients that are put off need all that was recomputed.
+        recomputed =
+            Math.multiplyExact(whole, Math.min(stage + 1, plan.pipelining().microBatches()));
+      }
+    }
+    long live = 0;
+    long most = 0;
+    for (Turn turn : Turn.ofStage(plan, stage)) {
+      boolean frees = turn.kind() == TaskKind.WEIGHT_GRADIENTS || !plan.defersWeightGradients();
+      live =
+          Math.addExact(
+              live,
+              turn.kind() == TaskKind.FORWARD
+                  ? kept[turn.chunk()]
+                  : frees ? -kept[turn.chunk()] : 0);
+      most = Math.max(most, live);
+    }
+    return Math.addExact(most, recomputed);
+  }
+
+  private long savedBytes(int from, int to) {
+    return saved.computeIfAbsent(
+        List.of(from, to),
+        range -> {
+          Map<String, Long> byStorage = new HashMap<>();
+          for (int index = from; index < to; index++) {
+            long executions = model.shard().steps().get(index).lowered().executions();
+            for (Tensor tensor : model.backward().get(index).saved()) {
+              byStorage.merge(
+                  model.flow().storage(tensor),
+                  Math.multiplyExact(Tensors.bytes(tensor), executions),
+                  Math::max);
+            }
+          }
+          return sum(byStorage.values(), bytes -> bytes);
+        });
+  }
+
+  /** The layer that runs, and the one that is fetched beside it. */
+  private long gatheredBytes(List<Chunk> own) {
+    long most = 0;
+    for (Chunk chunk : own) {
+      for (int layer = 0; layer < chunk.layers(); layer++) {
+        most =
+            Math.max(
+                most,
+                sum(
+                    model.parameters(
+                        chunk.bounds().get(layer),
+                        chunk.bounds().get(Math.min(layer + 2, chunk.layers()))),
+                    Parameter::bytes));
+      }
+    }
+    return most;
+  }
+
+  private static <T> long sum(Collection<T> items, ToLongFunction<T> bytes) {
+    return items.stream().mapToLong(bytes).reduce(0, Math::addExact);
+  }
+}
