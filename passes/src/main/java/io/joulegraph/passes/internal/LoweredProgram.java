@@ -4,6 +4,7 @@ import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.element.Workload.Launches;
 import io.joulegraph.graph.internal.program.Program;
+import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.lower.LoweredStep;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -17,6 +18,16 @@ import java.util.Map;
  */
 public record LoweredProgram(
     Program program, List<LoweredStep> steps, boolean dispatchedByHost, List<String> assumptions) {
+  /** The samples of a pass: the first axis of the first input. */
+  public long batch() {
+    return program.inputs().stream()
+        .findFirst()
+        .map(Tensor::shape)
+        .filter(shape -> shape.rank() > 1)
+        .map(shape -> Math.max(1, shape.size(0)))
+        .orElse(1L);
+  }
+
   /** The distinct elements with their counts, in the order of their first use. */
   public Workload workload() {
     Workload all = inOrder();

@@ -15,7 +15,10 @@ import io.joulegraph.passes.internal.types.ConvertTypes;
 import io.joulegraph.passes.internal.types.Dtype;
 import io.joulegraph.passes.internal.types.FoldQuantization;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 
 /** Everything that decides which kernels a model runs, and the passes that find them. */
 public record Pipeline(Bindings bindings, Dtype dtype, RuntimeKind runtime) {
@@ -23,6 +26,14 @@ public record Pipeline(Bindings bindings, Dtype dtype, RuntimeKind runtime) {
 
   public Pipeline withBindings(Bindings changed) {
     return new Pipeline(changed, dtype, runtime);
+  }
+
+  /** With each of those dimensions bound to that size. */
+  public Pipeline withDimensions(Collection<String> names, long size) {
+    Map<String, Long> all = new LinkedHashMap<>(bindings.dimensions());
+    names.forEach(name -> all.put(name, size));
+    return withBindings(
+        new Bindings(all, bindings.shapes(), bindings.values(), bindings.tripCounts()));
   }
 
   public Pipeline withDtype(Dtype changed) {

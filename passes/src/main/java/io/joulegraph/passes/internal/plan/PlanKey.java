@@ -15,6 +15,7 @@ public enum PlanKey {
   EXPERT_PARALLEL_SIZE("N", "Replicas that share the experts."),
   CONTEXT_PARALLEL_SIZE("N", "GPUs that share each sequence."),
   MICRO_BATCHES("N", "Micro-batches of each replica in one iteration."),
+  MICRO_BATCH_SIZE("N", "Samples in each micro-batch. Default: the batch dimension as bound."),
   SCHEDULE("NAME", "gpipe, 1f1b (the default), interleaved-1f1b or zero-bubble."),
   VIRTUAL_STAGES("N", "Chunks on each stage under interleaved-1f1b. Default: 2."),
   ZERO_STAGE("0-3", "Shard optimizer state (1), gradients too (2), weights too (3)."),
@@ -71,7 +72,7 @@ public enum PlanKey {
     return description;
   }
 
-  boolean isList() {
+  public boolean isList() {
     return placeholder.endsWith(",...");
   }
 }

@@ -67,26 +67,34 @@ public record PlanSettings(Map<PlanKey, Value> values) {
    * The plan, with defaults for all that is not given. Keys that contradict each other are refused.
    */
   public Plan plan() {
+    return located(() -> Consistency.checked(unchecked()));
+  }
+
+  /** It binds the model's batch dimension, so is no part of a {@link Plan}. */
+  public OptionalInt microBatchSize() {
+    return optional(PlanKey.MICRO_BATCH_SIZE, 1);
+  }
+
+  /** For a search, which has yet to choose what is not given. */
+  public Plan unchecked() {
     Plan base = Plan.ONE_GPU;
-    Plan plan =
-        new Plan(
-            find(PlanKey.MODE).map(value -> value.choice(Plan.Mode.class)).orElse(base.mode()),
-            sizes(),
-            pipelining(base.pipelining()),
-            training(base.training()),
-            new Plan.Communication(
-                find(PlanKey.OVERLAP).map(Value::bool).orElse(base.communication().overlap()),
-                count(PlanKey.NANO_BATCHES, 1),
-                optional(PlanKey.COMMUNICATION_SMS, 1),
-                optional(PlanKey.LAUNCH_AFTER_KERNELS, 0),
-                count(PlanKey.GPUS_PER_NODE, base.communication().gpusPerNode())),
-            new Plan.Stages(
-                list(PlanKey.STAGE_LAYERS, Value::positiveInt),
-                list(PlanKey.STAGE_STARTS, Value::text),
-                list(PlanKey.STAGE_GPUS, Value::text),
-                list(PlanKey.STAGE_CLOCKS_MHZ, Value::positiveNumber),
-                list(PlanKey.STAGE_POWER_LIMITS_W, Value::positiveNumber)));
-    return located(() -> Consistency.checked(plan));
+    return new Plan(
+        find(PlanKey.MODE).map(value -> value.choice(Plan.Mode.class)).orElse(base.mode()),
+        sizes(),
+        pipelining(base.pipelining()),
+        training(base.training()),
+        new Plan.Communication(
+            find(PlanKey.OVERLAP).map(Value::bool).orElse(base.communication().overlap()),
+            count(PlanKey.NANO_BATCHES, 1),
+            optional(PlanKey.COMMUNICATION_SMS, 1),
+            optional(PlanKey.LAUNCH_AFTER_KERNELS, 0),
+            count(PlanKey.GPUS_PER_NODE, base.communication().gpusPerNode())),
+        new Plan.Stages(
+            list(PlanKey.STAGE_LAYERS, Value::positiveInt),
+            list(PlanKey.STAGE_STARTS, Value::text),
+            list(PlanKey.STAGE_GPUS, Value::text),
+            list(PlanKey.STAGE_CLOCKS_MHZ, Value::positiveNumber),
+            list(PlanKey.STAGE_POWER_LIMITS_W, Value::positiveNumber)));
   }
 
   /** Runs work with this plan, and says where a key that it refuses was given. */

@@ -58,27 +58,41 @@ public final class PlanText {
     return entries;
   }
 
-  public static String yaml(Plan plan) {
-    StringBuilder text = new StringBuilder("format_version: " + PlanSettings.FORMAT_VERSION + "\n");
-    entries(plan)
-        .forEach(
-            (key, value) ->
-                text.append(key.key()).append(": ").append(literal(value)).append('\n'));
-    return text.toString();
-  }
-
   /** The plan on one line. */
   public static String json(Plan plan) {
-    StringJoiner text =
-        new StringJoiner(", ", "{", "}").add("\"format_version\": " + PlanSettings.FORMAT_VERSION);
-    entries(plan).forEach((key, value) -> text.add(literal(key.key()) + ": " + literal(value)));
-    return text.toString();
+    return json(entries(plan));
+  }
+
+  /** The plan on one line, with the samples of a micro-batch. */
+  public static String json(Plan plan, long microBatchSize) {
+    return json(entries(plan, microBatchSize));
   }
 
   /** Writes the file whole or not at all: JSON if its name ends so, otherwise YAML. */
-  public static void write(Plan plan, Path file) {
+  public static void write(Plan plan, long microBatchSize, Path file) {
+    Map<PlanKey, Object> entries = entries(plan, microBatchSize);
     boolean json = file.toString().toLowerCase(Locale.ROOT).endsWith(".json");
-    AtomicFile.write(file, json ? json(plan) + "\n" : yaml(plan));
+    AtomicFile.write(file, json ? json(entries) + "\n" : yaml(entries));
+  }
+
+  public static Map<PlanKey, Object> entries(Plan plan, long microBatchSize) {
+    Map<PlanKey, Object> entries = entries(plan);
+    entries.put(PlanKey.MICRO_BATCH_SIZE, Math.toIntExact(microBatchSize));
+    return entries;
+  }
+
+  private static String yaml(Map<PlanKey, Object> entries) {
+    StringBuilder text = new StringBuilder("format_version: " + PlanSettings.FORMAT_VERSION + "\n");
+    entries.forEach(
+        (key, value) -> text.append(key.key()).append(": ").append(literal(value)).append('\n'));
+    return text.toString();
+  }
+
+  private static String json(Map<PlanKey, Object> entries) {
+    StringJoiner text =
+        new StringJoiner(", ", "{", "}").add("\"format_version\": " + PlanSettings.FORMAT_VERSION);
+    entries.forEach((key, value) -> text.add(literal(key.key()) + ": " + literal(value)));
+    return text.toString();
   }
 
   /** A few words, such as {@code training, tensor 2 x pipeline 4, 8 micro-batches, 1f1b}. */

@@ -8,7 +8,6 @@ import io.joulegraph.cost.context.internal.ContextSummary;
 import io.joulegraph.cost.library.LibraryPrices;
 import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.graph.internal.infer.Bindings;
-import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.context.PassInContext;
@@ -57,14 +56,15 @@ public record Analysis(
     if (plan.isEmpty() && model.model().devices().isEmpty()) {
       return run(model, pipeline, target, confidence);
     }
-    LoweredProgram program = model.unfused(pipeline);
+    PlanSettings settings = plan.orElse(PlanSettings.NONE);
+    Pipeline sized = MicroBatch.apply(model, pipeline, settings);
+    LoweredProgram program = model.unfused(sized);
     return model.naming(
         () -> {
-          Planned planned =
-              Planned.of(model, program, pipeline, target, plan.orElse(PlanSettings.NONE));
+          Planned planned = Planned.of(model, program, sized, target, settings);
           return new Analysis(
               model,
-              pipeline,
+              sized,
               target,
               confidence,
               program,
@@ -147,13 +147,7 @@ public record Analysis(
 
   /** The first axis of the first input, over all micro-batches and replicas. */
   public long samples() {
-    long batch =
-        program.program().inputs().stream()
-            .findFirst()
-            .map(Tensor::shape)
-            .filter(shape -> shape.rank() > 1)
-            .map(shape -> Math.max(1, shape.size(0)))
-            .orElse(1L);
+    long batch = program.batch();
     return plan.map(planned -> planned.estimate().plan())
         .map(used -> batch * used.pipelining().microBatches() * used.sizes().data())
         .orElse(batch);

@@ -5,9 +5,7 @@ import io.joulegraph.graph.internal.bind.Dimensions;
 import io.joulegraph.graph.internal.infer.Bindings;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.frontier.FrontierPoint;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.stream.LongStream;
 
@@ -85,9 +83,6 @@ record Batches(List<String> dimensions, List<Long> sizes) {
   }
 
   Pipeline at(Pipeline pipeline, long size) {
-    Bindings old = pipeline.bindings();
-    Map<String, Long> all = new LinkedHashMap<>(old.dimensions());
-    dimensions.forEach(name -> all.put(name, size));
-    return pipeline.withBindings(new Bindings(all, old.shapes(), old.values(), old.tripCounts()));
+    return pipeline.withDimensions(dimensions, size);
   }
 }

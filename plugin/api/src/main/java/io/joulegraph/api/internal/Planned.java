@@ -17,6 +17,13 @@ import java.util.Optional;
  * @param given what the user set, without what the model's annotations add
  */
 public record Planned(PlanSettings given, PlanEstimate estimate, List<String> assumptions) {
+  static void requireNoContext(Target target) {
+    if (target.regime() != Regime.NULL) {
+      throw new BadInputException(
+          "a plan is estimated without context. Leave out --context, or the plan.");
+    }
+  }
+
   static Planned of(
       LoadedModel model,
       LoweredProgram program,
@@ -25,9 +32,13 @@ public record Planned(PlanSettings given, PlanEstimate estimate, List<String> as
       PlanSettings given) {
     Optional<DevicePlan> annotated = DevicePlan.of(model.model(), program.program(), given);
 
-    if (target.regime() != Regime.NULL) {
+    requireNoContext(target);
+    if (given.microBatchSize().stream().anyMatch(size -> size != program.batch())) {
       throw new BadInputException(
-          "a plan is estimated without context. Leave out --context, or the plan.");
+          model.file()
+              + " has a batch of "
+              + program.batch()
+              + " that micro_batch_size cannot change. Leave the key out, or export the model with a dynamic batch dimension.");
     }
     PlanSettings settings =
         annotated.map(DevicePlan::settings).orElse(PlanSettings.NONE).overriddenBy(given);

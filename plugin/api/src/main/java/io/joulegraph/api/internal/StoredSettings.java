@@ -1,6 +1,5 @@
 package io.joulegraph.api.internal;
 
-import java.util.stream.Stream;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.internal.text.Document;
@@ -21,6 +20,7 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
  * The settings and the budget in a model's annotations. A budget means something only at the
@@ -30,7 +30,16 @@ public final class StoredSettings {
   static final String PREFIX = "joulegraph.";
   static final int FORMAT_VERSION = 1;
 
-  private static final List<String> OPTIONAL_KEYS = List.of("shapes", "values", "trip_counts", "context", "plan", "set_clock_mhz", "set_power_limit_w", "set_temperature_c");
+  private static final List<String> OPTIONAL_KEYS =
+      List.of(
+          "shapes",
+          "values",
+          "trip_counts",
+          "context",
+          "plan",
+          "set_clock_mhz",
+          "set_power_limit_w",
+          "set_temperature_c");
 
   private final LoadedModel model;
 
@@ -92,7 +101,8 @@ public final class StoredSettings {
   public boolean describes(Analysis analysis) {
     Map<String, String> keys = keys(analysis, List.of());
     return Stream.concat(keys.keySet().stream(), OPTIONAL_KEYS.stream())
-        .allMatch(key -> key.equals("budget") || text(key).orElse("").equals(keys.getOrDefault(key, "")));
+        .allMatch(
+            key -> key.equals("budget") || text(key).orElse("").equals(keys.getOrDefault(key, "")));
   }
 
   public Pipeline pipeline() {

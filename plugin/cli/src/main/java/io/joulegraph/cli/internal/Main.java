@@ -80,6 +80,7 @@ public final class Main {
     commands.put("estimate", EstimateCommand::new);
     commands.put("check", CheckCommand::new);
     commands.put("compare", CompareCommand::new);
+    commands.put("place", PlaceCommand::new);
     commands.put("kernels", KernelsCommand::new);
     commands.put("calibrate", CalibrateCommand::new);
     commands.put("compose", ComposeCommand::new);

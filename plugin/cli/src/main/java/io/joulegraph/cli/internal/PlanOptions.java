@@ -52,11 +52,21 @@ final class PlanOptions {
 
   /** A file replaces the stored plan, and keys override either. */
   Optional<PlanSettings> settings(Optional<PlanSettings> stored) {
+    return overridden(file().or(() -> stored));
+  }
+
+  /** The one plan file, without the keys given as options. */
+  Optional<PlanSettings> file() {
     if (files.size() > 1) {
       throw new BadInputException(
           "--plan is given more than once. Use 'joulegraph compare' for several plans.");
     }
-    return files.isEmpty() ? overridden(stored) : each().get(0);
+    return files.stream().findFirst().map(PlanSettings::read);
+  }
+
+  /** The keys given as options. */
+  PlanSettings keys() {
+    return overridden(Optional.empty()).orElse(PlanSettings.NONE);
   }
 
   /** One for each file; with no file, the keys alone. */

@@ -2,6 +2,7 @@ package io.joulegraph.report.internal;
 
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.passes.internal.plan.PlanKey;
 import io.joulegraph.passes.internal.plan.PlanText;
 import io.joulegraph.passes.internal.routine.Purpose;
 import io.joulegraph.passes.internal.schedule.PlanEstimate;
@@ -11,6 +12,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.StringJoiner;
 import java.util.function.BiConsumer;
 import java.util.function.ToDoubleFunction;
@@ -20,14 +22,14 @@ record PlanSection(PlanEstimate estimate) {
   private static final int MOST_STAGES = 16;
 
   void json(Json json) {
-    json.object(
-            "plan",
-            () ->
-                PlanText.entries(estimate.plan())
-                    .forEach((key, value) -> put(json, key.key(), value)))
+    keys(json, "plan", PlanText.entries(estimate.plan()))
         .put("fits", estimate.fits())
         .object("kinds", () -> kinds(json, estimate::joules))
         .objects("stages", estimate.stages(), stage -> stage(json, stage));
+  }
+
+  static Json keys(Json json, String name, Map<PlanKey, Object> entries) {
+    return json.object(name, () -> entries.forEach((key, value) -> put(json, key.key(), value)));
   }
 
   private void stage(Json json, Stage stage) {
