@@ -59,10 +59,6 @@ class NetworksTest {
     JouleGraph onnx = JouleGraph.load(twins.onnx().write(folder.resolve("twin.onnx")));
     for (String key :
         List.of("data_parallel_size", "tensor_parallel_size", "pipeline_parallel_size")) {
-      if (name.endsWith("NHWC") && key.startsWith("tensor")) {
-        // Tensor parallelism takes axis 1 for the channels.
-        continue;
-      }
       Function<JouleGraph, Estimate> planned =
           model -> model.on("h100").plan("mode", "training").plan(key, 2).estimate();
       Estimate twin = planned.apply(onnx);

@@ -34,7 +34,8 @@ final class AxisRules {
       case SLICE -> sections(step);
       case GATHER -> gather(step);
       case SCATTER -> aligned(step, axis -> step.is("TensorScatter") && axis < 2);
-      case POOL, RESAMPLE -> aligned(step, axis -> axis < (step.is("LRN") ? 1 : 2));
+      case POOL, RESAMPLE ->
+          aligned(step, axis -> axis == 0 || (axis == channelAxis(step) && !step.is("LRN")));
       case REDUCE -> reduce(step);
       case SOFTMAX -> softmax(step);
       case NORMALIZE -> normalize(step);
@@ -68,6 +69,11 @@ final class AxisRules {
 
   static int[] inOrder(int rank) {
     return IntStream.range(0, rank).toArray();
+  }
+
+  /** Where an image has its channels. */
+  static int channelAxis(Step step) {
+    return step.runs().attributes().integer("channels_last", 0) == 0 ? 1 : rank(step) - 1;
   }
 
   private static Axes elementwise(Step step) {
@@ -219,7 +225,7 @@ final class AxisRules {
   private static Axes batchNormalize(Step step) {
     Axes axes = aligned(step, axis -> true);
     for (int slot = 1; slot < step.runs().inputs().size(); slot++) {
-      axes.input(slot, 1);
+      axes.input(slot, channelAxis(step));
     }
     return axes;
   }

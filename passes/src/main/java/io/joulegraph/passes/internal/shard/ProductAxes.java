@@ -88,16 +88,25 @@ final class ProductAxes {
   static Axes convolution(Step step) {
     int second = Dataflow.secondOperand(step);
     long groups = step.runs().attributes().integer("group", 1);
-    boolean depthwise = groups > 1 && groups == Tensors.shape(step.input(0)).size(1);
+    boolean depthwise =
+        groups > 1 && groups == Tensors.shape(step.input(0)).size(AxisRules.channelAxis(step));
     Axes axes = new Axes(step);
     if (!(step.is("Conv") || step.is("FusedConv")) || (groups > 1 && !depthwise)) {
       return axes.input(0, 0).output(0, 0);
     }
-    return axes.input(0, 0, depthwise ? 1 : SUMMED)
+    return axes.input(0, image(step, depthwise ? 1 : SUMMED))
         .input(second, 1, depthwise ? NONE : SUMMED)
         .input(2, 1)
-        .input(3, 0, 1)
-        .output(0, 0, 1);
+        .input(3, image(step, 1))
+        .output(0, image(step, 1));
+  }
+
+  /** Names the batch and the channels of an image. */
+  private static int[] image(Step step, int channels) {
+    int[] names = new int[AxisRules.channelAxis(step) + 1];
+    Arrays.fill(names, 1, names.length, NONE);
+    names[names.length - 1] = channels;
+    return names;
   }
 
   /** Tokens pass through. The width inside a whole block of experts is summed over. */
