@@ -6,11 +6,16 @@ package io.joulegraph.cost.internal.tradeoff;
  * @param points how many points a frontier that is not exact should have
  * @param maxSeconds a deadline that deserves a point of its own; it may be infinite
  * @param maxJoules the same for a budget
+ * @param thorough whether to anneal every point that is far from the bound, not only the picked one
  */
-public record Goal(int points, double maxSeconds, double maxJoules) {
+public record Goal(int points, double maxSeconds, double maxJoules, boolean thorough) {
   public static final int DEFAULT_POINTS = 120;
   public static final Goal DEFAULT =
       new Goal(DEFAULT_POINTS, Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY);
+
+  public Goal(int points, double maxSeconds, double maxJoules) {
+    this(points, maxSeconds, maxJoules, false);
+  }
 
   public boolean picks() {
     return Double.isFinite(maxSeconds) || Double.isFinite(maxJoules);

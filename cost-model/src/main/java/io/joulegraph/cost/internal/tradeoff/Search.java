@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -13,6 +14,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
@@ -23,6 +25,13 @@ final class Search {
 
   /** The ways that the passes of local search for one deadline may cover. */
   private static final double WAYS_PER_DEADLINE = 1e4;
+
+  /** Annealing is slow, so it is for points that are further than this above the bound. */
+  private static final double FAR = 0.0045;
+
+  private static final double PICK_MOVES = 2.5e6;
+  private static final double THOROUGH_MOVES = 1e8;
+  private static final int SWEEPS = 1500;
 
   private static final int MOST_PASSES = 12;
 
@@ -84,6 +93,7 @@ final class Search {
       Relaxed relaxed = optima.get(order.get(i));
       visit(relaxed, relaxed.deadline);
     }
+    anneal(() -> Splice.corners(archive.all()), goal.thorough() ? THOROUGH_MOVES : 0);
     List<Found> corners = Splice.corners(archive.all());
     for (int i = 0;
         i < order.size() && watch.allows("splicing", (double) i / order.size(), PART_OF_LIMIT);
@@ -91,6 +101,7 @@ final class Search {
       Relaxed relaxed = optima.get(order.get(i));
       splice(corners, relaxed, relaxed.deadline);
     }
+    anneal(archive::all, goal.thorough() ? THOROUGH_MOVES : 0);
     if (menu.combinations() > Exhaustion.ALWAYS
         && (menu.entangled || menu.switches || menu.size <= FEW_TASKS)) {
       new Neighbours(menu, archive, random).explore(watch, PART_OF_LIMIT);
@@ -99,6 +110,13 @@ final class Search {
     if (!exact) {
       aim();
       aimAtBudget();
+      anneal(
+          () ->
+              (Double.isFinite(goal.maxSeconds())
+                      ? archive.cheapestWithin(goal.maxSeconds())
+                      : archive.fastestWithin(goal.maxJoules()))
+                  .stream().toList(),
+          goal.picks() ? PICK_MOVES : 0);
     }
     return result(exact);
   }
@@ -215,6 +233,39 @@ final class Search {
         Collections.min(choices, Comparator.comparingDouble(choice -> timetable.of(choice).joules)),
         relaxed,
         deadline);
+  }
+
+  /** Anneals whichever of those points is furthest from the bound, while the moves last. */
+  private void anneal(Supplier<List<Found>> points, double moves) {
+    if (menu.switches || optima.isEmpty() || menu.combinations() <= Exhaustion.ALWAYS) {
+      return;
+    }
+    Annealing annealing = new Annealing(menu);
+    Map<Found, Integer> failures = new HashMap<>();
+    int rounds = (int) Math.min(goal.points(), moves / SWEEPS / menu.size);
+    for (int round = 0; round < rounds; round++) {
+      Optional<Found> worst =
+          points.get().stream()
+              .filter(found -> gap(found) > FAR && failures.getOrDefault(found, 0) < 3)
+              .max(Comparator.comparingDouble(this::gap));
+      if (worst.isEmpty() || !watch.allows("annealing", (double) round / rounds, PART_OF_LIMIT)) {
+        return;
+      }
+      Found found = worst.get();
+      int[] choice = found.choice();
+      // The gap of one task is the size of the steps that are worth climbing.
+      annealing.cool(
+          choice,
+          found.seconds,
+          (long) SWEEPS * menu.size,
+          0.8 * gap(found) * found.joules / menu.size);
+      archive.offerReconciled(choice, -1);
+      failures.merge(found, 1, Integer::sum);
+    }
+  }
+
+  private double gap(Found found) {
+    return 1 - bound(found.seconds) / found.joules;
   }
 
   private void reclaim(int[] choice, Relaxed relaxed, double deadline) {

@@ -254,6 +254,14 @@ class TradeoffTest {
   }
 
   @Test
+  void annealingFillsADeadlineAndKeepsIt() {
+    Menu menu = new Menu(equalChain(10));
+    int[] choice = new int[10];
+    new Annealing(menu).cool(choice, 14.5, 5000, 1);
+    assertThat(new Timetable(menu).of(choice).joules).isEqualTo(10 * 21 - 4 * 9);
+  }
+
+  @Test
   void aSearchWithNoTimeStillGivesBothEnds() {
     Watch watch = new Watch(0, Watch.Listener.NONE);
     Tradeoff found = Tradeoff.search(equalChain(200), Goal.DEFAULT, watch);

@@ -135,7 +135,8 @@ public final class PlanSweep {
         new Goal(
             Math.max(2, goal.points() / Math.min(2, ceilings.length)),
             goal.maxSeconds(),
-            goal.maxJoules());
+            goal.maxJoules(),
+            goal.thorough());
     for (int ceiling : ceilings) {
       if (ceiling == 0 || watch.allows("searching", 0, 0.8)) {
         PlanSetting base =

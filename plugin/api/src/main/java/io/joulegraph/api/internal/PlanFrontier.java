@@ -67,7 +67,11 @@ final class PlanFrontier {
       }
       long samples = samples(size);
       sweep.search(
-          new Goal(goal.points(), goal.maxSeconds() * samples, goal.maxJoules() * samples),
+          new Goal(
+              goal.points(),
+              goal.maxSeconds() * samples,
+              goal.maxJoules() * samples,
+              goal.thorough()),
           request.switchSeconds());
       sweeps.put(samples, sweep);
       sweep.points().forEach(point -> points.add(batches.label(point, size, samples)));

@@ -57,6 +57,7 @@ final class FrontierCommand implements Callable<Integer> {
           "--max-energy",
           "--output",
           "--points",
+          "--thorough",
           "--time-limit",
           "--confidence",
           "--format");
@@ -126,6 +127,11 @@ final class FrontierCommand implements Callable<Integer> {
       description =
           "How many points to give where the frontier is too large to give whole. Default: 120.")
   int points = Goal.DEFAULT_POINTS;
+
+  @Option(
+      names = "--thorough",
+      description = "Take up to a minute more to bring points that are far from the bound closer.")
+  boolean thorough;
 
   @Mixin SearchOptions searchOptions = new SearchOptions();
   @Mixin TargetOptions targetOptions = new TargetOptions();
@@ -203,7 +209,8 @@ final class FrontierCommand implements Callable<Integer> {
     return new Goal(
         points,
         maxTime == null ? Double.POSITIVE_INFINITY : Quantity.TIME.parse(maxTime),
-        maxEnergy == null ? Double.POSITIVE_INFINITY : Quantity.ENERGY.parse(maxEnergy));
+        maxEnergy == null ? Double.POSITIVE_INFINITY : Quantity.ENERGY.parse(maxEnergy),
+        thorough);
   }
 
   private Path input() {
