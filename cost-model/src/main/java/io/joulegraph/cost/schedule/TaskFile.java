@@ -41,6 +41,11 @@ public final class TaskFile {
     return new TaskFile(new TaskReader(Document.read(file)));
   }
 
+  /** Not public API: a task file that joulegraph itself wrote and holds as text. */
+  public static TaskFile ofInternal(String text) {
+    return new TaskFile(new TaskReader(Document.parse(text, "tasks")));
+  }
+
   /** The options of each task by its name, in the file's order. Every task has at least one. */
   public Map<String, List<Option>> options() {
     return options;

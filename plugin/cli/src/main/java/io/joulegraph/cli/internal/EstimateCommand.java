@@ -81,7 +81,7 @@ final class EstimateCommand implements Callable<Integer> {
       outputOptions.annotate(analysis, List.of(), output);
     }
     EstimateReport report = new EstimateReport(analysis, sections);
-    pageOptions.write(report, () -> Subject.of(analysis));
+    pageOptions.write(report, () -> serving.map(Subject::of).orElseGet(() -> Subject.of(analysis)));
     outputOptions.print(report);
     return partialOption.status(analysis.estimate().isPartial(), outputOptions);
   }

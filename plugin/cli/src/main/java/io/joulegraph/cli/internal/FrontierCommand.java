@@ -1,5 +1,6 @@
 package io.joulegraph.cli.internal;
 
+import io.joulegraph.report.internal.page.Subject;
 import static java.util.Objects.requireNonNull;
 
 import io.joulegraph.api.internal.FrontierRequest;
@@ -51,8 +52,7 @@ import picocli.CommandLine.Spec;
 final class FrontierCommand implements Callable<Integer> {
   private static final int MOST_POINTS = 2000;
   private static final Set<String> FOR_TASK_FILES =
-      Set.of(
-          "--tasks",
+      Set.of("--tasks", "--report", "--trace",
           "--max-time",
           "--max-energy",
           "--output",
@@ -139,6 +139,7 @@ final class FrontierCommand implements Callable<Integer> {
   @Mixin PlanOptions planOptions = new PlanOptions();
   @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
   @Mixin OutputOptions outputOptions = new OutputOptions();
+@Mixin PageOptions pageOptions = new PageOptions();
 
   @Option(
       names = "--allow-partial",
@@ -157,7 +158,9 @@ final class FrontierCommand implements Callable<Integer> {
       AtomicFile.write(output, frontier.chosen().get().point().taskFile().get());
       outputOptions.note("Wrote " + output + ".");
     }
-    outputOptions.print(new FrontierReport(frontier));
+    FrontierReport report = new FrontierReport(frontier);
+pageOptions.write(report, () -> Subject.of(frontier));
+outputOptions.print(report);
     if (goal.picks() && frontier.chosen().isEmpty()) {
       FrontierPoint fastest = frontier.points().get(0).point();
       FrontierPoint cheapest = frontier.points().get(frontier.points().size() - 1).point();

@@ -77,9 +77,6 @@ final class PageOptions {
       return;
     }
     Subject shown = subject.get();
-    if (report != null) {
-      write(report, Page.html(Objects.requireNonNull(command).name(), result, shown));
-    }
     if (trace != null) {
       Timeline timeline =
           shown
@@ -87,9 +84,9 @@ final class PageOptions {
               .orElseThrow(
                   () ->
                       new BadInputException(
-                          "this result has no schedule to trace. Leave out --trace."));
-      write(trace, ChromeTrace.of(timeline));
-    }
+                          shown.summed() ? "a trace shows one pass, and a request has many. Leave out --trace, or estimate one pass." : "nothing meets the limits, so there is no schedule to trace. Leave out --trace to see why."));
+      write(trace, ChromeTrace.of(timeline)); }
+ if (report != null) { write(report, Page.html(Objects.requireNonNull(command).name(), result, shown)); }
   }
 
   private void write(Path file, String text) {

@@ -1,5 +1,9 @@
 package io.joulegraph.report.internal.page;
 
+import io.joulegraph.passes.internal.frontier.OperatingFrontier;
+import io.joulegraph.passes.internal.frontier.RatedPoint;
+import io.joulegraph.cost.schedule.TaskFile;
+import io.joulegraph.api.internal.Serving;
 import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.report.internal.timeline.Timeline;
@@ -9,24 +13,36 @@ import java.util.Optional;
  * What a page and a trace look into, beyond the command's own result.
  *
  * @param caption which of the result's alternatives it is; empty if it is the result itself
+ * @param summed whether the analysis adds up different passes, and so has no one timeline
  */
-public record Subject(String caption, Optional<Analysis> analysis, Optional<Schedule> schedule) {
-  public static final Subject NONE = new Subject("", Optional.empty(), Optional.empty());
+public record Subject(String caption, Optional<Analysis> analysis, Optional<Schedule> schedule, boolean summed) {
+public static final Subject NONE = new Subject("", Optional.empty(), Optional.empty(), false);
 
   public static Subject of(Analysis analysis) {
-    return new Subject("", Optional.of(analysis), Optional.empty());
+    return new Subject("", Optional.of(analysis), Optional.empty(), false);
   }
 
   public static Subject of(Schedule schedule) {
-    return new Subject("", Optional.empty(), Optional.of(schedule));
+    return new Subject("", Optional.empty(), Optional.of(schedule), false);
+  }
+
+  public static Subject of(Serving serving) {
+    return new Subject("", Optional.of(serving.analysis()), Optional.empty(), true);
+  }
+
+  /** The chosen point, or else the cheapest. */
+  public static Subject of(OperatingFrontier frontier) {
+    RatedPoint shown = frontier.chosen().orElse(frontier.points().get(frontier.points().size() - 1));
+    return of(TaskFile.ofInternal(shown.point().taskFile().get()).schedule())
+        .called(frontier.chosen().isPresent() ? "the chosen point" : "the cheapest point");
   }
 
   /** For one alternative among several, as in "the fused model". */
   public Subject called(String name) {
-    return new Subject(name, analysis, schedule);
+    return new Subject(name, analysis, schedule, summed);
   }
 
   public Optional<Timeline> timeline() {
-    return schedule.map(Timeline::of).or(() -> analysis.map(Timeline::of));
+    return summed ? Optional.empty() : schedule.map(Timeline::of).or(() -> analysis.map(Timeline::of));
   }
 }

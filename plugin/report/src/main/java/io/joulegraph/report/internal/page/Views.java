@@ -37,8 +37,8 @@ record Views(String command, Report report, Subject subject) {
             nodes,
             node ->
                 json.put("kind", Kinds.of(node))
-                    .texts("scope", node.node().scope().stream().limit(DEEPEST_SCOPE).toList()))
-        .object("roofline", () -> Roofline.of(analysis).json(json));
+                    .texts("scope", node.node().scope().stream().limit(DEEPEST_SCOPE).toList()));
+if (!subject.summed()) { json.object("roofline", () -> Roofline.of(analysis).json(json)); }
     if (!(report instanceof CheckReport)) {
       StoredSettings.ofBudget(analysis.model())
           .ifPresent(stored -> json.object("budget", () -> budget(json, stored, analysis)));

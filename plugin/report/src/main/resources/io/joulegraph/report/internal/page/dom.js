@@ -1,6 +1,6 @@
 // Building blocks. Text only ever enters the page as text nodes.
 
-/** @typedef {Node | string | false | null | undefined | Child[]} Child */
+/** @typedef {Node | string | false | null | undefined | unknown[]} Child */
 
 /**
  * Escapes what is invisible or would reorder the text around it.

@@ -20,7 +20,7 @@ const newFrame = (name, kind) => ({ name, kind, children: new Map(), members: ne
  * Folded, the members of a list such as layer.0 to layer.23 share a frame, and so do a module's nodes of one operator.
  * @type {(data: Data, folded: boolean) => Frame}
  */
-function frames({ estimate, views }, folded) {
+function frameTree({ estimate, views }, folded) {
   const root = newFrame('all');
   /** @type {(scope: string[], name: string, kind: string, cost: any) => void} */
   const add = (scope, name, kind, cost) => {
@@ -56,8 +56,8 @@ const frameName = ({ name, members }) => (members.size > 1 ? `${name} ×${member
 function flameView(data) {
   if (!data.views.places || !(data.total.energy_j > 0)) return null;
   const holder = el('div.flame');
-  const fold = el('input', { type: 'checkbox', checked: true, onchange: () => zoom([frames(data, fold.checked)]) });
-  let path = [frames(data, true)];
+  const fold = el('input', { type: 'checkbox', checked: true, onchange: () => zoom([frameTree(data, fold.checked)]) });
+  let path = [frameTree(data, true)];
 
   /** @type {(to: Frame[]) => void} */
   function zoom(to) {

@@ -21,13 +21,16 @@ function frontierView({ result }) {
   });
 
   responsive(holder, (width) => {
-    const all = [...points, ...baseline];
+    const all = [...points, ...baseline, ...(result.alternatives ?? []).slice(0, 20)];
     const x = d3.scaleLinear().domain(padded(all.map((point) => point.time_s)));
     const y = d3.scaleLinear().domain(padded(all.flatMap((point) => [point.energy_j, ...(point.interval_j ?? [])])));
     const svg = axes(holder, width, { scale: x, title: 'time', unit: 's' }, { scale: y, title: 'energy', unit: 'J' });
     const at = (/** @type {any} */ point) => [x(point.time_s), y(point.energy_j)];
     const end = (/** @type {number} */ index) => (/** @type {any} */ point) => y(point.interval_j?.[index] ?? point.energy_j);
     svg.append('path').attr('class', 'band').attr('d', d3.area((/** @type {any} */ point) => x(point.time_s), end(0), end(1))(points));
+    const dominated = (result.alternatives ?? []).filter((/** @type {any} */ each) => each.time_s <= x.domain()[1] && each.energy_j <= y.domain()[1]);
+    svg.append('g').selectAll().data(dominated.map(at)).join('circle').attr('fill', 'var(--grey)')
+      .attr('r', 2.5).attr('cx', ([left]) => left).attr('cy', ([, top]) => top);
     svg.append('path').attr('class', 'line').attr('d', d3.line()(points.map(at)));
     svg.append('g').selectAll().data(points.map(at)).join('circle').attr('class', 'dot').attr('fill', 'var(--accent)')
       .attr('r', points.length > 60 ? 2.5 : 4.5).attr('cx', ([left]) => left).attr('cy', ([, top]) => top);
@@ -48,6 +51,7 @@ function frontierView({ result }) {
   const banded = points.some((point) => point.interval_j?.[1] > point.interval_j?.[0]);
   return section('frontier', 'Frontier',
     `Energy against time${result.per_sample ? ', per sample' : ''}. Click a point, or use the arrow keys, for its settings.` +
+      (result.alternatives ? ' Grey dots are other plans.' : '') +
       (banded ? ' The band is the interval of each total; errors are shared, so the shape is surer than the level.' : ''),
     result.cut_short && notice('undecided', 'The time limit ended the search early.', 'A longer one finds more.'),
     el('div.columns', {}, holder, settings));

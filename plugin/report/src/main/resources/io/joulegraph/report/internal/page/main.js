@@ -5,7 +5,7 @@ const estimate = views.estimate ?? result;
 /** @type {Data} */
 const data = { result, views, estimate, total: estimate.total };
 
-const overview = [summaryView(data), frontierView(data), alternativesView(data)];
+const overview = [summaryView(data), frontierView(data), alternativesView(data), changesView(data)];
 const details = [sharesView(data), flameView(data), timelineView(data), rooflineView(data), nodesView(data)];
 const sections = /** @type {HTMLElement[]} */ ([...overview, ...details].filter(Boolean));
 const { title, settings } = heading(data);

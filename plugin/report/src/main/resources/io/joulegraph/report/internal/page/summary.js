@@ -17,11 +17,13 @@ const SOURCES = new Map(Object.entries({
 
 /** @type {(data: Data) => {title: string, settings: string}} */
 function heading({ result, views, estimate }) {
-  const settings = { ...estimate.settings, ...result.settings };
+  // What the alternatives vary belongs to none of them.
+  const varied = ['compare', 'place'].includes(views.command);
+  const settings = { ...estimate.settings, ...result.settings, ...(varied && { clock_mhz: 0, dimensions: {} }) };
   const file = (settings.model ?? settings.file ?? '').split(/[\\/]/).pop();
-  const plan = Object.entries(estimate.plan ?? {})
+  const plan = Object.entries((!varied && estimate.plan) || {})
     .filter(([key, value]) => key === 'mode' || (/_parallel_size$|^micro_batches$/.test(key) && value > 1))
-    .map(([key, value]) => (key === 'mode' ? value : `${key.replace('_size', '').replace('_', key === 'micro_batches' ? '-' : ' ')} ${value}`));
+    .map(([key, value]) => (key === 'mode' ? value : `${key.replace('_size', '').replace('_', key === 'micro_batches' ? '\u2011' : ' ')} ${value}`));
   return {
     title: result.subject ?? (views.command === 'compare' ? 'Comparison' : settings.gpu ? `${file} on ${settings.gpu}` : file),
     settings: [
@@ -32,7 +34,7 @@ function heading({ result, views, estimate }) {
       settings.context && settings.context !== 'null' && `${settings.context} context`,
       ...Object.entries(settings.dimensions ?? {}).map(([name, size]) => `${name}=${size}`),
       ...plan,
-    ].filter(Boolean).map((part) => part.replace(/[ ]/g, '\u00a0').replace('micro-', 'micro\u2011')).join(' · '),
+    ].filter(Boolean).map(unbroken).join(' · '),
   };
 }
 
@@ -50,7 +52,7 @@ const unpricedNodes = ({ result, estimate }) => (result.unpriced?.length ? resul
  * @type {(data: Data) => {figures: any, label: string}}
  */
 function headlineFigures({ result, views, total }) {
-  if (result.points?.length && result.points[0].interval_j) {
+  if (!total && result.points?.length) {
     const point = result.chosen ?? d3.least(result.points, (/** @type {any} */ each) => each.energy_j);
     return {
       figures: { confidence: result.confidence, ...point },
@@ -65,8 +67,10 @@ function totalView(data) {
   const { figures, label } = headlineFigures(data);
   if (!figures) return notice('fail', 'No result.', 'No alternative meets the limits.');
   const bound = unpricedNodes(data).length > 0 && el('small', {}, 'at least ');
+  const { serving } = data.result;
+  const best = data.result.alternatives?.[0] ?? figures;
   const energy = within(figures.energy_j, figures.interval_j, 'J');
-  const time = within(figures.time_s, figures.interval_s, 's');
+  const time = within(figures.time_s, figures.interval_s ?? [0, 0], 's');
   const figure = (/** @type {string} */ name, /** @type {string} */ value, note = '') =>
     el('div', {}, el('dt', {}, name), el('dd', {}, value, note && el('small', {}, note)));
   return [
@@ -79,7 +83,10 @@ function totalView(data) {
       figures.devices > 1 && figure('GPUs', figures.devices.toLocaleString('en-US')),
       figures.macs > 0 && figure('Work', scaled(figures.macs, 'MACs')),
       figures.peak_memory_bytes > 0 && figure('Memory', scaled(figures.peak_memory_bytes, 'B'), figures.devices > 1 ? 'on the fullest GPU' : ''),
-      figures.saving_j !== undefined && figure('Saving', percent(figures.saving_j, data.result.baseline.energy_j), figures.verdict)),
+      serving && figure('Per request', joules(serving.energy_per_request_j), `${serving.prompt_tokens} + ${serving.output_tokens} tokens`),
+      serving && figure('Per output token', joules(serving.energy_per_output_token_j)),
+      best?.saving_j > 0 && figure('Saving', percent(best.saving_j, best.saving_j + best.energy_j), `${best.verdict === 'better' ? '' : `${best.verdict}, `}against the baseline`)),
+    data.result.alternatives?.length === 0 && data.result.too_slow?.length > 0 && notice('fail', 'No alternative keeps the time limit.'),
     data.estimate.fits === false && notice('fail', 'It does not fit in memory,', 'and is priced as if it did.'),
   ];
 }

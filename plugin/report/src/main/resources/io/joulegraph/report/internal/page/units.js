@@ -27,6 +27,9 @@ const percent = (part, whole) => `${(whole ? (100 * part) / whole : 0).toFixed(1
 /** @type {(count: number, noun: string) => string} */
 const counted = (count, noun) => `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 
+/** Keeps the words on one line. @type {(text: string) => string} */
+const unbroken = (text) => text.replaceAll(' ', '\u00a0');
+
 /** @type {(level: number) => string} */
 const confidenceLevel = (level) => `${Number((100 * level).toPrecision(6))}%`;
 
