@@ -6,9 +6,10 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-import browser
 import onnx
 from onnx import helper
+
+import browser
 
 ROOT = Path(__file__).resolve().parents[1]
 RUNS = 5

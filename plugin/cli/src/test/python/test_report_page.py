@@ -6,11 +6,12 @@ import re
 import subprocess
 from pathlib import Path
 
-import browser
 import onnx
 import pytest
 from onnx import helper
 from selenium.webdriver import ActionChains, Keys
+
+import browser
 
 ROOT = Path(__file__).resolve().parents[5]
 GPT2 = [ROOT / "fixtures/models/gpt2.onnx", "--gpu", "a40", "--dim", "batch=2"]
@@ -26,12 +27,12 @@ def run(*arguments):
 
 def figures(text, unit="J"):
     """Each quantity in the text, as equal to whatever rounds to the digits shown."""
-    found = re.findall(rf"(−?\d+(?:\.(\d+))?)\s([nµmkM]?){unit}\b", text)
+    found = re.findall(rf"(\u2212?\d+(?:\.(\d+))?)\s([nµmkM]?){unit}\b", text)
     assert found, text
     quantities = []
     for number, decimals, prefix in found:
         last = -len(decimals) if decimals else min(1, len(number) - len(number.rstrip("0")))
-        value = float(number.replace("−", "-")) * PREFIXES[prefix]
+        value = float(number.replace("\N{MINUS SIGN}", "-")) * PREFIXES[prefix]
         quantities.append(pytest.approx(value, abs=0.5001 * 10**last * PREFIXES[prefix]))
     return quantities
 
@@ -61,7 +62,9 @@ class Page:
         return self.driver.execute_script(script, f"#{section} tr:has(td)")
 
     def requests(self):
-        log = [json.loads(each["message"])["message"] for each in self.driver.get_log("performance")]
+        log = [
+            json.loads(each["message"])["message"] for each in self.driver.get_log("performance")
+        ]
         sent = [each["params"] for each in log if each["method"] == "Network.requestWillBeSent"]
         return {each["request"]["url"] for each in sent if each["documentURL"].startswith("file:")}
 
@@ -193,9 +196,11 @@ def test_a_plan_shows_its_shares_and_follows_the_colour_scheme(page):
     assert len(backgrounds) == 2
 
 
-@pytest.mark.parametrize("command", [["fuse"], ["compare", "--gpu", "h100"]], ids=lambda c: c[0])
+@pytest.mark.parametrize(
+    "command", ["fuse", "compare --gpu h100", "place --gpus 2 --global-batch-size 4"]
+)
 def test_alternatives_show_their_intervals(page, command):
-    best = page.open(*command[:1], *GPT2, *command[1:])["alternatives"]
+    best = page.open(*command.split(), *GPT2)["alternatives"]
 
     rows = page.rows("alternatives")
     assert [row[0] for row in rows] == [each["name"] for each in best][: len(rows)]
@@ -214,7 +219,7 @@ def test_a_click_on_the_frontier_shows_that_points_settings(page):
         assert dict(page.rows("settings")) == point["choices"]
 
     shows(points[-1])
-    ActionChains(page.driver).click(page.find("#frontier .dot")).perform()
+    ActionChains(page.driver).click(page.find("#frontier .option")).perform()
     shows(points[0])
     page.find("#frontier .pickable").send_keys(Keys.ARROW_RIGHT)
     shows(points[1])

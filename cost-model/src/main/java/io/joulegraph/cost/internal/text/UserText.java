@@ -1,7 +1,7 @@
 package io.joulegraph.cost.internal.text;
 
-import java.util.HexFormat;
 import java.math.BigDecimal;
+import java.util.HexFormat;
 import java.util.Locale;
 import java.util.OptionalDouble;
 import java.util.OptionalLong;
@@ -35,7 +35,11 @@ public final class UserText {
       return;
     }
     switch (Character.getType(codePoint)) {
-      case Character.CONTROL, Character.FORMAT, Character.SURROGATE, Character.LINE_SEPARATOR, Character.PARAGRAPH_SEPARATOR -> {
+      case Character.CONTROL,
+          Character.FORMAT,
+          Character.SURROGATE,
+          Character.LINE_SEPARATOR,
+          Character.PARAGRAPH_SEPARATOR -> {
         for (char unit : Character.toChars(codePoint)) {
           text.append("\\u").append(HexFormat.of().toHexDigits(unit));
         }

@@ -1,6 +1,5 @@
 package io.joulegraph.cli.internal;
 
-import io.joulegraph.report.internal.page.Subject;
 import static java.util.Objects.requireNonNull;
 
 import io.joulegraph.api.internal.FrontierRequest;
@@ -24,6 +23,7 @@ import io.joulegraph.passes.internal.frontier.TaskFrontier;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.report.internal.FrontierReport;
 import io.joulegraph.report.internal.Units;
+import io.joulegraph.report.internal.page.Subject;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -52,7 +52,10 @@ import picocli.CommandLine.Spec;
 final class FrontierCommand implements Callable<Integer> {
   private static final int MOST_POINTS = 2000;
   private static final Set<String> FOR_TASK_FILES =
-      Set.of("--tasks", "--report", "--trace",
+      Set.of(
+          "--tasks",
+          "--report",
+          "--trace",
           "--max-time",
           "--max-energy",
           "--output",
@@ -139,7 +142,7 @@ final class FrontierCommand implements Callable<Integer> {
   @Mixin PlanOptions planOptions = new PlanOptions();
   @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
   @Mixin OutputOptions outputOptions = new OutputOptions();
-@Mixin PageOptions pageOptions = new PageOptions();
+  @Mixin PageOptions pageOptions = new PageOptions();
 
   @Option(
       names = "--allow-partial",
@@ -159,8 +162,8 @@ final class FrontierCommand implements Callable<Integer> {
       outputOptions.note("Wrote " + output + ".");
     }
     FrontierReport report = new FrontierReport(frontier);
-pageOptions.write(report, () -> Subject.of(frontier));
-outputOptions.print(report);
+    pageOptions.write(report, () -> Subject.of(frontier));
+    outputOptions.print(report);
     if (goal.picks() && frontier.chosen().isEmpty()) {
       FrontierPoint fastest = frontier.points().get(0).point();
       FrontierPoint cheapest = frontier.points().get(frontier.points().size() - 1).point();

@@ -84,9 +84,14 @@ final class PageOptions {
               .orElseThrow(
                   () ->
                       new BadInputException(
-                          shown.summed() ? "a trace shows one pass, and a request has many. Leave out --trace, or estimate one pass." : "nothing meets the limits, so there is no schedule to trace. Leave out --trace to see why."));
-      write(trace, ChromeTrace.of(timeline)); }
- if (report != null) { write(report, Page.html(Objects.requireNonNull(command).name(), result, shown)); }
+                          shown.summed()
+                              ? "a trace shows one pass, and a request has many. Leave out --trace, or estimate one pass."
+                              : "nothing meets the limits, so there is no schedule to trace. Leave out --trace to see why."));
+      write(trace, ChromeTrace.of(timeline));
+    }
+    if (report != null) {
+      write(report, Page.html(Objects.requireNonNull(command).name(), result, shown));
+    }
   }
 
   private void write(Path file, String text) {

@@ -7,6 +7,7 @@ import io.joulegraph.passes.internal.place.Candidate;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.passes.internal.plan.PlanText;
 import io.joulegraph.report.internal.PlaceReport;
+import io.joulegraph.report.internal.page.Subject;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -51,6 +52,7 @@ final class PlaceCommand implements Callable<Integer> {
   @Mixin PlanOptions planOptions = new PlanOptions();
   @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
   @Mixin OutputOptions outputOptions = new OutputOptions();
+  @Mixin PageOptions pageOptions = new PageOptions();
   @Mixin PartialOption partialOption = new PartialOption();
 
   @Override
@@ -76,7 +78,15 @@ final class PlaceCommand implements Callable<Integer> {
                     confidenceOption.confidence(),
                     request,
                     watch));
-    outputOptions.print(new PlaceReport(placing));
+    PlaceReport report = new PlaceReport(placing);
+    pageOptions.write(
+        report,
+        () ->
+            placing
+                .best()
+                .map(best -> Subject.of(best).called("the best plan"))
+                .orElse(Subject.NONE));
+    outputOptions.print(report);
     if (placing.ranking().best().isEmpty()) {
       return ExitStatus.NOT_MET;
     }

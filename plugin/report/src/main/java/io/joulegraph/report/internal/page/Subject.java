@@ -1,11 +1,11 @@
 package io.joulegraph.report.internal.page;
 
+import io.joulegraph.api.internal.Analysis;
+import io.joulegraph.api.internal.Serving;
+import io.joulegraph.cost.schedule.Schedule;
+import io.joulegraph.cost.schedule.TaskFile;
 import io.joulegraph.passes.internal.frontier.OperatingFrontier;
 import io.joulegraph.passes.internal.frontier.RatedPoint;
-import io.joulegraph.cost.schedule.TaskFile;
-import io.joulegraph.api.internal.Serving;
-import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.report.internal.timeline.Timeline;
 import java.util.Optional;
 
@@ -15,8 +15,9 @@ import java.util.Optional;
  * @param caption which of the result's alternatives it is; empty if it is the result itself
  * @param summed whether the analysis adds up different passes, and so has no one timeline
  */
-public record Subject(String caption, Optional<Analysis> analysis, Optional<Schedule> schedule, boolean summed) {
-public static final Subject NONE = new Subject("", Optional.empty(), Optional.empty(), false);
+public record Subject(
+    String caption, Optional<Analysis> analysis, Optional<Schedule> schedule, boolean summed) {
+  public static final Subject NONE = new Subject("", Optional.empty(), Optional.empty(), false);
 
   public static Subject of(Analysis analysis) {
     return new Subject("", Optional.of(analysis), Optional.empty(), false);
@@ -32,7 +33,8 @@ public static final Subject NONE = new Subject("", Optional.empty(), Optional.em
 
   /** The chosen point, or else the cheapest. */
   public static Subject of(OperatingFrontier frontier) {
-    RatedPoint shown = frontier.chosen().orElse(frontier.points().get(frontier.points().size() - 1));
+    RatedPoint shown =
+        frontier.chosen().orElse(frontier.points().get(frontier.points().size() - 1));
     return of(TaskFile.ofInternal(shown.point().taskFile().get()).schedule())
         .called(frontier.chosen().isPresent() ? "the chosen point" : "the cheapest point");
   }
@@ -43,6 +45,8 @@ public static final Subject NONE = new Subject("", Optional.empty(), Optional.em
   }
 
   public Optional<Timeline> timeline() {
-    return summed ? Optional.empty() : schedule.map(Timeline::of).or(() -> analysis.map(Timeline::of));
+    return summed
+        ? Optional.empty()
+        : schedule.map(Timeline::of).or(() -> analysis.map(Timeline::of));
   }
 }

@@ -33,12 +33,14 @@ record Views(String command, Report report, Subject subject) {
     List<NodeEstimate> nodes =
         analysis.estimate().nodes().stream().filter(NodeEstimate::isPriced).toList();
     json.objects(
-            "places",
-            nodes,
-            node ->
-                json.put("kind", Kinds.of(node))
-                    .texts("scope", node.node().scope().stream().limit(DEEPEST_SCOPE).toList()));
-if (!subject.summed()) { json.object("roofline", () -> Roofline.of(analysis).json(json)); }
+        "places",
+        nodes,
+        node ->
+            json.put("kind", Kinds.of(node))
+                .texts("scope", node.node().scope().stream().limit(DEEPEST_SCOPE).toList()));
+    if (!subject.summed()) {
+      json.object("roofline", () -> Roofline.of(analysis).json(json));
+    }
     if (!(report instanceof CheckReport)) {
       StoredSettings.ofBudget(analysis.model())
           .ifPresent(stored -> json.object("budget", () -> budget(json, stored, analysis)));

@@ -14,6 +14,7 @@ import io.joulegraph.passes.internal.schedule.TaskKind;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 
 /** The few kinds of work that pictures tell apart by colour. */
@@ -53,9 +54,12 @@ public final class Kinds {
     };
   }
 
-  /** Names such as f1, f2 and b1 fall into families; where those are many, streams stand in. */
+  /** Computing tasks such as f1, f2 and b1 fall into families, unless those would be many. */
   static Function<Task, String> ofTasks(List<Task> tasks) {
+    Predicate<Task> computes = task -> task.stream().equals(Task.DEFAULT_STREAM);
     Function<Task, String> family = task -> FROM_FIRST_DIGIT.matcher(task.name()).replaceFirst("*");
-    return tasks.stream().map(family).distinct().count() <= MOST_FAMILIES ? family : Task::stream;
+    boolean few = tasks.stream().filter(computes).map(family).distinct().count() <= MOST_FAMILIES;
+    return task ->
+        !computes.test(task) ? "other streams" : few ? family.apply(task) : Task.DEFAULT_STREAM;
   }
 }

@@ -35,6 +35,7 @@ public record Timeline(double seconds, List<Track> tracks, List<String> notes) {
     schedule
         .devices()
         .forEach(device -> tracks.put(device.name(), new Track(device, OptionalDouble.empty())));
+    tracks.values().forEach(track -> track.lane(Task.DEFAULT_STREAM, false));
     Function<Task, String> kind =
         Kinds.ofTasks(schedule.executions().stream().map(Execution::task).toList());
     schedule

@@ -18,14 +18,14 @@ function alternativesView({ result }) {
       { title: 'Name', classes: 'name', value: (row) => row.name },
       { ...numberColumn('Energy', (row) => row.energy_j, joules), cell: (row) => `${row.partial ? '≥ ' : ''}${joules(row.energy_j)}` },
       numberColumn('Time', (row) => row.time_s, seconds, 'wide-only'),
-      numberColumn('Saving', (row) => (isBaseline(row) ? undefined : row.saving_j), joules),
+      numberColumn('Saving', (row) => (isBaseline(row) ? undefined : row.saving_j), joules, 'wide-only'),
       {
         title: 'Costs more | saves', classes: 'plot.wide-only', value: (row) => row.saving_j,
         cell: (row) => el(`div.${verdict(row)}`, {}, rangePlot(row.saving_j, row.saving_interval_j, domain, 0)),
       },
       {
-        title: 'Interval', classes: 'range-text', value: (row) => row.saving_interval_j[0],
-        cell: (row) => !isBaseline(row) && row.saving_interval_j.map(joules).map(unbroken).join(' to '),
+        title: 'Saves between', classes: 'range-text', value: (row) => row.saving_interval_j[0],
+        cell: (row) => !isBaseline(row) && row.saving_interval_j.map(joules).map(unbroken).join(' and '),
       },
       { title: 'Verdict', value: verdict, cell: (row) => el(`span.verdict.${verdict(row)}`, {}, verdict(row)) },
     ], 'alternative'),

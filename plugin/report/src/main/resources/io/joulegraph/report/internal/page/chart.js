@@ -3,10 +3,10 @@
 const HUES = new Map(Object.entries({
   forward: 'teal', backward: 'purple', 'weight gradients': 'green', compute: 'blue',
   'matrix product': 'blue', convolution: 'teal', attention: 'purple', 'row reduction': 'green', streaming: 'yellow',
-  communication: 'orange', idle: 'grey', optimizer: 'pink', transition: 'pink', static: 'teal', dynamic: 'purple',
+  communication: 'orange', network: 'orange', 'other streams': 'orange', idle: 'grey', optimizer: 'pink', transition: 'pink', static: 'teal', dynamic: 'purple',
   measured: 'green', interpolated: 'teal', fitted: 'blue', datasheet: 'yellow',
 }));
-const spareHue = d3.scaleOrdinal(['orange', 'teal', 'purple', 'green', 'yellow', 'pink']);
+const spareHue = d3.scaleOrdinal(['teal', 'purple', 'green', 'yellow', 'blue', 'pink']);
 
 /** @type {(kind: string) => string} */
 const hue = (kind) => HUES.get(kind) ?? spareHue(kind);

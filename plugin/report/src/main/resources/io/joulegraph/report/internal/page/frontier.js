@@ -32,11 +32,11 @@ function frontierView({ result }) {
     svg.append('g').selectAll().data(dominated.map(at)).join('circle').attr('fill', 'var(--grey)')
       .attr('r', 2.5).attr('cx', ([left]) => left).attr('cy', ([, top]) => top);
     svg.append('path').attr('class', 'line').attr('d', d3.line()(points.map(at)));
-    svg.append('g').selectAll().data(points.map(at)).join('circle').attr('class', 'dot').attr('fill', 'var(--accent)')
+    svg.append('g').selectAll().data(points.map(at)).join('circle').attr('class', 'option')
       .attr('r', points.length > 60 ? 2.5 : 4.5).attr('cx', ([left]) => left).attr('cy', ([, top]) => top);
     for (const [left, top] of baseline.map(at)) {
       svg.append('path').attr('d', d3.symbol(d3.symbolDiamond, 60)).attr('fill', 'var(--orange)').attr('transform', `translate(${left},${top})`);
-      svg.append('text').attr('x', left).attr('y', top - 12).attr('text-anchor', 'middle').text('as given');
+      svg.append('text').attr('x', left).attr('y', top - 16).attr('text-anchor', left < width / 2 ? 'start' : 'end').text('as given');
     }
     const ring = svg.append('circle').attr('class', 'ring').attr('r', 8);
     mark = () => ring.attr('cx', at(picked)[0]).attr('cy', at(picked)[1]);

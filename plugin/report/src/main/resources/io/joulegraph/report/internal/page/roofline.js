@@ -12,7 +12,7 @@ function rooflineView({ views: { roofline } }) {
   const bandwidth = roofline.bytes_per_s;
 
   /** @type {(svg: any, some: any[], at: (kernel: any) => number[]) => void} */
-  const dots = (svg, some, at) => svg.append('g').selectAll().data(some).join('circle').attr('class', 'dot kernel')
+  const dots = (svg, some, at) => svg.append('g').selectAll().data(some).join('circle').attr('class', 'kernel')
     .attr('cx', (/** @type {any} */ each) => at(each)[0]).attr('cy', (/** @type {any} */ each) => at(each)[1])
     .attr('r', (/** @type {any} */ each) => Math.max(3, 26 * Math.sqrt((each.energy_j * each.count) / whole)))
     .attr('fill', (/** @type {any} */ each) => colour(each.kind))

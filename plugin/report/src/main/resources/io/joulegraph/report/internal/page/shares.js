@@ -2,7 +2,7 @@
 
 /** @type {(data: Data) => Child} */
 function sharesView({ estimate, total }) {
-  if (!total || !estimate.nodes) return null;
+  if (!(total?.energy_j > 0) || !estimate.nodes) return null;
   const kinds = new Map([['compute', 0], ['communication', 0], ['idle', 0]]);
   const add = (/** @type {string} */ kind, /** @type {number} */ energy) => kinds.set(kind, (kinds.get(kind) ?? 0) + energy);
   if (estimate.kinds) {

@@ -25,7 +25,7 @@ function heading({ result, views, estimate }) {
     .filter(([key, value]) => key === 'mode' || (/_parallel_size$|^micro_batches$/.test(key) && value > 1))
     .map(([key, value]) => (key === 'mode' ? value : `${key.replace('_size', '').replace('_', key === 'micro_batches' ? '\u2011' : ' ')} ${value}`));
   return {
-    title: result.subject ?? (views.command === 'compare' ? 'Comparison' : settings.gpu ? `${file} on ${settings.gpu}` : file),
+    title: result.subject ?? (views.command === 'compare' ? 'Comparison' : settings.gpu ? `${file} on ${settings.gpu}` : file || 'Alternatives'),
     settings: [
       `joulegraph ${views.command}`,
       settings.clock_mhz && `${Math.round(settings.clock_mhz)} MHz`,
@@ -69,14 +69,15 @@ function totalView(data) {
   const bound = unpricedNodes(data).length > 0 && el('small', {}, 'at least ');
   const { serving } = data.result;
   const best = data.result.alternatives?.[0] ?? figures;
+  const ofBaseline = (/** @type {number} */ part) => percent(part, best.saving_j + best.energy_j);
   const energy = within(figures.energy_j, figures.interval_j, 'J');
-  const time = within(figures.time_s, figures.interval_s ?? [0, 0], 's');
+  const time = figures.interval_s ? within(figures.time_s, figures.interval_s, 's') : { value: seconds(figures.time_s), range: '' };
   const figure = (/** @type {string} */ name, /** @type {string} */ value, note = '') =>
     el('div', {}, el('dt', {}, name), el('dd', {}, value, note && el('small', {}, note)));
   return [
     el('div', {}, el('h2.faint.small', {}, label),
       el('p.headline', {}, bound, el('span', { id: 'energy' }, energy.value)),
-      el('p', { id: 'interval' }, energy.range ? `${energy.range} at ${confidenceLevel(figures.confidence)} confidence` : 'No uncertainty is known.')),
+      el('p', { id: 'interval' }, energy.range ? `${energy.range} at ${confidenceLevel(figures.confidence)} confidence` : 'No interval is known.')),
     el('dl.figures', {},
       figure(bound ? 'Time, at least' : 'Time', time.value, time.range),
       figures.peak_power_w !== undefined && figure('Mean power', scaled(figures.mean_power_w, 'W'), `${scaled(figures.peak_power_w, 'W')} peak`),
@@ -85,7 +86,7 @@ function totalView(data) {
       figures.peak_memory_bytes > 0 && figure('Memory', scaled(figures.peak_memory_bytes, 'B'), figures.devices > 1 ? 'on the fullest GPU' : ''),
       serving && figure('Per request', joules(serving.energy_per_request_j), `${serving.prompt_tokens} + ${serving.output_tokens} tokens`),
       serving && figure('Per output token', joules(serving.energy_per_output_token_j)),
-      best?.saving_j > 0 && figure('Saving', percent(best.saving_j, best.saving_j + best.energy_j), `${best.verdict === 'better' ? '' : `${best.verdict}, `}against the baseline`)),
+      best?.saving_j > 0 && figure(best.verdict === 'better' ? 'Saving' : 'Saving, undecided', ofBaseline(best.saving_j), best.saving_interval_j.map(ofBaseline).join(' to '))),
     data.result.alternatives?.length === 0 && data.result.too_slow?.length > 0 && notice('fail', 'No alternative keeps the time limit.'),
     data.estimate.fits === false && notice('fail', 'It does not fit in memory,', 'and is priced as if it did.'),
   ];
@@ -116,7 +117,7 @@ function trustView(data) {
   const unpriced = unpricedNodes(data);
   const assumptions = result.assumptions ?? estimate.assumptions ?? [];
   return [
-    unpriced.length > 0 && notice('undecided', `${counted(unpriced.length, 'unpriced node')}:`, 'every figure is a lower bound.',
+    unpriced.length > 0 && notice('undecided', `${counted(unpriced.length, 'unpriced node')}:`, 'energies and times are lower bounds.',
       shortList(unpriced.map((node) => `${node.name} (${node.op}): ${node.reason}`), 2)),
     estimate.sources?.length > 0 &&
       shareBar('What the figures rest on', new Map(estimate.sources.map((/** @type {any} */ each) => [each.source, each.energy_j]))),
@@ -125,6 +126,6 @@ function trustView(data) {
     total?.model_sd_j + total?.noise_sd_j + total?.bias_bound_j > 0 && el('p.small', {},
       `Model error sd ${joules(total.model_sd_j)}, noise sd ${joules(total.noise_sd_j)}, context bias up to ${joules(total.bias_bound_j)}.`,
       unpriced.length === 0 && estimate.sources && ' Every node is priced.'),
-    assumptions.length > 0 && el('div.stack.tight', { id: 'assumptions' }, el('h3', {}, 'Assumed'), shortList(assumptions, 4)),
+    assumptions.length > 0 && el('div.stack.tight', { id: 'assumptions' }, el('h3', {}, 'Assumed'), shortList(assumptions, estimate.sources ? 4 : 7)),
   ];
 }

@@ -52,7 +52,7 @@ function timelineView({ views: { timeline } }) {
       context.font = `${lane || power ? '11px' : '600 12px'} system-ui, sans-serif`;
       context.fillStyle = paint(lane || power ? 'faint' : 'ink');
       if (lane) {
-        context.fillText(fitted(context, [lane.name, `${lane.name.slice(0, left / 7)}…`, '…'], left - 4), 0, row.top + row.height / 2);
+        context.fillText(fitted(context, [lane.name, ...d3.range(20, 0, -1).map((length) => `${lane.name.slice(0, length)}…`)], left - 4), 0, row.top + row.height / 2);
         paintLane(brush, lane, row.top, row.height);
       } else if (power) {
         context.fillText(`0–${tickLabel('W')(ceiling, 0, [ceiling])}`, 0, row.top + row.height / 2);
