@@ -13,6 +13,7 @@ import io.joulegraph.passes.internal.schedule.StageMemory;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -84,17 +85,10 @@ public final class PlanSearch {
   public Outcome run(PlanSpace space) {
     Map<Plan.Sizes, List<Candidate>> splits = space.bySizes();
     long size = splits.values().stream().mapToLong(List::size).sum();
-    int done = 0;
-    for (List<Candidate> candidates : splits.values()) {
-      if (priced().findAny().isPresent()
-          && !watch.allows("splitting the GPUs", (double) done++ / splits.size())) {
-        break;
-      }
-      for (Candidate candidate : size <= EXHAUSTIVE ? candidates : PlanSpace.starts(candidates)) {
-        if (price(candidate).isPresent() && size > EXHAUSTIVE) {
-          break;
-        }
-      }
+    if (size <= EXHAUSTIVE) {
+      climb("pricing plans", () -> splits.values().stream().flatMap(List::stream));
+    } else {
+      startEach(List.copyOf(splits.values()));
     }
     climb(
         "refining the leaders",
@@ -112,10 +106,45 @@ public final class PlanSearch {
     return new Outcome(priced().toList(), size, excessBytes, List.copyOf(impossible.values()));
   }
 
+  /**
+   * Prices the first candidate of each split that fits. Splits come by rising context size, which
+   * is raised only while that helps.
+   */
+  private void startEach(List<List<Candidate>> splits) {
+    Map<List<Integer>, Priced> best = new HashMap<>();
+    Set<List<Integer>> settled = new HashSet<>();
+    for (int index = 0;
+        index < splits.size() && mayGoOn("splitting the GPUs", (double) index / splits.size());
+        index++) {
+      Plan.Sizes sizes = splits.get(index).get(0).plan().sizes();
+      List<Integer> others = List.of(sizes.tensor(), sizes.pipeline(), sizes.expert());
+      if (!settled.contains(others)) {
+        PlanSpace.starts(splits.get(index)).stream()
+            .map(this::price)
+            .flatMap(Optional::stream)
+            .findFirst()
+            .ifPresent(
+                priced -> {
+                  Priced earlier = best.put(others, priced);
+                  if (earlier != null
+                      && earlier.joules <= priced.joules
+                      && earlier.seconds <= priced.seconds) {
+                    settled.add(others);
+                  }
+                });
+      }
+    }
+  }
+
+  /** No time limit ends the search before it has one plan. */
+  private boolean mayGoOn(String stage, double share) {
+    return priced().findAny().isEmpty() || watch.allows(stage, share);
+  }
+
   private void climb(String stage, Supplier<Stream<Candidate>> next) {
     for (List<Candidate> open = untried(next); !open.isEmpty(); open = untried(next)) {
       for (int index = 0; index < open.size(); index++) {
-        if (!watch.allows(stage, (double) index / open.size())) {
+        if (!mayGoOn(stage, (double) index / open.size())) {
           return;
         }
         price(open.get(index));
