@@ -223,3 +223,34 @@ def test_a_click_on_the_frontier_shows_that_points_settings(page):
     shows(points[0])
     page.find("#frontier .pickable").send_keys(Keys.ARROW_RIGHT)
     shows(points[1])
+
+
+def test_a_frontier_on_one_gpu_looks_into_the_whole_batch_of_its_point(page):
+    result = page.open("frontier", *GPT2, "--batch-sizes", "2,8", "--max-time", "1s")
+    point = result["chosen"]
+
+    assert figures(page.find("#energy").text) == [point["energy_j"]]
+    assert page.find(".inside").text == "Inside the chosen point, all 8 samples"
+    assert figures(page.button("modules", "all").text) == [8 * point["energy_j"]]
+    assert "datasheet" in page.find("#summary").text
+    assert page.find("#roofline circle").is_displayed()
+    assert page.rows("nodes")
+
+
+def test_a_frontier_under_a_plan_says_which_views_are_of_the_plan_as_given(page):
+    plan = ["--pipeline-parallel-size", "2", "--levers", "power-limit", "--max-time", "1us"]
+    result = page.open("frontier", *GPT2, *plan, width=380)
+
+    assert figures(page.find("#energy").text) == [result["points"][-1]["energy_j"]]
+    assert "No point meets the limit." in page.find("#summary").text
+    assert page.find(".inside:has(+ #timeline)").text == "Inside the cheapest point"
+    assert page.find(".inside:has(+ #shares)").text == "Inside the plan as given"
+    assert figures(page.button("modules", "all").text) == [result["baseline"]["energy_j"]]
+
+
+def test_a_model_with_nothing_priced_has_no_figure(page, tmp_path):
+    model = small_model(tmp_path, helper.make_node("Secret", ["x"], ["y"], domain="own"))
+    page.open("estimate", model, "--gpu", "l4")
+
+    assert "The energy is unknown" in page.find("#summary").text
+    assert "0 J" not in page.find("#summary").text

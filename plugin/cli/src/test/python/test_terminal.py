@@ -38,6 +38,24 @@ def test_colour_needs_a_terminal_and_changes_nothing_else():
     assert on_terminal(NO_COLOR="1") == piped
 
 
+def test_a_reader_that_leaves_is_no_error():
+    reader, writer = os.pipe()
+    os.close(reader)
+    run = subprocess.run(COMPOSE, check=False, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+
+    assert (run.returncode, run.stderr) == (0, b"")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no /dev/full")
+def test_a_full_disk_is_an_error():
+    with Path("/dev/full").open("wb") as full:
+        run = subprocess.run(COMPOSE, check=False, stdout=full, stderr=subprocess.PIPE)
+
+    assert run.returncode == 2
+    assert b"Cannot write the result" in run.stderr
+
+
 @pytest.fixture(scope="module")
 def script():
     command = [ROOT / "joulegraph", "completion"]

@@ -225,7 +225,8 @@ public final class JouleGraph {
     FrontierRequest request = FrontierRequest.of(List.of(levers));
     return new EnergyFrontier(
         ModelFrontier.search(
-            model, pipeline, target(), plan, confidence, request, Watch.unlimited()));
+                model, pipeline, target(), plan, confidence, request, Watch.unlimited())
+            .frontier());
   }
 
   /** Chooses the fusions that save energy, as the fused runtime does. */

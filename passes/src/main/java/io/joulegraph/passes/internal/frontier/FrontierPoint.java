@@ -83,6 +83,12 @@ public record FrontierPoint(
     return new FrontierPoint(seconds, joules, bound, samples, pass, choices, summary, taskFile);
   }
 
+  /** Whether both make the same choices. Those can be many, so the energies are compared first. */
+  public boolean isSameAs(FrontierPoint other) {
+    return Math.abs(joules - other.joules) <= 1e-9 * joules
+        && choices.get().equals(other.choices.get());
+  }
+
   /** The largest share of its energy that another choice as fast could save. */
   public double gap() {
     return joules > boundJoules ? 1 - boundJoules / joules : 0;

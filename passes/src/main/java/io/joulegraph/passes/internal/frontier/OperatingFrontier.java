@@ -59,7 +59,7 @@ public record OperatingFrontier(
           || i == all.size() - 1
           || i == chosen
           || watch.allows("pricing the points", (double) rated.size() / all.size())) {
-        rated.put(i, RatedPoint.of(all.get(i), baseline, found.baseline().samples(), confidence));
+        rated.put(i, RatedPoint.of(all.get(i), found.baseline(), baseline, confidence));
       }
     }
     return new OperatingFrontier(

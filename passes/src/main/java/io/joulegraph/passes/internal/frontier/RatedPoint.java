@@ -15,10 +15,10 @@ import java.util.TreeMap;
 public record RatedPoint(
     FrontierPoint point, Interval intervalJoules, Interval intervalSeconds, Saving saving) {
   static RatedPoint of(
-      FrontierPoint point, Totals baseline, long baselineSamples, Confidence confidence) {
+      FrontierPoint point, FrontierPoint given, Totals baseline, Confidence confidence) {
     Totals totals = point.pass().get();
     double own = 1.0 / point.samples();
-    double base = 1.0 / baselineSamples;
+    double base = 1.0 / given.samples();
     Map<String, Double> shifts = new TreeMap<>();
     baseline.modelErrorJoules().forEach((factor, joules) -> shifts.put(factor, base * joules));
     totals
@@ -28,11 +28,13 @@ public record RatedPoint(
         point,
         scaled(totals.intervalJoules(confidence), own),
         scaled(totals.intervalSeconds(confidence), own),
-        new Saving(
-            base * baseline.energyJoules() - own * totals.energyJoules(),
-            base * baseline.expectedEnergyJoules() - own * totals.expectedEnergyJoules(),
-            Math.hypot(base * baseline.noiseSdJoules(), own * totals.noiseSdJoules()),
-            Math.sqrt(shifts.values().stream().mapToDouble(shift -> shift * shift).sum())));
+        point.isSameAs(given)
+            ? new Saving(0, 0, 0, 0)
+            : new Saving(
+                base * baseline.energyJoules() - own * totals.energyJoules(),
+                base * baseline.expectedEnergyJoules() - own * totals.expectedEnergyJoules(),
+                Math.hypot(base * baseline.noiseSdJoules(), own * totals.noiseSdJoules()),
+                Math.sqrt(shifts.values().stream().mapToDouble(shift -> shift * shift).sum())));
   }
 
   private static Interval scaled(Interval interval, double factor) {

@@ -14,11 +14,13 @@ import io.joulegraph.passes.internal.frontier.OperatingFrontier;
 import io.joulegraph.passes.internal.frontier.Settings;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 
 /** The frontier of a model on one GPU: every batch size at every clock and at every power limit. */
 public final class ModelFrontier {
@@ -29,6 +31,9 @@ public final class ModelFrontier {
   private final Batches batches;
   private final Set<Lever> levers;
   private final List<FrontierPoint> points = new ArrayList<>();
+
+  /** By a point's choices. Thousands of analyses would fill memory, so each is made again. */
+  private final Map<Map<String, String>, Supplier<Analysis>> analyses = new HashMap<>();
 
   private ModelFrontier(Analysis given, FrontierRequest request, Batches batches, Watch watch) {
     model = given.model();
@@ -44,7 +49,7 @@ public final class ModelFrontier {
   }
 
   /** Under the user's plan or the model's own; on one GPU if there is neither. */
-  public static OperatingFrontier search(
+  public static FrontierStudy search(
       LoadedModel model,
       Pipeline pipeline,
       Target target,
@@ -64,8 +69,16 @@ public final class ModelFrontier {
     return model.naming(
         () ->
             given.plan().isPresent()
-                ? new PlanFrontier(given, request, batches).search(watch)
-                : new ModelFrontier(given, request, batches, watch).search(given, request.goal()));
+                ? new FrontierStudy(
+                    new PlanFrontier(given, request, batches).search(watch),
+                    point -> Optional.of(given))
+                : new ModelFrontier(given, request, batches, watch).study(given, request.goal()));
+  }
+
+  private FrontierStudy study(Analysis given, Goal goal) {
+    return new FrontierStudy(
+        search(given, goal),
+        point -> Optional.ofNullable(analyses.get(point.choices().get())).map(Supplier::get));
   }
 
   private OperatingFrontier search(Analysis given, Goal goal) {
@@ -152,7 +165,10 @@ public final class ModelFrontier {
         return;
       }
       least = Math.min(least, joules);
-      points.add(point(analysis, size));
+      // A clock above the throttled one, or a limit above the draw, changes nothing.
+      if (Math.abs(joules - stock.estimate().totals().energyJoules()) > 1e-7 * joules) {
+        points.add(point(analysis, size));
+      }
     }
   }
 
@@ -163,13 +179,21 @@ public final class ModelFrontier {
     Map<String, String> choices = new LinkedHashMap<>();
     choices.put("clock_mhz", clock);
     choices.put("power_limit_w", limit);
-    return batches.label(
-        FrontierPoint.ofPass(
-            analysis.estimate().totals(),
-            target.gpu().id(),
-            choices,
-            clock + " MHz, " + limit + " W"),
-        size,
-        size);
+    FrontierPoint labelled =
+        batches.label(
+            FrontierPoint.ofPass(
+                analysis.estimate().totals(),
+                target.gpu().id(),
+                choices,
+                clock + " MHz, " + limit + " W"),
+            size,
+            size);
+    Pipeline pipeline = analysis.pipeline();
+    analyses.put(
+        labelled.choices().get(),
+        () ->
+            Analysis.of(
+                model, pipeline, target.at(point), confidence, model.lower(pipeline, target)));
+    return labelled;
   }
 }

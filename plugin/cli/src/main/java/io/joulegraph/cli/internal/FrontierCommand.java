@@ -3,6 +3,7 @@ package io.joulegraph.cli.internal;
 import static java.util.Objects.requireNonNull;
 
 import io.joulegraph.api.internal.FrontierRequest;
+import io.joulegraph.api.internal.FrontierStudy;
 import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.api.internal.ModelFrontier;
 import io.joulegraph.api.internal.Planning;
@@ -11,7 +12,6 @@ import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.internal.search.Watch;
 import io.joulegraph.cost.internal.text.AtomicFile;
-import io.joulegraph.cost.internal.text.FileErrors;
 import io.joulegraph.cost.internal.tradeoff.Goal;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.passes.internal.Pipeline;
@@ -24,8 +24,6 @@ import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.report.internal.FrontierReport;
 import io.joulegraph.report.internal.Units;
 import io.joulegraph.report.internal.page.Subject;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -143,11 +141,7 @@ final class FrontierCommand implements Callable<Integer> {
   @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
   @Mixin OutputOptions outputOptions = new OutputOptions();
   @Mixin PageOptions pageOptions = new PageOptions();
-
-  @Option(
-      names = "--allow-partial",
-      description = "Exit with 0, not 3, when some nodes are unpriced.")
-  boolean allowPartial;
+  @Mixin PartialOption partialOption = new PartialOption();
 
   @Override
   public Integer call() {
@@ -156,13 +150,14 @@ final class FrontierCommand implements Callable<Integer> {
     if (output != null) {
       checkOutput(output, input, goal);
     }
-    OperatingFrontier frontier = searchOptions.watched(watch -> search(input, goal, watch));
+    FrontierStudy study = searchOptions.watched(watch -> search(input, goal, watch));
+    OperatingFrontier frontier = study.frontier();
     if (output != null && frontier.chosen().isPresent()) {
       AtomicFile.write(output, frontier.chosen().get().point().taskFile().get());
       outputOptions.note("Wrote " + output + ".");
     }
     FrontierReport report = new FrontierReport(frontier);
-    pageOptions.write(report, () -> Subject.of(frontier));
+    pageOptions.write(report, () -> Subject.of(study));
     outputOptions.print(report);
     if (goal.picks() && frontier.chosen().isEmpty()) {
       FrontierPoint fastest = frontier.points().get(0).point();
@@ -175,17 +170,13 @@ final class FrontierCommand implements Callable<Integer> {
               + ".");
       return ExitStatus.NOT_MET;
     }
-    if (!frontier.unpriced().isEmpty()) {
-      outputOptions.note("joulegraph: some nodes are unpriced, so the result is a lower bound.");
-      return allowPartial ? ExitStatus.DONE : ExitStatus.PARTIAL;
-    }
-    return ExitStatus.DONE;
+    return partialOption.status(!frontier.unpriced().isEmpty(), outputOptions);
   }
 
-  private OperatingFrontier search(Path input, Goal goal, Watch watch) {
+  private FrontierStudy search(Path input, Goal goal, Watch watch) {
     Confidence confidence = confidenceOption.confidence();
     if (tasks != null) {
-      return TaskFrontier.ofFile(input, goal, confidence, watch);
+      return FrontierStudy.ofTasks(TaskFrontier.ofFile(input, goal, confidence, watch));
     }
     FrontierRequest request =
         new FrontierRequest(
@@ -244,13 +235,6 @@ final class FrontierCommand implements Callable<Integer> {
           "--output writes one point. Pick it with --max-time or --max-energy.");
     }
     AtomicFile.checkWritable(output);
-    try {
-      if (Files.exists(output) && Files.exists(input) && Files.isSameFile(output, input)) {
-        throw new BadInputException(
-            "--output would replace the input, " + input + ". Name another file.");
-      }
-    } catch (IOException e) {
-      throw new BadInputException("Cannot write " + output + ": " + FileErrors.reason(e) + ".", e);
-    }
+    OutputOptions.refuseToOverwrite(output, input);
   }
 }

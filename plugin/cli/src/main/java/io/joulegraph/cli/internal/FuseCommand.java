@@ -31,6 +31,7 @@ final class FuseCommand implements Callable<Integer> {
   @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
   @Mixin TimeLimitOption timeLimitOption = new TimeLimitOption();
   @Mixin OutputOptions outputOptions = new OutputOptions();
+  @Mixin PartialOption partialOption = new PartialOption();
   @Mixin PageOptions pageOptions = new PageOptions();
 
   @Option(
@@ -44,11 +45,6 @@ final class FuseCommand implements Callable<Integer> {
       paramLabel = "N",
       description = "Write no operator that needs a newer ONNX opset. Default: 24.")
   int newestOpset = Rewriting.NEWEST_OPSET;
-
-  @Option(
-      names = "--allow-partial",
-      description = "Exit with 0, not 3, when some nodes are unpriced.")
-  boolean allowPartial;
 
   @Override
   public Integer call() {
@@ -71,10 +67,6 @@ final class FuseCommand implements Callable<Integer> {
               + (output == null ? "." : ", so it was not written."));
       return ExitStatus.NOT_MET;
     }
-    if (study.baseline().estimate().isPartial()) {
-      outputOptions.note("joulegraph: some nodes are unpriced, so the totals are lower bounds.");
-      return allowPartial ? ExitStatus.DONE : ExitStatus.PARTIAL;
-    }
-    return ExitStatus.DONE;
+    return partialOption.status(study.baseline().estimate().isPartial(), outputOptions);
   }
 }

@@ -42,15 +42,11 @@ final class KernelsCommand implements Callable<Integer> {
       description = "Keep only the N with the most variance.")
   int top = Integer.MAX_VALUE;
 
-  @Option(
-      names = "--allow-partial",
-      description = "Exit with 0, not 3, when some nodes are unpriced.")
-  boolean allowPartial;
-
   @Mixin TargetOptions targetOptions = new TargetOptions();
   @Mixin ModelOptions modelOptions = new ModelOptions();
   @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
   @Mixin OutputOptions outputOptions = new OutputOptions();
+  @Mixin PartialOption partialOption = new PartialOption();
 
   @Override
   public Integer call() {
@@ -68,11 +64,8 @@ final class KernelsCommand implements Callable<Integer> {
       write(report, output);
     }
     outputOptions.print(report);
-    if (analysis.estimate().isPartial()) {
-      outputOptions.note("joulegraph: some nodes are unpriced, so their kernels are not listed.");
-      return allowPartial ? ExitStatus.DONE : ExitStatus.PARTIAL;
-    }
-    return ExitStatus.DONE;
+    return partialOption.status(
+        analysis.estimate().isPartial(), "their kernels are not listed", outputOptions);
   }
 
   private void write(KernelsReport report, Path folder) {

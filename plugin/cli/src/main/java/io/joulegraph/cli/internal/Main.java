@@ -33,7 +33,7 @@ public final class Main {
     System.exit(
         run(
             arguments,
-            new PrintWriter(System.out, false, StandardCharsets.UTF_8),
+            new PrintWriter(new StandardOutput(), false, StandardCharsets.UTF_8),
             new PrintWriter(System.err, true, StandardCharsets.UTF_8)));
   }
 

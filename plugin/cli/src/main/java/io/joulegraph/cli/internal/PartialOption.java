@@ -10,8 +10,12 @@ final class PartialOption {
   boolean allowed;
 
   int status(boolean partial, OutputOptions output) {
+    return status(partial, "the result is a lower bound", output);
+  }
+
+  int status(boolean partial, String consequence, OutputOptions output) {
     if (partial) {
-      output.note("joulegraph: some nodes are unpriced, so the result is a lower bound.");
+      output.note("joulegraph: some nodes are unpriced, so " + consequence + ".");
     }
     return partial && !allowed ? ExitStatus.PARTIAL : ExitStatus.DONE;
   }

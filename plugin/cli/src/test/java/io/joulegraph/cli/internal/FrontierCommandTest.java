@@ -123,6 +123,20 @@ class FrontierCommandTest {
   }
 
   @Test
+  void theSettingsAsGivenSaveNothingAndClocksAboveTheThrottleAreNoPoints() {
+    List<String> throttled = List.of("--gpu a40 --dim batch=8 --dim sequence=512".split(" "));
+    JsonNode points =
+        Run.of("frontier", Run.fixture("gpt2"), throttled, "--format", "json").json().get("points");
+
+    assertThat(points.at("/0/choices/clock_mhz").asText()).isEqualTo("1740");
+    assertThat(points.at("/0/saving_interval_j"))
+        .extracting(JsonNode::asDouble)
+        .containsExactly(0.0, 0.0);
+    assertThat(points.at("/1/time_s").asDouble())
+        .isGreaterThan(1.00001 * points.at("/0/time_s").asDouble());
+  }
+
+  @Test
   void aLeverThatIsNotNamedStaysAsGiven() {
     JsonNode result =
         Run.of("frontier", GPT2, "--dim", "batch=16", "--levers", "power-limit", "--format", "json")
@@ -235,7 +249,7 @@ class FrontierCommandTest {
     Run.of("frontier", "--tasks", CLOCKS, "--gpu", "h100").isRefusedWith("--gpu is for a model");
     Run.of("frontier", "--tasks", CLOCKS, "--output", copy).isRefusedWith("--max-time");
     Run.of("frontier", "--tasks", copy, "--max-time", "1s", "--output", copy)
-        .isRefusedWith("replace the input");
+        .isRefusedWith("it is an input");
     Run.of("frontier", "--tasks", CLOCKS, "--time-limit", "soon").isRefusedWith("'soon'");
     Run.of("frontier", GPT2, "--levers", "fan").isRefusedWith("unknown lever", "power-limit");
     Run.of("frontier", GPT2, "--levers", "kareus").isRefusedWith("Add a plan");

@@ -40,9 +40,11 @@ final class EstimateText {
 
   String screen(List<Section> sections) {
     Table breakdown = new Table("nrrrr");
-    operators(breakdown);
-    layers(breakdown);
-    costliestNodes(breakdown);
+    if (total > 0) {
+      operators(breakdown);
+      layers(breakdown);
+      costliestNodes(breakdown);
+    }
     Optional<PlanSection> plan =
         analysis.plan().map(planned -> new PlanSection(planned.estimate()));
     return title()
@@ -87,6 +89,9 @@ final class EstimateText {
   private Table summary() {
     Totals totals = estimate.totals();
     Confidence confidence = analysis.confidence();
+    if (estimate.isPartial() && total == 0) {
+      return new Table("ll").row("Energy", "unknown: no node that runs a kernel is priced");
+    }
     String bound = estimate.isPartial() ? "at least " : "";
     return new Table("ll")
         .row(
@@ -120,7 +125,7 @@ final class EstimateText {
                 + Units.macs(estimate.exactMacs().doubleValue())
                 + " in "
                 + estimate.nodes().size()
-                + " nodes, "
+                + (estimate.nodes().size() == 1 ? " node, " : " nodes, ")
                 + Units.bytes(estimate.memory().peakBytes())
                 + " of memory")
         .row(

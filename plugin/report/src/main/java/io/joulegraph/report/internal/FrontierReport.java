@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.DoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -57,7 +58,7 @@ public record FrontierReport(OperatingFrontier frontier) implements Report {
             ? "The time limit ended the search early; a longer one finds more.\n"
             : "")
         + frontier.chosen().map(this::chosen).orElse("")
-        + Table.list("Assumptions", frontier.assumptions());
+        + Table.list("Assumed", frontier.assumptions());
   }
 
   private String table() {
@@ -80,14 +81,21 @@ public record FrontierReport(OperatingFrontier frontier) implements Report {
         .forEach(row -> shown.add((int) Math.round(row * (points.size() - 1.0) / (ROWS - 1))));
     int chosen = frontier.chosen().map(points::indexOf).orElse(-1);
     frontier.chosen().ifPresent(any -> shown.add(chosen));
+    List<FrontierPoint> rows = shown.stream().map(i -> points.get(i).point()).toList();
+    // Figures with no interval are exact. Others get only the digits that tell the rows apart.
+    int fewest = uncertain ? 3 : Units.MOST_DIGITS;
+    DoubleFunction<String> time =
+        Units.apart(rows.stream().map(FrontierPoint::seconds).toList(), "s", fewest);
+    DoubleFunction<String> energy =
+        Units.apart(rows.stream().map(FrontierPoint::joules).toList(), "J", fewest);
     for (int i : shown) {
       RatedPoint each = points.get(i);
       Interval saved = savingInterval(each);
       double whole = frontier.baseline().joules();
       table.row(
           i == chosen ? ">" : "",
-          Units.precisely(each.point().seconds(), "s"),
-          Units.precisely(each.point().joules(), "J"),
+          time.apply(each.point().seconds()),
+          energy.apply(each.point().joules()),
           Units.percent(each.saving().joules(), whole),
           uncertain && !isAsGiven(each)
               ? Units.percent(saved.low(), whole) + " to " + Units.percent(saved.high(), whole)
@@ -212,6 +220,6 @@ public record FrontierReport(OperatingFrontier frontier) implements Report {
   }
 
   private boolean isAsGiven(RatedPoint point) {
-    return point.point().choices().get().equals(frontier.baseline().choices().get());
+    return point.point().isSameAs(frontier.baseline());
   }
 }

@@ -38,7 +38,7 @@ public record FusionReport(FusionStudy study) implements Report {
         + "\n"
         + ranked
         + Table.list("Unpriced, so totals are lower bounds", unpriced())
-        + Table.list("Assumptions", assumptions());
+        + Table.list("Assumed", assumptions());
   }
 
   private static void summarise(Table table, String name, Analysis analysis) {

@@ -6,6 +6,7 @@ import io.joulegraph.passes.internal.decide.Alternative;
 import io.joulegraph.passes.internal.decide.Ranking;
 import java.util.Comparator;
 import java.util.function.Consumer;
+import java.util.function.DoubleFunction;
 
 /** The parts that every ranking command's result shares. */
 public record RankingReport<T>(Ranking<T> ranking) {
@@ -24,12 +25,13 @@ public record RankingReport<T>(Ranking<T> ranking) {
       Alternative each = ranking.alternative().apply(choice);
       Interval interval = interval(each);
       boolean same = interval.low() == 0 && interval.high() == 0;
+      DoubleFunction<String> saved = Units.supportedBy(each.saving().joules(), interval, "J");
       table.row(
           each.name(),
           Units.joules(each.energyJoules()),
           Units.seconds(each.seconds()),
-          same ? "" : Units.joules(each.saving().joules()),
-          same ? "" : Units.joules(interval.low()) + " to " + Units.joules(interval.high()),
+          same ? "" : saved.apply(each.saving().joules()),
+          same ? "" : saved.apply(interval.low()) + " to " + saved.apply(interval.high()),
           same ? "baseline" : UserText.spelling(each.verdict()));
     }
     int more = ranking.best().size() - most;

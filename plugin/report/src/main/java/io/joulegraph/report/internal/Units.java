@@ -7,12 +7,15 @@ import java.math.MathContext;
 import java.math.RoundingMode;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.DoubleFunction;
 
 /** Quantities for people: three digits and the prefix that suits them. */
 public final class Units {
   private static final List<String> PREFIXES =
       List.of("n", "u", "m", "", "k", "M", "G", "T", "P", "E");
   private static final int PLAIN = PREFIXES.indexOf("");
+
+  static final int MOST_DIGITS = 5;
 
   private Units() {}
 
@@ -38,25 +41,53 @@ public final class Units {
 
   /** Five digits, to tell close neighbours apart. */
   public static String precisely(double value, String unit) {
-    return scaled(value, unit, 5, unit.equals("s") ? PLAIN : PREFIXES.size() - 1);
+    return scaled(value, unit, MOST_DIGITS, largestPrefix(unit));
+  }
+
+  /** Writes figures with the fewest digits, from those given up, that tell the values apart. */
+  static DoubleFunction<String> apart(List<Double> values, String unit, int fewest) {
+    DoubleFunction<String> text = value -> scaled(value, unit, fewest, largestPrefix(unit));
+    return fewest >= MOST_DIGITS - 1
+            || values.stream().map(text::apply).distinct().count() == values.size()
+        ? text
+        : apart(values, unit, fewest + 1);
   }
 
   /** A value with only the digits that its interval supports, then the interval. */
   public static String within(double value, Interval interval, String unit) {
-    double half = (interval.high() - interval.low()) / 2;
-    // The last digit shown is the second of the half-width.
-    int digits =
-        half > 0 && value > 0
-            ? (int) (Math.floor(Math.log10(value)) - Math.floor(Math.log10(half))) + 2
-            : 4;
-    int shown = Math.max(2, Math.min(4, digits));
-    int largest = unit.equals("s") ? PLAIN : PREFIXES.size() - 1;
-    return scaled(value, unit, shown, largest)
+    DoubleFunction<String> text = supportedBy(value, interval, unit);
+    return text.apply(value)
         + "  ("
-        + scaled(interval.low(), unit, shown, largest)
+        + text.apply(interval.low())
         + " to "
-        + scaled(interval.high(), unit, shown, largest)
+        + text.apply(interval.high())
         + ")";
+  }
+
+  /**
+   * Writes a value and the ends of its interval with one prefix and to one decimal place: that of
+   * the half-width's second digit, but with two to four digits.
+   */
+  static DoubleFunction<String> supportedBy(double value, Interval interval, String unit) {
+    double half = (interval.high() - interval.low()) / 2;
+    if (half <= 0) {
+      return each -> scaled(each, unit, 4, largestPrefix(unit));
+    }
+    int first = (int) Math.floor(Math.log10(Math.max(Math.abs(value), half)));
+    int last = Math.max(first - 3, (int) Math.floor(Math.log10(half)) - 1);
+    int prefix = Math.max(0, Math.min(largestPrefix(unit), PLAIN + Math.floorDiv(first, 3)));
+    return each ->
+        new BigDecimal(each)
+                .setScale(-last, RoundingMode.HALF_UP)
+                .scaleByPowerOfTen(3 * (PLAIN - prefix))
+                .toPlainString()
+            + " "
+            + PREFIXES.get(prefix)
+            + unit;
+  }
+
+  private static int largestPrefix(String unit) {
+    return unit.equals("s") ? PLAIN : PREFIXES.size() - 1;
   }
 
   static String staticAndDynamic(Totals totals) {

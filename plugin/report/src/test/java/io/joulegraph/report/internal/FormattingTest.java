@@ -5,9 +5,26 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.joulegraph.cost.calculus.Interval;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class FormattingTest {
+  @Test
+  void aValueAndItsIntervalEndAtOneDecimalPlace() {
+    assertThat(Units.within(0.0873, new Interval(0.0698, 0.1048), "s"))
+        .isEqualTo("87 ms  (70 ms to 105 ms)");
+    assertThat(Units.within(8.32, new Interval(0.961, 15.68), "J"))
+        .isEqualTo("8.3 J  (1.0 J to 15.7 J)");
+    assertThat(Units.within(0.0473, new Interval(-0.059, 0.154), "J"))
+        .isEqualTo("50 mJ  (-60 mJ to 150 mJ)");
+  }
+
+  @Test
+  void rowsGetAFourthDigitOnlyWhereThreeWouldRepeat() {
+    assertThat(Units.apart(List.of(25.171, 24.829), "J", 3).apply(25.171)).isEqualTo("25.2 J");
+    assertThat(Units.apart(List.of(25.171, 25.209), "J", 3).apply(25.171)).isEqualTo("25.17 J");
+  }
+
   @Test
   void quantitiesTakeThePrefixThatSuitsThem() {
     assertThat(Units.joules(0.0123456)).isEqualTo("12.3 mJ");

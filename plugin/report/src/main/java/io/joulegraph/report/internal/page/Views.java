@@ -6,6 +6,7 @@ import io.joulegraph.api.internal.StoredSettings;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import io.joulegraph.report.internal.CheckReport;
 import io.joulegraph.report.internal.EstimateReport;
+import io.joulegraph.report.internal.FrontierReport;
 import io.joulegraph.report.internal.Json;
 import io.joulegraph.report.internal.Report;
 import io.joulegraph.report.internal.timeline.Kinds;
@@ -18,7 +19,12 @@ record Views(String command, Report report, Subject subject) {
   private static final int DEEPEST_SCOPE = 12;
 
   void json(Json json) {
-    json.put("command", command).put("caption", subject.caption());
+    json.put("command", command)
+        .put("caption", subject.caption())
+        .put("timeline_caption", subject.scheduleCaption());
+    if (report instanceof FrontierReport found) {
+      json.put("unmet", found.frontier().goal().picks() && found.frontier().chosen().isEmpty());
+    }
     subject.analysis().ifPresent(analysis -> analysis(json, analysis));
     subject
         .timeline()

@@ -3,14 +3,18 @@
 /** @type {(alternative: any) => boolean} */
 const isBaseline = (alternative) => alternative.saving_interval_j.every((/** @type {number} */ end) => end === 0);
 
+/** @type {(alternative: any) => {value: string, range: string}} */
+const saving = (alternative) => within(alternative.saving_j, alternative.saving_interval_j, 'J');
+
 /** @type {(data: Data) => Child} */
-function alternativesView({ result }) {
+function alternativesView({ result, views }) {
   if (!result.alternatives) return null;
   const domain = d3.extent([0, ...result.alternatives.flatMap((/** @type {any} */ each) => each.saving_interval_j)]);
   const verdict = (/** @type {any} */ row) => (isBaseline(row) ? 'baseline' : row.verdict);
   const slow = result.too_slow ?? [];
   return section('alternatives', 'Alternatives',
-    'Best first. Each interval is that of the difference from the baseline, in which shared errors cancel; one that spans zero is undecided.',
+    'Best first. Each interval is that of the difference from the baseline, in which shared errors cancel; one that spans zero is undecided.' +
+      (views.command === 'place' ? ' Names give the data, tensor, pipeline, context and expert sizes, then micro-batches x samples.' : ''),
     new Set(result.alternatives.map((/** @type {any} */ each) => each.samples)).size > 1 &&
       notice('undecided', 'They do not do the same work:', 'they process different numbers of samples.'),
     result.partial && notice('undecided', 'Some nodes are unpriced,', 'so energies that leave them out are lower bounds.'),
@@ -18,14 +22,14 @@ function alternativesView({ result }) {
       { title: 'Name', classes: 'name', value: (row) => row.name },
       { ...numberColumn('Energy', (row) => row.energy_j, joules), cell: (row) => `${row.partial ? '≥ ' : ''}${joules(row.energy_j)}` },
       numberColumn('Time', (row) => row.time_s, seconds, 'wide-only'),
-      numberColumn('Saving', (row) => (isBaseline(row) ? undefined : row.saving_j), joules, 'wide-only'),
+      { ...numberColumn('Saving', (row) => row.saving_j, joules, 'wide-only'), cell: (row) => (isBaseline(row) ? '–' : saving(row).value) },
       {
         title: 'Costs more | saves', classes: 'plot.wide-only', value: (row) => row.saving_j,
         cell: (row) => el(`div.${verdict(row)}`, {}, rangePlot(row.saving_j, row.saving_interval_j, domain, 0)),
       },
       {
-        title: 'Saves between', classes: 'range-text', value: (row) => row.saving_interval_j[0],
-        cell: (row) => !isBaseline(row) && row.saving_interval_j.map(joules).map(unbroken).join(' and '),
+        title: 'Interval', classes: 'range-text', value: (row) => row.saving_interval_j[0],
+        cell: (row) => !isBaseline(row) && saving(row).range.split(' to ').map(unbroken).join(' to '),
       },
       { title: 'Verdict', value: verdict, cell: (row) => el(`span.verdict.${verdict(row)}`, {}, verdict(row)) },
     ], 'alternative'),

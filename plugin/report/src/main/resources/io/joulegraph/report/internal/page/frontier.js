@@ -74,8 +74,9 @@ function pointSettings(point, index, count) {
     el('div', {}, el('h3', {}, `Point ${index + 1} of ${count}: ${pointLabel(point)}`),
       el('p.faint.small', {},
         range && `Interval ${range}. `,
+        range && point.saving_interval_j && isBaseline(point) && 'It is the baseline. ',
         point.saving_interval_j && !isBaseline(point) &&
-          `Saves ${joules(point.saving_j)} (${point.saving_interval_j.map(joules).join(' to ')}): ${point.verdict}. `,
+          `Saves ${saving(point).value}${saving(point).range && ` (${saving(point).range})`}: ${point.verdict}. `,
         point.gap > 0 && point.gap < 1 && `Within ${(100 * point.gap).toPrecision(2)}% of a lower bound.`)),
     el('div.scroll.short', {}, el('table', {}, Object.entries(point.choices ?? {}).map(([name, value]) =>
       el('tr', {}, el('td.name', {}, name), el('td', {}, String(value)))))),

@@ -28,11 +28,11 @@ function heading({ result, views, estimate }) {
     title: result.subject ?? (views.command === 'compare' ? 'Comparison' : settings.gpu ? `${file} on ${settings.gpu}` : file || 'Alternatives'),
     settings: [
       `joulegraph ${views.command}`,
-      settings.clock_mhz && `${Math.round(settings.clock_mhz)} MHz`,
+      views.command !== 'frontier' && settings.clock_mhz && `${Math.round(settings.clock_mhz)} MHz`,
       settings.dtype !== 'own' && settings.dtype,
       settings.runtime && `${settings.runtime} runtime`,
       settings.context && settings.context !== 'null' && `${settings.context} context`,
-      ...Object.entries(settings.dimensions ?? {}).map(([name, size]) => `${name}=${size}`),
+      ...Object.entries(settings.dimensions ?? {}).filter(([name]) => !(result.per_sample && /batch/i.test(name))).map(([name, size]) => `${name}=${size}`),
       ...plan,
     ].filter(Boolean).map(unbroken).join(' · '),
   };
@@ -52,7 +52,7 @@ const unpricedNodes = ({ result, estimate }) => (result.unpriced?.length ? resul
  * @type {(data: Data) => {figures: any, label: string}}
  */
 function headlineFigures({ result, views, total }) {
-  if (!total && result.points?.length) {
+  if (views.command === 'frontier') {
     const point = result.chosen ?? d3.least(result.points, (/** @type {any} */ each) => each.energy_j);
     return {
       figures: { confidence: result.confidence, ...point },
@@ -66,6 +66,7 @@ function headlineFigures({ result, views, total }) {
 function totalView(data) {
   const { figures, label } = headlineFigures(data);
   if (!figures) return notice('fail', 'No result.', 'No alternative meets the limits.');
+  if (figures.energy_j === 0 && unpricedNodes(data).length > 0) return notice('undecided', 'The energy is unknown:', 'no node that runs a kernel is priced.');
   const bound = unpricedNodes(data).length > 0 && el('small', {}, 'at least ');
   const { serving } = data.result;
   const best = data.result.alternatives?.[0] ?? figures;
@@ -88,6 +89,7 @@ function totalView(data) {
       serving && figure('Per output token', joules(serving.energy_per_output_token_j)),
       best?.saving_j > 0 && figure(best.verdict === 'better' ? 'Saving' : 'Saving, undecided', ofBaseline(best.saving_j), best.saving_interval_j.map(ofBaseline).join(' to '))),
     data.result.alternatives?.length === 0 && data.result.too_slow?.length > 0 && notice('fail', 'No alternative keeps the time limit.'),
+    data.views.unmet && notice('fail', 'No point meets the limit.'),
     data.estimate.fits === false && notice('fail', 'It does not fit in memory,', 'and is priced as if it did.'),
   ];
 }
@@ -107,20 +109,22 @@ function budgetView({ result, views }) {
       el('td', {}, `limit ${unit === 'ratio' ? percent(limit, 1) : scaled(limit, unit)}`), el('td.verdict', {}, verdict));
   });
   return el('div.stack.tight', { id: 'budget' },
-    notice(budget.verdict, lead, budget.verdict === 'undecided' && 'A limit lies inside an interval, or nodes are unpriced.'),
+    notice(budget.verdict, lead, views.timeline_caption && `That is for ${views.caption}. `, budget.verdict === 'undecided' && 'A limit lies inside an interval, or nodes are unpriced.'),
     el('div.scroll.short', {}, el('table', {}, rows)));
 }
 
 /** @type {(data: Data) => Child} */
 function trustView(data) {
-  const { result, estimate, total } = data;
+  const { result, views, estimate, total } = data;
+  // A frontier's headline may be for one sample, or for other settings than the nodes are.
+  const subject = result.per_sample || views.timeline_caption ? ` (${views.caption})` : '';
   const unpriced = unpricedNodes(data);
   const assumptions = result.assumptions ?? estimate.assumptions ?? [];
   return [
     unpriced.length > 0 && notice('undecided', `${counted(unpriced.length, 'unpriced node')}:`, 'energies and times are lower bounds.',
       shortList(unpriced.map((node) => `${node.name} (${node.op}): ${node.reason}`), 2)),
     estimate.sources?.length > 0 &&
-      shareBar('What the figures rest on', new Map(estimate.sources.map((/** @type {any} */ each) => [each.source, each.energy_j]))),
+      shareBar(`What the figures rest on${subject}`, new Map(estimate.sources.map((/** @type {any} */ each) => [each.source, each.energy_j]))),
     estimate.sources?.length > 0 && el('p.small.faint', {},
       estimate.sources.map((/** @type {any} */ { source }) => `${source}: ${SOURCES.get(source)}. `)),
     total?.model_sd_j + total?.noise_sd_j + total?.bias_bound_j > 0 && el('p.small', {},

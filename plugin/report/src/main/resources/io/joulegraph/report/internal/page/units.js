@@ -4,7 +4,7 @@ const PREFIXES = ['n', 'µ', 'm', '', 'k', 'M', 'G', 'T', 'P', 'E'];
 
 /** @type {(value: number, unit: string, digits?: number) => string} */
 function scaled(value, unit, digits = 3) {
-  if (value === 0) return `0 ${unit}`;
+  if (value === 0 || (unit === 'B' && value < 1000 && Number.isInteger(value))) return `${value} ${unit}`;
   const rounded = Number(value.toPrecision(digits));
   const exponent = Math.floor(Math.log10(Math.abs(rounded)));
   const step = clamp(Math.floor(exponent / 3), -3, unit === 's' ? 0 : 6);
@@ -34,14 +34,18 @@ const unbroken = (text) => text.replaceAll(' ', '\u00a0');
 const confidenceLevel = (level) => `${Number((100 * level).toPrecision(6))}%`;
 
 /**
- * The last digit shown is the second of the interval's half-width.
+ * One prefix and one decimal place for all three: that of the half-width's second digit, but with two to four digits.
  * @type {(value: number, interval: number[], unit: string) => {value: string, range: string}}
  */
 function within(value, [low, high], unit) {
   const half = (high - low) / 2;
-  const supported = half > 0 && value > 0 ? Math.floor(Math.log10(value)) - Math.floor(Math.log10(half)) + 2 : 4;
-  const shown = (/** @type {number} */ each) => scaled(each, unit, clamp(supported, 2, 4));
-  return { value: shown(value), range: half > 0 ? `${shown(low)} to ${shown(high)}` : '' };
+  if (!(half > 0)) return { value: scaled(value, unit, 4), range: '' };
+  const first = Math.floor(Math.log10(Math.max(Math.abs(value), half)));
+  const last = Math.max(first - 3, Math.floor(Math.log10(half)) - 1);
+  const step = clamp(Math.floor(first / 3), -3, unit === 's' ? 0 : 6);
+  const shown = (/** @type {number} */ each) =>
+    `${(Math.round(each / 10 ** last) * 10 ** (last - 3 * step)).toFixed(clamp(3 * step - last, 0, 20)).replace('-', '−')} ${PREFIXES[step + 3]}${unit}`;
+  return { value: shown(value), range: `${shown(low)} to ${shown(high)}` };
 }
 
 /**
