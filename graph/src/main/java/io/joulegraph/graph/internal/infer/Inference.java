@@ -70,6 +70,7 @@ public final class Inference {
       throw new GraphException(mismatch.getMessage() + hint + assumed, mismatch);
     }
     given.requireAllMet();
+    TableOverrun.first(trace.operations()).ifPresent(trace::assume);
     return new Program(
         List.copyOf(inputs),
         evaluator.weights(),

@@ -28,6 +28,38 @@ class ShapesTest {
   }
 
   @Test
+  void positionsPastTheirTableAreStated() {
+    Sketch sketch =
+        new Sketch()
+            .input("mask", DataType.INT64, 2, "sequence")
+            .weight("table", 10, 4)
+            .scalar("one", 1)
+            .node("count = CumSum mask one")
+            .node("positions = Sub count one")
+            .node("y = Gather table positions")
+            .node("tokens = Gather table mask");
+    assertThat(sketch.dim("sequence", 10).infer().assumptions()).isEmpty();
+    assertThat(sketch.dim("sequence", 11).infer().assumptions())
+        .singleElement()
+        .asString()
+        .contains("needs 11 rows", "'table', which has 10");
+  }
+
+  @Test
+  void aKnownIndexPastItsTableIsStated() {
+    Sketch sketch =
+        new Sketch()
+            .weight("table", 10, 4)
+            .input("at", DataType.INT64, 1)
+            .node("y = Gather table at");
+    assertThat(sketch.value("at", 9).infer().assumptions()).isEmpty();
+    assertThat(sketch.value("at", 12).infer().assumptions())
+        .singleElement()
+        .asString()
+        .contains("needs 13 rows");
+  }
+
+  @Test
   void matMulDropsTheAxisOfAVector() {
     assertThat(new Sketch().input("a", 2, 3).input("b", 3).node("y = MatMul a b").text())
         .contains("y float[2] =");
