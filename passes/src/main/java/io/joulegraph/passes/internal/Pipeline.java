@@ -81,6 +81,10 @@ public record Pipeline(Bindings bindings, Dtype dtype, RuntimeKind runtime) {
     if (dtype == Dtype.FP8) {
       assumptions.add(
           "Matrix products with a weight are priced in fp8, and everything else in bf16.");
+      if (runtime == RuntimeKind.FUSED) {
+        assumptions.add(
+            "An fp8 product and its cast fuse with nothing, so expect a compiler to do better.");
+      }
     } else if (dtype != Dtype.OWN) {
       assumptions.add(
           "Floating-point tensors are priced as if converted to " + dtype.label() + ".");

@@ -30,6 +30,7 @@ public final class StoredSettings {
   static final String PREFIX = "joulegraph.";
   static final int FORMAT_VERSION = 1;
 
+  private static final String BURST = "burst";
   private static final List<String> OPTIONAL_KEYS =
       List.of(
           "shapes",
@@ -37,6 +38,7 @@ public final class StoredSettings {
           "trip_counts",
           "context",
           "plan",
+          "load",
           "set_clock_mhz",
           "set_power_limit_w",
           "set_temperature_c");
@@ -84,6 +86,9 @@ public final class StoredSettings {
     analysis
         .plan()
         .ifPresent(planned -> keys.put("plan", PlanText.json(planned.estimate().plan())));
+    if (point.burst()) {
+      keys.put("load", BURST);
+    }
     point.clockMhz().ifPresent(value -> keys.put("set_clock_mhz", Annotating.number(value)));
     point
         .powerLimitWatts()
@@ -139,7 +144,10 @@ public final class StoredSettings {
 
   private OperatingPoint point() {
     return new OperatingPoint(
-        number("set_clock_mhz"), number("set_power_limit_w"), number("set_temperature_c"), false);
+        number("set_clock_mhz"),
+        number("set_power_limit_w"),
+        number("set_temperature_c"),
+        text("load").equals(Optional.of(BURST)));
   }
 
   private OptionalDouble number(String key) {

@@ -86,7 +86,7 @@ final class TargetOptions {
             or(clock, defaults.clockMhz()),
             or(powerLimit, defaults.powerLimitWatts()),
             or(temperature, defaults.temperatureCelsius()),
-            burst),
+            burst || defaults.burst()),
         Optional.ofNullable(signatures).map(SignatureLibrary::read),
         contextOption.regime().orElse(regime));
   }

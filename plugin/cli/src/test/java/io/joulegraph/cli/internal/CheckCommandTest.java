@@ -38,6 +38,16 @@ class CheckCommandTest {
     assertVerdict("fail", 1, "--max-power", "150W");
   }
 
+  @Test
+  void aStoredBudgetKeepsItsBurst() {
+    Path stored = folder.resolve("burst.onnx");
+    List<Object> burst = List.of("--gpu", "t4", "--burst", "--format", "json");
+    Run first = Run.of("check", layers(2), burst, "--max-energy", "1Wh", "--output", stored);
+    assertThat(Run.of("check", stored, "--format", "json").total("time_s"))
+        .isEqualTo(first.total("time_s"))
+        .isLessThan(Run.of("estimate", stored, "--gpu", "t4", "--format", "json").total("time_s"));
+  }
+
   private static void assertVerdict(String verdict, int status, Object... options) {
     Run run = check(Stream.concat(Stream.of(options), Stream.of("--format", "json")).toArray());
     assertThat(run.status()).as(run.err()).isEqualTo(status);
