@@ -77,7 +77,7 @@ public record Calibration(
         library.entries().size(),
         parts,
         rejected,
-        measurements.warnings());
+        warnings(measurements, usable, names).toList());
   }
 
   /** The file of the one GPU that the rows are of. Model rows must be lowered. */
@@ -93,21 +93,28 @@ public record Calibration(
     Measurements usable = screened(measurements, names, rejected, true);
     GpuFit fit = GpuFit.fit(gpus.get(0).internal(), usable);
     List<String> notes =
-        Stream.concat(measurements.warnings().stream(), fit.notes().stream()).toList();
+        Stream.concat(warnings(measurements, usable, names), fit.notes().stream()).toList();
     Part part = part(gpus.get(0), usable, Optional.of(Gpu.ofInternal(fit.gpu())));
     return new Calibration(true, GpuFileWriter.text(fit.gpu()), 0, List.of(part), rejected, notes);
   }
 
+  private static Stream<String> warnings(Measurements all, Measurements usable, GpuNames names) {
+    Stream<String> doubts =
+        Stream.<Run>concat(usable.kernels().stream(), usable.workloads().stream())
+            .flatMap(
+                run -> Screening.doubt(names.gpu(run.conditions().gpu()).internal(), run).stream());
+    return Stream.concat(all.warnings().stream(), doubts.limit(MOST_SHOWN));
+  }
+
   private static Measurements screened(
-      Measurements all, GpuNames names, List<Rejected> rejected, boolean isolatedOnly) {
+      Measurements all, GpuNames names, List<Rejected> rejected, boolean forFit) {
     Measurements usable =
         all.where(
             row -> {
               Optional<String> reason =
-                  isolatedOnly && !row.conditions().surroundings().isolated()
-                      ? Optional.of(
-                          "it ran after or beside other work, which only a signature library can hold")
-                      : impossibility(names.gpu(row.conditions().gpu()), row);
+                  Screening.unfittable(row.conditions().surroundings())
+                      .filter(clause -> forFit)
+                      .or(() -> impossibility(names.gpu(row.conditions().gpu()), row));
               reason.ifPresent(clause -> rejected.add(new Rejected(row.place(), clause)));
               return reason.isEmpty();
             });

@@ -141,9 +141,8 @@ public record GpuFit(GpuModel gpu, List<String> notes, int rowsFitted) {
     List<Observation> rows = new ArrayList<>();
     for (Measurements.Run run : runs) {
       Optional<String> reason =
-          run.conditions().surroundings().isolated()
-              ? Screening.impossibility(gpu, run)
-              : Optional.of("it ran after or beside other work");
+          Screening.unfittable(run.conditions().surroundings())
+              .or(() -> Screening.impossibility(gpu, run));
       if (reason.isPresent()) {
         notes.add(run.place() + ": not fitted, since " + reason.get() + ".");
       } else {

@@ -1,6 +1,8 @@
 package io.joulegraph.cost.internal.fit;
 
+import io.joulegraph.cost.element.Attention;
 import io.joulegraph.cost.element.Collective;
+import io.joulegraph.cost.element.Convolution;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.MatrixProduct;
 import io.joulegraph.cost.element.PointToPoint;
@@ -11,9 +13,11 @@ import io.joulegraph.cost.internal.gpu.Correction;
 import io.joulegraph.cost.internal.gpu.Datasheet;
 import io.joulegraph.cost.internal.gpu.Figure;
 import io.joulegraph.cost.internal.gpu.GpuModel;
+import io.joulegraph.cost.internal.kernel.AttentionKernel;
 import io.joulegraph.cost.internal.kernel.Demand;
 import io.joulegraph.cost.internal.kernel.Pass;
 import io.joulegraph.cost.internal.measurement.Measurements;
+import io.joulegraph.cost.internal.measurement.Surroundings;
 import java.util.Collections;
 import java.util.Locale;
 import java.util.Optional;
@@ -22,8 +26,20 @@ import java.util.Optional;
 public final class Screening {
   // Rates in datasheets are rounded, and NVML is good to about 5%.
   private static final double SLACK = 1.08;
+  // A slow host can cost a small kernel tens of times its duration; a wrong unit costs a thousand.
+  private static final double DOUBTFUL_SLOWDOWN = 100;
 
   private Screening() {}
+
+  /** Why the kernel model, which prices work that loops alone, cannot learn from a row. */
+  public static Optional<String> unfittable(Surroundings surroundings) {
+    if (!surroundings.isolated()) {
+      return because("it ran after or beside other work, which only a signature library can hold");
+    }
+    return surroundings.cache() == Surroundings.Cache.COLD
+        ? because("it ran on a cold cache, which only a signature library can hold")
+        : Optional.empty();
+  }
 
   /** Why a kernel or workload row is impossible, as a clause; empty if it may be true. */
   public static Optional<String> impossibility(GpuModel gpu, Measurements.Run run) {
@@ -61,6 +77,17 @@ public final class Screening {
     return Optional.empty();
   }
 
+  /** A sentence about a possible row that is so slow that its unit is in doubt. */
+  public static Optional<String> doubt(GpuModel gpu, Measurements.Run run) {
+    Observation row = Observation.of(gpu.datasheet(), run);
+    double ratio = row.seconds() / row.predict(gpu).seconds();
+    return ratio > DOUBTFUL_SLOWDOWN
+        ? because(
+            "%s: used, but it takes %.0f times as long as predicted. Check the unit, and that it is one execution.",
+            run.place(), ratio)
+        : Optional.empty();
+  }
+
   private static double leastSeconds(GpuModel gpu, Observation row) {
     Pass pass =
         row.pass(gpu, Collections.nCopies(row.workload().launches().size(), Correction.Shift.NONE));
@@ -88,6 +115,13 @@ public final class Screening {
       return (double) streaming.bytesRead() + streaming.bytesWritten();
     } else if (element instanceof RowReduction reduction) {
       return (double) reduction.bytesRead() + reduction.bytesWritten();
+    } else if (element instanceof Convolution filter) {
+      // A strided filter of one tap skips most of its input.
+      return (double) filter.weightBytes()
+          + filter.outputBytes()
+          + (filter.window() > 1 ? filter.inputBytes() : 0);
+    } else if (element instanceof Attention attention) {
+      return AttentionKernel.cacheBytes(attention);
     }
     return 0;
   }

@@ -6,7 +6,7 @@ import io.joulegraph.cost.internal.gpu.KernelClass;
 import io.joulegraph.cost.internal.gpu.Parameter;
 
 /** Fused attention: blocks of queries that each walk the keys they may see. */
-final class AttentionKernel {
+public final class AttentionKernel {
   private static final int QUERY_BLOCK = 128;
   private static final int KEY_BLOCK = 64;
   private static final int HEAD_STEP = 32;
@@ -46,7 +46,7 @@ final class AttentionKernel {
     return attention.causal() ? keys - (Math.min(attention.queryLength(), keys) - 1) / 2 : keys;
   }
 
-  static double cacheBytes(Attention attention) {
+  public static double cacheBytes(Attention attention) {
     return (double) attention.batch()
         * attention.keyValueHeads()
         * attention.keyLength()

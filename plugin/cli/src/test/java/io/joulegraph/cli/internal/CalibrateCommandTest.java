@@ -49,6 +49,33 @@ class CalibrateCommandTest {
   }
 
   @Test
+  void rowsFasterThanMemoryAreLeftOutAndAWrongUnitIsQueried() throws IOException {
+    // At 3352 GB/s, a cache of 8.6 GB takes 2.6 ms and images of 3.3 GB take 1 ms.
+    Path file =
+        csv(
+            """
+        gpu,element,time_ms
+        h100,attention bf16 batch=64 heads=32 query_len=1 kv_len=8192 head_dim=128,2
+        h100,conv bf16 batch=256 in_channels=256 out_channels=256 groups=256 positions=12544 window=9,0.8
+        h100,gemm bf16 m=4096 n=4096 k=4096,250
+        """);
+    Run run = Run.of("calibrate", file, "--output", folder.resolve("out.json"), "--format", "json");
+    assertThat(run.json().required("left_out").findValuesAsText("line")).containsExactly("2", "3");
+    assertThat(run.out() + run.err()).contains("line 4: used, but");
+  }
+
+  @Test
+  void aColdRowGoesIntoALibraryButNotIntoAFit() throws IOException {
+    String row = "h100,gemm bf16 m=16 n=2048 k=2048,";
+    Path file = csv("gpu,element,cache,time_us\n" + row + "warm,5\n" + row + "cold,8\n");
+    List<Object> options = List.of("--output", folder.resolve("out.json"), "--format", "json");
+    assertThat(Run.of("calibrate", file, options).json().required("left_out")).isEmpty();
+    JsonNode leftOut = Run.of("calibrate", file, "--fit", options).json().required("left_out");
+    assertThat(leftOut.findValuesAsText("line")).containsExactly("3");
+    assertThat(leftOut.at("/0/reason").asText()).contains("cold cache");
+  }
+
+  @Test
   void oneMeasuredLayerStandsForAllItsLike() {
     JsonNode result =
         Run.of(
