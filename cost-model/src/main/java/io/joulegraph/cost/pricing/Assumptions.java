@@ -27,6 +27,9 @@ import java.util.Set;
 record Assumptions(Workload workload, Setting setting, Pass pass, Pass.Totals totals) {
   private static final double NOTABLE_GAP = 0.05;
   private static final double NOTABLE_SHARE = 0.01;
+  // Ready power is borrowed by a law that holds for data-centre boards, and none of those nears
+  // this.
+  private static final double MOST_READY_SHARE = 0.6;
   private static final double NOTABLE_DISTANCE_MHZ = 100;
 
   List<String> sentences() {
@@ -131,6 +134,14 @@ record Assumptions(Workload workload, Setting setting, Pass pass, Pass.Totals to
       if (!gpu().readyWatts().measured()) {
         sentences.add(format("The static power of %s is inferred, not measured.", gpu().id()));
       }
+    }
+    double ready = totals.clocked().staticWatts();
+    if (!gpu().readyWatts().measured()
+        && ready > MOST_READY_SHARE * gpu().datasheet().get(Figure.POWER_LIMIT_W)) {
+      sentences.add(
+          format(
+              "A guessed static power of %.0f W takes most of the limit, so the result may be far outside its interval. Give 'ready_power_w' in the GPU file.",
+              ready));
     }
     if (!guessed.isEmpty()) {
       sentences.add(

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.element.MatrixProduct;
 import io.joulegraph.cost.element.Precision;
@@ -11,6 +12,7 @@ import io.joulegraph.cost.internal.gpu.GpuFileWriter;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.function.ToDoubleFunction;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -78,6 +80,40 @@ class GpuTest {
   }
 
   @Test
+  void aBoardFarSmallerThanItsRelativeIsToldThatItsStaticPowerIsAGuess() throws IOException {
+    MatrixProduct product = MatrixProduct.of(1, 512, 512, 512, Precision.FP16);
+    Gpu small = read(FUTURE.replace("1600", "15") + "like: a10\n");
+    assertThat(PricesTest.alone(small, product, OperatingPoint.DEFAULT).assumptions())
+        .anyMatch(text -> text.contains("ready_power_w"));
+    for (Gpu gpu : Gpu.all()) {
+      assertThat(PricesTest.alone(gpu, product, OperatingPoint.DEFAULT).assumptions())
+          .noneMatch(text -> text.contains("ready_power_w"));
+    }
+  }
+
+  @Test
+  void aBorrowerIsNoSurerAtBoostThanARelativeMeasuredAtALowClock() {
+    // The A10 was measured at 900 MHz alone, and the A40 not at all.
+    MatrixProduct product = MatrixProduct.of(1, 1, 8192, 8192, Precision.BF16);
+    ToDoubleFunction<String> doubt =
+        id -> {
+          Signature signature =
+              PricesTest.alone(Gpu.named(id), product, OperatingPoint.DEFAULT.inBursts())
+                  .signature(product);
+          return signature.modelError().stream()
+              .mapToDouble(each -> Math.pow(each.dynamicJoules() / signature.dynamicJoules(), 2))
+              .sum();
+        };
+    assertThat(doubt.applyAsDouble("a40")).isGreaterThan(doubt.applyAsDouble("a10"));
+  }
+
+  @Test
+  void anArchitectureGoesByItsFirstWordAndMayBeNew() throws IOException {
+    assertThat(read(FUTURE + "architecture: Ada Lovelace\n").relatives()).containsExactly("l40s");
+    assertThat(read(FUTURE + "architecture: rubin\n").relatives()).containsExactly("b200");
+  }
+
+  @Test
   void aGpuThatBorrowsIsLessSureThanItsRelative() {
     assertThat(Gpu.named("a40").relatives()).containsExactly("a10");
     assertThat(Gpu.named("a40").typicalError()).isGreaterThan(Gpu.named("a10").typicalError());
@@ -119,6 +155,7 @@ class GpuTest {
         "1600|1600 W|line 8: 'power_limit_w' must be a finite number",
         "fp16_tflops: 4000||needs a value for 'fp16_tflops'",
         "id: next|format_version: 2|Upgrade joulegraph",
+        "name: A GPU that does not exist yet|architecture: hoper|Did you mean 'hopper'?",
         "name:|like:|line 2: Unknown GPU",
         "name: A GPU that does not exist yet|like: gpu.yaml|go round in a circle",
         "name: A GPU that does not exist yet|ready_power_w: 1700|must be below 1600",

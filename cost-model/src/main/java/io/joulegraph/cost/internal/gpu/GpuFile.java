@@ -2,6 +2,7 @@ package io.joulegraph.cost.internal.gpu;
 
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.internal.text.Document;
+import io.joulegraph.cost.internal.text.NearestNames;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.internal.text.Value;
 import java.nio.file.Path;
@@ -118,6 +119,9 @@ public final class GpuFile {
     for (Value like : root.find("like").map(Value::oneOrMore).orElse(List.of())) {
       named.add(Relative.of(relativeNamed.apply(like), architecture, chip));
     }
+    if (named.stream().allMatch(each -> each.kinship() == Relative.Kinship.DISTANT)) {
+      root.find("architecture").ifPresent(this::refuseSlip);
+    }
     if (!named.isEmpty()) {
       return named;
     }
@@ -131,6 +135,21 @@ public final class GpuFile {
                     each ->
                         Math.abs(
                             Math.log(each.gpu().datasheet().get(Figure.FP16_TFLOPS) / rate)))));
+  }
+
+  /** A new architecture is welcome, but a misspelt one would borrow from the wrong relative. */
+  private void refuseSlip(Value entry) {
+    String family = Relative.family(architecture);
+    List<String> known =
+        Catalogue.all().stream().map(gpu -> gpu.identity().architecture()).toList();
+    Optional<String> meant = NearestNames.nearest(family, known);
+    if (meant.isPresent() && !known.contains(family)) {
+      throw entry.error(
+          "unknown architecture "
+              + UserText.quote(architecture)
+              + ". "
+              + NearestNames.advice(family, known));
+    }
   }
 
   private Datasheet datasheet(Value section) {

@@ -2,6 +2,7 @@ package io.joulegraph.cost.internal.gpu;
 
 import java.util.EnumMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 
@@ -38,8 +39,13 @@ record Relative(GpuModel gpu, Kinship kinship) {
     if (!chip.isEmpty() && chip.equalsIgnoreCase(identity.chip())) {
       return new Relative(gpu, Kinship.SAME_CHIP);
     }
-    boolean same = architecture.equalsIgnoreCase(identity.architecture());
+    boolean same = family(architecture).equals(family(identity.architecture()));
     return new Relative(gpu, same ? Kinship.SAME_ARCHITECTURE : Kinship.DISTANT);
+  }
+
+  /** The first word of an architecture's name, so that Ada Lovelace is ada. */
+  static String family(String architecture) {
+    return architecture.toLowerCase(Locale.ROOT).replaceFirst("[ _-].*", "");
   }
 
   String origin() {
@@ -116,9 +122,13 @@ record Relative(GpuModel gpu, Kinship kinship) {
                       Math.max(floor, of.shapeEnergy()),
                       borrowed(of.evidence())));
             });
+    // The borrower has no measured clock to be far from, so it takes over the relative's doubt at
+    // boost.
+    double boost = gpu.datasheet().get(Figure.BOOST_CLOCK_MHZ);
+    double extrapolation = theirs.clock() * theirs.distanceMhz(boost) / boost;
     return new ModelErrors(
         widened(theirs.time(), kinship.time),
-        widened(theirs.energy(), kinship.energy),
+        widened(theirs.energy(), Math.hypot(kinship.energy, extrapolation)),
         Math.max(theirs.staticPower(), 0.1 + kinship.energy),
         Math.max(theirs.host(), MACHINE_DRIFT),
         theirs.clock(),
