@@ -18,6 +18,7 @@ import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.Task;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -271,5 +272,59 @@ class ReductionTest {
     assertThat(against.apply(280.0)).matches(Deviation::triggers).matches(Deviation::isConsistent);
     assertThat(against.apply(286.0).isConsistent()).isFalse();
     assertThat(Deviation.of(parts, parts.signature(), C).joules()).isCloseTo(0, within(1e-12));
+  }
+
+  /** Two devices of one node, whose power budget makes each depend on the other. */
+  private static double acrossDevices(Regime regime, List<Activity> one, List<Activity> other) {
+    Schedule.Builder builder = Schedule.builder();
+    Map<String, List<Activity>> byDevice = Map.of("one", one, "other", other);
+    for (String device : List.of("one", "other")) {
+      builder.device(Device.of(device, 50));
+      for (Activity each : byDevice.get(device)) {
+        builder.task(
+            Task.of(device + each.name(), device, Term.leaf(each.name(), each.signature())));
+      }
+    }
+    return Environment.of(LEAKY.with("node_power_w", 500))
+        .evaluate(builder.build(), task -> Activity.of(task, Trace.EMPTY), regime)
+        .energyJoules();
+  }
+
+  @Test
+  void devicesCommuteInContext() {
+    Random random = new Random(4);
+    for (int trial = 0; trial < 20; trial++) {
+      List<Activity> a =
+          List.of(load("a", 1 + random.nextDouble(), 250 + 100 * random.nextDouble()));
+      List<Activity> b =
+          List.of(load("b", 1 + random.nextDouble(), 250 + 100 * random.nextDouble()));
+      for (Regime regime : List.of(Regime.COLD, Regime.STEADY)) {
+        assertThat(acrossDevices(regime, a, b))
+            .isCloseTo(acrossDevices(regime, b, a), within(1e-6))
+            .isNotCloseTo(acrossDevices(Regime.NULL, a, b), within(1.0));
+      }
+    }
+  }
+
+  @Test
+  void sequenceDoesNotDistributeInContext() {
+    Activity a = load("a", 1, 100);
+    Activity b = load("b", 2, 100);
+    Activity c = load("c", 3, 100);
+    // The second run of a costs its 100 J. They warm the device by at most 100 J / (100 J/°C),
+    // which leaks at most 0.3 W more for the 4 s.
+    Environment gpu = Environment.of(LEAKY);
+    Context cold = Context.NULL.with(Context.TEMPERATURE_C, 30);
+    Evaluation head = gpu.sequence(List.of(a), cold);
+    double once =
+        head.energyJoules()
+            + gpu.overlap(List.of(List.of(b), List.of(c)), head.exits().get("device0"))
+                .energyJoules();
+    assertThat(gpu.overlap(List.of(List.of(a, b), List.of(a, c)), cold).energyJoules() - once)
+        .isStrictlyBetween(100.01, 100 + 0.3 * 4);
+    assertThat(
+            acrossDevices(Regime.COLD, List.of(a, b), List.of(a, c))
+                - acrossDevices(Regime.COLD, List.of(a, b), List.of(load("wait", 1, 0), c)))
+        .isStrictlyBetween(100.01, 100 + 0.3 * 4);
   }
 }

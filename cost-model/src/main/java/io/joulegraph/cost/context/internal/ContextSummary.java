@@ -41,6 +41,25 @@ public record ContextSummary(
       Evaluation measuredAlone,
       Confidence confidence,
       List<String> assumptions) {
+    return of(
+        regime,
+        nullJoules,
+        environment,
+        evaluation,
+        measuredAlone.violations(confidence),
+        confidence,
+        assumptions);
+  }
+
+  /** With the violations that the elements would have if each were measured alone. */
+  public static ContextSummary of(
+      Regime regime,
+      double nullJoules,
+      Environment environment,
+      Evaluation evaluation,
+      List<Violation> measuredAlone,
+      Confidence confidence,
+      List<String> assumptions) {
     java.util.DoubleSummaryStatistics celsius =
         evaluation.elements().stream()
             .flatMap(element -> Stream.of(element.situation().entry(), element.exit()))
@@ -55,7 +74,7 @@ public record ContextSummary(
             ? Optional.empty()
             : Optional.of(new Interval(celsius.getMin(), celsius.getMax())),
         evaluation.violations(confidence),
-        measuredAlone.violations(confidence).stream()
+        measuredAlone.stream()
             // Heat comes from the whole prefix, so no pair would capture it.
             .filter(each -> each.composite().size() > 1 && !each.mechanism().equals(Thermal.NAME))
             .toList(),

@@ -80,7 +80,8 @@ public final class Rescaling {
         .toList();
   }
 
-  private static double ratio(double value, double whole) {
+  /** By how much a component changed; not at all if it was zero. */
+  public static double ratio(double value, double whole) {
     return whole > 0 ? value / whole : 1;
   }
 }

@@ -50,7 +50,7 @@ public final class PassInContext {
   private final List<Activity> alone = new ArrayList<>();
   private final List<Activity> activities;
   private final double leastWaitSeconds;
-  private final double error;
+  private final String priors;
 
   /** An estimate in context, and what to say of it. */
   public record Result(GraphEstimate estimate, ContextSummary summary) {}
@@ -92,11 +92,17 @@ public final class PassInContext {
     }
     leastWaitSeconds = kernels * gpu.internal().parameters().get(Parameter.EAGER_GAP_US) * 1e-6;
     Hardware hardware = Hardware.of(gpu).with(Context.TEMPERATURE_C, prices.temperatureCelsius());
-    error = hardware.get(Hardware.CONTEXT_ERROR, 0);
+    priors = priors(hardware);
     Totals totals = estimate.totals();
     double watts = totals.seconds() > 0 ? totals.energyJoules() / totals.seconds() : 0;
     environment = Environment.of(Thermal.settlingAt(hardware, watts));
     activities = environment.measuredInLoop(alone);
+  }
+
+  static String priors(Hardware hardware) {
+    return "The effects of context rest on priors, each with a standard deviation of "
+        + Math.round(100 * hardware.get(Hardware.CONTEXT_ERROR, 0))
+        + "%, and were never checked on a GPU.";
   }
 
   private static double sum(Workload work, ToDoubleFunction<Element> quantity) {
@@ -105,7 +111,7 @@ public final class PassInContext {
         .sum();
   }
 
-  private static Trace rested(Trace trace, Signature own, Workload work, Prices held, Prices free) {
+  static Trace rested(Trace trace, Signature own, Workload work, Prices held, Prices free) {
     ToDoubleFunction<ToDoubleFunction<Signature>> changed =
         part ->
             part.applyAsDouble(own)
@@ -142,9 +148,7 @@ public final class PassInContext {
             regime == Regime.COLD
                 ? "One run from ambient temperature, with an empty cache and a rested power limit, but no start-up work."
                 : "The signatures already hold a sustained loop, so only changes within one pass are added.",
-            "The effects of context rest on priors, each with a standard deviation of "
-                + Math.round(100 * error)
-                + "%, and were never checked on a GPU.");
+            priors);
     return new Result(
         estimate(evaluation),
         ContextSummary.of(

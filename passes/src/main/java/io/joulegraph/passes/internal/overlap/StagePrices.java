@@ -91,6 +91,11 @@ public final class StagePrices {
     return model;
   }
 
+  /** The kernel model before the power limit has taken hold. */
+  public Prices rested() {
+    return model.throttled() ? hardware.gpu().price(workload, hardware.point().inBursts()) : model;
+  }
+
   Plan.Communication communication() {
     return communication;
   }

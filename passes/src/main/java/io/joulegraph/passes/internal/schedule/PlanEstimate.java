@@ -52,6 +52,11 @@ public final class PlanEstimate {
     schedule = builder.build();
   }
 
+  /** The same plan, scheduled again after its devices and tasks have been repriced. */
+  public PlanEstimate with(List<Stage> otherStages, List<PlannedTask> otherTasks) {
+    return new PlanEstimate(program, model, plan, otherStages, otherTasks);
+  }
+
   public Plan plan() {
     return plan;
   }

@@ -41,17 +41,22 @@ public record Decoder(String sequence, Set<String> past, Set<String> total) {
     if (!(tokens.axes.get(1) instanceof Symbol sequence)) {
       throw noCache();
     }
+    Set<String> known = new TreeSet<>(bindings.dimensions().keySet());
+    inputs.stream()
+        .flatMap(input -> input.axes.stream())
+        .filter(Symbol.class::isInstance)
+        .forEach(axis -> known.add(((Symbol) axis).name()));
     Set<String> past = new TreeSet<>();
     Set<String> total = new TreeSet<>();
     for (Input input : inputs) {
       for (DeclaredType.Dimension axis : input.axes) {
         if (axis instanceof Symbol symbol
             && !tokens.axes.contains(axis)
-            && Expression.names(symbol.name().replace(" ", "")).isEmpty()) {
+            && !isComputed(symbol, known)) {
           (input.floating && input.axes.size() >= 3 && !input.axes.contains(sequence)
                   ? past
                   : total)
-              .add(symbol.name());
+              .add(symbol.name().replace(" ", ""));
         }
       }
     }
@@ -75,6 +80,12 @@ public record Decoder(String sequence, Set<String> past, Set<String> total) {
               + ". Bind with --dim all but the one that grows with each token.");
     }
     return new Decoder(sequence.name(), past, total);
+  }
+
+  /** Arithmetic on names that no input has is only a name itself. */
+  private static boolean isComputed(Symbol symbol, Set<String> known) {
+    List<String> names = Expression.names(symbol.name().replace(" ", ""));
+    return !names.isEmpty() && known.containsAll(names);
   }
 
   private static GraphException noCache() {

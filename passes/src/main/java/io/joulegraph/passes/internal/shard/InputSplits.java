@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
 /**
@@ -40,7 +41,7 @@ final class InputSplits {
         Partition partition = split(flow, divides ? parts : (int) size, axis, input::equals);
         if (splitsQueries(flow, partition)) {
           if (divides) {
-            return partition;
+            return partition.repeating(wholeProducts(flow, partition), "context");
           }
           undivided = size;
         }
@@ -58,6 +59,15 @@ final class InputSplits {
                 + "."
             : "context_parallel_size needs an input whose tokens, two or more, become the queries of an attention, and this model has none."
                 + " Use a longer sequence, or data_parallel_size.");
+  }
+
+  private static List<String> wholeProducts(Dataflow flow, Partition partition) {
+    return IntStream.range(0, flow.steps().size())
+        .filter(index -> flow.isActive(index) && !partition.divides(index))
+        .mapToObj(flow.steps()::get)
+        .filter(step -> step.isKnown() && step.multiplies())
+        .map(step -> step.node().name())
+        .toList();
   }
 
   /** The batch is the first axis of the first input. */

@@ -1,5 +1,6 @@
 package io.joulegraph.passes.internal.shard;
 
+import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.step.Step;
@@ -9,6 +10,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +35,20 @@ record Partition(int parts, Map<Integer, Split> splits, List<String> notes) {
     return split != null
         && IntStream.concat(Arrays.stream(split.inputs), Arrays.stream(split.outputs))
             .anyMatch(axis -> axis != Axes.NONE);
+  }
+
+  /** With a note on the products, by name, that all GPUs of that kind of group run whole. */
+  Partition repeating(List<String> products, String group) {
+    if (products.isEmpty()) {
+      return this;
+    }
+    String note =
+        UserText.quote(products.get(0))
+            + (products.size() > 1 ? " and " + (products.size() - 1) + " more products" : "")
+            + " cannot be split, so every "
+            + group
+            + "-parallel GPU repeats that work.";
+    return new Partition(parts, splits, Stream.concat(notes.stream(), Stream.of(note)).toList());
   }
 
   List<Exchange> exchanges(int step) {

@@ -2,6 +2,7 @@ package io.joulegraph.passes.internal.shard;
 
 import static io.joulegraph.passes.internal.shard.Axes.NONE;
 
+import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.cost.element.Attention;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.program.Family;
@@ -38,6 +39,7 @@ final class WeightSplits implements Propagation.Seeds {
   private String refusal = "";
   private boolean started;
   private boolean padded;
+  private boolean repeatsAttention;
 
   private WeightSplits(Dataflow flow, List<Optional<Attention>> attentions, int parts) {
     this.flow = flow;
@@ -51,11 +53,6 @@ final class WeightSplits implements Propagation.Seeds {
     WeightSplits splits = new WeightSplits(flow, attentions, parts);
     Partition partition = splits.propagate();
     if (!splits.works()) {
-      String sizes =
-          IntStream.rangeClosed(1, LARGEST_SUGGESTED)
-              .filter(size -> size == 1 || works(flow, attentions, size))
-              .mapToObj(Integer::toString)
-              .collect(Collectors.joining(", "));
       throw new ImpossiblePlan(
           PlanKey.TENSOR_PARALLEL_SIZE,
           "tensor_parallel_size "
@@ -64,28 +61,29 @@ final class WeightSplits implements Propagation.Seeds {
                   ? " finds no weight with that many columns to split"
                   : splits.refusal)
               + ". These sizes work: "
-              + sizes
+              + suggestions(flow, attentions)
               + ".");
     }
-    List<String> notes = new ArrayList<>(partition.notes());
-    if (!splits.repeated.isEmpty()) {
-      notes.add(
-          UserText.quote(splits.repeated.get(0))
-              + (splits.repeated.size() > 1
-                  ? " and " + (splits.repeated.size() - 1) + " more products"
-                  : "")
-              + " cannot be split, so every tensor-parallel GPU repeats that work.");
-    }
+    List<String> notes = new ArrayList<>(partition.repeating(splits.repeated, "tensor").notes());
     if (splits.padded) {
       notes.add("Weights whose size is no multiple of tensor_parallel_size are padded to one.");
     }
     return new Partition(parts, partition.splits(), notes);
   }
 
-  private static boolean works(Dataflow flow, List<Optional<Attention>> attentions, int parts) {
+  /** A size that escapes the heads only because every GPU repeats the attention is no remedy. */
+  private static String suggestions(Dataflow flow, List<Optional<Attention>> attentions) {
+    return IntStream.rangeClosed(1, LARGEST_SUGGESTED)
+        .filter(size -> size == 1 || splitsHeads(flow, attentions, size))
+        .mapToObj(Integer::toString)
+        .collect(Collectors.joining(", "));
+  }
+
+  private static boolean splitsHeads(
+      Dataflow flow, List<Optional<Attention>> attentions, int parts) {
     WeightSplits splits = new WeightSplits(flow, attentions, parts);
     splits.propagate();
-    return splits.works();
+    return splits.works() && !splits.repeatsAttention;
   }
 
   private boolean works() {
@@ -150,6 +148,7 @@ final class WeightSplits implements Propagation.Seeds {
   public void visited(int index, Step step, int name) {
     if (name == NONE && step.multiplies()) {
       repeated.add(step.node().name());
+      repeatsAttention |= Dataflow.attends(step);
     }
     attentions
         .get(index)
@@ -162,12 +161,21 @@ final class WeightSplits implements Propagation.Seeds {
     for (int slot = 0; slot < inputs.size(); slot++) {
       Long heads = undivided.get(inputs.get(slot).name());
       if (heads != null && Dataflow.attends(step)) {
-        requireDivided(step, heads, slot == 0);
+        requireDivided(step, areHeads(step, heads) ? heads : 1, slot == 0);
       } else if (heads != null && !step.multiplies()) {
         Tensors.present(step.runs().outputs())
             .forEach(output -> undivided.put(output.name(), heads));
       }
     }
+  }
+
+  /** With a single head, what was counted is the sections of packed queries, keys and values. */
+  private static boolean areHeads(Step attention, long counted) {
+    Shape result = Tensors.shape(attention.output());
+    return !attention.is(Family.MATRIX_PRODUCT)
+        || result.rank() != 4
+        || result.size(1) > 1
+        || counted != 3;
   }
 
   /** Several GPUs may share a head of keys and values, but not one of queries. */
@@ -176,7 +184,7 @@ final class WeightSplits implements Propagation.Seeds {
       refusal =
           " does not divide the "
               + heads
-              + (queries ? " attention heads at " : " key-value heads at ")
+              + (queries ? " attention head" : " key-value head") + (heads == 1 ? " at " : "s at ")
               + UserText.quote(step.node().name());
     }
   }

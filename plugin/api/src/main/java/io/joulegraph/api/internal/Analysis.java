@@ -5,12 +5,15 @@ import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Samples;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.internal.ContextSummary;
+import io.joulegraph.cost.internal.gpu.Parameter;
 import io.joulegraph.cost.library.LibraryPrices;
+import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.graph.internal.infer.Bindings;
 import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.context.PassInContext;
+import io.joulegraph.passes.internal.context.PlanInContext;
 import io.joulegraph.passes.internal.estimate.Estimator;
 import io.joulegraph.passes.internal.estimate.GraphEstimate;
 import io.joulegraph.passes.internal.plan.PlanSettings;
@@ -61,7 +64,15 @@ public record Analysis(
     LoweredProgram program = model.unfused(sized);
     return model.naming(
         () -> {
-          Planned planned = Planned.of(model, program, sized, target, settings);
+          Planned plain = Planned.of(model, program, sized, target, settings);
+          Optional<PlanInContext> inContext =
+              Optional.of(target.regime())
+                  .filter(regime -> regime != Regime.NULL)
+                  .map(regime -> PlanInContext.of(plain.estimate(), regime, confidence));
+          Planned planned =
+              inContext
+                  .map(found -> new Planned(plain.given(), found.estimate(), plain.assumptions()))
+                  .orElse(plain);
           return new Analysis(
               model,
               sized,
@@ -70,7 +81,7 @@ public record Analysis(
               program,
               planned.estimate().stages().get(0).prices().model(),
               planned.estimate().byNode(),
-              Optional.empty(),
+              inContext.map(PlanInContext::summary),
               Optional.of(planned));
         });
   }
@@ -134,10 +145,22 @@ public record Analysis(
         : run(other, passes, where, confidence, plan.map(Planned::given));
   }
 
-  /** The most that a meter can read on all the GPUs together. */
+  /** Under a plan, that of its first stage. */
+  public Gpu gpu() {
+    return plan.map(planned -> planned.estimate().stages().get(0).gpu()).orElse(target.gpu());
+  }
+
+  /** The most that a meter can read on all the GPUs together. A rested GPU passes its limit. */
   public double powerCeilingWatts() {
-    return plan.map(planned -> planned.estimate().powerCeilingWatts())
-        .orElse(prices.powerLimitWatts() * (double) estimate.totals().devices());
+    double limits =
+        plan.map(planned -> planned.estimate().powerCeilingWatts())
+            .orElse(prices.powerLimitWatts() * (double) estimate.totals().devices());
+    boolean bubblesRest =
+        target.regime() == Regime.STEADY
+            && plan.map(planned -> planned.estimate().stages().size() > 1).orElse(false);
+    return target.point().burst() || target.regime() == Regime.COLD || bubblesRest
+        ? limits * (1 + gpu().internal().parameters().get(Parameter.BURST_HEADROOM))
+        : limits;
   }
 
   /** A short kernel may draw more than the limit, but the board and its meter smooth that out. */
@@ -170,7 +193,7 @@ public record Analysis(
     plan.ifPresent(planned -> assumptions.addAll(planned.assumptions()));
     long needed = estimate.memory().peakBytes();
     long available = target.gpu().memoryBytes();
-    if (plan.isEmpty() && needed > available) {
+    if (plan.isEmpty() && estimate.totals().devices() == 1 && needed > available) {
       assumptions.add(
           0,
           String.format(

@@ -30,6 +30,7 @@ final class PlanFrontier {
 
   /** The analysis is that of the plan at the batches' baseline size. */
   PlanFrontier(Analysis given, FrontierRequest request, Batches batches) {
+    Planned.requireNoContext(given.target());
     this.given = given;
     this.request = request;
     this.batches = batches;

@@ -20,7 +20,7 @@ public record Planned(PlanSettings given, PlanEstimate estimate, List<String> as
   static void requireNoContext(Target target) {
     if (target.regime() != Regime.NULL) {
       throw new BadInputException(
-          "a plan is estimated without context. Leave out --context, or the plan.");
+          "a search over plans runs without context. Leave out --context, and give it to estimate with the plan that you choose.");
     }
   }
 
@@ -31,8 +31,6 @@ public record Planned(PlanSettings given, PlanEstimate estimate, List<String> as
       Target target,
       PlanSettings given) {
     Optional<DevicePlan> annotated = DevicePlan.of(model.model(), program.program(), given);
-
-    requireNoContext(target);
     if (given.microBatchSize().stream().anyMatch(size -> size != program.batch())) {
       throw new BadInputException(
           model.file()

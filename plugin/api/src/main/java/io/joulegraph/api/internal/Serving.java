@@ -4,6 +4,8 @@ import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.plan.Plan;
+import io.joulegraph.passes.internal.plan.PlanText;
 import io.joulegraph.passes.internal.serving.Decoder;
 import io.joulegraph.passes.internal.serving.PassSeries;
 import io.joulegraph.passes.internal.serving.Stretch;
@@ -47,6 +49,11 @@ public record Serving(
             throw new BadInputException(
                 "serving is inference on a busy GPU. Leave out mode: training and --context cold.");
           }
+          Optional<Plan> plan = first.plan().map(planned -> planned.estimate().plan());
+          if (outputTokens > 1 && plan.filter(used -> used.sizes().context() > 1).isPresent()) {
+            throw new BadInputException(
+                "context_parallel_size cannot split a decoding step, which has one token. Use tensor_parallel_size, or --output-tokens 1 for the prompt alone.");
+          }
           List<PassSeries.Run> runs =
               new ArrayList<>(List.of(new PassSeries.Run(first.estimate(), 1)));
           Analysis last = first;
@@ -61,6 +68,7 @@ public record Serving(
                       List.of(
                           decoder.assumption(),
                           "All requests of the batch start together; sampling and queueing are not counted."),
+                      plan.map(Serving::spread).orElse(List.of()),
                       caveats(first),
                       caveats(last))
                   .flatMap(List::stream)
@@ -70,7 +78,11 @@ public record Serving(
               new Analysis(
                   model,
                   pipeline,
-                  first.target(),
+                  new Target(
+                      first.gpu(),
+                      first.target().point(),
+                      first.target().signatures(),
+                      first.target().regime()),
                   first.confidence(),
                   first.program(),
                   first.prices(),
@@ -87,6 +99,15 @@ public record Serving(
                   ? Optional.empty()
                   : Optional.of(new PassSeries(runs.subList(1, runs.size())).totals()));
         });
+  }
+
+  private static List<String> spread(Plan plan) {
+    String gpus = "Each pass runs as: " + PlanText.summary(plan) + ".";
+    return plan.sizes().pipeline() == 1
+        ? List.of(gpus)
+        : List.of(
+            gpus,
+            "The pipeline fills and drains for every token. A server that keeps it full idles less.");
   }
 
   /** On one GPU the whole says for itself whether it fits. */

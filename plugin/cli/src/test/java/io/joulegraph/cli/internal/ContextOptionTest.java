@@ -201,4 +201,75 @@ class ContextOptionTest {
     assertThat(estimates.get(0).total("bias_bound_j") - estimates.get(1).total("bias_bound_j"))
         .isCloseTo(12 * 1.96 * Math.sqrt(2) * 1e-4, withinPercentage(25));
   }
+
+  @Test
+  void aRestedGpuPeaksAboveItsLimitAndItsMean() {
+    for (Run run : List.of(gpt2("cold", 8), gpt2("null", 8, "--burst"))) {
+      assertThat(run.total("mean_power_w")).isStrictlyBetween(250.0, run.total("peak_power_w"));
+    }
+    assertThat(
+            Run.of(
+                    "check",
+                    Run.fixture("gpt2"),
+                    List.of(
+                        "--gpu a100-pcie-40gb --dtype bf16 --dim batch=8 --dim sequence=128 --context cold --max-power 260W"
+                            .split(" ")))
+                .status())
+        .isEqualTo(1);
+  }
+
+  @Test
+  void inALoopTheFirstTaskAddsBiasToo() throws IOException {
+    Path file =
+        Files.writeString(
+            folder.resolve("two.yaml"),
+            """
+            devices: [{name: gpu, static_w: 50}]
+            tasks:
+              - {name: a, device: gpu, time_s: 2, dynamic_j: 30, time_sd_s: 0.1, dynamic_sd_j: 0.3}
+              - {name: b, device: gpu, time_s: 2, dynamic_j: 30, time_sd_s: 0.1, dynamic_sd_j: 0.4}
+            """);
+    assertThat(
+            Run.of("compose", file, "--context", "steady", "--format", "json")
+                .total("bias_bound_j"))
+        .isCloseTo(1.959964 * (Math.hypot(5, 0.3) + Math.hypot(5, 0.4)), within(1e-4));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"cold, 8", "cold, 64", "steady, 8"})
+  void aPlanOfOnesMeetsItsContextAsNoPlanDoes(String context, int batch) {
+    Run plain = gpt2(context, batch);
+    Run planned = gpt2(context, batch, "--tensor-parallel-size", 1);
+    for (String key : List.of("energy_j", "time_s")) {
+      assertThat(planned.total(key)).as(key).isCloseTo(plain.total(key), withinPercentage(0.5));
+    }
+  }
+
+  @Test
+  void aColdPipelineLeaksAsAtAmbientAndItsPartsAddUp() {
+    List<String> plan =
+        List.of(
+            "--clock 900 --mode training --pipeline-parallel-size 2 --data-parallel-size 2 --micro-batches 2"
+                .split(" "));
+    Run cold = gpt2("cold", 2, plan.toArray());
+    Run ambient =
+        gpt2("null", 2, Stream.concat(plan.stream(), Stream.of("--temperature", 30)).toArray());
+    assertThat(cold.total("energy_j")).isCloseTo(ambient.total("energy_j"), withinPercentage(0.2));
+    assertThat(gpt2("steady", 2, plan.toArray()).total("energy_j"))
+        .isCloseTo(gpt2("null", 2, plan.toArray()).total("energy_j"), withinPercentage(0.1))
+        .isGreaterThan(1.02 * cold.total("energy_j"));
+    for (List<String> parts : List.of(List.of("nodes", "overheads"), List.of("stages"))) {
+      assertThat(
+              parts.stream()
+                  .flatMap(key -> cold.json().required(key).valueStream())
+                  .mapToDouble(part -> part.required("energy_j").doubleValue())
+                  .sum())
+          .isCloseTo(cold.total("energy_j"), withinPercentage(1e-7));
+    }
+  }
+
+  @Test
+  void aPlanOfTooManyKernelsIsRefusedInContext() {
+    gpt2("cold", 1, "--micro-batches", 10_000).isRefusedWith("fewer micro_batches");
+  }
 }

@@ -284,4 +284,28 @@ class PlanCommandTest {
     }
     return fields.build();
   }
+
+  @Test
+  void theGpuThatIsNamedIsTheOneWhoseClockIsGiven() {
+    JsonNode settings =
+        gpt2("--pipeline-parallel-size 2 --stage-gpus h100,t4").json().get("settings");
+    assertThat(settings.get("gpu").asText()).isEqualTo("h100-sxm");
+    assertThat(settings.get("power_limit_w").asInt()).isEqualTo(700);
+  }
+
+  @Test
+  void onlySizesThatSplitTheHeadsAreSuggested() {
+    // Its projection is reshaped to [3, 1, 48]: queries, keys and values of one head.
+    estimate(ReferenceData.path("onnx/vittrack.onnx"), "--tensor-parallel-size 2")
+        .isRefusedWith("the 1 attention head at", "These sizes work: 1.");
+  }
+
+  @Test
+  void workThatAContextGroupRepeatsIsNamed() {
+    // The pooler reads the first token alone.
+    assertThat(
+            estimate(Run.fixture("bert-large"), "--dim sequence=64 --context-parallel-size 2")
+                .out())
+        .contains("pooler/dense/Gemm' cannot be split, so every context-parallel GPU repeats");
+  }
 }

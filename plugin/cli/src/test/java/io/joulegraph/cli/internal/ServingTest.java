@@ -143,4 +143,39 @@ class ServingTest {
         .isCloseTo(run.total("expected_energy_j"), withinPercentage(3));
     assertThat(Run.of(sampled).out()).isEqualTo(run.out());
   }
+
+  @Test
+  void aMaskNamedByArithmeticOnUnknownNamesGrowsWithTheCache() {
+    List<Object> qwen =
+        List.of(
+            "estimate",
+            ReferenceData.path("onnx/qwen35_2b_f16.onnx"),
+            "--gpu",
+            "h100",
+            "--format",
+            "json");
+    double joules = 0;
+    for (int[] pass : new int[][] {{16, 0}, {1, 16}}) {
+      joules +=
+          Run.of(
+                  qwen,
+                  "--dim",
+                  "sequence_len=" + pass[0],
+                  "--dim",
+                  "past_sequence_len=" + pass[1],
+                  "--dim",
+                  "past_seq_len+seq_len=" + (pass[0] + pass[1]))
+              .total("energy_j");
+    }
+    assertThat(Run.of(qwen, "--prompt-tokens", 16, "--output-tokens", 2).total("energy_j"))
+        .isCloseTo(joules, withinPercentage(1e-7));
+  }
+
+  @Test
+  void aRequestUnderAPlanSaysWhatThePlanMeansForIt() {
+    List<Object> request = List.of("--prompt-tokens", 16, "--output-tokens", 2);
+    assertThat(Run.of(LLAMA, request, "--pipeline-parallel-size", 2).out())
+        .contains("pipeline 2", "fills and drains for every token");
+    Run.of(LLAMA, request, "--context-parallel-size", 2).isRefusedWith("decoding step");
+  }
 }

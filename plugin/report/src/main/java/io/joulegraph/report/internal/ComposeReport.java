@@ -3,6 +3,7 @@ package io.joulegraph.report.internal;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Totals;
+import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.internal.ContextSummary;
 import io.joulegraph.cost.schedule.Execution;
 import io.joulegraph.cost.schedule.Schedule;
@@ -34,6 +35,13 @@ public record ComposeReport(
   @Override
   public String text() {
     return new ComposeText(this).screen();
+  }
+
+  /** In a loop, the first tasks follow the last ones and so do not start at the null context. */
+  double biasBoundJoules() {
+    return context.filter(summary -> summary.regime() == Regime.STEADY).isPresent()
+        ? totals.biasBoundFromAnyContextJoules(confidence)
+        : totals.biasBoundJoules(confidence);
   }
 
   List<String> assumptions() {
@@ -68,7 +76,9 @@ public record ComposeReport(
         .object(
             "total",
             () ->
-                json.totals(totals, confidence, runs).unknown("macs").unknown("peak_memory_bytes"))
+                json.totals(totals, confidence, runs, totals.peakPowerWatts(), biasBoundJoules())
+                    .unknown("macs")
+                    .unknown("peak_memory_bytes"))
         .put("term", schedule.term().formula())
         .objects(
             "devices",

@@ -68,7 +68,7 @@ final class ComposeText {
               + " with jitter, noise sd "
               + Units.joules(totals.noiseSdJoules())
               + ", context bias up to "
-              + Units.joules(totals.biasBoundJoules(confidence)));
+              + Units.joules(report.biasBoundJoules()));
     }
     return table
         .row("Time", quantity(totals.seconds(), totals.intervalSeconds(confidence), "s"))

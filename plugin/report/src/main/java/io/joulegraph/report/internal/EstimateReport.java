@@ -91,7 +91,7 @@ public record EstimateReport(Analysis analysis, List<Section> sections) implemen
 
   private void settings(Json json) {
     json.put("model", analysis.model().file().toString())
-        .put("gpu", analysis.target().gpu().id())
+        .put("gpu", analysis.gpu().id())
         .put("clock_mhz", analysis.prices().clockMhz())
         .put("power_limit_w", analysis.prices().powerLimitWatts())
         .put("temperature_c", analysis.prices().temperatureCelsius())

@@ -75,7 +75,7 @@ final class EstimateText {
         Stream.of(
             analysis.model().file().getFileName()
                 + " on "
-                + analysis.target().gpu().id()
+                + analysis.gpu().id()
                 + " at "
                 + Math.round(analysis.prices().clockMhz())
                 + " MHz",

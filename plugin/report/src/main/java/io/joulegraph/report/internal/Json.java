@@ -156,6 +156,11 @@ public final class Json {
   }
 
   public Json totals(Totals totals, Confidence confidence, long runs, double peakWatts) {
+    return totals(totals, confidence, runs, peakWatts, totals.biasBoundJoules(confidence));
+  }
+
+  public Json totals(
+      Totals totals, Confidence confidence, long runs, double peakWatts, double biasJoules) {
     return put("energy_j", totals.energyJoules())
         .put("static_j", totals.staticJoules())
         .put("dynamic_j", totals.dynamicJoules())
@@ -163,7 +168,7 @@ public final class Json {
         .put("expected_energy_j", totals.expectedEnergyJoules())
         .put("noise_sd_j", totals.noiseSdJoules())
         .put("model_sd_j", totals.modelSdJoules())
-        .put("bias_bound_j", totals.biasBoundJoules(confidence))
+        .put("bias_bound_j", biasJoules)
         .put("interval_j", totals.intervalJoules(confidence, runs))
         .put("interval_s", totals.intervalSeconds(confidence))
         .put("confidence", confidence.level())
