@@ -1,5 +1,6 @@
 package io.joulegraph.calibration;
 
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
@@ -17,7 +18,7 @@ record KernelResult(Measurements.KernelRun run, Signature signature) {
     OperatingPoint point =
         run.conditions().sustained() ? OperatingPoint.DEFAULT : OperatingPoint.DEFAULT.inBursts();
     Workload alone = new Workload(List.of(new Workload.Launches(run.element(), 1)), 0);
-    return new KernelResult(run, Gpu.ofInternal(gpu).price(alone, point).signature(run.element()));
+    return new KernelResult(run, Internals.gpu(gpu).price(alone, point).signature(run.element()));
   }
 
   boolean hasEnergy() {

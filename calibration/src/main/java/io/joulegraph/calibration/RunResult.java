@@ -1,5 +1,6 @@
 package io.joulegraph.calibration;
 
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.api.Estimate;
 import io.joulegraph.api.JouleGraph;
 import io.joulegraph.cost.calculus.Confidence;
@@ -25,7 +26,7 @@ record RunResult(Measurements.ModelRun run, Totals estimate) {
         bound
             .dtype(UserText.spelling(run.model().dtype().orElseThrow()))
             .runtime(run.model().runtime())
-            .on(Gpu.ofInternal(gpu))
+            .on(Internals.gpu(gpu))
             .at(OperatingPoint.DEFAULT.withClockMhz(clock))
             .estimate();
     return new RunResult(run, estimate.totals());

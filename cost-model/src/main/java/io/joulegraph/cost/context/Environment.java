@@ -2,6 +2,7 @@ package io.joulegraph.cost.context;
 
 import static java.util.Objects.requireNonNull;
 
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.context.internal.Job;
@@ -105,7 +106,7 @@ public final class Environment {
     Map<String, Integer> devices = new HashMap<>();
     schedule.devices().forEach(device -> devices.put(device.name(), devices.size()));
     List<Job> jobs = new ArrayList<>();
-    Revision dag = new Revision(schedule.internal());
+    Revision dag = new Revision(Internals.ledger(schedule));
     for (int place = 0; place < dag.size(); place++) {
       Task task = dag.task(place);
       jobs.add(

@@ -19,7 +19,7 @@ public final class SignatureLibrary {
   private final Library contents;
   private volatile @Nullable Shelf lastShelf;
 
-  private SignatureLibrary(Library contents) {
+  SignatureLibrary(Library contents) {
     this.contents = contents;
   }
 
@@ -30,11 +30,6 @@ public final class SignatureLibrary {
    */
   public static SignatureLibrary read(Path file) {
     return new SignatureLibrary(LibraryReader.read(file));
-  }
-
-  /** Not public API: the way in for joulegraph's own modules. */
-  public static SignatureLibrary ofInternal(Library contents) {
-    return new SignatureLibrary(contents);
   }
 
   /** The ids of the GPUs that it has measurements of. */
@@ -68,8 +63,7 @@ public final class SignatureLibrary {
     return Interactions.graph(contents, gpu, point);
   }
 
-  /** Not public API: the entries, for joulegraph's own modules. */
-  public Library internal() {
+  Library contents() {
     return contents;
   }
 }

@@ -118,7 +118,7 @@ record Assumptions(Workload workload, Setting setting, Pass pass, Pass.Totals to
           }
         });
     String relatives = String.join(" and ", gpu().identity().relatives());
-    if (Gpu.ofInternal(gpu()).source() == Source.DATASHEET) {
+    if (new Gpu(gpu()).source() == Source.DATASHEET) {
       sentences.add(
           format(
               "No kernel's energy was measured on %s: its parameters are borrowed from %s, with a wider"

@@ -19,7 +19,7 @@ import java.util.Locale;
 public final class Gpu {
   private final GpuModel model;
 
-  private Gpu(GpuModel model) {
+  Gpu(GpuModel model) {
     this.model = model;
   }
 
@@ -38,13 +38,7 @@ public final class Gpu {
     return Catalogue.all().stream().map(Gpu::new).toList();
   }
 
-  /** Not public API: the way in for joulegraph's own modules. */
-  public static Gpu ofInternal(GpuModel model) {
-    return new Gpu(model);
-  }
-
-  /** Not public API: the figures, curves and parameters, for joulegraph's own modules. */
-  public GpuModel internal() {
+  GpuModel model() {
     return model;
   }
 

@@ -30,18 +30,12 @@ public final class Schedule {
     this(description, new Ledger(Transitions.timed(description)));
   }
 
-  private Schedule(Description description, Ledger ledger) {
+  Schedule(Description description, Ledger ledger) {
     this.description = description;
     this.ledger = ledger;
   }
 
-  /** Not public API: the way in for joulegraph's own packages. */
-  public static Schedule ofInternal(Description description, Ledger ledger) {
-    return new Schedule(description, ledger);
-  }
-
-  /** Not public API: the timed DAG, for joulegraph's own packages. */
-  public Ledger internal() {
+  Ledger ledger() {
     return ledger;
   }
 

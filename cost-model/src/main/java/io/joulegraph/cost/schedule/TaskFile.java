@@ -41,8 +41,8 @@ public final class TaskFile {
     return new TaskFile(new TaskReader(Document.read(file)));
   }
 
-  /** Not public API: a task file that joulegraph itself wrote and holds as text. */
-  public static TaskFile ofInternal(String text) {
+  /** As {@link #read}, from the text of such a file. */
+  public static TaskFile parse(String text) {
     return new TaskFile(new TaskReader(Document.parse(text, "tasks")));
   }
 
@@ -91,8 +91,7 @@ public final class TaskFile {
         .evaluate(schedule, contexts::activity, regime);
   }
 
-  /** Not public API: what the file says of context, for joulegraph's own modules. */
-  public TaskContexts internalContexts() {
+  TaskContexts contexts() {
     return contexts;
   }
 }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Source;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.library.Bench;
 import io.joulegraph.cost.internal.library.LibraryBuilder;
 import io.joulegraph.cost.internal.measurement.MeasurementCsv;
@@ -33,7 +34,7 @@ class LeftOutProductsTest {
   })
   void neighboursBeatThePhysicalModel(String id, String load) throws IOException {
     // The shipped correction has seen these rows, so the physical model stands alone here.
-    Gpu gpu = Gpu.ofInternal(Gpu.named(id).internal().with(Map.of()));
+    Gpu gpu = Internals.gpu(Internals.model(Gpu.named(id)).with(Map.of()));
     StringBuilder seen = new StringBuilder("gpu,element,time_ms,power_w,load\n");
     StringBuilder leftOut = new StringBuilder(seen);
     Random random = new Random(1);
@@ -51,7 +52,7 @@ class LeftOutProductsTest {
       }
     }
     SignatureLibrary library =
-        SignatureLibrary.ofInternal(
+        Internals.library(
             LibraryBuilder.build(
                 MeasurementCsv.parse(seen.toString(), Path.of("seen")), name -> gpu, 0.029));
     OperatingPoint point =

@@ -11,6 +11,7 @@ import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.library.Library;
 import io.joulegraph.cost.internal.library.LibraryBuilder;
 import io.joulegraph.cost.internal.library.LibraryReader;
@@ -44,8 +45,7 @@ class SignatureLibraryTest {
                 .collect(Collectors.joining());
     Library built =
         LibraryBuilder.build(MeasurementCsv.parse(csv, Path.of("m.csv")), Gpu::named, 0.03);
-    return SignatureLibrary.ofInternal(
-        LibraryReader.of(Document.parse(LibraryWriter.text(built), "l.json")));
+    return Internals.library(LibraryReader.of(Document.parse(LibraryWriter.text(built), "l.json")));
   }
 
   private static Workload pass(String... elements) {
@@ -225,7 +225,7 @@ class SignatureLibraryTest {
   void aClockThatWasOnlySeenCountsAsSet() {
     String csv = "gpu,element,time_ms,power_w,mean_clock_mhz\na100-pcie-40gb," + A + ",0.2,150,900";
     SignatureLibrary library =
-        SignatureLibrary.ofInternal(
+        Internals.library(
             LibraryBuilder.build(MeasurementCsv.parse(csv, Path.of("m.csv")), Gpu::named, 0.03));
     assertThat(only(library, A, AT_900).source()).isEqualTo(Source.MEASURED);
     assertThat(only(library, A, OperatingPoint.DEFAULT).source()).isNotEqualTo(Source.MEASURED);

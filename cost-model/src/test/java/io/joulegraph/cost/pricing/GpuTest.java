@@ -8,6 +8,7 @@ import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.element.MatrixProduct;
 import io.joulegraph.cost.element.Precision;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.gpu.GpuFileWriter;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -123,8 +124,8 @@ class GpuTest {
   @Test
   void aWrittenFileReadsBackTheSame() throws IOException {
     for (Gpu gpu : Gpu.all()) {
-      String text = GpuFileWriter.text(gpu.internal());
-      assertThat(GpuFileWriter.text(read(text).internal())).isEqualTo(text);
+      String text = GpuFileWriter.text(Internals.model(gpu));
+      assertThat(GpuFileWriter.text(Internals.model(read(text)))).isEqualTo(text);
     }
   }
 

@@ -1,5 +1,6 @@
 package io.joulegraph.cost.context.internal;
 
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Sensitivity;
@@ -148,7 +149,7 @@ public final class Outcome implements Evaluation {
   public Schedule schedule() {
     Signature[] level = new Signature[elements.size()];
     run.tracks.forEach(track -> level(track, level));
-    Revision dag = new Revision(original.get().internal());
+    Revision dag = new Revision(Internals.ledger(original.get()));
     return dag.with(
         run.tracks.stream().map(this::idling).toList(),
         index -> {

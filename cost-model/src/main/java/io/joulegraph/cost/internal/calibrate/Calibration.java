@@ -1,5 +1,6 @@
 package io.joulegraph.cost.internal.calibrate;
 
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.internal.fit.GpuFit;
 import io.joulegraph.cost.internal.fit.Screening;
@@ -91,10 +92,10 @@ public record Calibration(
     }
     List<Rejected> rejected = new ArrayList<>();
     Measurements usable = screened(measurements, names, rejected, true);
-    GpuFit fit = GpuFit.fit(gpus.get(0).internal(), usable);
+    GpuFit fit = GpuFit.fit(Internals.model(gpus.get(0)), usable);
     List<String> notes =
         Stream.concat(warnings(measurements, usable, names), fit.notes().stream()).toList();
-    Part part = part(gpus.get(0), usable, Optional.of(Gpu.ofInternal(fit.gpu())));
+    Part part = part(gpus.get(0), usable, Optional.of(Internals.gpu(fit.gpu())));
     return new Calibration(true, GpuFileWriter.text(fit.gpu()), 0, List.of(part), rejected, notes);
   }
 
@@ -102,7 +103,7 @@ public record Calibration(
     Stream<String> doubts =
         Stream.<Run>concat(usable.kernels().stream(), usable.workloads().stream())
             .flatMap(
-                run -> Screening.doubt(names.gpu(run.conditions().gpu()).internal(), run).stream());
+                run -> Screening.doubt(Internals.model(names.gpu(run.conditions().gpu())), run).stream());
     return Stream.concat(all.warnings().stream(), doubts.limit(MOST_SHOWN));
   }
 
@@ -143,7 +144,7 @@ public record Calibration(
                   ready.watts(),
                   gpu.id()));
     }
-    return Screening.impossibility(gpu.internal(), (Run) row);
+    return Screening.impossibility(Internals.model(gpu), (Run) row);
   }
 
   private static Part part(Gpu gpu, Measurements rows, Optional<Gpu> fitted) {

@@ -2,6 +2,7 @@ package io.joulegraph.cost.internal.library;
 
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.gpu.Datasheet;
 import io.joulegraph.cost.internal.gpu.Figure;
 import io.joulegraph.cost.internal.library.Library.Point;
@@ -64,11 +65,11 @@ public record Bench(Gpu gpu) {
 
   /** The model's prices at the nearest point that the GPU's file allows. */
   public Prices prices(Workload work, Point point, OptionalDouble temperatureCelsius) {
-    Datasheet datasheet = gpu.internal().datasheet();
+    Datasheet datasheet = Internals.model(gpu).datasheet();
     double slowest = datasheet.get(Figure.MIN_CLOCK_MHZ);
     double celsius =
         Math.max(0, Math.min(datasheet.get(Figure.MAX_TEMPERATURE_C), celsius(temperatureCelsius)));
-    double lowestLimit = 1.5 * gpu.internal().staticWatts(slowest, celsius);
+    double lowestLimit = 1.5 * Internals.model(gpu).staticWatts(slowest, celsius);
     return gpu.price(
         work,
         new OperatingPoint(
@@ -81,6 +82,6 @@ public record Bench(Gpu gpu) {
 
   /** The stated temperature, or else the GPU's usual one under load. */
   public double celsius(OptionalDouble stated) {
-    return stated.orElse(gpu.internal().datasheet().get(Figure.LOAD_TEMPERATURE_C));
+    return stated.orElse(Internals.model(gpu).datasheet().get(Figure.LOAD_TEMPERATURE_C));
   }
 }

@@ -1,6 +1,7 @@
 package io.joulegraph.cost.internal.library;
 
 import io.joulegraph.cost.calculus.Sensitivity;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.gpu.Curve;
 import io.joulegraph.cost.internal.gpu.GpuModel;
 import io.joulegraph.cost.internal.library.Library.Ready;
@@ -38,13 +39,14 @@ public final class StaticPower {
         nearest.put(ready.clockMhz(), apart);
         residuals.put(
             ready.clockMhz(),
-            StrictMath.log(ready.watts() / gpu.internal().staticWatts(ready.clockMhz(), celsius)));
+            StrictMath.log(
+                ready.watts() / Internals.model(gpu).staticWatts(ready.clockMhz(), celsius)));
       }
     }
   }
 
   public double watts(double clockMhz, double celsius) {
-    return gpu.internal().staticWatts(clockMhz, celsius) * StrictMath.exp(residual(clockMhz));
+    return Internals.model(gpu).staticWatts(clockMhz, celsius) * StrictMath.exp(residual(clockMhz));
   }
 
   public boolean measured() {
@@ -56,7 +58,7 @@ public final class StaticPower {
     if (!measured()) {
       return gpu;
     }
-    GpuModel model = gpu.internal();
+    GpuModel model = Internals.model(gpu);
     double[] clocks =
         Stream.concat(model.datasheet().clocksMhz().stream(), residuals.keySet().stream())
             .mapToDouble(Double::doubleValue)
@@ -67,7 +69,7 @@ public final class StaticPower {
         Arrays.stream(clocks)
             .map(clock -> model.readyWatts().at(clock) * StrictMath.exp(residual(clock)))
             .toArray();
-    return Gpu.ofInternal(
+    return Internals.gpu(
         model.withCurves(new Curve(clocks, watts, true, "signature library"), model.volts()));
   }
 

@@ -1,5 +1,6 @@
 package io.joulegraph.cost.internal.validate;
 
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.element.Element;
@@ -127,7 +128,7 @@ final class Labels {
   }
 
   private Optional<Fault> impossible(Priced own) {
-    return Screening.impossibility(gpu(own.run()).internal(), own.run())
+    return Screening.impossibility(Internals.model(gpu(own.run())), own.run())
         .map(
             why -> Fault.of(Fault.Kind.IMPOSSIBLE, why, "Check its units, its GPU and its clock."));
   }
@@ -170,7 +171,7 @@ final class Labels {
               (tried.energy() - (near.isEmpty() ? 0 : median(near, Priced::energy))) / energySd);
         };
     Library.Point point = own.point();
-    return gpu(own.run()).internal().datasheet().clocksMhz().stream()
+    return Internals.model(gpu(own.run())).datasheet().clocksMhz().stream()
         .map(
             clock ->
                 new Library.Point(

@@ -1,5 +1,6 @@
 package io.joulegraph.cost.internal.validate;
 
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.Totals;
@@ -127,7 +128,7 @@ record Predictor(
   }
 
   private static OperatingPoint point(Subject whole, Gpu gpu, Prices prices) {
-    double slowest = gpu.internal().datasheet().get(Figure.MIN_CLOCK_MHZ);
+    double slowest = Internals.model(gpu).datasheet().get(Figure.MIN_CLOCK_MHZ);
     OperatingPoint point =
         OperatingPoint.DEFAULT
             .withClockMhz(

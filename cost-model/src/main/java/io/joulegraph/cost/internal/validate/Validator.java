@@ -2,6 +2,7 @@ package io.joulegraph.cost.internal.validate;
 
 import static java.util.Objects.requireNonNull;
 
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Signature;
@@ -71,7 +72,7 @@ final class Validator {
     gpus = name -> byId.containsKey(name) ? byId.get(name) : byName.apply(name);
     known =
         library
-            .map(SignatureLibrary::internal)
+            .map(Internals::contents)
             .orElse(new Library(Library.NVML_ERROR, List.of(), List.of(), List.of()));
     // A label is tested for each run, and time and energy for each piece of work.
     int pieces =

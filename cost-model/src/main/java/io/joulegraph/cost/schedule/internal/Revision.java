@@ -2,6 +2,7 @@ package io.joulegraph.cost.schedule.internal;
 
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Term;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.Task;
 import java.util.ArrayList;
@@ -64,7 +65,7 @@ public final class Revision {
             .filter(place -> !isTransition(place))
             .mapToObj(place -> tasks.get(numbers[place]))
             .toList();
-    return Schedule.ofInternal(
+    return Internals.schedule(
         revised.withTasks(given), new Ledger(new Timing(revised, timing.transitions)));
   }
 }

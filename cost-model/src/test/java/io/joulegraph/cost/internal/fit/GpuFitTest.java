@@ -9,6 +9,7 @@ import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.gpu.Catalogue;
 import io.joulegraph.cost.internal.gpu.GpuFileWriter;
 import io.joulegraph.cost.internal.gpu.GpuModel;
@@ -16,7 +17,6 @@ import io.joulegraph.cost.internal.gpu.KernelClass;
 import io.joulegraph.cost.internal.gpu.ModelErrors;
 import io.joulegraph.cost.internal.gpu.Parameter;
 import io.joulegraph.cost.internal.measurement.MeasurementCsv;
-import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import java.nio.file.Path;
 import java.util.List;
@@ -43,7 +43,7 @@ class GpuFitTest {
 
   private static Signature stream(GpuModel gpu) {
     Element element = new Streaming(1L << 30, 1L << 31, 1L << 31, 1, Streaming.Access.CONTIGUOUS);
-    return Gpu.ofInternal(gpu)
+    return Internals.gpu(gpu)
         .price(
             new Workload(List.of(new Workload.Launches(element, 1)), 0),
             OperatingPoint.DEFAULT.withClockMhz(1050))

@@ -15,6 +15,7 @@ import io.joulegraph.cost.context.Hardware;
 import io.joulegraph.cost.context.InteractionGraph;
 import io.joulegraph.cost.context.Trace;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.library.LibraryReader;
 import io.joulegraph.cost.internal.library.LibraryWriter;
 import io.joulegraph.cost.internal.measurement.ElementText;
@@ -39,7 +40,7 @@ class ValidationTest {
   }
 
   private static SignatureLibrary stored(Validation validation) {
-    return SignatureLibrary.ofInternal(
+    return Internals.library(
         LibraryReader.of(Document.parse(LibraryWriter.text(validation.library()), "library.json")));
   }
 

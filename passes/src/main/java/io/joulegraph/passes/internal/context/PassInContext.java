@@ -1,5 +1,6 @@
 package io.joulegraph.passes.internal.context;
 
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
@@ -90,7 +91,7 @@ public final class PassInContext {
       alone.add(
           Activity.of(overhead.cause(), overhead.cost().term().totals().signature(), Trace.EMPTY));
     }
-    leastWaitSeconds = kernels * gpu.internal().parameters().get(Parameter.EAGER_GAP_US) * 1e-6;
+    leastWaitSeconds = kernels * Internals.model(gpu).parameters().get(Parameter.EAGER_GAP_US) * 1e-6;
     Hardware hardware = Hardware.of(gpu).with(Context.TEMPERATURE_C, prices.temperatureCelsius());
     priors = priors(hardware);
     Totals totals = estimate.totals();

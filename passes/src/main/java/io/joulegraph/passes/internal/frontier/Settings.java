@@ -1,5 +1,6 @@
 package io.joulegraph.passes.internal.frontier;
 
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.gpu.Datasheet;
 import io.joulegraph.cost.internal.gpu.Figure;
 import io.joulegraph.cost.pricing.Gpu;
@@ -20,7 +21,7 @@ public final class Settings {
 
   /** The given clock, then those below it that the GPU can be set to. */
   public static List<Double> clocksMhz(Gpu gpu, OperatingPoint given) {
-    Datasheet datasheet = gpu.internal().datasheet();
+    Datasheet datasheet = Internals.model(gpu).datasheet();
     double top = given.clockMhz().orElse(gpu.boostClockMhz());
     double step = datasheet.get(Figure.CLOCK_STEP_MHZ);
     List<Double> clocks = new ArrayList<>(List.of(top));
@@ -40,12 +41,12 @@ public final class Settings {
     double top = given.powerLimitWatts().orElse(gpu.powerLimitWatts());
     double least =
         Math.max(
-            gpu.internal().datasheet().get(Figure.MIN_POWER_LIMIT_W),
-            gpu.internal()
+            Internals.model(gpu).datasheet().get(Figure.MIN_POWER_LIMIT_W),
+            Internals.model(gpu)
                 .leastPowerLimitWatts(
                     given
                         .temperatureCelsius()
-                        .orElse(gpu.internal().datasheet().get(Figure.LOAD_TEMPERATURE_C))));
+                        .orElse(Internals.model(gpu).datasheet().get(Figure.LOAD_TEMPERATURE_C))));
     double span = gpu.powerLimitWatts() - least;
     double step =
         Stream.of(1.0, 2.0, 5.0, 10.0, 25.0, 50.0)
@@ -67,11 +68,11 @@ public final class Settings {
             Math.round(
                 share
                     * gpu.boostClockMhz()
-                    / gpu.internal().datasheet().get(Figure.CLOCK_STEP_MHZ)));
+                    / Internals.model(gpu).datasheet().get(Figure.CLOCK_STEP_MHZ)));
   }
 
   public static double switchSeconds(Gpu gpu) {
-    return gpu.internal().datasheet().get(Figure.CLOCK_SWITCH_MS) / 1e3;
+    return Internals.model(gpu).datasheet().get(Figure.CLOCK_SWITCH_MS) / 1e3;
   }
 
   /** A setting as users type it. */

@@ -1,5 +1,6 @@
 package io.joulegraph.api.internal;
 
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Samples;
@@ -159,7 +160,7 @@ public record Analysis(
         target.regime() == Regime.STEADY
             && plan.map(planned -> planned.estimate().stages().size() > 1).orElse(false);
     return target.point().burst() || target.regime() == Regime.COLD || bubblesRest
-        ? limits * (1 + gpu().internal().parameters().get(Parameter.BURST_HEADROOM))
+        ? limits * (1 + Internals.model(gpu()).parameters().get(Parameter.BURST_HEADROOM))
         : limits;
   }
 

@@ -1,5 +1,6 @@
 package io.joulegraph.api.internal;
 
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.passes.internal.RuntimeKind;
 import io.joulegraph.passes.internal.budget.Limit;
 import io.joulegraph.passes.internal.budget.Quantity;
@@ -38,7 +39,7 @@ public record Remedy(Alternative alternative, boolean passes) {
             .mapToDouble(Limit::value)
             .min()
             .orElse(Double.POSITIVE_INFINITY);
-    List<Double> clocks = analysis.target().gpu().internal().datasheet().clocksMhz();
+    List<Double> clocks = Internals.model(analysis.target().gpu()).datasheet().clocksMhz();
     IntStream.range(1, CLOCKS)
         .mapToObj(step -> clocks.get(step * clocks.size() / CLOCKS))
         .filter(clock -> clock < analysis.prices().clockMhz())

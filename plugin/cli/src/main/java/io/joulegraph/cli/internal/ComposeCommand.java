@@ -1,5 +1,6 @@
 package io.joulegraph.cli.internal;
 
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
@@ -70,7 +71,7 @@ final class ComposeCommand implements Callable<Integer> {
     Optional<Gpu> otherwise = Optional.ofNullable(gpu).map(Target::gpu);
     Optional<ContextSummary> context = Optional.empty();
     if (regime != Regime.NULL || !tasks.interactions().signatures().isEmpty()) {
-      TaskContexts contexts = tasks.internalContexts();
+      TaskContexts contexts = Internals.contexts(tasks);
       Set<String> notes = new LinkedHashSet<>();
       notes.add(
           regime == Regime.NULL

@@ -1,5 +1,6 @@
 package io.joulegraph.cost.context.internal.mechanism;
 
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.context.Context;
 import io.joulegraph.cost.context.Hardware;
 import io.joulegraph.cost.element.Link;
@@ -16,8 +17,8 @@ public final class GpuFigures {
   private GpuFigures() {}
 
   public static Map<String, Double> of(Gpu gpu) {
-    Datasheet sheet = gpu.internal().datasheet();
-    Parameters fitted = gpu.internal().parameters();
+    Datasheet sheet = Internals.model(gpu).datasheet();
+    Parameters fitted = Internals.model(gpu).parameters();
     double limit = gpu.powerLimitWatts();
     double memory = sheet.get(Figure.MEMORY_GB_PER_S) * fitted.get(Parameter.DRAM_EFFICIENCY);
     double onChip =

@@ -7,6 +7,7 @@ import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.library.Bench;
 import io.joulegraph.cost.internal.library.Library.Point;
 import io.joulegraph.cost.internal.text.UserText;
@@ -257,9 +258,7 @@ public final class AmendedPass {
               Locale.ROOT,
               "The static power, %.1f W, follows the library's ready power; the GPU's file has %.1f W.",
               device.idleWatts(),
-              shelf
-                  .original()
-                  .internal()
+              Internals.model(shelf.original())
                   .staticWatts(prices.clockMhz(), prices.temperatureCelsius())));
     }
     if (launches.stream().allMatch(each -> each.source().compareTo(Source.INTERPOLATED) > 0)) {

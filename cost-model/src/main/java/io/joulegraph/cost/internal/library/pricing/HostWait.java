@@ -4,6 +4,7 @@ import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.kernel.Pass;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.Prices;
@@ -26,7 +27,7 @@ final class HostWait {
             .toList();
     Signature before = Parts.sum(device, workload.launches(), modelled, none);
     Signature after = Parts.sum(device, workload.launches(), amended, none);
-    double host = Pass.of(gpu.internal(), workload).hostSeconds();
+    double host = Pass.of(Internals.model(gpu), workload).hostSeconds();
     // The slower of host and GPU sets the pace; with the GPU slower, only the gaps remain.
     boolean hostBound = wait.seconds() <= (host - before.seconds()) * (1 + 1e-9);
     double seconds = Math.max(hostBound ? 0 : wait.seconds(), host - after.seconds());

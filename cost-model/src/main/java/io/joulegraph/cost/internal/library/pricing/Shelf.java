@@ -6,6 +6,7 @@ import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.element.Link;
 import io.joulegraph.cost.element.PointToPoint;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.library.Bench;
 import io.joulegraph.cost.internal.library.Interactions;
 import io.joulegraph.cost.internal.library.Library;
@@ -68,7 +69,7 @@ public final class Shelf {
   }
 
   private void add(int number, Entry entry, Observation observation) {
-    int units = gpu().internal().datasheet().multiprocessors();
+    int units = Internals.model(gpu()).datasheet().multiprocessors();
     if (!observation.surroundings().beside().isEmpty()
         || entry.point().multiprocessors().orElse(units) != units) {
       inCompany++;

@@ -1,5 +1,6 @@
 package io.joulegraph.report.internal.page;
 
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.calculus.Signature;
@@ -90,7 +91,7 @@ record Roofline(
   }
 
   void json(Json json) {
-    Datasheet datasheet = gpu.internal().datasheet();
+    Datasheet datasheet = Internals.model(gpu).datasheet();
     List<Workload.Launches> kernels =
         workload.launches().stream()
             .filter(

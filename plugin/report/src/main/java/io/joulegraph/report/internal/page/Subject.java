@@ -49,7 +49,7 @@ public record Subject(
     if (analysis.isPresent() && analysis.get().plan().isEmpty()) {
       return of(analysis.get()).called(name);
     }
-    Schedule schedule = TaskFile.ofInternal(point.taskFile().get()).schedule();
+    Schedule schedule = TaskFile.parse(point.taskFile().get()).schedule();
     return analysis.isPresent()
         ? new Subject("the plan as given", analysis, Optional.of(schedule), name, false)
         : of(schedule).called(name);
