@@ -1,5 +1,8 @@
 package io.joulegraph.passes.internal.overlap;
 
+import java.util.Optional;
+import java.util.Set;
+import java.util.LinkedHashSet;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
@@ -23,7 +26,6 @@ import io.joulegraph.passes.internal.routine.Routine;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Signatures on one GPU at the clock that a workload sustains, whole or sharing the GPU. */
@@ -52,6 +54,7 @@ public final class StagePrices {
   private final Map<Element, Signature> measured = new HashMap<>();
   private final Map<Share, Signature> shares = new HashMap<>();
   private final Map<Element, Integer> taken = new HashMap<>();
+  private final Set<String> ofComposites = new LinkedHashSet<>();
 
   private record Share(Element element, int multiprocessors, @Nullable Element beside) {}
 
@@ -113,12 +116,28 @@ public final class StagePrices {
   }
 
   public List<String> assumptions() {
-    return library == null
-        ? model.assumptions()
-        : Stream.concat(
-                library.assumptions().stream(),
-                model.assumptions().stream().map(each -> "Kernel model: " + each))
-            .toList();
+    if (library == null) {
+      return model.assumptions();
+    }
+    Set<String> sentences =
+        new LinkedHashSet<>(ofComposites.isEmpty() ? library.assumptions() : ofComposites);
+    if (ofComposites.isEmpty() && hardware.signatures().filter(Composites::areIn).isPresent()) {
+      sentences.add(
+          "No layer, model or other run of kernels in the library occurs as measured under this plan.");
+    }
+    model.assumptions().forEach(each -> sentences.add("Kernel model: " + each));
+    return List.copyOf(sentences);
+  }
+
+  /** The library's composites in the routine. {@link #assumptions} tells of all that were found. */
+  Optional<Composites> composites(Routine routine) {
+    Optional<Composites> found =
+        hardware
+            .signatures()
+            .filter(Composites::areIn)
+            .flatMap(each -> Composites.of(routine, each, hardware, alone(PAUSE).staticWatts()));
+    found.ifPresent(each -> ofComposites.addAll(each.assumptions()));
+    return found;
   }
 
   /** With nothing beside it. A collective keeps to the SMs that the plan gives it. */

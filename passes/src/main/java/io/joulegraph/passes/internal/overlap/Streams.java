@@ -1,5 +1,6 @@
 package io.joulegraph.passes.internal.overlap;
 
+import java.util.Optional;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.element.Element;
@@ -61,6 +62,8 @@ public final class Streams {
   }
 
   private PricedRoutine play(Routine routine, double sharedFrom, @Nullable Element other) {
+    Optional<Composites> composites = prices.composites(routine);
+    Map<Integer, Signature> measured = composites.map(Composites::signatures).orElse(Map.of());
     List<Run> held = List.of();
     int launchAt = -1;
     for (int index = 0; index < instructions.size(); index++) {
@@ -77,7 +80,7 @@ public final class Streams {
         run(
             run,
             collective == null
-                ? prices.alone(run.element())
+                ? measured.getOrDefault(index, prices.alone(run.element()))
                 : prices.beside(run.element(), collective));
       } else if (instruction instanceof Instruction.Launch launch && launch.movable()) {
         held = launch.runs();
@@ -92,7 +95,7 @@ public final class Streams {
     }
     drain();
     if (routine.hostOperators() > 0) {
-      Signature wait = prices.hostWait(routine.hostOperators());
+      Signature wait = composites.map(Composites::hostWait).orElseGet(() -> prices.hostWait(routine.hostOperators()));
       add(new Charge(Purpose.HOST.cause(), -1, Purpose.HOST, wait, 1, now, wait.seconds(), false));
     }
     return finish(routine);

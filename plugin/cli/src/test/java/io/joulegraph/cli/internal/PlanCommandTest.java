@@ -3,6 +3,8 @@ package io.joulegraph.cli.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import java.nio.file.Files;
+import java.io.IOException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnknownFieldSet;
@@ -307,5 +309,54 @@ class PlanCommandTest {
             estimate(Run.fixture("bert-large"), "--dim sequence=64 --context-parallel-size 2")
                 .out())
         .contains("pooler/dense/Gemm' cannot be split, so every context-parallel GPU repeats");
+  }
+
+  private Path library(String rows) throws IOException {
+    Path csv =
+        Files.writeString(
+            folder.resolve("runs.csv"),
+            "gpu,element,model,dims,dtype,runtime,time_ms,energy_j\n" + rows);
+    Path library = folder.resolve("signatures.json");
+    assertThat(Run.of("calibrate", csv, "--output", library).status()).isZero();
+    return library;
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"graph", "eager"})
+  void aMeasuredModelIsUsedWhereverAPlanRunsItWhole(String runtime) throws IOException {
+    String row = "a100-sxm-80gb,,%s,batch=2 sequence=128,bf16,%s,9,1.5\n";
+    String options =
+        "--runtime "
+            + runtime
+            + " --signatures "
+            + library(row.formatted(Run.fixture("gpt2").toAbsolutePath(), runtime));
+    Run replicas = gpt2(options + " --data-parallel-size 2 --micro-batches 3");
+    assertThat(replicas.total("energy_j")).isCloseTo(2 * 3 * 1.5, withinPercentage(1e-6));
+    assertThat(replicas.total("time_s")).isCloseTo(3 * 9e-3, withinPercentage(1e-6));
+    assertThat(gpt2(options + " --tensor-parallel-size 2").out()).contains("occurs as measured");
+  }
+
+  @Test
+  void aMeasuredShardAndCollectiveAreUsedUnderAPlan() throws IOException {
+    Path model =
+        new OnnxBuilder()
+            .input("x", 256, 1024)
+            .weight("w", 1024, 1024)
+            .weight("v", 1024, 1024)
+            .node("MatMul", "x w", "h")
+            .node("MatMul", "h v", "y")
+            .output("y")
+            .write(folder.resolve("two.onnx"));
+    Path library =
+        library(
+            """
+            a100-sxm-80gb,gemm fp32 m=256 n=512 k=1024,,,,,0.03,0.006
+            a100-sxm-80gb,gemm fp32 m=256 n=1024 k=512,,,,,0.04,0.007
+            a100-sxm-80gb,all_reduce ranks=2 bytes=1048576,,,,,0.05,0.008
+            """);
+    Run run = estimate(model, "--tensor-parallel-size 2 --signatures " + library);
+    assertThat(run.total("energy_j"))
+        .isCloseTo(2 * (0.006 + 0.007 + 0.008), withinPercentage(1e-6));
+    assertThat(run.total("time_s")).isCloseTo(0.12e-3, withinPercentage(1e-6));
   }
 }
