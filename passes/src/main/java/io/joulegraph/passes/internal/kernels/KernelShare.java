@@ -1,5 +1,11 @@
 package io.joulegraph.passes.internal.kernels;
 
+import io.joulegraph.passes.internal.overlap.PricedRoutine;
+import io.joulegraph.passes.internal.routine.Instruction;
+import io.joulegraph.passes.internal.schedule.PlanEstimate;
+import io.joulegraph.passes.internal.schedule.PlannedTask;
+import io.joulegraph.passes.internal.schedule.Stage;
+import java.util.IdentityHashMap;
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Source;
@@ -17,7 +23,7 @@ import java.util.Map;
 /**
  * A distinct element and its part in the variance of a pass.
  *
- * @param steps those that launch it, in order
+ * @param steps those that launch it, in order; none for a collective or the optimizer
  * @param energyJoules of all its launches, as is {@code seconds}
  * @param varianceJoules2 its covariance with the whole pass. Elements err together, so their own
  *     variances do not add up to that of the pass, but these do.
@@ -54,6 +60,33 @@ public record KernelShare(
         }
       }
     }
+    return ranked(sums, pass.shifts);
+  }
+
+  /** Over every GPU of the first stage's type, each element as it runs with nothing beside it. */
+  public static List<KernelShare> rank(PlanEstimate plan) {
+    Map<PricedRoutine, Long> times = new IdentityHashMap<>();
+    plan.tasks().forEach(task -> times.merge(task.work(), 1L, Long::sum));
+    Map<Element, Sum> sums = new LinkedHashMap<>();
+    for (PlannedTask task : plan.tasks()) {
+      Stage stage = plan.stages().get(task.stage());
+      Long repeats = times.remove(task.work());
+      if (repeats != null && stage.gpu().id().equals(plan.stages().get(0).gpu().id())) {
+        for (Instruction.Run run : task.work().routine().runs()) {
+          Sum sum = sums.computeIfAbsent(run.element(), element -> new Sum());
+          sum.add(
+              stage.prices().alone(run.element()),
+              Math.multiplyExact(run.count(), repeats * stage.device().replicas()));
+          if (run.step() >= 0) {
+            sum.steps.add(plan.step(run.step()));
+          }
+        }
+      }
+    }
+    return ranked(sums, plan.totals().modelErrorJoules());
+  }
+
+  private static List<KernelShare> ranked(Map<Element, Sum> sums, Map<String, Double> whole) {
     List<KernelShare> shares = new ArrayList<>();
     sums.forEach(
         (element, sum) ->
@@ -64,7 +97,7 @@ public record KernelShare(
                     sum.launches,
                     sum.joules,
                     sum.seconds,
-                    sum.covariance(pass),
+                    sum.covariance(whole),
                     sum.source)));
     shares.sort(Comparator.comparingDouble(KernelShare::varianceJoules2).reversed());
     return shares;
@@ -90,10 +123,10 @@ public record KernelShare(
       }
     }
 
-    double covariance(Sum whole) {
+    double covariance(Map<String, Double> whole) {
       double covariance = noise;
       for (Map.Entry<String, Double> shift : shifts.entrySet()) {
-        covariance += shift.getValue() * whole.shifts.getOrDefault(shift.getKey(), 0.0);
+        covariance += shift.getValue() * whole.getOrDefault(shift.getKey(), 0.0);
       }
       return covariance;
     }

@@ -23,6 +23,19 @@ public record Routine(List<Instruction> instructions, long hostOperators) {
     return instructions.isEmpty();
   }
 
+  /** The kernels of both streams. */
+  public List<Run> runs() {
+    List<Run> runs = new ArrayList<>();
+    for (Instruction instruction : instructions) {
+      if (instruction instanceof Run run) {
+        runs.add(run);
+      } else if (instruction instanceof Instruction.Launch launch) {
+        runs.addAll(launch.runs());
+      }
+    }
+    return runs;
+  }
+
   /** The collectives of each bucket of gradients, in order. */
   public List<List<Run>> buckets() {
     return instructions.stream()

@@ -1,5 +1,6 @@
 package io.joulegraph.passes.internal.schedule;
 
+import io.joulegraph.passes.internal.step.Step;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.passes.internal.LoweredProgram;
@@ -68,6 +69,11 @@ public final class PlanEstimate {
   /** In the order of the schedule's executions, which give each one's start, end and energy. */
   public List<PlannedTask> tasks() {
     return tasks;
+  }
+
+  /** One GPU's share of that step of the model. */
+  public Step step(int index) {
+    return model.shard().steps().get(index).lowered().step();
   }
 
   public Schedule schedule() {

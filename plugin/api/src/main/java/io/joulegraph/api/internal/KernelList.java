@@ -39,23 +39,11 @@ public record KernelList(Analysis analysis, List<Kernel> kernels, int distinct) 
 
   /** The first {@code most} of them. */
   public static KernelList of(Analysis analysis, int most) {
-    Target target = analysis.target();
-    Workload work = analysis.program().inOrder();
-    Optional<LibraryPrices> measured =
-        target.signatures().map(library -> library.price(target.gpu(), work, target.point()));
-    List<Signature> signatures =
-        measured
-            .map(LibraryPrices::launches)
-            .orElseGet(
-                () ->
-                    work.launches().stream()
-                        .map(each -> analysis.prices().signature(each.element()))
-                        .toList());
     List<KernelShare> shares =
-        KernelShare.rank(
-            analysis.program(),
-            signatures,
-            measured.map(LibraryPrices::hostWait).orElseGet(analysis.prices()::hostWait));
+        analysis
+            .plan()
+            .map(planned -> KernelShare.rank(planned.estimate()))
+            .orElseGet(() -> onOneGpu(analysis));
     List<Kernel> kernels = new ArrayList<>();
     for (KernelShare share : shares.subList(0, Math.min(most, shares.size()))) {
       KernelModel model = KernelModel.of(share.element(), share.steps());
@@ -69,6 +57,26 @@ public record KernelList(Analysis analysis, List<Kernel> kernels, int distinct) 
                   : ""));
     }
     return new KernelList(analysis, kernels, shares.size());
+  }
+
+  private static List<KernelShare> onOneGpu(Analysis analysis) {
+    Target target = analysis.target();
+    Workload work = analysis.program().inOrder();
+    Optional<LibraryPrices> measured =
+        target.signatures().map(library -> library.price(target.gpu(), work, target.point()));
+    List<Signature> signatures =
+        measured
+            .map(LibraryPrices::launches)
+            .orElseGet(
+                () ->
+                    work.launches().stream()
+                        .map(each -> analysis.prices().signature(each.element()))
+                        .toList());
+    return
+        KernelShare.rank(
+            analysis.program(),
+            signatures,
+            measured.map(LibraryPrices::hostWait).orElseGet(analysis.prices()::hostWait));
   }
 
   /** Writes each model into the folder, which is made if need be. */

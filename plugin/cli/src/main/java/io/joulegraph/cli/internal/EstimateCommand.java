@@ -58,10 +58,7 @@ final class EstimateCommand implements Callable<Integer> {
     Pipeline pipeline = modelOptions.pipeline();
     Optional<PlanSettings> plan = planOptions.settings();
     Target target =
-        targetOptions.target(
-            () ->
-                plan.flatMap(Planning::firstGpu)
-                    .map(gpu -> new Target(gpu, OperatingPoint.DEFAULT)));
+        targetOptions.target(plan);
     if (output != null && servingOptions.servesRequests()) {
       throw new BadInputException(
           "annotations describe one pass, not a request. Leave out --output, or --prompt-tokens and --output-tokens.");

@@ -1,5 +1,7 @@
 package io.joulegraph.cli.internal;
 
+import java.util.Optional;
+import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.api.internal.KernelList;
 import io.joulegraph.api.internal.LoadedModel;
@@ -44,6 +46,7 @@ final class KernelsCommand implements Callable<Integer> {
 
   @Mixin TargetOptions targetOptions = new TargetOptions();
   @Mixin ModelOptions modelOptions = new ModelOptions();
+  @Mixin PlanOptions planOptions = new PlanOptions();
   @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
   @Mixin OutputOptions outputOptions = new OutputOptions();
   @Mixin PartialOption partialOption = new PartialOption();
@@ -53,12 +56,13 @@ final class KernelsCommand implements Callable<Integer> {
     if (top < 1) {
       throw new BadInputException("--top must be at least 1, but is " + top + ".");
     }
+    Optional<PlanSettings> plan = planOptions.settings();
     Analysis analysis =
         Analysis.run(
             LoadedModel.read(model),
             modelOptions.pipeline(),
-            targetOptions.target(),
-            confidenceOption.confidence());
+            targetOptions.target(plan),
+            confidenceOption.confidence(), plan);
     KernelsReport report = new KernelsReport(KernelList.of(analysis, top));
     if (output != null) {
       write(report, output);

@@ -1,5 +1,7 @@
 package io.joulegraph.cli.internal;
 
+import io.joulegraph.passes.internal.plan.PlanSettings;
+import io.joulegraph.api.internal.Planning;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.context.Regime;
@@ -54,6 +56,12 @@ final class TargetOptions {
 
   Target target() {
     return target(Optional::empty);
+  }
+
+  /** The one GPU given, or else that of the plan's first stage. */
+  Target target(Optional<PlanSettings> plan) {
+    return target(
+        () -> plan.flatMap(Planning::firstGpu).map(gpu -> new Target(gpu, OperatingPoint.DEFAULT)));
   }
 
   /** The one GPU given, or else the default one, whose operating point then fills in too. */

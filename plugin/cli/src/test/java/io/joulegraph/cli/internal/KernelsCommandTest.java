@@ -128,4 +128,24 @@ class KernelsCommandTest {
     Run.of("kernels", model, "--gpu=h100", "--output", folder).isRefusedWith("it is an input");
     assertThat(model).hasBinaryContent(before);
   }
+
+  @Test
+  void aPlanListsItsShardsAndCollectives() {
+    List<Object> command =
+        List.of("kernels", twoLayers(), "--gpu=h100", "--tensor-parallel-size=2", "--micro-batches=3");
+    JsonNode kernels = Run.of(command, "--format=json", "--output", folder).json().get("kernels");
+
+    assertThat(kernels.findValuesAsText("element"))
+        .containsExactlyInAnyOrder(
+            "gemm fp32 m=256 n=512 k=1024",
+            "streaming values=131072 bytes_read=524288 bytes_written=524288",
+            "gemm fp32 m=256 n=1024 k=512",
+            "all_reduce ranks=2 bytes=1048576");
+    // Three micro-batches on two GPUs.
+    assertThat(kernels.findValuesAsText("launches")).containsOnly("6");
+    assertThat(kernels.findValuesAsText("file")).hasSize(3);
+    assertThat(kernels.findValues("variance_share").stream().mapToDouble(JsonNode::asDouble).sum())
+        .isCloseTo(1, within(0.01));
+    assertThat(Run.of(command, "--mode=training").out()).contains("gemm fp32 m=512 n=1024 k=256");
+  }
 }

@@ -31,7 +31,7 @@ public record KernelsReport(KernelList list) implements Report {
           UserText.spelling(share.source()),
           kernel.text());
       if (kernel.model() instanceof KernelModel.None none) {
-        missing.add(rank + " (" + operators(kernel).get(0) + "): " + none.because() + ".");
+        missing.add(rank + operators(kernel).stream().findFirst().map(name -> " (" + name + ")").orElse("") + ": " + none.because() + ".");
       }
     }
     EstimateText estimate = new EstimateText(list.analysis());
@@ -63,7 +63,7 @@ public record KernelsReport(KernelList list) implements Report {
   @Override
   public void json(Json json) {
     GraphEstimate estimate = list.analysis().estimate();
-    json.put("gpu", list.analysis().target().gpu().id())
+    json.put("gpu", list.analysis().gpu().id())
         .put("partial", estimate.isPartial())
         .put("energy_j", estimate.totals().energyJoules())
         .put("variance_j2", estimate.varianceJoules2())
@@ -80,7 +80,8 @@ public record KernelsReport(KernelList list) implements Report {
                   .put("time_s", share.seconds())
                   .put("source", UserText.spelling(share.source()))
                   .texts("ops", operators(kernel))
-                  .put("first_node", share.steps().get(0).node().name());
+                  ;
+              share.steps().stream().findFirst().ifPresent(step -> json.put("first_node", step.node().name()));
               if (kernel.model() instanceof KernelModel.Found found) {
                 json.put("file", kernel.file())
                     .put("file_op", found.operator())
