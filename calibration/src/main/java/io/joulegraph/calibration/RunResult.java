@@ -1,15 +1,14 @@
 package io.joulegraph.calibration;
 
-import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.api.Estimate;
 import io.joulegraph.api.JouleGraph;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Totals;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.gpu.GpuModel;
 import io.joulegraph.cost.internal.measurement.Measurements;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import java.util.Map;
 

@@ -2,7 +2,6 @@ package io.joulegraph.cost.context;
 
 import static java.util.Objects.requireNonNull;
 
-import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.context.internal.Job;
@@ -10,6 +9,7 @@ import io.joulegraph.cost.context.internal.Outcome;
 import io.joulegraph.cost.context.internal.Simulation;
 import io.joulegraph.cost.context.internal.Solver;
 import io.joulegraph.cost.context.internal.Station;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.Task;
 import io.joulegraph.cost.schedule.internal.Revision;

@@ -1,6 +1,5 @@
 package io.joulegraph.cost.context.internal;
 
-import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Sensitivity;
@@ -13,6 +12,7 @@ import io.joulegraph.cost.context.InteractionGraph;
 import io.joulegraph.cost.context.Mechanism.Effect;
 import io.joulegraph.cost.context.Situation;
 import io.joulegraph.cost.context.Trace;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.internal.Revision;
 import java.util.ArrayList;

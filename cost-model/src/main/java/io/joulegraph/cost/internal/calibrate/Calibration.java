@@ -1,7 +1,7 @@
 package io.joulegraph.cost.internal.calibrate;
 
-import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.fit.GpuFit;
 import io.joulegraph.cost.internal.fit.Screening;
 import io.joulegraph.cost.internal.gpu.GpuFileWriter;
@@ -103,7 +103,9 @@ public record Calibration(
     Stream<String> doubts =
         Stream.<Run>concat(usable.kernels().stream(), usable.workloads().stream())
             .flatMap(
-                run -> Screening.doubt(Internals.model(names.gpu(run.conditions().gpu())), run).stream());
+                run ->
+                    Screening.doubt(Internals.model(names.gpu(run.conditions().gpu())), run)
+                        .stream());
     return Stream.concat(all.warnings().stream(), doubts.limit(MOST_SHOWN));
   }
 

@@ -1,10 +1,10 @@
 package io.joulegraph.cost.internal.validate;
 
-import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.fit.Screening;
 import io.joulegraph.cost.internal.library.Bench;
 import io.joulegraph.cost.internal.library.Library;

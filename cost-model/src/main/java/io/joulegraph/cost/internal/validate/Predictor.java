@@ -1,11 +1,11 @@
 package io.joulegraph.cost.internal.validate;
 
-import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.context.internal.Rescaling;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.gpu.Figure;
 import io.joulegraph.cost.internal.library.Bench;
 import io.joulegraph.cost.internal.library.Library;

@@ -2,7 +2,6 @@ package io.joulegraph.cost.internal.validate;
 
 import static java.util.Objects.requireNonNull;
 
-import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Signature;
@@ -10,6 +9,7 @@ import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.context.Deviation;
 import io.joulegraph.cost.context.Insensitivity;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.library.Bench;
 import io.joulegraph.cost.internal.library.Library;
 import io.joulegraph.cost.internal.library.LibraryBuilder;

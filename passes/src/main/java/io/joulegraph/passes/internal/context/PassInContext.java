@@ -1,6 +1,5 @@
 package io.joulegraph.passes.internal.context;
 
-import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
@@ -18,6 +17,7 @@ import io.joulegraph.cost.context.internal.mechanism.PowerDelivery;
 import io.joulegraph.cost.context.internal.mechanism.Thermal;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.gpu.Parameter;
 import io.joulegraph.cost.internal.library.Interactions;
 import io.joulegraph.cost.pricing.Gpu;
@@ -91,7 +91,8 @@ public final class PassInContext {
       alone.add(
           Activity.of(overhead.cause(), overhead.cost().term().totals().signature(), Trace.EMPTY));
     }
-    leastWaitSeconds = kernels * Internals.model(gpu).parameters().get(Parameter.EAGER_GAP_US) * 1e-6;
+    leastWaitSeconds =
+        kernels * Internals.model(gpu).parameters().get(Parameter.EAGER_GAP_US) * 1e-6;
     Hardware hardware = Hardware.of(gpu).with(Context.TEMPERATURE_C, prices.temperatureCelsius());
     priors = priors(hardware);
     Totals totals = estimate.totals();

@@ -1,11 +1,5 @@
 package io.joulegraph.passes.internal.kernels;
 
-import io.joulegraph.passes.internal.overlap.PricedRoutine;
-import io.joulegraph.passes.internal.routine.Instruction;
-import io.joulegraph.passes.internal.schedule.PlanEstimate;
-import io.joulegraph.passes.internal.schedule.PlannedTask;
-import io.joulegraph.passes.internal.schedule.Stage;
-import java.util.IdentityHashMap;
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Source;
@@ -13,9 +7,15 @@ import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.lower.LoweredStep;
+import io.joulegraph.passes.internal.overlap.PricedRoutine;
+import io.joulegraph.passes.internal.routine.Instruction;
+import io.joulegraph.passes.internal.schedule.PlanEstimate;
+import io.joulegraph.passes.internal.schedule.PlannedTask;
+import io.joulegraph.passes.internal.schedule.Stage;
 import io.joulegraph.passes.internal.step.Step;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

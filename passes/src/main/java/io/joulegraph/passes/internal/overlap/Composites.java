@@ -23,7 +23,8 @@ import java.util.Optional;
  * @param signatures by place among the routine's instructions
  * @param hostWait the wait for an eager host that no composite includes
  */
-record Composites(Map<Integer, Signature> signatures, Signature hostWait, List<String> assumptions) {
+record Composites(
+    Map<Integer, Signature> signatures, Signature hostWait, List<String> assumptions) {
   /** Whether the library has anything that depends on order. */
   static boolean areIn(SignatureLibrary library) {
     return Internals.contents(library).entries().stream().anyMatch(Composites::dependsOnOrder);

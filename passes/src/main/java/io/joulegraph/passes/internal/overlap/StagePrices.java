@@ -1,8 +1,5 @@
 package io.joulegraph.passes.internal.overlap;
 
-import java.util.Optional;
-import java.util.Set;
-import java.util.LinkedHashSet;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
@@ -24,8 +21,11 @@ import io.joulegraph.passes.internal.routine.Instruction;
 import io.joulegraph.passes.internal.routine.Purpose;
 import io.joulegraph.passes.internal.routine.Routine;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Signatures on one GPU at the clock that a workload sustains, whole or sharing the GPU. */

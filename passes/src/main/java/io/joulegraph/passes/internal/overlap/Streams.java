@@ -1,6 +1,5 @@
 package io.joulegraph.passes.internal.overlap;
 
-import java.util.Optional;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.element.Element;
@@ -12,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -95,7 +95,10 @@ public final class Streams {
     }
     drain();
     if (routine.hostOperators() > 0) {
-      Signature wait = composites.map(Composites::hostWait).orElseGet(() -> prices.hostWait(routine.hostOperators()));
+      Signature wait =
+          composites
+              .map(Composites::hostWait)
+              .orElseGet(() -> prices.hostWait(routine.hostOperators()));
       add(new Charge(Purpose.HOST.cause(), -1, Purpose.HOST, wait, 1, now, wait.seconds(), false));
     }
     return finish(routine);

@@ -1,6 +1,5 @@
 package io.joulegraph.passes.internal.schedule;
 
-import io.joulegraph.passes.internal.step.Step;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.passes.internal.LoweredProgram;
@@ -13,6 +12,7 @@ import io.joulegraph.passes.internal.routine.Chunk;
 import io.joulegraph.passes.internal.routine.Purpose;
 import io.joulegraph.passes.internal.routine.ShardedModel;
 import io.joulegraph.passes.internal.shard.Shard;
+import io.joulegraph.passes.internal.step.Step;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.Arrays;

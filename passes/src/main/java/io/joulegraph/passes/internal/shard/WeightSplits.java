@@ -2,9 +2,9 @@ package io.joulegraph.passes.internal.shard;
 
 import static io.joulegraph.passes.internal.shard.Axes.NONE;
 
-import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.cost.element.Attention;
 import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.Family;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.flow.Dataflow;
@@ -184,7 +184,8 @@ final class WeightSplits implements Propagation.Seeds {
       refusal =
           " does not divide the "
               + heads
-              + (queries ? " attention head" : " key-value head") + (heads == 1 ? " at " : "s at ")
+              + (queries ? " attention head" : " key-value head")
+              + (heads == 1 ? " at " : "s at ")
               + UserText.quote(step.node().name());
     }
   }

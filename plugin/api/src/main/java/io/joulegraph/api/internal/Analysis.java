@@ -1,11 +1,11 @@
 package io.joulegraph.api.internal;
 
-import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Samples;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.internal.ContextSummary;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.gpu.Parameter;
 import io.joulegraph.cost.library.LibraryPrices;
 import io.joulegraph.cost.pricing.Gpu;

@@ -72,11 +72,10 @@ public record KernelList(Analysis analysis, List<Kernel> kernels, int distinct) 
                     work.launches().stream()
                         .map(each -> analysis.prices().signature(each.element()))
                         .toList());
-    return
-        KernelShare.rank(
-            analysis.program(),
-            signatures,
-            measured.map(LibraryPrices::hostWait).orElseGet(analysis.prices()::hostWait));
+    return KernelShare.rank(
+        analysis.program(),
+        signatures,
+        measured.map(LibraryPrices::hostWait).orElseGet(analysis.prices()::hostWait));
   }
 
   /** Writes each model into the folder, which is made if need be. */

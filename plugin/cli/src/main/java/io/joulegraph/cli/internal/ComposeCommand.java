@@ -1,6 +1,5 @@
 package io.joulegraph.cli.internal;
 
-import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
@@ -9,6 +8,7 @@ import io.joulegraph.cost.context.Evaluation;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.internal.ContextSummary;
 import io.joulegraph.cost.context.internal.TaskContexts;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.TaskFile;

@@ -2,11 +2,9 @@ package io.joulegraph.cli.internal;
 
 import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.api.internal.LoadedModel;
-import io.joulegraph.api.internal.Planning;
 import io.joulegraph.api.internal.Serving;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
-import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.report.internal.EstimateReport;
@@ -57,8 +55,7 @@ final class EstimateCommand implements Callable<Integer> {
   public Integer call() {
     Pipeline pipeline = modelOptions.pipeline();
     Optional<PlanSettings> plan = planOptions.settings();
-    Target target =
-        targetOptions.target(plan);
+    Target target = targetOptions.target(plan);
     if (output != null && servingOptions.servesRequests()) {
       throw new BadInputException(
           "annotations describe one pass, not a request. Leave out --output, or --prompt-tokens and --output-tokens.");

@@ -1,17 +1,17 @@
 package io.joulegraph.cli.internal;
 
-import java.util.Optional;
-import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.api.internal.KernelList;
 import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.internal.text.AtomicFile;
+import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.report.internal.Format;
 import io.joulegraph.report.internal.KernelsReport;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Path;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -62,7 +62,8 @@ final class KernelsCommand implements Callable<Integer> {
             LoadedModel.read(model),
             modelOptions.pipeline(),
             targetOptions.target(plan),
-            confidenceOption.confidence(), plan);
+            confidenceOption.confidence(),
+            plan);
     KernelsReport report = new KernelsReport(KernelList.of(analysis, top));
     if (output != null) {
       write(report, output);

@@ -1,6 +1,5 @@
 package io.joulegraph.cli.internal;
 
-import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.api.internal.Planning;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
@@ -8,6 +7,7 @@ import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.library.SignatureLibrary;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
+import io.joulegraph.passes.internal.plan.PlanSettings;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;

@@ -132,7 +132,8 @@ class KernelsCommandTest {
   @Test
   void aPlanListsItsShardsAndCollectives() {
     List<Object> command =
-        List.of("kernels", twoLayers(), "--gpu=h100", "--tensor-parallel-size=2", "--micro-batches=3");
+        List.of(
+            "kernels", twoLayers(), "--gpu=h100", "--tensor-parallel-size=2", "--micro-batches=3");
     JsonNode kernels = Run.of(command, "--format=json", "--output", folder).json().get("kernels");
 
     assertThat(kernels.findValuesAsText("element"))

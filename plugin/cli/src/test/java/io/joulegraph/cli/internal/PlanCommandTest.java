@@ -3,8 +3,6 @@ package io.joulegraph.cli.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import java.nio.file.Files;
-import java.io.IOException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnknownFieldSet;
@@ -12,7 +10,9 @@ import io.joulegraph.api.Estimate;
 import io.joulegraph.api.JouleGraph;
 import io.joulegraph.testing.OnnxBuilder;
 import io.joulegraph.testing.ReferenceData;
+import java.io.IOException;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;

@@ -31,7 +31,12 @@ public record KernelsReport(KernelList list) implements Report {
           UserText.spelling(share.source()),
           kernel.text());
       if (kernel.model() instanceof KernelModel.None none) {
-        missing.add(rank + operators(kernel).stream().findFirst().map(name -> " (" + name + ")").orElse("") + ": " + none.because() + ".");
+        missing.add(
+            rank
+                + operators(kernel).stream().findFirst().map(name -> " (" + name + ")").orElse("")
+                + ": "
+                + none.because()
+                + ".");
       }
     }
     EstimateText estimate = new EstimateText(list.analysis());
@@ -79,9 +84,10 @@ public record KernelsReport(KernelList list) implements Report {
                   .put("energy_j", share.energyJoules())
                   .put("time_s", share.seconds())
                   .put("source", UserText.spelling(share.source()))
-                  .texts("ops", operators(kernel))
-                  ;
-              share.steps().stream().findFirst().ifPresent(step -> json.put("first_node", step.node().name()));
+                  .texts("ops", operators(kernel));
+              share.steps().stream()
+                  .findFirst()
+                  .ifPresent(step -> json.put("first_node", step.node().name()));
               if (kernel.model() instanceof KernelModel.Found found) {
                 json.put("file", kernel.file())
                     .put("file_op", found.operator())

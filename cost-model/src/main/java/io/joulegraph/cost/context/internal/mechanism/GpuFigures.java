@@ -1,9 +1,9 @@
 package io.joulegraph.cost.context.internal.mechanism;
 
-import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.context.Context;
 import io.joulegraph.cost.context.Hardware;
 import io.joulegraph.cost.element.Link;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.gpu.Datasheet;
 import io.joulegraph.cost.internal.gpu.Figure;
 import io.joulegraph.cost.internal.gpu.Parameter;

@@ -1,6 +1,5 @@
 package io.joulegraph.report.internal.page;
 
-import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.calculus.Signature;
@@ -12,6 +11,7 @@ import io.joulegraph.cost.element.MatrixProduct;
 import io.joulegraph.cost.element.PointToPoint;
 import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.internal.gpu.Datasheet;
 import io.joulegraph.cost.internal.measurement.ElementText;
 import io.joulegraph.cost.internal.text.UserText;
