@@ -31,6 +31,7 @@
     <module>plugin/maven</module>
     <module>plugin/samediff</module>
     <module>calibration</module>
+    <module>distribution</module>
   </modules>
 
   <properties>

@@ -7,11 +7,22 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
+# From the checkout, into the package. The quick start rehearses on the fixtures.
+_BUNDLED = {
+    "plugin/cli/target/joulegraph.jar": "joulegraph.jar",
+    "distribution/lib/jvm.options": "jvm.options",
+    "distribution/THIRD-PARTY.md": "THIRD-PARTY.md",
+    "LICENSE": "LICENSE",
+    "fixtures/models": "fixtures/models",
+    "fixtures/plans": "fixtures/plans",
+    "fixtures/tasks": "fixtures/tasks",
+}
+
 
 class JarHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if Path(self.root, "src/joulegraph/joulegraph.jar").exists():
-            return  # A source archive brings its jar and its licence along.
+            return  # A source archive brings all that is bundled along.
         checkout = Path(self.root).resolve().parents[1]
         maven = shutil.which("mvn")
         if maven is None:
@@ -25,5 +36,5 @@ class JarHook(BuildHookInterface):  # type: ignore[type-arg]
         # An editable install runs the checkout's jar.
         if version != "editable":
             package = "joulegraph" if self.target_name == "wheel" else "src/joulegraph"
-            for file in (checkout / "plugin/cli/target/joulegraph.jar", checkout / "LICENSE"):
-                build_data["force_include"][str(file)] = f"{package}/{file.name}"
+            for source, name in _BUNDLED.items():
+                build_data["force_include"][str(checkout / source)] = f"{package}/{name}"

@@ -10,18 +10,17 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from . import _quick_start
 from ._results import JouleGraphError
 
 _OLDEST_JAVA = 17
 _FAULT = 70
-# A run is short, so the quick compiler and the simplest collector finish first.
-_FLAGS = ("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData")
 
 
 def main() -> NoReturn:
     """The `joulegraph` command."""
     try:
-        command = _command(sys.argv[1:])
+        command = _command(sys.argv[1:], terminal=os.isatty(2))
         if os.name == "posix":
             os.execve(command[0], command, _environment())
         sys.exit(subprocess.call(command))
@@ -79,18 +78,28 @@ def _version(java: str) -> int:
     return int(found[1]) if found else 0
 
 
-def _jar() -> Path:
+def _installation() -> _quick_start.Installation:
     package = Path(__file__).resolve().parent
-    in_checkout = package.parent.parent.parent / "cli/target/joulegraph.jar"
-    for jar in (package / "joulegraph.jar", in_checkout):
-        if jar.is_file():
-            return jar
+    checkout = package.parent.parent.parent.parent
+    for root, jar, options in (
+        (package, "joulegraph.jar", "jvm.options"),
+        (checkout, "plugin/cli/target/joulegraph.jar", "distribution/lib/jvm.options"),
+    ):
+        if (root / jar).is_file():
+            return _quick_start.Installation(root, root / jar, root / options)
     raise JouleGraphError(f"joulegraph.jar is missing from {package}. Install the package again.")
 
 
-def _command(arguments: Sequence[str]) -> list[str]:
-    options = os.environ.get("JAVA_OPTS", "").split()
-    return [find_java(), *_FLAGS, *options, "-jar", str(_jar()), *arguments]
+def _command(arguments: Sequence[str], *, terminal: bool = False) -> list[str]:
+    java, installed = find_java(), _installation()
+    return [
+        java,
+        f"@{installed.options}",
+        *_quick_start.options(java, installed, _environment()),
+        f"-Djoulegraph.terminal={str(terminal).lower()}",
+        *os.environ.get("JAVA_OPTS", "").split(),
+        *("-jar", str(installed.jar), *arguments),
+    ]
 
 
 def _environment() -> dict[str, str]:
