@@ -2,7 +2,8 @@
 
 It stands in for the two C libraries, so the real nvidia-ml-py runs on top of it. The board draws
 READY_WATTS, and BUSY_WATTS while ONNX Runtime runs. SIMULATED_FAULTS maps a function to the
-status that it returns, and SIMULATED_LOG names the file that takes the changes of clock.
+status that it returns, and SIMULATED_LOG names the file that takes the changes of clock. The
+driver lacks the function that the fault "without" names.
 """
 
 import ctypes
@@ -58,6 +59,16 @@ def energy(_, millijoules):
     put(millijoules, int(1000 * METER.advance()))
 
 
+def temperature(_, reading):
+    reading._obj.temperature = 55
+
+
+def graphics_processes(_, count, processes):
+    if FAULTS.get("desktop"):
+        put(count, 1)
+        return INSUFFICIENT_SIZE if processes is None else 0
+
+
 def device_get(device, ordinal):
     return put(device, ordinal) if ordinal < len(BUS_IDS) else INVALID_DEVICE
 
@@ -80,10 +91,12 @@ FUNCTIONS = {
     "nvmlDeviceGetUUID": lambda _, text, size: put(text, METER.uuid),
     "nvmlDeviceGetTotalEnergyConsumption": energy,
     "nvmlDeviceGetTemperature": lambda _, sensor, celsius: put(celsius, 55),
+    "nvmlDeviceGetTemperatureV": temperature,
     "nvmlDeviceGetClockInfo": lambda _, kind, mhz: put(mhz, {1: METER.clock}[kind.value]),
     "nvmlDeviceGetEnforcedPowerLimit": lambda _, milliwatts: put(milliwatts, 700_000),
     "nvmlDeviceGetMigMode": lambda _, current, pending: put(current, FAULTS.get("mig", 0)),
     "nvmlDeviceGetComputeRunningProcesses_v3": lambda _, count, processes: 0,
+    "nvmlDeviceGetGraphicsRunningProcesses_v3": graphics_processes,
     "nvmlDeviceGetSupportedMemoryClocks": lambda _, count, to: put_list(count, to, [2619]),
     "nvmlDeviceGetSupportedGraphicsClocks": lambda _, at, count, to: put_list(count, to, CLOCKS),
     "nvmlDeviceSetGpuLockedClocks": lambda _, low, high: set_clock(
@@ -95,7 +108,7 @@ FUNCTIONS = {
 
 class Driver:
     def __getattr__(self, name):
-        if name not in FUNCTIONS:
+        if name not in FUNCTIONS or name == FAULTS.get("without"):
             raise AttributeError(name)
         return lambda *arguments: FAULTS.get(name) or FUNCTIONS[name](*arguments) or 0
 

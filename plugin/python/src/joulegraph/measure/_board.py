@@ -55,8 +55,12 @@ class Board:
             return float(pynvml.nvmlDeviceGetTotalEnergyConsumption(self._handle)) / 1000
 
     def celsius(self) -> int:
+        sensor = pynvml.NVML_TEMPERATURE_GPU
         with _explained("read the temperature"):
-            return int(pynvml.nvmlDeviceGetTemperature(self._handle, pynvml.NVML_TEMPERATURE_GPU))
+            # Old drivers and bindings lack the first call, and CUDA 14 removes the second.
+            with contextlib.suppress(AttributeError, pynvml.NVMLError_FunctionNotFound):
+                return int(pynvml.nvmlDeviceGetTemperatureV(self._handle, sensor))
+            return int(pynvml.nvmlDeviceGetTemperature(self._handle, sensor))
 
     def clock_mhz(self) -> int:
         with _explained("read the clock"):
@@ -73,8 +77,14 @@ class Board:
                 current, _ = pynvml.nvmlDeviceGetMigMode(self._handle)
                 if current == pynvml.NVML_DEVICE_MIG_ENABLE:
                     return True
-            with contextlib.suppress(pynvml.NVMLError_NotSupported):
-                return bool(pynvml.nvmlDeviceGetComputeRunningProcesses(self._handle))
+            # NVML lists a desktop or a game apart from CUDA's processes.
+            for processes in (
+                pynvml.nvmlDeviceGetComputeRunningProcesses,
+                pynvml.nvmlDeviceGetGraphicsRunningProcesses,
+            ):
+                with contextlib.suppress(pynvml.NVMLError_NotSupported):
+                    if processes(self._handle):
+                        return True
         return False
 
     def require_clocks(self, wanted_mhz: Sequence[int]) -> None:

@@ -25,7 +25,7 @@ def read_kernels(folder: Path) -> list[Kernel]:
     try:
         listed = json.loads(file.read_bytes())
         if listed.get("format_version", 1) > _FORMAT_VERSION:
-            raise MeasureError(f"{file} is of a newer format than this reads. Update joulegraph.")
+            raise MeasureError(f"{file} is of a newer format than this reads. Upgrade joulegraph.")
         kernels = [
             Kernel(
                 str(entry["element"]),

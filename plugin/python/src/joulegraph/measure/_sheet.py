@@ -8,6 +8,7 @@ from pathlib import Path
 from .._models import staged
 from . import MeasureError
 
+_FORMAT_VERSION = 1
 COLUMNS = (
     "format_version",
     "gpu",
@@ -33,7 +34,7 @@ class Sheet:
     def __init__(self, file: Path, common: Mapping[str, str]) -> None:
         """`common` goes into every row; rows that differ in it are kept, and not counted."""
         self._file = file
-        self._common = {"format_version": "1", **common}
+        self._common = {"format_version": str(_FORMAT_VERSION), **common}
         self._rows = _read(file) if file.is_file() else []
         # An output that cannot be written should fail now, not after the first window.
         self._write()
@@ -70,6 +71,10 @@ def _read(file: Path) -> list[dict[str, str]]:
         raise MeasureError(f"cannot read {file}: {error.strerror}.") from None
     except (UnicodeError, csv.Error):
         raise foreign from None
+    if lines and lines[0][0] == COLUMNS[0]:
+        versions = [line[0] for line in lines[1:]]
+        if any(each.isdecimal() and float(each) > _FORMAT_VERSION for each in versions):
+            raise MeasureError(f"{file} is of a newer format than this reads. Upgrade joulegraph.")
     if lines and (tuple(lines[0]) != COLUMNS or any(len(line) != len(COLUMNS) for line in lines)):
         raise foreign
     return [dict(zip(COLUMNS, line, strict=True)) for line in lines[1:]]
