@@ -30,7 +30,9 @@ public enum DataType {
   FLOAT4E2M1(4, true),
   FLOAT8E8M0(8, true),
   UINT2(2, false),
-  INT2(2, false);
+  INT2(2, false),
+  FLOAT6E2M3(6, true),
+  FLOAT6E3M2(6, true);
 
   private static final List<DataType> BY_NUMBER = List.of(values());
 

@@ -5,11 +5,15 @@ import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.DeviceLayout;
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.Model;
+import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
+import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.step.Step;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Predicate;
@@ -42,12 +46,7 @@ public record DevicePlan(DeviceLayout layout, Graph graph, Program program) {
     List<String> starts = starts();
     long stages = starts.size() + 1L;
     long tensor = shards(axis -> graph.initializers().containsKey(axis.tensor()));
-    long context =
-        shards(
-            axis ->
-                axis.axis() == 1
-                    && graph.inputs().contains(axis.tensor())
-                    && !graph.initializers().containsKey(axis.tensor()));
+    long context = shards(this::isSecondAxisOfInput);
     if (layout.devices() < 1
         || layout.devices() % stages != 0
         || layout.devices() / stages % tensor != 0
@@ -81,12 +80,26 @@ public record DevicePlan(DeviceLayout layout, Graph graph, Program program) {
         + ". Tensors are split as propagation finds, and the dimensions are those of one replica. Giving a parallel size overrules it.";
   }
 
+  private boolean isSecondAxisOfInput(DeviceLayout.Sharded axis) {
+    for (Tensor input : program.inputs()) {
+      if (input.name().equals(axis.tensor())) {
+        Shape shape = input.shape();
+        return axis.axis() == 1 || (shape != null && axis.axis() + shape.rank() == 1);
+      }
+    }
+    return false;
+  }
+
+  /** The most parts of any one tensor. One that is split along two axes has their product. */
   private long shards(Predicate<DeviceLayout.Sharded> chosen) {
-    return layout.nodes().stream()
-        .flatMap(node -> node.axes().stream())
-        .filter(chosen)
-        .mapToLong(DeviceLayout.Sharded::shards)
-        .reduce(1, Math::max);
+    double most = 1;
+    for (DeviceLayout.Placed node : layout.nodes()) {
+      Map<String, Double> parts = new HashMap<>();
+      for (DeviceLayout.Sharded axis : node.axes().stream().distinct().filter(chosen).toList()) {
+        most = Math.max(most, parts.merge(axis.tensor(), (double) axis.shards(), (a, b) -> a * b));
+      }
+    }
+    return (long) most;
   }
 
   /** A node with no stage stays in that of the node before it, and what is folded once has none. */
