@@ -16,6 +16,8 @@ import pytest
 import joulegraph
 from joulegraph import _java
 from joulegraph.measure import MeasureError
+from joulegraph.measure._kernels import read_kernels
+from joulegraph.measure._sheet import Sheet
 from joulegraph.measure._window import Sample, mean_watts
 
 SIMULATED = Path(__file__).parent / "simulated"
@@ -142,6 +144,7 @@ def test_any_exit_resets_the_clock_and_the_run_resumes(kernels, start, stop, sta
         ({"nvmlDeviceGetTotalEnergyConsumption": NOT_SUPPORTED}, "--top=1", "no energy counter"),
         ({"nvmlDeviceSetGpuLockedClocks": NO_PERMISSION}, "--clocks=1200", "needs root"),
         ({"mig": 1}, "--top=1", "--allow-shared"),
+        ({"desktop": 1}, "--top=1", "--allow-shared"),
         ({}, "--clocks=1490", "The nearest is 1500"),
         ({}, "--device=2", "CUDA has no device 2"),
         ({}, "--output=absent/runs.csv", "there is no folder"),
@@ -150,6 +153,13 @@ def test_any_exit_resets_the_clock_and_the_run_resumes(kernels, start, stop, sta
 def test_what_stands_in_the_way_is_explained(kernels, start, faults, option, words):
     assert words in finish(start(kernels, option, faults=faults), 2)
     assert clock_changes() == []
+
+
+@pytest.mark.parametrize("call", ["nvmlDeviceGetTemperature", "nvmlDeviceGetTemperatureV"])
+def test_a_driver_needs_only_one_call_for_the_temperature(kernels, start, call):
+    finish(start(kernels, "--top=1", faults={"without": call}))
+
+    assert {row["temperature_c"] for row in rows()} == {"55.0"}
 
 
 def test_the_real_command_never_measures_the_cpu(kernels, start):
@@ -161,6 +171,23 @@ def test_a_file_of_other_measurements_is_left_alone(kernels, start):
 
     assert "cannot be resumed" in finish(start(kernels), 2)
     assert Path("runs.csv").read_text() == "gpu,element,time_ms\n"
+
+
+def test_the_first_releases_list_of_kernels_opens(root):
+    first, _, last = read_kernels(root / "fixtures/frozen/1")
+
+    assert (first.element, first.file.name) == ("gemm fp32 m=4 n=16 k=8", "001-gemm.onnx")
+    assert last.watts == 3.004640896257098e-4 / 2.2397819860371663e-6
+
+
+def test_newer_files_are_refused(tmp_path):
+    (tmp_path / "kernels.json").write_text('{"format_version": 2}')
+    (tmp_path / "runs.csv").write_text("format_version,future\n2,x\n")
+
+    with pytest.raises(MeasureError, match="newer format"):
+        read_kernels(tmp_path)
+    with pytest.raises(MeasureError, match="newer format"):
+        Sheet(tmp_path / "runs.csv", {})
 
 
 def test_a_damaged_kernel_is_skipped_and_the_others_are_measured(kernels, start, tmp_path):
