@@ -22,5 +22,10 @@
       <groupId>org.tribuo</groupId>
       <artifactId>tribuo-util-onnx</artifactId>
     </dependency>
+    <dependency>
+      <groupId>com.tngtech.archunit</groupId>
+      <artifactId>archunit</artifactId>
+      <scope>compile</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -15,6 +15,7 @@ goto found
 :search_path
 for %%F in (java.exe) do set "java=%%~$PATH:F"
 :found
+if not defined java goto no_java
 if not exist "%java%" goto no_java
 
 rem An archive of classes fits one jar under one Java, so it is named by their sizes and times.
