@@ -183,7 +183,8 @@ final class Evaluator {
       record(site, operator.family(), results, Rules.isFixed(operator, call), null);
     } catch (Undecided undecided) {
       boolean fixed = operator.family() != Family.METADATA && Rules.isFixed(operator, call);
-      record(site, operator.family(), List.of(), fixed, undecided.because());
+      List<Value> routed = Routing.evenShare(call, trace).stream().toList();
+      record(site, operator.family(), routed, fixed, routed.isEmpty() ? undecided.because() : null);
     }
   }
 

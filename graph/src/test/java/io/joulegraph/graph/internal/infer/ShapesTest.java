@@ -45,6 +45,36 @@ class ShapesTest {
         .contains("needs 11 rows", "'table', which has 10");
   }
 
+  private static Sketch routed(long expert, long off) {
+    return new Sketch()
+        .input("choices", DataType.INT64, 7, 2)
+        .scalar("experts", 4)
+        .integers("offAndOn", off, 1)
+        .scalar("expert", expert)
+        .node("hot = OneHot choices experts offAndOn")
+        .node("byExpert = Transpose hot", "perm", List.of(2, 1, 0))
+        .node("mask = Gather byExpert expert")
+        .node("y = NonZero mask");
+  }
+
+  @Test
+  void expertsShareTheirTokensEvenlyAndSaySo() {
+    // Seven tokens choose two experts each: 14 = 4 + 4 + 3 + 3.
+    assertThat(routed(1, 0).text()).contains("y int64[2,4]");
+    assertThat(routed(2, 0).text()).contains("y int64[2,3]");
+    assertThat(routed(0, 0).infer().assumptions())
+        .singleElement()
+        .asString()
+        .contains("evenly over the 4 experts");
+  }
+
+  @Test
+  void aMaskThatIsNotZeroElsewhereIsNoRouting() {
+    assertThat(routed(0, -1).infer().operations())
+        .last()
+        .satisfies(nonZero -> assertThat(nonZero.unknownBecause()).contains("depend on data"));
+  }
+
   @Test
   void aKnownIndexPastItsTableIsStated() {
     Sketch sketch =
