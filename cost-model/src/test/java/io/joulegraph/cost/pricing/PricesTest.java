@@ -20,6 +20,7 @@ import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.element.Workload.Launches;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class PricesTest {
@@ -105,6 +106,21 @@ class PricesTest {
     assertThat(pass / 1000).isBetween(8e-6, 35e-6);
     assertThat(eager.hostWait().staticWatts()).isEqualTo(eager.signature(TINY).staticWatts());
     assertThat(graph.hostWait().energyJoules()).isZero();
+  }
+
+  @Test
+  void theProductsOfOneOperatorShareOneCallIntoTheLibrary() {
+    MatrixProduct step = MatrixProduct.of(1, 1, 64, 64, Precision.FP16);
+    double[] seconds =
+        Stream.of(step, TINY)
+            .mapToDouble(
+                element -> {
+                  Workload cell = new Workload(List.of(new Launches(element, 1000)), 1);
+                  Prices prices = H100.price(cell, OperatingPoint.DEFAULT);
+                  return 1000 * prices.signature(element).seconds() + prices.hostWait().seconds();
+                })
+            .toArray();
+    assertThat(seconds[0] - seconds[1]).isBetween(0.0, 35e-6);
   }
 
   @Test

@@ -60,6 +60,8 @@ public final class Pass {
         libraryCalls += counts[index];
       }
     }
+    // An operator calls the library once, even if that runs a product for every time step.
+    libraryCalls = Math.min(libraryCalls, (double) workload.hostOperators());
     double scale = workload.hostOperators() > 0 ? Machine.MICRO : 0;
     gapSeconds = scale * kernels * machine.parameter(Parameter.EAGER_GAP_US);
     hostSeconds =

@@ -14,9 +14,11 @@ import io.joulegraph.passes.internal.step.Step;
 import io.joulegraph.passes.internal.step.Tensors;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
 
 /**
@@ -25,9 +27,18 @@ import java.util.function.Predicate;
  */
 public final class EagerKernels {
   private static final Free STRIDED_VIEW = new Free("a strided view in PyTorch");
+  private static final String SPELT_OUT =
+      "what looks like scaled_dot_product_attention is priced as the separate kernels that were"
+          + " exported; PyTorch's one kernel costs less, most of all on long sequences";
+  private static final String STEP_BY_STEP =
+      "the host launches the kernels of each time step as it does any other; cuDNN may be several"
+          + " times quicker";
 
   /** The tensors that are not dense. */
   private final Map<String, Strides> views = new HashMap<>();
+
+  /** The tensors that are another times a constant. */
+  private final Set<String> scaled = new HashSet<>();
 
   private EagerKernels() {}
 
@@ -57,15 +68,30 @@ public final class EagerKernels {
     if (!(lowering instanceof Kernels kernels)) {
       return lowering;
     }
+    if (step.is("Mul") && Tensors.isConstantScalar(step.input(1))) {
+      scaled.add(step.output().name());
+    }
     return switch (step.runs().family()) {
       case ARITHMETIC, TRANSCENDENTAL, CAST -> elementwise(step, kernels);
-      case MATRIX_PRODUCT, GEMM -> product(step).then(kernels);
+      case MATRIX_PRODUCT, GEMM ->
+          product(step).then(scalesBothSides(step) ? kernels.assuming(SPELT_OUT) : kernels);
       case ATTENTION -> copies(step, strides -> strides.isAdjacent(-1)).then(kernels);
       case CONVOLUTION -> withSeparateBias(step, copies(step, Strides::isDense).then(kernels));
-      case SOFTMAX, NORMALIZE, BATCH_NORMALIZE, POOL, RESAMPLE, RECURRENT ->
+      case RECURRENT -> copies(step, Strides::isDense).then(stepByStep(kernels));
+      case SOFTMAX, NORMALIZE, BATCH_NORMALIZE, POOL, RESAMPLE ->
           copies(step, Strides::isDense).then(kernels);
       default -> kernels;
     };
+  }
+
+  /** Both exporters split the scale of fused attention between the queries and the keys. */
+  private boolean scalesBothSides(Step product) {
+    return scaled.contains(product.input(0).name()) && scaled.contains(product.input(1).name());
+  }
+
+  private static Kernels stepByStep(Kernels kernels) {
+    String earlier = kernels.assumption();
+    return kernels.assuming(earlier == null ? STEP_BY_STEP : earlier + "; " + STEP_BY_STEP);
   }
 
   private boolean makesViews(Step step) {

@@ -41,7 +41,7 @@ public sealed interface Lowering {
       return count == 0 ? this : then(new Kernels(List.of(new Launches(element, count)), null));
     }
 
-    Kernels assuming(String assumption) {
+    public Kernels assuming(String assumption) {
       return new Kernels(launches, assumption);
     }
   }

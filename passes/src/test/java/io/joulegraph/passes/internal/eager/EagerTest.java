@@ -10,6 +10,7 @@ import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.passes.internal.Sketch;
+import io.joulegraph.passes.internal.lower.Lowering.Kernels;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -40,6 +41,36 @@ class EagerTest {
         .node("kt = Transpose k", "perm", List.of(0, 2, 3, 1))
         .node("y = MatMul qt kt")
         .eager();
+  }
+
+  @Test
+  void exportedFusedAttentionIsPricedInPartsAndSaysSo() {
+    assertThat(scaledScores("ks").assumption()).contains("scaled_dot_product_attention");
+    assertThat(scaledScores("k").assumption()).isNull();
+  }
+
+  private static Kernels scaledScores(String keys) {
+    return (Kernels)
+        new Sketch()
+            .input("q", 2, 3, 5, 4)
+            .input("k", 2, 3, 4, 7)
+            .scalar("root", 0.7)
+            .node("qs = Mul q root")
+            .node("ks = Mul k root")
+            .node("y = MatMul qs " + keys)
+            .eager()
+            .lowering("y");
+  }
+
+  @Test
+  void aRecurrentLayerSaysThatCudnnMayBeQuicker() {
+    Sketch model =
+        new Sketch()
+            .input("x", 5, 2, 3)
+            .weight("w", 1, 4 * 7, 3)
+            .weight("r", 1, 4 * 7, 7)
+            .node("y = LSTM x w r", "hidden_size", 7);
+    assertThat(((Kernels) model.eager().lowering("y")).assumption()).contains("cuDNN");
   }
 
   @Test
