@@ -15,6 +15,9 @@ public record Annotations(Map<String, String> model, Map<Integer, Map<String, St
   /** Of ours, these describe the graph and not an estimate, so annotating leaves them. */
   public static final String FUSION_PREFIX = PREFIX + "fusion_";
 
+  /** These record the order that a reordered model came with, and annotating leaves them too. */
+  public static final String ORDER_PREFIX = PREFIX + "order_";
+
   /** Writing these removes an estimate. */
   public static final Annotations NONE = new Annotations(Map.of(), Map.of());
 

@@ -105,7 +105,7 @@ final class Edits {
     gathered.flush();
   }
 
-  private static void transfer(FileChannel source, long from, long to, WritableByteChannel out)
+  static void transfer(FileChannel source, long from, long to, WritableByteChannel out)
       throws IOException {
     for (long position = from; position < to; ) {
       if (source.size() < to) {

@@ -60,7 +60,9 @@ public final class OnnxAnnotator {
       Message child = kind.child(wire.field());
       if (wire.field() == kind.metadataField()) {
         String key = wire.entry().getKey();
-        if (key.startsWith(Annotations.PREFIX) && !key.startsWith(Annotations.FUSION_PREFIX)) {
+        if (key.startsWith(Annotations.PREFIX)
+            && !key.startsWith(Annotations.FUSION_PREFIX)
+            && !key.startsWith(Annotations.ORDER_PREFIX)) {
           edits.replace(wire.fieldStart(), wire.position(), NOTHING);
         }
       } else if (child != null && child != Message.TENSOR) {

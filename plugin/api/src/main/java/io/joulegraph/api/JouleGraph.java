@@ -5,6 +5,7 @@ import io.joulegraph.api.internal.FrontierRequest;
 import io.joulegraph.api.internal.FusionStudy;
 import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.api.internal.ModelFrontier;
+import io.joulegraph.api.internal.OrderStudy;
 import io.joulegraph.api.internal.Planning;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
@@ -233,6 +234,22 @@ public final class JouleGraph {
   public Fusions fuse() {
     return new Fusions(
         FusionStudy.of(model, pipeline, oneGpu(), confidence, OptionalDouble.empty()));
+  }
+
+  /**
+   * Searches the order of the nodes, in the steady context unless it is cold; or a plan's launch
+   * timing.
+   */
+  public Reordering reorder() {
+    return new Reordering(
+        OrderStudy.of(
+            model,
+            pipeline,
+            target(),
+            confidence,
+            plan,
+            OptionalDouble.empty(),
+            Watch.unlimited()));
   }
 
   /** Estimates the model once, so that single changes to it can be priced quickly. */

@@ -23,6 +23,7 @@ import io.joulegraph.cost.internal.library.Interactions;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.estimate.Cost;
 import io.joulegraph.passes.internal.estimate.GraphEstimate;
@@ -31,18 +32,20 @@ import io.joulegraph.passes.internal.estimate.Overhead;
 import io.joulegraph.passes.internal.lower.LoweredStep;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.IdentityHashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
 /**
  * One pass on one GPU, ready to be composed in context. Each node that runs is one element.
  *
- * <p>Its signatures hold the context of a sustained loop of this very order, so each mechanism adds
- * only its difference from that loop. The steady regime then changes next to nothing, and another
- * order or a cold start changes what it should.
+ * <p>Its signatures hold the context of a sustained loop of a reference order, as a rule its own,
+ * so each mechanism adds only its difference from that loop. The steady regime then changes next to
+ * nothing, and another order or a cold start changes what it should.
  */
 public final class PassInContext {
   private final GraphEstimate estimate;
@@ -56,13 +59,18 @@ public final class PassInContext {
   /** An estimate in context, and what to say of it. */
   public record Result(GraphEstimate estimate, ContextSummary summary) {}
 
-  /** The estimate must be the program's, without context, made from these prices at this point. */
+  /**
+   * The estimate must be the program's, without context, made from these prices at this point.
+   *
+   * @param reference sorts the nodes into the order in whose loop the signatures hold
+   */
   public PassInContext(
       LoweredProgram program,
       GraphEstimate estimate,
       Gpu gpu,
       OperatingPoint point,
-      Prices prices) {
+      Prices prices,
+      Comparator<Operation> reference) {
     this.estimate = estimate;
     Prices rested = prices.throttled() ? gpu.price(program.workload(), point.inBursts()) : prices;
     Traces traces = new Traces();
@@ -98,7 +106,16 @@ public final class PassInContext {
     Totals totals = estimate.totals();
     double watts = totals.seconds() > 0 ? totals.energyJoules() / totals.seconds() : 0;
     environment = Environment.of(Thermal.settlingAt(hardware, watts));
-    activities = environment.measuredInLoop(alone);
+    List<Integer> loop = new ArrayList<>(IntStream.range(0, alone.size()).boxed().toList());
+    loop.subList(0, nodes.size())
+        .sort(
+            Comparator.comparing(
+                index -> estimate.nodes().get(nodes.get(index)).node(), reference));
+    Iterator<Activity> measured =
+        environment.measuredInLoop(loop.stream().map(alone::get).toList()).iterator();
+    List<Activity> inOwnOrder = new ArrayList<>(alone);
+    loop.forEach(index -> inOwnOrder.set(index, measured.next()));
+    activities = List.copyOf(inOwnOrder);
   }
 
   static String priors(Hardware hardware) {

@@ -18,6 +18,7 @@ import io.joulegraph.passes.internal.context.PlanInContext;
 import io.joulegraph.passes.internal.estimate.Estimator;
 import io.joulegraph.passes.internal.estimate.GraphEstimate;
 import io.joulegraph.passes.internal.plan.PlanSettings;
+import io.joulegraph.passes.internal.reorder.ReferenceOrder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -112,7 +113,13 @@ public record Analysis(
                   .filter(regime -> regime != Regime.NULL)
                   .map(
                       regime ->
-                          new PassInContext(program, plain, target.gpu(), target.point(), prices)
+                          new PassInContext(
+                                  program,
+                                  plain,
+                                  target.gpu(),
+                                  target.point(),
+                                  prices,
+                                  ReferenceOrder.of(model.model()))
                               .in(regime, confidence));
           return new Analysis(
               model,

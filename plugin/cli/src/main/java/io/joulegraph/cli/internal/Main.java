@@ -85,6 +85,7 @@ public final class Main {
     commands.put("calibrate", CalibrateCommand::new);
     commands.put("compose", ComposeCommand::new);
     commands.put("fuse", FuseCommand::new);
+    commands.put("reorder", ReorderCommand::new);
     commands.put("validate", ValidateCommand::new);
     commands.put("frontier", FrontierCommand::new);
     commands.put("gpus", GpusCommand::new);

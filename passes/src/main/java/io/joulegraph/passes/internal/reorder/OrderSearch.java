@@ -1,0 +1,143 @@
+package io.joulegraph.passes.internal.reorder;
+
+import io.joulegraph.cost.context.Activity;
+import io.joulegraph.cost.context.Hardware;
+import io.joulegraph.cost.context.Regime;
+import io.joulegraph.cost.internal.search.Watch;
+import io.joulegraph.cost.pricing.Gpu;
+import io.joulegraph.graph.internal.Graph;
+import io.joulegraph.passes.internal.LoweredProgram;
+import io.joulegraph.passes.internal.context.PassInContext;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * Finds a cheap legal order of a main graph's nodes. Its effort is counted in elements priced, not
+ * in time, so it ends at the same order on any machine.
+ */
+public final class OrderSearch {
+  /** Every order is priced where that takes no more elements than this. */
+  private static final int EXHAUSTIVE_ELEMENTS = 60_000;
+
+  /** What the last descent, under all mechanisms, may price. */
+  private static final int POLISH_ELEMENTS = 20_000;
+
+  /** A smaller share of the energy is within the tolerance of the steady state. */
+  private static final double LEAST_SHARE = 1e-6;
+
+  /** How much of the orders a search saw. */
+  public enum Coverage {
+    ONLY_ORDER,
+    EVERY_ORDER,
+    SOME_ORDERS
+  }
+
+  /**
+   * What a search found.
+   *
+   * @param places those of the main graph's nodes, in a cheaper order; empty if it found none
+   */
+  public record Result(List<Integer> places, Coverage coverage) {}
+
+  private final Blocks blocks;
+  private final Precedence precedence;
+  private final PassInContext pass;
+  private final Regime regime;
+  private final Watch watch;
+  private final int[] given;
+  private final double givenJoules;
+  private int[] best;
+  private double bestJoules;
+  private long priced;
+
+  private OrderSearch(Blocks blocks, PassInContext pass, Regime regime, Watch watch) {
+    this.blocks = blocks;
+    this.pass = pass;
+    this.regime = regime;
+    this.watch = watch;
+    precedence = blocks.precedence();
+    given = IntStream.range(0, precedence.size()).toArray();
+    best = given;
+    givenJoules = pass.environment().energyJoules(pass.activities(), regime);
+    bestJoules = givenJoules;
+  }
+
+  /** The pass must be the program's, and the program the graph's, not fused. */
+  public static Result run(
+      Graph graph,
+      LoweredProgram program,
+      PassInContext pass,
+      Gpu gpu,
+      Regime regime,
+      Watch watch) {
+    return new OrderSearch(new Blocks(graph, program, pass), pass, regime, watch).search(gpu);
+  }
+
+  private Result search(Gpu gpu) {
+    int most = Math.max(1, EXHAUSTIVE_ELEMENTS / Math.max(1, pass.activities().size()));
+    List<int[]> all = new ArrayList<>();
+    boolean few =
+        precedence.everyOrder(
+            order -> {
+              all.add(order.clone());
+              return all.size() <= most;
+            });
+    if (few) {
+      for (int i = 1; i < all.size() && watch.allows("orders", (double) i / all.size()); i++) {
+        offer(all.get(i));
+      }
+    } else {
+      descend(new CacheWindow(blocks, Hardware.of(gpu)));
+    }
+    return new Result(
+        bestJoules < givenJoules * (1 - LEAST_SHARE)
+            ? Arrays.stream(blocks.nodeOrder(best)).boxed().toList()
+            : List.of(),
+        !few || watch.cutShort()
+            ? Coverage.SOME_ORDERS
+            : all.size() == 1 ? Coverage.ONLY_ORDER : Coverage.EVERY_ORDER);
+  }
+
+  private void descend(CacheWindow window) {
+    double least = givenJoules * LEAST_SHARE / given.length;
+    for (int[] start : List.of(precedence.depthFirst(), precedence.onDemand())) {
+      if (watch.allows("first orders", 0)) {
+        offer(start);
+      }
+    }
+    for (int[] start : Arrays.equals(best, given) ? List.of(given) : List.of(best, given)) {
+      offer(Descent.from(start, precedence, window, least, done -> watch.allows("swaps", done)));
+    }
+    long until = priced + POLISH_ELEMENTS;
+    offer(
+        Descent.from(
+            best,
+            precedence,
+            (order, from, to) -> joules(order),
+            givenJoules * LEAST_SHARE,
+            done -> priced < until && watch.allows("last swaps", done)));
+  }
+
+  private void offer(int[] order) {
+    if (!Arrays.equals(order, best) && !Arrays.equals(order, given)) {
+      double joules = joules(order);
+      if (joules < bestJoules) {
+        best = order;
+        bestJoules = joules;
+      }
+    }
+  }
+
+  private double joules(int[] order) {
+    List<Activity> all = pass.activities();
+    List<Activity> sequence = new ArrayList<>(all.size());
+    for (int block : order) {
+      sequence.addAll(blocks.activities(block));
+    }
+    sequence.addAll(all.subList(pass.nodes().size(), all.size()));
+    priced += all.size();
+    return pass.environment().energyJoules(sequence, regime);
+  }
+}
