@@ -15,7 +15,9 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 import java.util.Collection;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
@@ -26,7 +28,9 @@ final class Encoder {
   private static final int KIND_INT = 2;
   private static final int KIND_STRING = 3;
   private static final int KIND_TENSOR = 4;
-  private static final int KIND_INTS = 7;
+
+  /** From the kind of an attribute to that of a list of them. */
+  private static final int KIND_LIST = 5;
 
   /**
    * The graph does not tell a list of one from a number, so the lists among what is written are
@@ -34,14 +38,19 @@ final class Encoder {
    */
   private static final Set<String> LISTS =
       Set.of(
+          "activations",
           "axes",
           "dilations",
+          "ends",
           "kernel_shape",
           "output_padding",
           "output_shape",
           "pads",
           "perm",
+          "scales",
+          "shape",
           "split",
+          "starts",
           "strides");
 
   private static final int BUFFER_BYTES = 64;
@@ -80,7 +89,6 @@ final class Encoder {
     return bytes.toByteArray();
   }
 
-  /** A node of the standard domain. */
   static Encoder node(Node node) throws IOException {
     Encoder encoder = new Encoder();
     for (String input : node.inputs()) {
@@ -90,6 +98,9 @@ final class Encoder {
       encoder.text(Fields.NODE_OUTPUT, output);
     }
     encoder.text(Fields.NODE_NAME, node.name()).text(Fields.NODE_OPERATOR, node.operator());
+    if (!node.domain().isEmpty()) {
+      encoder.text(Fields.NODE_DOMAIN, node.domain());
+    }
     for (Map.Entry<String, Attribute> each : new TreeMap<>(node.attributes().byName()).entrySet()) {
       encoder.bytes(Fields.NODE_ATTRIBUTE, attribute(each.getKey(), each.getValue()));
     }
@@ -100,22 +111,26 @@ final class Encoder {
     Encoder encoder = new Encoder().text(Fields.ATTRIBUTE_NAME, name);
     int kind;
     if (attribute instanceof Attribute.Integers integers) {
-      kind = LISTS.contains(name) || integers.values().size() != 1 ? KIND_INTS : KIND_INT;
+      kind = kind(KIND_INT, name, integers.values());
       for (long value : integers.values()) {
-        encoder.integer(kind == KIND_INTS ? Fields.ATTRIBUTE_INTS : Fields.ATTRIBUTE_INT, value);
+        encoder.integer(kind == KIND_INT ? Fields.ATTRIBUTE_INT : Fields.ATTRIBUTE_INTS, value);
       }
-    } else if (attribute instanceof Attribute.Reals reals && reals.values().size() == 1) {
-      kind = KIND_FLOAT;
-      encoder.stream.writeFloat(Fields.ATTRIBUTE_FLOAT, reals.values().get(0).floatValue());
-    } else if (attribute instanceof Attribute.Texts texts && texts.values().size() == 1) {
-      kind = KIND_STRING;
-      encoder.text(Fields.ATTRIBUTE_STRING, texts.values().get(0));
+    } else if (attribute instanceof Attribute.Reals reals) {
+      kind = kind(KIND_FLOAT, name, reals.values());
+      for (double value : reals.values()) {
+        encoder.stream.writeFloat(
+            kind == KIND_FLOAT ? Fields.ATTRIBUTE_FLOAT : Fields.ATTRIBUTE_FLOATS, (float) value);
+      }
+    } else if (attribute instanceof Attribute.Texts texts) {
+      kind = kind(KIND_STRING, name, texts.values());
+      for (String value : texts.values()) {
+        encoder.text(
+            kind == KIND_STRING ? Fields.ATTRIBUTE_STRING : Fields.ATTRIBUTE_STRINGS, value);
+      }
     } else if (attribute instanceof Attribute.OfTensor constant
         && constant.tensor().values() != null) {
       kind = KIND_TENSOR;
-      encoder.bytes(
-          Fields.ATTRIBUTE_TENSOR,
-          constant(constant.tensor(), requireNonNull(constant.tensor().values())));
+      encoder.bytes(Fields.ATTRIBUTE_TENSOR, tensor("", constant.tensor()));
     } else {
       throw new GraphException(
           "a node to be rewritten has the attribute '"
@@ -125,19 +140,22 @@ final class Encoder {
     return encoder.integer(Fields.ATTRIBUTE_KIND, kind).done();
   }
 
-  /** Of int64 or float. */
-  private static byte[] constant(StoredTensor tensor, Values values) throws IOException {
+  private static int kind(int ofOne, String name, List<?> values) {
+    return values.size() != 1 || LISTS.contains(name) ? ofOne + KIND_LIST : ofOne;
+  }
+
+  /** The tensor must have its values. */
+  static byte[] tensor(String name, StoredTensor tensor) throws IOException {
+    Values values = requireNonNull(tensor.values());
+    int width = tensor.type().bits() / Byte.SIZE;
+    // Little-endian, so each word overwrites the unused upper end of the one before.
     ByteBuffer raw =
-        ByteBuffer.allocate(values.count() * tensor.type().bits() / 8)
-            .order(ByteOrder.LITTLE_ENDIAN);
+        ByteBuffer.allocate(values.count() * width + Long.BYTES).order(ByteOrder.LITTLE_ENDIAN);
     for (int i = 0; i < values.count(); i++) {
-      if (tensor.type() == DataType.FLOAT) {
-        raw.putFloat((float) values.real(i));
-      } else {
-        raw.putLong(values.integer(i));
-      }
+      raw.putLong(i * width, bits(tensor.type(), values, i));
     }
-    return tensor("", tensor.type(), tensor.shape(), raw.array());
+    return tensor(
+        name, tensor.type(), tensor.shape(), Arrays.copyOf(raw.array(), values.count() * width));
   }
 
   static byte[] tensor(String name, DataType type, Shape shape, byte[] raw) throws IOException {
@@ -150,5 +168,31 @@ final class Encoder {
         .text(Fields.TENSOR_NAME, name)
         .bytes(Fields.TENSOR_RAW, raw)
         .done();
+  }
+
+  private static long bits(DataType type, Values values, int index) {
+    return switch (type) {
+      case DOUBLE -> Double.doubleToLongBits(values.real(index));
+      case FLOAT -> Float.floatToIntBits((float) values.real(index));
+      case BFLOAT16 -> narrow(values.real(index), 8, 7);
+      case FLOAT16 -> narrow(values.real(index), 5, 10);
+      default -> values.integer(index);
+    };
+  }
+
+  /** The nearest 16-bit float; what is too large for it becomes infinite. */
+  private static long narrow(double value, int exponentBits, int fractionBits) {
+    long infinity = ((1L << exponentBits) - 1) << fractionBits;
+    if (Double.isNaN(value)) {
+      return infinity | 1L << (fractionBits - 1);
+    }
+    int least = 2 - (1 << (exponentBits - 1));
+    int exponent = Math.max(least, Math.getExponent(value));
+    double steps = Math.rint(Math.scalb(Math.abs(value), fractionBits - exponent));
+    long magnitude =
+        (long)
+            Math.min(
+                (double) infinity, Math.scalb((double) (exponent - least), fractionBits) + steps);
+    return value < 0 ? magnitude | 0x8000 : magnitude;
   }
 }
