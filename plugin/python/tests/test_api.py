@@ -120,6 +120,15 @@ def test_what_is_not_a_model_is_refused_with_the_remedy(tmp_path):
         joulegraph.estimate(tmp_path / "absent.onnx", gpu="h100")
 
 
+def test_an_output_never_replaces_the_plan(dense, tmp_path):
+    plan = tmp_path / "plan.yaml"
+    plan.write_text("micro_batches: 2\n")
+
+    with pytest.raises(joulegraph.BadInputError, match="it is an input"):
+        joulegraph.annotate(dense(), plan, plan=plan, **SETTINGS)
+    assert plan.read_text() == "micro_batches: 2\n"
+
+
 def test_an_output_that_is_not_a_file_is_left_alone(dense, tmp_path):
     os.mkfifo(tmp_path / "pipe")
 

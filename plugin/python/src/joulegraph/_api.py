@@ -91,6 +91,7 @@ def _run(
     command: str, model: Model, options: Mapping[str, Any], *, annotating: bool = False
 ) -> Mapping[str, Any]:
     output = options.get("output")
+    _options.refuse_to_overwrite(output, options)
     with tempfile.TemporaryDirectory(prefix="joulegraph-") as scratch:
         baseline = options.get("baseline")
         if baseline is not None and not isinstance(baseline, str | os.PathLike):

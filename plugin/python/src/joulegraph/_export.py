@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from . import _models
+from . import _models, _options
 from ._api import Amount, annotate, check
 from ._models import File
 from ._results import BudgetError, Estimate
@@ -36,6 +36,7 @@ def export(
     theirs = inspect.signature(torch.onnx.export).parameters.keys() - {"model", "f", "report"}
     exporter = {name: options.pop(name) for name in theirs & options.keys()}
     options.update(gpu=gpu, max_energy=max_energy, max_time=max_time, max_power=max_power)
+    _options.refuse_to_overwrite(path, options)
     args = args if isinstance(args, tuple) else (args,)
     with _models.staged(path) as draft:
         program = torch.onnx.export(module, args, str(draft), **exporter)

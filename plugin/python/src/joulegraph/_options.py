@@ -20,6 +20,16 @@ def arguments(options: Mapping[str, Any]) -> Iterator[str]:
             yield f"--{name.replace('_', '-')}={text}"
 
 
+def refuse_to_overwrite(output: str | os.PathLike[str] | None, options: Mapping[str, Any]) -> None:
+    """Java makes the same check, but never sees the name of a model that Python saves."""
+    if output is None or not os.path.exists(output):
+        return
+    for name in ("plan", "gpu", "signatures"):
+        for file in _texts(name, options.get(name)):
+            if os.path.exists(file) and os.path.samefile(file, output):
+                raise BadInputError(f"Cannot write {output}: it is an input. Name another file.")
+
+
 def _texts(name: str, value: Any) -> list[str]:
     unit = _UNITS.get(name, "")
     if value is None:

@@ -93,10 +93,11 @@ public final class Main {
     return commands;
   }
 
-  /** Bad files for the page and the trace are refused before any work is done. */
+  /** Bad files to write are refused before any work is done. */
   private static int execute(CommandLine.ParseResult parsed, PrintWriter err) {
     try {
       parsed.subcommands().forEach(each -> PageOptions.check(each.commandSpec()));
+      parsed.subcommands().forEach(each -> WrittenFiles.check(each.commandSpec()));
     } catch (BadInputException | java.nio.file.InvalidPathException e) {
       return failed(e, err);
     }
