@@ -243,6 +243,15 @@ class FrontierCommandTest {
   }
 
   @Test
+  void noSavingExceedsTheWhole() {
+    // A batch of 1024 of so small a model costs a few times one sample.
+    Path digits = ReferenceData.repository("fixtures/samediff/digits.fb");
+    assertThat(Run.of("frontier", digits, "--gpu=h100", "--levers=batch").out())
+        .containsPattern("9\\d\\.\\d% to 9\\d\\.\\d%")
+        .doesNotContainPattern("to 1\\d\\d\\.\\d%");
+  }
+
+  @Test
   void badUsageIsRefused() throws IOException {
     Path copy = Files.copy(CLOCKS, folder.resolve("tasks.yaml"));
     Run.of("frontier").isRefusedWith("MODEL or --tasks");

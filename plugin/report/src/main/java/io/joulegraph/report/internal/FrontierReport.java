@@ -90,7 +90,7 @@ public record FrontierReport(OperatingFrontier frontier) implements Report {
         Units.apart(rows.stream().map(FrontierPoint::joules).toList(), "J", fewest);
     for (int i : shown) {
       RatedPoint each = points.get(i);
-      Interval saved = savingInterval(each);
+      Interval saved = each.savedShare();
       double whole = frontier.baseline().joules();
       table.row(
           i == chosen ? ">" : "",
@@ -98,7 +98,7 @@ public record FrontierReport(OperatingFrontier frontier) implements Report {
           energy.apply(each.point().joules()),
           Units.percent(each.saving().joules(), whole),
           uncertain && !isAsGiven(each)
-              ? Units.percent(saved.low(), whole) + " to " + Units.percent(saved.high(), whole)
+              ? Units.percent(saved.low(), 1) + " to " + Units.percent(saved.high(), 1)
               : "",
           verdict(each),
           each.point().summary());
