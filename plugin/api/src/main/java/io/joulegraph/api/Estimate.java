@@ -68,10 +68,7 @@ public final class Estimate {
 
   /** Whether every GPU has the memory that it needs. */
   public boolean fits() {
-    return analysis
-        .plan()
-        .map(planned -> planned.estimate().fits())
-        .orElse(peakMemoryBytes() <= analysis.target().gpu().memoryBytes());
+    return analysis.fits();
   }
 
   /** The tasks of one iteration, with their devices, streams and times; empty without a plan. */

@@ -194,6 +194,12 @@ public record Analysis(
     return estimate.totals().intervalJoules(confidence);
   }
 
+  /** Whether every GPU has the memory that it needs. */
+  public boolean fits() {
+    return plan.map(planned -> planned.estimate().fits())
+        .orElseGet(() -> estimate.memory().peakBytes() <= target.gpu().memoryBytes());
+  }
+
   /** What was assumed, and whether the pass can run on that GPU at all. */
   public List<String> assumptions() {
     List<String> assumptions = new ArrayList<>(estimate.assumptions());

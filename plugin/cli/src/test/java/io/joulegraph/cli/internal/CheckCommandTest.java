@@ -109,6 +109,36 @@ class CheckCommandTest {
     assertThat(Run.of("check", layers(100), against, "0%").status()).isZero();
   }
 
+  private Path product(int rows, int columns) {
+    return new OnnxBuilder()
+        .input("x", rows, 4096)
+        .weight("w", 4096, columns)
+        .node("MatMul", "x w", "y")
+        .output("y")
+        .write(folder.resolve(rows + "x" + columns + ".onnx"));
+  }
+
+  @Test
+  void aRegressionFromLongerOrWiderTensorsDoesNotPass() {
+    for (Path grown : List.of(product(8448, 8192), product(8192, 8448))) {
+      Run run =
+          Run.of(
+              "check", grown, "--gpu=h100", "--max-increase=1%", "--baseline", product(8192, 8192));
+      assertThat(run.status()).isEqualTo(1);
+      assertThat(run.out()).contains("shapes differ from the baseline's");
+    }
+  }
+
+  @Test
+  void theResultNamesThePlanAndALackOfMemory() {
+    assertThat(check("--max-energy=1kJ", "--data-parallel-size=2").out())
+        .contains("One iteration on 2 GPUs")
+        .doesNotContain("does not fit");
+    // The input alone is 34 GB.
+    assertThat(Run.of("check", product(1 << 21, 64), "--gpu=t4", "--max-energy=1kWh").out())
+        .contains("The budget is met.\nThe model does not fit");
+  }
+
   @Test
   void aPartialEstimateNeverPasses() {
     Path model =

@@ -55,6 +55,17 @@ class CompareCommandTest {
   }
 
   @Test
+  void whatDoesNotFitIsNamedUnderTheRanking() {
+    // 2^21 rows of 2048 floats are 17 GB a tensor; a T4 has 16 GB and an H200 141 GB.
+    List<Object> command =
+        List.of("compare", blocks(1), "--gpu=t4", "--gpu=h200", "--dim=batch=2097152");
+    assertThat(Run.of(command).out()).containsPattern("as if they did\\s+- v1.onnx on t4\n\n");
+    for (JsonNode each : Run.of(command, "--format=json").json().get("alternatives")) {
+      assertThat(each.get("fits").asBoolean()).isEqualTo(!each.get("gpu").asText().equals("t4"));
+    }
+  }
+
+  @Test
   void aModelAgainstItselfIsUndecided() {
     assertThat(
             Run.of("compare", blocks(2), blocks(2), "--gpu", "t4", "--format", "json")

@@ -46,12 +46,23 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
                     amount(finding.quantity(), finding.limit())));
     int more = check.findings().size() - MOST_FINDINGS;
     return estimate.title()
+        + check
+            .analysis()
+            .plan()
+            .map(planned -> "\n" + new PlanSection(planned.estimate()).headline())
+            .orElse("")
         + "\n\n"
         + table
         + (more > 0 ? more + " more, which --format json lists\n" : "")
         + "\n"
         + conclusion()
         + "\n"
+        + (check.analysis().fits()
+            ? ""
+            : "The model does not fit in the GPU's memory; see below.\n")
+        + (check.findings().stream().anyMatch(CheckReport::isBlurredIncrease)
+            ? "Kernels whose shapes differ from the baseline's err on their own, which widens the interval.\n"
+            : "")
         + (check.passed()
             ? ""
             : estimate.costs()
@@ -59,6 +70,12 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
                     "What would recover energy",
                     remedies.stream().map(CheckReport::sentence).toList()))
         + estimate.caveats();
+  }
+
+  private static boolean isBlurredIncrease(Finding finding) {
+    return finding.quantity() == Quantity.INCREASE
+        && finding.outcome() == Outcome.UNDECIDED
+        && !finding.partial();
   }
 
   /** The verdict in a sentence. */

@@ -12,6 +12,13 @@ public record CompareReport(Comparison comparison) implements Report {
   @Override
   public String text() {
     return new RankingReport<>(comparison.ranking()).text(MOST_ALTERNATIVES)
+        + Table.list(
+            "These do not fit in memory, and are priced as if they did",
+            comparison
+                .entries()
+                .filter(entry -> !entry.analysis().fits())
+                .map(entry -> entry.alternative().name())
+                .toList())
         + layers()
         + Table.list("Assumed", comparison.assumptions());
   }
@@ -56,6 +63,7 @@ public record CompareReport(Comparison comparison) implements Report {
                   .put("gpu", analysis.target().gpu().id())
                   .put("devices", analysis.estimate().totals().devices())
                   .put("samples", analysis.samples())
+                  .put("fits", analysis.fits())
                   .put("interval_j", analysis.intervalJoules())
                   .put("partial", analysis.estimate().isPartial());
             })
