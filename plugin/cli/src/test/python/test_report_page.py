@@ -145,6 +145,7 @@ def test_names_stay_text_and_unpriced_nodes_make_a_lower_bound(page, tmp_path):
     assert page.rows("nodes")[1][0] == "<!--<script>{script}\\u001b"
     assert MARKUP + "2" in page.find("#summary").text
     assert page.find(".headline").text.startswith("at least")
+    assert "Left out, with next to none: 1 kernel." in page.find("#roofline").text
     assert page.driver.find_elements("css selector", "img") == []
 
 

@@ -34,7 +34,8 @@ public record FrontierReport(OperatingFrontier frontier) implements Report {
             ? ""
             : "\nLOWER BOUND: "
                 + frontier.unpriced().size()
-                + " unpriced nodes are left out; 'joulegraph estimate' lists them.")
+                + (frontier.unpriced().size() == 1 ? " unpriced node is" : " unpriced nodes are")
+                + " left out; see 'joulegraph estimate'.")
         + "\nAs given: "
         + Units.joules(baseline.joules())
         + " in "

@@ -47,7 +47,7 @@ public record FusionReport(FusionStudy study) implements Report {
         name,
         Units.within(totals.energyJoules(), analysis.intervalJoules(), "J"),
         Units.seconds(totals.seconds()),
-        launches(analysis) + " kernels");
+        launches(analysis) + (launches(analysis) == 1 ? " kernel" : " kernels"));
   }
 
   private static long launches(Analysis analysis) {

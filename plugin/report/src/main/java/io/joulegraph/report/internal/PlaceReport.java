@@ -22,11 +22,13 @@ public record PlaceReport(Placing placing) implements Report {
     }
     return "Priced "
         + outcome.priced().size()
-        + " plans of "
+        + " plans; the space has "
         + outcome.space()
-        + "; "
-        + outcome.excessBytes().size()
-        + " more were tried and do not fit in memory.\n"
+        + ", not counting moved stage cuts"
+        + (outcome.excessBytes().isEmpty()
+            ? ""
+            : ". " + outcome.excessBytes().size() + " more were tried and do not fit in memory")
+        + ".\n"
         + "Names give the data, tensor, pipeline, context and expert sizes, then micro-batches x samples.\n"
         + "The baseline is "
         + placing.baseline().alternative().name()

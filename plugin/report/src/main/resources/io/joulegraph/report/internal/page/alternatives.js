@@ -28,7 +28,7 @@ function alternativesView({ result, views }) {
         cell: (row) => el(`div.${verdict(row)}`, {}, rangePlot(row.saving_j, row.saving_interval_j, domain, 0)),
       },
       {
-        title: 'Interval', classes: 'range-text', value: (row) => row.saving_interval_j[0],
+        title: 'Saves', classes: 'range-text', value: (row) => row.saving_interval_j[0],
         cell: (row) => !isBaseline(row) && saving(row).range.split(' to ').map(unbroken).join(' to '),
       },
       { title: 'Verdict', value: verdict, cell: (row) => el(`span.verdict.${verdict(row)}`, {}, verdict(row)) },

@@ -6,7 +6,7 @@ function rooflineView({ views: { roofline } }) {
   const kernels = d3.sort(roofline?.kernels.filter((/** @type {any} */ each) => each.time_s > 0) ?? [], (/** @type {any} */ each) => -each.energy_j * each.count);
   if (kernels.length === 0) return null;
   const products = kernels.filter((each) => each.flops > 0 && each.bytes > 0);
-  const others = kernels.filter((each) => each.flops === 0 && each.bytes > 0);
+  const others = kernels.filter((each) => each.flops === 0 && each.bytes >= 1000);
   const cached = kernels.length - products.length - others.length;
   const whole = d3.sum(kernels, (/** @type {any} */ each) => each.energy_j * each.count);
   const bandwidth = roofline.bytes_per_s;
@@ -47,8 +47,8 @@ function rooflineView({ views: { roofline } }) {
     return responsive(holder, (width) => draw(holder, width));
   };
   return section('roofline', 'Roofline',
-    `Each distinct kernel on ${roofline.device}, running alone at ${Math.round(roofline.clock_mhz)} MHz. Area is energy.` +
-      (cached > 0 ? ` Left out, with no memory traffic: ${counted(cached, 'kernel')}.` : ''),
+    `Each distinct kernel on ${roofline.device}, running alone at ${Math.round(roofline.clock_mhz)} MHz. Area is energy. Memory traffic is what misses the cache.` +
+      (cached > 0 ? ` Left out, with next to none: ${counted(cached, 'kernel')}.` : ''),
     el('div.columns', {}, products.length > 0 && plot(arithmetic), others.length > 0 && plot(traffic)),
     legend(kernels.map((each) => each.kind)));
 }

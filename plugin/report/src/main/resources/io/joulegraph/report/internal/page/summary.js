@@ -25,7 +25,7 @@ function heading({ result, views, estimate }) {
     .filter(([key, value]) => key === 'mode' || (/_parallel_size$|^micro_batches$/.test(key) && value > 1))
     .map(([key, value]) => (key === 'mode' ? value : `${key.replace('_size', '').replace('_', key === 'micro_batches' ? '\u2011' : ' ')} ${value}`));
   return {
-    title: result.subject ?? (views.command === 'compare' ? 'Comparison' : settings.gpu ? `${file} on ${settings.gpu}` : file || 'Alternatives'),
+    title: result.subject?.replace(settings.model ?? '', () => file) ?? (views.command === 'compare' ? 'Comparison' : settings.gpu ? `${file} on ${settings.gpu}` : file || 'Alternatives'),
     settings: [
       `joulegraph ${views.command}`,
       views.command !== 'frontier' && settings.clock_mhz && `${Math.round(settings.clock_mhz)} MHz`,
@@ -80,10 +80,10 @@ function totalView(data) {
       el('p.headline', {}, bound, el('span', { id: 'energy' }, energy.value)),
       el('p', { id: 'interval' }, energy.range ? `${energy.range} at ${confidenceLevel(figures.confidence)} confidence` : 'No interval is known.')),
     el('dl.figures', {},
-      figure(bound ? 'Time, at least' : 'Time', time.value, time.range),
+      figure(`Time${data.result.per_sample ? ' per sample' : ''}${bound ? ', at least' : ''}`, time.value, time.range),
       figures.peak_power_w !== undefined && figure('Mean power', scaled(figures.mean_power_w, 'W'), `${scaled(figures.peak_power_w, 'W')} peak`),
       figures.devices > 1 && figure('GPUs', figures.devices.toLocaleString('en-US')),
-      figures.macs > 0 && figure('Work', scaled(figures.macs, 'MACs')),
+      figures.macs > 0 && figure(bound ? 'Work, at least' : 'Work', scaled(figures.macs, 'MACs')),
       figures.peak_memory_bytes > 0 && figure('Memory', scaled(figures.peak_memory_bytes, 'B'), figures.devices > 1 ? 'on the fullest GPU' : ''),
       serving && figure('Per request', joules(serving.energy_per_request_j), `${serving.prompt_tokens} + ${serving.output_tokens} tokens`),
       serving && figure('Per output token', joules(serving.energy_per_output_token_j)),
