@@ -198,7 +198,7 @@ def test_a_plan_shows_its_shares_and_follows_the_colour_scheme(page):
 
 
 @pytest.mark.parametrize(
-    "command", ["fuse", "compare --gpu h100", "place --gpus 2 --global-batch-size 4"]
+    "command", ["fuse", "compare --gpu h100", "place --gpus 2 --global-batch-size 4", "reorder"]
 )
 def test_alternatives_show_their_intervals(page, command):
     best = page.open(*command.split(), *GPT2)["alternatives"]

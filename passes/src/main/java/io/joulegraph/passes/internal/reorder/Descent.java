@@ -2,6 +2,7 @@ package io.joulegraph.passes.internal.reorder;
 
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.function.DoublePredicate;
 
 /** Improves a legal order by swapping neighbouring runs of blocks, for as long as that saves. */
 final class Descent {
@@ -37,11 +38,7 @@ final class Descent {
    * @param goOn is told the share done, and may stop it
    */
   static int[] from(
-      int[] start,
-      Precedence precedence,
-      Judge judge,
-      double leastJoules,
-      java.util.function.DoublePredicate goOn) {
+      int[] start, Precedence precedence, Judge judge, double leastJoules, DoublePredicate goOn) {
     Descent descent = new Descent(precedence, judge, leastJoules, start);
     BitSet open = new BitSet();
     open.set(0, start.length);

@@ -93,10 +93,11 @@ public final class LaunchSearch {
     if (timing.nanoBatches() == 1) {
       return timing.overlap() ? "overlap, whole micro-batches" : "no overlap";
     }
-    return timing.nanoBatches()
-        + " nano-batches, launch "
-        + (timing.launchAfter().isPresent()
-            ? "after " + timing.launchAfter().getAsInt()
-            : "as late as hides it");
+    String start = timing.nanoBatches() + " nano-batches, launch ";
+    if (timing.launchAfter().isEmpty()) {
+      return start + "as late as hides it";
+    }
+    int kernels = timing.launchAfter().getAsInt();
+    return start + "after " + kernels + (kernels == 1 ? " kernel" : " kernels");
   }
 }

@@ -40,7 +40,7 @@ public final class ReferenceOrder {
   public static Comparator<Operation> of(Model model) {
     Optional<int[]> recorded = recorded(model);
     if (recorded.isEmpty()) {
-      return (one, other) -> 0;
+      return Comparator.comparingInt(node -> 0);
     }
     int[] turns = Blocks.inverse(recorded.get());
     Map<Integer, Integer> places = Blocks.placesById(model.graph());

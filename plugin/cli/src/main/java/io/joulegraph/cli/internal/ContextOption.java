@@ -11,7 +11,7 @@ final class ContextOption {
       names = "--context",
       paramLabel = "null|cold|steady",
       description =
-          "Ignore context, run once from cold, or run in a sustained loop. Default: null.")
+          "Ignore context, run once from cold, or run in a sustained loop. Default: null; in reorder, steady.")
   @Nullable String name;
 
   Optional<Regime> regime() {

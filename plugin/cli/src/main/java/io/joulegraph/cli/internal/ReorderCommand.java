@@ -23,10 +23,7 @@ import picocli.CommandLine.Parameters;
 
 /** {@code joulegraph reorder}. */
 @Command(
-    description = {
-      "Find a cheaper order of the nodes; with a plan, a cheaper launch timing.",
-      "Without a plan, --context is steady by default here."
-    },
+    description = "Find a cheaper order of the nodes; with a plan, a cheaper launch timing.",
     footer = "  joulegraph reorder model.onnx --gpu h100 --dim batch=8 --output reordered.onnx")
 final class ReorderCommand implements Callable<Integer> {
   @Parameters(
@@ -67,10 +64,7 @@ final class ReorderCommand implements Callable<Integer> {
           "without context every order costs the same. Give --context steady or cold.");
     }
     if (output != null) {
-      OutputOptions.refuseToOverwrite(output, planned ? model : null, targetOptions.signatures);
-      if (!planned) {
-        targetOptions.gpus.forEach(gpu -> OutputOptions.refuseToOverwrite(output, Path.of(gpu)));
-      }
+      OutputOptions.refuseToOverwrite(output, planned ? model : null);
       AtomicFile.checkWritable(output);
     }
     OrderStudy study =

@@ -45,12 +45,7 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
                     figure(finding),
                     amount(finding.quantity(), finding.limit())));
     int more = check.findings().size() - MOST_FINDINGS;
-    return estimate.title()
-        + check
-            .analysis()
-            .plan()
-            .map(planned -> "\n" + new PlanSection(planned.estimate()).headline())
-            .orElse("")
+    return estimate.titleAndPlan()
         + "\n\n"
         + table
         + (more > 0 ? more + " more, which --format json lists\n" : "")

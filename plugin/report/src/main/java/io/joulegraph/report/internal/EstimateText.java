@@ -86,6 +86,15 @@ final class EstimateText {
         parts.filter(part -> !part.isEmpty()).collect(Collectors.joining(", ")));
   }
 
+  /** The title, and under it any plan. */
+  String titleAndPlan() {
+    return title()
+        + analysis
+            .plan()
+            .map(planned -> "\n" + new PlanSection(planned.estimate()).headline())
+            .orElse("");
+  }
+
   private Table summary() {
     Totals totals = estimate.totals();
     Confidence confidence = analysis.confidence();

@@ -20,7 +20,9 @@ public record ReorderReport(OrderStudy study) implements Report {
 
   @Override
   public String text() {
-    return new RankingReport<>(study.ranking()).text(MOST_ALTERNATIVES)
+    return new EstimateText(study.baseline()).titleAndPlan()
+        + "\n\n"
+        + new RankingReport<>(study.ranking()).text(MOST_ALTERNATIVES)
         + "\n"
         + conclusion()
         + "\n"
@@ -62,7 +64,7 @@ public record ReorderReport(OrderStudy study) implements Report {
         .put("cut_short", study.cutShort());
     new RankingReport<>(study.ranking())
         .json(json, choice -> members(json, choice))
-        .texts("search", study.remarks())
+        .texts("remarks", study.remarks())
         .texts("assumptions", baseline.assumptions());
   }
 
