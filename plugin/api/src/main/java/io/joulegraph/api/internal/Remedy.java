@@ -25,7 +25,7 @@ public record Remedy(Alternative alternative, boolean passes) {
   public static List<Remedy> of(BudgetCheck check) {
     Analysis analysis = check.analysis();
     List<Remedy> remedies = new ArrayList<>();
-    if (analysis.plan().isEmpty()) {
+    if (analysis.pipeline().runtime() != RuntimeKind.FUSED) {
       remedies.add(
           remedy(
               "--runtime fused",

@@ -58,6 +58,8 @@ class CheckCommandTest {
   void aFailureShowsWhereTheEnergyGoesAndWhatWouldRecoverIt() {
     assertThat(check("--max-energy", "1mJ").out())
         .contains("FAIL", "Costliest nodes", "--runtime fused", "--clock ", "not enough");
+    assertThat(check("--max-energy=1mJ", "--data-parallel-size=2").out())
+        .contains("--runtime fused", "--clock ");
   }
 
   @Test
