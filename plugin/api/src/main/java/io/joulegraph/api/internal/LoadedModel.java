@@ -68,7 +68,7 @@ public record LoadedModel(Path file, Model model, Kind kind) {
     if (pipeline.runtime() == RuntimeKind.FUSED) {
       throw new BadInputException(
           file
-              + ": the fused runtime is for an estimate on one GPU, not for a plan or a measurement. Use graph or eager.");
+              + ": a measurement cannot be of the fused runtime, whose kernels are our own choice. Use graph or eager.");
     }
     return naming(() -> pipeline.lower(model, CustomOperators.installed()));
   }

@@ -107,7 +107,7 @@ final class PlanFrontier {
   private PlanSweep sweep(long size, Watch watch) {
     Pipeline pipeline = batches.at(given.pipeline(), size);
     LoweredProgram program =
-        pipeline.equals(given.pipeline()) ? given.program() : given.model().lower(pipeline);
+        pipeline.equals(given.pipeline()) ? given.program() : given.model().unfused(pipeline);
     return given
         .plan()
         .orElseThrow()

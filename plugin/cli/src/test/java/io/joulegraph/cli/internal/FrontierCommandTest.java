@@ -13,9 +13,13 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class FrontierCommandTest {
   private static final Path CLOCKS = ReferenceData.repository("fixtures/tasks/clock-changes.yaml");
@@ -224,6 +228,62 @@ class FrontierCommandTest {
     assertThat(8 * 3 * 2 * chosen.get("energy_j").doubleValue())
         .isCloseTo(estimate.total("energy_j"), withinPercentage(1e-8));
     composesTheSame(chosen, file);
+  }
+
+  private static final List<String> SHARDED = List.of("--dim=batch=32", "--tensor-parallel-size=2");
+
+  private JsonNode cheapestSharded(String... options) {
+    Path file = folder.resolve("chosen.json");
+    List<Object> picking = List.of("--max-time=1s", "--format=json", "--output", file);
+    JsonNode chosen =
+        Run.of("frontier", GPT2, SHARDED, picking, List.of(options)).json().get("chosen");
+    composesTheSame(chosen, file);
+    return chosen;
+  }
+
+  private static double inHalves(String option) {
+    return Run.of("estimate", GPT2, SHARDED, "--nano-batches=2", option, "--format=json")
+        .total("energy_j");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"sms, communication_sms, 2 4 8 12 16 24 32", "launch, launch_after_kernels, 0 1 2 4"})
+  void aLeverOfCommunicationFindsTheCheapestOfItsSettings(String lever, String key, String values) {
+    String option = "--" + key.replace('_', '-') + "=";
+    DoubleSummaryStatistics each =
+        Stream.of(values.split(" "))
+            .mapToDouble(value -> inHalves(option + value))
+            .summaryStatistics();
+
+    JsonNode chosen = cheapestSharded("--nano-batches=2", "--levers", lever);
+
+    assertThat(each.getMin()).isLessThan(0.999 * each.getMax());
+    assertThat(chosen.get("energy_j").doubleValue())
+        .isCloseTo(each.getMin(), withinPercentage(1e-8))
+        .isCloseTo(
+            inHalves(option + chosen.at("/choices/" + key).asText()), withinPercentage(1e-8));
+  }
+
+  @Test
+  void smsLaunchAndClockTogetherBeatEachKindAlone() {
+    double together = cheapestSharded("--levers=kareus").get("energy_j").doubleValue();
+
+    for (String fewer : List.of("clock", "sms,launch")) {
+      assertThat(cheapestSharded("--levers", fewer).get("energy_j").doubleValue())
+          .isGreaterThan(together);
+    }
+  }
+
+  @Test
+  void theBatchVariesUnderAFusedPlan() {
+    List<String> plan = List.of("--runtime=fused", "--data-parallel-size=2", "--format=json");
+    JsonNode points =
+        Run.of("frontier", GPT2, plan, "--levers=batch", "--batch-sizes=4").json().get("points");
+
+    assertThat(4 * 2 * points.at("/0/energy_j").doubleValue())
+        .isCloseTo(
+            Run.of("estimate", GPT2, plan, "--dim=batch=4").total("energy_j"),
+            withinPercentage(1e-8));
   }
 
   @Test
