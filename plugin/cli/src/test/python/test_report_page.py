@@ -152,7 +152,8 @@ def test_names_stay_text_and_unpriced_nodes_make_a_lower_bound(page, tmp_path):
 def test_a_stored_budget_is_judged_only_at_its_own_settings(page, tmp_path):
     model = small_model(tmp_path, helper.make_node("MatMul", ["x", "x"], ["y"]))
 
-    page.open("check", model, "--gpu", "l4", "--max-energy", "1uJ")
+    remedy = page.open("check", model, "--gpu", "l4", "--max-energy", "1uJ")["remedies"][0]
+    assert figures(page.find("#budget li").text) == [remedy["saving_j"]]
     assert page.find("#budget").text.startswith("Budget not met.")
     run("check", model, "--gpu", "l4", "--max-energy", "5J", "--output", model)
     page.open("estimate", model, "--gpu", "l4")
@@ -233,9 +234,22 @@ def test_a_frontier_on_one_gpu_looks_into_the_whole_batch_of_its_point(page):
     assert figures(page.find("#energy").text) == [point["energy_j"]]
     assert page.find(".inside").text == "Inside the chosen point, all 8 samples"
     assert figures(page.button("modules", "all").text) == [8 * point["energy_j"]]
+    assert figures(page.find("#summary dl").text) == [
+        point["saving_j"],
+        *point["saving_interval_j"],
+    ]
     assert "datasheet" in page.find("#summary").text
     assert page.find("#roofline circle").is_displayed()
     assert page.rows("nodes")
+
+
+def test_a_baseline_far_from_the_frontier_is_told_and_not_drawn(page):
+    unbound = [*GPT2[:3], "--dim", "sequence=16", "--batch-sizes", "256"]
+    given = page.open("frontier", *unbound)["baseline"]
+
+    told = page.find("#frontier p").text.split("off the chart:")[1]
+    assert figures(told) == [given["energy_j"]]
+    assert "as given" not in page.find("#frontier svg").text
 
 
 def test_a_frontier_under_a_plan_says_which_views_are_of_the_plan_as_given(page):

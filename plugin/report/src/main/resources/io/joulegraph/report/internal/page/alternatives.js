@@ -28,11 +28,12 @@ function alternativesView({ result, views }) {
         cell: (row) => el(`div.${verdict(row)}`, {}, rangePlot(row.saving_j, row.saving_interval_j, domain, 0)),
       },
       {
-        title: 'Saves', classes: 'range-text', value: (row) => row.saving_interval_j[0],
+        title: 'Saving interval', classes: 'range-text', value: (row) => row.saving_interval_j[0],
         cell: (row) => !isBaseline(row) && saving(row).range.split(' to ').map(unbroken).join(' to '),
       },
       { title: 'Verdict', value: verdict, cell: (row) => el(`span.verdict.${verdict(row)}`, {}, verdict(row)) },
     ], 'alternative'),
+    result.remarks?.length > 0 && shortList(result.remarks, 4),
     slow.length > 0 && notice('undecided', `${slow.length} over the time limit.`,
       shortList(slow.map((/** @type {any} */ each) => `${each.name}: ${joules(each.energy_j)} in ${seconds(each.time_s)}`), 2)));
 }

@@ -5,7 +5,8 @@ function frontierView({ result }) {
   if (!result.points?.length) return null;
   /** @type {any[]} */
   const points = result.points;
-  const baseline = result.baseline?.time_s === undefined ? [] : [result.baseline];
+  const given = result.baseline?.time_s === undefined ? [] : [result.baseline];
+  const baseline = given.filter((point) => !dwarfs(point, points));
   const isChosen = (/** @type {any} */ point) => point.time_s === result.chosen?.time_s && point.energy_j === result.chosen?.energy_j;
   let picked = points.find(isChosen) ?? d3.least(points, (/** @type {any} */ point) => point.energy_j);
   let mark = () => {};
@@ -28,6 +29,11 @@ function frontierView({ result }) {
     const at = (/** @type {any} */ point) => [x(point.time_s), y(point.energy_j)];
     const end = (/** @type {number} */ index) => (/** @type {any} */ point) => y(point.interval_j?.[index] ?? point.energy_j);
     svg.append('path').attr('class', 'band').attr('d', d3.area((/** @type {any} */ point) => x(point.time_s), end(0), end(1))(points));
+    if (points.length === 1) {
+      // A band over one point has no width.
+      svg.append('rect').attr('class', 'band').attr('x', at(points[0])[0] - 8).attr('width', 16)
+        .attr('y', end(1)(points[0])).attr('height', end(0)(points[0]) - end(1)(points[0]));
+    }
     const dominated = (result.alternatives ?? []).filter((/** @type {any} */ each) => each.time_s <= x.domain()[1] && each.energy_j <= y.domain()[1]);
     svg.append('g').selectAll().data(dominated.map(at)).join('circle').attr('fill', 'var(--grey)')
       .attr('r', 2.5).attr('cx', ([left]) => left).attr('cy', ([, top]) => top);
@@ -51,10 +57,20 @@ function frontierView({ result }) {
   const banded = points.some((point) => point.interval_j?.[1] > point.interval_j?.[0]);
   return section('frontier', 'Frontier',
     `Energy against time${result.per_sample ? ', per sample' : ''}. Click a point, or use the arrow keys, for its settings.` +
+      (given.length > baseline.length ? ` As given, off the chart: ${pointLabel(given[0])}.` : '') +
       (result.alternatives ? ' Grey dots are other plans.' : '') +
       (banded ? ' The band is the interval of each total; errors are shared, so the shape is surer than the level.' : ''),
     result.cut_short && notice('undecided', 'The time limit ended the search early.', 'A longer one finds more.'),
     el('div.columns', {}, holder, settings));
+}
+
+/**
+ * Whether a point lies so far off that the frontier would get less than a third of the chart's width.
+ * @type {(point: any, frontier: any[]) => boolean}
+ */
+function dwarfs(point, frontier) {
+  const [fastest, slowest] = d3.extent(frontier, (/** @type {any} */ each) => each.time_s);
+  return frontier.length > 3 && Math.max(point.time_s - fastest, slowest - point.time_s) > 3 * (slowest - fastest);
 }
 
 /** @type {(values: number[]) => number[]} */

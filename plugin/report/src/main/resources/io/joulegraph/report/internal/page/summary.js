@@ -19,7 +19,7 @@ const SOURCES = new Map(Object.entries({
 function heading({ result, views, estimate }) {
   // What the alternatives vary belongs to none of them.
   const varied = ['compare', 'place'].includes(views.command);
-  const settings = { ...estimate.settings, ...result.settings, ...(varied && { clock_mhz: 0, dimensions: {} }) };
+  const settings = { ...estimate.settings, ...result.settings, ...(varied && { clock_mhz: 0 }) };
   const file = (settings.model ?? settings.file ?? '').split(/[\\/]/).pop();
   const plan = Object.entries((!varied && estimate.plan) || {})
     .filter(([key, value]) => key === 'mode' || (/_parallel_size$|^micro_batches$/.test(key) && value > 1))
@@ -32,7 +32,7 @@ function heading({ result, views, estimate }) {
       settings.dtype !== 'own' && settings.dtype,
       settings.runtime && `${settings.runtime} runtime`,
       settings.context && settings.context !== 'null' && `${settings.context} context`,
-      ...Object.entries(settings.dimensions ?? {}).filter(([name]) => !(result.per_sample && /batch/i.test(name))).map(([name, size]) => `${name}=${size}`),
+      ...Object.entries(settings.dimensions ?? {}).filter(([name]) => !((result.per_sample || (varied && estimate.plan)) && /batch/i.test(name))).map(([name, size]) => `${name}=${size}`),
       ...plan,
     ].filter(Boolean).map(unbroken).join(' · '),
   };
@@ -70,7 +70,6 @@ function totalView(data) {
   const bound = unpricedNodes(data).length > 0 && el('small', {}, 'at least ');
   const { serving } = data.result;
   const best = data.result.alternatives?.[0] ?? figures;
-  const ofBaseline = (/** @type {number} */ part) => percent(part, best.saving_j + best.energy_j);
   const energy = within(figures.energy_j, figures.interval_j, 'J');
   const time = figures.interval_s ? within(figures.time_s, figures.interval_s, 's') : { value: seconds(figures.time_s), range: '' };
   const figure = (/** @type {string} */ name, /** @type {string} */ value, note = '') =>
@@ -87,7 +86,9 @@ function totalView(data) {
       figures.peak_memory_bytes > 0 && figure('Memory', scaled(figures.peak_memory_bytes, 'B'), figures.devices > 1 ? 'on the fullest GPU' : ''),
       serving && figure('Per request', joules(serving.energy_per_request_j), `${serving.prompt_tokens} + ${serving.output_tokens} tokens`),
       serving && figure('Per output token', joules(serving.energy_per_output_token_j)),
-      best?.saving_j > 0 && figure(best.verdict === 'better' ? 'Saving' : 'Saving, undecided', ofBaseline(best.saving_j), best.saving_interval_j.map(ofBaseline).join(' to '))),
+      best?.saving_j > 0 && figure(best.verdict === 'better' ? 'Saving' : 'Saving, undecided',
+        `${saving(best).value} · ${percent(best.saving_j, best.saving_j + best.energy_j)}`, saving(best).range)),
+    data.result.conclusion && el('p', { id: 'conclusion' }, data.result.conclusion),
     data.result.alternatives?.length === 0 && data.result.too_slow?.length > 0 && notice('fail', 'No alternative keeps the time limit.'),
     data.views.unmet && notice('fail', 'No point meets the limit.'),
     data.estimate.fits === false && notice('fail', 'It does not fit in memory,', 'and is priced as if it did.'),
@@ -110,8 +111,13 @@ function budgetView({ result, views }) {
   });
   return el('div.stack.tight', { id: 'budget' },
     notice(budget.verdict, lead, views.timeline_caption && `That is for ${views.caption}. `, budget.verdict === 'undecided' && 'A limit lies inside an interval, or nodes are unpriced.'),
-    el('div.scroll.short', {}, el('table', {}, rows)));
+    el('div.scroll.short', {}, el('table', {}, rows)),
+    budget.remedies?.length > 0 && [el('h3', {}, 'What would recover energy'), el('ul.small', {}, budget.remedies.map(remedyView))]);
 }
+
+/** @type {(remedy: any) => HTMLElement} */
+const remedyView = ({ name, saving_j: saved, time_s: time, passes }) =>
+  el('li', {}, el('code', {}, name), ` saves ${joules(saved)} and takes ${seconds(time)}: ${passes ? 'enough to pass' : 'not enough by itself'}.`);
 
 /** @type {(data: Data) => Child} */
 function trustView(data) {
