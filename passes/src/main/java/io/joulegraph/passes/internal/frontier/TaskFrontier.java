@@ -106,7 +106,7 @@ public final class TaskFrontier {
     Map.Entry<String, Integer> most =
         Collections.max(counts.entrySet(), Map.Entry.comparingByValue());
     return counts.size() == 1
-        ? "all at " + most.getKey()
-        : most.getValue() + " of " + open.size() + " at " + most.getKey();
+        ? "all tasks at " + most.getKey()
+        : most.getValue() + " of " + open.size() + " tasks at " + most.getKey();
   }
 }

@@ -68,7 +68,7 @@ public record FrontierReport(OperatingFrontier frontier) implements Report {
         points.stream()
             .anyMatch(each -> each.intervalJoules().high() > each.intervalJoules().low());
     Table table =
-        new Table("lrrrlln")
+        new Table("lrrrlll")
             .row(
                 "",
                 "time",

@@ -7,6 +7,7 @@ import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import io.joulegraph.passes.internal.fusion.Fusion;
+import io.joulegraph.passes.internal.types.Dtype;
 import java.util.List;
 
 /** The result of {@code fuse}. */
@@ -20,8 +21,10 @@ public record FusionReport(FusionStudy study) implements Report {
         baseline.model().file().getFileName()
             + " on "
             + baseline.target().gpu().id()
-            + "  "
-            + baseline.dimensions();
+            + (baseline.pipeline().dtype() == Dtype.OWN
+                ? ""
+                : ", " + baseline.pipeline().dtype().label())
+            + (baseline.dimensions().isEmpty() ? "" : ", " + baseline.dimensions());
     Table totals = new Table("lllr");
     summarise(totals, "as given", baseline);
     summarise(totals, "fused", study.fused());
@@ -32,7 +35,7 @@ public record FusionReport(FusionStudy study) implements Report {
             ? "There is nothing to fuse.\n"
             : "Each row is the whole model with that fusion applied wherever it occurs.\n"
                 + new RankingReport<>(study.ranking()).text(MOST_ROWS);
-    return UserText.printable(heading.strip())
+    return UserText.printable(heading)
         + "\n\n"
         + totals
         + "\n"

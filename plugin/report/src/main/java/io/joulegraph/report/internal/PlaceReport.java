@@ -1,7 +1,10 @@
 package io.joulegraph.report.internal;
 
+import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.api.internal.Placing;
+import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.passes.internal.place.PlanSearch;
+import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanText;
 
 /** The result of {@code place}. */
@@ -20,7 +23,8 @@ public record PlaceReport(Placing placing) implements Report {
           Units.joules(entry.alternative().energyJoules()),
           Units.bytes(entry.memoryBytes()));
     }
-    return "Priced "
+    return placing.best().map(PlaceReport::title).orElse("")
+        + "Priced "
         + outcome.priced().size()
         + " plans; the space has "
         + outcome.space()
@@ -36,6 +40,22 @@ public record PlaceReport(Placing placing) implements Report {
         + new RankingReport<>(placing.ranking()).text(MOST_PLANS)
         + frontier
         + Table.list("Assumed", placing.assumptions());
+  }
+
+  /** What all the plans have in common. */
+  private static String title(Analysis best) {
+    Plan plan = best.plan().orElseThrow().estimate().plan();
+    return UserText.printable(
+            best.model().file().getFileName()
+                + " on "
+                + plan.sizes().gpus()
+                + " x "
+                + best.target().gpu().id()
+                + ": one iteration of "
+                + UserText.spelling(plan.mode())
+                + " at a global batch of "
+                + best.samples())
+        + "\n";
   }
 
   @Override
