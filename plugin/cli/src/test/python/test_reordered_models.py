@@ -9,7 +9,7 @@ import onnxruntime
 from onnx import numpy_helper, parser
 from test_annotated_models import ROOT
 
-# The branch reads b1 from outside, and has a name of its own that the main graph defines later.
+# The branch reads b1 from outside.
 MODEL = """
 <ir_version: 10, opset_import: ["": 20]>
 chains (float[1800000] a, float[1800000] b, float[1800000] c, bool flag)
@@ -18,7 +18,7 @@ chains (float[1800000] a, float[1800000] b, float[1800000] c, bool flag)
   b1 = Mul(b, w)
   c1 = Tanh(c)
   b2 = If(flag) <
-    then_branch = yes () => (float[1800000] y) { a2 = Neg(b1) y = Exp(a2) },
+    then_branch = yes () => (float[1800000] y) { inner = Neg(b1) y = Exp(inner) },
     else_branch = no () => (float[1800000] n) { n = Abs(b1) }>
   a2 = Sigmoid(a1)
   c2 = Identity(c1)
@@ -33,6 +33,14 @@ def run(command, model, *options):
     words = [ROOT / "joulegraph", command, model, "--gpu", "a100-sxm-80gb", "--format", "json"]
     words += ["--context", "steady", *options]
     return json.loads(subprocess.run(words, check=True, stdout=subprocess.PIPE).stdout)
+
+
+def test_a_name_that_a_branch_reuses_holds_the_order(tmp_path):
+    given, written = tmp_path / "given.onnx", tmp_path / "reordered.onnx"
+    onnx.save(parser.parse_model(MODEL.replace("inner", "a2").replace("b, w", "b, b")), given)
+
+    assert "reuses a name" in run("reorder", given, "--output", written)["remarks"][0]
+    assert written.read_bytes() == given.read_bytes()
 
 
 def test_only_the_order_changes(tmp_path):

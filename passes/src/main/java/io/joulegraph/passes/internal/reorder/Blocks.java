@@ -98,6 +98,14 @@ final class Blocks {
     return makers;
   }
 
+  /** Whether a subgraph defines a name that a node of the main graph defines too. */
+  static boolean reusesNames(Graph graph) {
+    Map<String, Integer> makers = makers(graph);
+    return graph.nodes().stream()
+        .flatMap(node -> localNames(node).stream().filter(name -> !node.outputs().contains(name)))
+        .anyMatch(makers::containsKey);
+  }
+
   /** What each node reads, itself or in its subgraphs. */
   static Precedence dataflow(Graph graph) {
     Map<String, Integer> makers = makers(graph);
@@ -118,13 +126,6 @@ final class Blocks {
   private static Precedence dependencies(Graph graph, LoweredProgram program, int[] placeOfStep) {
     Precedence precedence = dataflow(graph);
     int[] turns = inverse(precedence.lowestFirst());
-    Map<String, Integer> makers = makers(graph);
-    // A subgraph may reuse a name only while the main graph has yet to define it.
-    for (int place = 0; place < turns.length; place++) {
-      for (String name : localNames(graph.nodes().get(place))) {
-        keep(precedence, turns, makers.getOrDefault(name, place), place);
-      }
-    }
     // A node that took over the work of others reads their operands too.
     Steps steps =
         Steps.of(program.program(), program.steps().stream().map(LoweredStep::step).toList());

@@ -31,7 +31,9 @@ public final class OrderSearch {
   public enum Coverage {
     ONLY_ORDER,
     EVERY_ORDER,
-    SOME_ORDERS
+    SOME_ORDERS,
+    /** Whether ONNX Runtime accepts a name that a subgraph reuses turns on the nodes' order. */
+    NAMES_REUSED
   }
 
   /**
@@ -72,6 +74,9 @@ public final class OrderSearch {
       Gpu gpu,
       Regime regime,
       Watch watch) {
+    if (Blocks.reusesNames(graph)) {
+      return new Result(List.of(), Coverage.NAMES_REUSED);
+    }
     return new OrderSearch(new Blocks(graph, program, pass), pass, regime, watch).search(gpu);
   }
 

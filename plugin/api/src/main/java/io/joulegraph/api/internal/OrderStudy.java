@@ -132,6 +132,8 @@ public record OrderStudy(
           case ONLY_ORDER -> "The kernels have only one legal order.";
           case EVERY_ORDER -> "Every legal order was priced.";
           case SOME_ORDERS -> "Not every legal order was priced, so a cheaper one may exist.";
+          case NAMES_REUSED ->
+              "No other order was tried: a subgraph reuses a name of the main graph, and a runtime may refuse that in another order. Give each value its own name.";
         });
     if (found.places().isEmpty()) {
       return List.of();
