@@ -244,7 +244,7 @@ def test_a_frontier_on_one_gpu_looks_into_the_whole_batch_of_its_point(page):
 
 
 def test_a_baseline_far_from_the_frontier_is_told_and_not_drawn(page):
-    unbound = [*GPT2[:3], "--dim", "sequence=16", "--batch-sizes", "256"]
+    unbound = [*GPT2[:3], "--dim", "sequence=16", "--batch-sizes", "1,256"]
     given = page.open("frontier", *unbound)["baseline"]
 
     told = page.find("#frontier p").text.split("off the chart:")[1]
