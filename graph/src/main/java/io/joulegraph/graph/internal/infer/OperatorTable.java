@@ -325,6 +325,7 @@ final class OperatorTable {
       case "QAttention" -> row(ATTENTION, Attentions.projecting(8, 3));
       case "MultiHeadAttention" -> row(ATTENTION, Attentions::multiHead);
       case "GroupQueryAttention", "SparseAttention" -> row(ATTENTION, Attentions::groupQuery);
+      case "RelativePositionBias" -> row(COPY, Attentions::positionBias);
       case "MoE", "QMoE" -> row(MIXTURE_OF_EXPERTS, Elementwise::same);
       case "Gelu", "FastGelu", "BiasGelu", "QuickGelu", "RotaryEmbedding" ->
           row(TRANSCENDENTAL, Elementwise::same);

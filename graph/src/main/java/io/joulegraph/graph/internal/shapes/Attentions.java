@@ -131,6 +131,11 @@ public final class Attentions {
     };
   }
 
+  /** From a table of buckets by heads, a bias for each head, query and key. */
+  public static List<Value> positionBias(Call call) {
+    return call.result(1, call.shape(0, 2, 2).size(1), call.integer(1), call.integer(2));
+  }
+
   public static List<Value> linear(Call call) {
     Shape query = byHead(call, 0, "q_num_heads");
     boolean ownHeads = call.flag("v_num_heads");

@@ -251,6 +251,17 @@ class ShapesTest {
   }
 
   @Test
+  void aPositionBiasCoversEveryHeadQueryAndKey() {
+    Sketch sketch =
+        new Sketch()
+            .weight("table", 32, 4)
+            .scalar("queries", 5)
+            .scalar("keys", 7)
+            .node("y = " + MS + "RelativePositionBias table queries keys");
+    assertThat(sketch.text()).contains("float[1,4,5,7]");
+  }
+
+  @Test
   void inconsistentInputsNameTheNodeAndTheSizes() {
     assertThat(new Sketch().input("a", 2, 3).input("b", 4, 5).node("y = MatMul a b").refusal())
         .isEqualTo("node 'y' (MatMul) cannot take [2,3], [4,5]: the inner sizes differ: 3 and 4");
