@@ -10,7 +10,7 @@ public enum KernelClass {
   FP8_PRODUCT("fp8 matrix products"),
   TF32_PRODUCT("TF32 matrix products"),
   UNALIGNED_PRODUCT("matrix products with unaligned rows"),
-  OTHER_PRECISION("int8, fp4, fp64 and other rare arithmetic"),
+  OTHER_PRECISION("int8, fp4 or fp64 work, or plain fp32 attention or convolutions"),
   CONVOLUTION("dense convolutions"),
   GROUPED_CONVOLUTION("grouped and depthwise convolutions"),
   ATTENTION("fused attention"),
