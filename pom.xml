@@ -32,6 +32,7 @@
     <module>plugin/samediff</module>
     <module>calibration</module>
     <module>distribution</module>
+    <module>benchmarks/jmh</module>
   </modules>
 
   <properties>
@@ -173,6 +174,12 @@
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.14.1</version>
+        <configuration>
+          <compilerArgs>
+            <!-- Otherwise each + of strings makes classes when it first runs, which a short run feels. -->
+            <arg>-XDstringConcat=inline</arg>
+          </compilerArgs>
+        </configuration>
       </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
