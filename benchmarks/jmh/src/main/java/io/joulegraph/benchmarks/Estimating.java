@@ -15,7 +15,7 @@ import org.openjdk.jmh.annotations.Warmup;
 /** From a loaded graph to its estimate and interval: shapes, lowering, prices and composition. */
 @State(Scope.Thread)
 @Fork(1)
-@Warmup(iterations = 6, time = 1)
+@Warmup(iterations = 10, time = 1)
 @Measurement(iterations = 5, time = 1)
 @SuppressWarnings("NullAway.Init") // JMH runs the setup first.
 public class Estimating {

@@ -51,7 +51,10 @@ public record Memory(long weightBytes, long activationBytes) {
       }
       boolean runs = !(steps.get(index).lowering() instanceof Lowering.Free);
       Buffer viewed = null;
-      for (Tensor input : Tensors.present(step.runs().inputs())) {
+      for (Tensor input : step.runs().inputs()) {
+        if (input == null) {
+          continue;
+        }
         Buffer buffer = byName.get(input.name());
         if (buffer == null) {
           buffer = add(input, 0, byName, buffers);
@@ -65,7 +68,10 @@ public record Memory(long weightBytes, long activationBytes) {
                   : buffer.bytes;
         }
       }
-      for (Tensor output : Tensors.present(step.runs().outputs())) {
+      for (Tensor output : step.runs().outputs()) {
+        if (output == null) {
+          continue;
+        }
         if (!runs && viewed != null && (!output.fixed() || rearranges(step))) {
           byName.put(output.name(), viewed);
         } else {

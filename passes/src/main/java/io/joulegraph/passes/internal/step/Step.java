@@ -112,7 +112,11 @@ public record Step(Operation node, Operation runs, @Nullable String absorbedBeca
 
   /** The first output that is not left out. */
   public Tensor output() {
-    List<Tensor> outputs = Tensors.present(runs.outputs());
-    return outputs.isEmpty() ? Tensors.required(runs, runs.outputs(), 0, "output") : outputs.get(0);
+    for (Tensor output : runs.outputs()) {
+      if (output != null) {
+        return output;
+      }
+    }
+    return Tensors.required(runs, runs.outputs(), 0, "output");
   }
 }

@@ -38,6 +38,11 @@ public record ConvertTypes(Dtype dtype) implements Pass {
     List<Step> converted = new ArrayList<>(steps.size());
     for (int index = 0; index < steps.size(); index++) {
       Operation runs = steps.get(index).runs();
+      // Most nodes of an export with dynamic axes only work out shapes.
+      if (!hasFloating(runs.inputs()) && !hasFloating(runs.outputs())) {
+        converted.add(steps.get(index));
+        continue;
+      }
       Set<String> upcast = upcasts.keptIn(index);
       UnaryOperator<Tensor> convert =
           tensor -> {
@@ -55,6 +60,16 @@ public record ConvertTypes(Dtype dtype) implements Pass {
       converted.add(dtype == Dtype.FP8 ? inEightBits(step) : step);
     }
     return converted;
+  }
+
+  private static boolean hasFloating(List<@Nullable Tensor> tensors) {
+    for (int i = 0; i < tensors.size(); i++) {
+      Tensor tensor = tensors.get(i);
+      if (tensor != null && tensor.type().isFloating()) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private static boolean multipliesInHalf(Steps steps) {
