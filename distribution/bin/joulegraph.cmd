@@ -50,7 +50,7 @@ set "draft=%archive%.%random%"
 (type nul >"%draft%") 2>nul
 if not exist "%draft%" exit /b
 pushd "%root%"
-"%java%" "@%options%" "-XX:ArchiveClassesAtExit=%draft%" -cp "%jar%" io.joulegraph.cli.internal.Rehearsal >nul 2>&1 <nul
+"%java%" "@%options%" -cp "%jar%" io.joulegraph.cli.internal.ClassArchive "%draft%" >nul 2>&1 <nul
 popd
 move /y "%draft%" "%archive%" >nul 2>&1
 exit /b

@@ -31,8 +31,8 @@ archive_classes() {
   mkdir -p "$1" 2>/dev/null && touch "$draft" 2>/dev/null || return 1
   trap 'rm -f "$draft"; exit 130' INT TERM HUP
   [ ! -t 2 ] || echo "Preparing a quick start, once..." >&2
-  if ! (cd "$root" && "$java" "@$options" -XX:ArchiveClassesAtExit="$draft" -cp "$jar" \
-    io.joulegraph.cli.internal.Rehearsal) >/dev/null 2>&1 </dev/null; then
+  if ! (cd "$root" && "$java" "@$options" -cp "$jar" \
+    io.joulegraph.cli.internal.ClassArchive "$draft") >/dev/null 2>&1 </dev/null; then
     rm -f "$draft" && touch "$draft"
   fi
   mv -f "$draft" "$1/$2"

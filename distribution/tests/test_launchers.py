@@ -69,7 +69,7 @@ def test_it_runs_through_a_link_from_its_own_archive_of_classes(home, launch, tm
     # torchvision states 7.80 billion multiply-accumulates.
     assert json.loads(done.stdout)["total"]["macs"] == pytest.approx(7.80e9, rel=1e-3)
     assert len(list(home.glob("lib/*.jsa"))) == 1
-    assert "source: shared objects file (top)" in (tmp_path / "loaded.txt").read_text()
+    assert "internal.Main source: shared objects file" in (tmp_path / "loaded.txt").read_text()
 
 
 def test_a_java_that_cannot_archive_is_asked_once(home, launch, tmp_path):
@@ -78,7 +78,7 @@ def test_a_java_that_cannot_archive_is_asked_once(home, launch, tmp_path):
         words = launch(home / "bin/joulegraph", "a b", "*", JAVA_HOME=java).stdout.splitlines()
         assert words[-2:] == ["a b", "*"]
         assert not any("SharedArchiveFile" in word for word in words)
-    assert Path(java, "bin/java.log").read_text().count("ArchiveClassesAtExit") == 1
+    assert Path(java, "bin/java.log").read_text().count("ClassArchive") == 1
 
 
 @pytest.mark.parametrize(("version", "release"), [("1.8.0_402", 8), ("11.0.22", 11)])

@@ -54,10 +54,10 @@ def _make(
     archive.parent.mkdir(parents=True, exist_ok=True)
     draft = archive.with_suffix(f".{threading.get_native_id()}")
     draft.touch()
-    command = [os.path.abspath(java), f"@{installed.options}", f"-XX:ArchiveClassesAtExit={draft}"]
+    command = [os.path.abspath(java), f"@{installed.options}", "-cp", str(installed.jar)]
     try:
         done = subprocess.run(
-            [*command, "-cp", installed.jar, "io.joulegraph.cli.internal.Rehearsal"],
+            [*command, "io.joulegraph.cli.internal.ClassArchive", draft],
             cwd=installed.root,
             env=environment,
             stdin=subprocess.DEVNULL,

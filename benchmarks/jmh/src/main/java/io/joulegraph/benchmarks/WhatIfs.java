@@ -40,7 +40,8 @@ public class WhatIfs {
   public void load() {
     JouleGraph model = Fixtures.load("bert-large");
     whatIf = model.whatIf();
-    fusions = model.fuse().groups().stream().map(Fusions.Group::nodes).flatMap(List::stream).toList();
+    fusions =
+        model.fuse().groups().stream().map(Fusions.Group::nodes).flatMap(List::stream).toList();
     largest = fusions.stream().max(Comparator.comparingInt(List::size)).orElseThrow();
   }
 
@@ -59,6 +60,8 @@ public class WhatIfs {
   @Benchmark
   public Saving swap() {
     calls++;
-    return whatIf.swap(NODE, MatrixProduct.of(1, 4096L + calls, 4096, 1024, Precision.BF16)).saving();
+    return whatIf
+        .swap(NODE, MatrixProduct.of(1, 4096L + calls, 4096, 1024, Precision.BF16))
+        .saving();
   }
 }

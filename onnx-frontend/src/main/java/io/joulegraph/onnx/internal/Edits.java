@@ -7,6 +7,7 @@ import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.channels.WritableByteChannel;
@@ -18,8 +19,11 @@ import java.util.TreeMap;
 
 /** Changes to a file, in file order. The bytes between them are copied as they are. */
 final class Edits {
-  /** Shorter stretches are gathered, since each transfer is a system call. */
+  /** Shorter stretches are gathered, since each write is a system call. */
   private static final int BUFFER_BYTES = 1 << 16;
+
+  /** Through a buffer that stays in the cache, a copy is faster than with transferTo. */
+  private static final int TRANSFER_BYTES = 1 << 18;
 
   private record Edit(int from, int to, byte[] replacement) {}
 
@@ -107,11 +111,15 @@ final class Edits {
 
   static void transfer(FileChannel source, long from, long to, WritableByteChannel out)
       throws IOException {
+    ByteBuffer buffer = ByteBuffer.allocateDirect((int) Math.min(TRANSFER_BYTES, to - from));
     for (long position = from; position < to; ) {
-      if (source.size() < to) {
+      buffer.clear().limit((int) Math.min(buffer.capacity(), to - position));
+      if (source.read(buffer, position) < 0) {
         throw new IOException("the model changed while it was being copied");
       }
-      position += source.transferTo(position, to - position, out);
+      for (buffer.flip(); buffer.hasRemaining(); ) {
+        position += out.write(buffer);
+      }
     }
   }
 }

@@ -84,8 +84,9 @@ public final class AtomicFile {
         if (old != null && Files.exists(target)) {
           Files.setPosixFilePermissions(temporary, old.readAttributes().permissions());
         }
-        content.writeTo(channel);
-        channel.force(false);
+        try (Flushing unused = new Flushing(channel)) {
+          content.writeTo(channel);
+        }
       }
       Files.move(temporary, target, StandardCopyOption.ATOMIC_MOVE);
     } finally {

@@ -30,6 +30,9 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] arguments) {
+    // No option has these types, and picocli would look each of them up.
+    System.setProperty("picocli.converters.excludes", "java.sql.*,java.time.*");
+    System.setProperty("picocli.disable.closures", "true");
     System.exit(
         run(
             arguments,

@@ -1,18 +1,22 @@
 package io.joulegraph.cli.internal;
 
+import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.Writer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 
 /**
- * Runs the common commands once on the fixtures and discards their results. The launcher has the
- * JVM archive the classes that this loads, which spares every later start from loading and
- * verifying them.
+ * Runs the common commands once on the fixtures and discards their results. Archiving the classes
+ * that this loads spares every later start from loading and verifying them.
  */
 public final class Rehearsal {
   private static final List<String> COMMANDS =
       List.of(
           "estimate fixtures/models/gpt2.onnx --gpu h100 --dtype bf16 --dim sequence=8",
+          "estimate fixtures/models/bert-large.onnx --gpu h100 --dim sequence=8 --output OUTPUT",
           "estimate fixtures/models/resnet-101.onnx --gpu a10 --runtime eager --format json",
           "estimate fixtures/models/gpt2.onnx --gpu h100 --dim sequence=8 --runtime fused --mode training --tensor-parallel-size 2 --pipeline-parallel-size 2",
           "compose fixtures/tasks/1f1b.yaml",
@@ -20,8 +24,14 @@ public final class Rehearsal {
 
   private Rehearsal() {}
 
-  public static void main(String[] arguments) {
+  public static void main(String[] arguments) throws IOException {
+    Path output = Files.createTempFile("joulegraph", ".onnx");
+    output.toFile().deleteOnExit();
     PrintWriter nowhere = new PrintWriter(Writer.nullWriter());
-    COMMANDS.forEach(command -> Main.run(command.split(" ", -1), nowhere, nowhere));
+    for (String command : COMMANDS) {
+      String[] words = command.split(" ", -1);
+      Arrays.asList(words).replaceAll(word -> word.equals("OUTPUT") ? output.toString() : word);
+      Main.run(words, nowhere, nowhere);
+    }
   }
 }
