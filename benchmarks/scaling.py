@@ -8,6 +8,7 @@ from pathlib import Path
 
 import onnx
 from onnx import TensorProto, helper
+
 from processes import LAUNCHER, ROOT, Command, run, side_by_side
 
 MOST_GROWTH = 12

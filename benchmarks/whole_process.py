@@ -11,7 +11,8 @@ from pathlib import Path
 
 import numpy as np
 import onnx
-from processes import LAUNCHER, ROOT, Command, attempt, run, side_by_side
+
+from processes import LAUNCHER, ROOT, Command, Run, attempt, run, side_by_side, typical
 
 FIXTURES = ROOT / "fixtures" / "models"
 TOKENS = ["batch=1", "sequence=128"]
@@ -94,17 +95,20 @@ def annotating(model: Path, copy: Path, rounds: int) -> bool:
     commands: dict[str, Command] = {
         "annotating": [*ours(model, TOKENS), "--output", copy],
         "cp": ["cp", model, copy],
-        "cp and sync": ["sh", "-c", 'cp "$1" "$2" && sync "$2"', "sh", model, copy],
     }
-    seconds: dict[str, list[float]] = {name: [] for name in commands}
-    for _ in range(rounds):
-        for name, command in commands.items():
-            seconds[name].append(run(command).seconds)
-            copy.unlink()
-            os.sync()
-    medians = {name: float(np.median(times)) for name, times in seconds.items()}
-    print("; ".join(f"{name} {median:.2f} s" for name, median in medians.items()))
-    return medians["annotating"] <= MOST_COPIES * medians["cp"]
+    met = True
+    for case in ("To a new file", "Over an old file"):
+        runs: dict[str, list[Run]] = {name: [] for name in commands}
+        for _ in range(rounds):
+            for name, command in commands.items():
+                if case == "To a new file":
+                    copy.unlink(missing_ok=True)
+                os.sync()
+                runs[name].append(run(command))
+        we, they = (typical(each).seconds for each in runs.values())
+        print(f"{case}: annotating {we:.2f} s, cp {they:.2f} s, {we / they:.2f} times as long")
+        met &= we <= MOST_COPIES * they
+    return met
 
 
 def main() -> int:

@@ -84,7 +84,8 @@ public final class AtomicFile {
         if (old != null && Files.exists(target)) {
           Files.setPosixFilePermissions(temporary, old.readAttributes().permissions());
         }
-        try (Flushing unused = new Flushing(channel)) {
+        // An old file gives way only to one that would survive a power cut.
+        try (Flushing unused = Files.exists(target) ? new Flushing(channel) : null) {
           content.writeTo(channel);
         }
       }

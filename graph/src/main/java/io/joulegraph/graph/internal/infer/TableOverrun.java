@@ -35,22 +35,26 @@ final class TableOverrun {
     if (output == null || operation.unknownBecause() != null || !operation.domain().isEmpty()) {
       return Optional.empty();
     }
-    List<Tensor> inputs = operation.inputs().stream().filter(Objects::nonNull).toList();
     switch (operation.operator()) {
       case "Range", "CumSum" -> positions.put(output.name(), length(output));
       case "Add", "Sub", "Mul", "Cast", "Slice", "Unsqueeze", "Reshape", "Expand", "Identity" ->
-          inputs.stream()
-              .map(input -> positions.get(input.name()))
-              .filter(Objects::nonNull)
-              .forEach(
-                  count ->
-                      positions.merge(output.name(), Math.min(count, length(output)), Math::max));
+          inherit(operation, output);
       case "Gather" -> {
+        List<Tensor> inputs = operation.inputs().stream().filter(Objects::nonNull).toList();
         return lookup(operation, inputs.get(0), inputs.get(1));
       }
       default -> {}
     }
     return Optional.empty();
+  }
+
+  private void inherit(Operation operation, Tensor output) {
+    for (Tensor input : operation.inputs()) {
+      Long count = input == null ? null : positions.get(input.name());
+      if (count != null) {
+        positions.merge(output.name(), Math.min(count, length(output)), Math::max);
+      }
+    }
   }
 
   private Optional<String> lookup(Operation gather, Tensor table, Tensor indices) {

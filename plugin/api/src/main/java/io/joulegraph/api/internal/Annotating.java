@@ -181,6 +181,8 @@ public final class Annotating {
   }
 
   static String number(double value) {
-    return new BigDecimal(value).round(DIGITS).stripTrailingZeros().toPlainString();
+    return value == 0
+        ? "0"
+        : new BigDecimal(value).round(DIGITS).stripTrailingZeros().toPlainString();
   }
 }
