@@ -5,18 +5,23 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFileAttributeView;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 
 /**
  * Writes a file whole or not at all. The target is untouched until the content is complete, so it
  * may be the very file that the content is read from.
  */
 public final class AtomicFile {
+  private static final int RENAME_ATTEMPTS = 5;
+
   private AtomicFile() {}
 
   /** Writes the content to a channel, which it leaves open. */
@@ -89,10 +94,29 @@ public final class AtomicFile {
           content.writeTo(channel);
         }
       }
-      Files.move(temporary, target, StandardCopyOption.ATOMIC_MOVE);
+      rename(temporary, target);
     } finally {
       discard(temporary);
       unhook(cleanUp);
+    }
+  }
+
+  /**
+   * Windows does not replace a file that is mapped, as an input may still be, and only a collection
+   * ends a mapping.
+   */
+  private static void rename(Path temporary, Path target) throws IOException {
+    for (int attempt = 1; ; attempt++) {
+      try {
+        Files.move(temporary, target, StandardCopyOption.ATOMIC_MOVE);
+        return;
+      } catch (AccessDeniedException e) {
+        if (attempt == RENAME_ATTEMPTS) {
+          throw e;
+        }
+        System.gc();
+        LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(50));
+      }
     }
   }
 
