@@ -36,7 +36,7 @@
         <include>LICENSE</include>
         <include>README.md</include>
         <include>docs/**</include>
-        <include>schemas/*.json</include>
+        <include>schemas/**</include>
         <include>fixtures/README.md</include>
         <include>fixtures/measurements/**</include>
         <include>fixtures/models/**</include>

@@ -56,11 +56,11 @@ move /y "%draft%" "%archive%" >nul 2>&1
 exit /b
 
 :no_jar
-echo joulegraph: lib\joulegraph.jar is missing. Put this folder on the PATH; a copy of the launcher does not work. 1>&2
+>&2 echo joulegraph: lib\joulegraph.jar is missing. Put this folder on the PATH; a copy of the launcher does not work.
 exit /b 70
 :no_java
-echo joulegraph: Java is missing. Install Java 17 or newer, or correct JAVA_HOME. 1>&2
+>&2 echo joulegraph: Java is missing. Install Java 17 or newer, or correct JAVA_HOME.
 exit /b 70
 :old_java
-echo joulegraph: this Java cannot run it. Install Java 17 or newer, or set JAVA_HOME. 1>&2
+>&2 echo joulegraph: this Java cannot run it. Install Java 17 or newer, or set JAVA_HOME.
 exit /b 70

@@ -100,6 +100,7 @@ def test_the_zip_holds_the_same_files(archive):
         "THIRD-PARTY.md",
         "bin/joulegraph.cmd",
         "docs/estimate.md",
+        "schemas/results/estimate.schema.json",
     }
 
 
