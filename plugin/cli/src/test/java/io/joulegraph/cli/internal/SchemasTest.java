@@ -148,6 +148,8 @@ class SchemasTest {
         "compare @fused.onnx @annotated.fb --gpu h100",
         "fuse @fused.onnx --gpu h100",
         "place @fused.onnx --gpu h100 --gpus 2 --global-batch-size 4",
+        "reorder fixtures/models/gpt2.onnx --gpu h100 --dim sequence=8 --context cold",
+        "reorder @fused.onnx --gpu h100 --dim batch=4 --tensor-parallel-size 2",
         "frontier @fused.onnx --gpu h100 --batch-sizes 1,2",
         "frontier --tasks @tasks.yaml --max-time 10s",
         "compose @tasks.yaml --samples 10",
@@ -225,7 +227,8 @@ class SchemasTest {
   private static List<String> faults(SchemaRegistry registry, String schema, JsonNode document) {
     ObjectNode root =
         JsonNodeFactory.instance.objectNode().put("$ref", file(schema).toUri().toString());
-    if (registry == CLOSED) {
+    // After any other fault, a closed root would report every one of its keys.
+    if (registry == CLOSED && registry.getSchema(root.deepCopy()).validate(document).isEmpty()) {
       root.put("unevaluatedProperties", false);
     }
     return registry.getSchema(root).validate(document).stream().map(Object::toString).toList();
