@@ -24,8 +24,11 @@ import io.joulegraph.cost.internal.measurement.MeasurementCsv;
 import io.joulegraph.cost.internal.measurement.Measurements;
 import io.joulegraph.cost.internal.measurement.Surroundings;
 import io.joulegraph.cost.schedule.TaskFile;
+import io.joulegraph.graph.internal.program.Operation;
+import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.passes.internal.plan.PlanText;
+import io.joulegraph.passes.internal.reorder.ReferenceOrder;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -100,6 +103,17 @@ class FrozenFormatsTest {
     assertThat(annotated.status()).as(annotated.err()).isZero();
     assertThat(metadata(output)).containsEntry("joulegraph.fusion_group.0", "MatMul + Relu");
     assertThat(Run.of("fuse", output, "--gpu=h100", "--output", output).status()).isZero();
+  }
+
+  @Test
+  void aReorderedModelKeepsItsFirstOrder() {
+    LoadedModel read = LoadedModel.read(sample("reordered.onnx"));
+    List<Operation> operations = read.unfused(Pipeline.DEFAULT).program().operations();
+
+    assertThat(operations).map(Operation::name).containsExactly("a1", "a2", "b1", "b2");
+    assertThat(operations.stream().sorted(ReferenceOrder.of(read.model())))
+        .map(Operation::name)
+        .containsExactly("a1", "b1", "a2", "b2");
   }
 
   @Test
@@ -243,6 +257,7 @@ class FrozenFormatsTest {
           annotated.onnx      | h.format_version..    | fuse NEW --gpu=l4 --output OUT
           annotated.onnx      | ."format_version":.   | check NEW
           fused.onnx          | format_version..      | fuse NEW --gpu=l4 --output OUT
+          reordered.onnx      | format_version..      | estimate NEW --gpu=l4 --context=steady
           annotated.fb        | , format_version.     | check NEW
           annotated.fb        | h.format_version.     | estimate NEW --gpu=l4 --output OUT
           plan.yaml           | format_version:.      | estimate MODEL --gpu=l4 --plan NEW
