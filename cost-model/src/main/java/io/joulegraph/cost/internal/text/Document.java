@@ -20,6 +20,7 @@ import java.util.stream.Stream;
 /** Reads a YAML or JSON document into {@link Value}s. */
 public final class Document {
   private static final int DEEPEST = 64;
+  private static final int LONGEST_KEY = 1024;
 
   private final JsonParser parser;
   private final String file;
@@ -53,7 +54,7 @@ public final class Document {
   }
 
   private static Value parse(String text, String name, boolean yaml) {
-    try (JsonParser parser = yaml ? YamlSyntax.parser(text) : jsonParser(text)) {
+    try (JsonParser parser = yaml ? YamlSyntax.parser(text, name) : jsonParser(text)) {
       return new Document(parser, name, yaml).root();
     } catch (JsonProcessingException e) {
       JsonLocation location = e.getLocation();
@@ -119,7 +120,8 @@ public final class Document {
       }
       content = new Value.Items(List.copyOf(items));
     } else if (isNull()) {
-      content = depth == 0 ? new Value.Entries(Map.of()) : new Value.Null();
+      content =
+          depth == 0 ? new Value.Entries(Map.of()) : new Value.Null(parser.getText().isEmpty());
     } else {
       content = new Value.Scalar(parser.getText());
     }
@@ -131,6 +133,9 @@ public final class Document {
     while (parser.nextToken() == JsonToken.FIELD_NAME) {
       String name = parser.currentName();
       int line = line();
+      if (name.length() > LONGEST_KEY) {
+        throw error("a key has more than " + LONGEST_KEY + " characters. Check the quotes.");
+      }
       Value earlier = entries.get(name);
       if (earlier != null) {
         throw error(

@@ -16,6 +16,7 @@ public final class TextFile {
   public static final int DEFAULT_LIMIT_BYTES = 64 << 20;
 
   private static final int SNIFFED_BYTES = 512;
+  private static final String FENCE = "```";
 
   private TextFile() {}
 
@@ -86,7 +87,16 @@ public final class TextFile {
     // Files joined end to end have a byte-order mark at the start of each part, and DOS tools end
     // a file with Ctrl-Z.
     text = text.replace("\uFEFF", "");
-    return text.endsWith("\u001A") ? text.substring(0, text.length() - 1) : text;
+    return unfenced(text.endsWith("\u001A") ? text.substring(0, text.length() - 1) : text);
+  }
+
+  /** Text pasted from Markdown may have kept its code fence. The lines keep their numbers. */
+  private static String unfenced(String text) {
+    int opened = text.startsWith(FENCE) ? text.indexOf('\n') : -1;
+    int closed = opened < 0 ? -1 : text.lastIndexOf("\n" + FENCE);
+    return closed >= 0 && text.substring(closed).strip().equals(FENCE)
+        ? text.substring(opened, closed + 1)
+        : text;
   }
 
   private static Charset charsetOf(byte[] bytes) {

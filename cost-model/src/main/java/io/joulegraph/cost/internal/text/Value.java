@@ -30,7 +30,8 @@ public final class Value {
 
   record Entries(Map<String, Value> values) implements Content {}
 
-  record Null() implements Content {}
+  /** A blank one is nothing at all after a YAML key, not the word null. */
+  record Null(boolean blank) implements Content {}
 
   Value(String file, int line, String key, Content content) {
     this.file = file;
@@ -88,6 +89,15 @@ public final class Value {
   /** The value of a key that may be absent. */
   public Optional<Value> find(String name) {
     return Optional.ofNullable(entries().get(name)).filter(v -> !(v.content instanceof Null));
+  }
+
+  /** For a mapping whose defaults would hide a value that a script failed to fill in. */
+  public void refuseBlanks() {
+    for (Value value : entries().values()) {
+      if (value.content instanceof Null nothing && nothing.blank()) {
+        throw value.error(value.subject() + " has no value. Give it one, or remove the line.");
+      }
+    }
   }
 
   /** The value of a key that must be there. */

@@ -4,15 +4,20 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.dataformat.yaml.YAMLFactory;
 import com.fasterxml.jackson.dataformat.yaml.YAMLParser;
+import io.joulegraph.cost.BadInputException;
 import java.io.IOException;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
 
 /** Everything that touches the YAML classes, so that reading JSON does not load them. */
 final class YamlSyntax {
+  /** The parser's time grows with the square of a word's length. */
+  private static final int LONGEST_LINE = 1 << 20;
+
   private YamlSyntax() {}
 
-  static JsonParser parser(String text) throws IOException {
+  static JsonParser parser(String text, String file) throws IOException {
+    requireShortLines(text, file);
     LoaderOptions options = new LoaderOptions();
     // TextFile holds the size limit.
     options.setCodePointLimit(Integer.MAX_VALUE);
@@ -23,6 +28,23 @@ final class YamlSyntax {
         .enable(YAMLParser.Feature.EMPTY_STRING_AS_NULL)
         .build()
         .createParser(spaced);
+  }
+
+  private static void requireShortLines(String text, String file) {
+    int start = 0;
+    for (int line = 1; text.length() - start > LONGEST_LINE; line++) {
+      int end = text.indexOf('\n', start);
+      if (end < 0 || end - start > LONGEST_LINE) {
+        throw new BadInputException(
+            file
+                + ", line "
+                + line
+                + ": a line of YAML can have at most "
+                + LONGEST_LINE
+                + " characters. Break it, or write JSON.");
+      }
+      start = end + 1;
+    }
   }
 
   static boolean isAlias(JsonParser parser) {

@@ -81,6 +81,12 @@ class DocumentTest {
   }
 
   @Test
+  void aCodeFenceIsDroppedAndLinesKeepTheirNumbers() {
+    assertThat(TextFile.decode("```yaml\na: 1\n```\n".getBytes(StandardCharsets.UTF_8), "f"))
+        .isEqualTo("\na: 1\n");
+  }
+
+  @Test
   void namesALegacyCodePage() {
     assertThatThrownBy(
             () -> TextFile.decode("a: 1\nb: é\n".getBytes(StandardCharsets.ISO_8859_1), "f"))

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.internal.text.Document;
+import io.joulegraph.cost.internal.text.TextFile;
 import io.joulegraph.cost.internal.text.Value;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -23,14 +24,18 @@ public record PlanSettings(Map<PlanKey, Value> values) {
   static final int FORMAT_VERSION = 1;
 
   public static PlanSettings read(Path file) {
-    return of(Document.read(file));
+    String text = TextFile.read(file);
+    if (text.isBlank()) {
+      throw new BadInputException(file + " is empty. Write the plan again, or leave it out.");
+    }
+    return of(Document.parse(text, file.toString()));
   }
 
   public static PlanSettings of(Value root) {
     root.formatVersion(FORMAT_VERSION);
     List<String> keys = new ArrayList<>(PlanKey.keys());
     keys.add("format_version");
-    root.allowOnly(keys);
+    root.allowOnly(keys).refuseBlanks();
     Map<PlanKey, Value> values = new EnumMap<>(PlanKey.class);
     for (PlanKey key : PlanKey.values()) {
       root.find(key.key()).ifPresent(value -> values.put(key, value));
