@@ -22,6 +22,7 @@ public record Attention(
   /** Counted in full, masked or not, so that fusing attention leaves the count unchanged. */
   @Override
   public long macs() {
-    return Counts.product(batch, heads, queryLength, keyLength, headSize + valueHeadSize);
+    return Counts.product(
+        batch, heads, queryLength, keyLength, Math.addExact(headSize, valueHeadSize));
   }
 }

@@ -88,7 +88,10 @@ public final class Attentions {
     Shape input = call.shape(0, 3, 3);
     long heads = call.positive("num_heads");
     long keyHeads = call.positive("kv_num_heads");
-    long headSize = call.divide(input.size(2), call.has(1) ? heads : heads + 2 * keyHeads);
+    long headSize =
+        call.divide(
+            input.size(2),
+            call.has(1) ? heads : Math.addExact(heads, Math.multiplyExact(2, keyHeads)));
     Shape query = Shape.of(input.size(0), heads, input.size(1), headSize);
     Shape key = call.has(1) ? byHead(call, 1, "kv_num_heads") : query.with(1, keyHeads);
     long past = cached(call, 3, key);

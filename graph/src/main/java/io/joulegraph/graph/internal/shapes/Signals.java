@@ -100,7 +100,7 @@ public final class Signals {
             : call.attributes().integer("axis", call.opset() < 20 ? 1 : -2);
     int axis = call.axis(given, shape.rank());
     boolean toReal = call.flag("onesided") && call.flag("inverse");
-    long natural = toReal ? 2 * (shape.size(axis) - 1) : shape.size(axis);
+    long natural = toReal ? Math.multiplyExact(2, shape.size(axis) - 1) : shape.size(axis);
     long length = call.has(1) ? call.integer(1) : natural;
     long bins = call.flag("onesided") && !toReal ? length / 2 + 1 : length;
     return List.of(Value.of(call.type(0), shape.with(axis, bins).with(-1, toReal ? 1 : 2)));

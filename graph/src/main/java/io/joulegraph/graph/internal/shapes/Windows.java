@@ -53,7 +53,7 @@ public final class Windows {
       // Rounding up adds a window only if it starts before the far padding.
       if (call.flag("ceil_mode")) {
         count = ceilDivide(room, stride) + 1;
-        count -= (count - 1) * stride >= size + pads[axis] ? 1 : 0;
+        count -= Math.multiplyExact(count - 1, stride) >= Math.addExact(size, pads[axis]) ? 1 : 0;
       }
       if (count <= 0 && size > 0) {
         throw call.mismatch(
@@ -64,8 +64,8 @@ public final class Windows {
 
     /** The size that {@link #positions} would have turned into {@code size}. */
     long source(int axis, long size) {
-      return Math.addExact(Math.multiplyExact(size - 1, strides[axis]), extent(axis))
-          - padded(axis);
+      return Math.subtractExact(
+          Math.addExact(Math.multiplyExact(size - 1, strides[axis]), extent(axis)), padded(axis));
     }
   }
 

@@ -70,7 +70,10 @@ final class FusedGradients {
     List<Tensor> read = Tensors.present(runs.inputs());
     List<Tensor> saved = new ArrayList<>(read.stream().filter(tensor -> !tensor.fixed()).toList());
     long written = Tensors.bytes(runs.outputs());
-    long values = Tensors.present(runs.outputs()).stream().mapToLong(Tensors::count).sum();
+    long values =
+        Tensors.present(runs.outputs()).stream()
+            .mapToLong(Tensors::count)
+            .reduce(0, Math::addExact);
     List<Launches> toInputs = new ArrayList<>();
     List<Launches> toWeights = new ArrayList<>();
     int products = 0;
@@ -99,7 +102,11 @@ final class FusedGradients {
       } else if (local.macs() > 0) {
         toInputs.add(launches);
       } else {
-        long found = read.stream().filter(gradients::reaches).mapToLong(Tensors::bytes).sum();
+        long found =
+            read.stream()
+                .filter(gradients::reaches)
+                .mapToLong(Tensors::bytes)
+                .reduce(0, Math::addExact);
         toInputs.add(
             new Launches(
                 pass(

@@ -251,7 +251,7 @@ final class GradientRules {
                         width,
                         Math.max(1, Tensors.count(step.output()) / width),
                         Math.multiplyExact(2, Tensors.bytes(step.output())),
-                        Tensors.bytes(step.output().type(), 2 * width))));
+                        Tensors.bytes(step.output().type(), Math.multiplyExact(2, width)))));
   }
 
   /** Each gradient is written back to the places that its result was drawn from. */

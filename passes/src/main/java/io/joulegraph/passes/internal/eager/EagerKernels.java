@@ -200,7 +200,7 @@ public final class EagerKernels {
         ? kernels.then(
             new Streaming(
                 Tensors.count(step.output()),
-                bytes + Tensors.bytes(step.input(2)),
+                Math.addExact(bytes, Tensors.bytes(step.input(2))),
                 bytes,
                 1,
                 Access.INDEXED))

@@ -135,7 +135,8 @@ public final class Fuser {
   }
 
   private double splitCost(Kernel siblings) {
-    long values = siblings.writes().values().stream().mapToLong(Tensors::count).sum();
+    long values =
+        siblings.writes().values().stream().mapToLong(Tensors::count).reduce(0, Math::addExact);
     long bytes = Tensors.bytes(siblings.core().runs().outputs());
     return siblings.executions()
         * price.applyAsDouble(new Streaming(values, bytes, bytes, 0, Access.INDEXED));

@@ -123,11 +123,17 @@ final class AttentionRules {
     long keys =
         Math.max(
             query.size(1),
-            (long) operands.scalar(6).orElse((double) (query.size(1) + pastLength(operands, 3))));
+            (long)
+                operands
+                    .scalar(6)
+                    .orElse((double) (Math.addExact(query.size(1), pastLength(operands, 3)))));
     DataType cache = operands.input(operands.hasInput(3) ? 3 : 0).type();
     // Rotary embedding rewrites the queries in the pass that appends to the cache.
     long rotated = operands.integerAttribute("do_rotary", 0) == 0 ? 0 : heads;
-    long values = Math.multiplyExact(query.count(0, 2), (2 * keyHeads + rotated) * size);
+    long values =
+        Math.multiplyExact(
+            query.count(0, 2),
+            Math.multiplyExact(Math.addExact(Math.multiplyExact(2, keyHeads), rotated), size));
     long bytes = Tensors.bytes(operands.input(0).type(), values);
     Kernels kernels =
         Kernels.of(
@@ -159,7 +165,7 @@ final class AttentionRules {
     long heads = valueHeads > 0 ? valueHeads : operands.integerAttribute("kv_num_heads", 1);
     MatrixProduct product =
         MatrixProduct.of(
-            query.size(0) * heads,
+            Math.multiplyExact(query.size(0), heads),
             query.size(1),
             operands.shape(2).size(2) / heads,
             keySize,
@@ -181,7 +187,11 @@ final class AttentionRules {
         ? kernels
         : kernels.then(
             new Streaming(
-                bytes * 8 / operands.output().type().bits(), bytes, bytes, 0, Access.INDEXED));
+                Math.multiplyExact(bytes, 8) / operands.output().type().bits(),
+                bytes,
+                bytes,
+                0,
+                Access.INDEXED));
   }
 
   private static Kernels windowed(Kernels kernels, Operands operands, String window) {

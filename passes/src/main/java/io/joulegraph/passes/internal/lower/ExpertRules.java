@@ -27,8 +27,9 @@ final class ExpertRules {
     long tokens = operands.shape(0).count() / hidden;
     long rows = Math.multiplyExact(tokens, operands.integerAttribute("k", 1));
     long packing = quantised ? 8 / operands.integerAttribute("expert_weight_bits", 4) : 1;
-    long wide = operands.shape(2).count() / experts * packing / hidden;
-    long narrow = operands.shape(down).count() / experts * packing / hidden;
+    long wide = Math.multiplyExact(operands.shape(2).count() / experts, packing) / hidden;
+    long narrow = Math.multiplyExact(operands.shape(down).count() / experts, packing) / hidden;
+    long narrowed = Math.multiplyExact(rows, narrow);
     DataType type = operands.input(0).type();
     long routedBytes = Tensors.bytes(type, Math.multiplyExact(rows, hidden));
     Kernels kernels =
@@ -45,12 +46,11 @@ final class ExpertRules {
     long activated = Tensors.bytes(type, Math.multiplyExact(rows, wide));
     if (operands.hasInput(gate)) {
       kernels = kernels.then(routed(operands, gate, rows, wide, hidden));
-      activated *= 2;
+      activated = Math.multiplyExact(activated, 2);
     }
     return kernels
         .then(
-            new Streaming(
-                rows * narrow, activated, Tensors.bytes(type, rows * narrow), 8, Access.CONTIGUOUS))
+            new Streaming(narrowed, activated, Tensors.bytes(type, narrowed), 8, Access.CONTIGUOUS))
         .then(routed(operands, down, rows, hidden, narrow))
         .then(
             new Streaming(tokens * hidden, routedBytes, operands.bytesWritten(), 2, Access.INDEXED))

@@ -121,7 +121,7 @@ final class ProductRules {
     long width = operands.shape(1).count() / directions / input.size(2);
     long hidden = operands.shape(2).count() / directions / width;
     long gates = Math.multiplyExact(batch, width);
-    long state = Tensors.bytes(type, batch * hidden);
+    long state = Tensors.bytes(type, Math.multiplyExact(batch, hidden));
     Precision precision = operands.precision(weights);
     long cells = Math.multiplyExact(steps, directions);
     Kernels kernels =
@@ -150,7 +150,11 @@ final class ProductRules {
                 cells)
             .then(
                 new Streaming(
-                    gates, 2 * Tensors.bytes(type, gates) + state, 2 * state, 10, Access.INDEXED),
+                    gates,
+                    Math.addExact(Math.multiplyExact(2, Tensors.bytes(type, gates)), state),
+                    Math.multiplyExact(2, state),
+                    10,
+                    Access.INDEXED),
                 cells);
     return operands.hasInput(4)
         ? kernels.assuming("every sequence is taken to have the full length")

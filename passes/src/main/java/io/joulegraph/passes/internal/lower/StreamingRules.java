@@ -101,7 +101,7 @@ final class StreamingRules {
     return pass(
         operands,
         Math.addExact(touched, operands.bytesFrom(1)),
-        2 * taps,
+        Math.multiplyExact(2, taps),
         resizes ? Access.INDEXED : Access.SCATTERED);
   }
 

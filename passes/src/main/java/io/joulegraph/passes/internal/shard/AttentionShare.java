@@ -40,10 +40,14 @@ record AttentionShare(Attention whole, int sampleParts, int headParts, int token
                     share.batch() * whole.queryLength(), whole.headSize() + whole.valueHeadSize()));
     List<Exchange> exchanges = new ArrayList<>();
     if (whole.keyValueHeads() % headParts != 0) {
-      gather(exchanges, Group.TENSOR, bytes / tokenParts * whole.keyValueHeads(), result);
+      gather(
+          exchanges,
+          Group.TENSOR,
+          Math.multiplyExact(bytes / tokenParts, whole.keyValueHeads()),
+          result);
     }
     if (tokenParts > 1) {
-      gather(exchanges, Group.CONTEXT, bytes * share.keyValueHeads(), result);
+      gather(exchanges, Group.CONTEXT, Math.multiplyExact(bytes, share.keyValueHeads()), result);
     }
     return exchanges;
   }

@@ -180,7 +180,12 @@ public record Analysis(
   public long samples() {
     long batch = program.batch();
     return plan.map(planned -> planned.estimate().plan())
-        .map(used -> batch * used.pipelining().microBatches() * used.sizes().data())
+        .map(
+            used ->
+                model.naming(
+                    () ->
+                        Math.multiplyExact(
+                            batch, (long) used.pipelining().microBatches() * used.sizes().data())))
         .orElse(batch);
   }
 

@@ -142,7 +142,9 @@ public record Placing(
                   candidate ->
                       !request.file.isEmpty()
                           && base.sizes().gpus() == request.gpus
-                          && givenSize * base.pipelining().microBatches() * base.sizes().data()
+                          && (double) givenSize
+                                  * base.pipelining().microBatches()
+                                  * base.sizes().data()
                               == request.globalBatch);
       if (given.isEmpty() && base.sizes().gpus() > 1 && !request.file.isEmpty()) {
         assumptions.add(

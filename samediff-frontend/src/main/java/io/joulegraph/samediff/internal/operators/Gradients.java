@@ -88,7 +88,9 @@ final class Gradients {
       case "standardize_bp" -> normalized(s, s.last());
       case "lrn_bp" ->
           s.transcendental(
-              s.op("LRN", With.of("size", 2 * s.integer(0) + 1), s.in(0)), s.in(0), s.in(1));
+              s.op("LRN", With.of("size", Math.multiplyExact(2, s.integer(0)) + 1), s.in(0)),
+              s.in(0),
+              s.in(1));
       case "reduce_sum_bp", "reduce_mean_bp" ->
           s.op("Expand", spread(s, s.in(1), s.listed(2)), s.list(s.in(0).shape().sizes()));
       case "reduce_norm1_bp", "reduce_sqnorm_bp" ->

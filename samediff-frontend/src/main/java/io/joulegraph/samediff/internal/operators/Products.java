@@ -102,7 +102,7 @@ final class Products {
   /** The integer arguments are each operand's contracted axes, after their number. */
   private static Value tensorProduct(Spell s) {
     long[] arguments = s.integersFrom(0);
-    int count = (int) s.integer(0);
+    int count = Math.toIntExact(s.integer(0));
     if (count < 0 || arguments.length != 2L * count + 2) {
       throw s.unsupported("does not list all its axes");
     }

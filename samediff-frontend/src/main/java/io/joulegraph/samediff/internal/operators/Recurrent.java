@@ -54,7 +54,7 @@ final class Recurrent {
       results.add(all.get(0));
     } else if (s.flag(RETURNS_SEQUENCE)) {
       Value sequence = mode == SUMMED ? s.reduce("ReduceSum", all.get(0), true, 1) : all.get(0);
-      long width = sequence.shape().size(1) * steps.size(3);
+      long width = Math.multiplyExact(sequence.shape().size(1), steps.size(3));
       long layout = s.integer(0);
       results.add(
           s.view(

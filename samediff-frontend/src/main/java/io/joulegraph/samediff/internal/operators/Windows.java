@@ -30,7 +30,8 @@ final class Windows {
           List.of(s.op("MaxUnpool", s.in(1), s.in(0), s.list(s.in(0).shape().sizes())));
       case "upsampling2d" -> List.of(upsample(s, 2));
       case "upsampling3d" -> List.of(upsample(s, 3));
-      case "lrn" -> List.of(s.op("LRN", With.of("size", 2 * s.integer(0) + 1), s.in(0)));
+      case "lrn" ->
+          List.of(s.op("LRN", With.of("size", Math.multiplyExact(2, s.integer(0)) + 1), s.in(0)));
       case "depth_to_space" -> List.of(blocks(s, "DepthToSpace"));
       case "space_to_depth" -> List.of(blocks(s, "SpaceToDepth"));
       case "space_to_batch", "batch_to_space" -> List.of(batches(s));
@@ -151,7 +152,7 @@ final class Windows {
       long spare =
           window.padded()
               ? 0
-              : 2 * window.pads()[axis]
+              : Math.multiplyExact(2, window.pads()[axis])
                   - Math.multiplyExact(window.kernel()[axis] - 1, window.dilations()[axis]);
       sizes[axis] =
           Math.floorDiv(Math.addExact(sizes[axis], spare) - 1, window.strides()[axis]) + 1;
