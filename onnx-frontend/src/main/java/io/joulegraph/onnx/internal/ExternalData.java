@@ -151,6 +151,8 @@ public final class ExternalData {
   private static void copy(Path source, Path target) throws IOException {
     Files.createDirectories(ModelFile.folder(target));
     Path partial = target.resolveSibling("." + UUID.randomUUID() + ".partial");
+    Thread cleanUp = new Thread(partial.toFile()::delete);
+    Runtime.getRuntime().addShutdownHook(cleanUp);
     try {
       Files.copy(source, partial);
       // A rename within one folder. With ATOMIC_MOVE it would replace a file that has appeared
@@ -158,6 +160,11 @@ public final class ExternalData {
       Files.move(partial, target);
     } finally {
       Files.deleteIfExists(partial);
+      try {
+        Runtime.getRuntime().removeShutdownHook(cleanUp);
+      } catch (IllegalStateException shuttingDown) {
+        // The hook is already running.
+      }
     }
   }
 }

@@ -29,6 +29,9 @@ final class GraphReader {
   private static final int VALUE_NAME = 1;
   private static final int VALUE_TYPE = 2;
 
+  /** A graph with more nodes than this is counted to its end before any more of it is kept. */
+  private static final int NODES_UNCOUNTED = 100_000;
+
   private final TensorReader tensors;
   private final Scopes scopes = new Scopes();
   private int nextId;
@@ -82,7 +85,12 @@ final class GraphReader {
     for (Wire wire : pieces) {
       while (wire.next()) {
         switch (wire.field()) {
-          case Fields.GRAPH_NODE -> parts.nodes.add(node(wire.message()));
+          case Fields.GRAPH_NODE -> {
+            parts.nodes.add(node(wire.message()));
+            if (parts.nodes.size() == NODES_UNCOUNTED) {
+              Graph.requireNodes(countNodes(wire.again()));
+            }
+          }
           case Fields.GRAPH_INITIALIZER -> parts.add(tensors.dense(wire.message()));
           case Fields.GRAPH_SPARSE_INITIALIZER -> parts.add(tensors.sparse(wire.message()));
           case Fields.GRAPH_INPUT -> parts.inputs.add(parts.declare(wire.message(), true));
@@ -93,6 +101,14 @@ final class GraphReader {
       }
     }
     return parts.graph();
+  }
+
+  private static long countNodes(Wire graph) throws IOException {
+    long count = 0;
+    while (graph.seek(Fields.GRAPH_NODE)) {
+      count++;
+    }
+    return count;
   }
 
   /** A function that imports no version of a domain uses the model's. */
@@ -128,6 +144,7 @@ final class GraphReader {
 
   private Node node(Wire wire) throws IOException {
     int id = nextId++;
+    Graph.requireNodes(nextId);
     String name = "";
     String domain = "";
     String operator = "";

@@ -9,6 +9,7 @@ import io.joulegraph.graph.internal.LocalFunction;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
+import io.joulegraph.graph.internal.Values;
 import io.joulegraph.graph.internal.bind.GivenValues;
 import io.joulegraph.graph.internal.bind.StoredShapes;
 import io.joulegraph.graph.internal.program.Family;
@@ -40,6 +41,7 @@ final class Evaluator {
   private final Map<Graph, Map<String, Value>> initializers = new IdentityHashMap<>();
   private final List<Tensor> weights = new ArrayList<>();
   private long nestedNodes;
+  private long folded;
   private int checked;
   private boolean stale;
 
@@ -63,6 +65,10 @@ final class Evaluator {
 
   GivenValues given() {
     return given;
+  }
+
+  long nestedNodes() {
+    return nestedNodes;
   }
 
   List<Tensor> weights() {
@@ -104,6 +110,7 @@ final class Evaluator {
     for (Map.Entry<String, StoredTensor> entry : frame.graph().initializers().entrySet()) {
       String local = entry.getKey();
       String name = frame.depth() == 0 ? local : trace.claimForGood(frame.prefix() + local);
+      Limits.requireRank(name, entry.getValue().shape().rank());
       Value weight;
       try {
         entry.getValue().shape().count();
@@ -281,9 +288,20 @@ final class Evaluator {
                     : site.call().title() + " has an output that its operator does not define");
       }
       unknown = unknown != null ? unknown : result.unknownBecause();
-      outputs.add(define(site.frame(), name, result.named(nameFor(site.frame(), name), fixed)));
+      outputs.add(
+          define(site.frame(), name, affordable(result).named(nameFor(site.frame(), name), fixed)));
     }
     trace.add(site.operation(family, site.call().inputs(), outputs, unknown));
+  }
+
+  /** The value, less its contents once the model has used up what folding may keep. */
+  private Value affordable(Value value) {
+    Values listed = value.tensor().values();
+    if (listed == null || listed.count() <= Limits.RANK) {
+      return value;
+    }
+    folded += listed.count();
+    return folded <= Limits.FOLDED ? value : value.holding(null);
   }
 
   private Value fallBack(Site site, int output, String cause) {
@@ -340,6 +358,8 @@ final class Evaluator {
   }
 
   Value define(Frame frame, String local, Value value) {
+    Shape shape = value.tensor().shape();
+    Limits.requireRank(local, shape == null ? 0 : shape.rank());
     Value bound = given.apply(value, frame.caller() == null ? local : "");
     if (frame.values().put(local, bound) != null) {
       throw new GraphException(

@@ -11,29 +11,27 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A model's local functions. Each is sized before it is inlined, so a runaway is refused early. */
+/**
+ * A model's local functions. All calls are sized before any is inlined, so a runaway is refused
+ * early.
+ */
 final class Functions {
   private static final long BEING_SIZED = -1;
 
   private final Map<List<String>, LocalFunction> byName = new HashMap<>();
   private final Map<LocalFunction, Long> sizes = new IdentityHashMap<>();
 
-  Functions(List<LocalFunction> functions) {
+  Functions(List<LocalFunction> functions, Graph main) {
     for (LocalFunction function : functions) {
       byName.put(List.of(function.domain(), function.name()), function);
     }
-  }
-
-  /** The function that a node calls, if it calls one that can be inlined. */
-  @Nullable LocalFunction calledBy(Node node) {
-    LocalFunction function = find(node);
-    if (function != null) {
-      size(function, 0);
+    if (!functions.isEmpty()) {
+      size(main, 0);
     }
-    return function;
   }
 
-  private @Nullable LocalFunction find(Node node) {
+  /** The function that a node calls, if it calls one. */
+  @Nullable LocalFunction calledBy(Node node) {
     return byName.isEmpty() ? null : byName.get(List.of(node.domain(), node.operator()));
   }
 
@@ -55,7 +53,7 @@ final class Functions {
     Limits.requireDepth(depth);
     long size = graph.nodes().size();
     for (Node node : graph.nodes()) {
-      LocalFunction callee = find(node);
+      LocalFunction callee = calledBy(node);
       long inner = callee == null ? 0 : size(callee, depth);
       for (Attribute attribute : node.attributes().byName().values()) {
         if (attribute instanceof Attribute.OfGraph body) {

@@ -35,7 +35,7 @@ public final class Inference {
     dimensions.assumptions().forEach(trace::assume);
     Evaluator evaluator =
         new Evaluator(
-            new Functions(model.functions()),
+            new Functions(model.functions(), graph),
             vocabulary,
             new StoredShapes(dimensions),
             given,

@@ -13,7 +13,26 @@ final class Limits {
   /** Iterations of one loop that are inferred one by one. */
   static final int UNROLLED = 4096;
 
+  /** Axes of a tensor, as in NumPy. */
+  static final int RANK = 64;
+
+  /** Values that folding may keep in all, in tensors longer than a shape can be. */
+  static final long FOLDED = 1 << 24;
+
   private Limits() {}
+
+  static void requireRank(String tensor, int rank) {
+    if (rank > RANK) {
+      throw new GraphException(
+          "tensor '"
+              + tensor
+              + "' has "
+              + rank
+              + " axes, and the limit is "
+              + RANK
+              + "; export the model again");
+    }
+  }
 
   static void requireDepth(int depth) {
     if (depth > DEPTH) {

@@ -148,8 +148,13 @@ final class Repetition {
     }
     List<Value> carried = initial;
     List<List<Value>> steps = new ArrayList<>();
+    long least = Long.MAX_VALUE;
     for (long step = 0; step < count; step++) {
+      long before = evaluator.nestedNodes();
       Outcome outcome = iterate(step, carried);
+      // Refuses before the heap is full. A first iteration alone may be longer than the rest.
+      least = Math.min(least, evaluator.nestedNodes() - before);
+      Limits.requireExpansion(step == 0 ? 0 : evaluator.nestedNodes() + least * (count - step - 1));
       carried = outcome.carried();
       steps.add(outcome.pieces());
     }

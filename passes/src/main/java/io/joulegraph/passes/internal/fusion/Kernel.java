@@ -54,7 +54,8 @@ record Kernel(
    */
   record Read(Tensor tensor, long bytes, boolean direct) {
     Read and(Read other) {
-      long both = Math.min(Tensors.bytes(tensor), Math.addExact(bytes, other.bytes));
+      long whole = tensor.shape() == null ? 0 : Tensors.bytes(tensor);
+      long both = Math.min(whole, Math.addExact(bytes, other.bytes));
       return new Read(tensor, both, direct && other.direct);
     }
   }

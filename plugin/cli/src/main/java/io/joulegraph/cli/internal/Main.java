@@ -73,9 +73,21 @@ public final class Main {
           ? failed(new BadInputException("Cannot write the result to standard output."), err)
           : status;
     } catch (OutOfMemoryError e) {
-      return failed(
-          new BadInputException("Out of memory. Allow more, as with JAVA_OPTS=-Xmx8g."), err);
+      return failed(outOfMemory(), err);
+    } catch (StackOverflowError e) {
+      // Left to the JVM it would end in status 1, which says that a budget is not met.
+      return failed(e, err);
     }
+  }
+
+  private static BadInputException outOfMemory() {
+    long mebibytes = Runtime.getRuntime().maxMemory() >> 20;
+    return new BadInputException(
+        "Out of memory: Java may use "
+            + mebibytes
+            + " MiB. Allow more, as with JAVA_OPTS=-Xmx"
+            + Math.max(4, mebibytes / 512 + 1)
+            + "g, or give a smaller input.");
   }
 
   private static Map<String, Supplier<Object>> commands() {
@@ -114,7 +126,7 @@ public final class Main {
     return ExitStatus.BAD_INPUT;
   }
 
-  private static int failed(Exception error, PrintWriter err) {
+  private static int failed(Throwable error, PrintWriter err) {
     if (error instanceof BadInputException || error instanceof java.nio.file.InvalidPathException) {
       say(error, err);
       return ExitStatus.BAD_INPUT;
@@ -127,7 +139,7 @@ public final class Main {
     return ExitStatus.FAULT;
   }
 
-  private static void say(Exception error, PrintWriter err) {
+  private static void say(Throwable error, PrintWriter err) {
     ("joulegraph: " + error.getMessage()).lines().map(UserText::printable).forEach(err::println);
   }
 

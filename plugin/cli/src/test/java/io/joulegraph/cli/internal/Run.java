@@ -19,13 +19,15 @@ record Run(int status, String out, String err) {
   static Run of(Object... arguments) {
     StringWriter out = new StringWriter();
     StringWriter err = new StringWriter();
-    String[] words =
-        Arrays.stream(arguments)
-            .flatMap(word -> word instanceof List<?> list ? list.stream() : Stream.of(word))
-            .map(Object::toString)
-            .toArray(String[]::new);
-    int status = Main.run(words, new PrintWriter(out), new PrintWriter(err));
+    int status = Main.run(words(arguments), new PrintWriter(out), new PrintWriter(err));
     return new Run(status, out.toString(), err.toString());
+  }
+
+  static String[] words(Object... arguments) {
+    return Arrays.stream(arguments)
+        .flatMap(word -> word instanceof List<?> list ? list.stream() : Stream.of(word))
+        .map(Object::toString)
+        .toArray(String[]::new);
   }
 
   static Path fixture(String name) {

@@ -1,5 +1,6 @@
 package io.joulegraph.samediff.internal.file;
 
+import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.StoredTensor;
 import io.joulegraph.graph.internal.Values;
@@ -64,12 +65,13 @@ final class FlatGraphReader {
     if (!root.has(Slots.GRAPH_VARIABLES)) {
       throw new Table.Damaged("it has no list of variables");
     }
+    List<Table> nodes = root.tables(Slots.GRAPH_NODES);
+    Graph.requireNodes(nodes.size());
     List<Table> stored = root.tables(Slots.GRAPH_VARIABLES);
     for (Table variable : stored) {
       namesById.put(id(variable.table(Slots.VARIABLE_ID)), variable.text(Slots.VARIABLE_NAME));
     }
-    List<Invocation> invocations =
-        root.tables(Slots.GRAPH_NODES).stream().map(this::invocation).toList();
+    List<Invocation> invocations = nodes.stream().map(this::invocation).toList();
     Set<String> written = new HashSet<>();
     invocations.forEach(call -> written.addAll(call.outputs()));
     List<Variable> variables = new ArrayList<>();
