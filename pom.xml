@@ -33,6 +33,7 @@
     <module>calibration</module>
     <module>distribution</module>
     <module>benchmarks/jmh</module>
+    <module>fuzz</module>
   </modules>
 
   <properties>
