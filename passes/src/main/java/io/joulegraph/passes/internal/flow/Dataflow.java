@@ -39,6 +39,7 @@ public final class Dataflow {
   private final BitSet active = new BitSet();
   private final Map<String, String> storage = new HashMap<>();
   private final Map<String, Tensor> weights = new HashMap<>();
+  private final Map<String, Long> writes = new HashMap<>();
   private final Set<String> results = new HashSet<>();
   private final Set<String> caches = new HashSet<>();
 
@@ -62,6 +63,8 @@ public final class Dataflow {
           adoptWeights(step);
         }
       }
+      Tensors.present(step.runs().outputs())
+          .forEach(output -> writes.put(output.name(), each.executions()));
       steps.add(step);
     }
     findCaches();
@@ -88,6 +91,11 @@ public final class Dataflow {
   /** The weight that the tensor is, or is a rearrangement of. */
   public @Nullable Tensor weight(Tensor tensor) {
     return weights.get(tensor.name());
+  }
+
+  /** How often the tensor gets new values in one pass: once, unless a loop's body writes it. */
+  public long writes(Tensor tensor) {
+    return writes.getOrDefault(tensor.name(), 1L);
   }
 
   public boolean isResult(Tensor tensor) {

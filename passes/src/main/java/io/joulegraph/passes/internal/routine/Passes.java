@@ -157,10 +157,12 @@ public final class Passes {
               case CONTEXT -> Purpose.CONTEXT;
               case EXPERT -> Purpose.EXPERT;
             };
+        // What a loop only reads is exchanged once, outside it.
+        long times =
+            Math.min(executions(step), Math.max(1, model.flow().writes(exchange.tensor())));
         for (Collective collective : cluster.exchange(exchange)) {
           script.exchange(
-              Run.overhead(
-                  UserText.spelling(collective.kind()), purpose, collective, executions(step)));
+              Run.overhead(UserText.spelling(collective.kind()), purpose, collective, times));
         }
       }
     }

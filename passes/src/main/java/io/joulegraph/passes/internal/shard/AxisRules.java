@@ -48,7 +48,8 @@ final class AxisRules {
       case ATTENTION -> AttentionAxes.of(step);
       case MIXTURE_OF_EXPERTS -> ProductAxes.experts(step);
       case LINEAR_ATTENTION -> aligned(step, axis -> axis == 0);
-      case VIEW, METADATA, RECURRENT, FOURIER, FACTORIZE, HOST, CUSTOM, UNKNOWN -> new Axes(step);
+      case VIEW -> step.is("Scan") || step.is("Loop") ? iteration(step) : new Axes(step);
+      case METADATA, RECURRENT, FOURIER, FACTORIZE, HOST, CUSTOM, UNKNOWN -> new Axes(step);
     };
   }
 
@@ -154,6 +155,30 @@ final class AxisRules {
     Arrays.setAll(
         names, axis -> order.isEmpty() ? rank - 1 - axis : Math.floorMod(order.get(axis), rank));
     return new Axes(step).input(0, inOrder(rank)).output(0, names);
+  }
+
+  /** One iteration's part of a tensor, or the stack of all iterations' parts. */
+  private static Axes iteration(Step step) {
+    Shape from = Tensors.shape(step.input(0));
+    Shape to = Tensors.shape(step.output());
+    boolean stacks = to.rank() > from.rank();
+    Shape whole = stacks ? to : from;
+    List<Long> given =
+        step.runs().attributes().integers(stacks ? "scan_output_axes" : "scan_input_axes");
+    int[] fitting =
+        (given.isEmpty() ? List.of(0L) : given)
+            .stream()
+                .mapToInt(axis -> Math.floorMod(axis, whole.rank()))
+                .distinct()
+                .filter(axis -> whole.without(axis).equals(stacks ? from : to))
+                .toArray();
+    if (fitting.length != 1) {
+      return new Axes(step);
+    }
+    int[] all = inOrder(whole.rank());
+    all[fitting[0]] = NONE;
+    int[] part = Arrays.stream(all).filter(name -> name != NONE).toArray();
+    return new Axes(step).input(0, stacks ? part : all).output(0, stacks ? all : part);
   }
 
   private static Axes gather(Step step) {

@@ -25,10 +25,12 @@ final class InputSplits {
   /** Token ids come early among the inputs; the hundreds that may follow are caches. */
   private static final int INPUTS_TRIED = 4;
 
+  private static final Propagation.Seeds PLAINLY = new Propagation.Seeds() {};
+
   private InputSplits() {}
 
   /** The sequence is the axis of an input that arrives at an attention as its queries. */
-  static Partition byTokens(Dataflow flow, int parts) {
+  static Partition byTokens(Dataflow flow, int parts, boolean fused) {
     long undivided = 0;
     for (Tensor input : inputs(flow).stream().limit(INPUTS_TRIED).toList()) {
       Shape shape = Tensors.shape(input);
@@ -38,10 +40,13 @@ final class InputSplits {
         if (size < 2 || size > Integer.MAX_VALUE) {
           continue;
         }
-        Partition partition = split(flow, divides ? parts : (int) size, axis, input::equals);
+        Partition partition =
+            split(flow, divides ? parts : (int) size, axis, input::equals, PLAINLY);
         if (splitsQueries(flow, partition)) {
           if (divides) {
-            return partition.repeating(wholeProducts(flow, partition), "context");
+            GatheredKeys keys = new GatheredKeys(flow, partition, fused);
+            return split(flow, parts, axis, input::equals, keys)
+                .repeating(wholeProducts(flow, partition), "context");
           }
           undivided = size;
         }
@@ -87,7 +92,8 @@ final class InputSplits {
               + divisors(batch)
               + ".");
     }
-    Partition partition = split(flow, parts, 0, input -> Tensors.shape(input).size(0) == batch);
+    Partition partition =
+        split(flow, parts, 0, input -> Tensors.shape(input).size(0) == batch, PLAINLY);
     for (int index = 0; index < flow.steps().size(); index++) {
       Step step = flow.steps().get(index);
       if (flow.isActive(index)
@@ -118,15 +124,15 @@ final class InputSplits {
         .toList();
   }
 
-  private static Partition split(Dataflow flow, int parts, int axis, Predicate<Tensor> chosen) {
+  private static Partition split(
+      Dataflow flow, int parts, int axis, Predicate<Tensor> chosen, Propagation.Seeds seeds) {
     Map<String, Layout> layouts = new HashMap<>();
     for (Tensor input : inputs(flow)) {
       if (chosen.test(input)) {
         layouts.put(input.name(), new Layout(axis, 1, false));
       }
     }
-    return Propagation.run(
-        flow, parts, Exchange.Group.CONTEXT, layouts, new Propagation.Seeds() {});
+    return Propagation.run(flow, parts, Exchange.Group.CONTEXT, layouts, seeds);
   }
 
   private static boolean splitsQueries(Dataflow flow, Partition partition) {

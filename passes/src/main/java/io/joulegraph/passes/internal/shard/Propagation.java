@@ -49,6 +49,11 @@ final class Propagation {
       return NONE;
     }
 
+    /** Whether the step's inputs are to be gathered although a split could pass. */
+    default boolean takesWhole(int index) {
+      return false;
+    }
+
     /** A reshape made heads that cannot be dealt out. */
     default void undivided(Step step, long heads) {}
 
@@ -76,12 +81,14 @@ final class Propagation {
   }
 
   private void visit(int index, Step step) {
+    boolean whole = seeds.takesWhole(index);
     boolean reshapes =
-        step.is(Family.VIEW)
+        !whole
+            && step.is(Family.VIEW)
             && !step.runs().inputs().isEmpty()
             && step.runs().inputs().get(0) != null
             && Tensors.count(step.input(0)) == Tensors.count(step.output());
-    Axes axes = reshapes ? new Axes(step) : AxisRules.of(step);
+    Axes axes = reshapes || whole ? new Axes(step) : AxisRules.of(step);
     Layout layout = reshapes ? reshape(step, axes) : null;
     int name = layout == null ? NONE : 0;
     for (int slot = 0; !reshapes && layout == null && slot < step.runs().inputs().size(); slot++) {
@@ -147,7 +154,7 @@ final class Propagation {
         if (shared || group == Group.CONTEXT) {
           once(split, Kind.REDUCE_SCATTER, When.AFTER_BACKWARD, input);
         }
-        if (group != Group.CONTEXT || !Dataflow.attends(step)) {
+        if (!seeds.takesWhole(index) && (group != Group.CONTEXT || !Dataflow.attends(step))) {
           gathering.add(index);
         }
       } else if (given == null && shared && group == Group.TENSOR) {

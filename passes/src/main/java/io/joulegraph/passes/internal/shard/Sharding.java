@@ -70,7 +70,10 @@ public final class Sharding {
     Partition weights =
         partition(byWeights, split.tensor, parts -> WeightSplits.over(flow, attentions, parts));
     Partition tokens =
-        partition(byTokens, split.context, parts -> InputSplits.byTokens(flow, parts));
+        partition(
+            byTokens,
+            split.context,
+            parts -> InputSplits.byTokens(flow, parts, compiler.fuser().isPresent()));
     Partition experts = partition(byExperts, split.expert, parts -> ExpertSplits.over(flow, parts));
     Partition samples =
         partition(bySamples, split.nanoBatches, parts -> InputSplits.bySamples(flow, parts));

@@ -20,6 +20,7 @@ import io.joulegraph.cost.element.Collective;
 import io.joulegraph.cost.element.Link;
 import io.joulegraph.cost.element.MatrixProduct;
 import io.joulegraph.cost.element.Precision;
+import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.passes.internal.Sketch;
 import io.joulegraph.passes.internal.estimate.GraphEstimate;
@@ -261,5 +262,32 @@ class ShardingTest {
     assertThatThrownBy(() -> estimate(transformer(2), keys))
         .isInstanceOf(ImpossiblePlan.class)
         .hasMessageContainingAll(fault, remedy);
+  }
+
+  @Test
+  void groupedKeysAreSentOnceAndRepeatedForTheWholeContext() {
+    Sketch sketch =
+        new Sketch()
+            .input("x", 1, 16, 64)
+            .weight("wq", 64, 64)
+            .weight("wk", 64, 16)
+            .integers("heads", 1, 16, 4, 16)
+            .integers("one", 1, 1, 16, 16)
+            .integers("four", 1, 4, 16, 16)
+            .node("q = MatMul x wq")
+            .node("qh = Reshape q heads")
+            .node("qt = Transpose qh", "perm", List.of(0, 2, 1, 3))
+            .node("k = MatMul x wk")
+            .node("kh = Reshape k one")
+            .node("kr = Expand kh four")
+            .node("kt = Transpose kr", "perm", List.of(0, 1, 3, 2))
+            .node("s = MatMul qt kt");
+    PlanEstimate estimate = estimate(sketch, "context_parallel_size: 2");
+    assertThat(collectives(estimate, TaskKind.FORWARD))
+        .containsExactly(inNode(ALL_GATHER, 2, 16 * 16 * 2));
+    // The queries of 8 tokens are transposed; the keys of all 16 are repeated and transposed.
+    assertThat(Plans.elements(estimate, TaskKind.FORWARD, Streaming.class))
+        .extracting(Streaming::values)
+        .containsExactly(8 * 64L, 16 * 64L, 16 * 64L);
   }
 }

@@ -359,4 +359,29 @@ class PlanCommandTest {
         .isCloseTo(2 * (0.006 + 0.007 + 0.008), withinPercentage(1e-6));
     assertThat(run.total("time_s")).isCloseTo(0.12e-3, withinPercentage(1e-6));
   }
+
+  @Test
+  void aFusedAttentionOverAContextStillReadsGroupedKeys() {
+    String options =
+        "--gpu h100 --dtype bf16 --runtime fused --dim sequence=1024 --dim past=0 --context-parallel-size 2 --format json";
+    assertThat(Run.of("kernels", Run.fixture("llama-3.2-3b"), List.of(options.split(" "))).out())
+        .contains("heads=24 kv_heads=8 query_len=512 kv_len=1024");
+  }
+
+  @Test
+  void aScanIsSplitByHeadsAndItsInputsAreGatheredOnceOverAContext() {
+    Path qwen = ReferenceData.path("onnx/qwen35_2b_f16.onnx");
+    String options =
+        "--gpu h100 --format json --dim sequence_len=256 --dim past_sequence_len=0 --dim past_seq_len+seq_len=256";
+    Run tensor = Run.of("estimate", qwen, List.of(options.split(" ")), "--tensor-parallel-size=2");
+    assertThat(tensor.total("macs"))
+        .isEqualTo(Run.of("estimate", qwen, List.of(options.split(" "))).total("macs"));
+    // No collective runs for each of the 256 tokens in each of 18 layers.
+    for (String split : List.of("--tensor-parallel-size=2", "--context-parallel-size=2")) {
+      assertThat(Run.of("kernels", qwen, List.of(options.split(" ")), split).json().get("kernels"))
+          .filteredOn(kernel -> kernel.get("element").asText().startsWith("all_"))
+          .isNotEmpty()
+          .allMatch(kernel -> kernel.get("launches").asInt() < 18 * 256);
+    }
+  }
 }
