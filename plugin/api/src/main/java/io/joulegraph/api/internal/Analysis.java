@@ -163,10 +163,17 @@ public record Analysis(
     double limits =
         plan.map(planned -> planned.estimate().powerCeilingWatts())
             .orElse(prices.powerLimitWatts() * (double) estimate.totals().devices());
-    boolean bubblesRest =
-        target.regime() == Regime.STEADY
-            && plan.map(planned -> planned.estimate().stages().size() > 1).orElse(false);
-    return target.point().burst() || target.regime() == Regime.COLD || bubblesRest
+    List<Prices> stages =
+        plan.map(
+                planned ->
+                    planned.estimate().stages().stream()
+                        .map(stage -> stage.prices().model())
+                        .toList())
+            .orElse(List.of(prices));
+    boolean rested =
+        target.regime() == Regime.COLD || (target.regime() == Regime.STEADY && stages.size() > 1);
+    // Rest changes nothing for work that the limit did not hold back.
+    return target.point().burst() || (rested && stages.stream().anyMatch(Prices::throttled))
         ? limits * (1 + Internals.model(gpu()).parameters().get(Parameter.BURST_HEADROOM))
         : limits;
   }

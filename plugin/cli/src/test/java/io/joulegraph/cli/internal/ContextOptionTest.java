@@ -272,4 +272,14 @@ class ContextOptionTest {
   void aPlanOfTooManyKernelsIsRefusedInContext() {
     gpt2("cold", 1, "--micro-batches", 10_000).isRefusedWith("fewer micro_batches");
   }
+
+  @Test
+  void restDoesNotRaiseThePeakOfWorkBelowTheLimit() {
+    List<String> command =
+        List.of(
+            "--gpu h100 --dtype bf16 --dim batch=8 --dim sequence=1024 --format json --pipeline-parallel-size 2 --micro-batches 4 --context steady"
+                .split(" "));
+    assertThat(Run.of("estimate", Run.fixture("gpt2"), command).total("peak_power_w"))
+        .isLessThanOrEqualTo(2 * 700);
+  }
 }
