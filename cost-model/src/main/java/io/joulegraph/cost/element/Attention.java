@@ -19,6 +19,11 @@ public record Attention(
     Precision precision,
     Precision cachePrecision)
     implements Element {
+  public Attention {
+    Counts.requireNotNegative(
+        "Attention", batch, heads, keyValueHeads, queryLength, keyLength, headSize, valueHeadSize);
+  }
+
   /** Counted in full, masked or not, so that fusing attention leaves the count unchanged. */
   @Override
   public long macs() {

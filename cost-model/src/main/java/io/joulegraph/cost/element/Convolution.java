@@ -1,5 +1,7 @@
 package io.joulegraph.cost.element;
 
+import io.joulegraph.cost.calculus.internal.Require;
+
 /**
  * A convolution of any rank, with its spatial axes flattened.
  *
@@ -19,6 +21,20 @@ public record Convolution(
     long weightBytes,
     long outputBytes)
     implements Element {
+  public Convolution {
+    Counts.requireNotNegative(
+        "Convolution",
+        batch,
+        inputChannels,
+        outputChannels,
+        positions,
+        window,
+        inputBytes,
+        weightBytes,
+        outputBytes);
+    Require.atLeast("the groups of a Convolution", groups, 1);
+  }
+
   @Override
   public long macs() {
     return Counts.product(batch, positions, outputChannels, inputChannels / groups, window);

@@ -1,6 +1,8 @@
 package io.joulegraph.cost.element;
 
-/** Arithmetic on sizes that fails rather than wrap round. */
+import io.joulegraph.cost.BadInputException;
+
+/** Checks of sizes, and arithmetic on them that fails rather than wrap round. */
 final class Counts {
   private Counts() {}
 
@@ -10,5 +12,14 @@ final class Counts {
       product = Math.multiplyExact(product, factor);
     }
     return product;
+  }
+
+  static void requireNotNegative(String owner, long... sizes) {
+    for (long size : sizes) {
+      if (size < 0) {
+        throw new BadInputException(
+            "the sizes of " + owner + " must not be negative, but one is " + size);
+      }
+    }
   }
 }

@@ -16,6 +16,10 @@ public record MatrixProduct(
     long rightBytes,
     long outputBytes)
     implements Element {
+  public MatrixProduct {
+    Counts.requireNotNegative("MatrixProduct", batch, m, n, k, leftBytes, rightBytes, outputBytes);
+  }
+
   /** Products whose operands are all distinct and stored in the precision of the arithmetic. */
   public static MatrixProduct of(long batch, long m, long n, long k, Precision precision) {
     return new MatrixProduct(

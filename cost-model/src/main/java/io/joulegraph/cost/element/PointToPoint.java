@@ -1,4 +1,8 @@
 package io.joulegraph.cost.element;
 
 /** One GPU's part in a transfer between two. */
-public record PointToPoint(long bytes, Link link) implements Element {}
+public record PointToPoint(long bytes, Link link) implements Element {
+  public PointToPoint {
+    Counts.requireNotNegative("PointToPoint", bytes);
+  }
+}

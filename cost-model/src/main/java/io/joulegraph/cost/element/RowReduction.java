@@ -3,6 +3,10 @@ package io.joulegraph.cost.element;
 /** A kernel that combines the {@code length} values of each of {@code rows} rows. */
 public record RowReduction(Kind kind, long rows, long length, long bytesRead, long bytesWritten)
     implements Element {
+  public RowReduction {
+    Counts.requireNotNegative("RowReduction", rows, length, bytesRead, bytesWritten);
+  }
+
   /** What is done to a row. */
   public enum Kind {
     /** One result a row: a sum, a maximum, a global pool. */

@@ -10,6 +10,10 @@ package io.joulegraph.cost.element;
 public record Streaming(
     long values, long bytesRead, long bytesWritten, long operationsPerValue, Access access)
     implements Element {
+  public Streaming {
+    Counts.requireNotNegative("Streaming", values, bytesRead, bytesWritten, operationsPerValue);
+  }
+
   /** How addresses follow from the position in the output. */
   public enum Access {
     /** Every operand is dense and in the output's order, or a scalar, so loads are vectorised. */

@@ -195,4 +195,13 @@ class PricesTest {
     assertThat(H100.price(model, OperatingPoint.DEFAULT).dramBytes(layer))
         .isCloseTo(2 << 20, withinPercentage(1));
   }
+
+  @Test
+  void impossibleSizesAreRefusedAndNotPriced() {
+    assertThatThrownBy(() -> MatrixProduct.of(1, -4096, -4096, 4096, Precision.BF16))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContainingAll("MatrixProduct", "-4096");
+    assertThatThrownBy(() -> new Collective(Collective.Kind.ALL_REDUCE, 0, 8, Link.WITHIN_NODE))
+        .hasMessageContaining("ranks");
+  }
 }
