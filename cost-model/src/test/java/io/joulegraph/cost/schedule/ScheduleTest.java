@@ -12,8 +12,10 @@ import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.testing.ReferenceData;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 
 class ScheduleTest {
@@ -196,5 +198,40 @@ class ScheduleTest {
       wide.task(Task.of("t" + i, "a", noisy(50, 2, i < 1000 ? 0.1 : 0, 0)).onStream("s" + i));
     }
     assertThat(wide.build().totals().expectedSeconds()).isCloseTo(2.324144, within(0.004));
+  }
+
+  @Test
+  void aLongChainOfCloseRacesMatchesASimulation() {
+    // Each of three devices waits for its own last task and its neighbour's: 12,000 tasks.
+    int rounds = 4000;
+    Schedule.Builder builder = Schedule.builder();
+    for (int device = 0; device < 3; device++) {
+      builder.device(Device.of("d" + device, 1));
+      for (int round = 0; round < rounds; round++) {
+        Task task =
+            Task.of(device + "/" + round, "d" + device, Signature.of(1, 1, 0).withNoise(0.03, 0));
+        builder.task(round == 0 ? task : task.after((device + 1) % 3 + "/" + (round - 1)));
+      }
+    }
+    int runs = 600;
+    SplittableRandom random = new SplittableRandom(7);
+    double sum = 0;
+    double squares = 0;
+    for (int run = 0; run < runs; run++) {
+      double[] ends = new double[3];
+      for (int round = 0; round < rounds; round++) {
+        double[] last = ends.clone();
+        Arrays.setAll(
+            ends, i -> Math.max(last[i], last[(i + 1) % 3]) + random.nextGaussian(1, 0.03));
+      }
+      double joules = 3 * Arrays.stream(ends).max().orElseThrow();
+      sum += joules;
+      squares += joules * joules;
+    }
+    double mean = sum / runs;
+    double sd = Math.sqrt(squares / runs - mean * mean);
+    Totals totals = builder.build().totals();
+    assertThat(totals.noiseSdJoules()).isCloseTo(sd, within(0.1 * sd));
+    assertThat(totals.expectedEnergyJoules()).isCloseTo(mean, within(0.2 * sd));
   }
 }

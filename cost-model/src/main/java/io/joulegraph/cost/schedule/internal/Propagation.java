@@ -16,11 +16,9 @@ final class Propagation {
 
   /**
    * Each close race makes the instants after it less Gaussian. When the races have made more than
-   * this share of the makespan's variance, a schedule that is small enough is sampled instead.
+   * this share of the makespan's variance, the schedule is sampled instead.
    */
   private static final double MOST_FROM_RACES = 0.1;
-
-  private static final int MOST_NODES_SAMPLED = 10_000;
 
   /** Noise whose variance is below this share of the model error's is not worth sampling. */
   private static final double NEGLIGIBLE = 0.01;
@@ -54,9 +52,7 @@ final class Propagation {
     }
     Propagation propagation = new Propagation(network, slots, width);
     Noise noise = propagation.run();
-    if (slots.length > MOST_NODES_SAMPLED
-        || noise.timeVariance() == 0
-        || noise.energyVariance() < NEGLIGIBLE * modelVariance) {
+    if (noise.timeVariance() == 0 || noise.energyVariance() < NEGLIGIBLE * modelVariance) {
       return noise;
     }
     boolean skewed =

@@ -13,8 +13,15 @@ public final class Sampler {
   /** Enough for a standard deviation within about 1%. */
   private static final int MOST_RUNS = 8000;
 
-  private static final int FEWEST_RUNS = 1000;
+  /** Enough for one within about 5%. */
+  private static final int FEWEST_RUNS = 250;
+
   private static final int DRAW_BUDGET = 4_000_000;
+
+  /** So many runs may pass the budget, up to a larger one. */
+  private static final int USUAL_RUNS = 1000;
+
+  private static final int LARGER_BUDGET = 10_000_000;
 
   private final Network network;
   private final Timing timing;
@@ -58,7 +65,8 @@ public final class Sampler {
 
   /** The moments of noise alone, from a fixed seed. */
   Noise noise() {
-    int runs = Math.max(FEWEST_RUNS, Math.min(MOST_RUNS, DRAW_BUDGET / ends.length));
+    int least = Math.max(FEWEST_RUNS, Math.min(USUAL_RUNS, LARGER_BUDGET / ends.length));
+    int runs = Math.max(least, Math.min(MOST_RUNS, DRAW_BUDGET / ends.length));
     Random random = new Random(1);
     double[] exact = new double[timing.evaluator.factors().count()];
     double seconds = 0;
