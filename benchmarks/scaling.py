@@ -64,7 +64,7 @@ def tasks(folder: Path, count: int) -> Command:
 
 CASES: dict[str, tuple[Callable[[Path, int], Command], int]] = {
     "nodes": (nodes, 100_000),
-    "micro-batches": (micro_batches, 1_000),
+    "micro-batches": (micro_batches, 400),
     "tasks": (tasks, 10_000),
 }
 
