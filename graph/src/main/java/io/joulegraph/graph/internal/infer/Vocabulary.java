@@ -3,7 +3,6 @@ package io.joulegraph.graph.internal.infer;
 import io.joulegraph.graph.internal.program.Family;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.graph.internal.rule.Operator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -33,15 +32,6 @@ public final class Vocabulary {
     Map<List<String>, Function<Operation, List<Tensor>>> rules = new HashMap<>(custom);
     rules.put(List.of(domain, name), rule);
     return new Vocabulary(Map.copyOf(rules));
-  }
-
-  /** {@link Family#UNKNOWN} for anything else, control flow included. */
-  public Family familyOf(String domain, String name) {
-    if (custom(domain, name) != null) {
-      return Family.CUSTOM;
-    }
-    Operator operator = OperatorTable.find(domain, name);
-    return operator == null ? Family.UNKNOWN : operator.family();
   }
 
   @Nullable Function<Operation, List<Tensor>> custom(String domain, String name) {
