@@ -39,6 +39,7 @@ final class WeightSplits implements Propagation.Seeds {
   private String refusal = "";
   private boolean started;
   private boolean padded;
+  private boolean splitsInLoop;
   private boolean repeatsAttention;
 
   private WeightSplits(Dataflow flow, List<Optional<Attention>> attentions, int parts) {
@@ -67,6 +68,10 @@ final class WeightSplits implements Propagation.Seeds {
     List<String> notes = new ArrayList<>(partition.repeating(splits.repeated, "tensor").notes());
     if (splits.padded) {
       notes.add("Weights whose size is no multiple of tensor_parallel_size are padded to one.");
+    }
+    if (splits.splitsInLoop) {
+      notes.add(
+          "Weights are split inside a loop. If a state must be gathered between its iterations, that is not counted.");
     }
     return new Partition(parts, partition.splits(), notes);
   }
@@ -146,6 +151,11 @@ final class WeightSplits implements Propagation.Seeds {
 
   @Override
   public void visited(int index, Step step, int name) {
+    splitsInLoop |=
+        name != NONE
+            && step.multiplies()
+            && step.runs().executions() > 1
+            && Tensors.present(step.runs().inputs()).stream().anyMatch(Tensor::fixed);
     if (name == NONE && step.multiplies()) {
       repeated.add(step.node().name());
       repeatsAttention |= Dataflow.attends(step);
