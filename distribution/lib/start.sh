@@ -63,6 +63,8 @@ start() {
   # In the C locale, Java cannot open a file whose name has an accent.
   case ${LC_ALL:-${LC_CTYPE:-${LANG:-C}}} in
     C | POSIX) export LC_ALL=C.UTF-8 ;;
+    # A locale that is named but not installed, as over ssh, is the C locale too.
+    *) [ -z "$(locale 2>&1 >/dev/null)" ] || export LC_ALL=C.UTF-8 ;;
   esac
   find_archive
   [ -s "$archive" ] || archive=

@@ -72,6 +72,12 @@ def test_it_runs_through_a_link_from_its_own_archive_of_classes(home, launch, tm
     assert "internal.Main source: shared objects file" in (tmp_path / "loaded.txt").read_text()
 
 
+def test_accents_survive_a_locale_that_is_not_installed(home, launch, tmp_path):
+    shutil.copy(home / "fixtures/tasks/1f1b.yaml", tmp_path / "tâches.yaml")
+    done = launch(home / "bin/joulegraph", "compose", "tâches.yaml", LC_ALL="xx_XX.UTF-8")
+    assert done.returncode == 0, done.stderr
+
+
 def test_a_java_that_cannot_archive_is_asked_once(home, launch, tmp_path):
     java = stand_in_java(tmp_path, "21.0.1")
     for _ in range(2):
