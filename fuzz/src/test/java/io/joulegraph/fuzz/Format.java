@@ -152,9 +152,10 @@ enum Format {
   abstract void attempt(Trial trial, Choices choices) throws IOException;
 
   private static void estimate(Trial trial, String model, Choices choices) throws IOException {
-    int use = choices.below(12);
-    List<String> words = new ArrayList<>(List.of(use == 11 ? "fuse" : "estimate", model));
-    if (use >= 10) {
+    int use = choices.below(14);
+    String command = use == 13 ? "reorder" : use == 12 ? "fuse" : "estimate";
+    List<String> words = new ArrayList<>(List.of(command, model));
+    if (use >= 11) {
       words.addAll(List.of("--output", trial.file("output.bin")));
     }
     String options =
@@ -165,6 +166,7 @@ enum Format {
           case 7 -> "--mode training --tensor-parallel-size 2 --pipeline-parallel-size 2";
           case 8 -> "--tensor-parallel-size 2 --context-parallel-size 2";
           case 9 -> "--context cold";
+          case 10 -> "--context steady --data-parallel-size 2 --mode training";
           default -> "";
         };
     trial.run(words, options + H100 + (use == 2 ? "" : JSON));
