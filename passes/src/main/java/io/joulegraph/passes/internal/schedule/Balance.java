@@ -1,5 +1,7 @@
 package io.joulegraph.passes.internal.schedule;
 
+import io.joulegraph.passes.internal.plan.ImpossiblePlan;
+import io.joulegraph.passes.internal.plan.PlanKey;
 import java.util.Arrays;
 import java.util.List;
 
@@ -10,6 +12,9 @@ import java.util.List;
 final class Balance {
   /** Sums that differ by rounding alone are equal. */
   private static final double ROUNDING = 1 + 1e-9;
+
+  /** The search takes time in the square of the layers. */
+  private static final int MOST_LAYERS = 20_000;
 
   private final List<double[]> elapsed;
   private final int layers;
@@ -28,6 +33,15 @@ final class Balance {
    */
   static List<Integer> layers(List<double[]> elapsed) {
     Balance balance = new Balance(elapsed);
+    if (balance.layers > MOST_LAYERS) {
+      throw new ImpossiblePlan(
+          PlanKey.PIPELINE_PARALLEL_SIZE,
+          "the model has "
+              + balance.layers
+              + " layers, and at most "
+              + MOST_LAYERS
+              + " are balanced over stages. Give stage_layers.");
+    }
     double slowest = balance.least(Double.POSITIVE_INFINITY, true);
     balance.least(slowest * ROUNDING, false);
     Integer[] counts = new Integer[elapsed.size()];

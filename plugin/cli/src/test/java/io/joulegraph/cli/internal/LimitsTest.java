@@ -162,6 +162,13 @@ class LimitsTest {
   }
 
   @Test
+  void tooManyLayersToBalanceMustBePlaced() {
+    Path model = chain(20_001, "MatMul").write(folder.resolve("deep.onnx"));
+    Run.of("estimate", model, H100, "--pipeline-parallel-size", 2)
+        .isRefusedWith("20001 layers", "Give stage_layers");
+  }
+
+  @Test
   void textPastItsLimitsIsRefused() throws IOException {
     Path file = folder.resolve("tasks.yaml");
     Run.of("compose", Files.writeString(file, "\ntasks: " + "a".repeat(1 << 20)))
