@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,6 +28,7 @@ public final class Fuser {
 
   private final Candidates candidates;
   private final ToDoubleFunction<Element> price;
+  private final Map<Kernel, Double> gains = new IdentityHashMap<>();
 
   /**
    * The outcome.
@@ -131,7 +133,7 @@ public final class Fuser {
   }
 
   private double gain(Kernel idiom) {
-    return cost(candidates.within(idiom)) - cost(idiom);
+    return gains.computeIfAbsent(idiom, key -> cost(candidates.within(key)) - cost(key));
   }
 
   private double splitCost(Kernel siblings) {

@@ -44,8 +44,12 @@ public final class Planner {
   private final Map<Sharding.Split, Footprints> footprints = new HashMap<>();
   private final Map<Timing, double[]> timings = new HashMap<>();
   private @Nullable GradientFlow gradients;
+  private @Nullable Cut lastCut;
 
   private record Pricing(StageGpu gpu, Workload workload) {}
+
+  /** A search asks for a plan's memory and then for its estimate. */
+  private record Cut(Plan plan, List<StageGpu> hardware, List<Chunk> chunks) {}
 
   private record Timing(Sharding.Split split, StageGpu hardware) {}
 
@@ -117,6 +121,13 @@ public final class Planner {
   }
 
   private List<Chunk> chunks(Plan plan, List<StageGpu> hardware) {
+    if (lastCut == null || !lastCut.plan.equals(plan) || !lastCut.hardware.equals(hardware)) {
+      lastCut = new Cut(plan, List.copyOf(hardware), cut(plan, hardware));
+    }
+    return lastCut.chunks;
+  }
+
+  private List<Chunk> cut(Plan plan, List<StageGpu> hardware) {
     ShardedModel model = sharded(Consistency.checked(plan));
     IntFunction<double[]> elapsed =
         chunk ->
