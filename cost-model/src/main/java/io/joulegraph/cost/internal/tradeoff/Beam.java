@@ -1,224 +1,239 @@
 package io.joulegraph.cost.internal.tradeoff;
 
-import java.util.ArrayDeque;
-import java.util.Deque;
-import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
 
 /**
- * Rounds a relaxed optimum by beam search, in the order of time. At the optimum's prices, a
- * choice's distance from the bound is a sum of local parts: each way's priced cost, and each wait
- * times its price. So partial choices can be compared, and tasks on parallel critical paths come to
- * round the same way, which one task at a time cannot find. The makespan may miss the deadline on
- * either side.
+ * Rounds a relaxed optimum by beam search. At the optimum's prices, a choice's distance from the
+ * bound is a sum of local parts: each way's priced cost, and each wait times its price. So partial
+ * choices can be compared, and tasks on parallel critical paths come to round the same way, which
+ * one task at a time cannot find. The makespan may miss the optimum's on either side.
  */
 final class Beam {
   /** Straying from the relaxed timetable changes the price of time by this share. */
-  private static final double PULL = 0.05;
+  private static final double PULL = 0.1;
 
-  /** A wider beam finds little more. A long or broad DAG gets a narrower one. */
-  private static final int WIDEST = 8;
+  /** Under a limit the share grows by this much at the end, where time is hard to make up. */
+  private static final double LAST_PULL = 0.9;
 
-  private static final double MOST_STATES = 8e3;
+  /** Half of that growth comes within this many mean tasks of the end. */
+  private static final double LAST_TASKS = 2;
 
   private final Menu menu;
+  private final Route route;
   private final Relaxed relaxed;
   private final Outlook outlook;
   private final double[] relaxedEnd;
-  private final int[] order;
 
-  /** Where a state holds the instant that each pending task, or the makespan, is ready. */
-  private final int[] slot;
-
-  /** Each stream with transitions has three more: its point, its last end and its outlook. */
-  private final int[] streamSlot;
+  /** After this a task breaks the limit, even if all that follow take their fastest ways. */
+  private final double[] latestEnd;
 
   /** For each task, the price of the waits whose first task has run. */
   private final double[] awaitedWatts;
 
-  /** Instants this close count as the same state. */
-  private final double grid;
+  /** Instants in one cell count as the same state. */
+  private final double cellsPerSecond;
+
+  private final long[] weight;
 
   /** How far the timetable may stray at no cost. */
   private final double band;
 
-  private int slots;
+  private final double reachSeconds;
 
-  private record Trail(@Nullable Trail earlier, int way) {}
+  // The states, whose slots lie in a row.
+  private int count = 1;
+  private double[] values;
+  private double[] spareValues;
+  private final long[] hashes;
+  private final double[] scores;
 
-  private record State(double[] values, long hash, double score, @Nullable Trail trail) {}
+  // The best moves from those, by their place in the shortlist.
+  private final Shortlist moves;
+  private final double[] ends;
 
-  private record Move(State from, int way, double end, long hash, double score) {}
+  // For each task, the state that each move came from and the way that it took.
+  private final int[][] origins;
+  private final int[][] taken;
 
-  Beam(Menu menu, Relaxed relaxed) {
+  /**
+   * How much a beam keeps.
+   *
+   * @param width the most states; a broad DAG, whose states are large, gets fewer
+   * @param cellSteps states this many steps between ways apart count as one
+   */
+  record Breadth(double width, double cellSteps) {}
+
+  /** Without transitions, no choice takes longer than the limit, which may be infinite. */
+  Beam(Menu menu, Route route, Relaxed relaxed, Breadth breadth, double limitSeconds) {
     this.menu = menu;
+    this.route = route;
     this.relaxed = relaxed;
     outlook = new Outlook(menu, relaxed);
-    relaxedEnd = new Timetable(menu).lasting(relaxed.seconds).earliestEnd;
-    order =
-        IntStream.range(0, menu.size)
-            .boxed()
-            .sorted((a, b) -> Double.compare(relaxedEnd[a], relaxedEnd[b]))
-            .mapToInt(task -> task)
-            .toArray();
-    slot = new int[menu.size + 1];
-    streamSlot = new int[menu.streams.length];
+    Timetable timetable = new Timetable(menu);
+    relaxedEnd = timetable.lasting(relaxed.seconds).earliestEnd.clone();
+    latestEnd =
+        timetable.of(new int[menu.size]).until(limitSeconds * (1 + Menu.ROUNDING / 2)).latestEnd;
     awaitedWatts = new double[menu.size + 1];
-    allotSlots();
-    double ranges = 0;
-    double steps = 0;
-    int open = 0;
-    for (Way[] ways : menu.ways) {
-      ranges += ways[ways.length - 1].seconds() - ways[0].seconds();
-      steps += ways.length - 1;
-      open += ways.length > 1 ? 1 : 0;
+    cellsPerSecond = route.stepSeconds > 0 ? 1 / (breadth.cellSteps * route.stepSeconds) : 0;
+    band = 0.5 * route.rangeSeconds;
+    reachSeconds =
+        Double.isFinite(limitSeconds)
+            ? LAST_TASKS * Arrays.stream(relaxed.seconds).sum() / menu.size
+            : 0;
+    weight = new long[route.slots];
+    for (int slot = 0; slot < route.slots; slot++) {
+      long mixed = (slot + 1) * 0x9E3779B97F4A7C15L;
+      weight[slot] = (mixed ^ (mixed >>> 29)) * 0xBF58476D1CE4E5B9L;
     }
-    grid = Math.max(Double.MIN_NORMAL, 4 * ranges / Math.max(1, steps));
-    band = 0.5 * ranges / Math.max(1, open);
-  }
-
-  private void allotSlots() {
-    // Slot 0 stays zero for tasks that wait for none, and slot 1 is the makespan's.
-    slot[menu.size] = 1;
-    slots = 2;
-    for (int stream = 0; stream < streamSlot.length; stream++) {
-      if (menu.transition[menu.device[menu.streams[stream][0]]] != null) {
-        streamSlot[stream] = slots;
-        slots += 3;
-      }
-    }
-    Deque<Integer> free = new ArrayDeque<>();
-    for (int task : order) {
-      for (int later : menu.after[task]) {
-        if (slot[later] == 0) {
-          slot[later] = free.isEmpty() ? slots++ : free.pop();
-        }
-      }
-      if (slot[task] != 0) {
-        free.push(slot[task]);
-      }
+    int width = (int) Math.max(1, breadth.width / (1 + route.slots / 100));
+    values = new double[width * route.slots];
+    spareValues = new double[values.length];
+    hashes = new long[width];
+    scores = new double[width];
+    moves = new Shortlist(width);
+    ends = new double[width];
+    origins = new int[menu.size][width];
+    taken = new int[menu.size][width];
+    for (int first : route.streamSlot) {
+      values[first] = first == 0 ? 0 : Way.ANY;
     }
   }
 
-  int[] round() {
-    int width = (int) Math.max(1, Math.min(WIDEST, MOST_STATES / menu.size / (1 + slots / 100.0)));
-    double[] start = new double[slots];
-    for (int first : streamSlot) {
-      start[first] = first == 0 ? 0 : Way.ANY;
+  /** At most that many of the choices that survive, best first. Call it once. */
+  List<int[]> round(int most) {
+    for (int task : route.order) {
+      shortlist(task);
+      advance(task);
     }
-    State[] states = {new State(start, 0, 0, null)};
-    for (int task : order) {
-      states = step(states, task, width);
+    List<int[]> choices = new ArrayList<>();
+    while (choices.size() < Math.min(most, count)) {
+      int best = 0;
+      for (int state = 1; state < count; state++) {
+        best = scores[state] < scores[best] ? state : best;
+      }
+      scores[best] = Double.POSITIVE_INFINITY;
+      choices.add(choice(best));
     }
+    return choices;
+  }
+
+  private int[] choice(int last) {
     int[] choice = new int[menu.size];
-    Trail trail = states[0].trail;
-    for (int i = menu.size - 1; trail != null; i--) {
-      choice[order[i]] = trail.way;
-      trail = trail.earlier;
+    for (int i = menu.size - 1, state = last; i >= 0; i--) {
+      int task = route.order[i];
+      choice[task] = taken[task][state];
+      state = origins[task][state];
     }
     return choice;
   }
 
-  private State[] step(State[] states, int task, int width) {
-    Way[] ways = menu.ways[task];
-    double[] least = new double[ways.length];
-    for (int way = 0; way < ways.length; way++) {
-      least[way] = outlook.own[task][way] + outlook.rest(task, ways[way].point());
+  private void shortlist(int task) {
+    double[] least = outlook.withRest(task);
+    int likeliest = 0;
+    for (int way = 1; way < least.length; way++) {
+      likeliest = least[way] < least[likeliest] ? way : likeliest;
     }
-    int first = streamSlot[menu.streamOf[task]];
-    Move[] best = new Move[width];
-    int count = 0;
-    for (State state : states) {
-      double base = state.score - (first == 0 ? 0 : state.values[first + 2]);
-      for (int way = 0; way < ways.length; way++) {
-        double toBeat = count < width ? Double.POSITIVE_INFINITY : best[width - 1].score;
-        if (base + least[way] < toBeat || count == 0) {
-          count = insert(best, count, move(state, task, way, base));
+    int first = route.streamSlot[menu.streamOf[task]];
+    double lowest = Double.POSITIVE_INFINITY;
+    for (int state = 0; state < count; state++) {
+      scores[state] -= first == 0 ? 0 : values[state * route.slots + first + 2];
+      lowest = scores[state] < lowest ? scores[state] : lowest;
+    }
+    moves.clear();
+    // Good moves come first, so that most of the others need not be worked out.
+    for (int turn = 0; turn < least.length; turn++) {
+      int way = turn <= likeliest ? likeliest - turn : turn;
+      if (!(lowest + least[way] > moves.toBeat())) {
+        offer(task, way, least[way]);
+      }
+    }
+  }
+
+  /** Offers that way from every state where it has a chance. */
+  private void offer(int task, int way, double leastJoules) {
+    Way option = menu.ways[task][way];
+    Way change = menu.transition[menu.device[task]];
+    int first = route.streamSlot[menu.streamOf[task]];
+    int[] after = menu.after[task];
+    int[] slot = route.slot;
+    double seconds = menu.delay[task] + option.seconds();
+    double latestReady = way == 0 ? Double.POSITIVE_INFINITY : latestEnd[task] - seconds;
+    double relaxedReady = relaxedEnd[task] - relaxed.seconds[task] - menu.delay[task];
+    double startPull = relaxed.watts[task] * pull(relaxedReady);
+    double endPull = relaxed.watts[task] * pull(relaxedEnd[task]);
+    double most = moves.toBeat() - leastJoules;
+    for (int state = 0, row = 0; state < count; state++, row += route.slots) {
+      if (scores[state] > most || values[row + slot[task]] > latestReady) {
+        continue;
+      }
+      double ready = values[row + slot[task]];
+      double start = ready;
+      double score = scores[state] + leastJoules;
+      long hash = hashes[state] - weight[slot[task]] * cell(ready);
+      if (change != null) {
+        int point = (int) values[row + first];
+        if (option.leaves(point)) {
+          start = Math.max(ready, values[row + first + 1] + change.seconds());
+          score += change.joules() + relaxed.watts[task] * (start - ready);
+        }
+        score += outlook.rest(task, option.pointAfter(point)) - outlook.rest(task, option.point());
+        hash += weight[first] * (option.pointAfter(point) - point);
+      }
+      double end = start + seconds;
+      score += endPull * stray(end - relaxedEnd[task]) - startPull * stray(start - relaxedReady);
+      for (int i = 0; i < after.length; i++) {
+        double others = values[row + slot[after[i]]];
+        if (end > others) {
+          score += awaitedWatts[after[i]] * (end - others);
+          hash += weight[slot[after[i]]] * (cell(end) - cell(others));
+        } else {
+          score += relaxed.waitWatts[menu.firstWait[task] + i] * (others - end);
         }
       }
+      int place = moves.offer(hash, score);
+      if (place != Shortlist.REFUSED) {
+        origins[task][place] = state;
+        taken[task][place] = way;
+        ends[place] = end;
+        most = moves.toBeat() - leastJoules;
+      }
     }
-    State[] next = new State[count];
-    for (int i = 0; i < count; i++) {
-      next[i] = take(best[i], task);
-    }
-    for (int i = 0; i < menu.after[task].length; i++) {
-      awaitedWatts[menu.after[task][i]] += relaxed.waitWatts[menu.firstWait[task] + i];
-    }
-    return next;
   }
 
-  private Move move(State state, int task, int way, double base) {
-    Way taken = menu.ways[task][way];
-    double[] values = state.values;
-    double ready = values[slot[task]];
-    double start = ready;
-    double score = base + outlook.own[task][way];
-    long hash = state.hash - code(slot[task], ready);
-    Way change = menu.transition[menu.device[task]];
-    if (change != null) {
-      int first = streamSlot[menu.streamOf[task]];
-      int point = (int) values[first];
-      if (taken.leaves(point)) {
-        start = Math.max(ready, values[first + 1] + change.seconds());
-        score += change.joules() + relaxed.watts[task] * (start - ready);
-      }
-      score += outlook.rest(task, taken.pointAfter(point));
-      hash += weight(first) * (taken.pointAfter(point) - point);
-    }
-    start += menu.delay[task];
-    double end = start + taken.seconds();
-    score +=
-        PULL
-            * relaxed.watts[task]
-            * (stray(end - relaxedEnd[task])
-                - stray(start + relaxed.seconds[task] - relaxedEnd[task]));
+  /** Makes the listed moves the states. */
+  private void advance(int task) {
     int[] after = menu.after[task];
-    for (int i = 0; i < after.length; i++) {
-      double others = values[slot[after[i]]];
-      if (end > others) {
-        score += awaitedWatts[after[i]] * (end - others);
-        hash += code(slot[after[i]], end) - code(slot[after[i]], others);
-      } else {
-        score += relaxed.waitWatts[menu.firstWait[task] + i] * (others - end);
+    int first = route.streamSlot[menu.streamOf[task]];
+    double[] next = spareValues;
+    count = moves.count;
+    for (int state = 0, row = 0; state < count; state++, row += route.slots) {
+      System.arraycopy(values, origins[task][state] * route.slots, next, row, route.slots);
+      for (int later : after) {
+        int at = row + route.slot[later];
+        next[at] = ends[state] > next[at] ? ends[state] : next[at];
       }
+      next[row + route.slot[task]] = 0;
+      if (first != 0) {
+        int point = menu.ways[task][taken[task][state]].pointAfter((int) next[row + first]);
+        next[row + first] = point;
+        next[row + first + 1] = ends[state];
+        next[row + first + 2] = outlook.rest(task, point);
+      }
+      hashes[state] = moves.hashes[state];
+      scores[state] = moves.scores[state];
     }
-    return new Move(state, way, end, hash, score);
+    spareValues = values;
+    values = next;
+    for (int i = 0; i < after.length; i++) {
+      awaitedWatts[after[i]] += relaxed.waitWatts[menu.firstWait[task] + i];
+    }
   }
 
-  private State take(Move move, int task) {
-    double[] values = move.from.values.clone();
-    for (int later : menu.after[task]) {
-      values[slot[later]] = Math.max(values[slot[later]], move.end);
-    }
-    values[slot[task]] = 0;
-    int first = streamSlot[menu.streamOf[task]];
-    if (first != 0) {
-      int point = menu.ways[task][move.way].pointAfter((int) values[first]);
-      values[first] = point;
-      values[first + 1] = move.end;
-      values[first + 2] = outlook.rest(task, point);
-    }
-    return new State(values, move.hash, move.score, new Trail(move.from.trail, move.way));
-  }
-
-  /** Keeps the moves sorted, with only the best of those that lead to nearly the same state. */
-  private static int insert(Move[] best, int count, Move move) {
-    if (count == best.length && move.score >= best[count - 1].score) {
-      return count;
-    }
-    int at = 0;
-    while (at < count && best[at].hash != move.hash) {
-      at++;
-    }
-    if (at < count && best[at].score <= move.score) {
-      return count;
-    }
-    int filled = at == count && count < best.length ? count + 1 : count;
-    for (at = Math.min(at, filled - 1); at > 0 && best[at - 1].score > move.score; at--) {
-      best[at] = best[at - 1];
-    }
-    best[at] = move;
-    return filled;
+  private double pull(double instant) {
+    double left = instant < relaxed.deadline ? relaxed.deadline - instant : 0;
+    return PULL + (reachSeconds > 0 ? LAST_PULL * reachSeconds / (reachSeconds + left) : 0);
   }
 
   private double stray(double seconds) {
@@ -226,12 +241,7 @@ final class Beam {
     return beyond > 0 ? beyond : 0;
   }
 
-  private long code(int at, double seconds) {
-    return weight(at) * (long) (seconds / grid);
-  }
-
-  private static long weight(int at) {
-    long mixed = (at + 1) * 0x9E3779B97F4A7C15L;
-    return (mixed ^ (mixed >>> 29)) * 0xBF58476D1CE4E5B9L;
+  private long cell(double seconds) {
+    return (int) (seconds * cellsPerSecond);
   }
 }

@@ -29,6 +29,8 @@ final class Menu {
   /** Figures closer than this share differ by rounding alone. */
   static final double ROUNDING = 1e-12;
 
+  private static final int FEW_TASKS = 100;
+
   final int size;
   final int[][] before;
 
@@ -145,15 +147,12 @@ final class Menu {
     }
     leastTransitionJoules = least;
     given = new int[size];
-    Arrays.setAll(
-        given,
-        task ->
-            Math.max(
-                0,
-                Arrays.stream(ways[task])
-                    .map(Way::option)
-                    .toList()
-                    .indexOf(open.options().get(written[task]).get(0))));
+    for (int task = 0; task < size; task++) {
+      Option first = open.options().get(written[task]).get(0);
+      for (int way = 0; way < ways[task].length; way++) {
+        given[task] = ways[task][way].option() == first ? way : given[task];
+      }
+    }
   }
 
   private static int[][] reversed(int[][] before) {
@@ -192,8 +191,7 @@ final class Menu {
                   : pointNumbers.computeIfAbsent(name, key -> pointNumbers.size());
           ways[task][way] = Way.of(options.get(way), point, on, stream[0] == main);
         }
-        Arrays.sort(
-            ways[task], Comparator.comparingDouble(Way::seconds).thenComparingDouble(Way::joules));
+        Arrays.sort(ways[task], Way::compareFastestFirst);
       }
     }
   }
@@ -255,6 +253,11 @@ final class Menu {
 
   int waitBetween(int earlier, int later) {
     return firstWait[earlier] + Arrays.binarySearch(after[earlier], later);
+  }
+
+  /** Whether a single task is a large enough part of the whole for local changes to matter. */
+  boolean isSmall() {
+    return size <= FEW_TASKS;
   }
 
   double combinations() {

@@ -1,5 +1,6 @@
 package io.joulegraph.cost.internal.tradeoff;
 
+import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.internal.text.Document;
@@ -12,7 +13,6 @@ import io.joulegraph.cost.schedule.internal.Transitions;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 
 /**
  * A schedule whose tasks have yet to take one of their options.
@@ -31,15 +31,22 @@ public record OpenSchedule(Description description, List<List<Option>> options) 
 
   /** Whether nothing in it has noise or model error. */
   public boolean isCertain() {
+    for (List<Option> each : options) {
+      for (Option option : each) {
+        if (!isCertain(option.signature())) {
+          return false;
+        }
+      }
+    }
     return description.devices().stream().allMatch(device -> device.modelError().isEmpty())
-        && Stream.concat(
-                options.stream().flatMap(List::stream).map(Option::signature),
-                description.transitions().values().stream().map(Menu::signatureOf))
-            .allMatch(
-                each ->
-                    each.timeVariance() == 0
-                        && each.dynamicVariance() == 0
-                        && each.modelError().isEmpty());
+        && description.transitions().values().stream()
+            .allMatch(work -> isCertain(Menu.signatureOf(work)));
+  }
+
+  private static boolean isCertain(Signature signature) {
+    return signature.timeVariance() == 0
+        && signature.dynamicVariance() == 0
+        && signature.modelError().isEmpty();
   }
 
   /** The schedule in which each task takes its option of that list. */
@@ -51,6 +58,12 @@ public record OpenSchedule(Description description, List<List<Option>> options) 
           task.withWork(Term.leaf(task.name(), option.signature())).at(option.operatingPoint()));
     }
     return description.withTasks(tasks);
+  }
+
+  /** A choice as a point with no bound. This refuses what {@code compose} refuses. */
+  public Tradeoff.Point point(List<Option> chosen) {
+    Ledger ledger = new Ledger(Transitions.timed(taking(chosen)));
+    return new Tradeoff.Point(chosen, ledger.timing().seconds(), ledger.energyJoules(), 0);
   }
 
   /** What {@code compose} gives for that choice. */

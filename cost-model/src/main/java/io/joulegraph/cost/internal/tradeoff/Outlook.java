@@ -7,8 +7,10 @@ import java.util.Arrays;
  * then costs.
  */
 final class Outlook {
+  private final Menu menu;
+
   /** Each way's energy and priced time. */
-  final double[][] own;
+  private final double[][] own;
 
   /**
    * The least for the tasks that follow on the stream, by the point that each task leaves, plus
@@ -17,6 +19,7 @@ final class Outlook {
   private final double[][] rest;
 
   Outlook(Menu menu, Relaxed relaxed) {
+    this.menu = menu;
     own = new double[menu.size][];
     rest = new double[menu.size][];
     for (int[] stream : menu.streams) {
@@ -58,6 +61,18 @@ final class Outlook {
       least[point + 1] = Math.min(least[point + 1], Math.min(anyPoint + rest(task, point), moving));
     }
     return least;
+  }
+
+  /** Each way's own cost with the least for the rest. Do not change it. */
+  double[] withRest(int task) {
+    if (rest[task].length == 0) {
+      return own[task];
+    }
+    double[] sums = own[task].clone();
+    for (int way = 0; way < sums.length; way++) {
+      sums[way] += rest(task, menu.ways[task][way].point());
+    }
+    return sums;
   }
 
   /** Zero on a device with no transitions, where it would be the same for every way. */

@@ -1,9 +1,7 @@
 package io.joulegraph.cost.internal.tradeoff;
 
 import io.joulegraph.cost.internal.search.Watch;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -20,23 +18,13 @@ import java.util.stream.IntStream;
 
 /** The stages of a search, each of which adds to one archive. */
 final class Search {
-  /** Local search stops at this share above the bound. */
-  private static final double CLOSE_ENOUGH = 0.002;
-
-  /** The ways that the passes of local search for one deadline may cover. */
-  private static final double WAYS_PER_DEADLINE = 1e4;
-
   /** Annealing is slow, so it is for points that are further than this above the bound. */
   private static final double FAR = 0.0045;
 
   private static final double PICK_MOVES = 2.5e6;
-  private static final double THOROUGH_MOVES = 1e8;
+  private static final double THOROUGH_MOVES = 6e7;
+  private static final double THOROUGH_EFFORT = 4;
   private static final int SWEEPS = 1500;
-
-  private static final int MOST_PASSES = 12;
-
-  /** Up to this many tasks, single changes are large enough to be worth trying at random. */
-  private static final int FEW_TASKS = 100;
 
   /** The rest of a time limit is left for pricing the points. */
   private static final double PART_OF_LIMIT = 0.8;
@@ -45,35 +33,22 @@ final class Search {
   private final Goal goal;
   private final Watch watch;
   private final Archive archive;
-  private final Timetable timetable;
-  private final Rounding rounding;
   private final Random random = new Random(0);
-  private final ChainSearch chains;
   private final double fastestSeconds;
-  private final int passes;
-
-  /** Slowest first. */
-  private final List<Relaxed> optima = new ArrayList<>();
+  private final Optima optima;
+  private final Attempts attempts;
 
   Search(Menu menu, Goal goal, Watch watch) {
     this.menu = menu;
     this.goal = goal;
     this.watch = watch;
     archive = new Archive(menu);
-    timetable = new Timetable(menu);
-    rounding = new Rounding(menu);
-    chains = new ChainSearch(menu, random);
     fastestSeconds =
-        timetable.lasting(Arrays.stream(menu.ways).mapToDouble(ways -> ways[0].seconds()).toArray())
+        new Timetable(menu)
+            .lasting(Arrays.stream(menu.ways).mapToDouble(ways -> ways[0].seconds()).toArray())
             .makespan;
-    passes =
-        (int)
-            Math.max(
-                menu.switches ? 1 : 0,
-                Math.min(
-                    MOST_PASSES,
-                    WAYS_PER_DEADLINE
-                        / Arrays.stream(menu.ways).mapToDouble(ways -> ways.length).sum()));
+    optima = new Optima(menu, fastestSeconds);
+    attempts = new Attempts(menu, optima, archive, random);
   }
 
   Tradeoff run() {
@@ -81,29 +56,33 @@ final class Search {
     relax();
     // Coarse to fine, so that a search that is cut short still covers the curve.
     List<Integer> order =
-        IntStream.range(0, optima.size())
+        IntStream.range(0, optima.all.size())
             .boxed()
             .sorted(
-                Comparator.comparingInt(i -> -Integer.numberOfTrailingZeros(optima.size() - 1 - i)))
+                Comparator.comparingInt(
+                    i -> -Integer.numberOfTrailingZeros(optima.all.size() - 1 - i)))
             .toList();
     aim();
     for (int i = 0;
         i < order.size() && watch.allows("rounding", (double) i / order.size(), PART_OF_LIMIT);
         i++) {
-      Relaxed relaxed = optima.get(order.get(i));
-      visit(relaxed, relaxed.deadline);
+      Relaxed relaxed = optima.all.get(order.get(i));
+      attempts.round(relaxed, relaxed.deadline);
     }
-    anneal(() -> Splice.corners(archive.all()), goal.thorough() ? THOROUGH_MOVES : 0);
     List<Found> corners = Splice.corners(archive.all());
     for (int i = 0;
         i < order.size() && watch.allows("splicing", (double) i / order.size(), PART_OF_LIMIT);
         i++) {
-      Relaxed relaxed = optima.get(order.get(i));
-      splice(corners, relaxed, relaxed.deadline);
+      Relaxed relaxed = optima.all.get(order.get(i));
+      attempts.splice(corners, relaxed, relaxed.deadline);
+    }
+    if (isRounded() && !menu.entangled) {
+      new Widening(menu, optima, archive, attempts)
+          .run(goal.thorough() ? THOROUGH_EFFORT : 1, watch, PART_OF_LIMIT);
     }
     anneal(archive::all, goal.thorough() ? THOROUGH_MOVES : 0);
     if (menu.combinations() > Exhaustion.ALWAYS
-        && (menu.entangled || menu.switches || menu.size <= FEW_TASKS)) {
+        && (menu.entangled || menu.switches || menu.isSmall())) {
       new Neighbours(menu, archive, random).explore(watch, PART_OF_LIMIT);
     }
     boolean exact = Exhaustion.complete(menu, archive, watch, PART_OF_LIMIT);
@@ -171,15 +150,15 @@ final class Search {
         .cheapest(goOn)
         .ifPresent(
             cheapest -> {
-              optima.add(cheapest);
-              optima.addAll(relaxation.optima(deadlines(cheapest.deadline), goOn));
+              optima.all.add(cheapest);
+              optima.all.addAll(relaxation.optima(deadlines(cheapest.deadline), goOn));
             });
     if (watch.cutShort()) {
       // With no prices, rounding gives each task of the fastest schedule its cheapest way that
       // fits.
       Relaxed unpriced = new Relaxed(fastestSeconds, menu);
       Arrays.setAll(unpriced.seconds, task -> menu.ways[task][0].seconds());
-      archive.offerReconciled(rounding.round(unpriced, fastestSeconds), -1);
+      archive.offerReconciled(new Rounding(menu).round(unpriced, fastestSeconds), -1);
     }
   }
 
@@ -202,42 +181,14 @@ final class Search {
         .toArray();
   }
 
-  /** Looks for the cheapest choice within a deadline that is no earlier than the optimum's. */
-  private void visit(Relaxed relaxed, double deadline) {
-    if (!menu.switches) {
-      int[] choice = rounding.round(relaxed, deadline);
-      reclaim(choice, relaxed, deadline);
-      archive.offerReconciled(choice, -1);
-      if (isClose(timetable.of(choice).makespan, timetable.joules)) {
-        return;
-      }
-    }
-    int[] choice = new Beam(menu, relaxed).round();
-    reclaim(choice, relaxed, 0);
-    polish(choice, relaxed, 0);
-  }
-
-  private void splice(List<Found> corners, Relaxed relaxed, double deadline) {
-    int slow = (int) corners.stream().filter(corner -> corner.seconds <= deadline).count();
-    Optional<Found> best = archive.cheapestWithin(deadline);
-    if (best.isEmpty() || isClose(best.get().seconds, best.get().joules)) {
-      return;
-    }
-    List<int[]> choices = new ArrayList<>(List.of(best.get().choice()));
-    for (int side = 0; side < 2 && slow > 0 && slow < corners.size(); side++) {
-      choices.add(
-          new Splice(menu).join(deadline, corners.get(slow - 1), corners.get(slow), side == 0));
-    }
-    choices.forEach(choice -> reclaim(choice, relaxed, deadline));
-    polish(
-        Collections.min(choices, Comparator.comparingDouble(choice -> timetable.of(choice).joules)),
-        relaxed,
-        deadline);
+  /** Whether the gaps are down to rounding: no transitions, and too many choices to try all. */
+  private boolean isRounded() {
+    return !menu.switches && !optima.all.isEmpty() && menu.combinations() > Exhaustion.ALWAYS;
   }
 
   /** Anneals whichever of those points is furthest from the bound, while the moves last. */
   private void anneal(Supplier<List<Found>> points, double moves) {
-    if (menu.switches || optima.isEmpty() || menu.combinations() <= Exhaustion.ALWAYS) {
+    if (moves == 0 || !isRounded()) {
       return;
     }
     Annealing annealing = new Annealing(menu);
@@ -265,30 +216,7 @@ final class Search {
   }
 
   private double gap(Found found) {
-    return 1 - bound(found.seconds) / found.joules;
-  }
-
-  private void reclaim(int[] choice, Relaxed relaxed, double deadline) {
-    if (!menu.switches) {
-      rounding.reclaim(choice, relaxed, Math.max(deadline, timetable.of(choice).makespan));
-    }
-  }
-
-  /**
-   * Improves a choice within a deadline, or within its own time if that is longer, and offers it.
-   */
-  private void polish(int[] choice, Relaxed relaxed, double deadline) {
-    double until = Math.max(deadline, timetable.of(choice).makespan);
-    for (int pass = 0;
-        pass < passes && !isClose(timetable.of(choice).makespan, timetable.joules);
-        pass++) {
-      chains.improve(choice, until, relaxed.watts);
-    }
-    archive.offerReconciled(choice, -1);
-  }
-
-  private boolean isClose(double seconds, double joules) {
-    return joules - bound(seconds) <= CLOSE_ENOUGH * joules;
+    return optima.gap(found.seconds, found.joules);
   }
 
   private void aim() {
@@ -313,33 +241,11 @@ final class Search {
   }
 
   private void visitAt(double deadline) {
-    // The relaxation's ties are broken with waits that make it a little slower than it is.
-    optima.stream()
-        .filter(relaxed -> relaxed.deadline <= deadline * (1 + 1e-8))
-        .findFirst()
-        .ifPresent(
-            relaxed -> {
-              visit(relaxed, deadline);
-              splice(Splice.corners(archive.all()), relaxed, deadline);
-            });
-  }
-
-  /** No choice that takes at most that time takes less energy. */
-  private double bound(double seconds) {
-    double joules = Double.NEGATIVE_INFINITY;
-    for (Relaxed relaxed : optima) {
-      joules = Math.max(joules, relaxed.boundJoules(seconds, menu.idleWatts));
+    int index = optima.indexWithin(deadline);
+    if (index < optima.all.size()) {
+      attempts.round(optima.all.get(index), deadline);
+      attempts.splice(Splice.corners(archive.all()), optima.all.get(index), deadline);
     }
-    return optima.isEmpty() ? plainBound() : joules;
-  }
-
-  /** Every task's cheapest way in the time of the fastest. */
-  private double plainBound() {
-    return menu.leastTransitionJoules
-        + menu.idleWatts * fastestSeconds
-        + Arrays.stream(menu.ways)
-            .mapToDouble(ways -> Arrays.stream(ways).mapToDouble(Way::joules).min().orElseThrow())
-            .sum();
   }
 
   private Tradeoff result(boolean exact) {
@@ -360,7 +266,7 @@ final class Search {
                         menu.options(found.choice()),
                         found.seconds,
                         found.joules,
-                        exact ? found.joules : Math.max(0, bound(found.seconds))))
+                        exact ? found.joules : Math.max(0, optima.bound(found.seconds))))
             .toList(),
         exact,
         seconds ->
@@ -371,6 +277,6 @@ final class Search {
                         .cheapestWithin(seconds)
                         .map(found -> found.joules)
                         .orElse(Double.POSITIVE_INFINITY)
-                    : Math.max(0, bound(seconds)));
+                    : Math.max(0, optima.bound(seconds)));
   }
 }

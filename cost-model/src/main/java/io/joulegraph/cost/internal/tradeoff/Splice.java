@@ -4,13 +4,16 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Runs one choice up to some instant and another from there on. In a long schedule that reaches
- * nearly any point on the line between two good choices, however poorly those between them round.
+ * Runs one choice up to some task and another from there on. In a long schedule that reaches nearly
+ * any point on the line between two good choices, however poorly those between them round.
  */
 final class Splice {
   private final Timetable timetable;
+  private final int[] order;
 
-  Splice(Menu menu) {
+  /** The tasks are cut in that order. */
+  Splice(Menu menu, int[] order) {
+    this.order = order;
     timetable = new Timetable(menu);
   }
 
@@ -28,6 +31,17 @@ final class Splice {
     return hull;
   }
 
+  /** The last corner within a deadline and the next, or none if either is missing. */
+  static List<Found> around(List<Found> corners, double deadline) {
+    int slow = 0;
+    while (slow < corners.size() && corners.get(slow).seconds <= deadline) {
+      slow++;
+    }
+    return slow == 0 || slow == corners.size()
+        ? List.of()
+        : List.of(corners.get(slow - 1), corners.get(slow));
+  }
+
   private static double slope(Found fast, Found slow) {
     return (slow.joules - fast.joules) / (slow.seconds - fast.seconds);
   }
@@ -36,22 +50,18 @@ final class Splice {
   int[] join(double deadline, Found fast, Found slow, boolean slowFirst) {
     int[] best = fast.choice();
     int[] slowWays = slow.choice();
-    double[] ends = timetable.of(best).earliestEnd.clone();
-    double low = 0;
-    double high = fast.seconds;
-    for (int tasks = 2 * ends.length; tasks > 0; tasks /= 2) {
-      double length = (low + high) / 2;
-      int[] mixed = fast.choice();
-      for (int task = 0; task < mixed.length; task++) {
-        if (slowFirst ? ends[task] <= length : ends[task] >= fast.seconds - length) {
-          mixed[task] = slowWays[task];
-        }
+    for (int low = 0, high = order.length; low < high; ) {
+      int length = (low + high + 1) / 2;
+      int[] mixed = best.clone();
+      for (int i = low; i < length; i++) {
+        int task = order[slowFirst ? i : order.length - 1 - i];
+        mixed[task] = slowWays[task];
       }
       if (timetable.of(mixed).makespan <= deadline) {
         best = mixed;
         low = length;
       } else {
-        high = length;
+        high = length - 1;
       }
     }
     return best;

@@ -36,6 +36,12 @@ record Way(
         dynamic + counted * signature.seconds());
   }
 
+  static int compareFastestFirst(Way one, Way other) {
+    return one.seconds == other.seconds
+        ? Double.compare(one.joules, other.joules)
+        : Double.compare(one.seconds, other.seconds);
+  }
+
   /** Whether it needs a transition on a device that stands at that point. */
   boolean leaves(int current) {
     return point != ANY && current != ANY && point != current;

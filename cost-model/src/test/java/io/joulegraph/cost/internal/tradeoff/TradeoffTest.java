@@ -209,6 +209,42 @@ class TradeoffTest {
   }
 
   @Test
+  void aHeldBeamKeepsItsLimit() {
+    int checked = 0;
+    for (int seed = 0; seed < 40; seed++) {
+      Menu menu = new Menu(random(new Random(seed * 32452843L), 30, 4));
+      if (menu.switches) {
+        continue;
+      }
+      Timetable timetable = new Timetable(menu);
+      double fastest = timetable.of(new int[menu.size]).makespan;
+      // The cheapest optimum pulls against the limit.
+      Relaxed slow = new Relaxation(menu, fastest).cheapest(any -> true).orElseThrow();
+      for (Route route : List.of(Route.byFronts(menu), Route.byTime(menu, slow))) {
+        for (int[] choice :
+            new Beam(menu, route, slow, new Beam.Breadth(16, 1), fastest + 1).round(4)) {
+          assertThat(timetable.of(choice).makespan)
+              .as("seed %d", seed)
+              .isLessThan(fastest + 1 + 1e-9);
+          checked++;
+        }
+      }
+    }
+    assertThat(checked).isGreaterThan(40);
+  }
+
+  @Test
+  void aShortlistKeepsTheLowestScoreOfEachHash() {
+    Shortlist list = new Shortlist(3);
+    double[][] offers = {{1, 9}, {2, 5}, {1, 4}, {3, 7}, {4, 8}, {5, 6}, {2, 5.5}, {3, 1}};
+    for (double[] offer : offers) {
+      list.offer((long) offer[0] << 40, offer[1]);
+    }
+    assertThat(list.scores).containsExactlyInAnyOrder(1, 4, 5);
+    assertThat(list.toBeat()).isEqualTo(5);
+  }
+
+  @Test
   void everyPointOfALargeGraphIsWhatItsFileComposesTo(@TempDir Path folder) throws IOException {
     int points = 0;
     for (int seed = 0; seed < 4; seed++) {

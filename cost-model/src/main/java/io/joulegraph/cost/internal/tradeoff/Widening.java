@@ -1,0 +1,108 @@
+package io.joulegraph.cost.internal.tradeoff;
+
+import io.joulegraph.cost.internal.search.Watch;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Works on whichever point is furthest from the bound, by ever wider beams. Where a task's ways
+ * have a step in them, good choices are rare patterns that a narrow beam drops. One that is found
+ * helps its neighbours too, which are spliced from it before they get a beam of their own.
+ */
+final class Widening {
+  /** Points within this share of the bound are left alone. */
+  private static final double FAR = 0.0048;
+
+  /** All beams together may be this wide, and may visit this many states. */
+  private static final double TOTAL_WIDTH = 6000;
+
+  private static final double TOTAL_STATES = 8e6;
+
+  /** One beam cannot be stopped, so it stays short beside a time limit. */
+  private static final double BEAM_STATES = 5e5;
+
+  /** What a splice, or finishing the choices of a beam, costs in width. */
+  private static final double FIXED_WIDTH = 12;
+
+  private static final double FIRST_WIDTH = 96;
+  private static final double GROWTH = 1.4;
+  private static final int MOST_BEAMS = 8;
+
+  /** No size of cell suits every menu, so successive beams spread over this range. */
+  private static final double FINEST_CELL = 2.5;
+
+  private static final double COARSEST_CELL = 6.5;
+  private static final double GOLDEN_SECTION = 0.618;
+
+  private final Menu menu;
+  private final Optima optima;
+  private final Archive archive;
+  private final Attempts attempts;
+
+  /** The beams so far, by the index of the optimum. */
+  private final int[] beams;
+
+  /** The corners that each point was last spliced from. */
+  private final Map<Found, List<Found>> spliced = new HashMap<>();
+
+  private final Map<Found, Double> gaps = new HashMap<>();
+
+  /** The menu must have no transitions, and there must be optima. */
+  Widening(Menu menu, Optima optima, Archive archive, Attempts attempts) {
+    this.menu = menu;
+    this.optima = optima;
+    this.archive = archive;
+    this.attempts = attempts;
+    beams = new int[optima.all.size() + 1];
+  }
+
+  /** Ends when no point is far, or after that many times the usual work. */
+  void run(double effort, Watch watch, double partOfLimit) {
+    double budget = effort * Math.min(TOTAL_WIDTH, TOTAL_STATES / menu.size);
+    double spent = 0;
+    for (Found worst = worst();
+        worst != null && spent < budget && watch.allows("widening", spent / budget, partOfLimit);
+        worst = worst()) {
+      spent += FIXED_WIDTH + (splice(worst) ? 0 : beam(worst.seconds));
+    }
+  }
+
+  private @Nullable Found worst() {
+    Found worst = null;
+    double widest = FAR;
+    for (Found found : archive.all()) {
+      double gap = gaps.computeIfAbsent(found, each -> optima.gap(each.seconds, each.joules));
+      if (gap > widest && beams[optima.indexWithin(found.seconds)] < MOST_BEAMS) {
+        widest = gap;
+        worst = found;
+      }
+    }
+    return worst;
+  }
+
+  /** Returns false if there are no new corners to splice it from. */
+  private boolean splice(Found found) {
+    List<Found> corners = Splice.corners(archive.all());
+    List<Found> pair = Splice.around(corners, found.seconds);
+    if (pair.isEmpty() || pair.contains(found) || pair.equals(spliced.put(found, pair))) {
+      return false;
+    }
+    attempts.splice(corners, optima.at(found.seconds), found.seconds);
+    return true;
+  }
+
+  /** Returns its width. */
+  private double beam(double deadline) {
+    int index = optima.indexWithin(deadline);
+    int turn = beams[index]++;
+    double width = Math.min(FIRST_WIDTH * StrictMath.pow(GROWTH, turn), BEAM_STATES / menu.size);
+    double spread = (0.25 + turn * GOLDEN_SECTION) % 1;
+    double cell = FINEST_CELL * StrictMath.pow(COARSEST_CELL / FINEST_CELL, spread);
+    // At the fastest end the prices are no guide: any price above the last is as good.
+    boolean held = turn % 2 == 1 || index >= optima.all.size() - 1;
+    attempts.roundWidely(deadline, new Beam.Breadth(width, cell), turn % 3 == 2, held);
+    return width;
+  }
+}
