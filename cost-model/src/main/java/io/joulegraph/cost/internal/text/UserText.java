@@ -5,13 +5,11 @@ import java.util.HexFormat;
 import java.util.Locale;
 import java.util.OptionalDouble;
 import java.util.OptionalLong;
-import java.util.regex.Pattern;
 
 /** Users' text in messages, and numbers in users' text. */
 public final class UserText {
   private static final int LONGEST_QUOTE = 80;
-  private static final Pattern DECIMAL =
-      Pattern.compile("[-+]?(?:\\d++\\.?\\d*+|\\.\\d++)(?:[eE][-+]?\\d{1,4})?");
+  private static final int LONGEST_EXPONENT = 4;
 
   private UserText() {}
 
@@ -50,17 +48,49 @@ public final class UserText {
 
   /** A finite decimal number. Java's own extras, such as NaN, hexadecimal and "1f", are not. */
   public static OptionalDouble number(String text) {
-    if (!DECIMAL.matcher(text).matches()) {
+    if (!isDecimal(text)) {
       return OptionalDouble.empty();
     }
     double value = Double.parseDouble(text);
     return Double.isFinite(value) ? OptionalDouble.of(value) : OptionalDouble.empty();
   }
 
+  /** A task file holds a great many numbers, and a pattern takes several times as long. */
+  private static boolean isDecimal(String text) {
+    int whole = afterSign(text, 0);
+    int at = afterDigits(text, whole);
+    boolean point = text.startsWith(".", at);
+    at = point ? afterDigits(text, at + 1) : at;
+    if (at - whole == (point ? 1 : 0)) {
+      return false;
+    }
+    if (at == text.length()) {
+      return true;
+    }
+    int exponent = afterSign(text, at + 1);
+    int digits = afterDigits(text, exponent) - exponent;
+    return (text.charAt(at) == 'e' || text.charAt(at) == 'E')
+        && digits > 0
+        && digits <= LONGEST_EXPONENT
+        && exponent + digits == text.length();
+  }
+
+  private static int afterSign(String text, int at) {
+    return at < text.length() && (text.charAt(at) == '-' || text.charAt(at) == '+') ? at + 1 : at;
+  }
+
+  private static int afterDigits(String text, int from) {
+    int at = from;
+    while (at < text.length() && text.charAt(at) >= '0' && text.charAt(at) <= '9') {
+      at++;
+    }
+    return at;
+  }
+
   /** A whole number that fits 64 bits, in any decimal form: 1000, 1000.0 or 1e3. */
   public static OptionalLong integer(String text) {
     try {
-      if (plainDigits(text)) {
+      if (!text.isEmpty() && afterDigits(text, 0) == text.length()) {
         return OptionalLong.of(Long.parseLong(text));
       }
       return number(text).isEmpty()
@@ -69,15 +99,6 @@ public final class UserText {
     } catch (ArithmeticException | NumberFormatException e) {
       return OptionalLong.empty();
     }
-  }
-
-  private static boolean plainDigits(String text) {
-    for (int i = 0; i < text.length(); i++) {
-      if (text.charAt(i) < '0' || text.charAt(i) > '9') {
-        return false;
-      }
-    }
-    return !text.isEmpty();
   }
 
   /** How files spell a constant: {@code ALL_REDUCE} is {@code all_reduce}. */

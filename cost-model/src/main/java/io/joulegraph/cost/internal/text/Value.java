@@ -88,7 +88,8 @@ public final class Value {
 
   /** The value of a key that may be absent. */
   public Optional<Value> find(String name) {
-    return Optional.ofNullable(entries().get(name)).filter(v -> !(v.content instanceof Null));
+    Value value = entries().get(name);
+    return value == null || value.content instanceof Null ? Optional.empty() : Optional.of(value);
   }
 
   /** For a mapping whose defaults would hide a value that a script failed to fill in. */

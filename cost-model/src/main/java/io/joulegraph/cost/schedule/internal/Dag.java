@@ -58,12 +58,12 @@ final class Dag {
   }
 
   private void link(Map<String, Integer> devices) {
-    record Stream(int device, String name) {}
-    Map<Stream, Integer> latest = new HashMap<>();
+    // A record as the key would generate its hashing at every start.
+    Map<Map.Entry<Integer, String>, Integer> latest = new HashMap<>();
     for (int i = 0; i < tasks.size(); i++) {
       Task task = tasks.get(i);
       device[i] = find(devices, task.device(), task, "unknown device");
-      Integer previous = latest.put(new Stream(device[i], task.stream()), i);
+      Integer previous = latest.put(Map.entry(device[i], task.stream()), i);
       stream[i] = previous == null ? i : stream[previous];
       before[i] = new int[task.after().size() + (previous == null ? 0 : 1)];
       for (int j = 0; j < task.after().size(); j++) {

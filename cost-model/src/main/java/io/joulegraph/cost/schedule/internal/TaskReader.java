@@ -153,7 +153,10 @@ public final class TaskReader {
       }
       String point = inherited(entry, task, "operating_point").map(TaskReader::name).orElse("");
       String label =
-          entry.find("label").map(TaskReader::name).orElse("option " + (options.size() + 1));
+          entry
+              .find("label")
+              .map(TaskReader::name)
+              .orElseGet(() -> "option " + (options.size() + 1));
       if (options.put(label, new Option(label, signature(entry, task, device), point)) != null) {
         throw entry.error(
             "two options of this task are labelled " + UserText.quote(label) + ". Relabel one.");
@@ -185,11 +188,12 @@ public final class TaskReader {
   }
 
   private static double dynamicPart(Value total, double staticJoules) {
-    if (amount(total) < staticJoules * (1 - ROUNDING)) {
+    double joules = amount(total);
+    if (joules < staticJoules * (1 - ROUNDING)) {
       throw total.mustBe(
           "at least its static energy, static_w times time_s = " + (float) staticJoules + " J");
     }
-    return Math.max(0, amount(total) - staticJoules);
+    return Math.max(0, joules - staticJoules);
   }
 
   private void readCovariance(Value entry) {
@@ -209,7 +213,8 @@ public final class TaskReader {
   }
 
   private static Optional<Value> inherited(Value entry, Value defaults, String key) {
-    return entry.find(key).or(() -> defaults.find(key));
+    Optional<Value> own = entry.find(key);
+    return own.isPresent() ? own : defaults.find(key);
   }
 
   public static double amount(Value value) {

@@ -21,6 +21,22 @@ class DocumentTest {
   }
 
   @ParameterizedTest
+  @CsvSource({"1., 1", "+.5, 0.5", "-2.5E+2, -250", "1.e-0003, 0.001", "007, 7"})
+  void decimalsAreNumbers(String text, double value) {
+    assertThat(UserText.number(text)).hasValue(value);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "", ".", "-", "-.", "e5", ".e5", "1e", "1e+", "1e00001", "1e5.0", "1.2.3", "--1", "1f",
+        "1d2", "0x10", " 1", "1 ", "1e999", "\u0661"
+      })
+  void nothingElseIsANumber(String text) {
+    assertThat(UserText.number(text)).isEmpty();
+  }
+
+  @ParameterizedTest
   @ValueSource(
       strings = {
         "size: 010\nrate: 1e-3\nname: no\nnone:\n",

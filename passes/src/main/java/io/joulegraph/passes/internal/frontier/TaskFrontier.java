@@ -3,7 +3,6 @@ package io.joulegraph.passes.internal.frontier;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
-import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.internal.search.Watch;
 import io.joulegraph.cost.internal.tradeoff.Goal;
 import io.joulegraph.cost.internal.tradeoff.OpenSchedule;
@@ -25,9 +24,17 @@ public final class TaskFrontier {
   private final OpenSchedule schedule;
   private final boolean certain;
 
+  /** The tasks that have a choice. */
+  private final List<Integer> open;
+
   TaskFrontier(OpenSchedule schedule) {
     this.schedule = schedule;
     certain = schedule.isCertain();
+    open =
+        IntStream.range(0, schedule.options().size())
+            .filter(task -> schedule.options().get(task).size() > 1)
+            .boxed()
+            .toList();
   }
 
   public static OperatingFrontier ofFile(Path file, Goal goal, Confidence confidence, Watch watch) {
@@ -35,10 +42,7 @@ public final class TaskFrontier {
     OpenSchedule schedule = OpenSchedule.read(file);
     TaskFrontier frontier = new TaskFrontier(schedule);
     // This refuses what compose refuses, with the place in the file.
-    Totals given = schedule.totals(schedule.firstOptions());
-    FrontierPoint baseline =
-        frontier.point(
-            new Tradeoff.Point(schedule.firstOptions(), given.seconds(), given.energyJoules(), 0));
+    FrontierPoint baseline = frontier.point(schedule.point(schedule.firstOptions()));
     Tradeoff found = Tradeoff.search(schedule, goal, watch);
     List<FrontierPoint> points =
         new ArrayList<>(found.points().stream().map(frontier::point).toList());
@@ -87,11 +91,6 @@ public final class TaskFrontier {
 
   /** Each choice where there are few, and otherwise the commonest. */
   private String summary(List<Option> options) {
-    List<Integer> open =
-        IntStream.range(0, options.size())
-            .filter(task -> schedule.options().get(task).size() > 1)
-            .boxed()
-            .toList();
     if (open.size() <= 3) {
       return open.stream()
           .map(
