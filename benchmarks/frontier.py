@@ -8,6 +8,7 @@ import argparse
 import csv
 import json
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -37,6 +38,7 @@ MOST_ABOVE_PERSEUS = 1.02
 LEAST_POINTS = 100
 MOST_SECONDS = 10
 LEAST_SPEED_UP = 50
+REPEATS = 5
 
 
 @dataclass(frozen=True)
@@ -149,6 +151,13 @@ def timed(*command: str | Path) -> tuple[Any, float, float]:
     return json.loads(output), wall, cpu
 
 
+def ours(file: Path) -> tuple[Any, float, float]:
+    """The frontier, with the median wall and CPU time of the whole command."""
+    command = (LAUNCHER, "frontier", "--tasks", file, "--format", "json")
+    results, walls, cpus = zip(*(timed(*command) for _ in range(REPEATS)), strict=True)
+    return results[0], statistics.median(walls), statistics.median(cpus)
+
+
 def quality(case: Case, points: list[Any], checked: int) -> tuple[float, float]:
     """The widest gap to the programme, and how far our own bound falls short of it."""
     for point in points:
@@ -184,7 +193,8 @@ def lowtime(case: Case, python: Path, results: Path) -> Any:
     file = results / f"lowtime-{case.gpu}-{case.micro_batches}.json"
     if not file.exists():
         command = (python, HERE / "run_lowtime.py", case.folder, case.gpu, str(case.micro_batches))
-        file.write_text(json.dumps(timed(*command)[0]))
+        result, wall, cpu = timed(*command)
+        file.write_text(json.dumps(result | {"process_wall_s": wall, "process_cpu_s": cpu}))
     return json.loads(file.read_text())
 
 
@@ -212,7 +222,7 @@ def main() -> None:
                 )
                 file = Path(scratch, "tasks.json")
                 file.write_text(case.task_file())
-                result, wall, cpu = timed(LAUNCHER, "frontier", "--tasks", file, "--format", "json")
+                result, wall, cpu = ours(file)
                 points = result["points"]
                 gap, shortfall = quality(case, points, arguments.checked)
                 gaps = numpy.array([p["energy_j"] / p["lower_bound_j"] - 1 for p in points])
@@ -220,22 +230,26 @@ def main() -> None:
                 print(
                     f"| {gpu} | {count} | {len(points)} | {gap:.2%}, {gaps.mean():.2%} "
                     f"| {(gaps > MOST_ABOVE_BOUND).sum()} | {shortfall:.4%} "
-                    f"| {at_ours:.3f}, {at_theirs:.3f} | {wall:.1f} | {cpu:.1f} |",
+                    f"| {at_ours:.3f}, {at_theirs:.3f} | {wall:.2f} | {cpu:.2f} |",
                     flush=True,
                 )
                 met &= gap <= MOST_ABOVE_BOUND and max(at_ours, at_theirs) <= MOST_ABOVE_PERSEUS
                 met &= len(points) >= LEAST_POINTS and wall < MOST_SECONDS
                 if arguments.lowtime and count <= 24:
                     theirs = lowtime(case, arguments.lowtime, arguments.results or Path(scratch))
+                    # lowtime has one thread, so its CPU time is its wall time on an idle machine.
+                    solver, whole = theirs["cpu_s"], theirs["process_cpu_s"]
                     races.append(
-                        f"| {gpu} | {count} | {theirs['wall_s']:.0f}, {theirs['cpu_s']:.0f} "
-                        f"| {wall:.2f}, {cpu:.2f} "
-                        f"| {theirs['wall_s'] / wall:.0f}x, {theirs['cpu_s'] / cpu:.0f}x |"
+                        f"| {gpu} | {count} | {solver:.1f}, {whole:.1f} | {wall:.2f}, {cpu:.2f} "
+                        f"| {solver / wall:.0f}x, {whole / wall:.0f}x | {whole / cpu:.0f}x |"
                     )
-                    met &= theirs["cpu_s"] / cpu >= LEAST_SPEED_UP
+                    met &= solver / wall >= LEAST_SPEED_UP
     if races:
-        print("\n| GPU | micro-batches | lowtime: wall, CPU s | ours | speed-up |")
-        print("|---" * 5 + "|", *races, sep="\n")
+        print(
+            "\n| GPU | micro-batches | lowtime: solver, process s | ours: wall, CPU s "
+            "| speed-up: over its solver, its process | in CPU time |"
+        )
+        print("|---" * 6 + "|", *races, sep="\n")
     sys.exit(0 if met else 1)
 
 
