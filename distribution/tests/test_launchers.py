@@ -56,18 +56,24 @@ def stand_in_java(folder, version):
     return str(folder / "jdk")
 
 
-def test_it_runs_through_a_link_from_its_own_archive_of_classes(home, launch, tmp_path):
+def test_it_runs_through_a_link(home, launch, tmp_path):
     (tmp_path / "link").symlink_to(Path(home.name, "bin/joulegraph"))
     shutil.copy(home / "fixtures/models/resnet-101.onnx", tmp_path / "réseau 1.onnx")
     done = launch(
         "./link",
         *("estimate", "réseau 1.onnx", "--gpu=h100", "--format=json"),
         LC_ALL="C",
-        JAVA_OPTS="-Xlog:class+load:file=loaded.txt",
     )
     assert (done.returncode, done.stderr) == (0, "")
     # torchvision states 7.80 billion multiply-accumulates.
     assert json.loads(done.stdout)["total"]["macs"] == pytest.approx(7.80e9, rel=1e-3)
+
+
+def test_it_starts_from_its_own_archive_of_classes(home, launch, tmp_path):
+    # JDK 17 archives none of a jar's classes if its path has a space or an accent.
+    home = home.rename(tmp_path / "tools")
+    done = launch(home / "bin/joulegraph", "gpus", JAVA_OPTS="-Xlog:class+load:file=loaded.txt")
+    assert (done.returncode, done.stderr) == (0, "")
     assert len(list(home.glob("lib/*.jsa"))) == 1
     assert "internal.Main source: shared objects file" in (tmp_path / "loaded.txt").read_text()
 
