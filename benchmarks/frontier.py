@@ -7,12 +7,8 @@ solved by HiGHS, from the profiles alone.
 import argparse
 import csv
 import json
-import resource
-import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -30,9 +26,9 @@ from pipeline_profiles import (
     one_forward_one_backward,
     read_profile,
 )
+from processes import LAUNCHER, Command, run, typical
 
 HERE = Path(__file__).resolve().parent
-LAUNCHER = HERE.parent / "joulegraph"
 MOST_ABOVE_BOUND = 0.005
 MOST_ABOVE_PERSEUS = 1.02
 LEAST_POINTS = 100
@@ -140,22 +136,11 @@ def lower_hull(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
     return hull
 
 
-def timed(*command: str | Path) -> tuple[Any, float, float]:
-    """The JSON that a command prints, its wall time and its CPU time."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    start = time.perf_counter()
-    output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
-    wall = time.perf_counter() - start
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    cpu = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    return json.loads(output), wall, cpu
-
-
 def ours(file: Path) -> tuple[Any, float, float]:
     """The frontier, with the median wall and CPU time of the whole command."""
-    command = (LAUNCHER, "frontier", "--tasks", file, "--format", "json")
-    results, walls, cpus = zip(*(timed(*command) for _ in range(REPEATS)), strict=True)
-    return results[0], statistics.median(walls), statistics.median(cpus)
+    command: Command = [LAUNCHER, "frontier", "--tasks", file, "--format", "json"]
+    done = typical([run(command) for _ in range(REPEATS)])
+    return json.loads(done.output), done.seconds, done.cpu_seconds
 
 
 def quality(case: Case, points: list[Any], checked: int) -> tuple[float, float]:
@@ -193,8 +178,8 @@ def lowtime(case: Case, python: Path, results: Path) -> Any:
     file = results / f"lowtime-{case.gpu}-{case.micro_batches}.json"
     if not file.exists():
         command = (python, HERE / "run_lowtime.py", case.folder, case.gpu, str(case.micro_batches))
-        result, wall, cpu = timed(*command)
-        file.write_text(json.dumps(result | {"process_wall_s": wall, "process_cpu_s": cpu}))
+        done = run(command)
+        file.write_text(json.dumps(json.loads(done.output) | {"process_cpu_s": done.cpu_seconds}))
     return json.loads(file.read_text())
 
 
@@ -205,7 +190,7 @@ def main() -> None:
     parser.add_argument("--results", type=Path, help="a folder that keeps lowtime's results")
     parser.add_argument("--checked", type=int, default=12, help="points that HiGHS checks")
     arguments = parser.parse_args()
-    subprocess.run([LAUNCHER, "--version"], check=True, stdout=subprocess.DEVNULL)
+    run([LAUNCHER, "--version"])  # The launcher may have to build first.
     print(
         "| GPU | micro-batches | points | above the LP: most, mean | points over 0.5% "
         "| our bound below the LP | against Perseus: at our times, at its own | wall s | CPU s |"

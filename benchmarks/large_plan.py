@@ -6,17 +6,15 @@ exporters spell them.
 
 import argparse
 import json
-import os
-import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import onnx
 from onnx import TensorProto, helper
+
+from processes import LAUNCHER, Run, run, typical
 
 LAYERS, WIDTH, HIDDEN, VOCABULARY = 126, 16384, 53248, 128256
 HEADS, KEY_HEADS, HEAD, TOKENS = 128, 8, 128, 8192
@@ -127,56 +125,26 @@ def llama() -> onnx.ModelProto:
     )
 
 
-class Run(NamedTuple):
-    seconds: float
-    cpu_seconds: float
-    resident_bytes: int
-    total: dict[str, Any]
-
-
-def estimate(launcher: Path, model: Path, replicas: int) -> Run:
-    command = [
-        str(launcher),
-        "estimate",
-        str(model),
-        "--gpu",
-        "h100",
-        "--format",
-        "json",
-        *PLAN.split(),
-    ]
-    with tempfile.TemporaryFile() as result:
-        start = time.perf_counter()
-        process = subprocess.Popen([*command, "--data-parallel-size", str(replicas)], stdout=result)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode != 0:
-            sys.exit(f"estimate ended with status {process.returncode}")
-        result.seek(0)
-        resident = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        return Run(seconds, usage.ru_utime + usage.ru_stime, resident, json.load(result)["total"])
+def estimate(model: Path, replicas: int) -> Run:
+    options = f"--gpu h100 --format json {PLAN} --data-parallel-size {replicas}"
+    return run([LAUNCHER, "estimate", model, *options.split()])
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--launcher", type=Path, default=Path(__file__).resolve().parent.parent / "joulegraph"
-    )
     parser.add_argument("--runs", type=int, default=3)
     options = parser.parse_args()
     met = True
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder, "llama-405b.onnx")
         model.write_bytes(llama().SerializeToString())
-        estimate(options.launcher, model, 1)  # The launcher may have to build first.
+        estimate(model, 1)  # The launcher may have to build first.
         print("replicas     GPUs  median s  CPU s  resident MB  iteration s  jitter J/GPU")
         for replicas in (2, 128, 1024):
-            runs = [estimate(options.launcher, model, replicas) for _ in range(options.runs)]
-            seconds = statistics.median(run.seconds for run in runs)
-            cpu = statistics.median(run.cpu_seconds for run in runs)
-            resident = max(run.resident_bytes for run in runs)
-            total = runs[0].total
+            seconds, cpu, resident, _, output = typical(
+                [estimate(model, replicas) for _ in range(options.runs)]
+            )
+            total = json.loads(output)["total"]
             jitter = (total["expected_energy_j"] - total["energy_j"]) / total["devices"]
             print(
                 f"{replicas:8} {total['devices']:8} {seconds:9.2f} {cpu:6.2f}"
