@@ -3,7 +3,7 @@ package io.joulegraph.fuzz;
 import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.api.internal.Target;
-import io.joulegraph.cli.internal.ExitStatus;
+import io.joulegraph.cli.internal.option.ExitStatus;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.pricing.Gpu;

@@ -1,7 +1,7 @@
 package io.joulegraph.fuzz;
 
-import io.joulegraph.cli.internal.ExitStatus;
 import io.joulegraph.cli.internal.Main;
+import io.joulegraph.cli.internal.option.ExitStatus;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;

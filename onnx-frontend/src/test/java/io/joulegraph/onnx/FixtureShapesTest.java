@@ -21,7 +21,7 @@ import io.joulegraph.graph.internal.infer.Bindings;
 import io.joulegraph.graph.internal.infer.Inference;
 import io.joulegraph.graph.internal.infer.Vocabulary;
 import io.joulegraph.graph.internal.program.Program;
-import io.joulegraph.onnx.internal.OnnxReader;
+import io.joulegraph.onnx.internal.read.OnnxReader;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
 import java.io.RandomAccessFile;

@@ -10,7 +10,7 @@ import io.joulegraph.graph.internal.infer.Vocabulary;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.onnx.internal.OnnxReader;
+import io.joulegraph.onnx.internal.read.OnnxReader;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
 import java.nio.file.Files;

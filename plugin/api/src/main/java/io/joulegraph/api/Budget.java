@@ -1,7 +1,7 @@
 package io.joulegraph.api;
 
-import io.joulegraph.api.internal.Annotating;
-import io.joulegraph.api.internal.BudgetCheck;
+import io.joulegraph.api.internal.decide.BudgetCheck;
+import io.joulegraph.api.internal.store.Annotating;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.passes.internal.budget.Finding;
 import io.joulegraph.passes.internal.budget.Limit;

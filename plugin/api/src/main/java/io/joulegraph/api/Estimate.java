@@ -1,7 +1,7 @@
 package io.joulegraph.api;
 
 import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.Annotating;
+import io.joulegraph.api.internal.store.Annotating;
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.calculus.Totals;

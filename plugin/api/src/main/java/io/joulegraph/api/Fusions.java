@@ -1,7 +1,7 @@
 package io.joulegraph.api;
 
-import io.joulegraph.api.internal.FusedFile;
-import io.joulegraph.api.internal.FusionStudy;
+import io.joulegraph.api.internal.decide.FusionStudy;
+import io.joulegraph.api.internal.store.FusedFile;
 import io.joulegraph.cost.calculus.Saving;
 import io.joulegraph.passes.internal.fusion.rewrite.Rewriting;
 import java.nio.file.Path;

@@ -1,13 +1,13 @@
 package io.joulegraph.api;
 
 import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.FrontierRequest;
-import io.joulegraph.api.internal.FusionStudy;
 import io.joulegraph.api.internal.LoadedModel;
-import io.joulegraph.api.internal.ModelFrontier;
-import io.joulegraph.api.internal.OrderStudy;
 import io.joulegraph.api.internal.Planning;
 import io.joulegraph.api.internal.Target;
+import io.joulegraph.api.internal.decide.FusionStudy;
+import io.joulegraph.api.internal.decide.OrderStudy;
+import io.joulegraph.api.internal.frontier.FrontierRequest;
+import io.joulegraph.api.internal.frontier.ModelFrontier;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.context.Regime;

@@ -1,6 +1,6 @@
 package io.joulegraph.api;
 
-import io.joulegraph.api.internal.OrderStudy;
+import io.joulegraph.api.internal.decide.OrderStudy;
 import io.joulegraph.cost.calculus.Saving;
 import io.joulegraph.cost.calculus.Verdict;
 import java.nio.file.Path;

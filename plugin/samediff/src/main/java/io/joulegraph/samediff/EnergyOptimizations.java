@@ -6,7 +6,7 @@ import io.joulegraph.api.Budget;
 import io.joulegraph.api.Estimate;
 import io.joulegraph.api.JouleGraph;
 import io.joulegraph.api.internal.FacadeAccess;
-import io.joulegraph.api.internal.StoredSettings;
+import io.joulegraph.api.internal.store.StoredSettings;
 import io.joulegraph.passes.internal.budget.Limit;
 import io.joulegraph.samediff.internal.AnnotationText;
 import io.joulegraph.samediff.internal.Invocation;

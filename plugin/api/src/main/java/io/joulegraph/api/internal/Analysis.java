@@ -88,7 +88,7 @@ public record Analysis(
         });
   }
 
-  static Analysis of(
+  public static Analysis of(
       LoadedModel model,
       Pipeline pipeline,
       Target target,

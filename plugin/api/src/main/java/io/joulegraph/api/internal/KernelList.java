@@ -1,5 +1,6 @@
 package io.joulegraph.api.internal;
 
+import io.joulegraph.api.internal.store.StoredSettings;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.element.Workload;
@@ -8,7 +9,7 @@ import io.joulegraph.cost.internal.text.AtomicFile;
 import io.joulegraph.cost.internal.text.FileErrors;
 import io.joulegraph.cost.library.LibraryPrices;
 import io.joulegraph.graph.internal.Model;
-import io.joulegraph.onnx.internal.FlatModelWriter;
+import io.joulegraph.onnx.internal.write.FlatModelWriter;
 import io.joulegraph.passes.internal.kernels.KernelModel;
 import io.joulegraph.passes.internal.kernels.KernelShare;
 import java.io.IOException;

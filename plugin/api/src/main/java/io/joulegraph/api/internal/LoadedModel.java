@@ -2,11 +2,12 @@ package io.joulegraph.api.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.joulegraph.api.internal.decide.FusionStudy;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Model;
-import io.joulegraph.onnx.internal.OnnxReader;
+import io.joulegraph.onnx.internal.read.OnnxReader;
 import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
@@ -93,7 +94,7 @@ public record LoadedModel(Path file, Model model, Kind kind) {
   }
 
   /** Runs work on this model, and turns a fault of the model into an error for users. */
-  <T> T naming(Supplier<T> work) {
+  public <T> T naming(Supplier<T> work) {
     try {
       return work.get();
     } catch (GraphException e) {

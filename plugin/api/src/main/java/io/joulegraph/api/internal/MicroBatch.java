@@ -8,8 +8,8 @@ import java.util.List;
 import java.util.Set;
 
 /** The batch dimension of a model, as plans set it. */
-record MicroBatch(Pipeline pipeline, List<String> dimensions, boolean isBound) {
-  static MicroBatch of(LoadedModel model, Pipeline pipeline) {
+public record MicroBatch(Pipeline pipeline, List<String> dimensions, boolean isBound) {
+  public static MicroBatch of(LoadedModel model, Pipeline pipeline) {
     Bindings bindings = pipeline.bindings();
     Dimensions given =
         model.naming(
@@ -20,19 +20,19 @@ record MicroBatch(Pipeline pipeline, List<String> dimensions, boolean isBound) {
   }
 
   /** The pipeline at the plan's {@code micro_batch_size}, which wins over {@code --dim}. */
-  static Pipeline apply(LoadedModel model, Pipeline pipeline, PlanSettings plan) {
+  public static Pipeline apply(LoadedModel model, Pipeline pipeline, PlanSettings plan) {
     return plan.microBatchSize().stream()
         .mapToObj(size -> of(model, pipeline).at(size))
         .findFirst()
         .orElse(pipeline);
   }
 
-  boolean canVary() {
+  public boolean canVary() {
     return !dimensions.isEmpty() && pipeline.bindings().shapes().isEmpty();
   }
 
   /** Unchanged where the batch cannot vary. */
-  Pipeline at(long size) {
+  public Pipeline at(long size) {
     return canVary() ? pipeline.withDimensions(dimensions, size) : pipeline;
   }
 }

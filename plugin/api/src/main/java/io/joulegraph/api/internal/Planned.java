@@ -17,7 +17,7 @@ import java.util.Optional;
  * @param given what the user set, without what the model's annotations add
  */
 public record Planned(PlanSettings given, PlanEstimate estimate, List<String> assumptions) {
-  static void requireNoContext(Target target) {
+  public static void requireNoContext(Target target) {
     if (target.regime() != Regime.NULL) {
       throw new BadInputException(
           "a search over plans runs without context. Leave out --context, and give it to estimate with the plan that you choose.");

@@ -2,6 +2,7 @@ package io.joulegraph.api.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.joulegraph.api.internal.decide.FusionStudy;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;

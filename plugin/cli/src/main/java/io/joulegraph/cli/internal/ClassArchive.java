@@ -1,5 +1,6 @@
 package io.joulegraph.cli.internal;
 
+import io.joulegraph.cli.internal.option.ExitStatus;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

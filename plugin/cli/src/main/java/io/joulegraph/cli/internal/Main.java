@@ -1,5 +1,20 @@
 package io.joulegraph.cli.internal;
 
+import io.joulegraph.cli.internal.command.CalibrateCommand;
+import io.joulegraph.cli.internal.command.CheckCommand;
+import io.joulegraph.cli.internal.command.CompareCommand;
+import io.joulegraph.cli.internal.command.CompletionCommand;
+import io.joulegraph.cli.internal.command.ComposeCommand;
+import io.joulegraph.cli.internal.command.EstimateCommand;
+import io.joulegraph.cli.internal.command.FrontierCommand;
+import io.joulegraph.cli.internal.command.FuseCommand;
+import io.joulegraph.cli.internal.command.GpusCommand;
+import io.joulegraph.cli.internal.command.KernelsCommand;
+import io.joulegraph.cli.internal.command.PlaceCommand;
+import io.joulegraph.cli.internal.command.ReorderCommand;
+import io.joulegraph.cli.internal.command.ValidateCommand;
+import io.joulegraph.cli.internal.option.ExitStatus;
+import io.joulegraph.cli.internal.option.PageOptions;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.internal.text.UserText;
 import java.io.PrintWriter;

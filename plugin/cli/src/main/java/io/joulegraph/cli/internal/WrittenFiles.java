@@ -1,5 +1,6 @@
 package io.joulegraph.cli.internal;
 
+import io.joulegraph.cli.internal.option.OutputOptions;
 import io.joulegraph.cost.BadInputException;
 import java.nio.file.Path;
 import java.util.List;

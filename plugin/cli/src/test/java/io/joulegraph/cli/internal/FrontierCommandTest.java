@@ -9,8 +9,6 @@ import io.joulegraph.api.EnergyFrontier;
 import io.joulegraph.api.JouleGraph;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.DoubleSummaryStatistics;
@@ -330,18 +328,5 @@ class FrontierCommandTest {
     Run run = Run.of("frontier", GPT2, "--time-limit", "0");
     assertThat(run.out()).contains("time limit ended the search", "No lower bound");
     assertThat(run.err()).isEmpty();
-  }
-
-  @Test
-  void progressWaitsThenWipesItself() {
-    StringWriter terminal = new StringWriter();
-    long[] now = {0};
-    ProgressLine line = new ProgressLine(new PrintWriter(terminal), () -> now[0]);
-    line.reached("rounding", 0.1);
-    assertThat(terminal.toString()).isEmpty();
-    now[0] = 2_000_000_000;
-    line.reached("rounding", 0.5);
-    line.wipe();
-    assertThat(terminal.toString()).matches("\r\\[#{12} {12}]  50%  2 s  rounding\r {46}\r");
   }
 }

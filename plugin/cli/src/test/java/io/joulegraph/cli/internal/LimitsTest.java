@@ -6,6 +6,7 @@ import ai.onnx.proto.OnnxMl.ModelProto;
 import ai.onnx.proto.OnnxMl.TensorProto.DataType;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.CodedOutputStream;
+import io.joulegraph.cli.internal.option.ExitStatus;
 import io.joulegraph.testing.OnnxBuilder;
 import java.io.IOException;
 import java.io.OutputStream;

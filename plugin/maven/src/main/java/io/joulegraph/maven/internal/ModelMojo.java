@@ -1,7 +1,7 @@
 package io.joulegraph.maven.internal;
 
-import io.joulegraph.cli.internal.ExitStatus;
 import io.joulegraph.cli.internal.Main;
+import io.joulegraph.cli.internal.option.ExitStatus;
 import java.io.File;
 import java.io.IOException;
 import java.io.PrintWriter;

@@ -15,7 +15,7 @@ public final class Units {
       List.of("n", "u", "m", "", "k", "M", "G", "T", "P", "E");
   private static final int PLAIN = PREFIXES.indexOf("");
 
-  static final int MOST_DIGITS = 5;
+  public static final int MOST_DIGITS = 5;
 
   private Units() {}
 
@@ -45,7 +45,7 @@ public final class Units {
   }
 
   /** Writes figures with the fewest digits, from those given up, that tell the values apart. */
-  static DoubleFunction<String> apart(List<Double> values, String unit, int fewest) {
+  public static DoubleFunction<String> apart(List<Double> values, String unit, int fewest) {
     DoubleFunction<String> text = value -> scaled(value, unit, fewest, largestPrefix(unit));
     return fewest >= MOST_DIGITS - 1
             || values.stream().map(text::apply).distinct().count() == values.size()
@@ -68,7 +68,7 @@ public final class Units {
    * Writes a value and the ends of its interval with one prefix and to one decimal place: that of
    * the half-width's second digit, but with two to four digits.
    */
-  static DoubleFunction<String> supportedBy(double value, Interval interval, String unit) {
+  public static DoubleFunction<String> supportedBy(double value, Interval interval, String unit) {
     double half = (interval.high() - interval.low()) / 2;
     if (half <= 0) {
       return each -> scaled(each, unit, 4, largestPrefix(unit));
@@ -90,7 +90,7 @@ public final class Units {
     return unit.equals("s") ? PLAIN : PREFIXES.size() - 1;
   }
 
-  static String staticAndDynamic(Totals totals) {
+  public static String staticAndDynamic(Totals totals) {
     return "static "
         + part(totals.staticJoules(), totals)
         + ", dynamic "

@@ -1,8 +1,8 @@
 package io.joulegraph.report.internal.page;
 
 import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.FrontierStudy;
 import io.joulegraph.api.internal.Serving;
+import io.joulegraph.api.internal.frontier.FrontierStudy;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.TaskFile;
 import io.joulegraph.passes.internal.frontier.FrontierPoint;

@@ -1,14 +1,14 @@
 package io.joulegraph.report.internal.page;
 
 import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.BudgetCheck;
-import io.joulegraph.api.internal.StoredSettings;
+import io.joulegraph.api.internal.decide.BudgetCheck;
+import io.joulegraph.api.internal.store.StoredSettings;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
-import io.joulegraph.report.internal.CheckReport;
-import io.joulegraph.report.internal.EstimateReport;
-import io.joulegraph.report.internal.FrontierReport;
 import io.joulegraph.report.internal.Json;
 import io.joulegraph.report.internal.Report;
+import io.joulegraph.report.internal.decision.FrontierReport;
+import io.joulegraph.report.internal.estimate.CheckReport;
+import io.joulegraph.report.internal.estimate.EstimateReport;
 import io.joulegraph.report.internal.timeline.Kinds;
 import java.util.List;
 import java.util.Optional;

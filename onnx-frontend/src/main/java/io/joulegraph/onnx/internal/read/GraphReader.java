@@ -1,0 +1,254 @@
+package io.joulegraph.onnx.internal.read;
+
+import com.google.protobuf.WireFormat;
+import io.joulegraph.graph.internal.Attribute;
+import io.joulegraph.graph.internal.Attributes;
+import io.joulegraph.graph.internal.DeclaredType;
+import io.joulegraph.graph.internal.Graph;
+import io.joulegraph.graph.internal.LocalFunction;
+import io.joulegraph.graph.internal.Node;
+import io.joulegraph.graph.internal.StoredTensor;
+import io.joulegraph.onnx.internal.wire.Fields;
+import io.joulegraph.onnx.internal.wire.Opsets;
+import io.joulegraph.onnx.internal.wire.Wire;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** Reads a graph or a function, and numbers its nodes in file order. */
+final class GraphReader {
+  private static final int KIND_FLOAT = 1;
+  private static final int KIND_INT = 2;
+  private static final int KIND_STRING = 3;
+  private static final int KIND_FLOATS = 6;
+  private static final int KIND_INTS = 7;
+  private static final int KIND_STRINGS = 8;
+  private static final int VALUE_NAME = 1;
+  private static final int VALUE_TYPE = 2;
+
+  /** A graph with more nodes than this is counted to its end before any more of it is kept. */
+  private static final int NODES_UNCOUNTED = 100_000;
+
+  private final TensorReader tensors;
+  private final Scopes scopes = new Scopes();
+  private int nextId;
+
+  GraphReader(TensorReader tensors) {
+    this.tensors = tensors;
+  }
+
+  /** A graph as it is gathered. */
+  private static final class Parts {
+    final List<String> inputs = new ArrayList<>();
+    final List<String> outputs = new ArrayList<>();
+    final List<Node> nodes = new ArrayList<>();
+    final Map<String, StoredTensor> initializers = new LinkedHashMap<>();
+    final Map<String, DeclaredType> declared = new LinkedHashMap<>();
+
+    void add(TensorReader.Named initializer) {
+      initializers.put(initializer.name(), initializer.tensor());
+    }
+
+    /** Notes a {@code ValueInfoProto} and returns its name. */
+    String declare(Wire wire, boolean overrides) throws IOException {
+      String name = "";
+      DeclaredType type = TypeReader.UNTYPED;
+      while (wire.next()) {
+        switch (wire.field()) {
+          case VALUE_NAME -> name = wire.text();
+          case VALUE_TYPE -> type = TypeReader.read(wire.message());
+          default -> wire.skip();
+        }
+      }
+      if (!type.equals(TypeReader.UNTYPED) && (overrides || !declared.containsKey(name))) {
+        declared.put(name, type);
+      }
+      return name;
+    }
+
+    Graph graph() {
+      return new Graph(
+          List.copyOf(inputs),
+          List.copyOf(outputs),
+          List.copyOf(nodes),
+          Collections.unmodifiableMap(initializers),
+          Collections.unmodifiableMap(declared));
+    }
+  }
+
+  /** Protobuf lets a message come in several pieces, which add up. */
+  Graph graph(List<Wire> pieces) throws IOException {
+    Parts parts = new Parts();
+    for (Wire wire : pieces) {
+      while (wire.next()) {
+        switch (wire.field()) {
+          case Fields.GRAPH_NODE -> {
+            parts.nodes.add(node(wire.message()));
+            if (parts.nodes.size() == NODES_UNCOUNTED) {
+              Graph.requireNodes(countNodes(wire.again()));
+            }
+          }
+          case Fields.GRAPH_INITIALIZER -> parts.add(tensors.dense(wire.message()));
+          case Fields.GRAPH_SPARSE_INITIALIZER -> parts.add(tensors.sparse(wire.message()));
+          case Fields.GRAPH_INPUT -> parts.inputs.add(parts.declare(wire.message(), true));
+          case Fields.GRAPH_OUTPUT -> parts.outputs.add(parts.declare(wire.message(), false));
+          case Fields.GRAPH_VALUE_INFO -> parts.declare(wire.message(), false);
+          default -> wire.skip();
+        }
+      }
+    }
+    return parts.graph();
+  }
+
+  private static long countNodes(Wire graph) throws IOException {
+    long count = 0;
+    while (graph.seek(Fields.GRAPH_NODE)) {
+      count++;
+    }
+    return count;
+  }
+
+  /** A function that imports no version of a domain uses the model's. */
+  LocalFunction function(Wire wire, Map<String, Integer> modelOpsets) throws IOException {
+    String name = "";
+    String domain = "";
+    String overload = "";
+    Parts parts = new Parts();
+    Map<String, Attribute> defaults = new LinkedHashMap<>();
+    Map<String, Integer> opsets = new TreeMap<>();
+    while (wire.next()) {
+      switch (wire.field()) {
+        case Fields.FUNCTION_NAME -> name = wire.text();
+        case Fields.FUNCTION_DOMAIN -> domain = Opsets.domain(wire.text());
+        case Fields.FUNCTION_OVERLOAD -> overload = wire.text();
+        case Fields.FUNCTION_INPUT -> parts.inputs.add(wire.text());
+        case Fields.FUNCTION_OUTPUT -> parts.outputs.add(wire.text());
+        case Fields.FUNCTION_NODE -> parts.nodes.add(node(wire.message()));
+        case Fields.FUNCTION_VALUE_INFO -> parts.declare(wire.message(), false);
+        case Fields.FUNCTION_DEFAULT -> attribute(wire.message(), defaults);
+        case Fields.FUNCTION_OPSET -> Opsets.read(wire.message(), opsets);
+        default -> wire.skip();
+      }
+    }
+    modelOpsets.forEach(opsets::putIfAbsent);
+    return new LocalFunction(
+        domain,
+        overloaded(name, overload),
+        parts.graph(),
+        attributes(defaults),
+        Collections.unmodifiableMap(opsets));
+  }
+
+  private Node node(Wire wire) throws IOException {
+    int id = nextId++;
+    Graph.requireNodes(nextId);
+    String name = "";
+    String domain = "";
+    String operator = "";
+    String overload = "";
+    List<String> inputs = new ArrayList<>();
+    List<String> outputs = new ArrayList<>();
+    Map<String, Attribute> attributes = new LinkedHashMap<>();
+    Map<String, String> metadata = new HashMap<>();
+    while (wire.next()) {
+      switch (wire.field()) {
+        case Fields.NODE_INPUT -> inputs.add(wire.text());
+        case Fields.NODE_OUTPUT -> outputs.add(wire.text());
+        case Fields.NODE_NAME -> name = wire.text();
+        case Fields.NODE_OPERATOR -> operator = wire.text();
+        case Fields.NODE_DOMAIN -> domain = Opsets.domain(wire.text());
+        case Fields.NODE_OVERLOAD -> overload = wire.text();
+        case Fields.NODE_ATTRIBUTE -> attribute(wire.message(), attributes);
+        case Fields.NODE_METADATA -> {
+          Map.Entry<String, String> entry = wire.entry();
+          metadata.put(entry.getKey(), entry.getValue());
+        }
+        default -> wire.skip();
+      }
+    }
+    return new Node(
+        id,
+        name,
+        domain,
+        overloaded(operator, overload),
+        List.copyOf(inputs),
+        List.copyOf(outputs),
+        attributes(attributes),
+        scopes.of(name, metadata));
+  }
+
+  private void attribute(Wire wire, Map<String, Attribute> into) throws IOException {
+    String name = "";
+    String reference = "";
+    long kind = 0;
+    Attribute value = null;
+    List<Long> integers = new ArrayList<>();
+    List<Double> reals = new ArrayList<>();
+    List<String> texts = new ArrayList<>();
+    while (wire.next()) {
+      switch (wire.field()) {
+        case Fields.ATTRIBUTE_NAME -> name = wire.text();
+        case Fields.ATTRIBUTE_KIND -> kind = wire.integer();
+        case Fields.ATTRIBUTE_REFERENCE -> reference = wire.text();
+        case Fields.ATTRIBUTE_INT, Fields.ATTRIBUTE_INTS ->
+            wire.numbers(WireFormat.WIRETYPE_VARINT, integers::add);
+        case Fields.ATTRIBUTE_FLOAT, Fields.ATTRIBUTE_FLOATS ->
+            wire.numbers(
+                WireFormat.WIRETYPE_FIXED32,
+                bits -> reals.add((double) Float.intBitsToFloat((int) bits)));
+        case Fields.ATTRIBUTE_STRING, Fields.ATTRIBUTE_STRINGS -> texts.add(wire.text());
+        case Fields.ATTRIBUTE_TENSOR ->
+            value = new Attribute.OfTensor(tensors.dense(wire.message()).tensor());
+        case Fields.ATTRIBUTE_SPARSE_TENSOR ->
+            value = new Attribute.OfTensor(tensors.sparse(wire.message()).tensor());
+        case Fields.ATTRIBUTE_TYPE_PROTO ->
+            value = new Attribute.OfType(TypeReader.read(wire.message()));
+        case Fields.ATTRIBUTE_GRAPH ->
+            value = new Attribute.OfGraph(graph(List.of(wire.message())));
+        // No standard operator takes a list of graphs, but their nodes take up numbers.
+        case Fields.ATTRIBUTE_GRAPHS -> graph(List.of(wire.message()));
+        default -> wire.skip();
+      }
+    }
+    if (!reference.isEmpty()) {
+      value = new Attribute.Reference(reference);
+    } else if (value == null) {
+      value = plain(kind, integers, reals, texts);
+    }
+    if (value != null) {
+      into.put(name, value);
+    }
+  }
+
+  /** Writers of proto3 leave out a zero or an empty text, and old writers leave out the kind. */
+  private static @Nullable Attribute plain(
+      long kind, List<Long> integers, List<Double> reals, List<String> texts) {
+    if (kind == KIND_INT || kind == KIND_INTS || (kind == 0 && !integers.isEmpty())) {
+      return new Attribute.Integers(
+          kind == KIND_INT && integers.isEmpty() ? List.of(0L) : List.copyOf(integers));
+    }
+    if (kind == KIND_FLOAT || kind == KIND_FLOATS || (kind == 0 && !reals.isEmpty())) {
+      return new Attribute.Reals(
+          kind == KIND_FLOAT && reals.isEmpty() ? List.of(0.0) : List.copyOf(reals));
+    }
+    if (kind == KIND_STRING || kind == KIND_STRINGS || (kind == 0 && !texts.isEmpty())) {
+      return new Attribute.Texts(
+          kind == KIND_STRING && texts.isEmpty() ? List.of("") : List.copyOf(texts));
+    }
+    return null;
+  }
+
+  private static Attributes attributes(Map<String, Attribute> byName) {
+    return byName.isEmpty() ? Attributes.NONE : new Attributes(Collections.unmodifiableMap(byName));
+  }
+
+  private static String overloaded(String name, String overload) {
+    return overload.isEmpty() ? name : name + ":" + overload;
+  }
+}

@@ -1,0 +1,83 @@
+package io.joulegraph.onnx.internal.read;
+
+import com.google.protobuf.InvalidProtocolBufferException;
+import io.joulegraph.graph.internal.Graph;
+import io.joulegraph.graph.internal.GraphException;
+import io.joulegraph.graph.internal.LocalFunction;
+import io.joulegraph.graph.internal.Model;
+import io.joulegraph.onnx.internal.wire.DataFolder;
+import io.joulegraph.onnx.internal.wire.Fields;
+import io.joulegraph.onnx.internal.wire.ModelFile;
+import io.joulegraph.onnx.internal.wire.Opsets;
+import io.joulegraph.onnx.internal.wire.Source;
+import io.joulegraph.onnx.internal.wire.Wire;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** Reads an ONNX model without its weights. What cannot be read is a {@link GraphException}. */
+public final class OnnxReader {
+  private OnnxReader() {}
+
+  /** Small external tensors are read too, where their file is in the model's folder. */
+  public static Model read(Path file) {
+    DataFolder folder = new DataFolder(ModelFile.folder(file));
+    return ModelFile.parse(file, wire -> model(wire, new TensorReader(folder)));
+  }
+
+  /**
+   * Reads what remains of the buffer and leaves its position alone. External tensors have no
+   * values.
+   */
+  public static Model read(ByteBuffer bytes) {
+    return ModelFile.parse(
+        "The input", Source.of(bytes), wire -> model(wire, new TensorReader(null)));
+  }
+
+  private static Model model(Wire wire, TensorReader tensors) throws IOException {
+    List<Wire> graph = new ArrayList<>();
+    List<Wire> bodies = new ArrayList<>();
+    List<Wire> devices = new ArrayList<>();
+    Map<String, Integer> opsets = new TreeMap<>();
+    Map<String, String> metadata = new LinkedHashMap<>();
+    while (wire.next()) {
+      switch (wire.field()) {
+        case Fields.MODEL_GRAPH -> graph.add(wire.message());
+        case Fields.MODEL_FUNCTION -> bodies.add(wire.message());
+        case Fields.MODEL_DEVICES -> devices.add(wire.message());
+        case Fields.MODEL_OPSET -> Opsets.read(wire.message(), opsets);
+        case Fields.MODEL_METADATA -> {
+          Map.Entry<String, String> entry = wire.entry();
+          metadata.put(entry.getKey(), entry.getValue());
+        }
+        default -> wire.skip();
+      }
+    }
+    if (graph.isEmpty()) {
+      throw new InvalidProtocolBufferException("no graph");
+    }
+    GraphReader reader = new GraphReader(tensors);
+    Graph main = reader.graph(graph);
+    if (opsets.isEmpty()) {
+      throw new GraphException(
+          "it imports no opset, so it is truncated or older than ONNX 1.0. Export or download it again.");
+    }
+    Opsets.requireSupported(opsets);
+    List<LocalFunction> functions = new ArrayList<>();
+    for (Wire body : bodies) {
+      functions.add(reader.function(body, opsets));
+    }
+    return new Model(
+        main,
+        List.copyOf(functions),
+        Collections.unmodifiableMap(opsets),
+        Collections.unmodifiableMap(metadata),
+        DeviceReader.read(devices, graph));
+  }
+}

@@ -1,0 +1,88 @@
+package io.joulegraph.onnx.internal.read;
+
+import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.graph.internal.DeclaredType;
+import io.joulegraph.onnx.internal.wire.Wire;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Reads a {@code TypeProto}. */
+final class TypeReader {
+  static final DeclaredType UNTYPED = new DeclaredType.Other("a value of no stated type");
+
+  private static final int TENSOR = 1;
+  private static final int SEQUENCE = 4;
+  private static final int MAP = 5;
+  private static final int OPAQUE = 7;
+  private static final int SPARSE_TENSOR = 8;
+  private static final int OPTIONAL = 9;
+  private static final int ELEMENT = 1;
+  private static final int SHAPE = 2;
+  private static final int AXIS = 1;
+  private static final int AXIS_SIZE = 1;
+  private static final int AXIS_NAME = 2;
+
+  private TypeReader() {}
+
+  static DeclaredType read(Wire wire) throws IOException {
+    DeclaredType type = UNTYPED;
+    while (wire.next()) {
+      switch (wire.field()) {
+        case TENSOR -> type = tensor(wire.message());
+        case SEQUENCE -> type = new DeclaredType.OfSequence(element(wire.message()));
+        case OPTIONAL -> type = new DeclaredType.OfOptional(element(wire.message()));
+        case MAP -> type = new DeclaredType.Other("a map");
+        case OPAQUE -> type = new DeclaredType.Other("an opaque value");
+        case SPARSE_TENSOR -> type = new DeclaredType.Other("a sparse tensor");
+        default -> wire.skip();
+      }
+    }
+    return type;
+  }
+
+  private static DeclaredType element(Wire wire) throws IOException {
+    DeclaredType element = UNTYPED;
+    while (wire.seek(ELEMENT)) {
+      element = read(wire.message());
+    }
+    return element;
+  }
+
+  private static DeclaredType tensor(Wire wire) throws IOException {
+    DataType type = DataType.UNDEFINED;
+    List<DeclaredType.Dimension> dimensions = null;
+    while (wire.next()) {
+      switch (wire.field()) {
+        case ELEMENT -> type = DataType.ofNumber(wire.integer());
+        case SHAPE -> dimensions = dimensions(wire.message());
+        default -> wire.skip();
+      }
+    }
+    return new DeclaredType.OfTensor(type, dimensions);
+  }
+
+  private static List<DeclaredType.Dimension> dimensions(Wire wire) throws IOException {
+    List<DeclaredType.Dimension> dimensions = new ArrayList<>();
+    while (wire.seek(AXIS)) {
+      dimensions.add(dimension(wire.message()));
+    }
+    return List.copyOf(dimensions);
+  }
+
+  private static DeclaredType.Dimension dimension(Wire wire) throws IOException {
+    long size = -1;
+    String name = "";
+    while (wire.next()) {
+      switch (wire.field()) {
+        case AXIS_SIZE -> size = wire.integer();
+        case AXIS_NAME -> name = wire.text();
+        default -> wire.skip();
+      }
+    }
+    if (!name.isEmpty()) {
+      return new DeclaredType.Symbol(name);
+    }
+    return size < 0 ? new DeclaredType.Unnamed() : new DeclaredType.Fixed(size);
+  }
+}

@@ -1,0 +1,190 @@
+package io.joulegraph.api.internal.store;
+
+import static java.util.Objects.requireNonNull;
+
+import io.joulegraph.api.internal.Analysis;
+import io.joulegraph.api.internal.LoadedModel;
+import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.calculus.Source;
+import io.joulegraph.cost.internal.text.AtomicFile;
+import io.joulegraph.cost.internal.text.FileErrors;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.graph.internal.Attribute;
+import io.joulegraph.graph.internal.Graph;
+import io.joulegraph.graph.internal.GraphException;
+import io.joulegraph.graph.internal.Node;
+import io.joulegraph.onnx.internal.write.Annotations;
+import io.joulegraph.onnx.internal.write.ExternalData;
+import io.joulegraph.onnx.internal.write.OnnxAnnotator;
+import io.joulegraph.passes.internal.budget.Limit;
+import io.joulegraph.passes.internal.estimate.Cost;
+import io.joulegraph.passes.internal.estimate.GraphEstimate;
+import io.joulegraph.passes.internal.estimate.NodeEstimate;
+import io.joulegraph.samediff.internal.AnnotationText;
+import io.joulegraph.samediff.internal.file.SameDiffFile;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Writes an estimate into a copy of its model, as metadata under {@code joulegraph.}. */
+public final class Annotating {
+  private static final String PREFIX = StoredSettings.PREFIX;
+
+  /** Double.toString differs between JDKs; ten digits of the exact value do not. */
+  private static final MathContext DIGITS = new MathContext(10);
+
+  private final Map<Integer, List<NodeEstimate>> byOrigin = new HashMap<>();
+  private final Map<Integer, Map<String, String>> byNodeId = new HashMap<>();
+
+  private Annotating(GraphEstimate estimate) {
+    for (NodeEstimate node : estimate.nodes()) {
+      byOrigin.computeIfAbsent(node.node().origin(), origin -> new ArrayList<>(1)).add(node);
+    }
+  }
+
+  /** Returns what was done to keep external data reachable. The output may be the input. */
+  public static List<String> write(Analysis analysis, List<Limit> budget, Path output) {
+    LoadedModel model = analysis.model();
+
+    AtomicFile.checkWritable(output);
+    if (model.kind() != LoadedModel.Kind.ONNX) {
+      writeSameDiff(analysis, budget, output);
+      return List.of();
+    }
+    Annotating annotating = new Annotating(analysis.estimate());
+    annotating.annotate(model.model().graph());
+    Annotations annotations = new Annotations(onModel(analysis, budget), annotating.byNodeId);
+    return copy(model, output, channel -> OnnxAnnotator.write(model.file(), annotations, channel));
+  }
+
+  /** Writes a changed copy of a model, and says what became of its external data. */
+  public static List<String> copy(LoadedModel model, Path output, AtomicFile.Content content) {
+    try {
+      List<String> notes =
+          ExternalData.carry(model.file(), output).stream()
+              .map(ExternalData.Carried::message)
+              .toList();
+      AtomicFile.write(output, content);
+      return notes;
+    } catch (GraphException e) {
+      throw new BadInputException(requireNonNull(e.getMessage()), e);
+    } catch (IOException e) {
+      throw new BadInputException(
+          "Cannot copy the external data of "
+              + model.file()
+              + " beside "
+              + output
+              + ": "
+              + FileErrors.reason(e)
+              + ".",
+          e);
+    }
+  }
+
+  /** The same keys for a SameDiff graph, whose operators have unique names. */
+  public static AnnotationText text(Analysis analysis, List<Limit> budget) {
+    Annotating annotating = new Annotating(analysis.estimate());
+    Map<String, Map<String, String>> byOperator = new LinkedHashMap<>();
+    for (Node node : analysis.model().model().graph().nodes()) {
+      byOperator.put(node.name(), onNode(annotating.byOrigin.getOrDefault(node.id(), List.of())));
+    }
+    return new AnnotationText(onModel(analysis, budget), byOperator);
+  }
+
+  private static void writeSameDiff(Analysis analysis, List<Limit> budget, Path output) {
+    LoadedModel model = analysis.model();
+    if (model.kind() == LoadedModel.Kind.SAMEDIFF_IN_MEMORY) {
+      throw new BadInputException(
+          "The graph is in memory. Call SameDiffEnergy.annotate(graph, estimate), then save the graph.");
+    }
+    AnnotationText text = text(analysis, budget);
+    try {
+      SameDiffFile saved =
+          SameDiffFile.at(model.file())
+              .orElseThrow(
+                  () ->
+                      new BadInputException(
+                          model.file() + " has changed since it was read. Estimate it again."));
+      AtomicFile.write(output, channel -> saved.annotate(text, channel));
+    } catch (GraphException e) {
+      throw new BadInputException(requireNonNull(e.getMessage()), e);
+    }
+  }
+
+  /** A function call, a branch or a loop carries the sum of what runs inside it. */
+  private List<NodeEstimate> annotate(Graph graph) {
+    List<NodeEstimate> all = new ArrayList<>();
+    for (Node node : graph.nodes()) {
+      List<NodeEstimate> parts = new ArrayList<>(byOrigin.getOrDefault(node.id(), List.of()));
+      for (Attribute attribute : node.attributes().byName().values()) {
+        if (attribute instanceof Attribute.OfGraph body) {
+          parts.addAll(annotate(body.graph()));
+        }
+      }
+      byNodeId.put(node.id(), onNode(parts));
+      all.addAll(parts);
+    }
+    return all;
+  }
+
+  private static Map<String, String> onNode(List<NodeEstimate> parts) {
+    Map<String, String> keys = new LinkedHashMap<>();
+    Cost cost = Cost.sum(parts.stream().map(NodeEstimate::cost).toList());
+    Optional<NodeEstimate> unpriced = parts.stream().filter(part -> !part.isPriced()).findFirst();
+    Source source = cost.source();
+    if (source != null || unpriced.isEmpty()) {
+      put(keys, "energy_j", cost.energyJoules());
+      put(keys, "variance_j2", cost.varianceJoules2());
+      put(keys, "time_s", cost.seconds());
+      keys.put(PREFIX + "source", source == null ? "free" : UserText.spelling(source));
+    }
+    parts.stream()
+        .flatMap(part -> part.placement().stream())
+        .findFirst()
+        .ifPresent(
+            placement -> {
+              put(keys, "stage", placement.stage());
+              if (!placement.splitBy().isEmpty()) {
+                keys.put(PREFIX + "split_by", String.join(",", placement.splitBy()));
+              }
+            });
+    unpriced.ifPresent(part -> keys.put(PREFIX + "unpriced", part.because()));
+    return keys;
+  }
+
+  private static Map<String, String> onModel(Analysis analysis, List<Limit> budget) {
+    GraphEstimate estimate = analysis.estimate();
+    Map<String, String> keys = new LinkedHashMap<>();
+    put(keys, "format_version", StoredSettings.FORMAT_VERSION);
+    put(keys, "energy_j", estimate.totals().energyJoules());
+    put(keys, "variance_j2", estimate.varianceJoules2());
+    put(keys, "time_s", estimate.totals().seconds());
+    put(keys, "interval_low_j", analysis.intervalJoules().low());
+    put(keys, "interval_high_j", analysis.intervalJoules().high());
+    put(keys, "confidence", analysis.confidence().level());
+    put(keys, "unpriced_nodes", estimate.unpriced().size());
+    StoredSettings.keys(analysis, budget).forEach((key, value) -> keys.put(PREFIX + key, value));
+    put(keys, "clock_mhz", analysis.prices().clockMhz());
+    put(keys, "power_limit_w", analysis.prices().powerLimitWatts());
+    put(keys, "temperature_c", analysis.prices().temperatureCelsius());
+    keys.put(PREFIX + "assumptions", String.join("\n", analysis.assumptions()));
+    return keys;
+  }
+
+  private static void put(Map<String, String> keys, String key, double value) {
+    keys.put(PREFIX + key, number(value));
+  }
+
+  static String number(double value) {
+    return value == 0
+        ? "0"
+        : new BigDecimal(value).round(DIGITS).stripTrailingZeros().toPlainString();
+  }
+}

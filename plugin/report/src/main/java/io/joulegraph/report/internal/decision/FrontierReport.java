@@ -1,0 +1,231 @@
+package io.joulegraph.report.internal.decision;
+
+import io.joulegraph.cost.calculus.Interval;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.cost.internal.tradeoff.Goal;
+import io.joulegraph.passes.internal.frontier.FrontierPoint;
+import io.joulegraph.passes.internal.frontier.Lever;
+import io.joulegraph.passes.internal.frontier.OperatingFrontier;
+import io.joulegraph.passes.internal.frontier.RatedPoint;
+import io.joulegraph.report.internal.Csv;
+import io.joulegraph.report.internal.Json;
+import io.joulegraph.report.internal.Report;
+import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.Units;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.DoubleFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** The result of {@code frontier}. */
+public record FrontierReport(OperatingFrontier frontier) implements Report {
+  private static final int ROWS = 16;
+  private static final int CHOICES_LISTED = 12;
+
+  @Override
+  public String text() {
+    List<RatedPoint> points = frontier.points();
+    FrontierPoint baseline = frontier.baseline();
+    String levers = frontier.levers().stream().map(Lever::label).collect(Collectors.joining(", "));
+    return UserText.printable(frontier.subject())
+        + (levers.isEmpty() ? "" : ", varying " + levers)
+        + (frontier.perSample() ? ", per sample" : "")
+        + (frontier.unpriced().isEmpty()
+            ? ""
+            : "\nLOWER BOUND: "
+                + frontier.unpriced().size()
+                + (frontier.unpriced().size() == 1 ? " unpriced node is" : " unpriced nodes are")
+                + " left out; see 'joulegraph estimate'.")
+        + "\nAs given: "
+        + Units.joules(baseline.joules())
+        + " in "
+        + Units.seconds(baseline.seconds())
+        + (baseline.summary().isEmpty() ? "" : " (" + UserText.printable(baseline.summary()) + ")")
+        + "\n\n"
+        + table()
+        + "\n"
+        + points.size()
+        + (points.size() == 1 ? " point" : " points")
+        + (points.size() > ROWS ? " (--format json or csv lists all). " : ". ")
+        + (frontier.exact()
+            ? "No other choice is both as fast and cheaper.\n"
+            : frontier.widestGap() == 1
+                ? "No lower bound is known.\n"
+                : String.format(
+                    Locale.ROOT,
+                    "Each is within %.2f%% of a lower bound.\n",
+                    Math.ceil(1e4 * frontier.widestGap()) / 100))
+        + (frontier.cutShort()
+            ? "The time limit ended the search early; a longer one finds more.\n"
+            : "")
+        + frontier.chosen().map(this::chosen).orElse("")
+        + Table.list("Assumed", frontier.assumptions());
+  }
+
+  private String table() {
+    List<RatedPoint> points = frontier.points();
+    boolean uncertain =
+        points.stream()
+            .anyMatch(each -> each.intervalJoules().high() > each.intervalJoules().low());
+    Table table =
+        new Table("lrrrlll")
+            .row(
+                "",
+                "time",
+                "energy",
+                "saving",
+                uncertain ? Units.plain(100 * frontier.confidence().level()) + "% interval" : "",
+                "verdict",
+                "choices");
+    Set<Integer> shown = new TreeSet<>();
+    IntStream.range(0, ROWS)
+        .forEach(row -> shown.add((int) Math.round(row * (points.size() - 1.0) / (ROWS - 1))));
+    int chosen = frontier.chosen().map(points::indexOf).orElse(-1);
+    frontier.chosen().ifPresent(any -> shown.add(chosen));
+    List<FrontierPoint> rows = shown.stream().map(i -> points.get(i).point()).toList();
+    // Figures with no interval are exact. Others get only the digits that tell the rows apart.
+    int fewest = uncertain ? 3 : Units.MOST_DIGITS;
+    DoubleFunction<String> time =
+        Units.apart(rows.stream().map(FrontierPoint::seconds).toList(), "s", fewest);
+    DoubleFunction<String> energy =
+        Units.apart(rows.stream().map(FrontierPoint::joules).toList(), "J", fewest);
+    for (int i : shown) {
+      RatedPoint each = points.get(i);
+      Interval saved = each.savedShare();
+      double whole = frontier.baseline().joules();
+      table.row(
+          i == chosen ? ">" : "",
+          time.apply(each.point().seconds()),
+          energy.apply(each.point().joules()),
+          Units.percent(each.saving().joules(), whole),
+          uncertain && !isAsGiven(each)
+              ? Units.percent(saved.low(), 1) + " to " + Units.percent(saved.high(), 1)
+              : "",
+          verdict(each),
+          each.point().summary());
+    }
+    return table.toString();
+  }
+
+  private String chosen(RatedPoint chosen) {
+    FrontierPoint point = chosen.point();
+    Table table =
+        new Table("lnl")
+            .row("", "energy", Units.within(point.joules(), chosen.intervalJoules(), "J"))
+            .row("", "time", Units.within(point.seconds(), chosen.intervalSeconds(), "s"));
+    if (frontier.perSample()) {
+      table.row(
+          "",
+          "whole pass",
+          Units.joules(point.joules() * point.samples())
+              + " in "
+              + Units.seconds(point.seconds() * point.samples()));
+    }
+    Map<String, String> choices = point.choices().get();
+    choices.entrySet().stream()
+        .limit(CHOICES_LISTED)
+        .forEach(choice -> table.row("", choice.getKey(), choice.getValue()));
+    Goal goal = frontier.goal();
+    return "\nChosen\n"
+        + table
+        + (choices.size() > CHOICES_LISTED
+            ? "  " + (choices.size() - CHOICES_LISTED) + " more, which --output writes\n"
+            : "")
+        + (goal.admits(chosen.intervalSeconds().high(), chosen.intervalJoules().high())
+            ? ""
+            : "Its estimate meets the limit, but its interval reaches beyond it.\n");
+  }
+
+  @Override
+  public void json(Json json) {
+    json.put("subject", frontier.subject())
+        .texts("levers", frontier.levers().stream().map(Lever::label).toList())
+        .put("per_sample", frontier.perSample())
+        .put("confidence", frontier.confidence().level())
+        .put("exact", frontier.exact())
+        .put("cut_short", frontier.cutShort())
+        .put("widest_gap", frontier.widestGap())
+        .object(
+            "baseline",
+            () ->
+                json.put("time_s", frontier.baseline().seconds())
+                    .put("energy_j", frontier.baseline().joules()));
+    frontier.chosen().ifPresent(chosen -> json.object("chosen", () -> point(json, chosen)));
+    json.objects("points", frontier.points(), each -> point(json, each))
+        .objects(
+            "unpriced",
+            frontier.unpriced(),
+            node ->
+                json.put("name", node.node().name())
+                    .put("op", node.node().operator())
+                    .put("reason", node.because()))
+        .texts("assumptions", frontier.assumptions());
+  }
+
+  private void point(Json json, RatedPoint rated) {
+    FrontierPoint point = rated.point();
+    json.put("time_s", point.seconds())
+        .put("energy_j", point.joules())
+        .put("interval_s", rated.intervalSeconds())
+        .put("interval_j", rated.intervalJoules())
+        .put("lower_bound_j", point.boundJoules())
+        .put("gap", point.gap())
+        .put("saving_j", rated.saving().joules())
+        .put("saving_interval_j", savingInterval(rated))
+        .put("verdict", UserText.spelling(rated.saving().verdict(frontier.confidence())));
+    if (frontier.perSample()) {
+      json.put("samples", point.samples());
+    }
+    json.object("choices", () -> point.choices().get().forEach(json::put));
+  }
+
+  @Override
+  public void csv(Csv csv) {
+    csv.row(
+        "time_s",
+        "energy_j",
+        "energy_low_j",
+        "energy_high_j",
+        "lower_bound_j",
+        "saving_j",
+        "saving_low_j",
+        "saving_high_j",
+        "verdict",
+        "chosen",
+        "choices");
+    for (RatedPoint each : frontier.points()) {
+      FrontierPoint point = each.point();
+      csv.row(
+          point.seconds(),
+          point.joules(),
+          each.intervalJoules().low(),
+          each.intervalJoules().high(),
+          point.boundJoules(),
+          each.saving().joules(),
+          savingInterval(each).low(),
+          savingInterval(each).high(),
+          UserText.spelling(each.saving().verdict(frontier.confidence())),
+          frontier.chosen().equals(Optional.of(each)),
+          point.summary());
+    }
+  }
+
+  private Interval savingInterval(RatedPoint point) {
+    return point.saving().intervalJoules(frontier.confidence());
+  }
+
+  private String verdict(RatedPoint point) {
+    return isAsGiven(point)
+        ? "as given"
+        : UserText.spelling(point.saving().verdict(frontier.confidence()));
+  }
+
+  private boolean isAsGiven(RatedPoint point) {
+    return point.point().isSameAs(frontier.baseline());
+  }
+}

@@ -1,0 +1,106 @@
+package io.joulegraph.report.internal.decision;
+
+import io.joulegraph.api.internal.Analysis;
+import io.joulegraph.api.internal.decide.Placing;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.passes.internal.place.PlanSearch;
+import io.joulegraph.passes.internal.plan.Plan;
+import io.joulegraph.passes.internal.plan.PlanText;
+import io.joulegraph.report.internal.Csv;
+import io.joulegraph.report.internal.Json;
+import io.joulegraph.report.internal.Report;
+import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.Units;
+import io.joulegraph.report.internal.estimate.PlanSection;
+
+/** The result of {@code place}. */
+public record PlaceReport(Placing placing) implements Report {
+  private static final int MOST_PLANS = 10;
+
+  @Override
+  public String text() {
+    PlanSearch.Outcome outcome = placing.outcome();
+    Table frontier =
+        new Table("nrrr").row().row("Time-energy frontier", "time", "energy", "memory");
+    for (Placing.Entry entry : placing.frontier()) {
+      frontier.row(
+          "  " + entry.alternative().name(),
+          Units.seconds(entry.alternative().seconds()),
+          Units.joules(entry.alternative().energyJoules()),
+          Units.bytes(entry.memoryBytes()));
+    }
+    return placing.best().map(PlaceReport::title).orElse("")
+        + "Priced "
+        + outcome.priced().size()
+        + " plans; the space has "
+        + outcome.space()
+        + ", not counting moved stage cuts"
+        + (outcome.excessBytes().isEmpty()
+            ? ""
+            : ". " + outcome.excessBytes().size() + " more were tried and do not fit in memory")
+        + ".\n"
+        + "Names give the data, tensor, pipeline, context and expert sizes, then micro-batches x samples.\n"
+        + "The baseline is "
+        + placing.baseline().alternative().name()
+        + ".\n\n"
+        + new RankingReport<>(placing.ranking()).text(MOST_PLANS)
+        + frontier
+        + Table.list("Assumed", placing.assumptions());
+  }
+
+  /** What all the plans have in common. */
+  private static String title(Analysis best) {
+    Plan plan = best.plan().orElseThrow().estimate().plan();
+    return UserText.printable(
+            best.model().file().getFileName()
+                + " on "
+                + plan.sizes().gpus()
+                + " x "
+                + best.target().gpu().id()
+                + ": one iteration of "
+                + UserText.spelling(plan.mode())
+                + " at a global batch of "
+                + best.samples())
+        + "\n";
+  }
+
+  @Override
+  public void json(Json json) {
+    PlanSearch.Outcome outcome = placing.outcome();
+    json.put("partial", placing.partial())
+        .put("confidence", placing.ranking().confidence().level())
+        .put("baseline", placing.baseline().alternative().name())
+        .object(
+            "search",
+            () ->
+                json.put("plans", outcome.space())
+                    .put("priced", outcome.priced().size())
+                    .put("do_not_fit", outcome.excessBytes().size()));
+    new RankingReport<>(placing.ranking())
+        .json(json, entry -> details(json, "plan", entry))
+        .objects(
+            "points",
+            placing.frontier(),
+            entry ->
+                details(
+                    json.put("name", entry.alternative().name())
+                        .put("time_s", entry.alternative().seconds())
+                        .put("energy_j", entry.alternative().energyJoules()),
+                    "choices",
+                    entry))
+        .texts("assumptions", placing.assumptions());
+  }
+
+  private static void details(Json json, String key, Placing.Entry entry) {
+    PlanSection.keys(
+        json.put("interval_j", entry.intervalJoules())
+            .put("peak_memory_bytes", entry.memoryBytes()),
+        key,
+        PlanText.entries(entry.candidate().plan(), entry.candidate().microBatchSize()));
+  }
+
+  @Override
+  public void csv(Csv csv) {
+    new RankingReport<>(placing.ranking()).csv(csv);
+  }
+}

@@ -1,0 +1,182 @@
+package io.joulegraph.report.internal.estimate;
+
+import io.joulegraph.cost.calculus.Confidence;
+import io.joulegraph.cost.calculus.Device;
+import io.joulegraph.cost.calculus.Interval;
+import io.joulegraph.cost.calculus.Term;
+import io.joulegraph.cost.calculus.Totals;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.cost.schedule.Execution;
+import io.joulegraph.cost.schedule.Schedule;
+import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.Units;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** A composed task file on one screen. */
+final class ComposeText {
+  private static final int DEVICES = 8;
+  private static final int TASKS = 10;
+  private static final int LONGEST_TIMELINE = 280;
+
+  private final ComposeReport report;
+  private final Schedule schedule;
+  private final Totals totals;
+
+  ComposeText(ComposeReport report) {
+    this.report = report;
+    schedule = report.schedule();
+    totals = report.totals();
+  }
+
+  String screen() {
+    String title =
+        report.file().getFileName()
+            + ": "
+            + count(schedule.executions().size(), "task")
+            + " on "
+            + count(totals.devices(), "device");
+    return UserText.printable(title)
+        + "\n\n"
+        + summary()
+        + report.quantiles().map(Quantiles::text).orElse("")
+        + report
+            .context()
+            .map(summary -> new ContextSection(summary, totals.energyJoules()).text())
+            .orElse("")
+        + term()
+        + devices()
+        + tasks()
+        + Table.list("Assumed", report.assumptions());
+  }
+
+  private Table summary() {
+    Confidence confidence = report.confidence();
+    double total = totals.energyJoules();
+    Table table =
+        new Table("ll")
+            .row(
+                "Energy",
+                quantity(total, totals.intervalJoules(confidence, report.runs()), "J")
+                    + (totals.noiseSdJoules() > 0 ? coverage() : ""))
+            .row("", Units.staticAndDynamic(totals));
+    if (totals.noiseSdJoules() > 0) {
+      table.row(
+          "",
+          "expected "
+              + Units.joules(totals.expectedEnergyJoules())
+              + " with jitter, noise sd "
+              + Units.joules(totals.noiseSdJoules())
+              + ", context bias up to "
+              + Units.joules(report.biasBoundJoules()));
+    }
+    return table
+        .row("Time", quantity(totals.seconds(), totals.intervalSeconds(confidence), "s"))
+        .row(
+            "Power",
+            Units.watts(Units.ratio(total, totals.seconds()))
+                + " mean, "
+                + Units.watts(totals.peakPowerWatts())
+                + " peak");
+  }
+
+  private String coverage() {
+    Confidence confidence = report.confidence();
+    return " at "
+        + Units.plain(100 * confidence.level())
+        + "% confidence"
+        + (confidence.distributionFree() ? " (Chebyshev)" : "")
+        + (report.runs() > 1 ? ", for the mean of " + report.runs() + " runs" : "");
+  }
+
+  /** Where the file states no noise there is no interval to show. */
+  private static String quantity(double value, Interval interval, String unit) {
+    if (interval.high() > interval.low()) {
+      return Units.within(value, interval, unit);
+    }
+    return unit.equals("s") ? Units.seconds(value) : Units.joules(value);
+  }
+
+  private String term() {
+    Term term = schedule.term();
+    List<Term> timelines =
+        term instanceof Term.AcrossDevices across ? across.parts() : List.of(term);
+    StringBuilder text =
+        new StringBuilder("\nTerm (; in sequence, | overlapped, || across devices)\n");
+    boolean cut = timelines.size() > DEVICES;
+    for (int i = 0; i < Math.min(DEVICES, timelines.size()); i++) {
+      String formula = timelines.get(i).formula();
+      if (formula.length() > LONGEST_TIMELINE) {
+        formula =
+            formula.substring(
+                    0, formula.offsetByCodePoints(0, formula.codePointCount(0, LONGEST_TIMELINE)))
+                + "...";
+        cut = true;
+      }
+      text.append(i > 0 ? "  || " : timelines.size() > 1 ? "     " : "  ")
+          .append(formula)
+          .append('\n');
+    }
+    return text + (cut ? "  --format json has the whole term.\n" : "");
+  }
+
+  private Table devices() {
+    Table table =
+        new Table("nrrrr").row().row("By device", "tasks", "idle", "transitions", "peak power");
+    Map<String, Double> work = ComposeReport.joulesByDevice(schedule.executions());
+    Map<String, Double> transitions = ComposeReport.joulesByDevice(schedule.transitions());
+    Map<String, Double> idle = schedule.idleJoulesByDevice();
+    Map<String, Double> peaks = totals.peakPowerWattsByDevice();
+    for (Device device : schedule.devices().stream().limit(DEVICES).toList()) {
+      String name = device.name();
+      boolean replicated = device.replicas() > 1;
+      table.row(
+          "  " + name + (replicated ? " x" + device.replicas() : ""),
+          Units.joules(work.getOrDefault(name, 0.0)),
+          Units.joules(idle.getOrDefault(name, 0.0)),
+          Units.joules(transitions.getOrDefault(name, 0.0)),
+          Units.watts(peaks.getOrDefault(name, 0.0)) + (replicated ? " each" : ""));
+    }
+    return others(table, schedule.devices().size() - DEVICES);
+  }
+
+  private Table tasks() {
+    List<Execution> all = schedule.executions();
+    Table table =
+        new Table("nnrrrr")
+            .row()
+            .row(
+                all.size() > TASKS ? "Costliest tasks" : "Tasks",
+                "device",
+                "start",
+                "end",
+                "energy",
+                "share");
+    Stream<Execution> shown =
+        all.size() > TASKS
+            ? all.stream().sorted(Comparator.comparingDouble(each -> -each.energyJoules()))
+            : all.stream();
+    shown
+        .limit(TASKS)
+        .forEach(
+            each ->
+                table.row(
+                    "  " + each.task().name(),
+                    each.task().device(),
+                    Units.seconds(each.startSeconds()),
+                    Units.seconds(each.endSeconds()),
+                    Units.joules(each.energyJoules()),
+                    Units.percent(each.energyJoules(), totals.energyJoules())));
+    return others(table, all.size() - TASKS);
+  }
+
+  private static Table others(Table table, int hidden) {
+    return hidden > 0 ? table.row("  " + count(hidden, "other")) : table;
+  }
+
+  private static String count(long count, String noun) {
+    return count + " " + noun + (count == 1 ? "" : "s");
+  }
+}

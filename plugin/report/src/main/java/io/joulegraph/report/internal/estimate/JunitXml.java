@@ -1,0 +1,77 @@
+package io.joulegraph.report.internal.estimate;
+
+import io.joulegraph.api.internal.decide.BudgetCheck;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.passes.internal.budget.Finding;
+import java.io.StringWriter;
+import java.util.ArrayList;
+import java.util.List;
+import javax.xml.stream.XMLOutputFactory;
+import javax.xml.stream.XMLStreamException;
+import javax.xml.stream.XMLStreamWriter;
+import org.jspecify.annotations.Nullable;
+
+/** A budget check as CI servers read it: a test case for each finding. */
+public final class JunitXml {
+  private record Case(String name, @Nullable String failure) {}
+
+  private JunitXml() {}
+
+  public static String of(CheckReport report) {
+    BudgetCheck check = report.check();
+    List<Case> cases = new ArrayList<>();
+    for (Finding finding : check.findings()) {
+      cases.add(
+          new Case(
+              finding.subject(),
+              check.passes(finding)
+                  ? null
+                  : UserText.spelling(finding.outcome())
+                      + ": "
+                      + CheckReport.figure(finding)
+                      + " against a limit of "
+                      + CheckReport.amount(finding.quantity(), finding.limit())));
+    }
+    cases.add(
+        new Case("every node is priced", check.isPartial() ? "some nodes are unpriced" : null));
+    try {
+      return write(
+          "joulegraph."
+              + UserText.printable(String.valueOf(check.analysis().model().file().getFileName())),
+          cases,
+          report.text());
+    } catch (XMLStreamException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  private static String write(String suite, List<Case> cases, String details)
+      throws XMLStreamException {
+    StringWriter out = new StringWriter();
+    XMLStreamWriter xml = XMLOutputFactory.newDefaultFactory().createXMLStreamWriter(out);
+    xml.writeStartDocument("UTF-8", "1.0");
+    xml.writeStartElement("testsuite");
+    xml.writeAttribute("name", suite);
+    xml.writeAttribute("tests", Integer.toString(cases.size()));
+    xml.writeAttribute(
+        "failures", Long.toString(cases.stream().filter(each -> each.failure() != null).count()));
+    xml.writeAttribute("errors", "0");
+    for (Case each : cases) {
+      xml.writeCharacters("\n");
+      xml.writeStartElement("testcase");
+      xml.writeAttribute("classname", suite);
+      xml.writeAttribute("name", UserText.printable(each.name()));
+      if (each.failure() != null) {
+        xml.writeEmptyElement("failure");
+        xml.writeAttribute("message", each.failure());
+      }
+      xml.writeEndElement();
+    }
+    xml.writeCharacters("\n");
+    xml.writeStartElement("system-out");
+    xml.writeCharacters(details);
+    xml.writeEndDocument();
+    xml.close();
+    return out + "\n";
+  }
+}

@@ -1,0 +1,182 @@
+package io.joulegraph.report.internal.estimate;
+
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.passes.internal.plan.PlanKey;
+import io.joulegraph.passes.internal.plan.PlanText;
+import io.joulegraph.passes.internal.routine.Purpose;
+import io.joulegraph.passes.internal.schedule.PlanEstimate;
+import io.joulegraph.passes.internal.schedule.Stage;
+import io.joulegraph.passes.internal.schedule.StageMemory;
+import io.joulegraph.report.internal.Json;
+import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.Units;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.StringJoiner;
+import java.util.function.BiConsumer;
+import java.util.function.ToDoubleFunction;
+
+/** What a plan adds to the result of an estimate. */
+public record PlanSection(PlanEstimate estimate) {
+  private static final int MOST_STAGES = 16;
+
+  void json(Json json) {
+    keys(json, "plan", PlanText.entries(estimate.plan()))
+        .put("fits", estimate.fits())
+        .object("kinds", () -> kinds(json, estimate::joules))
+        .objects("stages", estimate.stages(), stage -> stage(json, stage));
+  }
+
+  public static Json keys(Json json, String name, Map<PlanKey, Object> entries) {
+    return json.object(name, () -> entries.forEach((key, value) -> put(json, key.key(), value)));
+  }
+
+  private void stage(Json json, Stage stage) {
+    StageMemory memory = stage.memory();
+    Prices prices = stage.prices().model();
+    json.put("stage", stage.index())
+        .put("gpu", stage.gpu().id())
+        .put("devices", stage.device().replicas())
+        .put("layers", stage.layers())
+        .put("clock_mhz", prices.clockMhz())
+        .put("power_limit_w", prices.powerLimitWatts())
+        .put("energy_j", estimate.joules(stage));
+    kinds(json, kind -> estimate.joules(stage, kind));
+    json.object(
+        "memory",
+        () ->
+            json.put("weight_bytes", memory.weightBytes())
+                .put("gradient_bytes", memory.gradientBytes())
+                .put("optimizer_bytes", memory.optimizerBytes())
+                .put("activation_bytes", memory.activationBytes())
+                .put("kv_cache_bytes", memory.cacheBytes())
+                .put("total_bytes", memory.totalBytes())
+                .put("capacity_bytes", stage.gpu().memoryBytes())
+                .put("excess_bytes", stage.excessBytes()));
+  }
+
+  private static void kinds(Json json, ToDoubleFunction<Purpose.Kind> joules) {
+    for (Purpose.Kind kind : Purpose.Kind.values()) {
+      json.put(UserText.spelling(kind) + "_j", joules.applyAsDouble(kind));
+    }
+  }
+
+  private static void put(Json json, String key, Object value) {
+    if (value instanceof List<?> list && list.get(0) instanceof String) {
+      json.texts(key, list.stream().map(String::valueOf).toList());
+    } else if (value instanceof List<?> list && list.get(0) instanceof Integer) {
+      json.integers(key, list.stream().mapToLong(each -> (Integer) each).toArray());
+    } else if (value instanceof List<?> list) {
+      json.numbers(key, list.stream().mapToDouble(each -> (Double) each).toArray());
+    } else if (value instanceof Boolean flag) {
+      json.put(key, flag.booleanValue());
+    } else if (value instanceof Integer count) {
+      json.put(key, count.longValue());
+    } else if (value instanceof Double number) {
+      json.put(key, number.doubleValue());
+    } else {
+      json.put(key, value.toString());
+    }
+  }
+
+  String headline() {
+    long gpus = estimate.plan().sizes().gpus();
+    return "One iteration"
+        + (gpus > 1 ? " on " + gpus + " GPUs" : "")
+        + ": "
+        + PlanText.summary(estimate.plan());
+  }
+
+  String text() {
+    return "\n" + energy() + "\n" + memory();
+  }
+
+  private Table energy() {
+    Table table =
+        new Table("llrrrrrrr")
+            .row(
+                "By stage",
+                "GPU",
+                "layers",
+                "MHz",
+                "energy",
+                "compute",
+                "communication",
+                "idle",
+                "optimizer");
+    List<Stage> stages = estimate.stages();
+    for (Stage stage : stages) {
+      if (stages.size() <= MOST_STAGES
+          || stage.index() < MOST_STAGES - 2
+          || stage.index() == stages.size() - 1) {
+        row(
+            table,
+            List.of(
+                "  " + stage.index(),
+                stage.device().replicas() + " x " + stage.gpu().id(),
+                stage.layers(),
+                Math.round(stage.prices().model().clockMhz())),
+            kind -> estimate.joules(stage, kind));
+      } else if (stage.index() == MOST_STAGES - 2) {
+        table.row("  ...");
+      }
+    }
+    if (stages.size() > 1) {
+      row(
+          table,
+          List.of("  all", "", stages.stream().mapToInt(Stage::layers).sum(), ""),
+          estimate::joules);
+    }
+    return table;
+  }
+
+  private static void row(Table table, List<Object> first, ToDoubleFunction<Purpose.Kind> joules) {
+    double whole = Arrays.stream(Purpose.Kind.values()).mapToDouble(joules).sum();
+    List<Object> cells = new ArrayList<>(first);
+    cells.add(Units.joules(whole));
+    for (Purpose.Kind kind : Purpose.Kind.values()) {
+      cells.add(Units.percent(joules.applyAsDouble(kind), whole));
+    }
+    table.row(cells.toArray());
+  }
+
+  private Table memory() {
+    Stage stage =
+        estimate.stages().stream()
+            .max(
+                Comparator.comparingLong(
+                    each -> each.memory().totalBytes() - each.gpu().memoryBytes()))
+            .orElseThrow();
+    StageMemory memory = stage.memory();
+    StringJoiner parts = new StringJoiner(", ");
+    BiConsumer<String, Long> part =
+        (name, bytes) -> {
+          if (bytes > 0) {
+            parts.add(name + " " + Units.bytes(bytes));
+          }
+        };
+    part.accept("weights", memory.weightBytes());
+    part.accept("gradients", memory.gradientBytes());
+    part.accept("optimizer", memory.optimizerBytes());
+    part.accept("activations", memory.activationBytes());
+    part.accept("KV cache", memory.cacheBytes());
+    return new Table("ll")
+        .row(
+            "Memory",
+            (estimate.fits()
+                    ? "fits: "
+                    : "does not fit, by " + Units.bytes(stage.excessBytes()) + ": ")
+                + Units.bytes(memory.totalBytes())
+                + " of "
+                + Units.bytes(stage.gpu().memoryBytes())
+                + " on each GPU"
+                + (estimate.stages().size() > 1
+                    ? " of stage " + stage.index() + ", the fullest"
+                    : ""))
+        .row("", parts.toString());
+  }
+}

@@ -1,0 +1,80 @@
+package io.joulegraph.report.internal.estimate;
+
+import io.joulegraph.api.internal.Analysis;
+import io.joulegraph.cost.calculus.Interval;
+import io.joulegraph.report.internal.Json;
+import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.Units;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.OptionalDouble;
+
+/**
+ * What 1,000 queries take, at the user's rates. A query is one sample of the batch.
+ *
+ * @param queries how many the estimate serves
+ */
+public record RatesSection(
+    Analysis analysis, long queries, OptionalDouble pricePerKwh, OptionalDouble gramsCo2PerKwh)
+    implements Section {
+  private static final double JOULES_PER_WATT_HOUR = 3600;
+
+  @Override
+  public String text() {
+    String bound = analysis.estimate().isPartial() ? "at least " : "";
+    Table table =
+        new Table("ll")
+            .row()
+            .row("Per 1,000 queries", queries + " at a time; GPUs alone, without hosts or cooling")
+            .row("  energy", bound + Units.within(wattHours(), interval(), "Wh"));
+    pricePerKwh.ifPresent(
+        rate ->
+            table.row(
+                "  cost",
+                bound
+                    + new BigDecimal(at(rate)).round(new MathContext(2)).toPlainString()
+                    + " at "
+                    + Units.plain(rate)
+                    + " per kWh"));
+    gramsCo2PerKwh.ifPresent(
+        rate ->
+            table.row(
+                "  CO2",
+                bound
+                    + new BigDecimal(at(rate)).round(new MathContext(2)).toPlainString()
+                    + " g at "
+                    + Units.plain(rate)
+                    + " g per kWh"));
+    return table.toString();
+  }
+
+  @Override
+  public void json(Json json) {
+    json.object(
+        "per_1000_queries",
+        () -> {
+          json.put("queries_at_a_time", queries)
+              .put("energy_wh", wattHours())
+              .put("interval_wh", interval());
+          pricePerKwh.ifPresent(rate -> json.put("cost", at(rate)));
+          gramsCo2PerKwh.ifPresent(rate -> json.put("co2_g", at(rate)));
+        });
+  }
+
+  private double at(double ratePerKwh) {
+    return wattHours() / 1000 * ratePerKwh;
+  }
+
+  private double wattHours() {
+    return scaled(analysis.estimate().totals().energyJoules());
+  }
+
+  private Interval interval() {
+    return new Interval(
+        scaled(analysis.intervalJoules().low()), scaled(analysis.intervalJoules().high()));
+  }
+
+  private double scaled(double joules) {
+    return joules / (double) queries * 1000 / JOULES_PER_WATT_HOUR;
+  }
+}

@@ -1,0 +1,146 @@
+package io.joulegraph.report.internal.measuring;
+
+import io.joulegraph.cost.internal.calibrate.Calibration;
+import io.joulegraph.cost.internal.calibrate.Calibration.Part;
+import io.joulegraph.cost.internal.calibrate.Miss;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.report.internal.Csv;
+import io.joulegraph.report.internal.Json;
+import io.joulegraph.report.internal.Report;
+import io.joulegraph.report.internal.Table;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.OptionalDouble;
+import java.util.function.Function;
+
+/** The result of {@code calibrate}. */
+public record CalibrationReport(Calibration calibration, Path output) implements Report {
+  private static final int MOST_LISTED = 15;
+
+  @Override
+  public String text() {
+    Table table =
+        new Table("lrrrrr")
+            .row(
+                "GPU",
+                "kernel rows",
+                "composite rows",
+                "ready rows",
+                "time off by",
+                "energy off by");
+    for (Part part : calibration.gpus()) {
+      table.row(
+          part.gpu(),
+          part.kernelRows(),
+          part.compositeRows(),
+          part.readyRows(),
+          change(part, Miss::time),
+          change(part, Miss::energy));
+    }
+    List<String> rejected =
+        new ArrayList<>(
+            calibration.rejected().stream()
+                .limit(MOST_LISTED)
+                .map(row -> row.place() + ": " + row.reason() + ".")
+                .toList());
+    if (calibration.rejected().size() > MOST_LISTED) {
+      rejected.add(
+          "and "
+              + (calibration.rejected().size() - MOST_LISTED)
+              + " more, which --format json lists.");
+    }
+    String file = UserText.printable(output.toString());
+    int count = calibration.signatures();
+    return (calibration.fitted()
+            ? "Wrote the fitted GPU file " + file + ". Pass it to --gpu."
+            : "Wrote "
+                + count
+                + (count == 1 ? " signature to " : " signatures to ")
+                + file
+                + ". Pass it to --signatures.")
+        + "\n\n"
+        + table
+        + (calibration.fitted()
+            ? "\nOff by: the mean absolute error on these rows before and after the fit, which has seen them.\n"
+            : "\nOff by: the mean absolute error of the kernel model alone on these rows.\n")
+        + Table.list("Left out", rejected);
+  }
+
+  private static String change(Part part, Function<Miss, OptionalDouble> quantity) {
+    OptionalDouble before = quantity.apply(part.before());
+    return before.isEmpty()
+        ? "-"
+        : percent(before)
+            + part.after().map(after -> " -> " + percent(quantity.apply(after))).orElse("");
+  }
+
+  private static String percent(OptionalDouble error) {
+    return String.format(Locale.ROOT, "%.1f%%", 100 * error.orElseThrow());
+  }
+
+  @Override
+  public void json(Json json) {
+    json.put("kind", calibration.fitted() ? "gpu" : "signatures")
+        .put("output", output.toString())
+        .put("signatures", calibration.signatures())
+        .objects(
+            "gpus",
+            calibration.gpus(),
+            part -> {
+              json.put("id", part.gpu())
+                  .put("kernel_rows", part.kernelRows())
+                  .put("composite_rows", part.compositeRows())
+                  .put("ready_rows", part.readyRows());
+              miss(json, "error_before", part.before());
+              part.after().ifPresent(after -> miss(json, "error_after", after));
+            })
+        .objects(
+            "left_out",
+            calibration.rejected(),
+            row ->
+                json.put("file", row.place().file())
+                    .put("line", row.place().line())
+                    .put("reason", row.reason()))
+        .texts("warnings", calibration.notes());
+  }
+
+  private static void miss(Json json, String key, Miss miss) {
+    json.object(
+        key,
+        () -> {
+          miss.time().ifPresent(error -> json.put("time", error));
+          miss.energy().ifPresent(error -> json.put("energy", error));
+        });
+  }
+
+  @Override
+  public void csv(Csv csv) {
+    csv.row(
+        "gpu",
+        "kernel_rows",
+        "composite_rows",
+        "ready_rows",
+        "time_error_before",
+        "energy_error_before",
+        "time_error_after",
+        "energy_error_after");
+    for (Part part : calibration.gpus()) {
+      Miss after = part.after().orElse(new Miss(OptionalDouble.empty(), OptionalDouble.empty()));
+      csv.row(
+          part.gpu(),
+          part.kernelRows(),
+          part.compositeRows(),
+          part.readyRows(),
+          cell(part.before().time()),
+          cell(part.before().energy()),
+          cell(after.time()),
+          cell(after.energy()));
+    }
+  }
+
+  private static Object cell(OptionalDouble value) {
+    return value.isPresent() ? (Object) value.getAsDouble() : "";
+  }
+}
