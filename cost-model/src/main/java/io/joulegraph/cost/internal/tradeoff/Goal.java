@@ -6,7 +6,7 @@ package io.joulegraph.cost.internal.tradeoff;
  * @param points how many points a frontier that is not exact should have
  * @param maxSeconds a deadline that deserves a point of its own; it may be infinite
  * @param maxJoules the same for a budget
- * @param thorough whether to anneal every point that is far from the bound, not only the picked one
+ * @param thorough whether points that are far from the bound get more beams, and all are annealed
  */
 public record Goal(int points, double maxSeconds, double maxJoules, boolean thorough) {
   public static final int DEFAULT_POINTS = 120;

@@ -14,9 +14,7 @@ import io.joulegraph.cli.internal.command.PlaceCommand;
 import io.joulegraph.cli.internal.command.ReorderCommand;
 import io.joulegraph.cli.internal.command.ValidateCommand;
 import io.joulegraph.cli.internal.option.ExitStatus;
-import io.joulegraph.cli.internal.option.PageOptions;
 import io.joulegraph.cost.BadInputException;
-import io.joulegraph.cost.internal.text.UserText;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import java.util.LinkedHashMap;
@@ -25,9 +23,7 @@ import java.util.Objects;
 import java.util.function.Supplier;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ScopeType;
-import picocli.CommandLine.UnmatchedArgumentException;
 
 /** The {@code joulegraph} command. */
 @Command(
@@ -70,13 +66,14 @@ public final class Main {
             line.addSubcommand(name, command.get());
           }
         });
+    Execution execution = new Execution(err);
     line.setOut(out)
         .setErr(err)
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setExpandAtFiles(false)
-        .setExecutionStrategy(parsed -> execute(parsed, err))
-        .setParameterExceptionHandler((error, ignored) -> badUsage(error, err))
-        .setExecutionExceptionHandler((error, command, parsed) -> failed(error, err));
+        .setExecutionStrategy(execution)
+        .setParameterExceptionHandler(execution)
+        .setExecutionExceptionHandler(execution);
     if (arguments.length == 0) {
       line.usage(err);
       return ExitStatus.BAD_INPUT;
@@ -85,13 +82,13 @@ public final class Main {
       int status = line.execute(arguments);
       // This flushes, and finds a full disk behind a redirection.
       return out.checkError()
-          ? failed(new BadInputException("Cannot write the result to standard output."), err)
+          ? execution.failed(new BadInputException("Cannot write the result to standard output."))
           : status;
     } catch (OutOfMemoryError e) {
-      return failed(outOfMemory(), err);
+      return execution.failed(outOfMemory());
     } catch (StackOverflowError e) {
       // Left to the JVM it would end in status 1, which says that a budget is not met.
-      return failed(e, err);
+      return execution.failed(e);
     }
   }
 
@@ -121,41 +118,6 @@ public final class Main {
     commands.put("gpus", GpusCommand::new);
     commands.put(CompletionCommand.NAME, CompletionCommand::new);
     return commands;
-  }
-
-  /** Bad files to write are refused before any work is done. */
-  private static int execute(CommandLine.ParseResult parsed, PrintWriter err) {
-    try {
-      parsed.subcommands().forEach(each -> PageOptions.check(each.commandSpec()));
-      parsed.subcommands().forEach(each -> WrittenFiles.check(each.commandSpec()));
-    } catch (BadInputException | java.nio.file.InvalidPathException e) {
-      return failed(e, err);
-    }
-    return new CommandLine.RunLast().execute(parsed);
-  }
-
-  private static int badUsage(ParameterException error, PrintWriter err) {
-    say(error, err);
-    UnmatchedArgumentException.printSuggestions(error, err);
-    err.println("See '" + error.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
-    return ExitStatus.BAD_INPUT;
-  }
-
-  private static int failed(Throwable error, PrintWriter err) {
-    if (error instanceof BadInputException || error instanceof java.nio.file.InvalidPathException) {
-      say(error, err);
-      return ExitStatus.BAD_INPUT;
-    }
-    err.println("joulegraph: internal error: " + UserText.printable(error.toString()));
-    err.println("Please report it, with the trace that JOULEGRAPH_TRACE=1 prints.");
-    if (System.getenv("JOULEGRAPH_TRACE") != null) {
-      error.printStackTrace(err);
-    }
-    return ExitStatus.FAULT;
-  }
-
-  private static void say(Throwable error, PrintWriter err) {
-    ("joulegraph: " + error.getMessage()).lines().map(UserText::printable).forEach(err::println);
   }
 
   /** The version in the jar's manifest. */
