@@ -1,5 +1,6 @@
 package io.joulegraph.cost.internal.text;
 
+import com.fasterxml.jackson.core.io.NumberInput;
 import java.math.BigDecimal;
 import java.util.HexFormat;
 import java.util.Locale;
@@ -51,7 +52,8 @@ public final class UserText {
     if (!isDecimal(text)) {
       return OptionalDouble.empty();
     }
-    double value = Double.parseDouble(text);
+    // Jackson's parser rounds as Java's does, without big integers for 17 digits.
+    double value = NumberInput.parseDouble(text, true);
     return Double.isFinite(value) ? OptionalDouble.of(value) : OptionalDouble.empty();
   }
 

@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.OptionalLong;
 
 /**
@@ -103,8 +104,11 @@ public final class Value {
 
   /** The value of a key that must be there. */
   public Value get(String name) {
-    return find(name)
-        .orElseThrow(() -> error(subject() + " needs a value for '" + name + "'. Add it."));
+    Optional<Value> value = find(name);
+    if (value.isEmpty()) {
+      throw error(subject() + " needs a value for '" + name + "'. Add it.");
+    }
+    return value.get();
   }
 
   /** Refuses any other key, naming the nearest of these. Call it before the getters. */
@@ -176,7 +180,11 @@ public final class Value {
   /** A finite number. */
   public double number() {
     String wanted = "a finite number, with a decimal point and no unit";
-    return UserText.number(scalar(wanted).strip()).orElseThrow(() -> mustBe(wanted));
+    OptionalDouble number = UserText.number(scalar(wanted).strip());
+    if (number.isEmpty()) {
+      throw mustBe(wanted);
+    }
+    return number.getAsDouble();
   }
 
   public double nonNegativeNumber() {

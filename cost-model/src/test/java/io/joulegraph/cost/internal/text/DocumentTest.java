@@ -5,10 +5,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.joulegraph.cost.BadInputException;
 import java.io.IOException;
+import java.math.BigInteger;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -24,6 +26,21 @@ class DocumentTest {
   @CsvSource({"1., 1", "+.5, 0.5", "-2.5E+2, -250", "1.e-0003, 0.001", "007, 7"})
   void decimalsAreNumbers(String text, double value) {
     assertThat(UserText.number(text)).hasValue(value);
+  }
+
+  @Test
+  void longNumbersRoundAsJavaRoundsThem() {
+    Random random = new Random(1);
+    for (int i = 0; i < 5_000; i++) {
+      String text =
+          random.nextLong()
+              + "."
+              + new BigInteger(random.nextInt(90), random)
+              + "e"
+              + random.nextInt(-350, 280);
+
+      assertThat(UserText.number(text)).as(text).hasValue(Double.parseDouble(text));
+    }
   }
 
   @ParameterizedTest
