@@ -12,6 +12,7 @@ import tempfile
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
+from statistics import mean, median
 from typing import Any
 
 import numpy
@@ -35,6 +36,8 @@ LEAST_POINTS = 100
 MOST_SECONDS = 10
 LEAST_SPEED_UP = 50
 REPEATS = 5
+# Rounds against lowtime, by micro-batches. One of 24 takes two minutes.
+RACES = {12: 7, 24: 1}
 
 
 @dataclass(frozen=True)
@@ -173,21 +176,29 @@ def against_perseus(case: Case, points: list[Any]) -> tuple[float, float]:
     return float(at_ours.max()), float(at_theirs.max())
 
 
-def lowtime(case: Case, python: Path, results: Path) -> Any:
-    """Runs lowtime, unless an earlier run has left its result."""
-    file = results / f"lowtime-{case.gpu}-{case.micro_batches}.json"
-    if not file.exists():
-        command = (python, HERE / "run_lowtime.py", case.folder, case.gpu, str(case.micro_batches))
-        done = run(command)
-        file.write_text(json.dumps(json.loads(done.output) | {"process_cpu_s": done.cpu_seconds}))
-    return json.loads(file.read_text())
+def race(case: Case, file: Path, python: Path) -> tuple[str, float]:
+    """A row of the table, and the median speed-up over lowtime's solver.
+
+    We run before and after each run of lowtime, since the machine's speed drifts while it works.
+    """
+    command = (python, HERE / "run_lowtime.py", case.folder, case.gpu, str(case.micro_batches))
+    walls = [ours(file)[1]]
+    solvers = []
+    for _ in range(RACES[case.micro_batches]):
+        # lowtime has one thread, so its CPU time is its wall time on an idle machine.
+        solvers.append(json.loads(run(command).output)["cpu_s"])
+        walls.append(ours(file)[1])
+    gains = [solver / mean(around) for solver, around in zip(solvers, pairwise(walls), strict=True)]
+    return (
+        f"| {case.gpu} | {case.micro_batches} | {median(solvers):.1f} | {median(walls):.2f} "
+        f"| {median(gains):.0f}x | {min(gains):.0f}x to {max(gains):.0f}x |"
+    ), median(gains)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("profiles", type=Path, help="the folder of profiles and recorded curves")
     parser.add_argument("--lowtime", type=Path, help="a Python that has lowtime installed")
-    parser.add_argument("--results", type=Path, help="a folder that keeps lowtime's results")
     parser.add_argument("--checked", type=int, default=12, help="points that HiGHS checks")
     arguments = parser.parse_args()
     run([LAUNCHER, "--version"])  # The launcher may have to build first.
@@ -220,20 +231,12 @@ def main() -> None:
                 )
                 met &= gap <= MOST_ABOVE_BOUND and max(at_ours, at_theirs) <= MOST_ABOVE_PERSEUS
                 met &= len(points) >= LEAST_POINTS and wall < MOST_SECONDS
-                if arguments.lowtime and count <= 24:
-                    theirs = lowtime(case, arguments.lowtime, arguments.results or Path(scratch))
-                    # lowtime has one thread, so its CPU time is its wall time on an idle machine.
-                    solver, whole = theirs["cpu_s"], theirs["process_cpu_s"]
-                    races.append(
-                        f"| {gpu} | {count} | {solver:.1f}, {whole:.1f} | {wall:.2f}, {cpu:.2f} "
-                        f"| {solver / wall:.0f}x, {whole / wall:.0f}x | {whole / cpu:.0f}x |"
-                    )
-                    met &= solver / wall >= LEAST_SPEED_UP
+                if arguments.lowtime and count in RACES:
+                    row, gain = race(case, file, arguments.lowtime)
+                    races.append(row)
+                    met &= gain >= LEAST_SPEED_UP
     if races:
-        print(
-            "\n| GPU | micro-batches | lowtime: solver, process s | ours: wall, CPU s "
-            "| speed-up: over its solver, its process | in CPU time |"
-        )
+        print("\n| GPU | micro-batches | lowtime's solver, s | ours, s | speed-up | by round |")
         print("|---" * 6 + "|", *races, sep="\n")
     sys.exit(0 if met else 1)
 
