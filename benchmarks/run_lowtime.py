@@ -19,7 +19,7 @@ from lowtime.operation import (
 )
 from lowtime.solver import PhillipsDessouky
 
-from pipeline_profiles import IDLE_WATTS, STAGES, one_forward_one_backward, read_profile
+from pipeline_profiles import IDLE_WATTS, one_forward_one_backward, read_profile
 
 # The step of the curves that Perseus recorded.
 UNIT_SECONDS = 0.001
@@ -62,14 +62,11 @@ def main() -> None:
     parser.add_argument("micro_batches", type=int)
     arguments = parser.parse_args()
     graph = build(arguments.profiles, arguments.gpu, arguments.micro_batches)
-    idle_watts = STAGES * IDLE_WATTS[arguments.gpu]
-    wall, cpu = time.perf_counter(), time.process_time()
-    curve = [
-        (step.real_time, step.cost + idle_watts * step.real_time)
-        for step in PhillipsDessouky(graph).run()
-    ]
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    print(json.dumps({"wall_s": wall, "cpu_s": cpu, "curve": curve}))
+    start = time.process_time()
+    # The solver is a generator, and works only as its steps are taken.
+    for _ in PhillipsDessouky(graph).run():
+        pass
+    print(json.dumps({"cpu_s": time.process_time() - start}))
 
 
 if __name__ == "__main__":
