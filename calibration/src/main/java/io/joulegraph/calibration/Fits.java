@@ -15,7 +15,7 @@ import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.infer.Bindings;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
-import io.joulegraph.passes.internal.types.Dtype;
+import io.joulegraph.passes.internal.transform.types.Dtype;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;

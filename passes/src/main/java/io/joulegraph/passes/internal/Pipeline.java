@@ -4,16 +4,17 @@ import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.infer.Bindings;
 import io.joulegraph.graph.internal.infer.Inference;
 import io.joulegraph.graph.internal.program.Program;
-import io.joulegraph.passes.internal.eager.EagerKernels;
-import io.joulegraph.passes.internal.eager.RestoreOperators;
+import io.joulegraph.passes.internal.ir.Step;
+import io.joulegraph.passes.internal.ir.Steps;
 import io.joulegraph.passes.internal.lower.CustomOperators;
+import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.lower.LoweringRules;
-import io.joulegraph.passes.internal.step.Step;
-import io.joulegraph.passes.internal.step.Steps;
-import io.joulegraph.passes.internal.types.ConvertTypes;
-import io.joulegraph.passes.internal.types.Dtype;
-import io.joulegraph.passes.internal.types.FoldQuantization;
+import io.joulegraph.passes.internal.transform.eager.EagerKernels;
+import io.joulegraph.passes.internal.transform.eager.RecomposeOperators;
+import io.joulegraph.passes.internal.transform.types.ConvertTypes;
+import io.joulegraph.passes.internal.transform.types.Dtype;
+import io.joulegraph.passes.internal.transform.types.FoldQuantization;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -47,10 +48,10 @@ public record Pipeline(Bindings bindings, Dtype dtype, RuntimeKind runtime) {
   /** For the fused runtime, what runs before fusion: choosing fusions takes prices. */
   public LoweredProgram lower(Model model, CustomOperators custom) {
     Program program = Inference.run(model, bindings, custom.vocabulary());
-    Steps steps = Steps.of(program).after(new ConvertTypes(dtype)).after(new FoldQuantization());
+    Steps steps = Steps.of(program).apply(new ConvertTypes(dtype)).apply(new FoldQuantization());
     boolean eager = runtime == RuntimeKind.EAGER;
     if (eager) {
-      steps = steps.after(new RestoreOperators());
+      steps = steps.apply(new RecomposeOperators());
     }
     return new LoweredProgram(program, lower(steps.list(), custom), eager, assumptions(program));
   }

@@ -3,7 +3,7 @@ package io.joulegraph.api;
 import io.joulegraph.api.internal.decide.FusionStudy;
 import io.joulegraph.api.internal.store.FusedFile;
 import io.joulegraph.cost.calculus.Saving;
-import io.joulegraph.passes.internal.fusion.rewrite.Rewriting;
+import io.joulegraph.passes.internal.transform.fusion.rewrite.FusionRewrite;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -44,7 +44,7 @@ public final class Fusions {
    * @return sentences on what was rewritten, and why the rest was only marked
    */
   public List<String> write(Path file) {
-    return write(file, Rewriting.NEWEST_OPSET);
+    return write(file, FusionRewrite.NEWEST_OPSET);
   }
 
   /** The same for a runtime that knows no opset after that one. */

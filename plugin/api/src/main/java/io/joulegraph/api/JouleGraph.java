@@ -22,7 +22,7 @@ import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
 import io.joulegraph.passes.internal.plan.PlanKey;
 import io.joulegraph.passes.internal.plan.PlanSettings;
-import io.joulegraph.passes.internal.types.Dtype;
+import io.joulegraph.passes.internal.transform.types.Dtype;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;

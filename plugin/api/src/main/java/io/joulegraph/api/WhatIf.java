@@ -3,8 +3,8 @@ package io.joulegraph.api;
 import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.cost.calculus.Saving;
 import io.joulegraph.cost.element.Element;
-import io.joulegraph.passes.internal.fusion.Changes;
 import io.joulegraph.passes.internal.lower.CustomOperators;
+import io.joulegraph.passes.internal.transform.fusion.IncrementalPricer;
 import java.util.List;
 import java.util.Optional;
 
@@ -14,11 +14,11 @@ import java.util.Optional;
  * Safe across threads.
  */
 public final class WhatIf {
-  private final Changes changes;
+  private final IncrementalPricer changes;
 
   WhatIf(Analysis analysis) {
     this.changes =
-        new Changes(
+        new IncrementalPricer(
             analysis.program(),
             analysis.pipeline().rules(CustomOperators.installed()),
             analysis.prices(),
@@ -42,9 +42,9 @@ public final class WhatIf {
 
   /** What a change saves; negative where it costs more. */
   public static final class Change {
-    private final Changes.Effect effect;
+    private final IncrementalPricer.Gain effect;
 
-    private Change(Changes.Effect effect) {
+    private Change(IncrementalPricer.Gain effect) {
       this.effect = effect;
     }
 

@@ -5,10 +5,10 @@ import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.graph.internal.program.Family;
 import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.ir.Step;
+import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.lower.Lowering;
-import io.joulegraph.passes.internal.step.Step;
-import io.joulegraph.passes.internal.step.Tensors;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -22,11 +22,11 @@ final class Traces {
   /** The accesses of the next step in execution order; none if it runs no kernel. */
   List<Trace.Access> next(LoweredStep lowered) {
     Step step = lowered.step();
-    if (step.isAbsorbed() || !step.isKnown() || step.runs().family() == Family.METADATA) {
+    if (step.isAbsorbed() || !step.isKnown() || step.operation().family() == Family.METADATA) {
       return List.of();
     }
-    List<Tensor> inputs = Tensors.present(step.runs().inputs());
-    List<Tensor> outputs = Tensors.present(step.runs().outputs());
+    List<Tensor> inputs = Tensors.present(step.operation().inputs());
+    List<Tensor> outputs = Tensors.present(step.operation().outputs());
     if (lowered.lowering() instanceof Lowering.Free) {
       if (!inputs.isEmpty()) {
         outputs.forEach(output -> storage.put(output.name(), buffer(inputs.get(0))));

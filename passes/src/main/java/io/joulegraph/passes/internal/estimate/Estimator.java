@@ -7,7 +7,7 @@ import io.joulegraph.cost.element.Workload.Launches;
 import io.joulegraph.cost.library.LibraryPrices;
 import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.graph.internal.program.Operation;
-import io.joulegraph.passes.internal.LoweredProgram;
+import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.lower.Lowering;
 import java.util.ArrayList;

@@ -2,11 +2,11 @@ package io.joulegraph.passes.internal.estimate;
 
 import io.joulegraph.graph.internal.program.Family;
 import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.passes.internal.LoweredProgram;
+import io.joulegraph.passes.internal.ir.Step;
+import io.joulegraph.passes.internal.ir.Tensors;
+import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.lower.Lowering;
-import io.joulegraph.passes.internal.step.Step;
-import io.joulegraph.passes.internal.step.Tensors;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -46,12 +46,12 @@ public record Memory(long weightBytes, long activationBytes) {
     List<Buffer> buffers = new ArrayList<>();
     for (int index = 0; index < steps.size(); index++) {
       Step step = steps.get(index).step();
-      if (step.isAbsorbed() || step.runs().family() == Family.METADATA) {
+      if (step.isAbsorbed() || step.operation().family() == Family.METADATA) {
         continue;
       }
       boolean runs = !(steps.get(index).lowering() instanceof Lowering.Free);
       Buffer viewed = null;
-      for (Tensor input : step.runs().inputs()) {
+      for (Tensor input : step.operation().inputs()) {
         if (input == null) {
           continue;
         }
@@ -68,7 +68,7 @@ public record Memory(long weightBytes, long activationBytes) {
                   : buffer.bytes;
         }
       }
-      for (Tensor output : step.runs().outputs()) {
+      for (Tensor output : step.operation().outputs()) {
         if (output == null) {
           continue;
         }
@@ -98,7 +98,8 @@ public record Memory(long weightBytes, long activationBytes) {
 
   /** A tied weight that is read transposed is still stored once. */
   private static boolean rearranges(Step step) {
-    return step.runs().family() == Family.VIEW || step.runs().family() == Family.TRANSPOSE;
+    return step.operation().family() == Family.VIEW
+        || step.operation().family() == Family.TRANSPOSE;
   }
 
   private static long bytes(Tensor tensor) {

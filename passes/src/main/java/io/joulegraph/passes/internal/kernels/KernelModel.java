@@ -14,10 +14,10 @@ import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.ir.Step;
+import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.CustomOperators;
-import io.joulegraph.passes.internal.step.Step;
-import io.joulegraph.passes.internal.step.Tensors;
-import io.joulegraph.passes.internal.types.Dtype;
+import io.joulegraph.passes.internal.transform.types.Dtype;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -53,7 +53,7 @@ public sealed interface KernelModel {
         steps.stream()
             .filter(KernelModel::isStillItself)
             .limit(1)
-            .map(step -> new Found(alone(step.runs()).model(), false));
+            .map(step -> new Found(alone(step.operation()).model(), false));
     Stream<Found> standIns =
         Stream.concat(
                 steps.stream().limit(1).map(step -> step.output().type()),
@@ -90,7 +90,7 @@ public sealed interface KernelModel {
    */
   private static boolean isStillItself(Step step) {
     Operation node = step.node();
-    Operation runs = step.runs();
+    Operation runs = step.operation();
     // The scales of these stay fp32 in ONNX, whatever the type of the data.
     boolean mayConvert = !Set.of("Resize", "Upsample").contains(node.operator());
     return node.operator().equals(runs.operator())

@@ -9,7 +9,7 @@ import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.StoredTensor;
 import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.passes.internal.step.Tensors;
+import io.joulegraph.passes.internal.ir.Tensors;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;

@@ -7,8 +7,8 @@ import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Streaming.Access;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.Lowering.Kernels;
-import io.joulegraph.passes.internal.step.Tensors;
 
 /**
  * Fused attention in its several spellings, with the projection and the cache update that some

@@ -7,7 +7,7 @@ import io.joulegraph.graph.internal.infer.Vocabulary;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.CustomOperator;
-import io.joulegraph.passes.internal.step.Step;
+import io.joulegraph.passes.internal.ir.Step;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.ServiceLoader;

@@ -6,8 +6,8 @@ import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Streaming.Access;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.Lowering.Kernels;
-import io.joulegraph.passes.internal.step.Tensors;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -27,7 +27,7 @@ final class EinsumRule {
     }
     if (factors.size() == 1) {
       return operands.shape(0).count() > operands.outputShape().count()
-          ? RowRules.reduce(operands)
+          ? ReductionRules.reduce(operands)
           : StreamingRules.transpose(operands);
     }
     String result = sides.length > 1 ? sides[1] : implicitResult(sides[0]);

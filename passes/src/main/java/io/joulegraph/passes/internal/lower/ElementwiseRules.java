@@ -5,9 +5,9 @@ import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Streaming.Access;
 import io.joulegraph.graph.internal.program.Family;
 import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.Lowering.Free;
 import io.joulegraph.passes.internal.lower.Lowering.Kernels;
-import io.joulegraph.passes.internal.step.Tensors;
 
 /** Operators that compute each value from the values at the same place. */
 final class ElementwiseRules {

@@ -5,8 +5,8 @@ import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Streaming.Access;
 import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.Lowering.Kernels;
-import io.joulegraph.passes.internal.step.Tensors;
 
 /** Operators that send each token to a few of many weight matrices. */
 final class ExpertRules {

@@ -4,10 +4,10 @@ import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.program.Family;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.ir.Step;
+import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.Lowering.Free;
 import io.joulegraph.passes.internal.lower.Lowering.Unknown;
-import io.joulegraph.passes.internal.step.Step;
-import io.joulegraph.passes.internal.step.Tensors;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +22,7 @@ public record LoweringRules(boolean tf32Products, CustomOperators custom) {
   private static final Free EMPTY = new Free("its result is empty");
 
   public Lowering lower(Step step) {
-    Operation operation = step.runs();
+    Operation operation = step.operation();
     if (step.absorbedBecause() != null) {
       return new Free(step.absorbedBecause());
     }
@@ -36,7 +36,7 @@ public record LoweringRules(boolean tf32Products, CustomOperators custom) {
     if (operation.unknownBecause() != null) {
       return new Unknown(operation.unknownBecause());
     }
-    if (step.isFixed()) {
+    if (step.isConstant()) {
       return FIXED;
     }
     if (lacksSize(operation.inputs()) || lacksSize(operation.outputs())) {
@@ -83,16 +83,16 @@ public record LoweringRules(boolean tf32Products, CustomOperators custom) {
       case POOL -> StreamingRules.pool(operands);
       case FOURIER -> StreamingRules.fourier(operands);
       case FACTORIZE -> StreamingRules.factorize(operands);
-      case REDUCE -> RowRules.reduce(operands);
-      case SOFTMAX -> RowRules.softmax(operands);
-      case NORMALIZE -> RowRules.normalize(operands);
-      case BATCH_NORMALIZE -> RowRules.batchNormalize(operands);
-      case PREFIX_SUM -> RowRules.prefixSum(operands);
-      case SORT -> RowRules.sort(operands);
-      case MATRIX_PRODUCT -> ProductRules.matMul(operands);
-      case GEMM -> ProductRules.gemm(operands);
-      case CONVOLUTION -> ProductRules.convolution(operands);
-      case RECURRENT -> ProductRules.recurrent(operands);
+      case REDUCE -> ReductionRules.reduce(operands);
+      case SOFTMAX -> ReductionRules.softmax(operands);
+      case NORMALIZE -> ReductionRules.normalize(operands);
+      case BATCH_NORMALIZE -> ReductionRules.batchNormalize(operands);
+      case PREFIX_SUM -> ReductionRules.prefixSum(operands);
+      case SORT -> ReductionRules.sort(operands);
+      case MATRIX_PRODUCT -> GemmRules.matMul(operands);
+      case GEMM -> GemmRules.gemm(operands);
+      case CONVOLUTION -> GemmRules.convolution(operands);
+      case RECURRENT -> GemmRules.recurrent(operands);
       case EINSUM -> EinsumRule.lower(operands);
       case ATTENTION -> AttentionRules.lower(operands);
       case LINEAR_ATTENTION -> AttentionRules.linear(operands);

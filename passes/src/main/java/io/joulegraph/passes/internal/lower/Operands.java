@@ -7,8 +7,8 @@ import io.joulegraph.graph.internal.Values;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.CustomOperator;
-import io.joulegraph.passes.internal.step.Step;
-import io.joulegraph.passes.internal.step.Tensors;
+import io.joulegraph.passes.internal.ir.Step;
+import io.joulegraph.passes.internal.ir.Tensors;
 import java.util.List;
 import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
@@ -24,11 +24,11 @@ final class Operands implements CustomOperator.Call {
   }
 
   String operator() {
-    return step.runs().operator();
+    return step.operation().operator();
   }
 
   Operation operation() {
-    return step.runs();
+    return step.operation();
   }
 
   Tensor input(int index) {
@@ -49,16 +49,16 @@ final class Operands implements CustomOperator.Call {
   }
 
   long bytesRead() {
-    return Tensors.bytes(step.runs().inputs());
+    return Tensors.bytes(step.operation().inputs());
   }
 
   long bytesWritten() {
-    return Tensors.bytes(step.runs().outputs());
+    return Tensors.bytes(step.operation().outputs());
   }
 
   /** The bytes of the inputs from that position on. */
   long bytesFrom(int index) {
-    List<@Nullable Tensor> inputs = step.runs().inputs();
+    List<@Nullable Tensor> inputs = step.operation().inputs();
     return Tensors.bytes(inputs.subList(Math.min(index, inputs.size()), inputs.size()));
   }
 
@@ -101,7 +101,7 @@ final class Operands implements CustomOperator.Call {
 
   @Override
   public boolean hasInput(int index) {
-    return index < step.runs().inputs().size() && step.runs().inputs().get(index) != null;
+    return index < step.operation().inputs().size() && step.operation().inputs().get(index) != null;
   }
 
   @Override
@@ -116,11 +116,11 @@ final class Operands implements CustomOperator.Call {
 
   @Override
   public long integerAttribute(String name, long fallback) {
-    return step.runs().attributes().integer(name, fallback);
+    return step.operation().attributes().integer(name, fallback);
   }
 
   @Override
   public String textAttribute(String name, String fallback) {
-    return step.runs().attributes().text(name, fallback);
+    return step.operation().attributes().text(name, fallback);
   }
 }

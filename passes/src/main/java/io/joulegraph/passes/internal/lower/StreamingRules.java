@@ -4,8 +4,8 @@ import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Streaming.Access;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.Lowering.Kernels;
-import io.joulegraph.passes.internal.step.Tensors;
 import java.util.Arrays;
 
 /** Operators that move values about, or blend a few neighbours, in one pass over memory. */

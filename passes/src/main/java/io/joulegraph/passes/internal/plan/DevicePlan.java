@@ -9,7 +9,7 @@ import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.passes.internal.step.Step;
+import io.joulegraph.passes.internal.ir.Step;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -114,7 +114,7 @@ public record DevicePlan(DeviceLayout layout, Graph graph, Program program) {
     List<String> starts = new ArrayList<>();
     Long current = null;
     for (Operation operation : program.operations()) {
-      Long stage = Step.of(operation).isFixed() ? null : stages.get(operation.origin());
+      Long stage = Step.of(operation).isConstant() ? null : stages.get(operation.origin());
       if (stage != null && current != null && stage < current) {
         throw refusal(
             UserText.quote(operation.name())

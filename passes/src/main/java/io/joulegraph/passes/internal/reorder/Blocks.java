@@ -7,11 +7,11 @@ import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.Subgraphs;
 import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.context.PassInContext;
+import io.joulegraph.passes.internal.ir.Steps;
+import io.joulegraph.passes.internal.ir.Tensors;
+import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.LoweredStep;
-import io.joulegraph.passes.internal.step.Steps;
-import io.joulegraph.passes.internal.step.Tensors;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -131,7 +131,7 @@ final class Blocks {
         Steps.of(program.program(), program.steps().stream().map(LoweredStep::step).toList());
     for (int index = 0; index < steps.size(); index++) {
       int reader = placeOfStep[index];
-      for (Tensor input : Tensors.present(steps.get(index).runs().inputs())) {
+      for (Tensor input : Tensors.present(steps.get(index).operation().inputs())) {
         steps.producer(input).ifPresent(step -> keep(precedence, turns, placeOfStep[step], reader));
       }
     }

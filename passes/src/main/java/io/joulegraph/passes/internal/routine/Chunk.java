@@ -1,6 +1,6 @@
 package io.joulegraph.passes.internal.routine;
 
-import io.joulegraph.passes.internal.backward.Parameter;
+import io.joulegraph.passes.internal.transform.backward.TrainedWeight;
 import java.util.List;
 
 /**
@@ -17,7 +17,7 @@ public record Chunk(
     Routine forward,
     Routine backward,
     Routine weights,
-    List<Parameter> parameters,
+    List<TrainedWeight> parameters,
     long sentBytes,
     long returnedBytes) {
   public int firstStep() {

@@ -3,9 +3,9 @@ package io.joulegraph.passes.internal.routine;
 import io.joulegraph.cost.element.Collective;
 import io.joulegraph.cost.element.Collective.Kind;
 import io.joulegraph.cost.element.Link;
-import io.joulegraph.passes.internal.backward.Parameter;
 import io.joulegraph.passes.internal.plan.Plan;
-import io.joulegraph.passes.internal.shard.Exchange;
+import io.joulegraph.passes.internal.transform.backward.TrainedWeight;
+import io.joulegraph.passes.internal.transform.shard.CollectiveOp;
 import java.util.List;
 
 /**
@@ -17,7 +17,7 @@ public record Cluster(Plan.Sizes sizes, int gpusPerNode) {
     return new Cluster(plan.sizes(), plan.communication().gpusPerNode());
   }
 
-  List<Collective> exchange(Exchange exchange) {
+  List<Collective> exchange(CollectiveOp exchange) {
     return switch (exchange.group()) {
       case TENSOR -> over(1, sizes.tensor(), exchange.kind(), exchange.bytes());
       case CONTEXT -> over(sizes.tensor(), sizes.context(), exchange.kind(), exchange.bytes());
@@ -26,7 +26,7 @@ public record Cluster(Plan.Sizes sizes, int gpusPerNode) {
   }
 
   /** The GPUs that hold the same parameter. */
-  public long copies(Parameter parameter) {
+  public long copies(TrainedWeight parameter) {
     return copies(parameter.expert());
   }
 

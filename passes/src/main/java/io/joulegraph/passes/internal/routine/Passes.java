@@ -4,15 +4,15 @@ import io.joulegraph.cost.element.Collective;
 import io.joulegraph.cost.element.Workload.Launches;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.passes.internal.backward.Backward;
-import io.joulegraph.passes.internal.backward.BackwardStep;
-import io.joulegraph.passes.internal.backward.Parameter;
+import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.routine.Instruction.Run;
-import io.joulegraph.passes.internal.shard.Exchange;
-import io.joulegraph.passes.internal.shard.Exchange.When;
-import io.joulegraph.passes.internal.step.Tensors;
+import io.joulegraph.passes.internal.transform.backward.Autodiff;
+import io.joulegraph.passes.internal.transform.backward.BackwardStep;
+import io.joulegraph.passes.internal.transform.backward.TrainedWeight;
+import io.joulegraph.passes.internal.transform.shard.CollectiveOp;
+import io.joulegraph.passes.internal.transform.shard.CollectiveOp.When;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -80,7 +80,7 @@ public final class Passes {
       script.dispatch(lowered.lowering().launches().isEmpty() ? 0 : lowered.executions());
       exchange(script, step, When.AFTER);
       if (!plan.trains()) {
-        exchange(script, step, When.AS_RESULT);
+        exchange(script, step, When.ON_GRAPH_OUTPUT);
       }
     }
   }
@@ -102,11 +102,11 @@ public final class Passes {
         BackwardStep backward = model.backward().get(step);
         if (toInputs) {
           exchange(script, step, When.BEFORE_BACKWARD);
-          dispatch(script, step, backward.toInputs());
+          dispatch(script, step, backward.inputGradients());
         }
         if (toWeights) {
-          dispatch(script, step, backward.toWeights());
-          buckets.collect(step, backward.parameters());
+          dispatch(script, step, backward.weightGradients());
+          buckets.collect(step, backward.weights());
         }
         if (toInputs) {
           exchange(script, step, When.AFTER_BACKWARD);
@@ -147,7 +147,7 @@ public final class Passes {
 
   private void exchange(Script script, int step, When when) {
     boolean backward = when == When.BEFORE_BACKWARD || when == When.AFTER_BACKWARD;
-    for (Exchange exchange : model.shard().steps().get(step).exchanges()) {
+    for (CollectiveOp exchange : model.shard().steps().get(step).collectives()) {
       if (exchange.when() == when
           && executions(step) > 0
           && (!backward || model.hasGradient().test(exchange.tensor()))) {
@@ -159,7 +159,7 @@ public final class Passes {
             };
         // What a loop only reads is exchanged once, outside it.
         long times =
-            Math.min(executions(step), Math.max(1, model.flow().writes(exchange.tensor())));
+            Math.min(executions(step), Math.max(1, model.flow().writeCount(exchange.tensor())));
         for (Collective collective : cluster.exchange(exchange)) {
           script.exchange(
               Run.overhead(UserText.spelling(collective.kind()), purpose, collective, times));
@@ -177,26 +177,26 @@ public final class Passes {
     private final Script script;
     private final Map<String, Integer> firstReaders = new HashMap<>();
     private final Set<String> found = new HashSet<>();
-    private final List<Parameter> open = new ArrayList<>();
+    private final List<TrainedWeight> open = new ArrayList<>();
     private double bytes;
 
     Buckets(Script script) {
       this.script = script;
       for (int step = bounds.get(0); step < bounds.get(bounds.size() - 1); step++) {
-        for (Parameter parameter : model.backward().get(step).parameters()) {
+        for (TrainedWeight parameter : model.backward().get(step).weights()) {
           firstReaders.putIfAbsent(parameter.name(), step);
         }
       }
     }
 
-    void collect(int step, List<Parameter> parameters) {
+    void collect(int step, List<TrainedWeight> parameters) {
       boolean accumulates =
           plan.pipelining().microBatches() > 1 || plan.communication().nanoBatches() > 1;
-      for (Parameter parameter : parameters) {
+      for (TrainedWeight parameter : parameters) {
         if (!found.add(parameter.name()) || accumulates) {
-          Parameter held = replication.share(parameter, 2);
+          TrainedWeight held = replication.share(parameter, 2);
           dispatch(
-              script, step, List.of(new Launches(Backward.sum(held.values(), held.bytes()), 1)));
+              script, step, List.of(new Launches(Autodiff.sum(held.values(), held.bytes()), 1)));
         }
         if (firstReaders.remove(parameter.name(), step)) {
           open.add(parameter);

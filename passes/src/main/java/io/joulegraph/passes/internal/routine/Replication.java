@@ -4,9 +4,9 @@ import io.joulegraph.cost.element.Collective;
 import io.joulegraph.cost.element.Collective.Kind;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.passes.internal.backward.Parameter;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.routine.Instruction.Run;
+import io.joulegraph.passes.internal.transform.backward.TrainedWeight;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -16,9 +16,9 @@ public record Replication(Plan plan) {
   private static final int OPERATIONS_PER_MOMENT = 10;
 
   /** What one GPU holds of something that ZeRO shards from that stage on. */
-  public Parameter share(Parameter parameter, int fromStage) {
+  public TrainedWeight share(TrainedWeight parameter, int fromStage) {
     long parts = plan.zeroStage() >= fromStage ? Cluster.of(plan).copies(parameter) : 1;
-    return new Parameter(
+    return new TrainedWeight(
         parameter.name(),
         (parameter.values() + parts - 1) / parts,
         parameter.bytesPerValue(),
@@ -26,13 +26,13 @@ public record Replication(Plan plan) {
   }
 
   /** One pass that reads gradients and state, and writes state and weights. */
-  public Routine update(List<Parameter> parameters) {
+  public Routine update(List<TrainedWeight> parameters) {
     Plan.Optimizer optimizer = plan.training().optimizer();
     long values = 0;
     long read = 0;
     long written = 0;
-    for (Parameter parameter : parameters) {
-      Parameter held = share(parameter, 1);
+    for (TrainedWeight parameter : parameters) {
+      TrainedWeight held = share(parameter, 1);
       long changed =
           Math.addExact(
               held.bytes(), Math.multiplyExact(held.values(), held.stateBytesPerValue(optimizer)));
@@ -55,29 +55,29 @@ public record Replication(Plan plan) {
   }
 
   /** Under ZeRO 1 and 2, each GPU hands the others the weights that it updated. */
-  public Routine afterUpdate(List<Parameter> parameters) {
+  public Routine afterUpdate(List<TrainedWeight> parameters) {
     return Routine.of(
         plan.zeroStage() == 1 || plan.zeroStage() == 2 ? gather(parameters) : List.of());
   }
 
-  List<Run> gather(List<Parameter> parameters) {
+  List<Run> gather(List<TrainedWeight> parameters) {
     return collectives(parameters, Kind.ALL_GATHER, Purpose.WEIGHTS);
   }
 
-  List<Run> reduce(List<Parameter> parameters) {
+  List<Run> reduce(List<TrainedWeight> parameters) {
     return collectives(
         parameters,
         plan.zeroStage() == 0 ? Kind.ALL_REDUCE : Kind.REDUCE_SCATTER,
         Purpose.GRADIENTS);
   }
 
-  private List<Run> collectives(List<Parameter> parameters, Kind kind, Purpose purpose) {
+  private List<Run> collectives(List<TrainedWeight> parameters, Kind kind, Purpose purpose) {
     List<Run> runs = new ArrayList<>();
     for (boolean expert : new boolean[] {false, true}) {
       long bytes =
           parameters.stream()
               .filter(each -> each.expert() == expert)
-              .mapToLong(Parameter::bytes)
+              .mapToLong(TrainedWeight::bytes)
               .reduce(0, Math::addExact);
       for (Collective collective : Cluster.of(plan).overCopies(expert, kind, bytes)) {
         runs.add(Run.overhead(UserText.spelling(kind), purpose, collective, 1));

@@ -3,11 +3,11 @@ package io.joulegraph.passes.internal.routine;
 import static java.util.Objects.requireNonNull;
 
 import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.passes.internal.backward.BackwardStep;
-import io.joulegraph.passes.internal.backward.Parameter;
-import io.joulegraph.passes.internal.flow.Crossings;
-import io.joulegraph.passes.internal.flow.Dataflow;
-import io.joulegraph.passes.internal.shard.Shard;
+import io.joulegraph.passes.internal.analysis.Dataflow;
+import io.joulegraph.passes.internal.analysis.Liveness;
+import io.joulegraph.passes.internal.transform.backward.BackwardStep;
+import io.joulegraph.passes.internal.transform.backward.TrainedWeight;
+import io.joulegraph.passes.internal.transform.shard.Shard;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,21 +23,21 @@ import java.util.stream.Stream;
  */
 public record ShardedModel(
     Dataflow flow,
-    Crossings crossings,
+    Liveness crossings,
     Shard shard,
     List<BackwardStep> backward,
     Predicate<Tensor> hasGradient,
     boolean eager) {
   /** The trained weights that those steps read, each once, at the largest share that any needs. */
-  public List<Parameter> parameters(int from, int to) {
+  public List<TrainedWeight> parameters(int from, int to) {
     return distinct(
         backward.isEmpty()
             ? Stream.of()
-            : backward.subList(from, to).stream().flatMap(step -> step.parameters().stream()));
+            : backward.subList(from, to).stream().flatMap(step -> step.weights().stream()));
   }
 
-  public static List<Parameter> distinct(Stream<Parameter> parameters) {
-    Map<String, Parameter> byName = new LinkedHashMap<>();
+  public static List<TrainedWeight> distinct(Stream<TrainedWeight> parameters) {
+    Map<String, TrainedWeight> byName = new LinkedHashMap<>();
     parameters.forEach(
         parameter ->
             byName.merge(
@@ -49,11 +49,17 @@ public record ShardedModel(
 
   /** One GPU's share of the tensors that cross a cut just before that step, for one nano-batch. */
   public List<Tensor> crossing(int step) {
-    return crossings.before(step).stream()
+    return crossings.liveBefore(step).stream()
         .map(
             span ->
                 requireNonNull(
-                    shard.steps().get(span.first()).step().runs().outputs().get(span.output())))
+                    shard
+                        .steps()
+                        .get(span.producer())
+                        .step()
+                        .operation()
+                        .outputs()
+                        .get(span.outputIndex())))
         .filter(tensor -> tensor.shape() != null)
         .toList();
   }

@@ -2,7 +2,7 @@ package io.joulegraph.passes.internal.schedule;
 
 import io.joulegraph.cost.internal.text.NearestNames;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.passes.internal.flow.Dataflow;
+import io.joulegraph.passes.internal.analysis.Dataflow;
 import io.joulegraph.passes.internal.plan.ImpossiblePlan;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanKey;

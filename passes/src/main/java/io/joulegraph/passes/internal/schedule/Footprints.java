@@ -1,15 +1,15 @@
 package io.joulegraph.passes.internal.schedule;
 
 import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.passes.internal.LoweredProgram;
-import io.joulegraph.passes.internal.backward.Parameter;
 import io.joulegraph.passes.internal.estimate.Memory;
+import io.joulegraph.passes.internal.ir.Tensors;
+import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.routine.Chunk;
 import io.joulegraph.passes.internal.routine.Replication;
 import io.joulegraph.passes.internal.routine.ShardedModel;
-import io.joulegraph.passes.internal.step.Tensors;
+import io.joulegraph.passes.internal.transform.backward.TrainedWeight;
 import java.util.BitSet;
 import java.util.Collection;
 import java.util.HashMap;
@@ -49,7 +49,7 @@ final class Footprints {
           Math.multiplyExact(pass.cacheBytes, nanoBatches * plan.pipelining().microBatches()));
     }
     Replication replication = new Replication(plan);
-    List<Parameter> parameters = Iteration.parameters(own);
+    List<TrainedWeight> parameters = Iteration.parameters(own);
     long elsewhere = sum(parameters, each -> each.bytes() - replication.share(each, 3).bytes());
     long activations =
         Math.multiplyExact(
@@ -76,11 +76,11 @@ final class Footprints {
     Memory memory = Memory.of(new LoweredProgram(model.flow().program(), steps, false, List.of()));
     long cache = 0;
     for (LoweredStep step : steps) {
-      for (Tensor output : step.step().runs().outputs()) {
+      for (Tensor output : step.step().operation().outputs()) {
         if (output != null
             && output.shape() != null
             && !step.step().isAbsorbed()
-            && model.flow().isCache(output)) {
+            && model.flow().isKvCache(output)) {
           cache = Math.addExact(cache, Tensors.bytes(output));
         }
       }
@@ -130,9 +130,9 @@ final class Footprints {
           Map<String, Long> byStorage = new HashMap<>();
           for (int index = from; index < to; index++) {
             long executions = model.shard().steps().get(index).lowered().executions();
-            for (Tensor tensor : model.backward().get(index).saved()) {
+            for (Tensor tensor : model.backward().get(index).savedActivations()) {
               byStorage.merge(
-                  model.flow().storage(tensor),
+                  model.flow().buffer(tensor),
                   Math.multiplyExact(Tensors.bytes(tensor), executions),
                   Math::max);
             }
@@ -153,7 +153,7 @@ final class Footprints {
                     model.parameters(
                         chunk.bounds().get(layer),
                         chunk.bounds().get(Math.min(layer + 2, chunk.layers()))),
-                    Parameter::bytes));
+                    TrainedWeight::bytes));
       }
     }
     return most;

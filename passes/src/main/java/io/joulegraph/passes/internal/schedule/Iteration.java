@@ -8,7 +8,6 @@ import io.joulegraph.cost.element.PointToPoint;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.schedule.Task;
-import io.joulegraph.passes.internal.backward.Parameter;
 import io.joulegraph.passes.internal.overlap.PricedRoutine;
 import io.joulegraph.passes.internal.overlap.StagePrices;
 import io.joulegraph.passes.internal.overlap.Streams;
@@ -20,6 +19,7 @@ import io.joulegraph.passes.internal.routine.Purpose;
 import io.joulegraph.passes.internal.routine.Replication;
 import io.joulegraph.passes.internal.routine.Routine;
 import io.joulegraph.passes.internal.routine.ShardedModel;
+import io.joulegraph.passes.internal.transform.backward.TrainedWeight;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
@@ -73,7 +73,7 @@ final class Iteration {
       connect(index - 1);
       connect(index);
     }
-    List<Parameter> parameters = parameters(ofStage(chunks, plan, stage));
+    List<TrainedWeight> parameters = parameters(ofStage(chunks, plan, stage));
     tied = tied(parameters);
     update = new Replication(plan).update(parameters);
     afterUpdate = new Replication(plan).afterUpdate(parameters);
@@ -98,7 +98,7 @@ final class Iteration {
         .toList();
   }
 
-  static List<Parameter> parameters(List<Chunk> chunks) {
+  static List<TrainedWeight> parameters(List<Chunk> chunks) {
     return ShardedModel.distinct(chunks.stream().flatMap(chunk -> chunk.parameters().stream()));
   }
 
@@ -273,15 +273,15 @@ final class Iteration {
   }
 
   /** Stages that hold the same weight, as with a tied embedding, sum its gradient. */
-  private Routine tied(List<Parameter> parameters) {
-    Map<String, Parameter> own = new HashMap<>();
+  private Routine tied(List<TrainedWeight> parameters) {
+    Map<String, TrainedWeight> own = new HashMap<>();
     parameters.forEach(parameter -> own.put(parameter.name(), parameter));
-    Map<String, Parameter> shared = new HashMap<>();
+    Map<String, TrainedWeight> shared = new HashMap<>();
     TreeSet<Integer> holders = new TreeSet<>(List.of(stage));
     for (int chunk = 0; chunk < chunks.size(); chunk++) {
       int holder = chunk % plan.sizes().pipeline();
-      for (Parameter parameter :
-          holder == stage ? List.<Parameter>of() : chunks.get(chunk).parameters()) {
+      for (TrainedWeight parameter :
+          holder == stage ? List.<TrainedWeight>of() : chunks.get(chunk).parameters()) {
         if (own.containsKey(parameter.name())) {
           shared.put(parameter.name(), new Replication(plan).share(own.get(parameter.name()), 1));
           holders.add(holder);
@@ -289,7 +289,7 @@ final class Iteration {
         }
       }
     }
-    long bytes = shared.values().stream().mapToLong(Parameter::bytes).reduce(0, Math::addExact);
+    long bytes = shared.values().stream().mapToLong(TrainedWeight::bytes).reduce(0, Math::addExact);
     Collective sum =
         new Collective(
             Collective.Kind.ALL_REDUCE,

@@ -1,13 +1,13 @@
 package io.joulegraph.passes.internal.schedule;
 
 import io.joulegraph.graph.internal.program.Family;
-import io.joulegraph.passes.internal.LoweredProgram;
+import io.joulegraph.passes.internal.ir.Step;
+import io.joulegraph.passes.internal.ir.Tensors;
+import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.Lowering;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.routine.ShardedModel;
-import io.joulegraph.passes.internal.shard.Shard;
-import io.joulegraph.passes.internal.step.Step;
-import io.joulegraph.passes.internal.step.Tensors;
+import io.joulegraph.passes.internal.transform.shard.Shard;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -71,9 +71,9 @@ record PlanAssumptions(LoweredProgram program, ShardedModel model, Plan plan, Li
 
   private static boolean isQuantised(Step step) {
     return step.isKnown()
-        && step.multiplies()
+        && step.isGemmLike()
         && !step.is(Family.ATTENTION)
-        && Tensors.present(step.runs().inputs()).stream()
+        && Tensors.present(step.operation().inputs()).stream()
             .anyMatch(
                 input ->
                     input.fixed() && !input.type().isFloating() && Tensors.shape(input).rank() > 1);

@@ -2,12 +2,10 @@ package io.joulegraph.passes.internal.schedule;
 
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.passes.internal.LoweredProgram;
-import io.joulegraph.passes.internal.backward.Backward;
-import io.joulegraph.passes.internal.backward.GradientFlow;
-import io.joulegraph.passes.internal.flow.Crossings;
-import io.joulegraph.passes.internal.flow.Dataflow;
-import io.joulegraph.passes.internal.flow.Layers;
+import io.joulegraph.passes.internal.analysis.Dataflow;
+import io.joulegraph.passes.internal.analysis.LayerBoundaries;
+import io.joulegraph.passes.internal.analysis.Liveness;
+import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.overlap.StageGpu;
 import io.joulegraph.passes.internal.overlap.StagePrices;
 import io.joulegraph.passes.internal.plan.Consistency;
@@ -17,9 +15,11 @@ import io.joulegraph.passes.internal.routine.Instruction;
 import io.joulegraph.passes.internal.routine.Passes;
 import io.joulegraph.passes.internal.routine.Routine;
 import io.joulegraph.passes.internal.routine.ShardedModel;
-import io.joulegraph.passes.internal.shard.Compiler;
-import io.joulegraph.passes.internal.shard.Shard;
-import io.joulegraph.passes.internal.shard.Sharding;
+import io.joulegraph.passes.internal.transform.backward.Autodiff;
+import io.joulegraph.passes.internal.transform.backward.GradientFlow;
+import io.joulegraph.passes.internal.transform.shard.Partitioner;
+import io.joulegraph.passes.internal.transform.shard.Shard;
+import io.joulegraph.passes.internal.transform.shard.ShardCompiler;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -37,11 +37,11 @@ import org.jspecify.annotations.Nullable;
 public final class Planner {
   private final LoweredProgram program;
   private final Dataflow flow;
-  private final Crossings crossings;
+  private final Liveness crossings;
   private final Cuts cuts;
-  private final Sharding sharding;
-  private final Map<Sharding.Split, ShardedModel> shards = new HashMap<>();
-  private final Map<Sharding.Split, Footprints> footprints = new HashMap<>();
+  private final Partitioner sharding;
+  private final Map<Partitioner.Degrees, ShardedModel> shards = new HashMap<>();
+  private final Map<Partitioner.Degrees, Footprints> footprints = new HashMap<>();
   private final Map<Timing, double[]> timings = new HashMap<>();
   private @Nullable GradientFlow gradients;
   private @Nullable Cut lastCut;
@@ -51,15 +51,15 @@ public final class Planner {
   /** A search asks for a plan's memory and then for its estimate. */
   private record Cut(Plan plan, List<StageGpu> hardware, List<Chunk> chunks) {}
 
-  private record Timing(Sharding.Split split, StageGpu hardware) {}
+  private record Timing(Partitioner.Degrees split, StageGpu hardware) {}
 
   /** The program is the one before any fusion. */
-  public Planner(LoweredProgram program, Compiler compiler) {
+  public Planner(LoweredProgram program, ShardCompiler compiler) {
     this.program = program;
     flow = new Dataflow(program);
-    crossings = new Crossings(flow);
-    cuts = new Cuts(flow, Layers.bounds(flow, crossings));
-    sharding = new Sharding(program, flow, compiler);
+    crossings = new Liveness(flow);
+    cuts = new Cuts(flow, LayerBoundaries.bounds(flow, crossings));
+    sharding = new Partitioner(program, flow, compiler);
   }
 
   /** The most chunks that the model can be cut into. */
@@ -132,7 +132,8 @@ public final class Planner {
     IntFunction<double[]> elapsed =
         chunk ->
             timings.computeIfAbsent(
-                new Timing(Sharding.Split.of(plan), hardware.get(chunk % plan.sizes().pipeline())),
+                new Timing(
+                    Partitioner.Degrees.of(plan), hardware.get(chunk % plan.sizes().pipeline())),
                 key -> cuts.elapsed(stepSeconds(model, key.hardware)));
     return cuts.of(plan, elapsed).stream()
         .map(bounds -> Passes.chunk(model, plan, bounds))
@@ -141,15 +142,15 @@ public final class Planner {
 
   private Footprints footprints(Plan plan) {
     return footprints.computeIfAbsent(
-        Sharding.Split.of(plan), split -> new Footprints(sharded(plan)));
+        Partitioner.Degrees.of(plan), split -> new Footprints(sharded(plan)));
   }
 
   private ShardedModel sharded(Plan plan) {
     return shards.computeIfAbsent(
-        Sharding.Split.of(plan),
+        Partitioner.Degrees.of(plan),
         split -> {
           Shard shard = sharding.shard(split);
-          if (!split.trains()) {
+          if (!split.training()) {
             return new ShardedModel(
                 flow, crossings, shard, List.of(), tensor -> false, program.dispatchedByHost());
           }
@@ -159,8 +160,8 @@ public final class Planner {
               flow,
               crossings,
               shard,
-              Backward.of(shard, flow, found),
-              found::reaches,
+              Autodiff.of(shard, flow, found),
+              found::hasGradient,
               program.dispatchedByHost());
         });
   }

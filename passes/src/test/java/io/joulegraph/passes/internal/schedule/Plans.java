@@ -11,7 +11,7 @@ import io.joulegraph.passes.internal.overlap.StageGpu;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.passes.internal.routine.Instruction;
-import io.joulegraph.passes.internal.types.Dtype;
+import io.joulegraph.passes.internal.transform.types.Dtype;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.UnaryOperator;

@@ -2,8 +2,8 @@ package io.joulegraph.api.internal;
 
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.context.Regime;
-import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.plan.DevicePlan;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanSettings;

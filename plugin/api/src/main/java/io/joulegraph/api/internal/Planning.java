@@ -6,11 +6,11 @@ import io.joulegraph.api.internal.decide.FusionStudy;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
-import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
-import io.joulegraph.passes.internal.fusion.Fusion;
+import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.lower.CustomOperators;
+import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.overlap.StageGpu;
 import io.joulegraph.passes.internal.plan.ImpossiblePlan;
@@ -18,8 +18,8 @@ import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanKey;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.passes.internal.schedule.Planner;
-import io.joulegraph.passes.internal.shard.Compiler;
-import io.joulegraph.passes.internal.step.Step;
+import io.joulegraph.passes.internal.transform.fusion.Fusion;
+import io.joulegraph.passes.internal.transform.shard.ShardCompiler;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -39,14 +39,14 @@ public final class Planning {
     return new Planner(program, new ForTarget(pipeline, target));
   }
 
-  private record ForTarget(Pipeline pipeline, Target target) implements Compiler {
+  private record ForTarget(Pipeline pipeline, Target target) implements ShardCompiler {
     @Override
     public List<LoweredStep> lower(List<Step> steps) {
       return pipeline.lower(steps, CustomOperators.installed());
     }
 
     @Override
-    public Optional<Function<LoweredProgram, List<Fusion>>> fuser() {
+    public Optional<Function<LoweredProgram, List<Fusion>>> fusionPlanner() {
       return pipeline.runtime() != RuntimeKind.FUSED
           ? Optional.empty()
           : Optional.of(

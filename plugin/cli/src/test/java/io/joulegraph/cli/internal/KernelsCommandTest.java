@@ -8,7 +8,7 @@ import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.measurement.ElementText;
 import io.joulegraph.passes.internal.Pipeline;
-import io.joulegraph.passes.internal.types.Dtype;
+import io.joulegraph.passes.internal.transform.types.Dtype;
 import io.joulegraph.testing.OnnxBuilder;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -8,15 +8,15 @@ import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.pricing.Prices;
-import io.joulegraph.passes.internal.LoweredProgram;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
 import io.joulegraph.passes.internal.decide.Alternative;
 import io.joulegraph.passes.internal.decide.Ranking;
-import io.joulegraph.passes.internal.fusion.FusedPrograms;
-import io.joulegraph.passes.internal.fusion.Fuser;
-import io.joulegraph.passes.internal.fusion.Fusion;
 import io.joulegraph.passes.internal.lower.CustomOperators;
+import io.joulegraph.passes.internal.lower.LoweredProgram;
+import io.joulegraph.passes.internal.transform.fusion.FusedPrograms;
+import io.joulegraph.passes.internal.transform.fusion.Fusion;
+import io.joulegraph.passes.internal.transform.fusion.FusionPlanner;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -31,7 +31,10 @@ import java.util.function.Function;
  * @param fused with every chosen fusion
  */
 public record FusionStudy(
-    Analysis baseline, Analysis fused, Fuser.Choice choice, Ranking<FusionStudy.Row> ranking) {
+    Analysis baseline,
+    Analysis fused,
+    FusionPlanner.Selection choice,
+    Ranking<FusionStudy.Row> ranking) {
   private static final String ALL = "all chosen fusions";
 
   /** Each row prices the whole pass again, so the rarest share one. */
@@ -73,11 +76,11 @@ public record FusionStudy(
     return model.naming(
         () -> {
           Prices prices = baseline.prices();
-          Fuser.Choice choice = choose(unfused, pipeline, prices, 0);
+          FusionPlanner.Selection choice = choose(unfused, pipeline, prices, 0);
           Analysis fused = with.apply(choice.chosen());
           for (double haste : HASTE) {
             if (seconds(fused) > maxSeconds.orElse(Double.POSITIVE_INFINITY)) {
-              Fuser.Choice hastier =
+              FusionPlanner.Selection hastier =
                   choose(unfused, pipeline, prices, haste * prices.powerLimitWatts());
               Analysis quicker = with.apply(hastier.chosen());
               if (seconds(quicker) < seconds(fused)) {
@@ -89,16 +92,16 @@ public record FusionStudy(
           List<Row> rows =
               new ArrayList<>(List.of(row(ALL, "all", true, choice.chosen(), fused, baseline)));
           rows.addAll(rows(choice.chosen(), true, with, baseline));
-          rows.addAll(rows(choice.passedOver(), false, with, baseline));
+          rows.addAll(rows(choice.rejected(), false, with, baseline));
           return new FusionStudy(
               baseline, fused, choice, Ranking.of(rows, Row::alternative, maxSeconds, confidence));
         });
   }
 
   /** By the kernel model's energy, plus so many watts for the time. */
-  public static Fuser.Choice choose(
+  public static FusionPlanner.Selection choose(
       LoweredProgram unfused, Pipeline pipeline, Prices prices, double watts) {
-    return Fuser.choose(
+    return FusionPlanner.choose(
         unfused,
         pipeline.rules(CustomOperators.installed()),
         element -> {

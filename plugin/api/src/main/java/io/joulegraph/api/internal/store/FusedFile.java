@@ -8,8 +8,8 @@ import io.joulegraph.cost.internal.text.AtomicFile;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.onnx.internal.write.Annotations;
 import io.joulegraph.onnx.internal.write.OnnxRewriter;
-import io.joulegraph.passes.internal.fusion.rewrite.Rewriting;
 import io.joulegraph.passes.internal.lower.CustomOperators;
+import io.joulegraph.passes.internal.transform.fusion.rewrite.FusionRewrite;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -54,10 +54,10 @@ public final class FusedFile {
     }
     refuseNewer(model);
     AtomicFile.checkWritable(output);
-    Rewriting rewriting =
+    FusionRewrite rewriting =
         model.naming(
             () ->
-                Rewriting.of(
+                FusionRewrite.of(
                     model.model(),
                     baseline.pipeline().bindings(),
                     CustomOperators.installed().vocabulary(),
@@ -92,7 +92,7 @@ public final class FusedFile {
     }
   }
 
-  private static Annotations marks(LoadedModel model, List<Rewriting.Group> groups) {
+  private static Annotations marks(LoadedModel model, List<FusionRewrite.Group> groups) {
     Map<String, String> onModel = new HashMap<>(model.model().metadata());
     onModel
         .keySet()
@@ -114,7 +114,7 @@ public final class FusedFile {
     return new Annotations(onModel, onNodes);
   }
 
-  private static List<String> sentences(Rewriting rewriting, int opset) {
+  private static List<String> sentences(FusionRewrite rewriting, int opset) {
     List<String> sentences = new ArrayList<>();
     StringJoiner rewritten =
         new StringJoiner(", ", "Rewritten as ONNX operators: ", ".")
@@ -125,12 +125,12 @@ public final class FusedFile {
       sentences.add("The opset rose from " + opset + " to " + rewriting.edit().opset() + ".");
     }
     rewriting
-        .left()
+        .refused()
         .forEach(
             (refusal, count) ->
                 sentences.add(
                     "Not rewritten: "
-                        + refusal.idiom()
+                        + refusal.pattern()
                         + " ("
                         + count
                         + "), since "

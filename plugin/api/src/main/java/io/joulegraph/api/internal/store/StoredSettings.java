@@ -15,7 +15,7 @@ import io.joulegraph.passes.internal.RuntimeKind;
 import io.joulegraph.passes.internal.budget.Limit;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.passes.internal.plan.PlanText;
-import io.joulegraph.passes.internal.types.Dtype;
+import io.joulegraph.passes.internal.transform.types.Dtype;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

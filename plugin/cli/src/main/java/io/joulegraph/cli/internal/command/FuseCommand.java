@@ -13,7 +13,7 @@ import io.joulegraph.cli.internal.option.PartialOption;
 import io.joulegraph.cli.internal.option.TargetOptions;
 import io.joulegraph.cli.internal.option.TimeLimitOption;
 import io.joulegraph.passes.internal.Pipeline;
-import io.joulegraph.passes.internal.fusion.rewrite.Rewriting;
+import io.joulegraph.passes.internal.transform.fusion.rewrite.FusionRewrite;
 import io.joulegraph.report.internal.decision.FusionReport;
 import io.joulegraph.report.internal.page.Subject;
 import java.nio.file.Path;
@@ -52,7 +52,7 @@ public final class FuseCommand implements Callable<Integer> {
       names = "--max-opset",
       paramLabel = "N",
       description = "Write no operator that needs a newer ONNX opset. Default: 24.")
-  int newestOpset = Rewriting.NEWEST_OPSET;
+  int newestOpset = FusionRewrite.NEWEST_OPSET;
 
   @Override
   public Integer call() {

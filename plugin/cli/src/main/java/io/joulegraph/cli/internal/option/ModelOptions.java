@@ -3,7 +3,7 @@ package io.joulegraph.cli.internal.option;
 import io.joulegraph.api.internal.store.BindingText;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
-import io.joulegraph.passes.internal.types.Dtype;
+import io.joulegraph.passes.internal.transform.types.Dtype;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

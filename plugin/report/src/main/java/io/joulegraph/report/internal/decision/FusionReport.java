@@ -6,8 +6,8 @@ import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
-import io.joulegraph.passes.internal.fusion.Fusion;
-import io.joulegraph.passes.internal.types.Dtype;
+import io.joulegraph.passes.internal.transform.fusion.Fusion;
+import io.joulegraph.passes.internal.transform.types.Dtype;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
 import io.joulegraph.report.internal.Report;
@@ -34,9 +34,7 @@ public record FusionReport(FusionStudy study) implements Report {
     summarise(totals, "as given", baseline);
     summarise(totals, "fused", study.fused());
     String ranked =
-        study.choice().chosen().isEmpty()
-                && study.choice().passedOver().isEmpty()
-                && study.isInTime()
+        study.choice().chosen().isEmpty() && study.choice().rejected().isEmpty() && study.isInTime()
             ? "There is nothing to fuse.\n"
             : "Each row is the whole model with that fusion applied wherever it occurs.\n"
                 + new RankingReport<>(study.ranking()).text(MOST_ROWS);

@@ -9,7 +9,7 @@ import io.joulegraph.passes.internal.estimate.GraphEstimate;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import io.joulegraph.passes.internal.estimate.Overhead;
 import io.joulegraph.passes.internal.estimate.Share;
-import io.joulegraph.passes.internal.types.Dtype;
+import io.joulegraph.passes.internal.transform.types.Dtype;
 import io.joulegraph.report.internal.Table;
 import io.joulegraph.report.internal.Units;
 import java.util.ArrayList;

@@ -1,5 +1,0 @@
-/** The backward pass: where gradients flow, the kernels that find them and what those need kept. */
-@NullMarked
-package io.joulegraph.passes.internal.backward;
-
-import org.jspecify.annotations.NullMarked;

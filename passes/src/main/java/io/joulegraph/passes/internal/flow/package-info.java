@@ -1,8 +1,0 @@
-/**
- * What a plan needs to know of a model, found once from its dataflow: weights, views, caches and
- * layers.
- */
-@NullMarked
-package io.joulegraph.passes.internal.flow;
-
-import org.jspecify.annotations.NullMarked;

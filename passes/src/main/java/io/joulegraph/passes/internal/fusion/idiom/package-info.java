@@ -1,8 +1,0 @@
-/**
- * The groups of nodes that one ONNX operator can stand for: how each is found, and how it is
- * written.
- */
-@NullMarked
-package io.joulegraph.passes.internal.fusion.idiom;
-
-import org.jspecify.annotations.NullMarked;

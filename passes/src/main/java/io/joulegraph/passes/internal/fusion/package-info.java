@@ -1,5 +1,0 @@
-/** Finds the steps that can share a kernel, and chooses among them by their price. */
-@NullMarked
-package io.joulegraph.passes.internal.fusion;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Turns chosen fusions into an edit of the model that holds for every value of its dimensions. */
-@NullMarked
-package io.joulegraph.passes.internal.fusion.rewrite;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,104 @@
+package io.joulegraph.passes.internal.ir;
+
+import static java.util.Objects.requireNonNull;
+
+import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.graph.internal.GraphException;
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.program.Operation;
+import io.joulegraph.graph.internal.program.Tensor;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalDouble;
+import org.jspecify.annotations.Nullable;
+
+/** Sizes of tensors whose shapes are known. */
+public final class Tensors {
+  private Tensors() {}
+
+  public static Shape shape(Tensor tensor) {
+    return requireNonNull(tensor.shape());
+  }
+
+  public static long count(Tensor tensor) {
+    return shape(tensor).count();
+  }
+
+  public static long bytes(Tensor tensor) {
+    return bytes(tensor.type(), count(tensor));
+  }
+
+  public static long bytes(DataType type, long values) {
+    return Math.addExact(Math.multiplyExact(values, type.bits()), 7) / 8;
+  }
+
+  /** The bytes of all that are present. One that is listed twice counts once, as in x·x. */
+  public static long bytes(List<@Nullable Tensor> tensors) {
+    long bytes = 0;
+    Tensor previous = null;
+    for (Tensor tensor : tensors) {
+      if (tensor != null && (previous == null || !previous.name().equals(tensor.name()))) {
+        bytes = Math.addExact(bytes, bytes(tensor));
+      }
+      previous = tensor;
+    }
+    return bytes;
+  }
+
+  public static Tensor retyped(Tensor tensor, DataType type) {
+    return type == tensor.type()
+        ? tensor
+        : new Tensor(tensor.name(), type, tensor.shape(), tensor.fixed(), tensor.values());
+  }
+
+  /** A number that a kernel takes as an argument rather than reads. */
+  public static boolean isConstantScalar(Tensor tensor) {
+    return tensor.fixed() && tensor.shape() != null && count(tensor) == 1;
+  }
+
+  /** The value of a constant scalar, where it is known. */
+  public static OptionalDouble scalar(Tensor tensor) {
+    Values values = tensor.values();
+    return values != null && isConstantScalar(tensor)
+        ? OptionalDouble.of(values.real(0))
+        : OptionalDouble.empty();
+  }
+
+  public static boolean sameShape(Tensor one, Tensor other) {
+    return shape(one).equals(other.shape());
+  }
+
+  public static Tensor reshaped(Tensor tensor, Shape shape) {
+    return new Tensor(tensor.name(), tensor.type(), shape, tensor.fixed(), null);
+  }
+
+  /** The list without the optional tensors that are left out. */
+  public static List<Tensor> present(List<@Nullable Tensor> tensors) {
+    List<Tensor> present = new ArrayList<>(tensors.size());
+    for (Tensor tensor : tensors) {
+      if (tensor != null) {
+        present.add(tensor);
+      }
+    }
+    return present;
+  }
+
+  static Tensor required(
+      Operation operation, List<@Nullable Tensor> tensors, int index, String role) {
+    Tensor tensor = index < tensors.size() ? tensors.get(index) : null;
+    if (tensor == null) {
+      throw new GraphException(
+          "node '"
+              + operation.name()
+              + "' ("
+              + operation.operator()
+              + ") lacks its "
+              + role
+              + " "
+              + index
+              + ". Export the model again.");
+    }
+    return tensor;
+  }
+}

@@ -1,7 +1,0 @@
-/**
- * Finds the operators that exporters write as several nodes, for the eager runtime and for fusion.
- */
-@NullMarked
-package io.joulegraph.passes.internal.pattern;
-
-import org.jspecify.annotations.NullMarked;

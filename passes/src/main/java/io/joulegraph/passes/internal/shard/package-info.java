@@ -1,8 +1,0 @@
-/**
- * Sharding propagation: from the whole model to one GPU's share of each step, and the collectives
- * between them.
- */
-@NullMarked
-package io.joulegraph.passes.internal.shard;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** A program on its way to kernels: the steps that passes rewrite, and who feeds whom. */
-@NullMarked
-package io.joulegraph.passes.internal.step;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,60 @@
+package io.joulegraph.passes.internal.transform.backward;
+
+import io.joulegraph.cost.element.Streaming;
+import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.analysis.Dataflow;
+import io.joulegraph.passes.internal.ir.Tensors;
+import io.joulegraph.passes.internal.transform.shard.Shard;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/** Derives the backward pass of a shard, step by step. */
+public final class Autodiff {
+  private static final int NARROWEST_TRAINED_BYTES = 2;
+
+  private Autodiff() {}
+
+  /** One for each step, in the forward order. */
+  public static List<BackwardStep> of(Shard shard, Dataflow flow, GradientFlow gradients) {
+    BackwardStep[] steps = new BackwardStep[shard.steps().size()];
+    Set<String> found = new HashSet<>();
+    for (int index = steps.length - 1; index >= 0; index--) {
+      Shard.LocalStep local = shard.steps().get(index);
+      BitSet slots = gradients.inputs(index);
+      if (slots.isEmpty() || !local.step().isKnown()) {
+        steps[index] = BackwardStep.NOTHING;
+        continue;
+      }
+      GradientRules rules = new GradientRules(local, slots);
+      List<TrainedWeight> parameters = new ArrayList<>();
+      for (int slot : slots.stream().toArray()) {
+        Tensor input = local.step().input(slot);
+        Tensor weight = flow.weight(input);
+        if (weight != null) {
+          int parts = local.weightShards().get(slot);
+          parameters.add(
+              new TrainedWeight(
+                  weight.name(),
+                  (Tensors.count(weight) + parts - 1) / parts,
+                  Math.max(NARROWEST_TRAINED_BYTES, input.type().bits() / Byte.SIZE),
+                  local.step().is(Family.MIXTURE_OF_EXPERTS)));
+        } else if (!found.add(input.name())) {
+          rules.addToEarlierGradient(input);
+        }
+      }
+      steps[index] = rules.step(parameters);
+    }
+    shard.fusions().forEach(members -> FusedGradients.apply(steps, members, shard, gradients));
+    return List.of(steps);
+  }
+
+  /** The sum of two gradients of that size. */
+  public static Streaming sum(long values, long bytes) {
+    return new Streaming(
+        values, Math.multiplyExact(2, bytes), bytes, 1, Streaming.Access.CONTIGUOUS);
+  }
+}

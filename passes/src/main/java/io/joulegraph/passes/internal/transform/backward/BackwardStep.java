@@ -1,0 +1,22 @@
+package io.joulegraph.passes.internal.transform.backward;
+
+import io.joulegraph.cost.element.Workload.Launches;
+import io.joulegraph.graph.internal.program.Tensor;
+import java.util.List;
+
+/**
+ * The backward pass of one execution of a step.
+ *
+ * @param inputGradients the kernels that earlier steps wait for
+ * @param weightGradients the kernels that only the optimizer waits for
+ * @param savedActivations the activations that they read, which the forward pass must keep
+ */
+public record BackwardStep(
+    List<Launches> inputGradients,
+    List<Launches> weightGradients,
+    long macs,
+    List<Tensor> savedActivations,
+    List<TrainedWeight> weights) {
+  static final BackwardStep NOTHING =
+      new BackwardStep(List.of(), List.of(), 0, List.of(), List.of());
+}

@@ -1,0 +1,78 @@
+package io.joulegraph.passes.internal.transform.backward;
+
+import io.joulegraph.cost.element.Attention;
+import io.joulegraph.cost.element.Convolution;
+import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.element.MatrixProduct;
+import io.joulegraph.cost.element.Workload.Launches;
+import java.math.BigInteger;
+import java.util.List;
+
+/** The gradient of a product by either operand is a product of the same size. */
+final class GemmGradients {
+  private GemmGradients() {}
+
+  static Element toLeft(Element forward) {
+    if (forward instanceof Convolution c) {
+      return new Convolution(
+          c.batch(),
+          c.outputChannels(),
+          c.inputChannels(),
+          c.groups(),
+          c.positions(),
+          c.window(),
+          c.precision(),
+          c.outputBytes(),
+          c.weightBytes(),
+          c.inputBytes());
+    }
+    MatrixProduct p = (MatrixProduct) forward;
+    return new MatrixProduct(
+        p.batch(),
+        p.m(),
+        p.k(),
+        p.n(),
+        p.precision(),
+        p.outputBytes(),
+        p.rightBytes(),
+        p.leftBytes());
+  }
+
+  /**
+   * A convolution's reads the same three tensors for the same work, so it is priced as the
+   * convolution.
+   */
+  static Element toRight(Element forward) {
+    return forward instanceof MatrixProduct p
+        ? new MatrixProduct(
+            p.batch(),
+            p.k(),
+            p.n(),
+            p.m(),
+            p.precision(),
+            p.leftBytes(),
+            p.outputBytes(),
+            p.rightBytes())
+        : forward;
+  }
+
+  /** Four products for the forward two, and a fifth that finds the scores again. */
+  static List<Launches> of(Attention a, long count) {
+    long heads = (a.heads() + 1) / 2;
+    long keyHeads =
+        BigInteger.valueOf(heads).gcd(BigInteger.valueOf(a.keyValueHeads())).longValue();
+    Attention scores =
+        new Attention(
+            a.batch(),
+            heads,
+            keyHeads,
+            a.queryLength(),
+            a.keyLength(),
+            a.headSize(),
+            a.valueHeadSize(),
+            a.causal(),
+            a.precision(),
+            a.cachePrecision());
+    return List.of(new Launches(scores, count), new Launches(a, Math.multiplyExact(2, count)));
+  }
+}

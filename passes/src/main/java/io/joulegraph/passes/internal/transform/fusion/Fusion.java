@@ -1,0 +1,90 @@
+package io.joulegraph.passes.internal.transform.fusion;
+
+import io.joulegraph.passes.internal.transform.fusion.pattern.PatternMatch;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/**
+ * Steps that become one kernel, or several that each repeat some of them. Two chosen fusions share
+ * no step.
+ */
+public final class Fusion {
+  private static final int MOST_NAMED_PARTS = 6;
+
+  private final List<FusedKernel> kernels;
+  private final List<KernelPart> parts;
+
+  Fusion(List<FusedKernel> kernels) {
+    this.kernels = List.copyOf(kernels);
+    Map<Integer, KernelPart> distinct = new TreeMap<>();
+    kernels.forEach(kernel -> kernel.parts().forEach(part -> distinct.put(part.anchor(), part)));
+    this.parts = List.copyOf(distinct.values());
+  }
+
+  List<FusedKernel> kernels() {
+    return kernels;
+  }
+
+  public List<KernelPart> parts() {
+    return parts;
+  }
+
+  /** Its steps in the unfused program, in order. */
+  public List<Integer> members() {
+    return parts.stream().flatMap(part -> part.members().stream()).sorted().toList();
+  }
+
+  /** How many kernels it launches: more than one where work is duplicated. */
+  public int launches() {
+    return kernels.size();
+  }
+
+  /** The same for every repeat of it, whatever the sizes: {@code MatMul + bias + Gelu}. */
+  public String name() {
+    FusedKernel host = host();
+    List<String> names =
+        parts.stream()
+            .filter(part -> host.role() != FusionRole.STRIDED || part.anchor() == host.lead())
+            .sorted(Comparator.comparing(part -> isProduct(host) && part.anchor() != host.lead()))
+            .map(KernelPart::name)
+            .toList();
+    String name = String.join(" + ", names.subList(0, Math.min(MOST_NAMED_PARTS, names.size())));
+    return name
+        + (names.size() > MOST_NAMED_PARTS ? " + more" : "")
+        + (kernels.size() > 1 ? ", in " + kernels.size() + " kernels" : "");
+  }
+
+  public String kind() {
+    FusedKernel host = host();
+    PatternMatch match =
+        host.parts().stream()
+            .filter(part -> part.anchor() == host.lead())
+            .findFirst()
+            .orElseThrow()
+            .match();
+    if (match != null && match.isSiblings()) {
+      return "sibling_gemms";
+    }
+    return switch (host.core().operation().family()) {
+      case MATRIX_PRODUCT, GEMM, EINSUM -> "gemm_epilogue";
+      case CONVOLUTION -> match == null ? "conv_epilogue" : "conv_batch_norm";
+      case ATTENTION -> "attention";
+      case NORMALIZE -> "normalization";
+      case SOFTMAX, REDUCE -> "reduction";
+      default -> host.role() == FusionRole.STRIDED ? "rotary_embedding" : "elementwise";
+    };
+  }
+
+  private FusedKernel host() {
+    return kernels.stream()
+        .filter(kernel -> kernel.role() != FusionRole.POINTWISE)
+        .findFirst()
+        .orElse(kernels.get(0));
+  }
+
+  private static boolean isProduct(FusedKernel kernel) {
+    return kernel.core().isGemmLike();
+  }
+}

@@ -1,0 +1,149 @@
+package io.joulegraph.passes.internal.transform.fusion.pattern;
+
+import io.joulegraph.graph.internal.Attributes;
+import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.ir.Step;
+import io.joulegraph.passes.internal.ir.Steps;
+import io.joulegraph.passes.internal.ir.Tensors;
+import io.joulegraph.passes.internal.transform.pattern.ChainMatcher;
+import io.joulegraph.passes.internal.transform.pattern.CompositePatterns;
+import io.joulegraph.passes.internal.transform.pattern.OtherOperand;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+
+/** Layer and RMS norms over the last axes. */
+final class NormPatterns {
+  private NormPatterns() {}
+
+  static Optional<PatternMatch> layerNorm(ChainMatcher chain) {
+    return CompositePatterns.layerNorm(chain).flatMap(whole -> asLayerNorm(chain, whole));
+  }
+
+  static Optional<PatternMatch> layerNormWithCast(ChainMatcher chain) {
+    return CompositePatterns.layerNormWithCast(chain).flatMap(whole -> asLayerNorm(chain, whole));
+  }
+
+  private static Optional<PatternMatch> asLayerNorm(ChainMatcher chain, Step whole) {
+    return norm("LayerNorm", 17, chain, whole, CompositePatterns.lastAxesOf(chain.first()));
+  }
+
+  /** x / √(mean(x²) + ε), perhaps between two casts, then an optional weight. */
+  static Optional<PatternMatch> rootMeanSquare(ChainMatcher chain) {
+    Step square = chain.first();
+    Tensor x = square.input(0);
+    boolean squares =
+        square.is("Pow") ? OtherOperand.beside(x, square).is(2) : square.input(1).equals(x);
+    if (!squares || !chain.take("ReduceMean")) {
+      return Optional.empty();
+    }
+    int axes = CompositePatterns.lastAxesOf(chain.last());
+    if (axes == 0 || !chain.takeWithScalar("Add") || !takeDivisionByRoot(chain, x)) {
+      return Optional.empty();
+    }
+    Tensor source = takeCasts(chain, x);
+    chain.takeWithParameter("Mul");
+    Attributes attributes = new Attributes(Map.of("axis", ReplacementBuilder.integer(-axes)));
+    return norm(
+        "RMSNorm",
+        23,
+        chain,
+        square.withOperator(
+            "RMSNormalization",
+            Family.NORMALIZE,
+            attributes,
+            chain.withParameters(List.of(source)),
+            chain.outputs()),
+        axes);
+  }
+
+  private static boolean takeDivisionByRoot(ChainMatcher chain, Tensor x) {
+    if (chain.takeWithScalar("Pow")) {
+      return chain.operand().is(-0.5) && chain.operand().isSecond() && chain.takeWith("Mul", x);
+    }
+    if (!chain.take("Sqrt")) {
+      return false;
+    }
+    return chain.takeWith("Div", x)
+        ? !chain.operand().isSecond()
+        : CompositePatterns.takeReciprocal(chain) && chain.takeWith("Mul", x);
+  }
+
+  /** The operator computes in fp32 by itself. Returns what it then reads. */
+  private static Tensor takeCasts(ChainMatcher chain, Tensor x) {
+    Steps steps = chain.steps();
+    OptionalInt before = steps.producer(x);
+    boolean widened =
+        before.isPresent() && steps.get(before.getAsInt()).is("Cast") && x.type() == DataType.FLOAT;
+    Tensor narrow = widened ? steps.get(before.getAsInt()).input(0) : x;
+    if (!narrow.type().isFloating()
+        || narrow.type().bits() < 16
+        || !chain.take(step -> step.is("Cast") && step.output().type() == narrow.type())) {
+      return x;
+    }
+    boolean onlyHere =
+        !steps.isGraphOutput(x)
+            && steps.consumers(x).stream()
+                .allMatch(reader -> reader == chain.start() || chain.taken().contains(reader));
+    if (widened && onlyHere) {
+      chain.include(before.getAsInt());
+    }
+    return narrow;
+  }
+
+  private static Optional<PatternMatch> norm(
+      String name, int opset, ChainMatcher chain, Step whole, int axes) {
+    OptionalDouble epsilon = epsilon(chain);
+    Tensor x = whole.input(0);
+    if (!chain.isExact() || epsilon.isEmpty() || !Tensors.sameShape(x, whole.output())) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        PatternMatch.of(
+            name,
+            chain,
+            whole,
+            draft -> {
+              draft.needsOpset(opset);
+              draft.requireSingleOrHalf(x);
+              draft.require(
+                  axes == 1 || chain.parameters().isEmpty(),
+                  "its weight covers only some of its axes");
+              List<String> inputs = new ArrayList<>(List.of(x.name()));
+              chain.parameters().forEach(parameter -> inputs.add(draft.vector(parameter)));
+              if (inputs.size() == 1) {
+                int rank = Tensors.shape(x).rank();
+                inputs.add(
+                    draft.prepare(
+                        "Expand",
+                        draft.scalar(1, x.type()),
+                        draft.sizes(x.name(), rank - axes, rank)));
+              }
+              draft.finish(
+                  whole,
+                  whole.operation().operator(),
+                  Map.of(
+                      "axis",
+                      ReplacementBuilder.integer(-axes),
+                      "epsilon",
+                      ReplacementBuilder.real(epsilon.getAsDouble())),
+                  inputs.toArray(String[]::new));
+            }));
+  }
+
+  /** The constant of the first Add. */
+  private static OptionalDouble epsilon(ChainMatcher chain) {
+    Step add =
+        chain.taken().stream()
+            .map(chain.steps()::get)
+            .filter(step -> step.is("Add"))
+            .findFirst()
+            .orElseThrow();
+    return Tensors.scalar(add.input(add.input(0).fixed() ? 0 : 1));
+  }
+}

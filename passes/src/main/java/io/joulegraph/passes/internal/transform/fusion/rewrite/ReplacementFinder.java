@@ -1,0 +1,133 @@
+package io.joulegraph.passes.internal.transform.fusion.rewrite;
+
+import io.joulegraph.graph.internal.Node;
+import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.Operation;
+import io.joulegraph.graph.internal.program.Program;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.ir.Step;
+import io.joulegraph.passes.internal.ir.Steps;
+import io.joulegraph.passes.internal.ir.Tensors;
+import io.joulegraph.passes.internal.transform.fusion.pattern.FusionPatterns;
+import io.joulegraph.passes.internal.transform.fusion.pattern.PatternMatch;
+import io.joulegraph.passes.internal.transform.fusion.pattern.Replacement;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.IntFunction;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** The idioms of one program, in its own types, spelt with the names that the file uses. */
+final class ReplacementFinder {
+  private static final Set<Family> REARRANGING =
+      EnumSet.of(Family.VIEW, Family.TRANSPOSE, Family.COPY, Family.CAST);
+
+  private final MainGraphIndex graph;
+  private final Steps steps;
+  private final Map<Key, PatternMatch> matches = new HashMap<>();
+  private final Map<String, String> fileNames = new HashMap<>();
+
+  /** What a caller can change: inputs, the initializers listed as such, and all that follows. */
+  private final Set<String> variable;
+
+  /** An idiom by the ids of its nodes, which are the same at all sizes. */
+  record Key(String name, List<Integer> ids) {
+    static Key of(PatternMatch match, IntFunction<Step> steps) {
+      return new Key(
+          match.name(),
+          match.members().stream().map(member -> steps.apply(member).node().origin()).toList());
+    }
+  }
+
+  ReplacementFinder(MainGraphIndex graph, Program program, Set<String> givenValues) {
+    this.graph = graph;
+    this.steps = Steps.of(program);
+    FusionPatterns.in(steps).forEach(match -> matches.put(Key.of(match, steps::get), match));
+    variable = new HashSet<>(graph.inputs());
+    variable.addAll(givenValues);
+    for (Operation operation : program.operations()) {
+      graph
+          .nodeOf(operation)
+          .ifPresent(
+              node -> {
+                name(operation.inputs(), node.inputs());
+                name(operation.outputs(), node.outputs());
+              });
+      if (operation.family() != Family.METADATA
+          && Tensors.present(operation.inputs()).stream()
+              .anyMatch(input -> variable.contains(input.name()))) {
+        Tensors.present(operation.outputs()).forEach(output -> variable.add(output.name()));
+      }
+    }
+  }
+
+  private void name(List<@Nullable Tensor> tensors, List<String> names) {
+    for (int i = 0; i < Math.min(tensors.size(), names.size()); i++) {
+      Tensor tensor = tensors.get(i);
+      if (tensor != null) {
+        fileNames.putIfAbsent(tensor.name(), names.get(i));
+      }
+    }
+  }
+
+  Replacement of(Key key) {
+    PatternMatch match = matches.get(key);
+    if (match == null) {
+      return Replacement.refused("it holds only at some sizes or in other types");
+    }
+    List<Step> members = match.members().stream().map(steps::get).toList();
+    if (members.stream().anyMatch(member -> graph.nodeOf(member.node()).isEmpty())) {
+      return Replacement.refused("it lies in a function, a branch or a loop");
+    }
+    Replacement spelling = match.replacement();
+    if (spelling.refusal() != null) {
+      return spelling;
+    }
+    Set<String> read =
+        spelling.nodes().stream()
+            .flatMap(node -> node.inputs().stream())
+            .collect(Collectors.toSet());
+    if (members.stream()
+        .flatMap(member -> Tensors.present(member.operation().inputs()).stream())
+        .anyMatch(
+            input ->
+                input.values() != null
+                    && variable.contains(input.name())
+                    && !read.contains(input.name()))) {
+      return Replacement.refused("one of its constants is an input that a caller may set");
+    }
+    if (isSeenFromOutside(match, members, key.ids())) {
+      return Replacement.refused("another node reads a value inside it, or that value's shape");
+    }
+    return new Replacement(
+        spelling.nodes().stream()
+            .map(node -> node.on(inFile(node.inputs()), inFile(node.outputs())))
+            .toList(),
+        spelling.opset(),
+        spelling.reliesOnSizes(),
+        null);
+  }
+
+  /** A rearranged input may stay for its other readers, but arithmetic would be done twice. */
+  private boolean isSeenFromOutside(PatternMatch match, List<Step> members, List<Integer> ids) {
+    Set<String> computed = new HashSet<>();
+    for (Step member : members) {
+      Node node = graph.nodeOf(member.node()).orElseThrow();
+      if (!REARRANGING.contains(member.operation().family())
+          || node.inputs().stream().anyMatch(computed::contains)) {
+        node.outputs().stream().filter(output -> !output.isEmpty()).forEach(computed::add);
+      }
+    }
+    Tensors.present(match.fused().operation().outputs())
+        .forEach(output -> computed.remove(fileNames.get(output.name())));
+    return !computed.stream().allMatch(name -> graph.isReadOnlyBy(name, ids));
+  }
+
+  private List<String> inFile(List<String> names) {
+    return names.stream().map(name -> fileNames.getOrDefault(name, name)).toList();
+  }
+}

@@ -1,0 +1,38 @@
+package io.joulegraph.passes.internal.transform.shard;
+
+import io.joulegraph.passes.internal.ir.Step;
+import io.joulegraph.passes.internal.lower.LoweredStep;
+import java.util.List;
+
+/**
+ * What one GPU of a stage would run of the whole model, for one nano-batch.
+ *
+ * @param steps one for each step of the model
+ * @param order the places of the steps, in an order in which fused kernels can run
+ * @param fusions the places of the steps that each fusion joins
+ * @param notes sentences on what could not be split, or was assumed in fusing
+ */
+public record Shard(
+    List<LocalStep> steps, List<Integer> order, List<List<Integer>> fusions, List<String> notes) {
+  /**
+   * One GPU's share of a step.
+   *
+   * @param unfused before fusion
+   * @param lowered what runs for it
+   * @param macs of one execution, masked or not
+   * @param weightShards for each input, the parts that tensor and expert parallelism split it into
+   * @param splitBy the kinds of parallelism that split it
+   */
+  public record LocalStep(
+      LoweredStep unfused,
+      LoweredStep lowered,
+      long macs,
+      List<CollectiveOp> collectives,
+      List<Integer> weightShards,
+      List<String> splitBy) {
+    /** Before fusion. */
+    public Step step() {
+      return unfused.step();
+    }
+  }
+}

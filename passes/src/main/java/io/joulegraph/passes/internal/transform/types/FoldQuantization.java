@@ -1,0 +1,127 @@
+package io.joulegraph.passes.internal.transform.types;
+
+import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.ir.Step;
+import io.joulegraph.passes.internal.ir.StepRewrite;
+import io.joulegraph.passes.internal.ir.Steps;
+import io.joulegraph.passes.internal.ir.Tensors;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Replaces DequantizeLinear → operator → QuantizeLinear by the low-precision kernel that it stands
+ * for. Where only the weight is quantised, the kernel reads the small weight and computes in
+ * floating point.
+ */
+public record FoldQuantization() implements StepRewrite {
+  @Override
+  public List<Step> apply(Steps steps) {
+    if (!steps.has(Family.DEQUANTIZE)) {
+      return steps.list();
+    }
+    List<Step> folded = new ArrayList<>(steps.list());
+    for (int index = 0; index < steps.size(); index++) {
+      Step step = folded.get(index);
+      if (step.isKnown()
+          && !step.isAbsorbed()
+          && !step.isConstant()
+          && !step.is(Family.QUANTIZE)
+          && !step.is(Family.DEQUANTIZE)) {
+        fold(index, steps, folded);
+      }
+    }
+    for (int index = 0; index < steps.size(); index++) {
+      Step step = steps.get(index);
+      if (step.is(Family.DEQUANTIZE) && !isStillRead(step.output(), steps, folded)) {
+        folded.set(index, step.absorbed("its readers take the quantised tensor"));
+      }
+    }
+    return folded;
+  }
+
+  private static void fold(int index, Steps steps, List<Step> folded) {
+    Step step = steps.get(index);
+    boolean allQuantised = true;
+    for (Tensor input : Tensors.present(step.operation().inputs())) {
+      boolean operand =
+          input.type().isFloating()
+              && (!input.fixed() || (step.isGemmLike() && Tensors.shape(input).rank() > 1));
+      allQuantised &= !operand || quantised(input, steps).isPresent();
+    }
+    List<Integer> epilogue = allQuantised ? quantisingEpilogue(step, steps) : List.of();
+    boolean lowPrecision = allQuantised && (step.isGemmLike() || !epilogue.isEmpty());
+    List<@Nullable Tensor> inputs = new ArrayList<>();
+    for (Tensor input : step.operation().inputs()) {
+      inputs.add(
+          input != null && (lowPrecision || input.fixed())
+              ? quantised(input, steps).orElse(input)
+              : input);
+    }
+    List<@Nullable Tensor> outputs = new ArrayList<>(step.operation().outputs());
+    if (!inputs.equals(step.operation().inputs())) {
+      for (int absorbed : epilogue) {
+        outputs.set(0, steps.get(absorbed).output());
+        folded.set(
+            absorbed,
+            steps.get(absorbed).absorbed("part of the quantised kernel of " + step.node().name()));
+      }
+    }
+    folded.set(index, step.withTensors(inputs, outputs));
+  }
+
+  /** The tensor of at most eight bits that stands behind a dequantised one. */
+  private static Optional<Tensor> quantised(Tensor tensor, Steps steps) {
+    OptionalInt producer = steps.producer(tensor);
+    while (producer.isPresent()) {
+      Step step = steps.get(producer.getAsInt());
+      if (step.is("DequantizeLinear") && step.input(0).type().bits() <= 8) {
+        Tensor source = step.input(0);
+        return Optional.of(
+            new Tensor(source.name(), source.type(), tensor.shape(), tensor.fixed(), null));
+      }
+      boolean rearrangesWeight =
+          tensor.fixed()
+              && (step.is(Family.VIEW) || step.is(Family.TRANSPOSE) || step.is(Family.CAST))
+              && !step.operation().inputs().isEmpty();
+      producer = rearrangesWeight ? steps.producer(step.input(0)) : OptionalInt.empty();
+    }
+    return Optional.empty();
+  }
+
+  /**
+   * The QuantizeLinear that follows, after any clamp that saturation gives for free; or nothing.
+   */
+  private static List<Integer> quantisingEpilogue(Step step, Steps steps) {
+    List<Integer> epilogue = new ArrayList<>();
+    OptionalInt next =
+        step.operation().outputs().size() == 1
+            ? steps.onlyConsumer(step.output())
+            : OptionalInt.empty();
+    while (next.isPresent()) {
+      Step consumer = steps.get(next.getAsInt());
+      epilogue.add(next.getAsInt());
+      if (consumer.is("QuantizeLinear")) {
+        return epilogue;
+      }
+      next =
+          consumer.is("Relu") || consumer.is("Clip")
+              ? steps.onlyConsumer(consumer.output())
+              : OptionalInt.empty();
+    }
+    return List.of();
+  }
+
+  private static boolean isStillRead(Tensor tensor, Steps steps, List<Step> folded) {
+    boolean read = steps.isGraphOutput(tensor);
+    for (int consumer : steps.consumers(tensor)) {
+      read |=
+          Tensors.present(folded.get(consumer).operation().inputs()).stream()
+              .anyMatch(input -> input.name().equals(tensor.name()));
+    }
+    return read;
+  }
+}
