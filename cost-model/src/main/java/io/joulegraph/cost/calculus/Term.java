@@ -1,9 +1,10 @@
 package io.joulegraph.cost.calculus;
 
-import io.joulegraph.cost.calculus.internal.Evaluator;
-import io.joulegraph.cost.calculus.internal.Printer;
+import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.internal.Require;
-import io.joulegraph.cost.calculus.internal.Rewrite;
+import io.joulegraph.cost.calculus.internal.TermEvaluator;
+import io.joulegraph.cost.calculus.internal.TermPrinter;
+import io.joulegraph.cost.calculus.internal.TermRewriter;
 import io.joulegraph.cost.calculus.internal.TermSampler;
 import io.joulegraph.cost.calculus.internal.UpperBound;
 import java.util.List;
@@ -56,7 +57,7 @@ public sealed interface Term {
    *     places at once
    */
   default Totals totals() {
-    return new Evaluator().totals(this);
+    return new TermEvaluator().totals(this);
   }
 
   /** Draws whole runs, each with its own noise and model error. A seed always gives the same. */
@@ -66,7 +67,7 @@ public sealed interface Term {
 
   /** The same structure with each leaf replaced. A shared part is visited once. */
   default Term replaceLeaves(Function<Leaf, Term> replacement) {
-    return Rewrite.leaves(this, replacement);
+    return TermRewriter.leaves(this, replacement);
   }
 
   /**
@@ -83,7 +84,7 @@ public sealed interface Term {
    * name and is defined on a further line.
    */
   default String formula() {
-    return Printer.print(this);
+    return TermPrinter.print(this);
   }
 
   /**

@@ -2,7 +2,7 @@ package io.joulegraph.cost.context;
 
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Signature;
-import io.joulegraph.cost.context.internal.Lookup;
+import io.joulegraph.cost.context.internal.SituationLookup;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -36,7 +36,7 @@ public record Characterisation(String type, Signature alone, List<Point> points)
    * variable or in their overlap. Empty outside the characterised sets: nothing is extrapolated.
    */
   public Optional<Point> at(Situation situation) {
-    return Lookup.find(points, situation);
+    return SituationLookup.find(points, situation);
   }
 
   /** The history test over the null context and every entry context measured in isolation. */

@@ -4,15 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Term;
-import io.joulegraph.cost.context.internal.Job;
-import io.joulegraph.cost.context.internal.Outcome;
-import io.joulegraph.cost.context.internal.Simulation;
-import io.joulegraph.cost.context.internal.Solver;
-import io.joulegraph.cost.context.internal.Station;
-import io.joulegraph.cost.internal.Internals;
+import io.joulegraph.cost.context.internal.simulation.ContextSolver;
+import io.joulegraph.cost.context.internal.simulation.EventSimulation;
+import io.joulegraph.cost.context.internal.simulation.SimulatedDevice;
+import io.joulegraph.cost.context.internal.simulation.SimulatedEvaluation;
+import io.joulegraph.cost.context.internal.simulation.SimulatedTask;
+import io.joulegraph.cost.schedule.Execution;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.Task;
-import io.joulegraph.cost.schedule.internal.Revision;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -80,7 +79,7 @@ public final class Environment {
 
   /** The energy of {@link #sequence} and nothing else, for searches that try many orders. */
   public double energyJoules(List<Activity> elements, Regime regime) {
-    List<Job> jobs = Job.ofStreams(List.of(elements));
+    List<SimulatedTask> jobs = SimulatedTask.ofStreams(List.of(elements));
     return solver(List.of(device(jobs))).run(jobs, regime, false).energyJoules();
   }
 
@@ -105,31 +104,36 @@ public final class Environment {
   public Evaluation evaluate(Schedule schedule, Function<Task, Activity> elements, Regime regime) {
     Map<String, Integer> devices = new HashMap<>();
     schedule.devices().forEach(device -> devices.put(device.name(), devices.size()));
-    List<Job> jobs = new ArrayList<>();
-    Revision dag = new Revision(Internals.ledger(schedule));
-    for (int place = 0; place < dag.size(); place++) {
-      Task task = dag.task(place);
+    List<Execution> all = new ArrayList<>(schedule.executions());
+    int given = all.size();
+    all.addAll(schedule.transitions());
+    Map<String, Integer> indices = new HashMap<>();
+    all.forEach(each -> indices.put(each.task().name(), indices.size()));
+    List<SimulatedTask> jobs = new ArrayList<>();
+    for (Execution execution : all) {
+      Task task = execution.task();
       jobs.add(
-          new Job(
-              dag.isTransition(place) ? Activity.of(task, Trace.EMPTY) : elements.apply(task),
+          new SimulatedTask(
+              jobs.size() < given ? elements.apply(task) : Activity.of(task, Trace.EMPTY),
               requireNonNull(devices.get(task.device())),
-              dag.before(place),
+              schedule.predecessors(task.name()).stream().map(indices::get).toList(),
               task.delaySeconds(),
               null));
     }
-    return new Outcome(
+    return new SimulatedEvaluation(
         solver(schedule.devices()).run(jobs, regime, true), jobs, graph, () -> schedule);
   }
 
-  private Outcome streams(
-      List<List<Activity>> streams, BiFunction<Solver, List<Job>, Simulation> runner) {
-    List<Job> jobs = Job.ofStreams(streams);
+  private SimulatedEvaluation streams(
+      List<List<Activity>> streams,
+      BiFunction<ContextSolver, List<SimulatedTask>, EventSimulation> runner) {
+    List<SimulatedTask> jobs = SimulatedTask.ofStreams(streams);
     Device device = device(jobs);
-    return new Outcome(
+    return new SimulatedEvaluation(
         runner.apply(solver(List.of(device)), jobs), jobs, graph, () -> schedule(device, jobs));
   }
 
-  private static Schedule schedule(Device device, List<Job> jobs) {
+  private static Schedule schedule(Device device, List<SimulatedTask> jobs) {
     Schedule.Builder builder = Schedule.builder().device(device);
     int stream = 0;
     for (int index = 0; index < jobs.size(); index++) {
@@ -142,13 +146,15 @@ public final class Environment {
     return builder.build();
   }
 
-  private static Device device(List<Job> jobs) {
+  private static Device device(List<SimulatedTask> jobs) {
     return Device.of(DEVICE, jobs.isEmpty() ? 0 : jobs.get(0).activity().signature().staticWatts());
   }
 
-  private Solver solver(List<Device> devices) {
-    return new Solver(
-        devices.stream().map(each -> new Station(each, hardware.apply(each.name()))).toList(),
+  private ContextSolver solver(List<Device> devices) {
+    return new ContextSolver(
+        devices.stream()
+            .map(each -> new SimulatedDevice(each, hardware.apply(each.name())))
+            .toList(),
         mechanisms,
         graph);
   }

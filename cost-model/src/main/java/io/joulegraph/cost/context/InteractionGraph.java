@@ -1,7 +1,7 @@
 package io.joulegraph.cost.context;
 
 import io.joulegraph.cost.calculus.Interval;
-import io.joulegraph.cost.context.internal.Edges;
+import io.joulegraph.cost.context.internal.InteractionEdges;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -47,7 +47,7 @@ public record InteractionGraph(List<Edge> edges, List<Characterisation> signatur
 
   /** The graph of these signatures: an edge for each prefix and set of co-runners in them. */
   public static InteractionGraph of(List<Characterisation> signatures) {
-    return new InteractionGraph(Edges.of(signatures), signatures);
+    return new InteractionGraph(InteractionEdges.of(signatures), signatures);
   }
 
   /** The types that some edge joins, sorted. */

@@ -2,11 +2,11 @@ package io.joulegraph.cost.context;
 
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.internal.Require;
-import io.joulegraph.cost.context.internal.mechanism.Cache;
-import io.joulegraph.cost.context.internal.mechanism.Contention;
-import io.joulegraph.cost.context.internal.mechanism.Inventory;
-import io.joulegraph.cost.context.internal.mechanism.PowerDelivery;
-import io.joulegraph.cost.context.internal.mechanism.Thermal;
+import io.joulegraph.cost.context.internal.mechanism.CacheMechanism;
+import io.joulegraph.cost.context.internal.mechanism.ContentionMechanism;
+import io.joulegraph.cost.context.internal.mechanism.MechanismLoader;
+import io.joulegraph.cost.context.internal.mechanism.PowerDeliveryMechanism;
+import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -21,27 +21,27 @@ import java.util.Set;
 public interface Mechanism {
   /** Heating, cooling, leakage and throttling. */
   static Mechanism thermal() {
-    return new Thermal();
+    return new ThermalMechanism();
   }
 
   /** Residency of buffers in the last-level cache, and their displacement. */
   static Mechanism cache() {
-    return new Cache();
+    return new CacheMechanism();
   }
 
   /** Droops after a step in draw, and a power limit that takes time to act. */
   static Mechanism powerDelivery() {
-    return new PowerDelivery();
+    return new PowerDeliveryMechanism();
   }
 
   /** Memory bandwidth, links and a node's power budget. Nothing happens below capacity. */
   static Mechanism contention() {
-    return new Contention();
+    return new ContentionMechanism();
   }
 
   /** The four above, then those on the class path by name. */
   static List<Mechanism> installed() {
-    return Inventory.load();
+    return MechanismLoader.load();
   }
 
   String name();

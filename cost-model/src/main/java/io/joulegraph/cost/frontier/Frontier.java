@@ -1,7 +1,7 @@
 package io.joulegraph.cost.frontier;
 
 import io.joulegraph.cost.calculus.Term;
-import io.joulegraph.cost.frontier.internal.Candidate;
+import io.joulegraph.cost.frontier.internal.SweepCandidate;
 import io.joulegraph.cost.schedule.Option;
 import java.util.Comparator;
 import java.util.List;
@@ -12,7 +12,7 @@ public final class Frontier {
   private final List<Point> points;
   private final double errorBound;
 
-  Frontier(List<Candidate> candidates, double errorBound) {
+  Frontier(List<SweepCandidate> candidates, double errorBound) {
     points = candidates.stream().map(Point::new).toList();
     this.errorBound = errorBound;
   }
@@ -47,9 +47,9 @@ public final class Frontier {
 
   /** One choice for every element, with its time and energy at mean durations. */
   public static final class Point {
-    private final Candidate candidate;
+    private final SweepCandidate candidate;
 
-    private Point(Candidate candidate) {
+    private Point(SweepCandidate candidate) {
       this.candidate = candidate;
     }
 

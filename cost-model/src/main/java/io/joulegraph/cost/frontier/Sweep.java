@@ -4,8 +4,8 @@ import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.internal.Require;
-import io.joulegraph.cost.frontier.internal.Choices;
-import io.joulegraph.cost.frontier.internal.Sweeper;
+import io.joulegraph.cost.frontier.internal.SweepNode;
+import io.joulegraph.cost.frontier.internal.SweepSolver;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.schedule.Option;
 import java.util.Arrays;
@@ -16,9 +16,9 @@ import java.util.List;
  * for, because an option that is dominated alone can be the best beside something slower.
  */
 public final class Sweep {
-  private final Choices choices;
+  private final SweepNode choices;
 
-  private Sweep(Choices choices) {
+  private Sweep(SweepNode choices) {
     this.choices = choices;
   }
 
@@ -26,7 +26,7 @@ public final class Sweep {
     if (options.isEmpty()) {
       throw new BadInputException("element " + UserText.quote(name) + " needs at least one option");
     }
-    return new Sweep(Choices.element(name, options));
+    return new Sweep(SweepNode.element(name, options));
   }
 
   public static Sweep element(String name, Option... options) {
@@ -35,32 +35,32 @@ public final class Sweep {
 
   /** Parts in sequence, each free to take its own operating point. */
   public static Sweep sequence(Sweep... parts) {
-    return of(Choices.Kind.SEQUENCE, parts);
+    return of(SweepNode.Kind.SEQUENCE, parts);
   }
 
   /** Parts on one device, which must agree on its operating point and its static power. */
   public static Sweep overlap(Sweep... parts) {
-    return of(Choices.Kind.OVERLAP, parts);
+    return of(SweepNode.Kind.OVERLAP, parts);
   }
 
   /** Parts on different devices, each with its own operating point. */
   public static Sweep acrossDevices(Sweep... parts) {
-    return of(Choices.Kind.ACROSS_DEVICES, parts);
+    return of(SweepNode.Kind.ACROSS_DEVICES, parts);
   }
 
-  private static Sweep of(Choices.Kind kind, Sweep... parts) {
+  private static Sweep of(SweepNode.Kind kind, Sweep... parts) {
     Require.atLeast("the number of parts", parts.length, 1);
-    return new Sweep(Choices.of(kind, Arrays.stream(parts).map(part -> part.choices).toList()));
+    return new Sweep(SweepNode.of(kind, Arrays.stream(parts).map(part -> part.choices).toList()));
   }
 
   /** This work on a device with its own idle draw and replicas. */
   public Sweep on(Device device) {
-    return new Sweep(Choices.on(device, choices));
+    return new Sweep(SweepNode.on(device, choices));
   }
 
   /** Every point that no other matches in both time and energy, convex or not. */
   public Frontier frontier() {
-    return new Frontier(Sweeper.exact(choices), 0);
+    return new Frontier(SweepSolver.exact(choices), 0);
   }
 
   /**
@@ -68,7 +68,7 @@ public final class Sweep {
    * is no slower has an energy interval wholly below its own.
    */
   public Frontier frontier(Confidence confidence) {
-    return new Frontier(Sweeper.cautious(choices, confidence), 0);
+    return new Frontier(SweepSolver.cautious(choices, confidence), 0);
   }
 
   /**
@@ -78,6 +78,6 @@ public final class Sweep {
    */
   public Frontier thinFrontier(double errorBound) {
     Require.nonNegative("the error bound", errorBound);
-    return new Frontier(Sweeper.thin(choices, errorBound), errorBound);
+    return new Frontier(SweepSolver.thin(choices, errorBound), errorBound);
   }
 }

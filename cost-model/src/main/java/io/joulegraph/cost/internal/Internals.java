@@ -1,14 +1,9 @@
 package io.joulegraph.cost.internal;
 
-import io.joulegraph.cost.context.internal.TaskContexts;
 import io.joulegraph.cost.internal.gpu.GpuModel;
 import io.joulegraph.cost.internal.library.Library;
 import io.joulegraph.cost.library.SignatureLibrary;
 import io.joulegraph.cost.pricing.Gpu;
-import io.joulegraph.cost.schedule.Schedule;
-import io.joulegraph.cost.schedule.TaskFile;
-import io.joulegraph.cost.schedule.internal.Description;
-import io.joulegraph.cost.schedule.internal.Ledger;
 
 /**
  * What joulegraph's own packages need from the public classes and their users must not see. Each
@@ -18,7 +13,6 @@ import io.joulegraph.cost.schedule.internal.Ledger;
 public final class Internals {
   private static final Gpus GPUS = open("pricing", Gpus.class);
   private static final Libraries LIBRARIES = open("library", Libraries.class);
-  private static final Schedules SCHEDULES = open("schedule", Schedules.class);
 
   private Internals() {}
 
@@ -36,15 +30,6 @@ public final class Internals {
     SignatureLibrary library(Library contents);
   }
 
-  /** Opens {@link Schedule} and {@link TaskFile}. */
-  public interface Schedules {
-    Ledger ledger(Schedule schedule);
-
-    Schedule schedule(Description description, Ledger ledger);
-
-    TaskContexts contexts(TaskFile file);
-  }
-
   public static GpuModel model(Gpu gpu) {
     return GPUS.model(gpu);
   }
@@ -59,18 +44,6 @@ public final class Internals {
 
   public static SignatureLibrary library(Library contents) {
     return LIBRARIES.library(contents);
-  }
-
-  public static Ledger ledger(Schedule schedule) {
-    return SCHEDULES.ledger(schedule);
-  }
-
-  public static Schedule schedule(Description description, Ledger ledger) {
-    return SCHEDULES.schedule(description, ledger);
-  }
-
-  public static TaskContexts contexts(TaskFile file) {
-    return SCHEDULES.contexts(file);
   }
 
   private static <T> T open(String name, Class<T> type) {

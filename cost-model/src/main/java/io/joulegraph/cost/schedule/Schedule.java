@@ -1,17 +1,19 @@
 package io.joulegraph.cost.schedule;
 
+import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Samples;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.Totals;
-import io.joulegraph.cost.schedule.internal.Description;
-import io.joulegraph.cost.schedule.internal.Ledger;
-import io.joulegraph.cost.schedule.internal.Sampler;
-import io.joulegraph.cost.schedule.internal.Terms;
+import io.joulegraph.cost.schedule.internal.EnergyLedger;
+import io.joulegraph.cost.schedule.internal.ScheduleSampler;
+import io.joulegraph.cost.schedule.internal.ScheduleSpec;
+import io.joulegraph.cost.schedule.internal.ScheduleToTerm;
+import io.joulegraph.cost.schedule.internal.TaskTimes;
+import io.joulegraph.cost.schedule.internal.TermToSchedule;
 import io.joulegraph.cost.schedule.internal.Transitions;
-import io.joulegraph.cost.schedule.internal.Unrolling;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -23,20 +25,16 @@ import java.util.function.Function;
  * energies of its executions, its transitions and its idle devices add up to the total.
  */
 public final class Schedule {
-  private final Description description;
-  private final Ledger ledger;
+  private final ScheduleSpec spec;
+  private final EnergyLedger ledger;
 
-  private Schedule(Description description) {
-    this(description, new Ledger(Transitions.timed(description)));
+  Schedule(ScheduleSpec spec) {
+    this(spec, EnergyLedger.of(spec));
   }
 
-  Schedule(Description description, Ledger ledger) {
-    this.description = description;
+  private Schedule(ScheduleSpec spec, EnergyLedger ledger) {
+    this.spec = spec;
     this.ledger = ledger;
-  }
-
-  Ledger ledger() {
-    return ledger;
   }
 
   public static Builder builder() {
@@ -45,15 +43,11 @@ public final class Schedule {
 
   /** A task for each run of each leaf, with the term's time and energy. Repeats are unrolled. */
   public static Schedule of(Term term) {
-    return new Schedule(new Unrolling().describe(term));
-  }
-
-  static Schedule of(Description description) {
-    return new Schedule(description);
+    return new Schedule(new TermToSchedule().describe(term));
   }
 
   public List<Device> devices() {
-    return description.devices();
+    return spec.devices();
   }
 
   /** The makespan at mean durations. */
@@ -76,6 +70,14 @@ public final class Schedule {
     return ledger.executions(true);
   }
 
+  /**
+   * The names of all that a task or transition waits for: its {@code after}, and whatever precedes
+   * it on its stream.
+   */
+  public List<String> predecessors(String task) {
+    return ledger.timing().predecessors(task);
+  }
+
   /** What each device spends, over all its replicas, while it runs nothing. */
   public Map<String, Double> idleJoulesByDevice() {
     return ledger.idleJoulesByDevice();
@@ -86,7 +88,7 @@ public final class Schedule {
    * their mean lengths, so only {@link #totals} knows how waiting passes jitter between devices.
    */
   public Term term() {
-    return Terms.of(ledger);
+    return ScheduleToTerm.of(ledger);
   }
 
   /** Evaluates the schedule, carrying covariance through the DAG. */
@@ -96,19 +98,28 @@ public final class Schedule {
 
   /** Draws whole runs, each with its own noise and model error. A seed always gives the same. */
   public Samples sample(int count, long seed) {
-    return new Sampler(ledger).sample(count, seed);
+    return new ScheduleSampler(ledger).sample(count, seed);
   }
 
   /** The same DAG, timed again after each task has been given other work. */
   public Schedule withWork(Function<Execution, Term> work) {
     return new Schedule(
-        description.withTasks(
+        spec.withTasks(
             executions().stream().map(each -> each.task().withWork(work.apply(each))).toList()));
+  }
+
+  /**
+   * The same DAG on other devices of the same names, with other work for each task and each
+   * transition. The transitions stay where they are.
+   */
+  public Schedule withWork(List<Device> devices, Function<Task, Term> work) {
+    TaskTimes revised = ledger.timing().withWork(devices, work);
+    return new Schedule(revised.withoutTransitions(), new EnergyLedger(revised));
   }
 
   /** The same DAG, with every value raised as by {@link Term#upperBound}. */
   public Schedule upperBound(Confidence confidence) {
-    return new Schedule(description.upperBound(confidence));
+    return new Schedule(spec.upperBound(confidence));
   }
 
   /** Collects the parts of a schedule. */
@@ -152,7 +163,7 @@ public final class Schedule {
      *     or tasks that overlap at different static powers or operating points
      */
     public Schedule build() {
-      return new Schedule(new Description(devices, tasks, covariances, transitions));
+      return new Schedule(new ScheduleSpec(devices, tasks, covariances, transitions));
     }
   }
 }

@@ -2,34 +2,38 @@ package io.joulegraph.cost.schedule;
 
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Term;
+import io.joulegraph.cost.context.Activity;
+import io.joulegraph.cost.context.Environment;
 import io.joulegraph.cost.context.Evaluation;
 import io.joulegraph.cost.context.InteractionGraph;
 import io.joulegraph.cost.context.Regime;
-import io.joulegraph.cost.context.internal.TaskContexts;
 import io.joulegraph.cost.internal.text.Document;
 import io.joulegraph.cost.internal.text.NearestNames;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.cost.schedule.internal.Description;
-import io.joulegraph.cost.schedule.internal.TaskReader;
+import io.joulegraph.cost.pricing.Gpu;
+import io.joulegraph.cost.schedule.internal.ScheduleSpec;
+import io.joulegraph.cost.schedule.internal.file.TaskFileContexts;
+import io.joulegraph.cost.schedule.internal.file.TaskFileReader;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeSet;
+import java.util.function.Consumer;
 
 /** A YAML or JSON file of devices and measured tasks, each of which may have several options. */
 public final class TaskFile {
-  private final Description description;
+  private final ScheduleSpec spec;
   private final Map<String, List<Option>> options;
   private final Schedule schedule;
-  private final TaskContexts contexts;
+  private final TaskFileContexts contexts;
 
-  private TaskFile(TaskReader reader) {
-    description = reader.description();
+  private TaskFile(TaskFileReader reader) {
+    spec = reader.spec();
     options = reader.options();
     contexts = reader.contexts();
-    schedule = Schedule.of(description);
+    schedule = new Schedule(spec);
   }
 
   /**
@@ -38,12 +42,12 @@ public final class TaskFile {
    * @throws BadInputException naming the file and the line
    */
   public static TaskFile read(Path file) {
-    return new TaskFile(new TaskReader(Document.read(file)));
+    return new TaskFile(new TaskFileReader(Document.read(file)));
   }
 
   /** As {@link #read}, from the text of such a file. */
   public static TaskFile parse(String text) {
-    return new TaskFile(new TaskReader(Document.parse(text, "tasks")));
+    return new TaskFile(new TaskFileReader(Document.parse(text, "tasks")));
   }
 
   /** The options of each task by its name, in the file's order. Every task has at least one. */
@@ -68,7 +72,7 @@ public final class TaskFile {
       }
     }
     List<Task> tasks = new ArrayList<>();
-    for (Task task : description.tasks()) {
+    for (Task task : spec.tasks()) {
       Option option = choices.get(task.name());
       tasks.add(
           option == null
@@ -76,7 +80,7 @@ public final class TaskFile {
               : task.withWork(Term.leaf(task.name(), option.signature()))
                   .at(option.operatingPoint()));
     }
-    return Schedule.of(description.withTasks(tasks));
+    return new Schedule(spec.withTasks(tasks));
   }
 
   /** The interactions that the file's tasks were measured with. */
@@ -86,12 +90,21 @@ public final class TaskFile {
 
   /** {@link #schedule()} at the contexts that it realises, on the hardware that the file states. */
   public Evaluation evaluate(Regime regime) {
-    return contexts
-        .environment(schedule, Optional.empty(), note -> {})
-        .evaluate(schedule, contexts::activity, regime);
+    return environment(Optional.empty(), note -> {}).evaluate(schedule, this::activity, regime);
   }
 
-  TaskContexts contexts() {
-    return contexts;
+  /**
+   * The hardware and the measured interactions that the file states.
+   *
+   * @param defaultGpu the GPU of each device that names none
+   * @param assumptions takes a sentence for each thing that had to be assumed
+   */
+  public Environment environment(Optional<Gpu> defaultGpu, Consumer<String> assumptions) {
+    return contexts.environment(schedule, defaultGpu, assumptions);
+  }
+
+  /** A task with the type and trace that the file gives it, for {@link Environment#evaluate}. */
+  public Activity activity(Task task) {
+    return contexts.activity(task);
   }
 }

@@ -3,9 +3,9 @@ package io.joulegraph.api;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Saving;
-import io.joulegraph.cost.internal.search.Watch;
+import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.internal.text.AtomicFile;
-import io.joulegraph.cost.internal.tradeoff.Goal;
+import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
 import io.joulegraph.passes.internal.frontier.OperatingFrontier;
 import io.joulegraph.passes.internal.frontier.RatedPoint;
 import io.joulegraph.passes.internal.frontier.TaskFrontier;
@@ -26,7 +26,7 @@ public final class EnergyFrontier {
   /** The frontier of a task file whose tasks have options, with 95% intervals. */
   public static EnergyFrontier ofTasks(Path file) {
     return new EnergyFrontier(
-        TaskFrontier.ofFile(file, Goal.DEFAULT, Confidence.DEFAULT, Watch.unlimited()));
+        TaskFrontier.ofFile(file, FrontierGoal.DEFAULT, Confidence.DEFAULT, Deadline.unlimited()));
   }
 
   /** Fastest first, and never empty. */
@@ -36,7 +36,8 @@ public final class EnergyFrontier {
 
   /** The point of least energy that meets a deadline. */
   public Optional<Point> cheapestWithin(double seconds) {
-    Goal goal = new Goal(Goal.DEFAULT_POINTS, seconds, Double.POSITIVE_INFINITY);
+    FrontierGoal goal =
+        new FrontierGoal(FrontierGoal.DEFAULT_POINTS, seconds, Double.POSITIVE_INFINITY);
     return points().stream()
         .filter(point -> goal.admits(point.seconds(), 0))
         .reduce((faster, cheaper) -> cheaper);

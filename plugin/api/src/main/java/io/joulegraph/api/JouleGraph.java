@@ -11,7 +11,7 @@ import io.joulegraph.api.internal.frontier.ModelFrontier;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.context.Regime;
-import io.joulegraph.cost.internal.search.Watch;
+import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.library.SignatureLibrary;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
@@ -226,7 +226,7 @@ public final class JouleGraph {
     FrontierRequest request = FrontierRequest.of(List.of(levers));
     return new EnergyFrontier(
         ModelFrontier.search(
-                model, pipeline, target(), plan, confidence, request, Watch.unlimited())
+                model, pipeline, target(), plan, confidence, request, Deadline.unlimited())
             .frontier());
   }
 
@@ -249,7 +249,7 @@ public final class JouleGraph {
             confidence,
             plan,
             OptionalDouble.empty(),
-            Watch.unlimited()));
+            Deadline.unlimited()));
   }
 
   /** Estimates the model once, so that single changes to it can be priced quickly. */

@@ -16,10 +16,10 @@ public final class TermSampler {
   private static final int LONG_REPEAT = 32;
   private static final int MOST_STEPS = 5_000;
 
-  private final Evaluator evaluator = new Evaluator();
+  private final TermEvaluator evaluator = new TermEvaluator();
   private final IdentityHashMap<Term, Boolean> withMaximum = new IdentityHashMap<>();
   private final List<Step> steps = new ArrayList<>();
-  private final Cost whole;
+  private final TermCost whole;
 
   /**
    * A part of the term. Its parent comes before it.
@@ -27,7 +27,7 @@ public final class TermSampler {
    * @param watts the joules that each second of its time adds beyond what its own parts count
    * @param parts how many parts it was split into; none when it is drawn whole
    */
-  private record Step(Term term, Cost cost, int parent, double watts, int parts) {
+  private record Step(Term term, TermCost cost, int parent, double watts, int parts) {
     boolean parallel() {
       return term instanceof Term.Overlap || term instanceof Term.AcrossDevices;
     }
@@ -50,16 +50,16 @@ public final class TermSampler {
     double watts = step.watts + (step.parallel() ? heldWatts(step.term, step.cost) : 0);
     steps.set(index, new Step(step.term, step.cost, step.parent, watts, parts.size()));
     for (Term part : parts) {
-      Cost cost = evaluator.cost(part);
+      TermCost cost = evaluator.cost(part);
       double own =
           step.parallel()
               ? -heldWatts(step.term, cost)
-              : Series.waitingWatts(cost, step.cost.holds());
+              : SequentialComposition.waitingWatts(cost, step.cost.holds());
       steps.add(new Step(part, cost, index, own, 0));
     }
   }
 
-  private static double heldWatts(Term operator, Cost cost) {
+  private static double heldWatts(Term operator, TermCost cost) {
     return operator instanceof Term.Overlap && !cost.holds().isEmpty()
         ? cost.holds().get(0).replicas() * cost.power().mostStaticWatts()
         : cost.idleWatts();
@@ -75,7 +75,7 @@ public final class TermSampler {
       return List.of();
     }
     if (!(term instanceof Term.Sequence sequence) || evaluator.cost(term).holds().size() > 1) {
-      return Fold.parts(term);
+      return TermFold.parts(term);
     }
     // On one device order does not matter, so all the Gaussian parts are drawn as one.
     List<Term> parts = new ArrayList<>();
@@ -88,9 +88,9 @@ public final class TermSampler {
   }
 
   private boolean hasMaximum(Term root) {
-    return Fold.over(
+    return TermFold.over(
         root,
-        Fold::parts,
+        TermFold::parts,
         (term, parts) ->
             parts.contains(true)
                 || replicas(term) > 1
@@ -104,23 +104,23 @@ public final class TermSampler {
 
   public Samples sample(int count, long seed) {
     // Model error reaches the energy through the times of the steps, and directly.
-    Shifts.Sum direct = new Shifts.Sum();
+    ErrorVector.Sum direct = new ErrorVector.Sum();
     direct.add(1, whole.energyShifts());
     for (Step step : steps) {
       direct.add(-step.watts, step.cost.timeShifts());
     }
-    Shifts shifts = direct.drain();
-    return new Drawn(count, seed, random -> run(shifts, random));
+    ErrorVector shifts = direct.drain();
+    return new SortedSamples(count, seed, random -> run(shifts, random));
   }
 
-  private Drawn.Run run(Shifts direct, Random random) {
+  private SortedSamples.Run run(ErrorVector direct, Random random) {
     double[] truth = evaluator.factors().draw(random);
     double[] seconds = new double[steps.size()];
     double joules = whole.energyJoules() + direct.at(truth);
     for (int i = steps.size() - 1; i >= 0; i--) {
       Step step = steps.get(i);
       if (step.parts == 0) {
-        Noise noise = step.cost.noise();
+        NoiseMoments noise = step.cost.noise();
         double jitter = jitter(step, random);
         seconds[i] = Math.max(0, step.cost.seconds() + jitter + step.cost.timeShifts().at(truth));
         joules += noise.drawJoules(jitter, random);
@@ -132,7 +132,7 @@ public final class TermSampler {
             steps.get(step.parent).parallel() ? Math.max(before, seconds[i]) : before + seconds[i];
       }
     }
-    return new Drawn.Run(joules, seconds[0]);
+    return new SortedSamples.Run(joules, seconds[0]);
   }
 
   private double jitter(Step step, Random random) {

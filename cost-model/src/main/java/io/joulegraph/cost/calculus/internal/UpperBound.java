@@ -13,14 +13,14 @@ import java.util.function.ToDoubleFunction;
 /** Replaces uncertain values with exact ones at the top of their intervals. */
 public final class UpperBound {
   private final double multiplier;
-  private final Factors factors = new Factors();
+  private final ErrorFactors factors = new ErrorFactors();
 
   /** Equal static powers are raised alike, so that elements which overlap still may. */
   private final Map<Double, Double> staticMargins = new HashMap<>();
 
   public UpperBound(List<Term> terms, Confidence confidence) {
     multiplier = confidence.multiplier();
-    Rewrite.everywhere(new Term.Sequence(terms), this::noteStaticPower);
+    TermRewriter.everywhere(new Term.Sequence(terms), this::noteStaticPower);
   }
 
   private Term noteStaticPower(Term term) {
@@ -37,7 +37,7 @@ public final class UpperBound {
   }
 
   public Term of(Term root) {
-    return Rewrite.everywhere(root, this::raise);
+    return TermRewriter.everywhere(root, this::raise);
   }
 
   public Device of(Device device) {

@@ -8,7 +8,7 @@ import io.joulegraph.cost.context.Evaluation;
 import io.joulegraph.cost.context.Evaluation.Violation;
 import io.joulegraph.cost.context.Mechanism;
 import io.joulegraph.cost.context.Regime;
-import io.joulegraph.cost.context.internal.mechanism.Thermal;
+import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -76,7 +76,9 @@ public record ContextSummary(
         evaluation.violations(confidence),
         measuredAlone.stream()
             // Heat comes from the whole prefix, so no pair would capture it.
-            .filter(each -> each.composite().size() > 1 && !each.mechanism().equals(Thermal.NAME))
+            .filter(
+                each ->
+                    each.composite().size() > 1 && !each.mechanism().equals(ThermalMechanism.NAME))
             .toList(),
         evaluation.elements().stream().filter(Evaluation.Realised::characterised).count(),
         environment.mechanisms(),

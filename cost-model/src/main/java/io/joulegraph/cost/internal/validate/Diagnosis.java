@@ -2,10 +2,10 @@ package io.joulegraph.cost.internal.validate;
 
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.context.Mechanism;
-import io.joulegraph.cost.context.internal.Symptoms;
-import io.joulegraph.cost.context.internal.mechanism.Cache;
-import io.joulegraph.cost.context.internal.mechanism.PowerDelivery;
-import io.joulegraph.cost.context.internal.mechanism.Thermal;
+import io.joulegraph.cost.context.internal.InteractionSymptoms;
+import io.joulegraph.cost.context.internal.mechanism.CacheMechanism;
+import io.joulegraph.cost.context.internal.mechanism.PowerDeliveryMechanism;
+import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
 import io.joulegraph.cost.internal.library.Library;
 import io.joulegraph.cost.internal.measurement.ElementText;
 import io.joulegraph.cost.internal.measurement.Surroundings;
@@ -52,7 +52,7 @@ record Diagnosis(Stock stock, Subject subject, Prediction prediction, Signature 
           Fault.Kind.ENTRY_CONTEXT,
           List.of(),
           subject.name(),
-          cache ? Cache.NAME : Thermal.NAME,
+          cache ? CacheMechanism.NAME : ThermalMechanism.NAME,
           "it depends on "
               + (cache ? "what the cache holds" : "the temperature")
               + " when it starts",
@@ -128,12 +128,13 @@ record Diagnosis(Stock stock, Subject subject, Prediction prediction, Signature 
         subject.observation.temperatureCelsius().orElse(Double.NaN)
             - ofParts(Library.Observation::temperatureCelsius);
     String likely =
-        Symptoms.between(expected, seen, inCompany, Double.isNaN(warmer) ? 0 : warmer).likely();
+        InteractionSymptoms.between(expected, seen, inCompany, Double.isNaN(warmer) ? 0 : warmer)
+            .likely();
     boolean heldBack =
         subject.observation.meanClockMhz().orElse(Double.NaN)
             < LOWER_CLOCK * ofParts(Library.Observation::meanClockMhz);
-    return heldBack && !inCompany && !(warmer > 0 && likely.equals(Thermal.NAME))
-        ? PowerDelivery.NAME
+    return heldBack && !inCompany && !(warmer > 0 && likely.equals(ThermalMechanism.NAME))
+        ? PowerDeliveryMechanism.NAME
         : likely;
   }
 

@@ -15,7 +15,7 @@ import java.util.Set;
 public final class Transitions {
   public static final String NAME = "transition";
 
-  private final Timing timing;
+  private final TaskTimes timing;
   private final List<Task> tasks;
   private final Map<Integer, Task> inserted = new HashMap<>();
   private final Set<String> names;
@@ -27,14 +27,14 @@ public final class Transitions {
     private String transition = "";
   }
 
-  private Transitions(Timing timing) {
+  private Transitions(TaskTimes timing) {
     this.timing = timing;
     tasks = new ArrayList<>(timing.dag.tasks);
     names = new HashSet<>();
   }
 
-  public static Timing timed(Description description) {
-    Timing plain = new Timing(description, new BitSet());
+  public static TaskTimes timed(ScheduleSpec spec) {
+    TaskTimes plain = new TaskTimes(spec, new BitSet());
     Transitions transitions = new Transitions(plain);
     Map<Integer, Stay> stays = new HashMap<>();
     for (int task : plain.order) {
@@ -56,13 +56,13 @@ public final class Transitions {
       }
       all.add(transitions.tasks.get(task));
     }
-    return new Timing(description.withTasks(all), added);
+    return new TaskTimes(spec.withTasks(all), added);
   }
 
   private void visit(int number, Stay stay) {
     Task task = tasks.get(number);
     if (!stay.point.equals(task.operatingPoint())) {
-      Term work = timing.dag.description.transitions().get(task.device());
+      Term work = timing.dag.spec.transitions().get(task.device());
       List<String> earlier = new ArrayList<>();
       for (int other : stay.latestByStream.values()) {
         refuseOverlap(other, number);

@@ -2,7 +2,8 @@ package io.joulegraph.cost.internal.tradeoff;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.joulegraph.cost.internal.search.Watch;
+import io.joulegraph.cost.internal.search.Deadline;
+import io.joulegraph.cost.schedule.internal.file.TaskFileReader;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -40,7 +41,10 @@ class MeasuredPipelineTest {
     String text = "{'devices': [" + devices + "], 'tasks': [" + tasks + "]}";
     Path file = Files.writeString(folder.resolve("tasks.json"), text.replace('\'', '"'));
 
-    assertThat(Tradeoff.search(OpenSchedule.read(file), Goal.DEFAULT, Watch.unlimited()).points())
+    assertThat(
+            TradeoffCurve.search(
+                    TaskFileReader.read(file), FrontierGoal.DEFAULT, Deadline.unlimited())
+                .points())
         .hasSizeGreaterThanOrEqualTo(100)
         .allSatisfy(
             point -> assertThat(point.joules() / point.boundJoules()).isBetween(1 - 1e-9, 1.005));

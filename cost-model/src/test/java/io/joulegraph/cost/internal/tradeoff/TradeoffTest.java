@@ -4,14 +4,23 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import io.joulegraph.cost.BadInputException;
-import io.joulegraph.cost.internal.search.Watch;
+import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.internal.text.Document;
+import io.joulegraph.cost.internal.tradeoff.heuristic.BeamHeap;
+import io.joulegraph.cost.internal.tradeoff.heuristic.BeamSearch;
+import io.joulegraph.cost.internal.tradeoff.heuristic.DecisionOrder;
+import io.joulegraph.cost.internal.tradeoff.heuristic.SimulatedAnnealing;
+import io.joulegraph.cost.internal.tradeoff.problem.Timetable;
+import io.joulegraph.cost.internal.tradeoff.problem.TradeoffProblem;
+import io.joulegraph.cost.internal.tradeoff.relaxation.ParametricSimplex;
+import io.joulegraph.cost.internal.tradeoff.relaxation.RelaxedSolution;
 import io.joulegraph.cost.schedule.Option;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.TaskFile;
-import io.joulegraph.cost.schedule.internal.Ledger;
-import io.joulegraph.cost.schedule.internal.TaskReader;
-import io.joulegraph.cost.schedule.internal.Transitions;
+import io.joulegraph.cost.schedule.internal.EnergyLedger;
+import io.joulegraph.cost.schedule.internal.TunableSchedule;
+import io.joulegraph.cost.schedule.internal.file.TaskFileReader;
+import io.joulegraph.cost.schedule.internal.file.TaskFileWriter;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -27,16 +36,15 @@ import org.junit.jupiter.api.io.TempDir;
 class TradeoffTest {
   private static final double NONE = Double.POSITIVE_INFINITY;
 
-  private static OpenSchedule open(String yaml) {
-    TaskReader reader = new TaskReader(Document.parse(yaml, "tasks.yaml"));
-    return new OpenSchedule(reader.description(), List.copyOf(reader.options().values()));
+  private static TunableSchedule open(String yaml) {
+    return new TaskFileReader(Document.parse(yaml, "tasks.yaml")).schedule();
   }
 
-  private static Tradeoff search(OpenSchedule schedule) {
-    return Tradeoff.search(schedule, Goal.DEFAULT, Watch.unlimited());
+  private static TradeoffCurve search(TunableSchedule schedule) {
+    return TradeoffCurve.search(schedule, FrontierGoal.DEFAULT, Deadline.unlimited());
   }
 
-  private static List<String> figures(Tradeoff found) {
+  private static List<String> figures(TradeoffCurve found) {
     return found.points().stream()
         .map(point -> (float) point.seconds() + " " + (float) point.joules())
         .toList();
@@ -44,7 +52,7 @@ class TradeoffTest {
 
   @Test
   void aPointAboveTheHullStays() {
-    OpenSchedule chain =
+    TunableSchedule chain =
         open(
             """
         devices: [{name: g, static_w: 0}]
@@ -58,7 +66,7 @@ class TradeoffTest {
 
   @Test
   void slackGoesToAnOptionThatLosesAlone() {
-    OpenSchedule pair =
+    TunableSchedule pair =
         open(
             """
         devices: [{name: g, static_w: 50}, {name: h, static_w: 50}]
@@ -70,7 +78,7 @@ class TradeoffTest {
   }
 
   /** Several streams, replicas, delays, static powers, operating points and transitions. */
-  private static OpenSchedule random(Random random, int count, int mostOptions) {
+  private static TunableSchedule random(Random random, int count, int mostOptions) {
     boolean points = random.nextBoolean();
     boolean ownPower = random.nextBoolean();
     int streams = 1 + random.nextInt(2);
@@ -125,7 +133,7 @@ class TradeoffTest {
   }
 
   /** The time and energy of every choice that a schedule accepts. */
-  private static List<double[]> everyChoice(OpenSchedule schedule) {
+  private static List<double[]> everyChoice(TunableSchedule schedule) {
     List<double[]> all = new ArrayList<>();
     int combinations =
         schedule.options().stream().mapToInt(List::size).reduce(1, Math::multiplyExact);
@@ -137,7 +145,7 @@ class TradeoffTest {
         rest /= options.size();
       }
       try {
-        Ledger ledger = new Ledger(Transitions.timed(schedule.taking(chosen)));
+        EnergyLedger ledger = EnergyLedger.of(schedule.taking(chosen));
         all.add(new double[] {ledger.timing().seconds(), ledger.energyJoules()});
       } catch (BadInputException e) {
         assertThat(e).hasMessageContaining("overlap at");
@@ -149,7 +157,7 @@ class TradeoffTest {
   @Test
   void smallGraphsEqualBruteForce() {
     for (int seed = 0; seed < 120; seed++) {
-      OpenSchedule schedule = random(new Random(seed * 7919L), 2 + seed % 6, 3);
+      TunableSchedule schedule = random(new Random(seed * 7919L), 2 + seed % 6, 3);
       List<double[]> all = everyChoice(schedule);
       List<String> expected =
           all.stream()
@@ -165,7 +173,7 @@ class TradeoffTest {
               .map(own -> (float) own[0] + " " + (float) own[1])
               .distinct()
               .toList();
-      Tradeoff found = search(schedule);
+      TradeoffCurve found = search(schedule);
       assertThat(figures(found)).as("seed %d", seed).isEqualTo(expected);
       assertThat(found.exact()).isTrue();
     }
@@ -174,14 +182,14 @@ class TradeoffTest {
   @Test
   void theRelaxationBoundsEveryChoice() {
     for (int seed = 0; seed < 50; seed++) {
-      OpenSchedule schedule = random(new Random(seed * 104729L), 6, 3);
-      Menu menu = new Menu(schedule);
-      Relaxation relaxation = new Relaxation(menu, 1);
-      List<Relaxed> optima =
+      TunableSchedule schedule = random(new Random(seed * 104729L), 6, 3);
+      TradeoffProblem menu = new TradeoffProblem(schedule);
+      ParametricSimplex relaxation = new ParametricSimplex(menu, 1);
+      List<RelaxedSolution> optima =
           new ArrayList<>(List.of(relaxation.cheapest(any -> true).orElseThrow()));
       optima.addAll(relaxation.optima(new double[] {12, 9, 7, 5, 3}, any -> true));
       for (double[] choice : everyChoice(schedule)) {
-        for (Relaxed relaxed : optima) {
+        for (RelaxedSolution relaxed : optima) {
           assertThat(relaxed.boundJoules(choice[0], menu.idleWatts))
               .as("seed %d", seed)
               .isLessThan(choice[1] + 1e-8);
@@ -192,8 +200,8 @@ class TradeoffTest {
 
   @Test
   void theRelaxationSpeedsUpParallelTasksTogether() {
-    Menu menu =
-        new Menu(
+    TradeoffProblem menu =
+        new TradeoffProblem(
             open(
                 """
         devices: [{name: g, static_w: 1}, {name: h, static_w: 1}]
@@ -201,7 +209,7 @@ class TradeoffTest {
           - {name: a, device: g, options: [{time_s: 1, dynamic_j: 30}, {time_s: 3, dynamic_j: 10}]}
           - {name: b, device: h, options: [{time_s: 1, dynamic_j: 20}, {time_s: 2, dynamic_j: 15}]}
         """));
-    Relaxation relaxation = new Relaxation(menu, 1);
+    ParametricSimplex relaxation = new ParametricSimplex(menu, 1);
     assertThat(relaxation.cheapest(any -> true).orElseThrow().boundJoules(3, 2))
         .isCloseTo(10 + 15 + 2 * 3, within(1e-9));
     assertThat(relaxation.optima(new double[] {1.5}, any -> true).get(0).boundJoules(1.5, 2))
@@ -212,17 +220,20 @@ class TradeoffTest {
   void aHeldBeamKeepsItsLimit() {
     int checked = 0;
     for (int seed = 0; seed < 40; seed++) {
-      Menu menu = new Menu(random(new Random(seed * 32452843L), 30, 4));
+      TradeoffProblem menu = new TradeoffProblem(random(new Random(seed * 32452843L), 30, 4));
       if (menu.switches) {
         continue;
       }
       Timetable timetable = new Timetable(menu);
       double fastest = timetable.of(new int[menu.size]).makespan;
       // The cheapest optimum pulls against the limit.
-      Relaxed slow = new Relaxation(menu, fastest).cheapest(any -> true).orElseThrow();
-      for (Route route : List.of(Route.byFronts(menu), Route.byTime(menu, slow))) {
+      RelaxedSolution slow =
+          new ParametricSimplex(menu, fastest).cheapest(any -> true).orElseThrow();
+      for (DecisionOrder route :
+          List.of(DecisionOrder.byFronts(menu), DecisionOrder.byTime(menu, slow))) {
         for (int[] choice :
-            new Beam(menu, route, slow, new Beam.Breadth(16, 1), fastest + 1).round(4)) {
+            new BeamSearch(menu, route, slow, new BeamSearch.Breadth(16, 1), fastest + 1)
+                .round(4)) {
           assertThat(timetable.of(choice).makespan)
               .as("seed %d", seed)
               .isLessThan(fastest + 1 + 1e-9);
@@ -235,7 +246,7 @@ class TradeoffTest {
 
   @Test
   void aShortlistKeepsTheLowestScoreOfEachHash() {
-    Shortlist list = new Shortlist(3);
+    BeamHeap list = new BeamHeap(3);
     double[][] offers = {{1, 9}, {2, 5}, {1, 4}, {3, 7}, {4, 8}, {5, 6}, {2, 5.5}, {3, 1}};
     for (double[] offer : offers) {
       list.offer((long) offer[0] << 40, offer[1]);
@@ -248,9 +259,10 @@ class TradeoffTest {
   void everyPointOfALargeGraphIsWhatItsFileComposesTo(@TempDir Path folder) throws IOException {
     int points = 0;
     for (int seed = 0; seed < 4; seed++) {
-      OpenSchedule schedule = random(new Random(seed * 15485863L), 70, 4);
-      for (Tradeoff.Point point :
-          Tradeoff.search(schedule, new Goal(6, NONE, NONE), Watch.unlimited()).points()) {
+      TunableSchedule schedule = random(new Random(seed * 15485863L), 70, 4);
+      for (TradeoffCurve.Point point :
+          TradeoffCurve.search(schedule, new FrontierGoal(6, NONE, NONE), Deadline.unlimited())
+              .points()) {
         Path file =
             Files.writeString(
                 folder.resolve("chosen.json"), TaskFileWriter.text(schedule, point.options()));
@@ -266,7 +278,7 @@ class TradeoffTest {
   }
 
   /** Each task that slows from 1 s to 2 s saves 10 J, less the 1 J of waiting. */
-  private static OpenSchedule equalChain(int count) {
+  private static TunableSchedule equalChain(int count) {
     return open(
         "devices: [{name: g, static_w: 1}]\ntasks:\n"
             + IntStream.range(0, count)
@@ -280,29 +292,34 @@ class TradeoffTest {
 
   @Test
   void aLimitGetsAPointOfItsOwn() {
-    assertThat(figures(Tradeoff.search(equalChain(200), new Goal(4, 337, NONE), Watch.unlimited())))
+    assertThat(
+            figures(
+                TradeoffCurve.search(
+                    equalChain(200), new FrontierGoal(4, 337, NONE), Deadline.unlimited())))
         .contains("337.0 " + (200 * 21.0 - 137 * 9));
     assertThat(
             figures(
-                Tradeoff.search(
-                    equalChain(200), new Goal(4, NONE, 200 * 21 - 57 * 9), Watch.unlimited())))
+                TradeoffCurve.search(
+                    equalChain(200),
+                    new FrontierGoal(4, NONE, 200 * 21 - 57 * 9),
+                    Deadline.unlimited())))
         .contains("257.0 " + (200 * 21.0 - 57 * 9));
   }
 
   @Test
   void annealingFillsADeadlineAndKeepsIt() {
-    Menu menu = new Menu(equalChain(10));
+    TradeoffProblem menu = new TradeoffProblem(equalChain(10));
     int[] choice = new int[10];
-    new Annealing(menu).cool(choice, 14.5, 5000, 1);
+    new SimulatedAnnealing(menu).cool(choice, 14.5, 5000, 1);
     assertThat(new Timetable(menu).of(choice).joules).isEqualTo(10 * 21 - 4 * 9);
   }
 
   @Test
   void aSearchWithNoTimeStillGivesBothEnds() {
-    Watch watch = new Watch(0, Watch.Listener.NONE);
-    Tradeoff found = Tradeoff.search(equalChain(200), Goal.DEFAULT, watch);
+    Deadline timeLimit = new Deadline(0, Deadline.Listener.NONE);
+    TradeoffCurve found = TradeoffCurve.search(equalChain(200), FrontierGoal.DEFAULT, timeLimit);
     assertThat(figures(found)).containsExactly("200.0 4200.0", "400.0 2400.0");
-    assertThat(watch.cutShort()).isTrue();
+    assertThat(timeLimit.cutShort()).isTrue();
     assertThat(found.exact()).isFalse();
   }
 }

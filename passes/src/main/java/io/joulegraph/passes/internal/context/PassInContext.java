@@ -13,8 +13,8 @@ import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.Trace;
 import io.joulegraph.cost.context.internal.ContextSummary;
 import io.joulegraph.cost.context.internal.Rescaling;
-import io.joulegraph.cost.context.internal.mechanism.PowerDelivery;
-import io.joulegraph.cost.context.internal.mechanism.Thermal;
+import io.joulegraph.cost.context.internal.mechanism.PowerDeliveryMechanism;
+import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.Internals;
@@ -105,7 +105,7 @@ public final class PassInContext {
     priors = priors(hardware);
     Totals totals = estimate.totals();
     double watts = totals.seconds() > 0 ? totals.energyJoules() / totals.seconds() : 0;
-    environment = Environment.of(Thermal.settlingAt(hardware, watts));
+    environment = Environment.of(ThermalMechanism.settlingAt(hardware, watts));
     List<Integer> loop = new ArrayList<>(IntStream.range(0, alone.size()).boxed().toList());
     loop.subList(0, nodes.size())
         .sort(
@@ -139,9 +139,10 @@ public final class PassInContext {
                     Double.MIN_NORMAL,
                     sum(work, element -> part.applyAsDouble(held.signature(element))));
     return trace
-        .with(PowerDelivery.RESTED_STATIC, changed.applyAsDouble(Signature::staticWatts))
-        .with(PowerDelivery.RESTED_SECONDS, changed.applyAsDouble(Signature::seconds))
-        .with(PowerDelivery.RESTED_DYNAMIC, changed.applyAsDouble(Signature::dynamicJoules));
+        .with(PowerDeliveryMechanism.RESTED_STATIC, changed.applyAsDouble(Signature::staticWatts))
+        .with(PowerDeliveryMechanism.RESTED_SECONDS, changed.applyAsDouble(Signature::seconds))
+        .with(
+            PowerDeliveryMechanism.RESTED_DYNAMIC, changed.applyAsDouble(Signature::dynamicJoules));
   }
 
   /** For costing other orders of {@link #activities}. */

@@ -15,8 +15,8 @@ import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.Trace;
 import io.joulegraph.cost.context.internal.ContextSummary;
 import io.joulegraph.cost.context.internal.Rescaling;
-import io.joulegraph.cost.context.internal.mechanism.Contention;
-import io.joulegraph.cost.context.internal.mechanism.Thermal;
+import io.joulegraph.cost.context.internal.mechanism.ContentionMechanism;
+import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.cost.schedule.Execution;
@@ -60,7 +60,7 @@ public record PlanInContext(PlanEstimate estimate, ContextSummary summary) {
         Environment.of(
                 first,
                 Mechanism.installed().stream()
-                    .filter(mechanism -> !mechanism.name().equals(Contention.NAME))
+                    .filter(mechanism -> !mechanism.name().equals(ContentionMechanism.NAME))
                     .toList())
             .with(hardware);
     Map<String, Activity> activities = activities(plain);
@@ -87,7 +87,7 @@ public record PlanInContext(PlanEstimate estimate, ContextSummary summary) {
   /** A loop of this iteration holds each stage at the temperature that it was priced at. */
   private static Hardware hardware(PlanEstimate plain, Stage stage) {
     double seconds = plain.schedule().seconds() * (double) stage.device().replicas();
-    return Thermal.settlingAt(
+    return ThermalMechanism.settlingAt(
         Hardware.of(stage.gpu())
             .with(Context.TEMPERATURE_C, stage.prices().model().temperatureCelsius()),
         seconds > 0 ? plain.joules(stage) / seconds : 0);

@@ -1,7 +1,7 @@
 package io.joulegraph.passes.internal.frontier;
 
-import io.joulegraph.cost.internal.tradeoff.Goal;
-import io.joulegraph.cost.internal.tradeoff.Thinning;
+import io.joulegraph.cost.frontier.internal.Pareto;
+import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -20,10 +20,10 @@ public record Candidates(FrontierPoint baseline, List<FrontierPoint> points, boo
    * With no more points than the goal asks for, and the one that it picks. An exact frontier stays
    * whole.
    */
-  public Candidates thinned(Goal goal) {
+  public Candidates thinned(FrontierGoal goal) {
     Set<FrontierPoint> kept =
         new HashSet<>(
-            Thinning.of(points, goal.points(), FrontierPoint::seconds, FrontierPoint::joules));
+            Pareto.thin(points, goal.points(), FrontierPoint::seconds, FrontierPoint::joules));
     chosen(goal).ifPresent(kept::add);
     return exact
         ? this
@@ -31,10 +31,10 @@ public record Candidates(FrontierPoint baseline, List<FrontierPoint> points, boo
   }
 
   /** The point that the goal's limits pick: the cheapest in time, or else the fastest in budget. */
-  Optional<FrontierPoint> chosen(Goal goal) {
+  Optional<FrontierPoint> chosen(FrontierGoal goal) {
     Stream<FrontierPoint> admitted =
         points.stream()
-            .filter(point -> goal.picks() && goal.admits(point.seconds(), point.joules()));
+            .filter(point -> goal.hasLimit() && goal.admits(point.seconds(), point.joules()));
     return Double.isFinite(goal.maxSeconds())
         ? admitted.reduce((faster, cheaper) -> cheaper)
         : admitted.findFirst();

@@ -3,13 +3,12 @@ package io.joulegraph.passes.internal.frontier;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Totals;
-import io.joulegraph.cost.internal.tradeoff.OpenSchedule;
-import io.joulegraph.cost.internal.tradeoff.TaskFileWriter;
+import io.joulegraph.cost.frontier.internal.Pareto;
 import io.joulegraph.cost.schedule.Option;
 import io.joulegraph.cost.schedule.Task;
-import io.joulegraph.cost.schedule.internal.Description;
-import java.util.ArrayList;
-import java.util.Comparator;
+import io.joulegraph.cost.schedule.internal.ScheduleSpec;
+import io.joulegraph.cost.schedule.internal.TunableSchedule;
+import io.joulegraph.cost.schedule.internal.file.TaskFileWriter;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -41,13 +40,13 @@ public record FrontierPoint(
         () -> {
           Signature signature = totals.signature();
           List<Option> only = List.of(Option.of(summary, signature));
-          Description description =
-              new Description(
+          ScheduleSpec description =
+              new ScheduleSpec(
                   List.of(Device.of(device, signature.staticWatts())),
                   List.of(Task.of("pass", device, signature)),
                   List.of(),
                   Map.of());
-          return TaskFileWriter.text(new OpenSchedule(description, List.of(only)), only);
+          return TaskFileWriter.text(new TunableSchedule(description, List.of(only)), only);
         };
     return new FrontierPoint(
         totals.seconds(),
@@ -96,18 +95,6 @@ public record FrontierPoint(
 
   /** Those that no other matches in both time and energy, fastest first. The earlier wins a tie. */
   public static List<FrontierPoint> best(List<FrontierPoint> all) {
-    double margin = 1 + 1e-12;
-    List<FrontierPoint> best = new ArrayList<>();
-    for (FrontierPoint point :
-        all.stream().sorted(Comparator.comparingDouble(FrontierPoint::seconds)).toList()) {
-      FrontierPoint last = best.isEmpty() ? null : best.get(best.size() - 1);
-      if (last == null || point.joules * margin < last.joules) {
-        if (last != null && point.seconds <= last.seconds * margin) {
-          best.remove(best.size() - 1);
-        }
-        best.add(point);
-      }
-    }
-    return best;
+    return Pareto.front(all, FrontierPoint::seconds, FrontierPoint::joules);
   }
 }

@@ -2,8 +2,8 @@ package io.joulegraph.passes.internal.frontier;
 
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Totals;
-import io.joulegraph.cost.internal.search.Watch;
-import io.joulegraph.cost.internal.tradeoff.Goal;
+import io.joulegraph.cost.internal.search.Deadline;
+import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import java.util.Comparator;
 import java.util.List;
@@ -27,7 +27,7 @@ import java.util.stream.IntStream;
 public record OperatingFrontier(
     String subject,
     Set<Lever> levers,
-    Goal goal,
+    FrontierGoal goal,
     Confidence confidence,
     FrontierPoint baseline,
     List<RatedPoint> points,
@@ -44,7 +44,7 @@ public record OperatingFrontier(
    * Rates the points. Those that there is no time for are left out, but never the ends or the pick.
    */
   public static OperatingFrontier of(
-      Candidates found, About about, Goal goal, Confidence confidence, Watch watch) {
+      Candidates found, About about, FrontierGoal goal, Confidence confidence, Deadline deadline) {
     List<FrontierPoint> all = found.points();
     int chosen = found.chosen(goal).map(all::indexOf).orElse(-1);
     Totals baseline = found.baseline().pass().get();
@@ -58,7 +58,7 @@ public record OperatingFrontier(
       if (i == 0
           || i == all.size() - 1
           || i == chosen
-          || watch.allows("pricing the points", (double) rated.size() / all.size())) {
+          || deadline.allows("pricing the points", (double) rated.size() / all.size())) {
         rated.put(i, RatedPoint.of(all.get(i), found.baseline(), baseline, confidence));
       }
     }
@@ -71,7 +71,7 @@ public record OperatingFrontier(
         List.copyOf(rated.values()),
         Optional.ofNullable(rated.get(chosen)),
         found.exact() && rated.size() == all.size(),
-        watch.cutShort(),
+        deadline.cutShort(),
         about.unpriced(),
         about.assumptions());
   }

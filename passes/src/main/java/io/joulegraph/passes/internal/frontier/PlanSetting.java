@@ -3,10 +3,10 @@ package io.joulegraph.passes.internal.frontier;
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
-import io.joulegraph.cost.internal.tradeoff.OpenSchedule;
-import io.joulegraph.cost.internal.tradeoff.TaskFileWriter;
 import io.joulegraph.cost.schedule.Option;
-import io.joulegraph.cost.schedule.internal.Description;
+import io.joulegraph.cost.schedule.internal.ScheduleSpec;
+import io.joulegraph.cost.schedule.internal.TunableSchedule;
+import io.joulegraph.cost.schedule.internal.file.TaskFileWriter;
 import io.joulegraph.passes.internal.overlap.PricedRoutine;
 import io.joulegraph.passes.internal.overlap.StageGpu;
 import io.joulegraph.passes.internal.plan.Plan;
@@ -106,8 +106,8 @@ record PlanSetting(
   }
 
   /** The iteration's devices and tasks, with those transitions. */
-  Description description(Map<String, Term> transitions) {
-    return new Description(
+  ScheduleSpec description(Map<String, Term> transitions) {
+    return new ScheduleSpec(
         estimate.schedule().devices(),
         estimate.tasks().stream().map(PlannedTask::task).toList(),
         List.of(),
@@ -140,6 +140,7 @@ record PlanSetting(
     List<Option> options =
         estimate.tasks().stream().map(task -> option(task, idleWatts(task.stage()))).toList();
     return TaskFileWriter.text(
-        new OpenSchedule(description(Map.of()), options.stream().map(List::of).toList()), options);
+        new TunableSchedule(description(Map.of()), options.stream().map(List::of).toList()),
+        options);
   }
 }

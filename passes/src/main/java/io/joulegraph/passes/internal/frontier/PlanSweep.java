@@ -1,11 +1,11 @@
 package io.joulegraph.passes.internal.frontier;
 
-import io.joulegraph.cost.internal.search.Watch;
-import io.joulegraph.cost.internal.tradeoff.Goal;
-import io.joulegraph.cost.internal.tradeoff.OpenSchedule;
-import io.joulegraph.cost.internal.tradeoff.Tradeoff;
+import io.joulegraph.cost.internal.search.Deadline;
+import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
+import io.joulegraph.cost.internal.tradeoff.TradeoffCurve;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
+import io.joulegraph.cost.schedule.internal.TunableSchedule;
 import io.joulegraph.passes.internal.overlap.StageGpu;
 import io.joulegraph.passes.internal.plan.ImpossiblePlan;
 import io.joulegraph.passes.internal.plan.Plan;
@@ -44,15 +44,15 @@ public final class PlanSweep {
   private final PlanSetting given;
   private final Plan plan;
   private final Set<Lever> levers;
-  private final Watch watch;
+  private final Deadline deadline;
   private final List<FrontierPoint> points = new ArrayList<>();
-  private final List<Tradeoff> searches = new ArrayList<>();
+  private final List<TradeoffCurve> searches = new ArrayList<>();
 
   public PlanSweep(
-      Planner planner, Plan plan, List<StageGpu> hardware, Set<Lever> levers, Watch watch) {
+      Planner planner, Plan plan, List<StageGpu> hardware, Set<Lever> levers, Deadline deadline) {
     this.planner = planner;
     this.levers = levers;
-    this.watch = watch;
+    this.deadline = deadline;
     given = new PlanSetting(hardware, planner.estimate(plan, hardware));
     this.plan = withCutsOf(given.estimate());
     points.add(given.point());
@@ -98,7 +98,7 @@ public final class PlanSweep {
   }
 
   /** The goal's limits are for a whole iteration. */
-  public void search(Goal goal, OptionalDouble switchSeconds) {
+  public void search(FrontierGoal goal, OptionalDouble switchSeconds) {
     if (levers.contains(Lever.POWER_LIMIT)) {
       descend(
           given,
@@ -131,25 +131,25 @@ public final class PlanSweep {
     }
     int[] ceilings =
         IntStream.range(0, CEILINGS).map(i -> i * cheapest / CEILINGS).distinct().toArray();
-    Goal each =
-        new Goal(
+    FrontierGoal each =
+        new FrontierGoal(
             Math.max(2, goal.points() / Math.min(2, ceilings.length)),
             goal.maxSeconds(),
             goal.maxJoules(),
             goal.thorough());
     for (int ceiling : ceilings) {
-      if (ceiling == 0 || watch.allows("searching", 0, 0.8)) {
+      if (ceiling == 0 || deadline.allows("searching", 0, 0.8)) {
         PlanSetting base =
             ladders.stream()
                 .flatMap(rungs -> rungs.stream().skip(ceiling).limit(1))
                 .min(Comparator.comparingDouble(PlanSetting::seconds))
                 .orElseThrow();
-        OpenSchedule schedule =
+        TunableSchedule schedule =
             TaskClocks.of(
                 base,
                 ladders.stream().flatMap(rungs -> rungs.stream().skip(ceiling)).toList(),
                 switchSeconds);
-        Tradeoff found = Tradeoff.search(schedule, each, watch);
+        TradeoffCurve found = TradeoffCurve.search(schedule, each, deadline);
         searches.add(found);
         found.points().stream().map(new TaskFrontier(schedule)::point).forEach(points::add);
       }
@@ -246,7 +246,7 @@ public final class PlanSweep {
   /** Nothing where time is up, or where the setting does not suit the model or its memory. */
   private Optional<PlanSetting> price(
       Plan.Communication communication, List<StageGpu> hardware, double done) {
-    if (!watch.allows("pricing settings", done, PRICING_PART_OF_LIMIT)) {
+    if (!deadline.allows("pricing settings", done, PRICING_PART_OF_LIMIT)) {
       return Optional.empty();
     }
     try {

@@ -4,10 +4,10 @@ import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.calculus.Term;
-import io.joulegraph.cost.internal.tradeoff.OpenSchedule;
 import io.joulegraph.cost.schedule.Option;
 import io.joulegraph.cost.schedule.Task;
 import io.joulegraph.cost.schedule.internal.Transitions;
+import io.joulegraph.cost.schedule.internal.TunableSchedule;
 import io.joulegraph.passes.internal.schedule.PlannedTask;
 import io.joulegraph.passes.internal.schedule.Stage;
 import io.joulegraph.passes.internal.schedule.TaskKind;
@@ -29,7 +29,8 @@ final class TaskClocks {
    * @param others none with a higher clock than the base
    * @param switchSeconds what a change of clock takes, if not each GPU's own figure
    */
-  static OpenSchedule of(PlanSetting base, List<PlanSetting> others, OptionalDouble switchSeconds) {
+  static TunableSchedule of(
+      PlanSetting base, List<PlanSetting> others, OptionalDouble switchSeconds) {
     List<PlannedTask> tasks = base.estimate().tasks();
     List<Map<String, Option>> options = new ArrayList<>();
     Map<String, Integer> open = new HashMap<>();
@@ -76,7 +77,7 @@ final class TaskClocks {
                     Source.DATASHEET)));
       }
     }
-    return new OpenSchedule(
+    return new TunableSchedule(
         base.description(transitions),
         options.stream().map(each -> List.copyOf(each.values())).toList());
   }

@@ -3,12 +3,13 @@ package io.joulegraph.passes.internal.frontier;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
-import io.joulegraph.cost.internal.search.Watch;
-import io.joulegraph.cost.internal.tradeoff.Goal;
-import io.joulegraph.cost.internal.tradeoff.OpenSchedule;
-import io.joulegraph.cost.internal.tradeoff.TaskFileWriter;
-import io.joulegraph.cost.internal.tradeoff.Tradeoff;
+import io.joulegraph.cost.internal.search.Deadline;
+import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
+import io.joulegraph.cost.internal.tradeoff.TradeoffCurve;
 import io.joulegraph.cost.schedule.Option;
+import io.joulegraph.cost.schedule.internal.TunableSchedule;
+import io.joulegraph.cost.schedule.internal.file.TaskFileReader;
+import io.joulegraph.cost.schedule.internal.file.TaskFileWriter;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -21,13 +22,13 @@ import java.util.stream.IntStream;
 
 /** The frontier of a schedule whose tasks have options. */
 public final class TaskFrontier {
-  private final OpenSchedule schedule;
+  private final TunableSchedule schedule;
   private final boolean certain;
 
   /** The tasks that have a choice. */
   private final List<Integer> open;
 
-  TaskFrontier(OpenSchedule schedule) {
+  TaskFrontier(TunableSchedule schedule) {
     this.schedule = schedule;
     certain = schedule.isCertain();
     open =
@@ -37,19 +38,20 @@ public final class TaskFrontier {
             .toList();
   }
 
-  public static OperatingFrontier ofFile(Path file, Goal goal, Confidence confidence, Watch watch) {
-    watch.report("reading", 0);
-    OpenSchedule schedule = OpenSchedule.read(file);
+  public static OperatingFrontier ofFile(
+      Path file, FrontierGoal goal, Confidence confidence, Deadline deadline) {
+    deadline.report("reading", 0);
+    TunableSchedule schedule = TaskFileReader.read(file);
     TaskFrontier frontier = new TaskFrontier(schedule);
     // This refuses what compose refuses, with the place in the file.
-    FrontierPoint baseline = frontier.point(schedule.point(schedule.firstOptions()));
-    Tradeoff found = Tradeoff.search(schedule, goal, watch);
+    FrontierPoint baseline = frontier.point(TradeoffCurve.Point.ofFirstOptions(schedule));
+    TradeoffCurve found = TradeoffCurve.search(schedule, goal, deadline);
     List<FrontierPoint> points =
         new ArrayList<>(found.points().stream().map(frontier::point).toList());
     List<String> assumptions = new ArrayList<>();
     if (schedule.options().stream().allMatch(options -> options.size() == 1)) {
       assumptions.add("No task has more than one of its 'options', so there is nothing to choose.");
-    } else if (schedule.description().transitions().isEmpty()) {
+    } else if (schedule.spec().transitions().isEmpty()) {
       assumptions.add(
           "Changing options between tasks is free. To price it, give each device a 'transition' and each option an 'operating_point'.");
     } else if (!found.exact()) {
@@ -60,10 +62,10 @@ public final class TaskFrontier {
         new OperatingFrontier.About(file.toString(), Set.of(), List.of(), assumptions),
         goal,
         confidence,
-        watch);
+        deadline);
   }
 
-  FrontierPoint point(Tradeoff.Point found) {
+  FrontierPoint point(TradeoffCurve.Point found) {
     List<Option> options = found.options();
     return new FrontierPoint(
         found.seconds(),
@@ -83,7 +85,7 @@ public final class TaskFrontier {
   private Map<String, String> choices(List<Option> options) {
     Map<String, String> choices = new LinkedHashMap<>();
     schedule
-        .description()
+        .spec()
         .tasks()
         .forEach(task -> choices.put(task.name(), options.get(choices.size()).label()));
     return choices;
@@ -93,11 +95,7 @@ public final class TaskFrontier {
   private String summary(List<Option> options) {
     if (open.size() <= 3) {
       return open.stream()
-          .map(
-              task ->
-                  schedule.description().tasks().get(task).name()
-                      + ": "
-                      + options.get(task).label())
+          .map(task -> schedule.spec().tasks().get(task).name() + ": " + options.get(task).label())
           .collect(Collectors.joining(", "));
     }
     Map<String, Integer> counts = new LinkedHashMap<>();

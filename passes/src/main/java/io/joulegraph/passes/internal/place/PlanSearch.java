@@ -2,7 +2,7 @@ package io.joulegraph.passes.internal.place;
 
 import static java.util.Objects.requireNonNull;
 
-import io.joulegraph.cost.internal.search.Watch;
+import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.passes.internal.overlap.StageGpu;
 import io.joulegraph.passes.internal.plan.ImpossiblePlan;
 import io.joulegraph.passes.internal.plan.Plan;
@@ -36,7 +36,7 @@ public final class PlanSearch {
 
   private final LongFunction<Planner> planners;
   private final StageGpu hardware;
-  private final Watch watch;
+  private final Deadline deadline;
   private final Comparator<Priced> byEnergy;
   private final Map<Candidate, Optional<Priced>> tried = new LinkedHashMap<>();
   private final List<Long> excessBytes = new ArrayList<>();
@@ -71,10 +71,10 @@ public final class PlanSearch {
 
   /** {@code planners} gives the planner for a micro-batch size. */
   public PlanSearch(
-      LongFunction<Planner> planners, StageGpu hardware, double maxSeconds, Watch watch) {
+      LongFunction<Planner> planners, StageGpu hardware, double maxSeconds, Deadline deadline) {
     this.planners = planners;
     this.hardware = hardware;
-    this.watch = watch;
+    this.deadline = deadline;
     // A plan that misses the time limit ranks by how far it does, which leads the search towards
     // the limit.
     this.byEnergy =
@@ -138,7 +138,7 @@ public final class PlanSearch {
 
   /** No time limit ends the search before it has one plan. */
   private boolean mayGoOn(String stage, double share) {
-    return priced().findAny().isEmpty() || watch.allows(stage, share);
+    return priced().findAny().isEmpty() || deadline.allows(stage, share);
   }
 
   private void climb(String stage, Supplier<Stream<Candidate>> next) {

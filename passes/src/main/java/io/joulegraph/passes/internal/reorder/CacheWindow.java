@@ -4,7 +4,7 @@ import io.joulegraph.cost.context.Activity;
 import io.joulegraph.cost.context.Context;
 import io.joulegraph.cost.context.Hardware;
 import io.joulegraph.cost.context.Mechanism;
-import io.joulegraph.cost.context.internal.mechanism.Cache;
+import io.joulegraph.cost.context.internal.mechanism.CacheMechanism;
 import java.util.stream.IntStream;
 
 /**
@@ -17,7 +17,7 @@ final class CacheWindow implements Descent.Judge {
   /** Blocks share buffers, so it takes more traffic than the cache holds to flush it. */
   private static final int FILLS = 3;
 
-  private final Cache cache = new Cache();
+  private final CacheMechanism cache = new CacheMechanism();
   private final Blocks blocks;
   private final Hardware hardware;
   private final double[] bytes;
@@ -26,7 +26,7 @@ final class CacheWindow implements Descent.Judge {
   CacheWindow(Blocks blocks, Hardware hardware) {
     this.blocks = blocks;
     this.hardware = hardware;
-    flushBytes = FILLS * hardware.get(Cache.CAPACITY, 0) * (1 << 20);
+    flushBytes = FILLS * hardware.get(CacheMechanism.CAPACITY, 0) * (1 << 20);
     bytes =
         IntStream.range(0, blocks.precedence().size())
             .mapToDouble(

@@ -1,7 +1,7 @@
 package io.joulegraph.passes.internal.reorder;
 
 import io.joulegraph.cost.calculus.Confidence;
-import io.joulegraph.cost.internal.search.Watch;
+import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.passes.internal.decide.Alternative;
 import io.joulegraph.passes.internal.overlap.StageGpu;
 import io.joulegraph.passes.internal.plan.ImpossiblePlan;
@@ -29,12 +29,12 @@ public final class LaunchSearch {
       PlanEstimate given,
       List<StageGpu> hardware,
       Confidence confidence,
-      Watch watch) {
+      Deadline deadline) {
     List<Plan.Communication> all = timings(given.plan());
     List<Timing> found = new ArrayList<>();
     Set<List<Float>> seen = new HashSet<>(Set.of(cost(given)));
     Set<Integer> unsuitable = new HashSet<>();
-    for (int i = 0; i < all.size() && watch.allows("timings", (double) i / all.size()); i++) {
+    for (int i = 0; i < all.size() && deadline.allows("timings", (double) i / all.size()); i++) {
       Plan.Communication timing = all.get(i);
       if (unsuitable.contains(timing.nanoBatches())) {
         continue;

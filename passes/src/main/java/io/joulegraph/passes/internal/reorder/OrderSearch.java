@@ -3,7 +3,7 @@ package io.joulegraph.passes.internal.reorder;
 import io.joulegraph.cost.context.Activity;
 import io.joulegraph.cost.context.Hardware;
 import io.joulegraph.cost.context.Regime;
-import io.joulegraph.cost.internal.search.Watch;
+import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.passes.internal.context.PassInContext;
@@ -47,18 +47,18 @@ public final class OrderSearch {
   private final Precedence precedence;
   private final PassInContext pass;
   private final Regime regime;
-  private final Watch watch;
+  private final Deadline deadline;
   private final int[] given;
   private final double givenJoules;
   private int[] best;
   private double bestJoules;
   private long priced;
 
-  private OrderSearch(Blocks blocks, PassInContext pass, Regime regime, Watch watch) {
+  private OrderSearch(Blocks blocks, PassInContext pass, Regime regime, Deadline deadline) {
     this.blocks = blocks;
     this.pass = pass;
     this.regime = regime;
-    this.watch = watch;
+    this.deadline = deadline;
     precedence = blocks.precedence();
     given = IntStream.range(0, precedence.size()).toArray();
     best = given;
@@ -73,11 +73,11 @@ public final class OrderSearch {
       PassInContext pass,
       Gpu gpu,
       Regime regime,
-      Watch watch) {
+      Deadline deadline) {
     if (Blocks.reusesNames(graph)) {
       return new Result(List.of(), Coverage.NAMES_REUSED);
     }
-    return new OrderSearch(new Blocks(graph, program, pass), pass, regime, watch).search(gpu);
+    return new OrderSearch(new Blocks(graph, program, pass), pass, regime, deadline).search(gpu);
   }
 
   private Result search(Gpu gpu) {
@@ -90,7 +90,7 @@ public final class OrderSearch {
               return all.size() <= most;
             });
     if (few) {
-      for (int i = 1; i < all.size() && watch.allows("orders", (double) i / all.size()); i++) {
+      for (int i = 1; i < all.size() && deadline.allows("orders", (double) i / all.size()); i++) {
         offer(all.get(i));
       }
     } else {
@@ -100,7 +100,7 @@ public final class OrderSearch {
         bestJoules < givenJoules * (1 - LEAST_SHARE)
             ? Arrays.stream(blocks.nodeOrder(best)).boxed().toList()
             : List.of(),
-        !few || watch.cutShort()
+        !few || deadline.cutShort()
             ? Coverage.SOME_ORDERS
             : all.size() == 1 ? Coverage.ONLY_ORDER : Coverage.EVERY_ORDER);
   }
@@ -108,12 +108,12 @@ public final class OrderSearch {
   private void descend(CacheWindow window) {
     double least = givenJoules * LEAST_SHARE / given.length;
     for (int[] start : List.of(precedence.depthFirst(), precedence.onDemand())) {
-      if (watch.allows("first orders", 0)) {
+      if (deadline.allows("first orders", 0)) {
         offer(start);
       }
     }
     for (int[] start : Arrays.equals(best, given) ? List.of(given) : List.of(best, given)) {
-      offer(Descent.from(start, precedence, window, least, done -> watch.allows("swaps", done)));
+      offer(Descent.from(start, precedence, window, least, done -> deadline.allows("swaps", done)));
     }
     long until = priced + POLISH_ELEMENTS;
     offer(
@@ -122,7 +122,7 @@ public final class OrderSearch {
             precedence,
             (order, from, to) -> joules(order),
             givenJoules * LEAST_SHARE,
-            done -> priced < until && watch.allows("last swaps", done)));
+            done -> priced < until && deadline.allows("last swaps", done)));
   }
 
   private void offer(int[] order) {

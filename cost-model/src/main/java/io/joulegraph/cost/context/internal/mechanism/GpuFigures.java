@@ -30,23 +30,26 @@ public final class GpuFigures {
     Map<String, Double> figures = new HashMap<>();
     figures.put(Hardware.CONTEXT_ERROR, sheet.get(Figure.CONTEXT_ERROR));
     figures.put(Context.TEMPERATURE_C, sheet.get(Figure.LOAD_TEMPERATURE_C));
-    figures.put(Thermal.AMBIENT, sheet.get(Figure.AMBIENT_TEMPERATURE_C));
-    figures.put(Thermal.RESISTANCE, sheet.get(Figure.HEATING_AT_LIMIT_C) / limit);
-    figures.put(Thermal.TIME, sheet.get(Figure.THERMAL_TIME_S));
-    figures.put(Thermal.LEAKAGE, sheet.get(Figure.LEAKAGE_W_PER_C));
-    figures.put(Thermal.THROTTLE, sheet.get(Figure.THROTTLE_TEMPERATURE_C));
-    figures.put(Thermal.SLOWDOWN, sheet.get(Figure.THROTTLE_PER_C));
+    figures.put(ThermalMechanism.AMBIENT, sheet.get(Figure.AMBIENT_TEMPERATURE_C));
+    figures.put(ThermalMechanism.RESISTANCE, sheet.get(Figure.HEATING_AT_LIMIT_C) / limit);
+    figures.put(ThermalMechanism.TIME, sheet.get(Figure.THERMAL_TIME_S));
+    figures.put(ThermalMechanism.LEAKAGE, sheet.get(Figure.LEAKAGE_W_PER_C));
+    figures.put(ThermalMechanism.THROTTLE, sheet.get(Figure.THROTTLE_TEMPERATURE_C));
+    figures.put(ThermalMechanism.SLOWDOWN, sheet.get(Figure.THROTTLE_PER_C));
     figures.put(
-        Cache.CAPACITY, sheet.get(Figure.L2_MIB) * Math.min(1, fitted.get(Parameter.L2_REACH)));
-    figures.put(Cache.BANDWIDTH, Math.max(memory, onChip));
-    figures.put(Cache.ENERGY, fitted.get(Parameter.DRAM_PJ_PER_BYTE));
-    figures.put(PowerDelivery.LIMIT, limit);
-    figures.put(PowerDelivery.DROOP, sheet.get(Figure.DROOP_US));
-    figures.put(PowerDelivery.WINDOW, sheet.get(Figure.POWER_LIMIT_WINDOW_MS));
-    figures.put(Contention.MEMORY, memory);
-    figures.put(Contention.FABRIC, sheet.bytesPerSecond(Link.WITHIN_NODE) / 1e9 * fitted.get(link));
+        CacheMechanism.CAPACITY,
+        sheet.get(Figure.L2_MIB) * Math.min(1, fitted.get(Parameter.L2_REACH)));
+    figures.put(CacheMechanism.BANDWIDTH, Math.max(memory, onChip));
+    figures.put(CacheMechanism.ENERGY, fitted.get(Parameter.DRAM_PJ_PER_BYTE));
+    figures.put(PowerDeliveryMechanism.LIMIT, limit);
+    figures.put(PowerDeliveryMechanism.DROOP, sheet.get(Figure.DROOP_US));
+    figures.put(PowerDeliveryMechanism.WINDOW, sheet.get(Figure.POWER_LIMIT_WINDOW_MS));
+    figures.put(ContentionMechanism.MEMORY, memory);
     figures.put(
-        Contention.NETWORK,
+        ContentionMechanism.FABRIC,
+        sheet.bytesPerSecond(Link.WITHIN_NODE) / 1e9 * fitted.get(link));
+    figures.put(
+        ContentionMechanism.NETWORK,
         sheet.get(Figure.NETWORK_GB_PER_S) * fitted.get(Parameter.NETWORK_EFFICIENCY));
     return figures;
   }

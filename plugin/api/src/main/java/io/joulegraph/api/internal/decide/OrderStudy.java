@@ -10,7 +10,7 @@ import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Verdict;
 import io.joulegraph.cost.context.Regime;
-import io.joulegraph.cost.internal.search.Watch;
+import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.internal.text.AtomicFile;
 import io.joulegraph.cost.internal.text.Document;
 import io.joulegraph.graph.internal.Model;
@@ -66,7 +66,7 @@ public record OrderStudy(
       Confidence confidence,
       Optional<PlanSettings> plan,
       OptionalDouble maxSeconds,
-      Watch watch) {
+      Deadline deadline) {
     boolean planned = isPlanned(model, plan);
     if (planned) {
       Planned.requireNoContext(target);
@@ -80,8 +80,11 @@ public record OrderStudy(
     List<String> remarks = new ArrayList<>();
     choices.addAll(
         model.naming(
-            () -> planned ? timings(baseline, watch, remarks) : orders(baseline, watch, remarks)));
-    if (watch.cutShort()) {
+            () ->
+                planned
+                    ? timings(baseline, deadline, remarks)
+                    : orders(baseline, deadline, remarks)));
+    if (deadline.cutShort()) {
       remarks.add("The time limit stopped the search, so this is the best so far.");
     }
     if (baseline.estimate().isPartial()) {
@@ -91,7 +94,7 @@ public record OrderStudy(
         baseline,
         Ranking.of(choices, Choice::alternative, maxSeconds, confidence),
         remarks,
-        watch.cutShort());
+        deadline.cutShort());
   }
 
   private static Choice choice(String name, Analysis analysis, Analysis baseline) {
@@ -113,7 +116,7 @@ public record OrderStudy(
     return baseline.estimate().isPartial() ? alternative.undecided() : alternative;
   }
 
-  private static List<Choice> orders(Analysis baseline, Watch watch, List<String> remarks) {
+  private static List<Choice> orders(Analysis baseline, Deadline deadline, List<String> remarks) {
     LoadedModel model = baseline.model();
     Target target = baseline.target();
     LoweredProgram program = baseline.program();
@@ -132,7 +135,8 @@ public record OrderStudy(
             baseline.prices(),
             ReferenceOrder.of(model.model()));
     OrderSearch.Result found =
-        OrderSearch.run(model.model().graph(), program, pass, target.gpu(), target.regime(), watch);
+        OrderSearch.run(
+            model.model().graph(), program, pass, target.gpu(), target.regime(), deadline);
     remarks.add(
         switch (found.coverage()) {
           case ONLY_ORDER -> "The kernels have only one legal order.";
@@ -163,7 +167,7 @@ public record OrderStudy(
     return List.of(choice);
   }
 
-  private static List<Choice> timings(Analysis baseline, Watch watch, List<String> remarks) {
+  private static List<Choice> timings(Analysis baseline, Deadline deadline, List<String> remarks) {
     PlanEstimate given = baseline.plan().orElseThrow().estimate();
     remarks.add("Under a plan the launch timing is searched, and the nodes keep their order.");
     return LaunchSearch.run(
@@ -171,7 +175,7 @@ public record OrderStudy(
             given,
             Planning.hardware(given.plan(), baseline.target()),
             baseline.confidence(),
-            watch)
+            deadline)
         .stream()
         .map(
             timing ->

@@ -11,7 +11,7 @@ import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Interval;
-import io.joulegraph.cost.internal.search.Watch;
+import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.internal.text.Document;
 import io.joulegraph.graph.internal.program.Family;
 import io.joulegraph.passes.internal.Pipeline;
@@ -104,9 +104,10 @@ public record Placing(
       Target target,
       Confidence confidence,
       Request request,
-      Watch watch) {
+      Deadline deadline) {
     Planned.requireNoContext(target);
-    return model.naming(() -> new Search(model, pipeline, target, confidence, request).run(watch));
+    return model.naming(
+        () -> new Search(model, pipeline, target, confidence, request).run(deadline));
   }
 
   private static final class Search {
@@ -137,7 +138,7 @@ public record Placing(
       hardware = new StageGpu(target.gpu(), target.point(), target.signatures());
     }
 
-    Placing run(Watch watch) {
+    Placing run(Deadline deadline) {
       Plan base = settings.unchecked();
       LoweredProgram program = model.unfused(MicroBatch.apply(model, pipeline, settings));
       long givenSize = program.batch();
@@ -180,7 +181,7 @@ public record Placing(
                   this::planner,
                   hardware,
                   request.maxSeconds.orElse(Double.POSITIVE_INFINITY),
-                  watch)
+                  deadline)
               .run(
                   new PlanSpace(
                       base,
@@ -192,7 +193,7 @@ public record Placing(
       if (outcome.priced().isEmpty()) {
         throw new BadInputException(nothingRuns(outcome));
       }
-      if (watch.cutShort()) {
+      if (deadline.cutShort()) {
         assumptions.add("The time limit ended the search, so a better plan may exist.");
       }
       return rank(

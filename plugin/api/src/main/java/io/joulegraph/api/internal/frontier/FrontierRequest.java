@@ -1,7 +1,7 @@
 package io.joulegraph.api.internal.frontier;
 
 import io.joulegraph.cost.BadInputException;
-import io.joulegraph.cost.internal.tradeoff.Goal;
+import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
 import io.joulegraph.passes.internal.frontier.Lever;
 import java.util.EnumSet;
 import java.util.List;
@@ -22,7 +22,7 @@ public record FrontierRequest(
     List<Long> batchSizes,
     Optional<String> batchDimension,
     OptionalDouble switchSeconds,
-    Goal goal) {
+    FrontierGoal goal) {
   public FrontierRequest {
     if (batchSizes.stream().anyMatch(size -> size < 1)) {
       throw new BadInputException(
@@ -34,7 +34,11 @@ public record FrontierRequest(
   /** Those levers, with every other default. */
   public static FrontierRequest of(List<String> levers) {
     return new FrontierRequest(
-        Lever.named(levers), List.of(), Optional.empty(), OptionalDouble.empty(), Goal.DEFAULT);
+        Lever.named(levers),
+        List.of(),
+        Optional.empty(),
+        OptionalDouble.empty(),
+        FrontierGoal.DEFAULT);
   }
 
   /** The levers that are asked for, of those that have something to act on. */

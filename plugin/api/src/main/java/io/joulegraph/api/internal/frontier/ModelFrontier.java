@@ -5,8 +5,8 @@ import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
-import io.joulegraph.cost.internal.search.Watch;
-import io.joulegraph.cost.internal.tradeoff.Goal;
+import io.joulegraph.cost.internal.search.Deadline;
+import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
@@ -30,7 +30,7 @@ public final class ModelFrontier {
   private final LoadedModel model;
   private final Target target;
   private final Confidence confidence;
-  private final Watch watch;
+  private final Deadline deadline;
   private final Batches batches;
   private final Set<Lever> levers;
   private final List<FrontierPoint> points = new ArrayList<>();
@@ -38,11 +38,12 @@ public final class ModelFrontier {
   /** By a point's choices. Thousands of analyses would fill memory, so each is made again. */
   private final Map<Map<String, String>, Supplier<Analysis>> analyses = new HashMap<>();
 
-  private ModelFrontier(Analysis given, FrontierRequest request, Batches batches, Watch watch) {
+  private ModelFrontier(
+      Analysis given, FrontierRequest request, Batches batches, Deadline deadline) {
     model = given.model();
     target = given.target();
     confidence = given.confidence();
-    this.watch = watch;
+    this.deadline = deadline;
     this.batches = batches;
     levers = request.leversAmong(Set.of(Lever.CLOCK, Lever.POWER_LIMIT), batches);
     if (!levers.containsAll(request.levers()) || request.switchSeconds().isPresent()) {
@@ -59,8 +60,8 @@ public final class ModelFrontier {
       Optional<PlanSettings> plan,
       Confidence confidence,
       FrontierRequest request,
-      Watch watch) {
-    watch.report("estimating", 0);
+      Deadline deadline) {
+    deadline.report("estimating", 0);
     Batches batches = Batches.of(model, pipeline.bindings(), request, plan.isPresent());
     Analysis given =
         Analysis.run(
@@ -73,25 +74,26 @@ public final class ModelFrontier {
         () ->
             given.plan().isPresent()
                 ? new FrontierStudy(
-                    new PlanFrontier(given, request, batches).search(watch),
+                    new PlanFrontier(given, request, batches).search(deadline),
                     point -> Optional.of(given))
-                : new ModelFrontier(given, request, batches, watch).study(given, request.goal()));
+                : new ModelFrontier(given, request, batches, deadline)
+                    .study(given, request.goal()));
   }
 
-  private FrontierStudy study(Analysis given, Goal goal) {
+  private FrontierStudy study(Analysis given, FrontierGoal goal) {
     return new FrontierStudy(
         search(given, goal),
         point -> Optional.ofNullable(analyses.get(point.choices().get())).map(Supplier::get));
   }
 
-  private OperatingFrontier search(Analysis given, Goal goal) {
+  private OperatingFrontier search(Analysis given, FrontierGoal goal) {
     Pipeline pipeline = given.pipeline();
     long givenSize = batches.baseline(pipeline.bindings());
     List<String> assumptions = new ArrayList<>();
     List<Long> sizes = batches.sizes();
     for (int i = 0;
         i < sizes.size()
-            && (i == 0 || watch.allows("pricing settings", (double) i / sizes.size(), 0.9));
+            && (i == 0 || deadline.allows("pricing settings", (double) i / sizes.size(), 0.9));
         i++) {
       long size = sizes.get(i);
       Analysis stock =
@@ -112,7 +114,7 @@ public final class ModelFrontier {
           "Fusions are chosen at the given clock and power limit, and kept at the others.");
     }
     assumptions.addAll(given.assumptions());
-    boolean exact = !watch.cutShort();
+    boolean exact = !deadline.cutShort();
     // Nothing is known of the settings that there was no time for.
     points.replaceAll(point -> exact ? point : point.withBound(0));
     return OperatingFrontier.of(
@@ -124,7 +126,7 @@ public final class ModelFrontier {
             assumptions),
         goal,
         confidence,
-        watch);
+        deadline);
   }
 
   /**
@@ -155,7 +157,7 @@ public final class ModelFrontier {
     double least = stock.estimate().totals().energyJoules();
     for (int i = 1;
         i < settings.size()
-            && watch.allows(
+            && deadline.allows(
                 "pricing settings",
                 done + (double) i / settings.size() / batches.sizes().size(),
                 0.9);

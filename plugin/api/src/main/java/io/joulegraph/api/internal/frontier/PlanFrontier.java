@@ -3,8 +3,8 @@ package io.joulegraph.api.internal.frontier;
 import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.api.internal.Planned;
 import io.joulegraph.api.internal.Planning;
-import io.joulegraph.cost.internal.search.Watch;
-import io.joulegraph.cost.internal.tradeoff.Goal;
+import io.joulegraph.cost.internal.search.Deadline;
+import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.frontier.Candidates;
 import io.joulegraph.passes.internal.frontier.FrontierPoint;
@@ -54,24 +54,24 @@ final class PlanFrontier {
     return levers;
   }
 
-  OperatingFrontier search(Watch watch) {
-    Goal goal = request.goal();
+  OperatingFrontier search(Deadline deadline) {
+    FrontierGoal goal = request.goal();
     long givenSize = batches.baseline(given.pipeline().bindings());
-    PlanSweep stock = sweep(givenSize, watch);
+    PlanSweep stock = sweep(givenSize, deadline);
     Map<Long, PlanSweep> sweeps = new LinkedHashMap<>();
     List<FrontierPoint> points = new ArrayList<>();
     for (long size : batches.sizes()) {
-      if (!sweeps.isEmpty() && !watch.allows("pricing settings", 0, 0.5)) {
+      if (!sweeps.isEmpty() && !deadline.allows("pricing settings", 0, 0.5)) {
         break;
       }
-      PlanSweep sweep = size == givenSize ? stock : sweep(size, watch);
+      PlanSweep sweep = size == givenSize ? stock : sweep(size, deadline);
       if (!sweeps.isEmpty() && !sweep.fits()) {
         assumptions.add(Batches.tooLarge(size));
         break;
       }
       long samples = samples(size);
       sweep.search(
-          new Goal(
+          new FrontierGoal(
               goal.points(),
               goal.maxSeconds() * samples,
               goal.maxJoules() * samples,
@@ -82,9 +82,9 @@ final class PlanFrontier {
     }
     List<FrontierPoint> best = new ArrayList<>(FrontierPoint.best(points));
     // Nothing is known of the settings that there was no time for.
-    best.replaceAll(point -> point.withBound(watch.cutShort() ? 0 : bound(sweeps, point)));
+    best.replaceAll(point -> point.withBound(deadline.cutShort() ? 0 : bound(sweeps, point)));
     boolean exact =
-        !watch.cutShort()
+        !deadline.cutShort()
             && Collections.disjoint(levers, Set.of(Lever.CLOCK, Lever.SMS, Lever.LAUNCH));
     explain();
     return OperatingFrontier.of(
@@ -97,7 +97,7 @@ final class PlanFrontier {
             assumptions),
         goal,
         given.confidence(),
-        watch);
+        deadline);
   }
 
   private static double bound(Map<Long, PlanSweep> bySamples, FrontierPoint point) {
@@ -107,7 +107,7 @@ final class PlanFrontier {
         .reduce(point.joules(), Math::min);
   }
 
-  private PlanSweep sweep(long size, Watch watch) {
+  private PlanSweep sweep(long size, Deadline deadline) {
     Pipeline pipeline = batches.at(given.pipeline(), size);
     LoweredProgram program =
         pipeline.equals(given.pipeline()) ? given.program() : given.model().unfused(pipeline);
@@ -122,7 +122,7 @@ final class PlanFrontier {
                     plan,
                     Planning.hardware(plan, given.target()),
                     levers,
-                    watch));
+                    deadline));
   }
 
   private long samples(long size) {

@@ -13,8 +13,6 @@ import io.joulegraph.cost.context.Environment;
 import io.joulegraph.cost.context.Evaluation;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.internal.ContextSummary;
-import io.joulegraph.cost.context.internal.TaskContexts;
-import io.joulegraph.cost.internal.Internals;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.TaskFile;
@@ -77,16 +75,15 @@ public final class ComposeCommand implements Callable<Integer> {
     Optional<Gpu> otherwise = Optional.ofNullable(gpu).map(Target::gpu);
     Optional<ContextSummary> context = Optional.empty();
     if (regime != Regime.NULL || !tasks.interactions().signatures().isEmpty()) {
-      TaskContexts contexts = Internals.contexts(tasks);
+
       Set<String> notes = new LinkedHashSet<>();
       notes.add(
           regime == Regime.NULL
               ? "Outside its measured contexts, each task costs what it does alone."
               : "Outside its measured contexts, each task was measured alone, from an empty cache unless its trace says otherwise.");
       Environment environment =
-          contexts.environment(
-              schedule, otherwise, regime == Regime.NULL ? note -> {} : notes::add);
-      Evaluation evaluation = environment.evaluate(schedule, contexts::activity, regime);
+          tasks.environment(otherwise, regime == Regime.NULL ? note -> {} : notes::add);
+      Evaluation evaluation = environment.evaluate(schedule, tasks::activity, regime);
       context =
           Optional.of(
               ContextSummary.of(

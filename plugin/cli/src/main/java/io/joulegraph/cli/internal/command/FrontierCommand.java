@@ -19,9 +19,9 @@ import io.joulegraph.cli.internal.option.SearchOptions;
 import io.joulegraph.cli.internal.option.TargetOptions;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
-import io.joulegraph.cost.internal.search.Watch;
+import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.internal.text.AtomicFile;
-import io.joulegraph.cost.internal.tradeoff.Goal;
+import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.budget.Quantity;
@@ -136,7 +136,7 @@ public final class FrontierCommand implements Callable<Integer> {
       paramLabel = "N",
       description =
           "How many points to give where the frontier is too large to give whole. Default: 120.")
-  int points = Goal.DEFAULT_POINTS;
+  int points = FrontierGoal.DEFAULT_POINTS;
 
   @Option(
       names = "--thorough",
@@ -154,12 +154,12 @@ public final class FrontierCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Goal goal = goal();
+    FrontierGoal goal = goal();
     Path input = input();
     if (output != null) {
       checkOutput(output, input, goal);
     }
-    FrontierStudy study = searchOptions.watched(watch -> search(input, goal, watch));
+    FrontierStudy study = searchOptions.watched(deadline -> search(input, goal, deadline));
     OperatingFrontier frontier = study.frontier();
     if (output != null && frontier.chosen().isPresent()) {
       AtomicFile.write(output, frontier.chosen().get().point().taskFile().get());
@@ -168,7 +168,7 @@ public final class FrontierCommand implements Callable<Integer> {
     FrontierReport report = new FrontierReport(frontier);
     pageOptions.write(report, () -> Subject.of(study));
     outputOptions.print(report);
-    if (goal.picks() && frontier.chosen().isEmpty()) {
+    if (goal.hasLimit() && frontier.chosen().isEmpty()) {
       FrontierPoint fastest = frontier.points().get(0).point();
       FrontierPoint cheapest = frontier.points().get(frontier.points().size() - 1).point();
       outputOptions.note(
@@ -182,10 +182,10 @@ public final class FrontierCommand implements Callable<Integer> {
     return partialOption.status(!frontier.unpriced().isEmpty(), outputOptions);
   }
 
-  private FrontierStudy search(Path input, Goal goal, Watch watch) {
+  private FrontierStudy search(Path input, FrontierGoal goal, Deadline deadline) {
     Confidence confidence = confidenceOption.confidence();
     if (tasks != null) {
-      return FrontierStudy.ofTasks(TaskFrontier.ofFile(input, goal, confidence, watch));
+      return FrontierStudy.ofTasks(TaskFrontier.ofFile(input, goal, confidence, deadline));
     }
     FrontierRequest request =
         new FrontierRequest(
@@ -204,15 +204,15 @@ public final class FrontierCommand implements Callable<Integer> {
                 plan.flatMap(Planning::firstGpu)
                     .map(gpu -> new Target(gpu, OperatingPoint.DEFAULT)));
     return ModelFrontier.search(
-        LoadedModel.read(input), pipeline, target, plan, confidence, request, watch);
+        LoadedModel.read(input), pipeline, target, plan, confidence, request, deadline);
   }
 
-  private Goal goal() {
+  private FrontierGoal goal() {
     if (points < 2 || points > MOST_POINTS) {
       throw new BadInputException(
           "--points must be from 2 to " + MOST_POINTS + ", but is " + points + ".");
     }
-    return new Goal(
+    return new FrontierGoal(
         points,
         maxTime == null ? Double.POSITIVE_INFINITY : Quantity.TIME.parse(maxTime),
         maxEnergy == null ? Double.POSITIVE_INFINITY : Quantity.ENERGY.parse(maxEnergy),
@@ -238,8 +238,8 @@ public final class FrontierCommand implements Callable<Integer> {
     return tasks;
   }
 
-  private static void checkOutput(Path output, Path input, Goal goal) {
-    if (!goal.picks()) {
+  private static void checkOutput(Path output, Path input, FrontierGoal goal) {
+    if (!goal.hasLimit()) {
       throw new BadInputException(
           "--output writes one point. Pick it with --max-time or --max-energy.");
     }

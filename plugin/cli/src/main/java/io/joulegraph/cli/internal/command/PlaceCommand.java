@@ -80,14 +80,14 @@ public final class PlaceCommand implements Callable<Integer> {
     }
     Placing placing =
         searchOptions.watched(
-            watch ->
+            deadline ->
                 Placing.search(
                     LoadedModel.read(model),
                     modelOptions.pipeline(),
                     targetOptions.target(),
                     confidenceOption.confidence(),
                     request,
-                    watch));
+                    deadline));
     PlaceReport report = new PlaceReport(placing);
     pageOptions.write(
         report,

@@ -79,7 +79,7 @@ public final class ReorderCommand implements Callable<Integer> {
     }
     OrderStudy study =
         searchOptions.watched(
-            watch ->
+            deadline ->
                 OrderStudy.of(
                     loaded,
                     modelOptions.pipeline(),
@@ -87,7 +87,7 @@ public final class ReorderCommand implements Callable<Integer> {
                     confidenceOption.confidence(),
                     plan,
                     maxSeconds,
-                    watch));
+                    deadline));
     if (output != null && study.best().isPresent()) {
       study.write(output).forEach(outputOptions::note);
       outputOptions.note("Wrote " + output + ".");

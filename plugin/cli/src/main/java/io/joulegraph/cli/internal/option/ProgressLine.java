@@ -1,12 +1,12 @@
 package io.joulegraph.cli.internal.option;
 
-import io.joulegraph.cost.internal.search.Watch;
+import io.joulegraph.cost.internal.search.Deadline;
 import java.io.PrintWriter;
 import java.util.Locale;
 import java.util.function.LongSupplier;
 
 /** One line that shows how far a long search is, redrawn in place and wiped at the end. */
-final class ProgressLine implements Watch.Listener {
+final class ProgressLine implements Deadline.Listener {
   /** A search that ends sooner shows nothing. */
   private static final long QUIET_NANOSECONDS = 500_000_000;
 

@@ -2,7 +2,7 @@ package io.joulegraph.cli.internal.option;
 
 import static java.util.Objects.requireNonNull;
 
-import io.joulegraph.cost.internal.search.Watch;
+import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.passes.internal.budget.Quantity;
 import java.util.function.Function;
@@ -22,12 +22,12 @@ public final class SearchOptions {
       description = "Stop searching after this long, such as 30s, and give the best so far.")
   @Nullable String timeLimit;
 
-  public <T> T watched(Function<Watch, T> search) {
+  public <T> T watched(Function<Deadline, T> search) {
     double seconds = limitSeconds();
     ProgressLine line =
         new ProgressLine(requireNonNull(command).commandLine().getErr(), System::nanoTime);
     try {
-      return search.apply(new Watch(seconds, onTerminal() ? line : Watch.Listener.NONE));
+      return search.apply(new Deadline(seconds, onTerminal() ? line : Deadline.Listener.NONE));
     } finally {
       line.wipe();
     }

@@ -2,7 +2,7 @@ package io.joulegraph.report.internal.decision;
 
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.cost.internal.tradeoff.Goal;
+import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
 import io.joulegraph.passes.internal.frontier.FrontierPoint;
 import io.joulegraph.passes.internal.frontier.Lever;
 import io.joulegraph.passes.internal.frontier.OperatingFrontier;
@@ -130,7 +130,7 @@ public record FrontierReport(OperatingFrontier frontier) implements Report {
     choices.entrySet().stream()
         .limit(CHOICES_LISTED)
         .forEach(choice -> table.row("", choice.getKey(), choice.getValue()));
-    Goal goal = frontier.goal();
+    FrontierGoal goal = frontier.goal();
     return "\nChosen\n"
         + table
         + (choices.size() > CHOICES_LISTED

@@ -4,7 +4,7 @@ import io.joulegraph.cost.context.Evaluation.Violation;
 import io.joulegraph.cost.context.Insensitivity;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.internal.ContextSummary;
-import io.joulegraph.cost.context.internal.mechanism.Thermal;
+import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.report.internal.Json;
 import io.joulegraph.report.internal.Table;
@@ -91,7 +91,7 @@ public record ContextSection(ContextSummary summary, double joules) {
                         mechanism,
                         all.stream().mapToInt(Violation::count).sum(),
                         all.stream().mapToDouble(Violation::joules).sum())
-                    + (mechanism.equals(Thermal.NAME)
+                    + (mechanism.equals(ThermalMechanism.NAME)
                         ? ". Measure the whole run as one"
                         : all.get(0).composite().size() > 1
                             ? ". Measure as one: " + composite(all.get(0))

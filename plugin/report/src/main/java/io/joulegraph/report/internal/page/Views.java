@@ -23,7 +23,7 @@ record Views(String command, Report report, Subject subject) {
         .put("caption", subject.caption())
         .put("timeline_caption", subject.scheduleCaption());
     if (report instanceof FrontierReport found) {
-      json.put("unmet", found.frontier().goal().picks() && found.frontier().chosen().isEmpty());
+      json.put("unmet", found.frontier().goal().hasLimit() && found.frontier().chosen().isEmpty());
     }
     subject.analysis().ifPresent(analysis -> analysis(json, analysis));
     subject

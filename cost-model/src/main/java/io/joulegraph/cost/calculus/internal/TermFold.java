@@ -1,0 +1,71 @@
+package io.joulegraph.cost.calculus.internal;
+
+import io.joulegraph.cost.calculus.Term;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+
+/**
+ * Computes a value for a term from those of its parts, without recursion, and shared parts once.
+ */
+public final class TermFold {
+  private TermFold() {}
+
+  public static List<Term> parts(Term term) {
+    if (term instanceof Term.Leaf || term instanceof Term.Idle) {
+      return List.of();
+    } else if (term instanceof Term.Sequence sequence) {
+      return sequence.parts();
+    } else if (term instanceof Term.Overlap overlap) {
+      return overlap.parts();
+    } else if (term instanceof Term.AcrossDevices across) {
+      return across.parts();
+    } else if (term instanceof Term.Repeat repeat) {
+      return List.of(repeat.body());
+    } else if (term instanceof Term.Composite composite) {
+      return List.of(composite.body());
+    }
+    return List.of(((Term.Timeline) term).body());
+  }
+
+  /**
+   * Folds {@code root} from the leaves up.
+   *
+   * @param known the values of terms that have parts; it may be kept between calls
+   */
+  public static <R> R over(
+      Term root,
+      Function<Term, List<Term>> partsOf,
+      BiFunction<Term, List<R>, R> combine,
+      IdentityHashMap<Term, R> known) {
+    Deque<Frame<R>> open = new ArrayDeque<>();
+    Frame<R> frame = new Frame<>(root, List.of(root), new ArrayList<>(1));
+    while (true) {
+      if (frame.values.size() < frame.parts.size()) {
+        Term next = frame.parts.get(frame.values.size());
+        if (next instanceof Term.Leaf || next instanceof Term.Idle) {
+          frame.values.add(combine.apply(next, List.of()));
+        } else if (known.containsKey(next)) {
+          frame.values.add(known.get(next));
+        } else {
+          open.push(frame);
+          List<Term> parts = partsOf.apply(next);
+          frame = new Frame<>(next, parts, new ArrayList<>(parts.size()));
+        }
+      } else if (open.isEmpty()) {
+        return frame.values.get(0);
+      } else {
+        R value = combine.apply(frame.term, frame.values);
+        known.put(frame.term, value);
+        frame = open.pop();
+        frame.values.add(value);
+      }
+    }
+  }
+
+  private record Frame<R>(Term term, List<Term> parts, List<R> values) {}
+}

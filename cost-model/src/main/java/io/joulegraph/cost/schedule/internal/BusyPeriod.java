@@ -1,0 +1,63 @@
+package io.joulegraph.cost.schedule.internal;
+
+import io.joulegraph.cost.calculus.internal.TermCost;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * A period in which a device is busy without a break: one task, or several that overlap.
+ *
+ * @param tasks in order of start
+ * @param last the task that ends the period
+ */
+record BusyPeriod(List<Integer> tasks, int last) {
+  int first() {
+    return tasks.get(0);
+  }
+
+  boolean overlaps() {
+    return tasks.size() > 1;
+  }
+
+  /** The groups of each device, in order of time. */
+  static List<List<BusyPeriod>> byDevice(TaskTimes timing) {
+    List<List<BusyPeriod>> devices = new ArrayList<>();
+    timing.devices().forEach(device -> devices.add(new ArrayList<>()));
+    for (int task : timing.order) {
+      List<BusyPeriod> groups = devices.get(timing.dag.device[task]);
+      BusyPeriod open = groups.isEmpty() ? null : groups.get(groups.size() - 1);
+      if (open == null || timing.start[task] >= timing.end[open.last] - timing.instant()) {
+        groups.add(new BusyPeriod(new ArrayList<>(List.of(task)), task));
+        continue;
+      }
+      requireOneStaticPower(timing, open.last, task);
+      open.tasks.add(task);
+      if (timing.end[task] > timing.end[open.last]) {
+        groups.set(groups.size() - 1, new BusyPeriod(open.tasks, task));
+      }
+    }
+    return devices;
+  }
+
+  /** The static power of one replica while several tasks overlap. */
+  double staticWatts(TaskTimes timing) {
+    return timing.single[last].power().mostStaticWatts();
+  }
+
+  private static void requireOneStaticPower(TaskTimes timing, int earlier, int later) {
+    TermCost.Power power = timing.single[earlier].power().with(timing.single[later].power(), 0);
+    if (!power.level()) {
+      throw timing.error(
+          later,
+          "tasks "
+              + timing.name(earlier)
+              + " and "
+              + timing.name(later)
+              + " overlap at "
+              + power.leastStaticWatts()
+              + " W and "
+              + power.mostStaticWatts()
+              + " W, but one device has one static power. Give them the same.");
+    }
+  }
+}

@@ -1,0 +1,270 @@
+package io.joulegraph.cost.schedule.internal.file;
+
+import static java.util.Objects.requireNonNull;
+
+import io.joulegraph.cost.calculus.Device;
+import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.calculus.Term;
+import io.joulegraph.cost.internal.text.Document;
+import io.joulegraph.cost.internal.text.NearestNames;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.cost.internal.text.Value;
+import io.joulegraph.cost.schedule.Covariance;
+import io.joulegraph.cost.schedule.Option;
+import io.joulegraph.cost.schedule.Task;
+import io.joulegraph.cost.schedule.internal.ScheduleSpec;
+import io.joulegraph.cost.schedule.internal.Transitions;
+import io.joulegraph.cost.schedule.internal.TunableSchedule;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Reads the document of a task file, and remembers where each part was written. */
+public final class TaskFileReader {
+  private static final int FORMAT_VERSION = 1;
+  private static final double ROUNDING = 1e-9;
+
+  /** Far beyond any measurement, and small enough that its square is finite. */
+  private static final double LARGEST = 1e30;
+
+  public static final List<String> SIGNATURE_KEYS =
+      List.of("time_s", "dynamic_j", "energy_j", "static_w", "time_sd_s", "dynamic_sd_j");
+  private static final List<String> OPTION_KEYS = keys("label", "operating_point");
+  private static final List<String> TASK_KEYS =
+      Stream.concat(
+              keys("name", "device", "stream", "after", "delay_s", "operating_point", "options")
+                  .stream(),
+              TaskFileContexts.TASK_KEYS.stream())
+          .toList();
+  private static final List<String> DEVICE_KEYS =
+      Stream.concat(
+              Stream.of("name", "static_w", "replicas", "transition"),
+              TaskFileContexts.DEVICE_KEYS.stream())
+          .toList();
+
+  private final Map<String, Device> devices = new LinkedHashMap<>();
+  private final List<Task> tasks = new ArrayList<>();
+  private final List<Covariance> covariances = new ArrayList<>();
+  private final Map<String, Term> transitions = new LinkedHashMap<>();
+  private final Map<String, List<Option>> options = new LinkedHashMap<>();
+  private final Map<String, Value> written = new HashMap<>();
+  private final Map<Covariance, Value> writtenCovariances = new IdentityHashMap<>();
+  private final TaskFileContexts contexts = new TaskFileContexts();
+  private final String file;
+
+  public TaskFileReader(Value root) {
+    file = root.file();
+    root.formatVersion(FORMAT_VERSION);
+    root.allowOnly("format_version", "devices", "tasks", "covariances");
+    someOf(root.get("devices")).forEach(this::readDevice);
+    List<Value> entries = someOf(root.get("tasks"));
+    for (Value entry : entries) {
+      Value name = entry.allowOnly(TASK_KEYS).get("name");
+      Value earlier = written.put(name(name), entry);
+      if (earlier != null) {
+        throw name.error(
+            "a task named "
+                + UserText.quote(name(name))
+                + " is already on line "
+                + earlier.line()
+                + ". Rename one.");
+      }
+    }
+    entries.forEach(entry -> contexts.readTrace(name(entry.get("name")), entry));
+    entries.forEach(this::readTask);
+    root.listOrEmpty("covariances").forEach(this::readCovariance);
+  }
+
+  /** The schedule of a task file, with every task's options. */
+  public static TunableSchedule read(Path file) {
+    return new TaskFileReader(Document.read(file)).schedule();
+  }
+
+  public TunableSchedule schedule() {
+    return new TunableSchedule(spec(), List.copyOf(options.values()));
+  }
+
+  public ScheduleSpec spec() {
+    return new ScheduleSpec(
+        List.copyOf(devices.values()), tasks, covariances, transitions, this::place);
+  }
+
+  public Map<String, List<Option>> options() {
+    return Collections.unmodifiableMap(options);
+  }
+
+  public TaskFileContexts contexts() {
+    return contexts;
+  }
+
+  private Optional<String> place(Object part) {
+    Value value =
+        part instanceof Task task ? written.get(task.name()) : writtenCovariances.get(part);
+    return Optional.of(value == null ? file : value.place());
+  }
+
+  private void readDevice(Value entry) {
+    entry.allowOnly(DEVICE_KEYS);
+    String name = name(entry.get("name"));
+    long replicas = entry.find("replicas").map(Value::positiveInt).orElse(1);
+    Device device = Device.of(name, amount(entry.get("static_w"))).withReplicas(replicas);
+    if (devices.put(name, device) != null) {
+      throw entry.error("two devices are named " + UserText.quote(name) + ". Rename one.");
+    }
+    contexts.readDevice(name, entry);
+    entry
+        .find("transition")
+        .ifPresent(
+            transition ->
+                transitions.put(
+                    name,
+                    Term.leaf(
+                        Transitions.NAME,
+                        signature(transition.allowOnly(SIGNATURE_KEYS), transition, device))));
+  }
+
+  private void readTask(Value entry) {
+    String name = name(entry.get("name"));
+    Device device =
+        requireNonNull(devices.get(known(entry.get("device"), "device", devices.keySet())));
+    List<String> after =
+        entry.find("after").map(Value::oneOrMore).orElse(List.of()).stream()
+            .map(each -> known(each, "task", written.keySet()))
+            .toList();
+    List<Option> ways = readOptions(entry, device);
+    options.put(name, ways);
+    contexts.readContexts(
+        name, entry, ways.get(0).signature(), context -> signature(context, entry, device));
+    tasks.add(
+        new Task(
+            name,
+            device.name(),
+            Term.leaf(name, ways.get(0).signature()),
+            entry.find("stream").map(TaskFileReader::name).orElse(Task.DEFAULT_STREAM),
+            after,
+            entry.find("delay_s").map(TaskFileReader::amount).orElse(0.0),
+            ways.get(0).operatingPoint()));
+  }
+
+  /** A key of the task is the default for each of its options. */
+  private static List<Option> readOptions(Value task, Device device) {
+    SIGNATURE_KEYS.forEach(key -> task.find(key).ifPresent(TaskFileReader::amount));
+    Optional<Value> listed = task.find("options");
+    Map<String, Option> options = new LinkedHashMap<>();
+    for (Value entry : listed.map(TaskFileReader::someOf).orElse(List.of(task))) {
+      if (listed.isPresent()) {
+        entry.allowOnly(OPTION_KEYS);
+      }
+      String point = inherited(entry, task, "operating_point").map(TaskFileReader::name).orElse("");
+      String label =
+          entry
+              .find("label")
+              .map(TaskFileReader::name)
+              .orElseGet(() -> "option " + (options.size() + 1));
+      if (options.put(label, new Option(label, signature(entry, task, device), point)) != null) {
+        throw entry.error(
+            "two options of this task are labelled " + UserText.quote(label) + ". Relabel one.");
+      }
+    }
+    return List.copyOf(options.values());
+  }
+
+  private static Signature signature(Value entry, Value defaults, Device device) {
+    double watts =
+        inherited(entry, defaults, "static_w")
+            .map(TaskFileReader::amount)
+            .orElse(device.idleWatts());
+    double seconds =
+        amount(inherited(entry, defaults, "time_s").orElseGet(() -> entry.get("time_s")));
+    boolean ownEnergy = entry.find("dynamic_j").isPresent() || entry.find("energy_j").isPresent();
+    Value holder = ownEnergy ? entry : defaults;
+    Optional<Value> total = holder.find("energy_j");
+    if (total.isPresent() == holder.find("dynamic_j").isPresent()) {
+      throw entry.error(
+          "give either 'dynamic_j' or 'energy_j'" + (total.isPresent() ? ", not both." : "."));
+    }
+    double joules =
+        total.isPresent()
+            ? dynamicPart(total.get(), watts * seconds)
+            : amount(holder.get("dynamic_j"));
+    return Signature.of(watts, seconds, joules)
+        .withNoise(
+            inherited(entry, defaults, "time_sd_s").map(TaskFileReader::amount).orElse(0.0),
+            inherited(entry, defaults, "dynamic_sd_j").map(TaskFileReader::amount).orElse(0.0));
+  }
+
+  private static double dynamicPart(Value total, double staticJoules) {
+    double joules = amount(total);
+    if (joules < staticJoules * (1 - ROUNDING)) {
+      throw total.mustBe(
+          "at least its static energy, static_w times time_s = " + (float) staticJoules + " J");
+    }
+    return Math.max(0, joules - staticJoules);
+  }
+
+  private void readCovariance(Value entry) {
+    entry.allowOnly("between", "time_s2", "dynamic_j2");
+    List<Value> pair = entry.get("between").list();
+    if (pair.size() != 2) {
+      throw entry.error("'between' must name two tasks, such as [a, b].");
+    }
+    Covariance covariance =
+        new Covariance(
+            known(pair.get(0), "task", written.keySet()),
+            known(pair.get(1), "task", written.keySet()),
+            entry.find("time_s2").map(Value::number).orElse(0.0),
+            entry.find("dynamic_j2").map(Value::number).orElse(0.0));
+    covariances.add(covariance);
+    writtenCovariances.put(covariance, entry);
+  }
+
+  private static Optional<Value> inherited(Value entry, Value defaults, String key) {
+    Optional<Value> own = entry.find(key);
+    return own.isPresent() ? own : defaults.find(key);
+  }
+
+  public static double amount(Value value) {
+    double amount = value.nonNegativeNumber();
+    if (amount > LARGEST) {
+      throw value.mustBe("at most 1e30");
+    }
+    return amount;
+  }
+
+  public static String name(Value value) {
+    String name = value.text().strip();
+    if (name.isEmpty()) {
+      throw value.mustBe("a name");
+    }
+    return name;
+  }
+
+  private static String known(Value value, String kind, Set<String> names) {
+    String name = name(value);
+    if (!names.contains(name)) {
+      throw value.error(
+          "unknown " + kind + " " + UserText.quote(name) + ". " + NearestNames.advice(name, names));
+    }
+    return name;
+  }
+
+  private static List<Value> someOf(Value list) {
+    if (list.list().isEmpty()) {
+      throw list.error("this list is empty. Add at least one entry.");
+    }
+    return list.list();
+  }
+
+  private static List<String> keys(String... own) {
+    return Stream.concat(Arrays.stream(own), SIGNATURE_KEYS.stream()).toList();
+  }
+}
