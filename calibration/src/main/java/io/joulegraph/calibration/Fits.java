@@ -12,7 +12,7 @@ import io.joulegraph.cost.internal.measurement.MeasurementCsv;
 import io.joulegraph.cost.internal.measurement.Measurements;
 import io.joulegraph.cost.internal.text.Document;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
 import io.joulegraph.passes.internal.transform.types.Dtype;

@@ -10,6 +10,7 @@ import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.samediff.internal.SameDiffGraph;
+import io.joulegraph.samediff.internal.SameDiffSource;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -46,7 +47,11 @@ enum Format {
       SameDiffGraph graph = SameDiffGraphs.of(choices);
       try {
         Target target = new Target(Gpu.named("h100"), OperatingPoint.DEFAULT);
-        Analysis.run(LoadedModel.inMemory(graph), Pipeline.DEFAULT, target, Confidence.DEFAULT);
+        Analysis.run(
+            LoadedModel.inMemory(new SameDiffSource(graph)),
+            Pipeline.DEFAULT,
+            target,
+            Confidence.DEFAULT);
       } catch (BadInputException refusal) {
         trial.ended(ExitStatus.BAD_INPUT, graph.toString(), Optional.empty());
       } catch (RuntimeException | OutOfMemoryError fault) {

@@ -1,11 +1,11 @@
 package io.joulegraph.fuzz;
 
 import io.joulegraph.graph.internal.DataType;
-import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.TensorData;
 import io.joulegraph.samediff.internal.AnnotationText;
-import io.joulegraph.samediff.internal.Invocation;
 import io.joulegraph.samediff.internal.SameDiffGraph;
-import io.joulegraph.samediff.internal.Variable;
+import io.joulegraph.samediff.internal.SameDiffVariable;
+import io.joulegraph.samediff.internal.operators.SameDiffNode;
 import java.util.Collections;
 import java.util.List;
 import java.util.function.Supplier;
@@ -25,26 +25,26 @@ final class SameDiffGraphs {
     int rank = choices.below(6);
     Supplier<Long> size = () -> choices.oneIn(8) ? Math.max(0, choices.integer()) : usual;
     Supplier<Long> argument = () -> choices.oneIn(6) ? choices.integer() : 1;
-    List<Variable> variables =
+    List<SameDiffVariable> variables =
         IntStream.range(0, choices.among(List.of(1, 1, 2, 2, 3, 3, 4, 5, 8, 0)))
             .mapToObj(
                 i ->
                     choices.oneIn(4)
                         ? constant("x" + i, several(choices.below(5), argument))
-                        : new Variable(
+                        : new SameDiffVariable(
                             "x" + i,
-                            Variable.Kind.PLACEHOLDER,
+                            SameDiffVariable.Kind.PLACEHOLDER,
                             DataType.FLOAT,
                             several(choices.oneIn(3) ? choices.below(6) : rank, size),
                             null))
             .toList();
     List<String> outputs =
         List.of("y", "y:1", "y:2").subList(0, choices.among(List.of(1, 1, 2, 3)));
-    Invocation call =
-        new Invocation(
+    SameDiffNode call =
+        new SameDiffNode(
             "call",
             operator,
-            variables.stream().map(Variable::name).toList(),
+            variables.stream().map(SameDiffVariable::name).toList(),
             outputs,
             Collections.nCopies(outputs.size(), DataType.FLOAT),
             several(choices.among(List.of(0, 1, 2, 3, 5, 11, 15)), argument),
@@ -56,13 +56,13 @@ final class SameDiffGraphs {
     return new SameDiffGraph(variables, List.of(call), List.of(), AnnotationText.NONE);
   }
 
-  private static Variable constant(String name, List<Long> values) {
-    return new Variable(
+  private static SameDiffVariable constant(String name, List<Long> values) {
+    return new SameDiffVariable(
         name,
-        Variable.Kind.CONSTANT,
+        SameDiffVariable.Kind.CONSTANT,
         DataType.INT64,
         List.of((long) values.size()),
-        Values.ofIntegers(values.stream().mapToLong(Long::longValue).toArray()));
+        TensorData.ofIntegers(values.stream().mapToLong(Long::longValue).toArray()));
   }
 
   private static <T> List<T> several(int count, Supplier<T> each) {

@@ -17,10 +17,10 @@ import io.joulegraph.graph.internal.DeclaredType;
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.infer.Bindings;
-import io.joulegraph.graph.internal.infer.Inference;
-import io.joulegraph.graph.internal.infer.Vocabulary;
+import io.joulegraph.graph.internal.bind.Bindings;
+import io.joulegraph.graph.internal.infer.ShapeInference;
 import io.joulegraph.graph.internal.program.Program;
+import io.joulegraph.graph.internal.registry.OperatorRegistry;
 import io.joulegraph.onnx.internal.read.OnnxReader;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
@@ -100,8 +100,8 @@ class FixtureShapesTest {
             model.opsets(),
             model.metadata());
     Program program =
-        Inference.run(
-            bare, new Bindings(bound, Map.of(), Map.of(), Map.of()), Vocabulary.standard());
+        ShapeInference.run(
+            bare, new Bindings(bound, Map.of(), Map.of(), Map.of()), OperatorRegistry.standard());
     Map<String, Shape> shapes = new HashMap<>();
     program.operations().stream()
         .flatMap(operation -> operation.outputs().stream())

@@ -1,6 +1,5 @@
 package io.joulegraph.graph.internal;
 
-import io.joulegraph.graph.internal.rule.Definition;
 import java.util.List;
 
 /** The value of a node's attribute. A single number or text is a list of one. */
@@ -23,8 +22,11 @@ public sealed interface Attribute {
   /** TYPE_PROTO. */
   record OfType(DeclaredType type) implements Attribute {}
 
-  /** What an operator of another framework stands for. */
-  record Defined(Definition definition) implements Attribute {}
+  /** Marks a node as an operator of another framework. */
+  record Foreign(ForeignOperator operator) implements Attribute {
+    /** The name under which a node carries it. */
+    public static final String NAME = "definition";
+  }
 
   /** Inside a function: the caller's attribute of that name. */
   record Reference(String name) implements Attribute {}

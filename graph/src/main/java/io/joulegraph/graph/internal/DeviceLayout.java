@@ -10,14 +10,14 @@ import java.util.OptionalLong;
  * @param nodes those of the main graph that are annotated, in its order
  */
 public record DeviceLayout(
-    String name, long devices, List<String> alternatives, List<Placed> nodes) {
+    String name, long devices, List<String> alternatives, List<NodePlacement> nodes) {
   /**
    * One annotated node.
    *
    * @param index its place among the nodes of the main graph
    */
-  public record Placed(int index, OptionalLong stage, List<Sharded> axes) {}
+  public record NodePlacement(int index, OptionalLong stage, List<ShardedAxis> axes) {}
 
   /** An axis of a tensor that is split; a negative one counts from the end. */
-  public record Sharded(String tensor, long axis, long shards) {}
+  public record ShardedAxis(String tensor, long axis, long shards) {}
 }

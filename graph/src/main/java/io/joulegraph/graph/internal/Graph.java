@@ -16,13 +16,13 @@ public record Graph(
     List<Node> nodes,
     Map<String, StoredTensor> initializers,
     Map<String, DeclaredType> declared) {
-  private static final int MOST_NODES = 2_000_000;
+  private static final int MAX_NODES = 2_000_000;
 
   /** Front ends call this with a file's count, before its nodes fill the heap. */
-  public static void requireNodes(long count) {
-    if (count > MOST_NODES) {
+  public static void checkNodeCount(long count) {
+    if (count > MAX_NODES) {
       throw new GraphException(
-          "it has more than " + MOST_NODES + " nodes. Estimate a part of the model.");
+          "it has more than " + MAX_NODES + " nodes. Estimate a part of the model.");
     }
   }
 }

@@ -22,4 +22,21 @@ public record Model(
       Map<String, String> metadata) {
     this(graph, functions, opsets, metadata, Optional.empty());
   }
+
+  /** Whether inference decomposes its nodes, whose results must then be summed for the user. */
+  public boolean hasForeignOperators() {
+    for (Node node : graph.nodes()) {
+      if (node.foreignOperator() != null) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Whether the graph already computes its own gradients. */
+  public boolean hasBackwardPass() {
+    return graph.nodes().stream()
+        .map(Node::foreignOperator)
+        .anyMatch(operator -> operator != null && operator.isGradient());
+  }
 }

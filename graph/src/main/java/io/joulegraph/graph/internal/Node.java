@@ -1,6 +1,7 @@
 package io.joulegraph.graph.internal;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One operator call as the file has it.
@@ -23,8 +24,15 @@ public record Node(
     List<String> outputs,
     Attributes attributes,
     List<String> scope) {
+  /** Null unless the node is an operator of another framework. */
+  public @Nullable ForeignOperator foreignOperator() {
+    return attributes.byName().get(Attribute.Foreign.NAME) instanceof Attribute.Foreign foreign
+        ? foreign.operator()
+        : null;
+  }
+
   /** The same call on other values. */
-  public Node on(List<String> otherInputs, List<String> otherOutputs) {
+  public Node withOperands(List<String> otherInputs, List<String> otherOutputs) {
     return new Node(id, name, domain, operator, otherInputs, otherOutputs, attributes, scope);
   }
 }

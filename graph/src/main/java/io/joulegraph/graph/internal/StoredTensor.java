@@ -7,4 +7,4 @@ import org.jspecify.annotations.Nullable;
  *
  * @param values absent for a weight: one that is large, external, or stored without its data
  */
-public record StoredTensor(DataType type, Shape shape, @Nullable Values values) {}
+public record StoredTensor(DataType type, Shape shape, @Nullable TensorData values) {}

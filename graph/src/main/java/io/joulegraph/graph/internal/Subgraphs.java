@@ -19,7 +19,7 @@ public final class Subgraphs {
   }
 
   /** The graph and all that lie inside it. */
-  public static List<Graph> andSelf(Graph graph) {
+  public static List<Graph> withNested(Graph graph) {
     List<Graph> all = new ArrayList<>(List.of(graph));
     for (int next = 0; next < all.size(); next++) {
       all.get(next).nodes().forEach(node -> all.addAll(of(node)));
@@ -31,7 +31,7 @@ public final class Subgraphs {
   public static List<String> namesRead(Node node) {
     List<String> names = new ArrayList<>(node.inputs());
     for (Graph body : of(node)) {
-      for (Graph graph : andSelf(body)) {
+      for (Graph graph : withNested(body)) {
         names.addAll(graph.outputs());
         graph.nodes().forEach(inner -> names.addAll(inner.inputs()));
       }

@@ -3,13 +3,13 @@ package io.joulegraph.onnx.conformance;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.Values;
-import io.joulegraph.graph.internal.infer.Bindings;
-import io.joulegraph.graph.internal.infer.Inference;
-import io.joulegraph.graph.internal.infer.Vocabulary;
+import io.joulegraph.graph.internal.TensorData;
+import io.joulegraph.graph.internal.bind.Bindings;
+import io.joulegraph.graph.internal.infer.ShapeInference;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.graph.internal.registry.OperatorRegistry;
 import io.joulegraph.onnx.internal.read.OnnxReader;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
@@ -53,13 +53,16 @@ class CorpusTest {
             Map.of("c_lifted_tensor_0_d0", 1L, "cat_2_d0", 3L),
             Map.of("unsqueeze_4", heads, "unsqueeze_5", heads, "unsqueeze_6", heads),
             Map.of(
-                "c_lifted_tensor_0", Values.ofIntegers(0), "cat_2", Values.ofIntegers(0, 24, 64)),
+                "c_lifted_tensor_0",
+                TensorData.ofIntegers(0),
+                "cat_2",
+                TensorData.ofIntegers(0, 24, 64)),
             Map.of());
     Program program =
-        Inference.run(
+        ShapeInference.run(
             OnnxReader.read(ReferenceData.path("onnx/qwen_vl_attention_loop.onnx")),
             bindings,
-            Vocabulary.standard());
+            OperatorRegistry.standard());
 
     assertThat(program.operations()).allMatch(operation -> operation.unknownBecause() == null);
     assertThat(program.operations())
@@ -75,10 +78,10 @@ class CorpusTest {
       sizes.put(dim.substring(0, split), Long.parseLong(dim.substring(split + 1)));
     }
     Program program =
-        Inference.run(
+        ShapeInference.run(
             OnnxReader.read(ReferenceData.path("onnx/" + file)),
             new Bindings(sizes, Map.of(), Map.of(), Map.of()),
-            Vocabulary.standard());
+            OperatorRegistry.standard());
 
     List<String> causes =
         program.operations().stream()

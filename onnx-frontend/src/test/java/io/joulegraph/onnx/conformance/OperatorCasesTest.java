@@ -3,13 +3,13 @@ package io.joulegraph.onnx.conformance;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.joulegraph.graph.internal.GraphException;
-import io.joulegraph.graph.internal.infer.Bindings;
-import io.joulegraph.graph.internal.infer.Inference;
-import io.joulegraph.graph.internal.infer.Vocabulary;
+import io.joulegraph.graph.internal.bind.Bindings;
+import io.joulegraph.graph.internal.infer.ShapeInference;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
-import io.joulegraph.graph.internal.program.ProgramText;
+import io.joulegraph.graph.internal.program.ProgramPrinter;
 import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.graph.internal.registry.OperatorRegistry;
 import io.joulegraph.onnx.internal.read.OnnxReader;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
@@ -55,14 +55,16 @@ class OperatorCasesTest {
   private static String verdict(OperatorCase test) {
     Program program;
     try {
-      program = Inference.run(OnnxReader.read(test.file()), Bindings.NONE, Vocabulary.standard());
+      program =
+          ShapeInference.run(
+              OnnxReader.read(test.file()), Bindings.NONE, OperatorRegistry.standard());
     } catch (GraphException refusal) {
       return "refused: " + refusal.getMessage();
     }
     for (String name : test.expected().keySet()) {
       Tensor output = program.outputs().get(name);
       if (output.shape() != null && !OperatorCase.fits(output, test.expected().get(name))) {
-        return "wrong: " + ProgramText.of(output);
+        return "wrong: " + ProgramPrinter.of(output);
       }
     }
     return program.operations().stream()

@@ -1,8 +1,8 @@
 package io.joulegraph.passes.internal;
 
 import io.joulegraph.graph.internal.Model;
-import io.joulegraph.graph.internal.infer.Bindings;
-import io.joulegraph.graph.internal.infer.Inference;
+import io.joulegraph.graph.internal.bind.Bindings;
+import io.joulegraph.graph.internal.infer.ShapeInference;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Steps;
@@ -47,7 +47,7 @@ public record Pipeline(Bindings bindings, Dtype dtype, RuntimeKind runtime) {
 
   /** For the fused runtime, what runs before fusion: choosing fusions takes prices. */
   public LoweredProgram lower(Model model, CustomOperators custom) {
-    Program program = Inference.run(model, bindings, custom.vocabulary());
+    Program program = ShapeInference.run(model, bindings, custom.vocabulary());
     Steps steps = Steps.of(program).apply(new ConvertTypes(dtype)).apply(new FoldQuantization());
     boolean eager = runtime == RuntimeKind.EAGER;
     if (eager) {

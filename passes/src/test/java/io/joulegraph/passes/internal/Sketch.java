@@ -10,8 +10,8 @@ import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
-import io.joulegraph.graph.internal.Values;
-import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.graph.internal.TensorData;
+import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.passes.internal.lower.CustomOperators;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.Lowering;
@@ -65,13 +65,15 @@ public final class Sketch {
   }
 
   public Sketch scalar(String name, double value) {
-    initializers.put(name, new StoredTensor(DataType.FLOAT, Shape.SCALAR, Values.ofReals(value)));
+    initializers.put(
+        name, new StoredTensor(DataType.FLOAT, Shape.SCALAR, TensorData.ofReals(value)));
     return this;
   }
 
   public Sketch integers(String name, long... values) {
     initializers.put(
-        name, new StoredTensor(DataType.INT64, Shape.of(values.length), Values.ofIntegers(values)));
+        name,
+        new StoredTensor(DataType.INT64, Shape.of(values.length), TensorData.ofIntegers(values)));
     return this;
   }
 

@@ -16,8 +16,8 @@ import io.joulegraph.cost.library.SignatureLibrary;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.Values;
-import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.graph.internal.TensorData;
+import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
 import io.joulegraph.passes.internal.plan.PlanKey;
@@ -108,15 +108,15 @@ public final class JouleGraph {
 
   /** Gives the contents of an integer or boolean input that decides shapes or branches. */
   public JouleGraph value(String tensor, long... integers) {
-    return value(tensor, Values.ofIntegers(integers));
+    return value(tensor, TensorData.ofIntegers(integers));
   }
 
   /** Gives the value of a floating-point scalar input that decides shapes or branches. */
   public JouleGraph realValue(String tensor, double value) {
-    return value(tensor, Values.ofReals(value));
+    return value(tensor, TensorData.ofReals(value));
   }
 
-  private JouleGraph value(String tensor, Values values) {
+  private JouleGraph value(String tensor, TensorData values) {
     Bindings old = pipeline.bindings();
     return bound(
         new Bindings(

@@ -9,7 +9,7 @@ import io.joulegraph.api.internal.FacadeAccess;
 import io.joulegraph.api.internal.store.StoredSettings;
 import io.joulegraph.passes.internal.budget.Limit;
 import io.joulegraph.samediff.internal.AnnotationText;
-import io.joulegraph.samediff.internal.Invocation;
+import io.joulegraph.samediff.internal.operators.SameDiffNode;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -40,7 +40,7 @@ public final class EnergyOptimizations implements OptimizerSet {
   /** GraphOptimizer makes three rounds and does not say which is the last. */
   private volatile @Nullable Finished finished;
 
-  private record Finished(WeakReference<SameDiff> graph, List<Invocation> invocations) {}
+  private record Finished(WeakReference<SameDiff> graph, List<SameDiffNode> invocations) {}
 
   private EnergyOptimizations(
       UnaryOperator<JouleGraph> settings,
@@ -103,11 +103,11 @@ public final class EnergyOptimizations implements OptimizerSet {
       Finished last = finished;
       if (last != null
           && last.graph().get() == sd
-          && last.invocations().equals(LiveGraph.read(sd).invocations())) {
+          && last.invocations().equals(LiveGraph.read(sd).nodes())) {
         return false;
       }
       boolean changed = optimize(sd, helper);
-      finished = new Finished(new WeakReference<>(sd), LiveGraph.read(sd).invocations());
+      finished = new Finished(new WeakReference<>(sd), LiveGraph.read(sd).nodes());
       return changed;
     }
   }

@@ -3,12 +3,12 @@ package io.joulegraph.samediff;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.GraphException;
-import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.TensorData;
 import io.joulegraph.samediff.internal.AnnotationText;
-import io.joulegraph.samediff.internal.ElementTypes;
-import io.joulegraph.samediff.internal.Invocation;
+import io.joulegraph.samediff.internal.Nd4jDataTypes;
 import io.joulegraph.samediff.internal.SameDiffGraph;
-import io.joulegraph.samediff.internal.Variable;
+import io.joulegraph.samediff.internal.SameDiffVariable;
+import io.joulegraph.samediff.internal.operators.SameDiffNode;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
@@ -33,11 +33,11 @@ final class LiveGraph {
   private LiveGraph() {}
 
   static SameDiffGraph read(SameDiff sd) {
-    List<Invocation> invocations =
+    List<SameDiffNode> invocations =
         sd.getOps().values().stream().map(op -> invocation(sd, op)).toList();
     Set<String> written = new HashSet<>(Set.of(AnnotationText.CONSTANT));
     invocations.forEach(call -> written.addAll(call.outputs()));
-    List<Variable> variables =
+    List<SameDiffVariable> variables =
         sd.variables().stream()
             .filter(variable -> !written.contains(variable.name()))
             .map(LiveGraph::variable)
@@ -80,37 +80,37 @@ final class LiveGraph {
         .setArray(AnnotationText.CONSTANT, Nd4j.createFromArray(annotations.bytes()).detach());
   }
 
-  private static Variable variable(SDVariable variable) {
+  private static SameDiffVariable variable(SDVariable variable) {
     boolean stored = variable.isConstant() || variable.getVariableType() == VariableType.VARIABLE;
     INDArray array = stored ? variable.getArr() : null;
     if (array == null) {
       long[] sizes = variable.isPlaceHolder() ? variable.placeholderShape() : null;
-      return new Variable(
+      return new SameDiffVariable(
           variable.name(),
-          Variable.Kind.PLACEHOLDER,
+          SameDiffVariable.Kind.PLACEHOLDER,
           type(variable.dataType()),
           sizes == null ? null : boxed(sizes),
           null);
     }
     DataType type = type(array.dataType());
-    Values values = null;
-    if (!array.isEmpty() && Variable.keepsValues(type, array.length())) {
+    TensorData values = null;
+    if (!array.isEmpty() && SameDiffVariable.keepsValues(type, array.length())) {
       INDArray rows = array.dup('c');
       values =
           type.isFloating()
-              ? Values.ofReals(rows.data().asDouble())
-              : Values.ofIntegers(
+              ? TensorData.ofReals(rows.data().asDouble())
+              : TensorData.ofIntegers(
                   rows.castTo(org.nd4j.linalg.api.buffer.DataType.INT64).data().asLong());
     }
-    return new Variable(
+    return new SameDiffVariable(
         variable.name(),
-        variable.isConstant() ? Variable.Kind.CONSTANT : Variable.Kind.WEIGHT,
+        variable.isConstant() ? SameDiffVariable.Kind.CONSTANT : SameDiffVariable.Kind.WEIGHT,
         type,
         array.isEmpty() && array.rank() == 0 ? List.of(0L) : boxed(array.shape()),
         values);
   }
 
-  private static Invocation invocation(SameDiff sd, SameDiffOp op) {
+  private static SameDiffNode invocation(SameDiff sd, SameDiffOp op) {
     DifferentialFunction function = op.getOp();
     List<Long> integers = List.of();
     List<Double> reals = List.of();
@@ -133,7 +133,7 @@ final class LiveGraph {
             : function instanceof IndexAccumulation index && index.isKeepDims();
     INDArray scalar = function instanceof ScalarOp withScalar ? withScalar.scalar() : null;
     List<String> outputs = names(op.getOutputsOfOp());
-    return new Invocation(
+    return new SameDiffNode(
         op.getName(),
         function.opName(),
         names(op.getInputsToOp()),
@@ -170,6 +170,6 @@ final class LiveGraph {
   private static DataType type(org.nd4j.linalg.api.buffer.@Nullable DataType type) {
     boolean numbered =
         type != null && (type.isNumerical() || type == org.nd4j.linalg.api.buffer.DataType.BOOL);
-    return type != null && numbered ? ElementTypes.of(type.toInt()) : DataType.UNDEFINED;
+    return type != null && numbered ? Nd4jDataTypes.of(type.toInt()) : DataType.UNDEFINED;
   }
 }

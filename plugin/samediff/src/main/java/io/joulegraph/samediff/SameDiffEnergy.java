@@ -7,8 +7,11 @@ import io.joulegraph.api.internal.FacadeAccess;
 import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.api.internal.store.Annotating;
 import io.joulegraph.cost.BadInputException;
+import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.passes.internal.budget.Limit;
+import io.joulegraph.samediff.internal.AnnotationText;
+import io.joulegraph.samediff.internal.SameDiffSource;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -29,7 +32,8 @@ public final class SameDiffEnergy {
 
   /** The graph as it is now; later changes to it are not seen. No weight is copied. */
   public static JouleGraph of(SameDiff graph) {
-    return FacadeAccess.INSTANCE.facade(LoadedModel.inMemory(LiveGraph.read(graph)));
+    return FacadeAccess.INSTANCE.facade(
+        LoadedModel.inMemory(new SameDiffSource(LiveGraph.read(graph))));
   }
 
   /**
@@ -42,15 +46,13 @@ public final class SameDiffEnergy {
 
   static void annotate(SameDiff graph, Estimate estimate, List<Limit> budget) {
     Analysis analysis = FacadeAccess.INSTANCE.analysis(estimate);
-    Set<String> estimated =
-        analysis.model().model().graph().nodes().stream()
-            .map(Node::name)
-            .collect(Collectors.toSet());
+    Graph read = analysis.model().model().graph();
+    Set<String> estimated = read.nodes().stream().map(Node::name).collect(Collectors.toSet());
     if (!estimated.equals(graph.getOps().keySet())) {
       throw new BadInputException(
           "The estimate is of a graph with other operators. Estimate this graph again.");
     }
-    LiveGraph.annotate(graph, Annotating.text(analysis, budget));
+    LiveGraph.annotate(graph, AnnotationText.of(read, Annotating.annotations(analysis, budget)));
   }
 
   /**

@@ -93,7 +93,7 @@ final class Trials {
     // A rewrite that no estimate can see, such as dropping unused constants, leaves the copy fit
     // for use.
     if (after.energyJoules() == current.energyJoules()
-        && LiveGraph.read(trial).invocations().equals(LiveGraph.read(graph).invocations())) {
+        && LiveGraph.read(trial).nodes().equals(LiveGraph.read(graph).nodes())) {
       copy = trial;
     }
     if (current.isPartial() || after.isPartial()) {

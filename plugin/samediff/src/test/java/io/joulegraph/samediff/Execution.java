@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.joulegraph.api.Estimate;
 import io.joulegraph.api.JouleGraph;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.infer.Bindings;
-import io.joulegraph.graph.internal.infer.Inference;
-import io.joulegraph.graph.internal.infer.Vocabulary;
+import io.joulegraph.graph.internal.bind.Bindings;
+import io.joulegraph.graph.internal.infer.ShapeInference;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.graph.internal.registry.OperatorRegistry;
 import io.joulegraph.samediff.internal.SameDiffGraph;
 import io.joulegraph.samediff.internal.file.SameDiffFile;
 import java.nio.file.Path;
@@ -65,7 +65,8 @@ final class Execution {
   private static Map<String, String> inferred(SameDiffGraph graph, List<String> names) {
     Map<String, String> found = new TreeMap<>();
     for (Operation operation :
-        Inference.run(graph.toModel(), Bindings.NONE, Vocabulary.standard()).operations()) {
+        ShapeInference.run(graph.toModel(), Bindings.NONE, OperatorRegistry.standard())
+            .operations()) {
       for (Tensor tensor : operation.outputs()) {
         if (names.contains(tensor.name())) {
           found.put(

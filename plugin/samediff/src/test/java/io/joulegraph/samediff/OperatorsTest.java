@@ -9,9 +9,10 @@ import io.joulegraph.api.internal.FacadeAccess;
 import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.samediff.internal.AnnotationText;
-import io.joulegraph.samediff.internal.Invocation;
 import io.joulegraph.samediff.internal.SameDiffGraph;
-import io.joulegraph.samediff.internal.Variable;
+import io.joulegraph.samediff.internal.SameDiffSource;
+import io.joulegraph.samediff.internal.SameDiffVariable;
+import io.joulegraph.samediff.internal.operators.SameDiffNode;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -92,15 +93,17 @@ class OperatorsTest {
     CASES.get(name).apply(bench);
     // With a weight behind each input, every operand needs its gradient.
     SameDiffGraph graph = LiveGraph.read(bench.sd);
-    List<Variable> variables = new ArrayList<>();
-    List<Invocation> calls = new ArrayList<>();
-    for (Variable input : graph.variables()) {
+    List<SameDiffVariable> variables = new ArrayList<>();
+    List<SameDiffNode> calls = new ArrayList<>();
+    for (SameDiffVariable input : graph.variables()) {
       String own = input.name();
-      variables.add(new Variable(own + " fed", input.kind(), input.type(), input.sizes(), null));
       variables.add(
-          new Variable(own + " offset", Variable.Kind.WEIGHT, input.type(), input.sizes(), null));
+          new SameDiffVariable(own + " fed", input.kind(), input.type(), input.sizes(), null));
+      variables.add(
+          new SameDiffVariable(
+              own + " offset", SameDiffVariable.Kind.WEIGHT, input.type(), input.sizes(), null));
       calls.add(
-          new Invocation(
+          new SameDiffNode(
               own,
               "add",
               List.of(own + " fed", own + " offset"),
@@ -113,15 +116,17 @@ class OperatorsTest {
               false,
               null));
     }
-    calls.addAll(graph.invocations());
+    calls.addAll(graph.nodes());
 
     assertThat(facade(variables, calls).on("h100").plan("mode", "training").estimate().macs())
         .isEqualTo(3 * macs(bench.sd));
   }
 
-  private static JouleGraph facade(List<Variable> variables, List<Invocation> calls) {
+  private static JouleGraph facade(List<SameDiffVariable> variables, List<SameDiffNode> calls) {
     return FacadeAccess.INSTANCE.facade(
-        LoadedModel.inMemory(new SameDiffGraph(variables, calls, List.of(), AnnotationText.NONE)));
+        LoadedModel.inMemory(
+            new SameDiffSource(
+                new SameDiffGraph(variables, calls, List.of(), AnnotationText.NONE))));
   }
 
   private static long macs(SameDiff sd) {
@@ -182,8 +187,8 @@ class OperatorsTest {
       build.apply(bench);
       SameDiffGraph graph = LiveGraph.read(bench.sd);
       for (int trial = 0; trial < TRIALS; trial++) {
-        List<Invocation> calls = new ArrayList<>(graph.invocations());
-        Invocation old = calls.remove(calls.size() - 1);
+        List<SameDiffNode> calls = new ArrayList<>(graph.nodes());
+        SameDiffNode old = calls.remove(calls.size() - 1);
         String operator = old.operator() + (random.nextInt(4) == 0 ? "_bp" : "");
         List<String> inputs = new ArrayList<>(old.inputs());
         if (random.nextInt(3) == 0 && !inputs.isEmpty()) {
@@ -192,7 +197,7 @@ class OperatorsTest {
           inputs = inputs.subList(0, random.nextInt(inputs.size() + 1));
         }
         calls.add(
-            new Invocation(
+            new SameDiffNode(
                 old.name(),
                 operator,
                 inputs,

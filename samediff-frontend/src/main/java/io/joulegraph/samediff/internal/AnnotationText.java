@@ -1,6 +1,9 @@
 package io.joulegraph.samediff.internal;
 
+import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.GraphException;
+import io.joulegraph.graph.internal.Node;
+import io.joulegraph.graph.internal.frontend.Annotations;
 import java.nio.charset.StandardCharsets;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -19,6 +22,15 @@ public record AnnotationText(
   private static final int FORMAT_VERSION = 1;
   private static final String SPECIAL = "\\\t\n";
   private static final String ESCAPED = "\\tn";
+
+  /** The same annotations by operator name, which is unique in a SameDiff graph. */
+  public static AnnotationText of(Graph graph, Annotations annotations) {
+    Map<String, Map<String, String>> byOperator = new LinkedHashMap<>();
+    for (Node node : graph.nodes()) {
+      byOperator.put(node.name(), annotations.byNodeId().getOrDefault(node.id(), Map.of()));
+    }
+    return new AnnotationText(annotations.model(), byOperator);
+  }
 
   public static AnnotationText parse(byte[] bytes) {
     String[] lines = new String(bytes, StandardCharsets.UTF_8).split("\n", -1);

@@ -8,8 +8,8 @@ import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
-import io.joulegraph.graph.internal.rule.Definition;
-import io.joulegraph.samediff.internal.operators.Translation;
+import io.joulegraph.samediff.internal.operators.SameDiffDecompositionRule;
+import io.joulegraph.samediff.internal.operators.SameDiffNode;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -24,8 +24,8 @@ import java.util.Set;
  * @param losses the variables marked as losses
  */
 public record SameDiffGraph(
-    List<Variable> variables,
-    List<Invocation> invocations,
+    List<SameDiffVariable> variables,
+    List<SameDiffNode> nodes,
     List<String> losses,
     AnnotationText annotations) {
   private static final String DOMAIN = "org.nd4j";
@@ -35,9 +35,9 @@ public record SameDiffGraph(
     List<String> inputs = new ArrayList<>();
     Map<String, StoredTensor> initializers = new LinkedHashMap<>();
     Map<String, DeclaredType> declared = new LinkedHashMap<>();
-    for (Variable variable : variables) {
+    for (SameDiffVariable variable : variables) {
       List<Long> sizes = variable.sizes();
-      if (variable.kind() == Variable.Kind.PLACEHOLDER || sizes == null) {
+      if (variable.kind() == SameDiffVariable.Kind.PLACEHOLDER || sizes == null) {
         inputs.add(variable.name());
         declared.put(
             variable.name(),
@@ -49,31 +49,33 @@ public record SameDiffGraph(
       }
     }
     return new Model(
-        new Graph(inputs, results(), nodes(), initializers, declared),
+        new Graph(inputs, results(), toNodes(), initializers, declared),
         List.of(),
         Map.of(),
         annotations.onGraph());
   }
 
-  private List<Node> nodes() {
+  private List<Node> toNodes() {
     // Training changes the weights on every step, so nothing made from them can be computed ahead.
     Set<String> trained = new HashSet<>();
-    if (invocations.stream().anyMatch(call -> call.isGradient())) {
+    if (nodes.stream().anyMatch(call -> call.isGradient())) {
       variables.stream()
-          .filter(variable -> variable.kind() == Variable.Kind.WEIGHT)
+          .filter(variable -> variable.kind() == SameDiffVariable.Kind.WEIGHT)
           .forEach(variable -> trained.add(variable.name()));
     }
-    List<Node> nodes = new ArrayList<>();
-    for (Invocation call : invocations) {
+    List<Node> translated = new ArrayList<>();
+    for (SameDiffNode call : nodes) {
       boolean varies = call.isGradient() || call.inputs().stream().anyMatch(trained::contains);
       Attributes attributes =
           new Attributes(
-              Map.of(Definition.ATTRIBUTE, new Attribute.Defined(new Translation(call, varies))));
+              Map.of(
+                  Attribute.Foreign.NAME,
+                  new Attribute.Foreign(new SameDiffDecompositionRule(call, varies))));
       // A merge closes a loop, which would be a cycle. It is unpriced whatever it reads.
       List<String> inputs = call.operator().equals("merge") ? List.of() : call.inputs();
-      nodes.add(
+      translated.add(
           new Node(
-              nodes.size(),
+              translated.size(),
               call.name(),
               DOMAIN,
               call.operator(),
@@ -82,15 +84,15 @@ public record SameDiffGraph(
               attributes,
               scope(call.name())));
     }
-    return nodes;
+    return translated;
   }
 
   /** SameDiff has no list of outputs: whatever no operator reads is one. */
   private List<String> results() {
     Set<String> read = new HashSet<>();
-    invocations.forEach(call -> read.addAll(call.inputs()));
+    nodes.forEach(call -> read.addAll(call.inputs()));
     losses.forEach(read::remove);
-    return invocations.stream()
+    return nodes.stream()
         .flatMap(call -> call.outputs().stream())
         .filter(name -> !read.contains(name))
         .toList();

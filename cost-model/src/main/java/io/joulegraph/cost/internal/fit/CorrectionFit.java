@@ -60,9 +60,9 @@ final class CorrectionFit {
     }
   }
 
-  CorrectionFit(GpuModel gpu, Correction.Family family, List<Observation> rows) {
+  CorrectionFit(GpuModel gpu, Correction.Family kind, List<Observation> rows) {
     this.gpu = gpu;
-    features = family.features();
+    features = kind.features();
     lowest = new double[features];
     highest = new double[features];
     Arrays.fill(lowest, Double.POSITIVE_INFINITY);

@@ -70,8 +70,7 @@ public record GpuFit(GpuModel gpu, List<String> notes, int rowsFitted) {
     for (Observation row : rows) {
       if (row.isKernel()) {
         ShapeFeatures.family(start.datasheet(), row.element())
-            .ifPresent(
-                family -> families.computeIfAbsent(family, key -> new ArrayList<>()).add(row));
+            .ifPresent(kind -> families.computeIfAbsent(kind, key -> new ArrayList<>()).add(row));
       }
     }
     families.values().removeIf(members -> members.size() < ROWS_FOR_CORRECTION);
@@ -90,19 +89,19 @@ public record GpuFit(GpuModel gpu, List<String> notes, int rowsFitted) {
     Map<Correction.Family, Correction> partial = new HashMap<>(kept);
     Map<Correction.Family, Correction> complete = new HashMap<>(kept);
     families.forEach(
-        (family, members) -> {
+        (kind, members) -> {
           List<Observation> training = members.stream().filter(seen).toList();
           List<Observation> testing = members.stream().filter(seen.negate()).toList();
           if (training.isEmpty() || testing.isEmpty()) {
             return;
           }
-          CorrectionFit fit = new CorrectionFit(physical, family, members);
+          CorrectionFit fit = new CorrectionFit(physical, kind, members);
           fit.train(training);
           Correction trial = fit.correction("");
-          if (miss(physical.with(Map.of(family, trial)), testing) < miss(physical, testing)) {
-            partial.put(family, trial);
+          if (miss(physical.with(Map.of(kind, trial)), testing) < miss(physical, testing)) {
+            partial.put(kind, trial);
             fit.refine(members);
-            complete.put(family, fit.correction("fitted to " + members.size() + " kernels"));
+            complete.put(kind, fit.correction("fitted to " + members.size() + " kernels"));
           }
         });
     GpuModel unseeing = physical.with(partial);

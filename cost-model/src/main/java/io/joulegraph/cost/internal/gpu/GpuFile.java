@@ -229,15 +229,12 @@ public final class GpuFile {
     Optional<Value> section = root.find("corrections");
     section.ifPresent(given -> given.allowOnly(GpuFileParts.keys(Correction.Family.values())));
     Map<Correction.Family, Correction> corrections = new EnumMap<>(Correction.Family.class);
-    for (Correction.Family family : Correction.Family.values()) {
+    for (Correction.Family kind : Correction.Family.values()) {
       Optional<Correction> correction =
           section.isPresent()
-              ? section
-                  .get()
-                  .find(family.key())
-                  .map(entry -> GpuFileParts.correction(family, entry))
-              : relatives.correction(family, datasheet);
-      correction.ifPresent(found -> corrections.put(family, found));
+              ? section.get().find(kind.key()).map(entry -> GpuFileParts.correction(kind, entry))
+              : relatives.correction(kind, datasheet);
+      correction.ifPresent(found -> corrections.put(kind, found));
     }
     return corrections;
   }

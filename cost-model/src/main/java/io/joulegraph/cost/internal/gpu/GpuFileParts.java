@@ -113,16 +113,16 @@ final class GpuFileParts {
         classes);
   }
 
-  static Correction correction(Correction.Family family, Value entry) {
+  static Correction correction(Correction.Family kind, Value entry) {
     entry.allowOnly("origin", "lowest", "highest", "units");
     List<Value> rows = entry.get("units").list();
     double[][] units = new double[rows.size()][];
     for (int index = 0; index < units.length; index++) {
-      units[index] = numbers(rows.get(index), family.features() + Correction.UNIT_EXTRAS);
+      units[index] = numbers(rows.get(index), kind.features() + Correction.UNIT_EXTRAS);
     }
     return new Correction(
-        numbers(entry.get("lowest"), family.features()),
-        numbers(entry.get("highest"), family.features()),
+        numbers(entry.get("lowest"), kind.features()),
+        numbers(entry.get("highest"), kind.features()),
         units,
         origin(entry, GIVEN));
   }

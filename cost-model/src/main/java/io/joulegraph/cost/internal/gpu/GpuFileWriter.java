@@ -41,7 +41,7 @@ public final class GpuFileWriter {
     }
     List<String> corrections = new ArrayList<>();
     new TreeMap<>(gpu.corrections())
-        .forEach((family, correction) -> corrections.add(entry(family.key(), of(correction))));
+        .forEach((kind, correction) -> corrections.add(entry(kind.key(), of(correction))));
     return block(
             List.of(
                 entry("format_version", number(GpuFile.FORMAT_VERSION)),

@@ -92,12 +92,12 @@ record Relative(GpuModel gpu, Kinship kinship) {
   }
 
   /** A correction follows a library's choice of kernels, which holds for one chip and one link. */
-  Optional<Correction> correction(Correction.Family family, Datasheet borrower) {
+  Optional<Correction> correction(Correction.Family kind, Datasheet borrower) {
     boolean holds =
         kinship == Kinship.SAME_CHIP
-            && (family != Correction.Family.COLLECTIVE
+            && (kind != Correction.Family.COLLECTIVE
                 || borrower.hasNvlink() == gpu.datasheet().hasNvlink());
-    return Optional.ofNullable(holds ? gpu.corrections().get(family) : null)
+    return Optional.ofNullable(holds ? gpu.corrections().get(kind) : null)
         .map(found -> found.origin().startsWith("fitted") ? found.from(origin()) : found);
   }
 

@@ -43,8 +43,8 @@ final class Relatives {
     return Collections.min(all(), Comparator.comparingDouble(doubt)).parameter(parameter, borrower);
   }
 
-  Optional<Correction> correction(Correction.Family family, Datasheet borrower) {
-    return all().stream().flatMap(each -> each.correction(family, borrower).stream()).findFirst();
+  Optional<Correction> correction(Correction.Family kind, Datasheet borrower) {
+    return all().stream().flatMap(each -> each.correction(kind, borrower).stream()).findFirst();
   }
 
   ModelErrors errors(Datasheet borrower) {

@@ -8,7 +8,7 @@ import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.LocalFunction;
 import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Node;
-import io.joulegraph.graph.internal.rule.Value;
+import io.joulegraph.graph.internal.rule.ValueInfo;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -29,13 +29,13 @@ import org.jspecify.annotations.Nullable;
 record Frame(
     Graph graph,
     @Nullable Frame outer,
-    @Nullable Site site,
+    @Nullable CallSite site,
     @Nullable Caller caller,
     String prefix,
     Map<String, Integer> opsets,
     int depth,
     Map<String, String> exports,
-    Map<String, @Nullable Value> values) {
+    Map<String, @Nullable ValueInfo> values) {
 
   /** What a function's body inherits from its call. */
   record Caller(int origin, List<String> scope, Map<String, Attribute> arguments) {}
@@ -55,7 +55,7 @@ record Frame(
   }
 
   /** {@code suffix} tells one iteration's names from another's. */
-  static Frame ofSubgraph(Site site, Graph graph, String suffix) {
+  static Frame ofSubgraph(CallSite site, Graph graph, String suffix) {
     Frame outer = site.frame();
     String prefix = site.call().name() + suffix + "/";
     return new Frame(
@@ -70,7 +70,7 @@ record Frame(
         new HashMap<>());
   }
 
-  static Frame ofCall(Site site, LocalFunction function) {
+  static Frame ofCall(CallSite site, LocalFunction function) {
     Frame outer = site.frame();
     Map<String, Attribute> arguments = new HashMap<>(function.defaults().byName());
     arguments.putAll(site.call().attributes().byName());
@@ -95,8 +95,8 @@ record Frame(
     return name.isEmpty() || values.containsKey(name) || (outer != null && outer.has(name));
   }
 
-  @Nullable Value get(String name) {
-    Value value = values.get(name);
+  @Nullable ValueInfo get(String name) {
+    ValueInfo value = values.get(name);
     return value != null || outer == null ? value : outer.get(name);
   }
 

@@ -24,7 +24,7 @@ public record Operation(
     String domain,
     String operator,
     int opset,
-    Family family,
+    OpKind kind,
     List<@Nullable Tensor> inputs,
     List<@Nullable Tensor> outputs,
     Attributes attributes,

@@ -1,6 +1,6 @@
 package io.joulegraph.graph.internal.rule;
 
-import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.TensorData;
 import java.util.function.IntToLongFunction;
 import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -11,18 +11,18 @@ import org.jspecify.annotations.Nullable;
  *
  * @param listed absent for a ramp, whose value at {@code i} is {@code start + i * step}
  */
-public record Contents(@Nullable Values listed, long start, long step) {
-  public static Contents of(Values values) {
+public record Contents(@Nullable TensorData listed, long start, long step) {
+  public static Contents of(TensorData values) {
     return new Contents(values, 0, 0);
   }
 
   public static Contents ofIntegers(long... integers) {
-    return of(Values.ofIntegers(integers));
+    return of(TensorData.ofIntegers(integers));
   }
 
   /** Lists {@code count} integers, or gives nothing where they are too many. */
   public static @Nullable Contents tabulate(long count, IntToLongFunction integerAt) {
-    if (count > Values.MOST) {
+    if (count > TensorData.MAX_ELEMENTS) {
       return null;
     }
     long[] integers = new long[(int) count];
@@ -67,7 +67,7 @@ public record Contents(@Nullable Values listed, long start, long step) {
 
   /** The {@code count} values found at the given places. */
   public @Nullable Contents pick(long count, IntToLongFunction place) {
-    if (count > Values.MOST) {
+    if (count > TensorData.MAX_ELEMENTS) {
       Contents ramp = asRamp();
       return ramp != null && ramp.step == 0 ? ramp : null;
     }

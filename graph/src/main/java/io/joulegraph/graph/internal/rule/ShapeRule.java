@@ -6,5 +6,5 @@ import java.util.List;
 @FunctionalInterface
 public interface ShapeRule {
   /** The outputs in order. Extra ones are dropped, and missing ones are unknown. */
-  List<Value> infer(Call call);
+  List<ValueInfo> infer(OpCall call);
 }

@@ -3,10 +3,11 @@ package io.joulegraph.graph.internal.infer;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.joulegraph.graph.internal.DataType;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
-import io.joulegraph.graph.internal.program.ProgramText;
+import io.joulegraph.graph.internal.program.ProgramPrinter;
+import io.joulegraph.graph.internal.registry.OperatorRegistry;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -101,11 +102,11 @@ class BindingTest {
 
   @Test
   void aUserAddsAnOperator() {
-    Vocabulary vocabulary =
-        Vocabulary.standard()
+    OperatorRegistry vocabulary =
+        OperatorRegistry.standard()
             .withCustom("acme", "Mix", operation -> List.of(operation.inputs().get(0)));
     Program program = withPrivateOperator().infer(vocabulary);
-    assertThat(program.operations().get(0).family()).isEqualTo(Family.CUSTOM);
-    assertThat(ProgramText.of(program)).contains("y float[2,4]").doesNotContain("unknown");
+    assertThat(program.operations().get(0).kind()).isEqualTo(OpKind.CUSTOM);
+    assertThat(ProgramPrinter.of(program)).contains("y float[2,4]").doesNotContain("unknown");
   }
 }

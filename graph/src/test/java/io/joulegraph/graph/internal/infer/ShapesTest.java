@@ -6,7 +6,7 @@ import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
-import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.TensorData;
 import io.joulegraph.graph.internal.program.Program;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -196,7 +196,8 @@ class ShapesTest {
   @Test
   void longRangesAndMasksStillDecideShapes() {
     Attribute one =
-        new Attribute.OfTensor(new StoredTensor(DataType.INT64, Shape.of(1), Values.ofIntegers(1)));
+        new Attribute.OfTensor(
+            new StoredTensor(DataType.INT64, Shape.of(1), TensorData.ofIntegers(1)));
     Sketch sketch =
         new Sketch()
             .scalar("zero", 0)

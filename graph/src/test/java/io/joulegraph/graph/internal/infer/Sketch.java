@@ -11,9 +11,11 @@ import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
-import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.TensorData;
+import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.graph.internal.program.Program;
-import io.joulegraph.graph.internal.program.ProgramText;
+import io.joulegraph.graph.internal.program.ProgramPrinter;
+import io.joulegraph.graph.internal.registry.OperatorRegistry;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -30,7 +32,7 @@ final class Sketch {
   private final List<LocalFunction> functions = new ArrayList<>();
   private final Map<String, Long> dimensions = new HashMap<>();
   private final Map<String, Shape> shapes = new HashMap<>();
-  private final Map<String, Values> values = new HashMap<>();
+  private final Map<String, TensorData> values = new HashMap<>();
   private final Map<String, Long> tripCounts = new HashMap<>();
   private List<String> outputs = List.of();
   private int opset = 22;
@@ -80,19 +82,19 @@ final class Sketch {
 
   Sketch scalar(String name, long value) {
     initializers.put(
-        name, new StoredTensor(DataType.INT64, Shape.SCALAR, Values.ofIntegers(value)));
+        name, new StoredTensor(DataType.INT64, Shape.SCALAR, TensorData.ofIntegers(value)));
     return this;
   }
 
   Sketch integers(String name, long... list) {
     initializers.put(
-        name, new StoredTensor(DataType.INT64, Shape.of(list.length), Values.ofIntegers(list)));
+        name, new StoredTensor(DataType.INT64, Shape.of(list.length), TensorData.ofIntegers(list)));
     return this;
   }
 
   Sketch reals(String name, double... list) {
     initializers.put(
-        name, new StoredTensor(DataType.FLOAT, Shape.of(list.length), Values.ofReals(list)));
+        name, new StoredTensor(DataType.FLOAT, Shape.of(list.length), TensorData.ofReals(list)));
     return this;
   }
 
@@ -151,7 +153,7 @@ final class Sketch {
   }
 
   Sketch value(String name, long... given) {
-    values.put(name, Values.ofIntegers(given));
+    values.put(name, TensorData.ofIntegers(given));
     return this;
   }
 
@@ -165,16 +167,17 @@ final class Sketch {
   }
 
   Program infer() {
-    return infer(Vocabulary.standard());
+    return infer(OperatorRegistry.standard());
   }
 
-  Program infer(Vocabulary vocabulary) {
+  Program infer(OperatorRegistry vocabulary) {
     Model model = new Model(graph(), functions, Map.of("", opset), Map.of());
-    return Inference.run(model, new Bindings(dimensions, shapes, values, tripCounts), vocabulary);
+    return ShapeInference.run(
+        model, new Bindings(dimensions, shapes, values, tripCounts), vocabulary);
   }
 
   String text() {
-    return ProgramText.of(infer());
+    return ProgramPrinter.of(infer());
   }
 
   /** The message with which inference refuses the model. */

@@ -7,7 +7,7 @@ import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
-import io.joulegraph.graph.internal.program.ProgramText;
+import io.joulegraph.graph.internal.program.ProgramPrinter;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -57,7 +57,8 @@ class StructureTest {
             .function("Twice", outer, Attributes.NONE)
             .node("y = local:Twice x", "at", 2)
             .infer();
-    assertThat(ProgramText.of(program)).contains("y/b/b: y/b float[1,5]", "y/c/b: y float[1,5,1]");
+    assertThat(ProgramPrinter.of(program))
+        .contains("y/b/b: y/b float[1,5]", "y/c/b: y float[1,5,1]");
     assertThat(program.operations().get(1).scope()).containsExactly("y", "c");
   }
 

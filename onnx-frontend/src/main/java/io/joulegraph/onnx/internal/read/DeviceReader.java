@@ -2,7 +2,7 @@ package io.joulegraph.onnx.internal.read;
 
 import io.joulegraph.graph.internal.DeviceLayout;
 import io.joulegraph.onnx.internal.wire.Fields;
-import io.joulegraph.onnx.internal.wire.Wire;
+import io.joulegraph.onnx.internal.wire.ProtoReader;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,23 +27,23 @@ final class DeviceReader {
 
   private DeviceReader() {}
 
-  static Optional<DeviceLayout> read(List<Wire> configurations, List<Wire> graph)
+  static Optional<DeviceLayout> read(List<ProtoReader> configurations, List<ProtoReader> graph)
       throws IOException {
     if (configurations.isEmpty()) {
       return Optional.empty();
     }
     List<String> names = new ArrayList<>();
-    for (Wire configuration : configurations) {
+    for (ProtoReader configuration : configurations) {
       names.add(text(configuration, CONFIGURATION_NAME));
     }
-    List<DeviceLayout.Placed> nodes = new ArrayList<>();
+    List<DeviceLayout.NodePlacement> nodes = new ArrayList<>();
     int index = 0;
-    for (Wire piece : graph) {
-      for (Wire node : messages(piece, Fields.GRAPH_NODE)) {
-        for (Wire placement : messages(node, Fields.NODE_DEVICES)) {
+    for (ProtoReader piece : graph) {
+      for (ProtoReader node : messages(piece, Fields.GRAPH_NODE)) {
+        for (ProtoReader placement : messages(node, Fields.NODE_DEVICES)) {
           if (text(placement, PLACEMENT_CONFIGURATION).equals(names.get(0))) {
             nodes.add(
-                new DeviceLayout.Placed(
+                new DeviceLayout.NodePlacement(
                     index, integer(placement, PLACEMENT_STAGE), axes(placement)));
           }
         }
@@ -59,16 +59,16 @@ final class DeviceReader {
   }
 
   /** An axis that is several axes merged has a number of shards for each. */
-  private static List<DeviceLayout.Sharded> axes(Wire placement) throws IOException {
-    List<DeviceLayout.Sharded> axes = new ArrayList<>();
-    for (Wire sharding : messages(placement, PLACEMENT_SHARDING)) {
-      for (Wire axis : messages(sharding, SHARDING_AXIS)) {
+  private static List<DeviceLayout.ShardedAxis> axes(ProtoReader placement) throws IOException {
+    List<DeviceLayout.ShardedAxis> axes = new ArrayList<>();
+    for (ProtoReader sharding : messages(placement, PLACEMENT_SHARDING)) {
+      for (ProtoReader axis : messages(sharding, SHARDING_AXIS)) {
         double shards = 1;
-        for (Wire factor : messages(axis, AXIS_FACTOR)) {
+        for (ProtoReader factor : messages(axis, AXIS_FACTOR)) {
           shards *= (double) integer(factor, FACTOR_SHARDS).orElse(1);
         }
         axes.add(
-            new DeviceLayout.Sharded(
+            new DeviceLayout.ShardedAxis(
                 text(sharding, SHARDING_TENSOR),
                 integer(axis, AXIS_NUMBER).orElse(0),
                 (long) shards));
@@ -77,22 +77,22 @@ final class DeviceReader {
     return List.copyOf(axes);
   }
 
-  private static List<Wire> messages(Wire message, int field) throws IOException {
-    List<Wire> found = new ArrayList<>();
-    Wire wire = message.again();
+  private static List<ProtoReader> messages(ProtoReader message, int field) throws IOException {
+    List<ProtoReader> found = new ArrayList<>();
+    ProtoReader wire = message.again();
     while (wire.seek(field)) {
       found.add(wire.message());
     }
     return found;
   }
 
-  private static String text(Wire message, int field) throws IOException {
-    Wire wire = message.again();
+  private static String text(ProtoReader message, int field) throws IOException {
+    ProtoReader wire = message.again();
     return wire.seek(field) ? wire.text() : "";
   }
 
-  private static OptionalLong integer(Wire message, int field) throws IOException {
-    Wire wire = message.again();
+  private static OptionalLong integer(ProtoReader message, int field) throws IOException {
+    ProtoReader wire = message.again();
     return wire.seek(field) ? OptionalLong.of(wire.integer()) : OptionalLong.empty();
   }
 }

@@ -10,7 +10,7 @@ import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.StoredTensor;
 import io.joulegraph.onnx.internal.wire.Fields;
 import io.joulegraph.onnx.internal.wire.Opsets;
-import io.joulegraph.onnx.internal.wire.Wire;
+import io.joulegraph.onnx.internal.wire.ProtoReader;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -36,7 +36,7 @@ final class GraphReader {
   private static final int NODES_UNCOUNTED = 100_000;
 
   private final TensorReader tensors;
-  private final Scopes scopes = new Scopes();
+  private final ModuleScopes scopes = new ModuleScopes();
   private int nextId;
 
   GraphReader(TensorReader tensors) {
@@ -56,7 +56,7 @@ final class GraphReader {
     }
 
     /** Notes a {@code ValueInfoProto} and returns its name. */
-    String declare(Wire wire, boolean overrides) throws IOException {
+    String declare(ProtoReader wire, boolean overrides) throws IOException {
       String name = "";
       DeclaredType type = TypeReader.UNTYPED;
       while (wire.next()) {
@@ -83,15 +83,15 @@ final class GraphReader {
   }
 
   /** Protobuf lets a message come in several pieces, which add up. */
-  Graph graph(List<Wire> pieces) throws IOException {
+  Graph graph(List<ProtoReader> pieces) throws IOException {
     Parts parts = new Parts();
-    for (Wire wire : pieces) {
+    for (ProtoReader wire : pieces) {
       while (wire.next()) {
         switch (wire.field()) {
           case Fields.GRAPH_NODE -> {
             parts.nodes.add(node(wire.message()));
             if (parts.nodes.size() == NODES_UNCOUNTED) {
-              Graph.requireNodes(countNodes(wire.again()));
+              Graph.checkNodeCount(countNodes(wire.again()));
             }
           }
           case Fields.GRAPH_INITIALIZER -> parts.add(tensors.dense(wire.message()));
@@ -106,7 +106,7 @@ final class GraphReader {
     return parts.graph();
   }
 
-  private static long countNodes(Wire graph) throws IOException {
+  private static long countNodes(ProtoReader graph) throws IOException {
     long count = 0;
     while (graph.seek(Fields.GRAPH_NODE)) {
       count++;
@@ -115,7 +115,7 @@ final class GraphReader {
   }
 
   /** A function that imports no version of a domain uses the model's. */
-  LocalFunction function(Wire wire, Map<String, Integer> modelOpsets) throws IOException {
+  LocalFunction function(ProtoReader wire, Map<String, Integer> modelOpsets) throws IOException {
     String name = "";
     String domain = "";
     String overload = "";
@@ -145,9 +145,9 @@ final class GraphReader {
         Collections.unmodifiableMap(opsets));
   }
 
-  private Node node(Wire wire) throws IOException {
+  private Node node(ProtoReader wire) throws IOException {
     int id = nextId++;
-    Graph.requireNodes(nextId);
+    Graph.checkNodeCount(nextId);
     String name = "";
     String domain = "";
     String operator = "";
@@ -183,7 +183,7 @@ final class GraphReader {
         scopes.of(name, metadata));
   }
 
-  private void attribute(Wire wire, Map<String, Attribute> into) throws IOException {
+  private void attribute(ProtoReader wire, Map<String, Attribute> into) throws IOException {
     String name = "";
     String reference = "";
     long kind = 0;

@@ -5,12 +5,12 @@ import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.LocalFunction;
 import io.joulegraph.graph.internal.Model;
-import io.joulegraph.onnx.internal.wire.DataFolder;
+import io.joulegraph.onnx.internal.wire.ByteSource;
+import io.joulegraph.onnx.internal.wire.ExternalDataFolder;
 import io.joulegraph.onnx.internal.wire.Fields;
-import io.joulegraph.onnx.internal.wire.ModelFile;
+import io.joulegraph.onnx.internal.wire.OnnxFile;
 import io.joulegraph.onnx.internal.wire.Opsets;
-import io.joulegraph.onnx.internal.wire.Source;
-import io.joulegraph.onnx.internal.wire.Wire;
+import io.joulegraph.onnx.internal.wire.ProtoReader;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -27,8 +27,8 @@ public final class OnnxReader {
 
   /** Small external tensors are read too, where their file is in the model's folder. */
   public static Model read(Path file) {
-    DataFolder folder = new DataFolder(ModelFile.folder(file));
-    return ModelFile.parse(file, wire -> model(wire, new TensorReader(folder)));
+    ExternalDataFolder folder = new ExternalDataFolder(OnnxFile.folder(file));
+    return OnnxFile.parse(file, wire -> model(wire, new TensorReader(folder)));
   }
 
   /**
@@ -36,14 +36,14 @@ public final class OnnxReader {
    * values.
    */
   public static Model read(ByteBuffer bytes) {
-    return ModelFile.parse(
-        "The input", Source.of(bytes), wire -> model(wire, new TensorReader(null)));
+    return OnnxFile.parse(
+        "The input", ByteSource.of(bytes), wire -> model(wire, new TensorReader(null)));
   }
 
-  private static Model model(Wire wire, TensorReader tensors) throws IOException {
-    List<Wire> graph = new ArrayList<>();
-    List<Wire> bodies = new ArrayList<>();
-    List<Wire> devices = new ArrayList<>();
+  private static Model model(ProtoReader wire, TensorReader tensors) throws IOException {
+    List<ProtoReader> graph = new ArrayList<>();
+    List<ProtoReader> bodies = new ArrayList<>();
+    List<ProtoReader> devices = new ArrayList<>();
     Map<String, Integer> opsets = new TreeMap<>();
     Map<String, String> metadata = new LinkedHashMap<>();
     while (wire.next()) {
@@ -70,7 +70,7 @@ public final class OnnxReader {
     }
     Opsets.requireSupported(opsets);
     List<LocalFunction> functions = new ArrayList<>();
-    for (Wire body : bodies) {
+    for (ProtoReader body : bodies) {
       functions.add(reader.function(body, opsets));
     }
     return new Model(

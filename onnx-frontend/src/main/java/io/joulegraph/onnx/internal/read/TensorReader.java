@@ -5,10 +5,10 @@ import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
-import io.joulegraph.graph.internal.Values;
-import io.joulegraph.onnx.internal.wire.DataFolder;
+import io.joulegraph.graph.internal.TensorData;
+import io.joulegraph.onnx.internal.wire.ExternalDataFolder;
 import io.joulegraph.onnx.internal.wire.Fields;
-import io.joulegraph.onnx.internal.wire.Wire;
+import io.joulegraph.onnx.internal.wire.ProtoReader;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
@@ -24,13 +24,13 @@ public final class TensorReader {
   /** A tensor under the name that it was stored with. */
   record Named(String name, StoredTensor tensor) {}
 
-  private final @Nullable DataFolder folder;
+  private final @Nullable ExternalDataFolder folder;
 
-  TensorReader(@Nullable DataFolder folder) {
+  TensorReader(@Nullable ExternalDataFolder folder) {
     this.folder = folder;
   }
 
-  Named dense(Wire wire) throws IOException {
+  Named dense(ProtoReader wire) throws IOException {
     String name = "";
     DataType type = DataType.UNDEFINED;
     LongStream.Builder sizes = LongStream.builder();
@@ -43,17 +43,17 @@ public final class TensorReader {
       }
     }
     Shape shape = shape(name, sizes);
-    Values values =
-        Encodings.isKept(type, shape.count())
+    TensorData values =
+        TensorDecoder.isKept(type, shape.count())
             ? values(wire.again(), type, (int) shape.count())
             : null;
     return new Named(name, new StoredTensor(type, shape, values));
   }
 
   /** A sparse tensor as the dense one that runtimes expand it to. */
-  Named sparse(Wire wire) throws IOException {
+  Named sparse(ProtoReader wire) throws IOException {
     Named entries = new Named("", new StoredTensor(DataType.UNDEFINED, Shape.SCALAR, null));
-    Values indices = null;
+    TensorData indices = null;
     LongStream.Builder sizes = LongStream.builder();
     while (wire.next()) {
       switch (wire.field()) {
@@ -65,22 +65,23 @@ public final class TensorReader {
     }
     Shape shape = shape(entries.name(), sizes);
     DataType type = entries.tensor().type();
-    Values given = entries.tensor().values();
-    Values values =
-        given != null && indices != null && Encodings.isKept(type, shape.count())
+    TensorData given = entries.tensor().values();
+    TensorData values =
+        given != null && indices != null && TensorDecoder.isKept(type, shape.count())
             ? expand(type, shape, given, indices)
             : null;
     return new Named(entries.name(), new StoredTensor(type, shape, values));
   }
 
-  private @Nullable Values values(Wire wire, DataType type, int count) throws IOException {
+  private @Nullable TensorData values(ProtoReader wire, DataType type, int count)
+      throws IOException {
     ByteBuffer raw = null;
     LongStream.Builder words = LongStream.builder();
     Map<String, String> external = new HashMap<>();
     boolean isExternal = false;
     while (wire.next()) {
       switch (wire.field()) {
-        case Fields.TENSOR_RAW -> raw = wire.bytes(Encodings.byteCount(type, count));
+        case Fields.TENSOR_RAW -> raw = wire.bytes(TensorDecoder.byteCount(type, count));
         case Fields.TENSOR_FLOATS -> wire.numbers(WireFormat.WIRETYPE_FIXED32, words);
         case Fields.TENSOR_DOUBLES -> wire.numbers(WireFormat.WIRETYPE_FIXED64, words);
         case Fields.TENSOR_INT32S, Fields.TENSOR_INT64S, Fields.TENSOR_UINT64S ->
@@ -94,15 +95,16 @@ public final class TensorReader {
       }
     }
     if (isExternal && folder != null && (raw == null || !raw.hasRemaining())) {
-      raw = folder.read(external, Encodings.byteCount(type, count));
+      raw = folder.read(external, TensorDecoder.byteCount(type, count));
     }
     return raw != null && raw.hasRemaining()
-        ? Encodings.ofBytes(type, count, raw)
-        : Encodings.ofWords(type, count, words.build().toArray());
+        ? TensorDecoder.ofBytes(type, count, raw)
+        : TensorDecoder.ofWords(type, count, words.build().toArray());
   }
 
   /** Each entry has one flat index, or one index for each axis. */
-  private static @Nullable Values expand(DataType type, Shape shape, Values given, Values indices) {
+  private static @Nullable TensorData expand(
+      DataType type, Shape shape, TensorData given, TensorData indices) {
     boolean flat = indices.count() == given.count();
     if (!flat && indices.count() != (long) given.count() * shape.rank()) {
       return null;
@@ -122,7 +124,7 @@ public final class TensorReader {
       integers[(int) place] = given.integer(entry);
       reals[(int) place] = given.real(entry);
     }
-    return type.isFloating() ? Values.ofReals(reals) : Values.ofIntegers(integers);
+    return type.isFloating() ? TensorData.ofReals(reals) : TensorData.ofIntegers(integers);
   }
 
   private static Shape shape(String name, LongStream.Builder sizes) {

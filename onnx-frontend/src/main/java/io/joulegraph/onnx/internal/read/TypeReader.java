@@ -2,7 +2,7 @@ package io.joulegraph.onnx.internal.read;
 
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.DeclaredType;
-import io.joulegraph.onnx.internal.wire.Wire;
+import io.joulegraph.onnx.internal.wire.ProtoReader;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,7 +25,7 @@ final class TypeReader {
 
   private TypeReader() {}
 
-  static DeclaredType read(Wire wire) throws IOException {
+  static DeclaredType read(ProtoReader wire) throws IOException {
     DeclaredType type = UNTYPED;
     while (wire.next()) {
       switch (wire.field()) {
@@ -41,7 +41,7 @@ final class TypeReader {
     return type;
   }
 
-  private static DeclaredType element(Wire wire) throws IOException {
+  private static DeclaredType element(ProtoReader wire) throws IOException {
     DeclaredType element = UNTYPED;
     while (wire.seek(ELEMENT)) {
       element = read(wire.message());
@@ -49,7 +49,7 @@ final class TypeReader {
     return element;
   }
 
-  private static DeclaredType tensor(Wire wire) throws IOException {
+  private static DeclaredType tensor(ProtoReader wire) throws IOException {
     DataType type = DataType.UNDEFINED;
     List<DeclaredType.Dimension> dimensions = null;
     while (wire.next()) {
@@ -62,7 +62,7 @@ final class TypeReader {
     return new DeclaredType.OfTensor(type, dimensions);
   }
 
-  private static List<DeclaredType.Dimension> dimensions(Wire wire) throws IOException {
+  private static List<DeclaredType.Dimension> dimensions(ProtoReader wire) throws IOException {
     List<DeclaredType.Dimension> dimensions = new ArrayList<>();
     while (wire.seek(AXIS)) {
       dimensions.add(dimension(wire.message()));
@@ -70,7 +70,7 @@ final class TypeReader {
     return List.copyOf(dimensions);
   }
 
-  private static DeclaredType.Dimension dimension(Wire wire) throws IOException {
+  private static DeclaredType.Dimension dimension(ProtoReader wire) throws IOException {
     long size = -1;
     String name = "";
     while (wire.next()) {

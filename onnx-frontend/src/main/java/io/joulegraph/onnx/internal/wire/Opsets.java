@@ -20,7 +20,7 @@ public final class Opsets {
   }
 
   /** Adds one import. Of two for one domain the higher holds, as {@code onnx.proto} says. */
-  public static void read(Wire wire, Map<String, Integer> into) throws IOException {
+  public static void read(ProtoReader wire, Map<String, Integer> into) throws IOException {
     String domain = "";
     long version = 0;
     while (wire.next()) {
@@ -39,7 +39,7 @@ public final class Opsets {
 
   /** An import of the standard domain. */
   public static byte[] standard(int version) throws IOException {
-    return new Encoder().text(DOMAIN, "").integer(VERSION, version).done();
+    return new ProtoWriter().text(DOMAIN, "").integer(VERSION, version).done();
   }
 
   public static void requireSupported(Map<String, Integer> opsets) {

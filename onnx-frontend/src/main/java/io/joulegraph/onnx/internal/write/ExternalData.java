@@ -2,11 +2,11 @@ package io.joulegraph.onnx.internal.write;
 
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.onnx.internal.read.TensorReader;
-import io.joulegraph.onnx.internal.wire.DataFolder;
+import io.joulegraph.onnx.internal.wire.ExternalDataFolder;
 import io.joulegraph.onnx.internal.wire.Fields;
-import io.joulegraph.onnx.internal.wire.Message;
-import io.joulegraph.onnx.internal.wire.ModelFile;
-import io.joulegraph.onnx.internal.wire.Wire;
+import io.joulegraph.onnx.internal.wire.MessageType;
+import io.joulegraph.onnx.internal.wire.OnnxFile;
+import io.joulegraph.onnx.internal.wire.ProtoReader;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -65,9 +65,9 @@ public final class ExternalData {
    */
   public static List<Carried> carry(Path input, Path output) throws IOException {
     Set<String> locations =
-        ModelFile.parse(input, model -> locations(model, Message.MODEL, new TreeSet<>()));
-    DataFolder from = new DataFolder(ModelFile.folder(input));
-    DataFolder to = new DataFolder(ModelFile.folder(output));
+        OnnxFile.parse(input, model -> locations(model, MessageType.MODEL, new TreeSet<>()));
+    ExternalDataFolder from = new ExternalDataFolder(OnnxFile.folder(input));
+    ExternalDataFolder to = new ExternalDataFolder(OnnxFile.folder(output));
     List<Carried> carried = new ArrayList<>();
     Map<Path, Path> sourceByTarget = new LinkedHashMap<>();
     for (String location : locations) {
@@ -105,19 +105,19 @@ public final class ExternalData {
         : List.copyOf(carried);
   }
 
-  private static Set<String> locations(Wire wire, Message kind, Set<String> found)
+  private static Set<String> locations(ProtoReader wire, MessageType kind, Set<String> found)
       throws IOException {
     String location = "";
     boolean external = false;
     while (wire.next()) {
-      Message child = kind.child(wire.field());
+      MessageType child = kind.child(wire.field());
       if (child != null) {
         locations(wire.message(), child, found);
-      } else if (kind == Message.TENSOR && wire.field() == Fields.TENSOR_LOCATION) {
+      } else if (kind == MessageType.TENSOR && wire.field() == Fields.TENSOR_LOCATION) {
         external = wire.integer() == TensorReader.EXTERNAL;
-      } else if (kind == Message.TENSOR && wire.field() == Fields.TENSOR_EXTERNAL) {
+      } else if (kind == MessageType.TENSOR && wire.field() == Fields.TENSOR_EXTERNAL) {
         Map.Entry<String, String> entry = wire.entry();
-        location = entry.getKey().equals(DataFolder.LOCATION) ? entry.getValue() : location;
+        location = entry.getKey().equals(ExternalDataFolder.LOCATION) ? entry.getValue() : location;
       }
     }
     if (external && !location.isEmpty()) {
@@ -143,9 +143,7 @@ public final class ExternalData {
   }
 
   private static void requireInside(Path folder, Path target) throws IOException {
-    for (Path step = ModelFile.folder(target);
-        !step.equals(folder);
-        step = ModelFile.folder(step)) {
+    for (Path step = OnnxFile.folder(target); !step.equals(folder); step = OnnxFile.folder(step)) {
       if (Files.exists(step) && !step.toRealPath().startsWith(folder.toRealPath())) {
         throw new GraphException(
             step
@@ -155,7 +153,7 @@ public final class ExternalData {
   }
 
   private static void copy(Path source, Path target) throws IOException {
-    Files.createDirectories(ModelFile.folder(target));
+    Files.createDirectories(OnnxFile.folder(target));
     Path partial = target.resolveSibling("." + UUID.randomUUID() + ".partial");
     Thread cleanUp = new Thread(partial.toFile()::delete);
     Runtime.getRuntime().addShutdownHook(cleanUp);

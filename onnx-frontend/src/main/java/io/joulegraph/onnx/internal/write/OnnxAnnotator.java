@@ -2,9 +2,10 @@ package io.joulegraph.onnx.internal.write;
 
 import com.google.protobuf.InvalidProtocolBufferException;
 import io.joulegraph.graph.internal.GraphException;
+import io.joulegraph.graph.internal.frontend.Annotations;
 import io.joulegraph.onnx.internal.wire.Fields;
-import io.joulegraph.onnx.internal.wire.Message;
-import io.joulegraph.onnx.internal.wire.Wire;
+import io.joulegraph.onnx.internal.wire.MessageType;
+import io.joulegraph.onnx.internal.wire.ProtoReader;
 import java.io.IOException;
 import java.nio.channels.WritableByteChannel;
 import java.nio.file.Path;
@@ -18,7 +19,7 @@ public final class OnnxAnnotator {
   private static final byte[] NOTHING = new byte[0];
 
   private final Annotations annotations;
-  private final Edits edits = new Edits();
+  private final BytePatches edits = new BytePatches();
   private int nodeCount;
 
   private OnnxAnnotator(Annotations annotations) {
@@ -34,14 +35,14 @@ public final class OnnxAnnotator {
    */
   public static void write(Path input, Annotations annotations, WritableByteChannel out)
       throws IOException {
-    Edits.copy(input, new OnnxAnnotator(annotations)::plan, out);
+    BytePatches.copy(input, new OnnxAnnotator(annotations)::plan, out);
   }
 
-  private Edits plan(Wire model) throws IOException {
+  private BytePatches plan(ProtoReader model) throws IOException {
     if (!model.again().seek(Fields.MODEL_GRAPH)) {
       throw new InvalidProtocolBufferException("no graph");
     }
-    rewrite(model, Message.MODEL, true);
+    rewrite(model, MessageType.MODEL, true);
     for (int id : annotations.byNodeId().keySet()) {
       if (id < 0 || id >= nodeCount) {
         throw new GraphException(
@@ -54,13 +55,13 @@ public final class OnnxAnnotator {
   }
 
   /** {@code numbered} is false inside functions and training graphs, whose nodes have no id. */
-  private void rewrite(Wire wire, Message kind, boolean numbered) throws IOException {
-    Map<String, String> entries = kind == Message.MODEL ? annotations.model() : Map.of();
-    if (kind == Message.NODE && numbered) {
+  private void rewrite(ProtoReader wire, MessageType kind, boolean numbered) throws IOException {
+    Map<String, String> entries = kind == MessageType.MODEL ? annotations.model() : Map.of();
+    if (kind == MessageType.NODE && numbered) {
       entries = annotations.byNodeId().getOrDefault(nodeCount++, Map.of());
     }
     while (wire.next()) {
-      Message child = kind.child(wire.field());
+      MessageType child = kind.child(wire.field());
       if (wire.field() == kind.metadataField()) {
         String key = wire.entry().getKey();
         if (key.startsWith(Annotations.PREFIX)
@@ -68,8 +69,8 @@ public final class OnnxAnnotator {
             && !key.startsWith(Annotations.ORDER_PREFIX)) {
           edits.replace(wire.fieldStart(), wire.position(), NOTHING);
         }
-      } else if (child != null && child != Message.TENSOR) {
-        boolean hasIds = numbered && child != Message.FUNCTION && child != Message.TRAINING;
+      } else if (child != null && child != MessageType.TENSOR) {
+        boolean hasIds = numbered && child != MessageType.FUNCTION && child != MessageType.TRAINING;
         edits.inside(wire, inner -> rewrite(inner, child, hasIds));
       }
     }

@@ -3,18 +3,19 @@ package io.joulegraph.onnx.internal.write;
 import static java.util.Objects.requireNonNull;
 
 import io.joulegraph.graph.internal.Graph;
-import io.joulegraph.graph.internal.GraphEdit;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Node;
+import io.joulegraph.graph.internal.frontend.Annotations;
+import io.joulegraph.graph.internal.frontend.GraphEdit;
 import io.joulegraph.onnx.internal.read.OnnxReader;
-import io.joulegraph.onnx.internal.wire.DataFolder;
-import io.joulegraph.onnx.internal.wire.Encoder;
+import io.joulegraph.onnx.internal.wire.ExternalDataFolder;
 import io.joulegraph.onnx.internal.wire.Fields;
-import io.joulegraph.onnx.internal.wire.Message;
-import io.joulegraph.onnx.internal.wire.ModelFile;
+import io.joulegraph.onnx.internal.wire.MessageType;
+import io.joulegraph.onnx.internal.wire.OnnxFile;
 import io.joulegraph.onnx.internal.wire.Opsets;
-import io.joulegraph.onnx.internal.wire.Wire;
+import io.joulegraph.onnx.internal.wire.ProtoReader;
+import io.joulegraph.onnx.internal.wire.ProtoWriter;
 import java.io.IOException;
 import java.nio.channels.WritableByteChannel;
 import java.nio.file.Path;
@@ -39,7 +40,7 @@ public final class OnnxRewriter {
   private final Model model;
   private final GraphEdit edit;
   private final Annotations annotations;
-  private final Edits edits = new Edits();
+  private final BytePatches edits = new BytePatches();
   private final Set<Integer> mainIds = new HashSet<>();
   private final Set<Integer> removed = new HashSet<>();
   private final Map<String, byte[]> folded = new LinkedHashMap<>();
@@ -68,42 +69,42 @@ public final class OnnxRewriter {
       throw new GraphException(input + " has changed since it was read. Load it again.");
     }
     OnnxRewriter rewriter = new OnnxRewriter(model, edit, annotations);
-    DataFolder folder = new DataFolder(ModelFile.folder(input));
-    Edits.copy(input, wire -> rewriter.plan(wire, folder), out);
+    ExternalDataFolder folder = new ExternalDataFolder(OnnxFile.folder(input));
+    BytePatches.copy(input, wire -> rewriter.plan(wire, folder), out);
   }
 
-  private Edits plan(Wire wire, DataFolder folder) throws IOException {
+  private BytePatches plan(ProtoReader wire, ExternalDataFolder folder) throws IOException {
     Graph graph = model.graph();
     List<Node> edited = new ArrayList<>();
     for (Node node : graph.nodes()) {
       mainIds.add(node.id());
       edited.addAll(edit.replacements().getOrDefault(node.id(), List.of(node)));
     }
-    fold(edited, new WeightFolder(graph, edited, initializers(wire.again()), folder));
+    fold(edited, new WeightFolding(graph, edited, initializers(wire.again()), folder));
     edited.removeIf(this::isFolded);
-    gone = Unread.after(graph, edited, folded.keySet());
+    gone = DeadValues.after(graph, edited, folded.keySet());
     graph.nodes().stream().filter(this::isGone).forEach(node -> removed.add(node.id()));
-    rewrite(wire, Message.MODEL, true);
+    rewrite(wire, MessageType.MODEL, true);
     return edits;
   }
 
-  private static Map<String, Wire> initializers(Wire model) throws IOException {
-    Map<String, Wire> byName = new HashMap<>();
+  private static Map<String, ProtoReader> initializers(ProtoReader model) throws IOException {
+    Map<String, ProtoReader> byName = new HashMap<>();
     while (model.seek(Fields.MODEL_GRAPH)) {
-      for (Wire graph = model.message(); graph.seek(Fields.GRAPH_INITIALIZER); ) {
-        Wire tensor = graph.message();
+      for (ProtoReader graph = model.message(); graph.seek(Fields.GRAPH_INITIALIZER); ) {
+        ProtoReader tensor = graph.message();
         byName.put(name(tensor, Fields.TENSOR_NAME), tensor);
       }
     }
     return byName;
   }
 
-  private static String name(Wire message, int field) throws IOException {
+  private static String name(ProtoReader message, int field) throws IOException {
     return message.seek(field) ? message.text() : "";
   }
 
   /** Folds the new arithmetic that is read by anything but more of it. */
-  private void fold(List<Node> edited, WeightFolder weights) throws IOException {
+  private void fold(List<Node> edited, WeightFolding weights) throws IOException {
     Set<String> wanted = new HashSet<>();
     edited.stream().filter(node -> node.id() >= 0).forEach(node -> wanted.addAll(node.inputs()));
     for (Node node : edited) {
@@ -126,37 +127,41 @@ public final class OnnxRewriter {
   }
 
   /** {@code main} is false inside a subgraph. */
-  private void rewrite(Wire wire, Message kind, boolean main) throws IOException {
+  private void rewrite(ProtoReader wire, MessageType kind, boolean main) throws IOException {
     Map<String, String> entries =
-        kind == Message.MODEL
+        kind == MessageType.MODEL
             ? annotations.model()
-            : kind == Message.NODE ? marks(nodeCount++) : Map.of();
+            : kind == MessageType.NODE ? marks(nodeCount++) : Map.of();
     while (wire.next()) {
-      Message child = kind.child(wire.field());
+      MessageType child = kind.child(wire.field());
       if (wire.field() == kind.metadataField()) {
         dropIf(wire, wire.entry().getKey().startsWith(Annotations.PREFIX));
-      } else if (kind == Message.MODEL && wire.field() == Fields.MODEL_OPSET) {
+      } else if (kind == MessageType.MODEL && wire.field() == Fields.MODEL_OPSET) {
         raiseOpset(wire);
-      } else if (kind == Message.GRAPH && main && wire.field() == Fields.GRAPH_INITIALIZER) {
+      } else if (kind == MessageType.GRAPH && main && wire.field() == Fields.GRAPH_INITIALIZER) {
         dropIf(wire, gone.contains(name(wire.message(), Fields.TENSOR_NAME)));
-      } else if (kind == Message.GRAPH && main && wire.field() == Fields.GRAPH_VALUE_INFO) {
+      } else if (kind == MessageType.GRAPH && main && wire.field() == Fields.GRAPH_VALUE_INFO) {
         dropIf(wire, gone.contains(name(wire.message(), VALUE_NAME)));
-      } else if (child == Message.NODE
+      } else if (child == MessageType.NODE
           && (edit.replacements().containsKey(nodeCount) || removed.contains(nodeCount))) {
         replace(wire, nodeCount++);
-      } else if (child == Message.GRAPH || child == Message.NODE || child == Message.ATTRIBUTE) {
-        edits.inside(wire, inner -> rewrite(inner, child, kind == Message.MODEL));
+      } else if (child == MessageType.GRAPH
+          || child == MessageType.NODE
+          || child == MessageType.ATTRIBUTE) {
+        edits.inside(wire, inner -> rewrite(inner, child, kind == MessageType.MODEL));
       }
     }
     if (!entries.isEmpty()) {
       edits.appendMetadata(wire, kind, entries);
     }
-    if (kind == Message.GRAPH && main && !foldedAreWritten) {
+    if (kind == MessageType.GRAPH && main && !foldedAreWritten) {
       foldedAreWritten = true;
       for (String name : List.copyOf(folded.keySet())) {
         byte[] tensor = requireNonNull(folded.put(name, NOTHING));
         edits.replace(
-            wire.end(), wire.end(), new Encoder().bytes(Fields.GRAPH_INITIALIZER, tensor).done());
+            wire.end(),
+            wire.end(),
+            new ProtoWriter().bytes(Fields.GRAPH_INITIALIZER, tensor).done());
       }
     }
   }
@@ -166,36 +171,36 @@ public final class OnnxRewriter {
   }
 
   /** The field's value must have been read. */
-  private void dropIf(Wire wire, boolean dropped) {
+  private void dropIf(ProtoReader wire, boolean dropped) {
     if (dropped) {
       edits.replace(wire.fieldStart(), wire.position(), NOTHING);
     }
   }
 
-  private void raiseOpset(Wire wire) throws IOException {
+  private void raiseOpset(ProtoReader wire) throws IOException {
     Map<String, Integer> imported = new HashMap<>();
     Opsets.read(wire.message(), imported);
     if (imported.containsKey("") && edit.opset() > model.opsets().getOrDefault("", 0)) {
       edits.replace(
           wire.fieldStart(),
           wire.position(),
-          new Encoder().bytes(Fields.MODEL_OPSET, Opsets.standard(edit.opset())).done());
+          new ProtoWriter().bytes(Fields.MODEL_OPSET, Opsets.standard(edit.opset())).done());
     }
   }
 
-  private void replace(Wire wire, int id) throws IOException {
+  private void replace(ProtoReader wire, int id) throws IOException {
     List<Map.Entry<String, String>> metadata = new ArrayList<>();
-    for (Wire old = wire.message(); old.seek(Fields.NODE_METADATA); ) {
+    for (ProtoReader old = wire.message(); old.seek(Fields.NODE_METADATA); ) {
       metadata.add(old.entry());
     }
     metadata.removeIf(entry -> entry.getKey().startsWith(Annotations.PREFIX));
     metadata.addAll(new TreeMap<>(marks(id)).entrySet());
-    Encoder nodes = new Encoder();
+    ProtoWriter nodes = new ProtoWriter();
     for (Node node : edit.replacements().getOrDefault(id, List.of())) {
       if (!mainIds.contains(id) || !(isGone(node) || isFolded(node))) {
         nodes.bytes(
             Fields.GRAPH_NODE,
-            Encoder.node(node)
+            ProtoWriter.node(node)
                 .entries(Fields.NODE_METADATA, node.id() == id ? metadata : List.of())
                 .done());
       }

@@ -10,9 +10,9 @@ import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
-import io.joulegraph.graph.internal.Values;
-import io.joulegraph.onnx.internal.wire.Source;
-import io.joulegraph.onnx.internal.wire.Wire;
+import io.joulegraph.graph.internal.TensorData;
+import io.joulegraph.onnx.internal.wire.ByteSource;
+import io.joulegraph.onnx.internal.wire.ProtoReader;
 import io.joulegraph.testing.OnnxBuilder;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -23,14 +23,14 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class TensorReaderTest {
-  private static Values values(byte[] bytes) throws IOException {
+  private static TensorData values(byte[] bytes) throws IOException {
     return new TensorReader(null)
-        .dense(Wire.over(Source.of(ByteBuffer.wrap(bytes))))
+        .dense(ProtoReader.over(ByteSource.of(ByteBuffer.wrap(bytes))))
         .tensor()
         .values();
   }
 
-  private static Values values(TensorProto.Builder tensor) throws IOException {
+  private static TensorData values(TensorProto.Builder tensor) throws IOException {
     return values(tensor.build().toByteArray());
   }
 
@@ -53,7 +53,7 @@ class TensorReaderTest {
   })
   void decodesRawData(TensorProto.DataType type, String hex, double first, double second)
       throws IOException {
-    Values values =
+    TensorData values =
         values(tensor(type, "t", 2).setRawData(ByteString.copyFrom(HexFormat.of().parseHex(hex))));
     assertThat(List.of(values.real(0), values.real(1))).containsExactly(first, second);
   }
@@ -61,20 +61,20 @@ class TensorReaderTest {
   @Test
   void decodesTypedFieldsPackedOrNot() throws IOException {
     assertThat(values(tensor(TensorProto.DataType.INT64, "t").addInt64Data(Long.MAX_VALUE)))
-        .isEqualTo(Values.ofIntegers(Long.MAX_VALUE));
+        .isEqualTo(TensorData.ofIntegers(Long.MAX_VALUE));
     assertThat(values(tensor(TensorProto.DataType.INT8, "t").addInt32Data(-3)))
-        .isEqualTo(Values.ofIntegers(-3));
+        .isEqualTo(TensorData.ofIntegers(-3));
     assertThat(values(tensor(TensorProto.DataType.INT4, "t", 3).addInt32Data(0x2f).addInt32Data(3)))
-        .isEqualTo(Values.ofIntegers(-1, 2, 3));
+        .isEqualTo(TensorData.ofIntegers(-1, 2, 3));
     assertThat(values(tensor(TensorProto.DataType.FLOAT16, "t").addInt32Data(0x3e00)))
-        .isEqualTo(Values.ofReals(1.5));
+        .isEqualTo(TensorData.ofReals(1.5));
     assertThat(values(tensor(TensorProto.DataType.FLOAT, "t").addFloatData(-2)))
-        .isEqualTo(Values.ofReals(-2));
+        .isEqualTo(TensorData.ofReals(-2));
     assertThat(values(tensor(TensorProto.DataType.DOUBLE, "t").addDoubleData(0.1)))
-        .isEqualTo(Values.ofReals(0.1));
+        .isEqualTo(TensorData.ofReals(0.1));
     // Packed dims [2], type INT64, then the unpacked values 5 and 6.
     assertThat(values(HexFormat.of().parseHex("0a0102" + "1007" + "3805" + "3806")))
-        .isEqualTo(Values.ofIntegers(5, 6));
+        .isEqualTo(TensorData.ofIntegers(5, 6));
   }
 
   @Test
@@ -86,7 +86,8 @@ class TensorReaderTest {
                 tensor(TensorProto.DataType.FLOAT, "t", 65)
                     .setRawData(ByteString.copyFrom(new byte[260]))))
         .isNull();
-    assertThat(values(tensor(TensorProto.DataType.INT64, "t", 0))).isEqualTo(Values.ofIntegers());
+    assertThat(values(tensor(TensorProto.DataType.INT64, "t", 0)))
+        .isEqualTo(TensorData.ofIntegers());
   }
 
   @Test
@@ -110,7 +111,8 @@ class TensorReaderTest {
                               .addSparseInitializer(sparse.setIndices(indices))));
       assertThat(model.graph().initializers())
           .containsEntry(
-              "s", new StoredTensor(DataType.INT64, Shape.of(2, 2), Values.ofIntegers(0, 0, 7, 0)));
+              "s",
+              new StoredTensor(DataType.INT64, Shape.of(2, 2), TensorData.ofIntegers(0, 0, 7, 0)));
     }
   }
 }

@@ -6,7 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import ai.onnx.proto.OnnxMl.TensorProto;
 import io.joulegraph.graph.internal.GraphException;
-import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.TensorData;
+import io.joulegraph.graph.internal.frontend.Annotations;
 import io.joulegraph.onnx.internal.read.OnnxReader;
 import io.joulegraph.onnx.internal.write.ExternalData.Carried;
 import io.joulegraph.onnx.internal.write.ExternalData.Outcome;
@@ -60,13 +61,13 @@ class ExternalDataTest {
         .write(source.resolve("model.onnx"));
   }
 
-  private static Values values(Path model) {
+  private static TensorData values(Path model) {
     return OnnxReader.read(model).graph().initializers().get("w").values();
   }
 
   @Test
   void readsASmallTensorOnlyWhereAllOfItIsPresent() throws IOException {
-    assertThat(values(model("data/w.bin"))).isEqualTo(Values.ofReals(10, 20));
+    assertThat(values(model("data/w.bin"))).isEqualTo(TensorData.ofReals(10, 20));
     Files.write(source.resolve("short.bin"), Arrays.copyOf(DATA, 11));
     assertThat(values(model("short.bin"))).isNull();
     assertThat(values(model("absent.bin"))).isNull();

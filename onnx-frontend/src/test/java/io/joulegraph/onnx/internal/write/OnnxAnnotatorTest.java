@@ -15,6 +15,7 @@ import ai.onnxruntime.OrtSession;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnknownFieldSet;
 import io.joulegraph.graph.internal.GraphException;
+import io.joulegraph.graph.internal.frontend.Annotations;
 import io.joulegraph.onnx.internal.read.OnnxReader;
 import io.joulegraph.testing.OnnxBuilder;
 import io.joulegraph.testing.ReferenceData;

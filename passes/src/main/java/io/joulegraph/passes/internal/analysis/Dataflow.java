@@ -1,7 +1,7 @@
 package io.joulegraph.passes.internal.analysis;
 
 import io.joulegraph.graph.internal.DataType;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
@@ -22,17 +22,17 @@ import org.jspecify.annotations.Nullable;
 
 /** What the tensors of a program are to each other. */
 public final class Dataflow {
-  private static final Set<Family> REARRANGING =
-      EnumSet.of(Family.VIEW, Family.TRANSPOSE, Family.COPY, Family.CAST, Family.SLICE);
+  private static final Set<OpKind> REARRANGING =
+      EnumSet.of(OpKind.VIEW, OpKind.TRANSPOSE, OpKind.COPY, OpKind.CAST, OpKind.SLICE);
 
-  private static final Set<Family> WEIGHTED =
+  private static final Set<OpKind> WEIGHTED =
       EnumSet.of(
-          Family.MATRIX_PRODUCT,
-          Family.GEMM,
-          Family.CONVOLUTION,
-          Family.RECURRENT,
-          Family.NORMALIZE,
-          Family.BATCH_NORMALIZE);
+          OpKind.MATRIX_PRODUCT,
+          OpKind.GEMM,
+          OpKind.CONVOLUTION,
+          OpKind.RECURRENT,
+          OpKind.NORMALIZE,
+          OpKind.BATCH_NORMALIZE);
 
   private final Program program;
   private final List<Step> steps = new ArrayList<>();
@@ -54,7 +54,7 @@ public final class Dataflow {
     }
     for (LoweredStep each : lowered.steps()) {
       Step step = each.step();
-      if (!step.isAbsorbed() && step.operation().family() != Family.METADATA) {
+      if (!step.isAbsorbed() && step.operation().kind() != OpKind.METADATA) {
         if (step.isConstant()) {
           followWeight(step);
         } else {
@@ -112,12 +112,12 @@ public final class Dataflow {
     if (!step.isKnown()) {
       return false;
     }
-    return switch (step.operation().family()) {
+    return switch (step.operation().kind()) {
       case ATTENTION, LINEAR_ATTENTION -> true;
       case MATRIX_PRODUCT, GEMM, EINSUM ->
           step.operation().inputs().size() > 1
-              && !step.input(0).fixed()
-              && !step.input(secondOperand(step)).fixed();
+              && !step.input(0).isConstant()
+              && !step.input(secondOperand(step)).isConstant();
       default -> false;
     };
   }
@@ -128,13 +128,13 @@ public final class Dataflow {
   }
 
   private void followWeight(Step step) {
-    Family family = step.operation().family();
-    if (!REARRANGING.contains(family) && family != Family.GATHER && family != Family.ARITHMETIC) {
+    OpKind kind = step.operation().kind();
+    if (!REARRANGING.contains(kind) && kind != OpKind.GATHER && kind != OpKind.ARITHMETIC) {
       return;
     }
     List<Tensor> inputs = Tensors.present(step.operation().inputs());
     for (Tensor input :
-        family == Family.ARITHMETIC || inputs.isEmpty() ? inputs : inputs.subList(0, 1)) {
+        kind == OpKind.ARITHMETIC || inputs.isEmpty() ? inputs : inputs.subList(0, 1)) {
       Tensor weight = weight(input);
       if (weight != null) {
         Tensors.present(step.operation().outputs())
@@ -148,9 +148,9 @@ public final class Dataflow {
    * applies is one all the same.
    */
   private void adoptWeights(Step step) {
-    if (step.isKnown() && WEIGHTED.contains(step.operation().family())) {
+    if (step.isKnown() && WEIGHTED.contains(step.operation().kind())) {
       for (Tensor input : Tensors.present(step.operation().inputs())) {
-        if (input.fixed() && Tensors.count(input) > 1) {
+        if (input.isConstant() && Tensors.count(input) > 1) {
           weights.putIfAbsent(input.name(), input);
         }
       }
@@ -177,7 +177,7 @@ public final class Dataflow {
       if (isAttention(step)) {
         Stream.concat(inputs.stream().skip(1), outputs.stream().skip(1))
             .forEach(tensor -> attended.add(tensor.name()));
-      } else if (REARRANGING.contains(step.operation().family())
+      } else if (REARRANGING.contains(step.operation().kind())
           && outputs.stream().anyMatch(output -> attended.contains(output.name()))) {
         inputs.forEach(input -> attended.add(input.name()));
       }

@@ -1,6 +1,6 @@
 package io.joulegraph.passes.internal.analysis;
 
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import java.util.ArrayList;
@@ -45,7 +45,7 @@ public final class LayerBoundaries {
         projected = true;
         continue;
       }
-      if (previous >= 0 && (projected || step.is(Family.ATTENTION))) {
+      if (previous >= 0 && (projected || step.is(OpKind.ATTENTION))) {
         narrowest(previous, index, values).ifPresent(cuts::add);
       }
       previous = index;

@@ -49,7 +49,7 @@ public final class Liveness {
     }
     for (int slot = 0; slot < operation.outputs().size(); slot++) {
       Tensor output = operation.outputs().get(slot);
-      if (output != null && !output.fixed() && flow.buffer(output).equals(output.name())) {
+      if (output != null && !output.isConstant() && flow.buffer(output).equals(output.name())) {
         places.put(output.name(), spans.size());
         spans.add(
             new LiveRange(

@@ -3,7 +3,7 @@ package io.joulegraph.passes.internal.context;
 import io.joulegraph.cost.context.Trace;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
@@ -22,7 +22,7 @@ final class Traces {
   /** The accesses of the next step in execution order; none if it runs no kernel. */
   List<Trace.Access> next(LoweredStep lowered) {
     Step step = lowered.step();
-    if (step.isAbsorbed() || !step.isKnown() || step.operation().family() == Family.METADATA) {
+    if (step.isAbsorbed() || !step.isKnown() || step.operation().kind() == OpKind.METADATA) {
       return List.of();
     }
     List<Tensor> inputs = Tensors.present(step.operation().inputs());

@@ -1,6 +1,6 @@
 package io.joulegraph.passes.internal.estimate;
 
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
@@ -46,7 +46,7 @@ public record Memory(long weightBytes, long activationBytes) {
     List<Buffer> buffers = new ArrayList<>();
     for (int index = 0; index < steps.size(); index++) {
       Step step = steps.get(index).step();
-      if (step.isAbsorbed() || step.operation().family() == Family.METADATA) {
+      if (step.isAbsorbed() || step.operation().kind() == OpKind.METADATA) {
         continue;
       }
       boolean runs = !(steps.get(index).lowering() instanceof Lowering.Free);
@@ -72,7 +72,7 @@ public record Memory(long weightBytes, long activationBytes) {
         if (output == null) {
           continue;
         }
-        if (!runs && viewed != null && (!output.fixed() || rearranges(step))) {
+        if (!runs && viewed != null && (!output.isConstant() || rearranges(step))) {
           byName.put(output.name(), viewed);
         } else {
           add(output, index, byName, buffers).bytes = runs ? bytes(output) : 0;
@@ -90,7 +90,7 @@ public record Memory(long weightBytes, long activationBytes) {
 
   private static Buffer add(
       Tensor tensor, int first, Map<String, Buffer> byName, List<Buffer> buffers) {
-    Buffer buffer = new Buffer(tensor.fixed(), first);
+    Buffer buffer = new Buffer(tensor.isConstant(), first);
     byName.put(tensor.name(), buffer);
     buffers.add(buffer);
     return buffer;
@@ -98,8 +98,7 @@ public record Memory(long weightBytes, long activationBytes) {
 
   /** A tied weight that is read transposed is still stored once. */
   private static boolean rearranges(Step step) {
-    return step.operation().family() == Family.VIEW
-        || step.operation().family() == Family.TRANSPOSE;
+    return step.operation().kind() == OpKind.VIEW || step.operation().kind() == OpKind.TRANSPOSE;
   }
 
   private static long bytes(Tensor tensor) {

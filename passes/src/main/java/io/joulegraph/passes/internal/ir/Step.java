@@ -1,8 +1,8 @@
 package io.joulegraph.passes.internal.ir;
 
 import io.joulegraph.graph.internal.Attributes;
-import io.joulegraph.graph.internal.Values;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.TensorData;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import java.util.Arrays;
@@ -34,13 +34,13 @@ public record Step(Operation node, Operation operation, @Nullable String absorbe
   /** The same operator on other tensors. */
   public Step withTensors(List<@Nullable Tensor> inputs, List<@Nullable Tensor> outputs) {
     return withOperator(
-        operation.operator(), operation.family(), operation.attributes(), inputs, outputs);
+        operation.operator(), operation.kind(), operation.attributes(), inputs, outputs);
   }
 
   /** Another operator altogether. */
   public Step withOperator(
       String operator,
-      Family family,
+      OpKind kind,
       Attributes attributes,
       List<@Nullable Tensor> inputs,
       List<@Nullable Tensor> outputs) {
@@ -53,7 +53,7 @@ public record Step(Operation node, Operation operation, @Nullable String absorbe
             operation.domain(),
             operator,
             operation.opset(),
-            family,
+            kind,
             inputs,
             outputs,
             attributes,
@@ -71,13 +71,13 @@ public record Step(Operation node, Operation operation, @Nullable String absorbe
     return isKnown() && operation.operator().equals(operator);
   }
 
-  public boolean is(Family family) {
-    return isKnown() && operation.family() == family;
+  public boolean is(OpKind kind) {
+    return isKnown() && operation.kind() == kind;
   }
 
   /** Whether the step is a matrix product, a convolution or attention. */
   public boolean isGemmLike() {
-    return switch (operation.family()) {
+    return switch (operation.kind()) {
       case MATRIX_PRODUCT,
           GEMM,
           EINSUM,
@@ -94,7 +94,7 @@ public record Step(Operation node, Operation operation, @Nullable String absorbe
   /** Whether all that it returns follows from weights, constants and shapes. */
   public boolean isConstant() {
     for (Tensor output : operation.outputs()) {
-      if (output != null && !output.fixed()) {
+      if (output != null && !output.isConstant()) {
         return false;
       }
     }
@@ -108,7 +108,7 @@ public record Step(Operation node, Operation operation, @Nullable String absorbe
   /** An attribute that later opsets made an input; empty where it is absent or unknown. */
   public List<Long> integers(String attribute, int input) {
     Tensor tensor = input < operation.inputs().size() ? operation.inputs().get(input) : null;
-    Values values = tensor == null ? null : tensor.values();
+    TensorData values = tensor == null ? null : tensor.values();
     return values == null
         ? operation.attributes().integers(attribute)
         : Arrays.stream(values.integers()).boxed().toList();

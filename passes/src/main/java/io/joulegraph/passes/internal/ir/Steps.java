@@ -1,6 +1,6 @@
 package io.joulegraph.passes.internal.ir;
 
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
@@ -66,9 +66,9 @@ public final class Steps {
     return list.size();
   }
 
-  public boolean has(Family family) {
+  public boolean has(OpKind kind) {
     for (Step step : list) {
-      if (step.is(family)) {
+      if (step.is(kind)) {
         return true;
       }
     }
@@ -113,7 +113,7 @@ public final class Steps {
       Map<String, Uses> found = new HashMap<>(list.size() * 3);
       for (int index = 0; index < list.size(); index++) {
         Step step = list.get(index);
-        if (!step.isAbsorbed() && step.operation().family() != Family.METADATA) {
+        if (!step.isAbsorbed() && step.operation().kind() != OpKind.METADATA) {
           record(index, step.operation(), found);
         }
       }

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.TensorData;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import java.util.ArrayList;
@@ -49,17 +49,17 @@ public final class Tensors {
   public static Tensor retyped(Tensor tensor, DataType type) {
     return type == tensor.type()
         ? tensor
-        : new Tensor(tensor.name(), type, tensor.shape(), tensor.fixed(), tensor.values());
+        : new Tensor(tensor.name(), type, tensor.shape(), tensor.isConstant(), tensor.values());
   }
 
   /** A number that a kernel takes as an argument rather than reads. */
   public static boolean isConstantScalar(Tensor tensor) {
-    return tensor.fixed() && tensor.shape() != null && count(tensor) == 1;
+    return tensor.isConstant() && tensor.shape() != null && count(tensor) == 1;
   }
 
   /** The value of a constant scalar, where it is known. */
   public static OptionalDouble scalar(Tensor tensor) {
-    Values values = tensor.values();
+    TensorData values = tensor.values();
     return values != null && isConstantScalar(tensor)
         ? OptionalDouble.of(values.real(0))
         : OptionalDouble.empty();
@@ -70,7 +70,7 @@ public final class Tensors {
   }
 
   public static Tensor reshaped(Tensor tensor, Shape shape) {
-    return new Tensor(tensor.name(), tensor.type(), shape, tensor.fixed(), null);
+    return new Tensor(tensor.name(), tensor.type(), shape, tensor.isConstant(), null);
   }
 
   /** The list without the optional tensors that are left out. */

@@ -88,7 +88,7 @@ record OneNode(
             && (type.isFloating()
                 ? type.bits() >= 16 && Tensors.count(input) <= MOST_REALS
                 : type.bits() >= 8);
-    String name = (constant ? "constant" : input.fixed() ? "weight" : "input") + first;
+    String name = (constant ? "constant" : input.isConstant() ? "weight" : "input") + first;
     if (constant) {
       graph.initializers().put(name, new StoredTensor(type, Tensors.shape(input), input.values()));
     } else if (first == index) {

@@ -3,9 +3,9 @@ package io.joulegraph.passes.internal.lower;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.infer.Vocabulary;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.graph.internal.registry.OperatorRegistry;
 import io.joulegraph.passes.CustomOperator;
 import io.joulegraph.passes.internal.ir.Step;
 import java.util.ArrayList;
@@ -24,8 +24,8 @@ public record CustomOperators(List<CustomOperator> operators) {
   }
 
   /** The standard vocabulary with their shape rules. */
-  public Vocabulary vocabulary() {
-    Vocabulary vocabulary = Vocabulary.standard();
+  public OperatorRegistry vocabulary() {
+    OperatorRegistry vocabulary = OperatorRegistry.standard();
     for (CustomOperator operator : operators) {
       vocabulary =
           vocabulary.withCustom(

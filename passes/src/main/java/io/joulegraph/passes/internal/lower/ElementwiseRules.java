@@ -3,7 +3,7 @@ package io.joulegraph.passes.internal.lower;
 import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Streaming.Access;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.Lowering.Free;
@@ -78,7 +78,7 @@ final class ElementwiseRules {
   }
 
   private static long operations(Operands operands) {
-    if (operands.operation().family() == Family.ARITHMETIC) {
+    if (operands.operation().kind() == OpKind.ARITHMETIC) {
       return Math.max(1, operands.operation().inputs().size() - 1);
     }
     String operator = operands.operator();

@@ -1,7 +1,7 @@
 package io.joulegraph.passes.internal.lower;
 
 import io.joulegraph.graph.internal.GraphException;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
@@ -27,10 +27,10 @@ public record LoweringRules(boolean tf32Products, CustomOperators custom) {
       return new Free(step.absorbedBecause());
     }
     // These two cost nothing whatever their shapes are.
-    if (operation.family() == Family.VIEW) {
+    if (operation.kind() == OpKind.VIEW) {
       return VIEW;
     }
-    if (operation.family() == Family.METADATA) {
+    if (operation.kind() == OpKind.METADATA) {
       return FIXED;
     }
     if (operation.unknownBecause() != null) {
@@ -51,8 +51,8 @@ public record LoweringRules(boolean tf32Products, CustomOperators custom) {
       boolean fills =
           operands.hasInput(0)
               && operands.shape(0).count() == 0
-              && operation.family() != Family.CUSTOM;
-      return fills ? StreamingRules.copy(operands) : rule(operation.family(), operands);
+              && operation.kind() != OpKind.CUSTOM;
+      return fills ? StreamingRules.copy(operands) : rule(operation.kind(), operands);
     } catch (ArithmeticException e) {
       throw new GraphException(
           "node '"
@@ -66,8 +66,8 @@ public record LoweringRules(boolean tf32Products, CustomOperators custom) {
     }
   }
 
-  private Lowering rule(Family family, Operands operands) {
-    return switch (family) {
+  private Lowering rule(OpKind kind, Operands operands) {
+    return switch (kind) {
       case VIEW -> VIEW;
       case METADATA -> FIXED;
       case ARITHMETIC, TRANSCENDENTAL -> ElementwiseRules.formula(operands);

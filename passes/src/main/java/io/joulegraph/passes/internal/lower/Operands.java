@@ -3,7 +3,7 @@ package io.joulegraph.passes.internal.lower;
 import io.joulegraph.cost.element.Precision;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.TensorData;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.CustomOperator;
@@ -64,7 +64,7 @@ final class Operands implements CustomOperator.Call {
 
   /** The first value of an input, where it is given and known. */
   OptionalDouble scalar(int index) {
-    Values values = hasInput(index) ? input(index).values() : null;
+    TensorData values = hasInput(index) ? input(index).values() : null;
     return values == null || values.count() == 0
         ? OptionalDouble.empty()
         : OptionalDouble.of(values.real(0));

@@ -80,7 +80,7 @@ public record DevicePlan(DeviceLayout layout, Graph graph, Program program) {
         + ". Tensors are split as propagation finds, and the dimensions are those of one replica. Giving a parallel size overrules it.";
   }
 
-  private boolean isSecondAxisOfInput(DeviceLayout.Sharded axis) {
+  private boolean isSecondAxisOfInput(DeviceLayout.ShardedAxis axis) {
     for (Tensor input : program.inputs()) {
       if (input.name().equals(axis.tensor())) {
         Shape shape = input.shape();
@@ -91,11 +91,12 @@ public record DevicePlan(DeviceLayout layout, Graph graph, Program program) {
   }
 
   /** The most parts of any one tensor. One that is split along two axes has their product. */
-  private long shards(Predicate<DeviceLayout.Sharded> chosen) {
+  private long shards(Predicate<DeviceLayout.ShardedAxis> chosen) {
     double most = 1;
-    for (DeviceLayout.Placed node : layout.nodes()) {
+    for (DeviceLayout.NodePlacement node : layout.nodes()) {
       Map<String, Double> parts = new HashMap<>();
-      for (DeviceLayout.Sharded axis : node.axes().stream().distinct().filter(chosen).toList()) {
+      for (DeviceLayout.ShardedAxis axis :
+          node.axes().stream().distinct().filter(chosen).toList()) {
         most = Math.max(most, parts.merge(axis.tensor(), (double) axis.shards(), (a, b) -> a * b));
       }
     }

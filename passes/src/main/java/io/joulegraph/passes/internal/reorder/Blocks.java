@@ -74,7 +74,9 @@ final class Blocks {
   }
 
   private static List<Graph> bodies(Node node) {
-    return Subgraphs.of(node).stream().flatMap(body -> Subgraphs.andSelf(body).stream()).toList();
+    return Subgraphs.of(node).stream()
+        .flatMap(body -> Subgraphs.withNested(body).stream())
+        .toList();
   }
 
   private static Set<String> localNames(Node node) {

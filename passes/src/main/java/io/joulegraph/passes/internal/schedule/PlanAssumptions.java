@@ -1,6 +1,6 @@
 package io.joulegraph.passes.internal.schedule;
 
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
@@ -72,11 +72,13 @@ record PlanAssumptions(LoweredProgram program, ShardedModel model, Plan plan, Li
   private static boolean isQuantised(Step step) {
     return step.isKnown()
         && step.isGemmLike()
-        && !step.is(Family.ATTENTION)
+        && !step.is(OpKind.ATTENTION)
         && Tensors.present(step.operation().inputs()).stream()
             .anyMatch(
                 input ->
-                    input.fixed() && !input.type().isFloating() && Tensors.shape(input).rank() > 1);
+                    input.isConstant()
+                        && !input.type().isFloating()
+                        && Tensors.shape(input).rank() > 1);
   }
 
   private String tooLarge(Stage stage) {

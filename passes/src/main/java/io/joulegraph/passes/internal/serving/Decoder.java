@@ -4,8 +4,8 @@ import io.joulegraph.graph.internal.DeclaredType;
 import io.joulegraph.graph.internal.DeclaredType.Symbol;
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.GraphException;
-import io.joulegraph.graph.internal.bind.Expression;
-import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.graph.internal.bind.Bindings;
+import io.joulegraph.graph.internal.bind.DimensionExpression;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -84,7 +84,7 @@ public record Decoder(String sequence, Set<String> past, Set<String> total) {
 
   /** Arithmetic on names that no input has is only a name itself. */
   private static boolean isComputed(Symbol symbol, Set<String> known) {
-    List<String> names = Expression.names(symbol.name().replace(" ", ""));
+    List<String> names = DimensionExpression.names(symbol.name().replace(" ", ""));
     return !names.isEmpty() && known.containsAll(names);
   }
 

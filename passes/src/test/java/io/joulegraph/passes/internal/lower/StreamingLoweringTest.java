@@ -10,7 +10,6 @@ import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.RowReduction.Kind;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.graph.internal.DataType;
-import io.joulegraph.graph.internal.rule.Call;
 import io.joulegraph.passes.CustomOperator;
 import io.joulegraph.passes.internal.Sketch;
 import java.util.List;

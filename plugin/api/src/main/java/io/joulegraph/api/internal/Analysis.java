@@ -10,7 +10,7 @@ import io.joulegraph.cost.internal.gpu.Parameter;
 import io.joulegraph.cost.library.LibraryPrices;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.Prices;
-import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.context.PassInContext;
 import io.joulegraph.passes.internal.context.PlanInContext;

@@ -9,7 +9,7 @@ import io.joulegraph.cost.internal.text.AtomicFile;
 import io.joulegraph.cost.internal.text.FileErrors;
 import io.joulegraph.cost.library.LibraryPrices;
 import io.joulegraph.graph.internal.Model;
-import io.joulegraph.onnx.internal.write.FlatModelWriter;
+import io.joulegraph.onnx.internal.write.OnnxModelWriter;
 import io.joulegraph.passes.internal.kernels.KernelModel;
 import io.joulegraph.passes.internal.kernels.KernelShare;
 import java.io.IOException;
@@ -94,7 +94,7 @@ public record KernelList(Analysis analysis, List<Kernel> kernels, int distinct) 
       if (kernel.model() instanceof KernelModel.Found found) {
         Model model = found.model();
         byte[] bytes =
-            FlatModelWriter.write(
+            OnnxModelWriter.write(
                 new Model(
                     model.graph(),
                     List.of(),

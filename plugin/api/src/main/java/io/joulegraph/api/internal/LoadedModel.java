@@ -7,62 +7,48 @@ import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Model;
-import io.joulegraph.onnx.internal.read.OnnxReader;
+import io.joulegraph.graph.internal.frontend.Frontends;
+import io.joulegraph.graph.internal.frontend.ModelSource;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
 import io.joulegraph.passes.internal.estimate.GraphEstimate;
 import io.joulegraph.passes.internal.lower.CustomOperators;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.transform.fusion.FusedPrograms;
-import io.joulegraph.samediff.internal.Invocation;
-import io.joulegraph.samediff.internal.SameDiffGraph;
-import io.joulegraph.samediff.internal.file.SameDiffFile;
 import java.nio.file.Path;
-import java.util.Optional;
 import java.util.function.Supplier;
 
-/** A model and the file that it came from. Errors from here on name that file. */
-public record LoadedModel(Path file, Model model, Kind kind) {
-  /** Where the model came from. One in memory has a description in place of a file. */
-  public enum Kind {
-    ONNX,
-    SAMEDIFF,
-    SAMEDIFF_IN_MEMORY
-  }
-
+/**
+ * A model and the file that it came from. Errors from here on name that file.
+ *
+ * @param file a description where the model is in memory
+ * @param model the source's model, or a changed one such as another order of its nodes
+ */
+public record LoadedModel(Path file, Model model, ModelSource source) {
   /** The kind of file is told by its content, whatever its name. */
   public static LoadedModel read(Path file) {
+    ModelSource source = asBadInput(() -> Frontends.read(file));
+    return new LoadedModel(file, source.model(), source);
+  }
+
+  public static LoadedModel inMemory(ModelSource source) {
+    return new LoadedModel(Path.of(source.name()), source.model(), source);
+  }
+
+  /** Calls a front end, whose messages already name the file. */
+  public static <T> T asBadInput(Supplier<T> call) {
     try {
-      Optional<SameDiffFile> saved = SameDiffFile.at(file);
-      return saved.isPresent()
-          ? new LoadedModel(file, saved.get().read().toModel(), Kind.SAMEDIFF)
-          : new LoadedModel(file, OnnxReader.read(file), Kind.ONNX);
+      return call.get();
     } catch (GraphException e) {
-      String message = requireNonNull(e.getMessage());
-      boolean meantSameDiff = file.toString().endsWith(".fb");
-      throw new BadInputException(
-          meantSameDiff
-              ? message.replaceFirst(
-                  "not an? (binary )?ONNX model", "not a SameDiff graph or an ONNX model")
-              : message,
-          e);
+      throw new BadInputException(requireNonNull(e.getMessage()), e);
     }
-  }
-
-  public static LoadedModel inMemory(SameDiffGraph graph) {
-    return new LoadedModel(Path.of("SameDiff graph"), graph.toModel(), Kind.SAMEDIFF_IN_MEMORY);
-  }
-
-  boolean holdsBackwardPass() {
-    return kind != Kind.ONNX
-        && model.graph().nodes().stream().anyMatch(node -> Invocation.isGradient(node.operator()));
   }
 
   /** The estimate with one result for each of the user's own operators. */
   GraphEstimate reported(GraphEstimate estimate) {
-    return kind == Kind.ONNX
-        ? estimate
-        : estimate.withNodes(WholeOperators.of(model.graph(), estimate.nodes()));
+    return model.hasForeignOperators()
+        ? estimate.withNodes(WholeOperators.of(model.graph(), estimate.nodes()))
+        : estimate;
   }
 
   public LoweredProgram lower(Pipeline pipeline) {

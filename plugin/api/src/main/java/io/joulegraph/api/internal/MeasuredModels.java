@@ -5,7 +5,7 @@ import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.measurement.Measurements.Subject;
 import io.joulegraph.cost.internal.text.NearestNames;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
 import io.joulegraph.passes.internal.estimate.Share;

@@ -1,7 +1,7 @@
 package io.joulegraph.api.internal;
 
-import io.joulegraph.graph.internal.bind.Dimensions;
-import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.graph.internal.bind.Bindings;
+import io.joulegraph.graph.internal.bind.InputShapes;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import java.util.List;
@@ -11,10 +11,10 @@ import java.util.Set;
 public record MicroBatch(Pipeline pipeline, List<String> dimensions, boolean isBound) {
   public static MicroBatch of(LoadedModel model, Pipeline pipeline) {
     Bindings bindings = pipeline.bindings();
-    Dimensions given =
+    InputShapes given =
         model.naming(
             () ->
-                new Dimensions(
+                new InputShapes(
                     model.model().graph(), bindings.dimensions(), bindings.shapes(), Set::of));
     return new MicroBatch(pipeline, given.batchNames(), given.bindsBatch());
   }

@@ -41,7 +41,7 @@ public record Planned(PlanSettings given, PlanEstimate estimate, List<String> as
     PlanSettings settings =
         annotated.map(DevicePlan::settings).orElse(PlanSettings.NONE).overriddenBy(given);
     Plan plan = settings.plan();
-    if (plan.trains() && model.holdsBackwardPass()) {
+    if (plan.trains() && model.model().hasBackwardPass()) {
       throw new BadInputException(
           model.file()
               + " is a gradient graph, which already holds its backward pass. Give the forward graph, or leave out the training mode.");

@@ -15,7 +15,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Gathers the parts of each SameDiff operator into one result with its own name and operator. */
+/** Gathers the parts of each foreign operator into one result with its own name and operator. */
 final class WholeOperators {
   private WholeOperators() {}
 
@@ -57,7 +57,7 @@ final class WholeOperators {
             node.domain(),
             node.operator(),
             1,
-            heaviest.family(),
+            heaviest.kind(),
             heaviest.inputs(),
             outputs,
             heaviest.attributes(),

@@ -122,7 +122,7 @@ class ReorderCommandTest {
     if (start.size() == nodes.size()) {
       LoadedModel moved =
           new LoadedModel(
-              model.file(), ReferenceOrder.reordered(model.model(), start), model.kind());
+              model.file(), ReferenceOrder.reordered(model.model(), start), model.source());
       return Analysis.run(moved, Pipeline.DEFAULT, target, Confidence.DEFAULT)
           .estimate()
           .totals()

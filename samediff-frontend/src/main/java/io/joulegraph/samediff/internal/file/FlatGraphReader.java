@@ -3,12 +3,12 @@ package io.joulegraph.samediff.internal.file;
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.StoredTensor;
-import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.TensorData;
 import io.joulegraph.samediff.internal.AnnotationText;
-import io.joulegraph.samediff.internal.ElementTypes;
-import io.joulegraph.samediff.internal.Invocation;
+import io.joulegraph.samediff.internal.Nd4jDataTypes;
 import io.joulegraph.samediff.internal.SameDiffGraph;
-import io.joulegraph.samediff.internal.Variable;
+import io.joulegraph.samediff.internal.SameDiffVariable;
+import io.joulegraph.samediff.internal.operators.SameDiffNode;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
@@ -58,28 +58,29 @@ final class FlatGraphReader {
   }
 
   static SameDiffGraph read(ByteBuffer bytes) {
-    return new FlatGraphReader().graph(Table.root(bytes));
+    return new FlatGraphReader().graph(FlatTable.root(bytes));
   }
 
-  private SameDiffGraph graph(Table root) {
-    if (!root.has(Slots.GRAPH_VARIABLES)) {
-      throw new Table.Damaged("it has no list of variables");
+  private SameDiffGraph graph(FlatTable root) {
+    if (!root.has(FlatSlots.GRAPH_VARIABLES)) {
+      throw new FlatTable.Damaged("it has no list of variables");
     }
-    List<Table> nodes = root.tables(Slots.GRAPH_NODES);
-    Graph.requireNodes(nodes.size());
-    List<Table> stored = root.tables(Slots.GRAPH_VARIABLES);
-    for (Table variable : stored) {
-      namesById.put(id(variable.table(Slots.VARIABLE_ID)), variable.text(Slots.VARIABLE_NAME));
+    List<FlatTable> nodes = root.tables(FlatSlots.GRAPH_NODES);
+    Graph.checkNodeCount(nodes.size());
+    List<FlatTable> stored = root.tables(FlatSlots.GRAPH_VARIABLES);
+    for (FlatTable variable : stored) {
+      namesById.put(
+          id(variable.table(FlatSlots.VARIABLE_ID)), variable.text(FlatSlots.VARIABLE_NAME));
     }
-    List<Invocation> invocations = nodes.stream().map(this::invocation).toList();
+    List<SameDiffNode> invocations = nodes.stream().map(this::invocation).toList();
     Set<String> written = new HashSet<>();
     invocations.forEach(call -> written.addAll(call.outputs()));
-    List<Variable> variables = new ArrayList<>();
+    List<SameDiffVariable> variables = new ArrayList<>();
     AnnotationText annotations = AnnotationText.NONE;
-    for (Table variable : stored) {
-      String name = variable.text(Slots.VARIABLE_NAME);
+    for (FlatTable variable : stored) {
+      String name = variable.text(FlatSlots.VARIABLE_NAME);
       if (name.equals(AnnotationText.CONSTANT)) {
-        ByteBuffer data = variable.table(Slots.VARIABLE_ARRAY).bytes(Slots.ARRAY_DATA);
+        ByteBuffer data = variable.table(FlatSlots.VARIABLE_ARRAY).bytes(FlatSlots.ARRAY_DATA);
         byte[] text = new byte[data.limit()];
         data.get(text);
         annotations = AnnotationText.parse(text);
@@ -87,80 +88,81 @@ final class FlatGraphReader {
         variables.add(variable(name, variable));
       }
     }
-    return new SameDiffGraph(variables, invocations, root.texts(Slots.GRAPH_LOSSES), annotations);
+    return new SameDiffGraph(
+        variables, invocations, root.texts(FlatSlots.GRAPH_LOSSES), annotations);
   }
 
-  private static Variable variable(String name, Table variable) {
-    long kind = variable.number(Slots.VARIABLE_KIND, 1);
-    if ((kind == WEIGHT || kind == CONSTANT) && variable.has(Slots.VARIABLE_ARRAY)) {
-      StoredTensor array = FlatArrays.read(variable.table(Slots.VARIABLE_ARRAY));
-      return new Variable(
+  private static SameDiffVariable variable(String name, FlatTable variable) {
+    long kind = variable.number(FlatSlots.VARIABLE_KIND, 1);
+    if ((kind == WEIGHT || kind == CONSTANT) && variable.has(FlatSlots.VARIABLE_ARRAY)) {
+      StoredTensor array = FlatArrayReader.read(variable.table(FlatSlots.VARIABLE_ARRAY));
+      return new SameDiffVariable(
           name,
-          kind == WEIGHT ? Variable.Kind.WEIGHT : Variable.Kind.CONSTANT,
+          kind == WEIGHT ? SameDiffVariable.Kind.WEIGHT : SameDiffVariable.Kind.CONSTANT,
           array.type(),
           Arrays.stream(array.shape().sizes()).boxed().toList(),
           array.values());
     }
-    return new Variable(
+    return new SameDiffVariable(
         name,
-        Variable.Kind.PLACEHOLDER,
-        ElementTypes.of((int) variable.number(Slots.VARIABLE_TYPE, 1)),
-        kind == PLACEHOLDER && variable.has(Slots.VARIABLE_SHAPE)
-            ? variable.numbers(Slots.VARIABLE_SHAPE, 8)
+        SameDiffVariable.Kind.PLACEHOLDER,
+        Nd4jDataTypes.of((int) variable.number(FlatSlots.VARIABLE_TYPE, 1)),
+        kind == PLACEHOLDER && variable.has(FlatSlots.VARIABLE_SHAPE)
+            ? variable.numbers(FlatSlots.VARIABLE_SHAPE, 8)
             : null,
         null);
   }
 
-  private Invocation invocation(Table node) {
-    String name = node.text(Slots.NODE_NAME);
-    if (!node.has(Slots.NODE_OPERATOR)) {
+  private SameDiffNode invocation(FlatTable node) {
+    String name = node.text(FlatSlots.NODE_NAME);
+    if (!node.has(FlatSlots.NODE_OPERATOR)) {
       throw new GraphException(
           "operator '"
               + name
               + "' is stored only as number "
-              + node.number(Slots.NODE_NUMBER, 8)
+              + node.number(FlatSlots.NODE_NUMBER, 8)
               + ", as early releases did. Load the graph in SameDiff and save it again.");
     }
     List<String> inputs = new ArrayList<>();
-    for (Table pair : node.tables(Slots.NODE_INPUTS)) {
+    for (FlatTable pair : node.tables(FlatSlots.NODE_INPUTS)) {
       String input = namesById.get(id(pair));
       if (input == null) {
-        throw new Table.Damaged("operator '" + name + "' reads a variable that is not there");
+        throw new FlatTable.Damaged("operator '" + name + "' reads a variable that is not there");
       }
       inputs.add(input);
     }
-    List<Long> axes = node.numbers(Slots.NODE_AXES, 4);
+    List<Long> axes = node.numbers(FlatSlots.NODE_AXES, 4);
     boolean keepsAxes = false;
-    for (Table property : node.tables(Slots.NODE_PROPERTIES)) {
-      String key = property.text(Slots.PROPERTY_NAME);
+    for (FlatTable property : node.tables(FlatSlots.NODE_PROPERTIES)) {
+      String key = property.text(FlatSlots.PROPERTY_NAME);
       if (key.equals("keepDims")) {
-        keepsAxes = property.numbers(Slots.PROPERTY_FLAGS, 1).contains(1L);
+        keepsAxes = property.numbers(FlatSlots.PROPERTY_FLAGS, 1).contains(1L);
       } else if (key.equals("shape") && inputs.isEmpty()) {
-        axes = property.numbers(Slots.PROPERTY_LONGS, 8);
+        axes = property.numbers(FlatSlots.PROPERTY_LONGS, 8);
       }
     }
-    Values scalar =
-        node.has(Slots.NODE_SCALAR)
-            ? FlatArrays.read(node.table(Slots.NODE_SCALAR)).values()
+    TensorData scalar =
+        node.has(FlatSlots.NODE_SCALAR)
+            ? FlatArrayReader.read(node.table(FlatSlots.NODE_SCALAR)).values()
             : null;
-    return new Invocation(
+    return new SameDiffNode(
         name,
-        node.text(Slots.NODE_OPERATOR),
+        node.text(FlatSlots.NODE_OPERATOR),
         inputs,
-        node.texts(Slots.NODE_OUTPUTS),
-        node.numbers(Slots.NODE_OUTPUT_TYPES, 1).stream()
-            .map(type -> ElementTypes.of(type.intValue()))
+        node.texts(FlatSlots.NODE_OUTPUTS),
+        node.numbers(FlatSlots.NODE_OUTPUT_TYPES, 1).stream()
+            .map(type -> Nd4jDataTypes.of(type.intValue()))
             .toList(),
-        node.numbers(Slots.NODE_INTEGERS, 8),
-        node.doubles(Slots.NODE_REALS),
-        node.numbers(Slots.NODE_FLAGS, 1).stream().map(flag -> flag != 0).toList(),
+        node.numbers(FlatSlots.NODE_INTEGERS, 8),
+        node.doubles(FlatSlots.NODE_REALS),
+        node.numbers(FlatSlots.NODE_FLAGS, 1).stream().map(flag -> flag != 0).toList(),
         axes,
         keepsAxes,
         scalar == null ? null : scalar.real(0));
   }
 
   /** The operator that writes a variable, and which of its outputs it is. */
-  private static List<Long> id(Table pair) {
+  private static List<Long> id(FlatTable pair) {
     return List.of(pair.number(0, 4), pair.number(1, 4));
   }
 }

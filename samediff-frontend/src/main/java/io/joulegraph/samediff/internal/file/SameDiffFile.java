@@ -114,8 +114,8 @@ public final class SameDiffFile {
         parse(
             map(),
             bytes -> {
-              ByteBuffer graph = Preface.strip(bytes);
-              ByteBuffer preface = Preface.of(graph, annotations.bytes());
+              ByteBuffer graph = AnnotationPrefix.strip(bytes);
+              ByteBuffer preface = AnnotationPrefix.of(graph, annotations.bytes());
               if ((long) preface.limit() + graph.limit() > Integer.MAX_VALUE) {
                 throw new GraphException(
                     "with annotations it would pass the 2 GiB that SameDiff can load.");
@@ -158,9 +158,9 @@ public final class SameDiffFile {
   private <T> T parse(ByteBuffer bytes, Function<ByteBuffer, T> parser) {
     try {
       return parser.apply(bytes);
-    } catch (Table.Damaged | IndexOutOfBoundsException | ArithmeticException e) {
+    } catch (FlatTable.Damaged | IndexOutOfBoundsException | ArithmeticException e) {
       String what =
-          e instanceof Table.Damaged
+          e instanceof FlatTable.Damaged
               ? requireNonNull(e.getMessage())
               : "a size or an offset is out of range";
       throw new GraphException(

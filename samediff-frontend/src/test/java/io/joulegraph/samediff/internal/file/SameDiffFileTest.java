@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.infer.Bindings;
-import io.joulegraph.graph.internal.infer.Inference;
-import io.joulegraph.graph.internal.infer.Vocabulary;
+import io.joulegraph.graph.internal.bind.Bindings;
+import io.joulegraph.graph.internal.infer.ShapeInference;
 import io.joulegraph.graph.internal.program.Program;
+import io.joulegraph.graph.internal.registry.OperatorRegistry;
 import io.joulegraph.samediff.internal.AnnotationText;
 import io.joulegraph.samediff.internal.SameDiffGraph;
 import java.io.ByteArrayOutputStream;
@@ -71,7 +71,7 @@ class SameDiffFileTest {
   }
 
   private static Program infer(SameDiffGraph graph) {
-    return Inference.run(graph.toModel(), Bindings.NONE, Vocabulary.standard());
+    return ShapeInference.run(graph.toModel(), Bindings.NONE, OperatorRegistry.standard());
   }
 
   @Test
@@ -95,7 +95,7 @@ class SameDiffFileTest {
 
     assertThat(once).endsWith(original);
     assertThat(open(once).read().annotations()).isEqualTo(NOTES);
-    assertThat(open(once).read().invocations()).isEqualTo(open(original).read().invocations());
+    assertThat(open(once).read().nodes()).isEqualTo(open(original).read().nodes());
     assertThat(annotated(open(annotated(open(once), AnnotationText.NONE)), NOTES)).isEqualTo(once);
   }
 

@@ -1,7 +1,7 @@
 package io.joulegraph.passes.internal.transform.backward;
 
 import io.joulegraph.cost.element.Streaming;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.Dataflow;
 import io.joulegraph.passes.internal.ir.Tensors;
@@ -41,7 +41,7 @@ public final class Autodiff {
                   weight.name(),
                   (Tensors.count(weight) + parts - 1) / parts,
                   Math.max(NARROWEST_TRAINED_BYTES, input.type().bits() / Byte.SIZE),
-                  local.step().is(Family.MIXTURE_OF_EXPERTS)));
+                  local.step().is(OpKind.MIXTURE_OF_EXPERTS)));
         } else if (!found.add(input.name())) {
           rules.addToEarlierGradient(input);
         }

@@ -69,7 +69,8 @@ final class FusedGradients {
       boolean bends) {
     Operation runs = local.lowered().step().operation();
     List<Tensor> read = Tensors.present(runs.inputs());
-    List<Tensor> saved = new ArrayList<>(read.stream().filter(tensor -> !tensor.fixed()).toList());
+    List<Tensor> saved =
+        new ArrayList<>(read.stream().filter(tensor -> !tensor.isConstant()).toList());
     long written = Tensors.bytes(runs.outputs());
     long values =
         Tensors.present(runs.outputs()).stream()
@@ -97,7 +98,7 @@ final class FusedGradients {
         }
         right.ifPresent(
             operand ->
-                (operand.fixed() ? toWeights : toInputs)
+                (operand.isConstant() ? toWeights : toInputs)
                     .add(new Launches(GemmGradients.toRight(element), launches.count())));
         products = (left ? 1 : 0) + (right.isPresent() ? 1 : 0);
       } else if (local.macs() > 0) {

@@ -1,7 +1,7 @@
 package io.joulegraph.passes.internal.transform.backward;
 
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.Dataflow;
 import io.joulegraph.passes.internal.ir.Step;
@@ -114,7 +114,7 @@ public final class GradientFlow {
           "MatMulBnb4",
           "GatherBlockQuantized" ->
           1;
-      default -> step.is(Family.QUANTIZE) || step.is(Family.DEQUANTIZE) ? 1 : Integer.MAX_VALUE;
+      default -> step.is(OpKind.QUANTIZE) || step.is(OpKind.DEQUANTIZE) ? 1 : Integer.MAX_VALUE;
     };
   }
 

@@ -6,7 +6,7 @@ import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Streaming.Access;
 import io.joulegraph.cost.element.Workload.Launches;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.Dataflow;
 import io.joulegraph.passes.internal.ir.Step;
@@ -41,7 +41,7 @@ final class GradientRules {
     this.step = local.step();
     this.slots = slots;
     boolean runs = !forward().isEmpty();
-    switch (step.operation().family()) {
+    switch (step.operation().kind()) {
       case SLICE, GATHER -> scatter();
       case COPY -> copy();
       case ARITHMETIC, TRANSCENDENTAL -> elementwise();
@@ -88,18 +88,18 @@ final class GradientRules {
         toInputs,
         toWeights,
         macs,
-        saved.stream().filter(tensor -> !tensor.fixed()).toList(),
+        saved.stream().filter(tensor -> !tensor.isConstant()).toList(),
         parameters);
   }
 
   private void products() {
     int second = Dataflow.secondOperand(step);
     boolean plain =
-        !step.is(Family.ATTENTION)
-            && !step.is(Family.RECURRENT)
-            && !step.is(Family.MIXTURE_OF_EXPERTS)
-            && !step.is(Family.LINEAR_ATTENTION);
-    boolean left = slots.get(0) || step.is(Family.RECURRENT);
+        !step.is(OpKind.ATTENTION)
+            && !step.is(OpKind.RECURRENT)
+            && !step.is(OpKind.MIXTURE_OF_EXPERTS)
+            && !step.is(OpKind.LINEAR_ATTENTION);
+    boolean left = slots.get(0) || step.is(OpKind.RECURRENT);
     boolean right =
         plain
             ? slots.get(second)
@@ -108,8 +108,8 @@ final class GradientRules {
                     slot ->
                         slot > 0
                             && Tensors.shape(step.input(slot)).rank() > 1
-                            && step.input(slot).fixed());
-    boolean weighted = right && (!plain || step.input(second).fixed());
+                            && step.input(slot).isConstant());
+    boolean weighted = right && (!plain || step.input(second).isConstant());
     long others = 0;
     for (Launches launches : forward()) {
       Element element = launches.element();
@@ -121,7 +121,7 @@ final class GradientRules {
         long each = Math.multiplyExact(element.macs(), launches.count());
         others = Math.addExact(others, each);
         if (left) {
-          (step.input(0).fixed() ? toWeights : toInputs)
+          (step.input(0).isConstant() ? toWeights : toInputs)
               .add(new Launches(GemmGradients.toLeft(element), launches.count()));
           macs = Math.addExact(macs, each);
         }
@@ -239,7 +239,7 @@ final class GradientRules {
     // One more pass finds the gradients of scale and bias together.
     slots.stream()
         .mapToObj(step::input)
-        .filter(Tensor::fixed)
+        .filter(Tensor::isConstant)
         .mapToLong(Tensors::count)
         .min()
         .ifPresent(
@@ -258,7 +258,7 @@ final class GradientRules {
   private void spread() {
     Tensor input = step.input(0);
     boolean linear =
-        step.is(Family.RESAMPLE) || step.operation().operator().matches(".*(Sum|Mean|AveragePool)");
+        step.is(OpKind.RESAMPLE) || step.operation().operator().matches(".*(Sum|Mean|AveragePool)");
     if (!linear) {
       saved.add(input);
     }
@@ -309,7 +309,7 @@ final class GradientRules {
   }
 
   private List<Launches> target(Tensor input) {
-    return input.fixed() ? toWeights : toInputs;
+    return input.isConstant() ? toWeights : toInputs;
   }
 
   private void run(List<Launches> kernels, Element element) {

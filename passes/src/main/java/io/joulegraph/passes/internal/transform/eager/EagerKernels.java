@@ -71,7 +71,7 @@ public final class EagerKernels {
     if (step.is("Mul") && Tensors.isConstantScalar(step.input(1))) {
       scaled.add(step.output().name());
     }
-    return switch (step.operation().family()) {
+    return switch (step.operation().kind()) {
       case ARITHMETIC, TRANSCENDENTAL, CAST -> elementwise(step, kernels);
       case MATRIX_PRODUCT, GEMM ->
           product(step).then(scalesBothSides(step) ? kernels.assuming(SPELT_OUT) : kernels);
@@ -105,7 +105,7 @@ public final class EagerKernels {
           Tensors.present(step.operation().outputs())
               .forEach(part -> remember(part, strides(step.input(0)).sliced(Tensors.shape(part))));
       case "Gather" -> {
-        if (!step.input(1).fixed() || Tensors.shape(step.input(1)).rank() > 0) {
+        if (!step.input(1).isConstant() || Tensors.shape(step.input(1)).rank() > 0) {
           return false;
         }
         int axis =

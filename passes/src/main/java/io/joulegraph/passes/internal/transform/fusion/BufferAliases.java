@@ -1,6 +1,6 @@
 package io.joulegraph.passes.internal.transform.fusion;
 
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
@@ -54,7 +54,7 @@ final class BufferAliases {
     if (!(each.lowering() instanceof Lowering.Free)) {
       return inputs;
     }
-    if (step.isAbsorbed() || step.isConstant() || step.operation().family() == Family.METADATA) {
+    if (step.isAbsorbed() || step.isConstant() || step.operation().kind() == OpKind.METADATA) {
       return List.of();
     }
     return step.is("CastLike") ? inputs.subList(0, 1) : inputs;

@@ -226,8 +226,8 @@ record FusedKernel(
       long bytes = Tensors.isConstantScalar(each.tensor) ? 0 : each.bytes;
       read = Math.addExact(read, bytes);
       boolean operand = core.operation().inputs().contains(each.tensor) && !each.direct;
-      weights += !operand && each.tensor.fixed() ? bytes : 0;
-      beside += !operand && !each.tensor.fixed() ? bytes : 0;
+      weights += !operand && each.tensor.isConstant() ? bytes : 0;
+      beside += !operand && !each.tensor.isConstant() ? bytes : 0;
     }
     long written = 0;
     for (Tensor tensor : writes.values()) {

@@ -1,6 +1,6 @@
 package io.joulegraph.passes.internal.transform.fusion;
 
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
@@ -53,7 +53,7 @@ public final class FusedPrograms {
                 ? own.assumption()
                 : null;
         steps.set(kernel.lead(), new LoweredStep(runs, new Kernels(kernel.launches(), assumption)));
-        if (kernel.core().is(Family.ATTENTION)) {
+        if (kernel.core().is(OpKind.ATTENTION)) {
           assumptions.add(MASKS);
         } else if (kernel.role() == FusionRole.PRODUCT || kernel.role() == FusionRole.ROW) {
           assumptions.add(RIDING);

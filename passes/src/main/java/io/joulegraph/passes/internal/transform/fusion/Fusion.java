@@ -67,7 +67,7 @@ public final class Fusion {
     if (match != null && match.isSiblings()) {
       return "sibling_gemms";
     }
-    return switch (host.core().operation().family()) {
+    return switch (host.core().operation().kind()) {
       case MATRIX_PRODUCT, GEMM, EINSUM -> "gemm_epilogue";
       case CONVOLUTION -> match == null ? "conv_epilogue" : "conv_batch_norm";
       case ATTENTION -> "attention";

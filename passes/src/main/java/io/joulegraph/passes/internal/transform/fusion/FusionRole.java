@@ -45,7 +45,7 @@ enum FusionRole {
     if (operator.equals("RotaryEmbedding")) {
       return STRIDED;
     }
-    return switch (step.operation().family()) {
+    return switch (step.operation().kind()) {
       case ARITHMETIC, TRANSCENDENTAL, CAST, BATCH_NORMALIZE, QUANTIZE, DEQUANTIZE ->
           element instanceof Streaming && isLocal(step) ? POINTWISE : CLOSED;
       case TRANSPOSE, SLICE, GATHER, COPY -> isLoad(step) ? POINTWISE : CLOSED;

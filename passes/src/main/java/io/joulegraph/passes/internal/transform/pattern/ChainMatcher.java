@@ -2,7 +2,7 @@ package io.joulegraph.passes.internal.transform.pattern;
 
 import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Steps;
@@ -89,7 +89,7 @@ public final class ChainMatcher {
   /** The chain as one function of one tensor. */
   public Step asFormula(String operator, Tensor argument) {
     return first.withOperator(
-        operator, Family.TRANSCENDENTAL, Attributes.NONE, List.of(argument), outputs());
+        operator, OpKind.TRANSCENDENTAL, Attributes.NONE, List.of(argument), outputs());
   }
 
   /** Whether the chain computes the pattern's function, and does not only resemble it. */
@@ -150,7 +150,8 @@ public final class ChainMatcher {
           boolean vector =
               shape.rank() > 0
                   && Arrays.stream(shape.sizes()).anyMatch(size -> size == shape.count());
-          boolean weight = other.fixed() || (shape.rank() == 1 && steps.producer(other).isEmpty());
+          boolean weight =
+              other.isConstant() || (shape.rank() == 1 && steps.producer(other).isEmpty());
           return vector
               && weight
               && shape.count() <= Tensors.count(result())

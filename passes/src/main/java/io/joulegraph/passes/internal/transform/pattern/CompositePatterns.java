@@ -4,7 +4,7 @@ import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
@@ -131,7 +131,7 @@ public final class CompositePatterns {
         () ->
             mean.withOperator(
                 "LayerNormalization",
-                Family.NORMALIZE,
+                OpKind.NORMALIZE,
                 attributes,
                 chain.withParameters(List.of(x)),
                 chain.outputs()));

@@ -3,7 +3,7 @@ package io.joulegraph.passes.internal.transform.shard;
 import io.joulegraph.cost.element.Collective;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.Dataflow;
 import io.joulegraph.passes.internal.ir.Step;
@@ -43,7 +43,7 @@ final class ExpertParallelism {
               .map(input -> dispatched.get(input.name()))
               .filter(Objects::nonNull)
               .toList();
-      if (step.is(Family.MIXTURE_OF_EXPERTS)) {
+      if (step.is(OpKind.MIXTURE_OF_EXPERTS)) {
         Partitioning.Split split = split(step, parts);
         splits.put(index, split);
         if (sources.isEmpty() && sent.add(flow.buffer(step.input(0)))) {
@@ -56,7 +56,7 @@ final class ExpertParallelism {
         for (int source : sources) {
           stay(flow, splits, source);
         }
-      } else if (!sources.isEmpty() && !step.isGemmLike() && !step.is(Family.REDUCE)) {
+      } else if (!sources.isEmpty() && !step.isGemmLike() && !step.is(OpKind.REDUCE)) {
         Tensors.present(step.operation().outputs())
             .forEach(output -> dispatched.put(output.name(), sources.get(0)));
       }
@@ -105,7 +105,7 @@ final class ExpertParallelism {
         slot -> {
           Tensor input = step.operation().inputs().get(slot);
           return input != null
-                  && input.fixed()
+                  && input.isConstant()
                   && Tensors.shape(input).rank() > 1
                   && Tensors.shape(input).size(0) == experts
               ? 0

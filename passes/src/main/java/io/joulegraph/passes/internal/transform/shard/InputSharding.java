@@ -2,7 +2,7 @@ package io.joulegraph.passes.internal.transform.shard;
 
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.Dataflow;
 import io.joulegraph.passes.internal.ir.Step;
@@ -122,7 +122,9 @@ final class InputSharding {
 
   private static List<Tensor> inputs(Dataflow flow) {
     return flow.program().inputs().stream()
-        .filter(input -> !input.fixed() && input.shape() != null && Tensors.shape(input).rank() > 0)
+        .filter(
+            input ->
+                !input.isConstant() && input.shape() != null && Tensors.shape(input).rank() > 0)
         .toList();
   }
 
@@ -147,7 +149,7 @@ final class InputSharding {
             entry -> {
               Step step = flow.steps().get(entry.getKey());
               Partitioning.Split split = entry.getValue();
-              return step.is(Family.ATTENTION)
+              return step.is(OpKind.ATTENTION)
                   ? split.name() == AttentionAxes.TOKENS
                   : Dataflow.isAttention(step)
                       && split.inputs()[0] != AxisLabels.NONE

@@ -1,6 +1,6 @@
 package io.joulegraph.passes.internal.transform.shard;
 
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.Dataflow;
 import io.joulegraph.passes.internal.ir.Step;
@@ -53,7 +53,7 @@ final class KvGatherHoisting implements ShardingPropagation.Seeds {
         && !flow.isGraphOutput(tensor)) {
       Step step = flow.steps().get(writer);
       boolean repeats = step.is("Expand") || step.is("Tile");
-      if (!repeats && !step.is("Transpose") && !step.is(Family.VIEW)) {
+      if (!repeats && !step.is("Transpose") && !step.is(OpKind.VIEW)) {
         return;
       }
       chain.add(writer);

@@ -5,7 +5,7 @@ import io.joulegraph.cost.element.Workload.Launches;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.Attributes;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.Dataflow;
@@ -90,7 +90,7 @@ public final class Partitioner {
       shares.add(
           withAttributes(
               step,
-              step.is(Family.ATTENTION) ? weights.partsOf(shares.size(), AttentionAxes.HEADS) : 1,
+              step.is(OpKind.ATTENTION) ? weights.partsOf(shares.size(), AttentionAxes.HEADS) : 1,
               split.training));
     }
     List<LoweredStep> lowered =
@@ -137,7 +137,7 @@ public final class Partitioner {
     List<Integer> weightParts = new ArrayList<>();
     for (Tensor input : whole.operation().inputs()) {
       weightParts.add(
-          input == null || !input.fixed()
+          input == null || !input.isConstant()
               ? 1
               : weights.partsOf(index, whole, input) * experts.partsOf(index, whole, input));
     }
@@ -187,7 +187,7 @@ public final class Partitioner {
 
   /** Head counts follow the split, and in training a batch norm finds its own statistics. */
   private static Step withAttributes(Step step, int headParts, boolean trains) {
-    boolean statistics = trains && step.is(Family.BATCH_NORMALIZE);
+    boolean statistics = trains && step.is(OpKind.BATCH_NORMALIZE);
     if (headParts == 1 && !statistics) {
       return step;
     }
@@ -205,6 +205,6 @@ public final class Partitioner {
       attributes.put("training_mode", new Attribute.Integers(List.of(1L)));
     }
     return step.withOperator(
-        runs.operator(), runs.family(), new Attributes(attributes), runs.inputs(), runs.outputs());
+        runs.operator(), runs.kind(), new Attributes(attributes), runs.inputs(), runs.outputs());
   }
 }

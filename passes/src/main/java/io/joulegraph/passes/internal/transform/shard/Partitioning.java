@@ -95,7 +95,8 @@ record Partitioning(int parts, Map<Integer, Split> splits, List<String> notes) {
       if (tensor != null && axes[slot] != AxisLabels.NONE) {
         Shape shape = Tensors.shape(tensor);
         Shape share = shape.with(axes[slot], (shape.size(axes[slot]) + parts - 1) / parts);
-        shares.set(slot, new Tensor(tensor.name(), tensor.type(), share, tensor.fixed(), null));
+        shares.set(
+            slot, new Tensor(tensor.name(), tensor.type(), share, tensor.isConstant(), null));
       }
     }
     return shares;

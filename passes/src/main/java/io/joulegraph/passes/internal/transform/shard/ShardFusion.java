@@ -3,7 +3,7 @@ package io.joulegraph.passes.internal.transform.shard;
 import static java.util.Objects.requireNonNull;
 
 import io.joulegraph.graph.internal.Attributes;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
@@ -57,7 +57,7 @@ final class ShardFusion {
 
   private void add(LocalStep local) {
     Step step = local.step();
-    boolean reads = !step.isAbsorbed() && step.operation().family() != Family.METADATA;
+    boolean reads = !step.isAbsorbed() && step.operation().kind() != OpKind.METADATA;
     Step renamed = reads ? withInputs(step, this::asReceived) : step;
     severed.add(new LoweredStep(renamed, local.lowered().lowering()));
     places.put(step.node(), places.size());
@@ -70,7 +70,7 @@ final class ShardFusion {
 
   private Tensor asReceived(Tensor input) {
     Tensor source = written.get(input.name());
-    if (input.fixed()
+    if (input.isConstant()
         || source == null
         || (!summed.contains(input.name()) && Objects.equals(source.shape(), input.shape()))) {
       return input;
@@ -89,7 +89,7 @@ final class ShardFusion {
                       "",
                       "Collective",
                       0,
-                      Family.UNKNOWN,
+                      OpKind.UNKNOWN,
                       inputs,
                       outputs,
                       Attributes.NONE,
@@ -150,6 +150,6 @@ final class ShardFusion {
   }
 
   private static Tensor named(Tensor tensor, String name) {
-    return new Tensor(name, tensor.type(), tensor.shape(), tensor.fixed(), tensor.values());
+    return new Tensor(name, tensor.type(), tensor.shape(), tensor.isConstant(), tensor.values());
   }
 }

@@ -5,7 +5,7 @@ import static io.joulegraph.passes.internal.transform.shard.axes.AxisLabels.NONE
 import io.joulegraph.cost.element.Collective.Kind;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.Dataflow;
@@ -86,7 +86,7 @@ final class ShardingPropagation {
     boolean whole = seeds.takesWhole(index);
     boolean reshapes =
         !whole
-            && step.is(Family.VIEW)
+            && step.is(OpKind.VIEW)
             && !step.operation().inputs().isEmpty()
             && step.operation().inputs().get(0) != null
             && Tensors.count(step.input(0)) == Tensors.count(step.output());
@@ -100,12 +100,12 @@ final class ShardingPropagation {
       int candidate = given == null ? NONE : axes.name(slot, given.axis());
       if (given != null && candidate != NONE && (candidate != AxisLabels.PACKED || given.free())) {
         name = candidate;
-        layout = step.is(Family.ATTENTION) ? new TensorSharding(0, 1, false) : given;
+        layout = step.is(OpKind.ATTENTION) ? new TensorSharding(0, 1, false) : given;
       }
     }
     if (layout == null && step.isKnown()) {
       name = seeds.start(step, axes);
-      layout = new TensorSharding(0, 1, !step.is(Family.ATTENTION));
+      layout = new TensorSharding(0, 1, !step.is(OpKind.ATTENTION));
     }
     seeds.visited(index, step, name);
     Partitioning.Split split =
@@ -147,7 +147,7 @@ final class ShardingPropagation {
     for (int slot = 0; slot < split.inputs().length; slot++) {
       Tensor input = step.operation().inputs().get(slot);
       if (input == null
-          || input.fixed()
+          || input.isConstant()
           || input.shape() == null
           || (slot > 0 && step.is("CastLike"))) {
         continue;
@@ -200,7 +200,7 @@ final class ShardingPropagation {
         }
       }
     }
-    if (step.is(Family.VIEW) || step.is(Family.TRANSPOSE) || step.is("Expand") || step.is("Tile")) {
+    if (step.is(OpKind.VIEW) || step.is(OpKind.TRANSPOSE) || step.is("Expand") || step.is("Tile")) {
       distinctBytes.put(
           first.name(),
           distinctBytes.getOrDefault(step.input(0).name(), Tensors.bytes(step.input(0))));

@@ -5,7 +5,7 @@ import static io.joulegraph.passes.internal.transform.shard.axes.AxisLabels.NONE
 import io.joulegraph.cost.element.Attention;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.Dataflow;
 import io.joulegraph.passes.internal.ir.Step;
@@ -106,17 +106,17 @@ final class TensorParallelism implements ShardingPropagation.Seeds {
     if (vocabulary > 0 && tableRows(step) == vocabulary) {
       return split(AxisLabels.SUMMED, vocabulary);
     }
-    if (step.is(Family.ATTENTION)) {
+    if (step.is(OpKind.ATTENTION)) {
       started = true;
       return AttentionAxes.HEADS;
     }
     if (!step.isGemmLike() || step.operation().inputs().size() < 2) {
       return NONE;
     }
-    boolean block = step.is(Family.MIXTURE_OF_EXPERTS) && !step.is("GroupedMatMul");
+    boolean block = step.is(OpKind.MIXTURE_OF_EXPERTS) && !step.is("GroupedMatMul");
     int slot = block ? 2 : Dataflow.secondOperand(step);
     Tensor weight = step.input(slot);
-    for (int axis = 0; weight.fixed() && axis < Tensors.shape(weight).rank(); axis++) {
+    for (int axis = 0; weight.isConstant() && axis < Tensors.shape(weight).rank(); axis++) {
       int name = axes.name(slot, axis);
       if (name != NONE && axes.inInputs(name)[0] == NONE) {
         return split(name, Tensors.shape(weight).size(axis));
@@ -157,7 +157,7 @@ final class TensorParallelism implements ShardingPropagation.Seeds {
         name != NONE
             && step.isGemmLike()
             && step.operation().executions() > 1
-            && Tensors.present(step.operation().inputs()).stream().anyMatch(Tensor::fixed);
+            && Tensors.present(step.operation().inputs()).stream().anyMatch(Tensor::isConstant);
     if (name == NONE && step.isGemmLike()) {
       repeated.add(step.node().name());
       repeatsAttention |= Dataflow.isAttention(step);
@@ -185,7 +185,7 @@ final class TensorParallelism implements ShardingPropagation.Seeds {
   /** With a single head, what was counted is the sections of packed queries, keys and values. */
   private static boolean areHeads(Step attention, long counted) {
     Shape result = Tensors.shape(attention.output());
-    return !attention.is(Family.MATRIX_PRODUCT)
+    return !attention.is(OpKind.MATRIX_PRODUCT)
         || result.rank() != 4
         || result.size(1) > 1
         || counted != 3;

@@ -3,7 +3,7 @@ package io.joulegraph.passes.internal.transform.types;
 import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.DataType;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
@@ -74,9 +74,9 @@ public record ConvertTypes(Dtype dtype) implements StepRewrite {
     boolean half = false;
     for (Step step : steps.list()) {
       if (step.isKnown()
-          && (step.is(Family.MATRIX_PRODUCT) || step.is(Family.GEMM) || step.is(Family.CONVOLUTION))
-          && step.input(1).fixed()
-          && !step.input(0).fixed()) {
+          && (step.is(OpKind.MATRIX_PRODUCT) || step.is(OpKind.GEMM) || step.is(OpKind.CONVOLUTION))
+          && step.input(1).isConstant()
+          && !step.input(0).isConstant()) {
         DataType type = step.input(0).type();
         if (type == DataType.FLOAT) {
           return false;
@@ -88,9 +88,9 @@ public record ConvertTypes(Dtype dtype) implements StepRewrite {
   }
 
   private static Step inEightBits(Step step) {
-    if (!(step.is(Family.MATRIX_PRODUCT) || step.is(Family.GEMM))
-        || step.input(0).fixed()
-        || !step.input(1).fixed()
+    if (!(step.is(OpKind.MATRIX_PRODUCT) || step.is(OpKind.GEMM))
+        || step.input(0).isConstant()
+        || !step.input(1).isConstant()
         || step.input(1).type() != DataType.BFLOAT16) {
       return step;
     }
@@ -101,7 +101,7 @@ public record ConvertTypes(Dtype dtype) implements StepRewrite {
     attributes.put(Step.CASTS_INPUT_TO_FP8, new Attribute.Integers(List.of(1L)));
     return step.withOperator(
         step.operation().operator(),
-        step.operation().family(),
+        step.operation().kind(),
         new Attributes(attributes),
         inputs,
         step.operation().outputs());

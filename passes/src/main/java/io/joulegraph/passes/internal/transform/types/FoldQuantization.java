@@ -1,6 +1,6 @@
 package io.joulegraph.passes.internal.transform.types;
 
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.StepRewrite;
@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 public record FoldQuantization() implements StepRewrite {
   @Override
   public List<Step> apply(Steps steps) {
-    if (!steps.has(Family.DEQUANTIZE)) {
+    if (!steps.has(OpKind.DEQUANTIZE)) {
       return steps.list();
     }
     List<Step> folded = new ArrayList<>(steps.list());
@@ -29,14 +29,14 @@ public record FoldQuantization() implements StepRewrite {
       if (step.isKnown()
           && !step.isAbsorbed()
           && !step.isConstant()
-          && !step.is(Family.QUANTIZE)
-          && !step.is(Family.DEQUANTIZE)) {
+          && !step.is(OpKind.QUANTIZE)
+          && !step.is(OpKind.DEQUANTIZE)) {
         fold(index, steps, folded);
       }
     }
     for (int index = 0; index < steps.size(); index++) {
       Step step = steps.get(index);
-      if (step.is(Family.DEQUANTIZE) && !isStillRead(step.output(), steps, folded)) {
+      if (step.is(OpKind.DEQUANTIZE) && !isStillRead(step.output(), steps, folded)) {
         folded.set(index, step.absorbed("its readers take the quantised tensor"));
       }
     }
@@ -49,7 +49,7 @@ public record FoldQuantization() implements StepRewrite {
     for (Tensor input : Tensors.present(step.operation().inputs())) {
       boolean operand =
           input.type().isFloating()
-              && (!input.fixed() || (step.isGemmLike() && Tensors.shape(input).rank() > 1));
+              && (!input.isConstant() || (step.isGemmLike() && Tensors.shape(input).rank() > 1));
       allQuantised &= !operand || quantised(input, steps).isPresent();
     }
     List<Integer> epilogue = allQuantised ? quantisingEpilogue(step, steps) : List.of();
@@ -57,7 +57,7 @@ public record FoldQuantization() implements StepRewrite {
     List<@Nullable Tensor> inputs = new ArrayList<>();
     for (Tensor input : step.operation().inputs()) {
       inputs.add(
-          input != null && (lowPrecision || input.fixed())
+          input != null && (lowPrecision || input.isConstant())
               ? quantised(input, steps).orElse(input)
               : input);
     }
@@ -81,11 +81,11 @@ public record FoldQuantization() implements StepRewrite {
       if (step.is("DequantizeLinear") && step.input(0).type().bits() <= 8) {
         Tensor source = step.input(0);
         return Optional.of(
-            new Tensor(source.name(), source.type(), tensor.shape(), tensor.fixed(), null));
+            new Tensor(source.name(), source.type(), tensor.shape(), tensor.isConstant(), null));
       }
       boolean rearrangesWeight =
-          tensor.fixed()
-              && (step.is(Family.VIEW) || step.is(Family.TRANSPOSE) || step.is(Family.CAST))
+          tensor.isConstant()
+              && (step.is(OpKind.VIEW) || step.is(OpKind.TRANSPOSE) || step.is(OpKind.CAST))
               && !step.operation().inputs().isEmpty();
       producer = rearrangesWeight ? steps.producer(step.input(0)) : OptionalInt.empty();
     }

@@ -1,7 +1,7 @@
 package io.joulegraph.passes.internal.transform.types;
 
 import io.joulegraph.graph.internal.DataType;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Steps;
@@ -61,7 +61,7 @@ record Fp32Regions(Map<Integer, Set<String>> byStep) {
       Step step = steps.get(index);
       List<String> read =
           Tensors.present(step.operation().inputs()).stream()
-              .filter(input -> !input.fixed())
+              .filter(input -> !input.isConstant())
               .map(Tensor::name)
               .toList();
       if (!step.isKnown() || step.isGemmLike() || !tensors.containsAll(read)) {
@@ -75,7 +75,7 @@ record Fp32Regions(Map<Integer, Set<String>> byStep) {
       }
       members.add(index);
       if (!changesNothing(step)) {
-        reduces |= step.is(Family.REDUCE) || step.is(Family.SOFTMAX) || step.is(Family.NORMALIZE);
+        reduces |= step.is(OpKind.REDUCE) || step.is(OpKind.SOFTMAX) || step.is(OpKind.NORMALIZE);
         for (Tensor output : Tensors.present(step.operation().outputs())) {
           if (steps.isGraphOutput(output) || members.size() > MOST_STEPS) {
             return;
@@ -90,7 +90,7 @@ record Fp32Regions(Map<Integer, Set<String>> byStep) {
     if (members.size() == 2
         && changesNothing(steps.get(members.get(1)))
         && before.isPresent()
-        && steps.get(before.getAsInt()).is(Family.SOFTMAX)) {
+        && steps.get(before.getAsInt()).is(OpKind.SOFTMAX)) {
       Step softmax = steps.get(before.getAsInt());
       byStep.put(before.getAsInt(), Set.of(softmax.input(0).name(), softmax.output().name()));
       reduces = true;
@@ -101,7 +101,7 @@ record Fp32Regions(Map<Integer, Set<String>> byStep) {
   }
 
   private static boolean changesNothing(Step step) {
-    return step.is(Family.CAST)
+    return step.is(OpKind.CAST)
         && step.input(0).type() == DataType.FLOAT
         && step.output().type() == DataType.FLOAT;
   }

@@ -14,7 +14,7 @@ import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.internal.text.AtomicFile;
 import io.joulegraph.cost.internal.text.Document;
 import io.joulegraph.graph.internal.Model;
-import io.joulegraph.onnx.internal.write.NodeOrderWriter;
+import io.joulegraph.graph.internal.frontend.ModelSource;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
 import io.joulegraph.passes.internal.context.PassInContext;
@@ -152,7 +152,7 @@ public record OrderStudy(
     Choice choice =
         choice(
             "reordered",
-            baseline.of(new LoadedModel(model.file(), reordered, model.kind())),
+            baseline.of(new LoadedModel(model.file(), reordered, model.source())),
             baseline);
     long room = Math.max(target.gpu().memoryBytes(), baseline.estimate().memory().peakBytes());
     if (choice.peakBytes() > room) {
@@ -217,15 +217,8 @@ public record OrderStudy(
       PlanText.write(best.plan().get(), baseline.program().batch(), output);
       return List.of();
     }
-    if (model.kind() != LoadedModel.Kind.ONNX) {
-      throw new BadInputException(
-          model.file()
-              + " is a SameDiff graph, which chooses its order as it runs. Its orders can be ranked, but not written.");
-    }
+    ModelSource.OrderWriter writer = LoadedModel.asBadInput(model.source()::orderWriter);
     Model reordered = best.analysis().get().model().model();
-    return Annotating.copy(
-        model,
-        output,
-        channel -> NodeOrderWriter.write(model.file(), model.model(), reordered, channel));
+    return Annotating.copy(model, output, channel -> writer.write(reordered, channel));
   }
 }

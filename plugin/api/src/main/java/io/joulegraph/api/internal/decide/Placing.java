@@ -13,7 +13,7 @@ import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.internal.text.Document;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.decide.Alternative;
 import io.joulegraph.passes.internal.decide.Ranking;
@@ -175,7 +175,7 @@ public record Placing(
                 + "; it is searched where the batch dimension is dynamic and unbound.");
       }
       boolean experts =
-          program.steps().stream().anyMatch(step -> step.step().is(Family.MIXTURE_OF_EXPERTS));
+          program.steps().stream().anyMatch(step -> step.step().is(OpKind.MIXTURE_OF_EXPERTS));
       PlanSearch.Outcome outcome =
           new PlanSearch(
                   this::planner,

@@ -2,8 +2,8 @@ package io.joulegraph.api.internal.frontier;
 
 import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.cost.BadInputException;
-import io.joulegraph.graph.internal.bind.Dimensions;
-import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.graph.internal.bind.Bindings;
+import io.joulegraph.graph.internal.bind.InputShapes;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.frontier.FrontierPoint;
 import java.util.List;
@@ -27,10 +27,10 @@ record Batches(List<String> dimensions, List<Long> sizes) {
    */
   static Batches of(
       LoadedModel model, Bindings bindings, FrontierRequest request, boolean planned) {
-    Dimensions given =
+    InputShapes given =
         model.naming(
             () ->
-                new Dimensions(
+                new InputShapes(
                     model.model().graph(), bindings.dimensions(), bindings.shapes(), Set::of));
     List<String> names = request.batchDimension().map(List::of).orElseGet(given::batchNames);
     boolean bound =

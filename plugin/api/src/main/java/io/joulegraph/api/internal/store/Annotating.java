@@ -13,15 +13,12 @@ import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Node;
-import io.joulegraph.onnx.internal.write.Annotations;
-import io.joulegraph.onnx.internal.write.ExternalData;
-import io.joulegraph.onnx.internal.write.OnnxAnnotator;
+import io.joulegraph.graph.internal.frontend.Annotations;
+import io.joulegraph.graph.internal.frontend.ModelSource;
 import io.joulegraph.passes.internal.budget.Limit;
 import io.joulegraph.passes.internal.estimate.Cost;
 import io.joulegraph.passes.internal.estimate.GraphEstimate;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
-import io.joulegraph.samediff.internal.AnnotationText;
-import io.joulegraph.samediff.internal.file.SameDiffFile;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -54,23 +51,15 @@ public final class Annotating {
     LoadedModel model = analysis.model();
 
     AtomicFile.checkWritable(output);
-    if (model.kind() != LoadedModel.Kind.ONNX) {
-      writeSameDiff(analysis, budget, output);
-      return List.of();
-    }
-    Annotating annotating = new Annotating(analysis.estimate());
-    annotating.annotate(model.model().graph());
-    Annotations annotations = new Annotations(onModel(analysis, budget), annotating.byNodeId);
-    return copy(model, output, channel -> OnnxAnnotator.write(model.file(), annotations, channel));
+    ModelSource.AnnotationWriter writer = LoadedModel.asBadInput(model.source()::annotationWriter);
+    Annotations annotations = annotations(analysis, budget);
+    return copy(model, output, channel -> writer.write(annotations, channel));
   }
 
   /** Writes a changed copy of a model, and says what became of its external data. */
   public static List<String> copy(LoadedModel model, Path output, AtomicFile.Content content) {
     try {
-      List<String> notes =
-          ExternalData.carry(model.file(), output).stream()
-              .map(ExternalData.Carried::message)
-              .toList();
+      List<String> notes = model.source().copyExternalData(output);
       AtomicFile.write(output, content);
       return notes;
     } catch (GraphException e) {
@@ -88,34 +77,11 @@ public final class Annotating {
     }
   }
 
-  /** The same keys for a SameDiff graph, whose operators have unique names. */
-  public static AnnotationText text(Analysis analysis, List<Limit> budget) {
+  /** The keys of the model and of each of its nodes. */
+  public static Annotations annotations(Analysis analysis, List<Limit> budget) {
     Annotating annotating = new Annotating(analysis.estimate());
-    Map<String, Map<String, String>> byOperator = new LinkedHashMap<>();
-    for (Node node : analysis.model().model().graph().nodes()) {
-      byOperator.put(node.name(), onNode(annotating.byOrigin.getOrDefault(node.id(), List.of())));
-    }
-    return new AnnotationText(onModel(analysis, budget), byOperator);
-  }
-
-  private static void writeSameDiff(Analysis analysis, List<Limit> budget, Path output) {
-    LoadedModel model = analysis.model();
-    if (model.kind() == LoadedModel.Kind.SAMEDIFF_IN_MEMORY) {
-      throw new BadInputException(
-          "The graph is in memory. Call SameDiffEnergy.annotate(graph, estimate), then save the graph.");
-    }
-    AnnotationText text = text(analysis, budget);
-    try {
-      SameDiffFile saved =
-          SameDiffFile.at(model.file())
-              .orElseThrow(
-                  () ->
-                      new BadInputException(
-                          model.file() + " has changed since it was read. Estimate it again."));
-      AtomicFile.write(output, channel -> saved.annotate(text, channel));
-    } catch (GraphException e) {
-      throw new BadInputException(requireNonNull(e.getMessage()), e);
-    }
+    annotating.annotate(analysis.model().model().graph());
+    return new Annotations(onModel(analysis, budget), annotating.byNodeId);
   }
 
   /** A function call, a branch or a loop carries the sum of what runs inside it. */

@@ -3,8 +3,8 @@ package io.joulegraph.api.internal.store;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.Values;
-import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.graph.internal.TensorData;
+import io.joulegraph.graph.internal.bind.Bindings;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -58,7 +58,7 @@ public record BindingText(
             .toList();
   }
 
-  private static String spell(Values values) {
+  private static String spell(TensorData values) {
     return IntStream.range(0, values.count())
         .mapToObj(
             i ->
@@ -118,7 +118,7 @@ public record BindingText(
         : Optional.of(Shape.of(sizes.stream().mapToLong(Optional::orElseThrow).toArray()));
   }
 
-  private static Optional<Values> values(String text) {
+  private static Optional<TensorData> values(String text) {
     List<String> parts =
         List.of(
             text.toLowerCase(Locale.ROOT)
@@ -130,7 +130,7 @@ public record BindingText(
     double[] reals =
         parts.stream().flatMapToDouble(part -> UserText.number(part).stream()).toArray();
     return integers.length == parts.size()
-        ? Optional.of(Values.ofIntegers(integers))
-        : reals.length == parts.size() ? Optional.of(Values.ofReals(reals)) : Optional.empty();
+        ? Optional.of(TensorData.ofIntegers(integers))
+        : reals.length == parts.size() ? Optional.of(TensorData.ofReals(reals)) : Optional.empty();
   }
 }

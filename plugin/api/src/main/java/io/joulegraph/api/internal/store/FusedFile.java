@@ -6,8 +6,8 @@ import io.joulegraph.api.internal.decide.FusionStudy;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.internal.text.AtomicFile;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.onnx.internal.write.Annotations;
-import io.joulegraph.onnx.internal.write.OnnxRewriter;
+import io.joulegraph.graph.internal.frontend.Annotations;
+import io.joulegraph.graph.internal.frontend.ModelSource;
 import io.joulegraph.passes.internal.lower.CustomOperators;
 import io.joulegraph.passes.internal.transform.fusion.rewrite.FusionRewrite;
 import java.nio.file.Path;
@@ -48,10 +48,7 @@ public final class FusedFile {
   public static List<String> write(FusionStudy study, Path output, int newestOpset) {
     Analysis baseline = study.baseline();
     LoadedModel model = baseline.model();
-    if (model.kind() != LoadedModel.Kind.ONNX) {
-      throw new BadInputException(
-          model.file() + " is a SameDiff graph. Its fusions can be ranked, but not written.");
-    }
+    ModelSource.FusionWriter writer = LoadedModel.asBadInput(model.source()::fusionWriter);
     refuseNewer(model);
     AtomicFile.checkWritable(output);
     FusionRewrite rewriting =
@@ -68,11 +65,7 @@ public final class FusedFile {
     List<String> notes =
         new ArrayList<>(
             Annotating.copy(
-                model,
-                output,
-                channel ->
-                    OnnxRewriter.write(
-                        model.file(), model.model(), rewriting.edit(), marks, channel)));
+                model, output, channel -> writer.write(rewriting.edit(), marks, channel)));
     notes.addAll(sentences(rewriting, model.model().opsets().getOrDefault("", 0)));
     return notes;
   }

@@ -14,7 +14,7 @@ import io.joulegraph.cli.internal.option.PlanOptions;
 import io.joulegraph.cli.internal.option.TargetOptions;
 import io.joulegraph.cli.internal.option.TimeLimitOption;
 import io.joulegraph.graph.internal.DeclaredType;
-import io.joulegraph.graph.internal.infer.Bindings;
+import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.report.internal.decision.CompareReport;

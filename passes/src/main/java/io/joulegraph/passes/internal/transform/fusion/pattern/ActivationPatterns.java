@@ -2,7 +2,7 @@ package io.joulegraph.passes.internal.transform.fusion.pattern;
 
 import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.Attributes;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
@@ -93,7 +93,7 @@ final class ActivationPatterns {
                 step ->
                     step.withOperator(
                         "HardSwish",
-                        Family.ARITHMETIC,
+                        OpKind.ARITHMETIC,
                         Attributes.NONE,
                         step.operation().inputs(),
                         chain.outputs()));

@@ -3,7 +3,7 @@ package io.joulegraph.passes.internal.transform.fusion.pattern;
 import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
@@ -73,7 +73,7 @@ final class AttentionPattern {
     Step whole =
         chain
             .first()
-            .withOperator("Attention", Family.ATTENTION, Attributes.NONE, inputs, chain.outputs());
+            .withOperator("Attention", OpKind.ATTENTION, Attributes.NONE, inputs, chain.outputs());
     Step counted =
         whole.withTensors(
             List.of(

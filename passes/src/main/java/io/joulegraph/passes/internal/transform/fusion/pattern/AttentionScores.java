@@ -2,7 +2,7 @@ package io.joulegraph.passes.internal.transform.fusion.pattern;
 
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
@@ -104,7 +104,7 @@ final class AttentionScores {
   }
 
   private boolean modify(Step step, Tensor before) {
-    if (!step.is(Family.ARITHMETIC) && !step.is("Tanh")) {
+    if (!step.is(OpKind.ARITHMETIC) && !step.is("Tanh")) {
       return false;
     }
     List<@Nullable Tensor> inputs = step.operation().inputs();
@@ -140,7 +140,8 @@ final class AttentionScores {
             .filter(
                 step ->
                     Tensors.present(step.operation().inputs()).stream()
-                        .anyMatch(input -> Tensors.sameShape(input, operand) && !input.fixed()))
+                        .anyMatch(
+                            input -> Tensors.sameShape(input, operand) && !input.isConstant()))
             .flatMap(step -> chain.takeScalingOf(operand));
     if (source.isPresent()) {
       plain &= chain.operand().factor().isPresent();

@@ -94,7 +94,7 @@ final class LinearPatterns {
   }
 
   static boolean hasStoredParameters(Step step) {
-    return Tensors.present(step.operation().inputs()).stream().skip(1).allMatch(Tensor::fixed);
+    return Tensors.present(step.operation().inputs()).stream().skip(1).allMatch(Tensor::isConstant);
   }
 
   private static void fold(ReplacementBuilder draft, Step convolution, Step norm, Step whole) {

@@ -2,7 +2,7 @@ package io.joulegraph.passes.internal.transform.fusion.pattern;
 
 import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.DataType;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Steps;
@@ -55,7 +55,7 @@ final class NormPatterns {
         chain,
         square.withOperator(
             "RMSNormalization",
-            Family.NORMALIZE,
+            OpKind.NORMALIZE,
             attributes,
             chain.withParameters(List.of(source)),
             chain.outputs()),
@@ -144,6 +144,6 @@ final class NormPatterns {
             .filter(step -> step.is("Add"))
             .findFirst()
             .orElseThrow();
-    return Tensors.scalar(add.input(add.input(0).fixed() ? 0 : 1));
+    return Tensors.scalar(add.input(add.input(0).isConstant() ? 0 : 1));
   }
 }

@@ -6,7 +6,7 @@ import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
-import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.TensorData;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
@@ -81,12 +81,12 @@ public final class ReplacementBuilder {
 
   String integers(long... values) {
     needsOpset(9);
-    return constant(DataType.INT64, Shape.of(values.length), Values.ofIntegers(values));
+    return constant(DataType.INT64, Shape.of(values.length), TensorData.ofIntegers(values));
   }
 
   String scalar(double value, DataType type) {
     return cast(
-        constant(DataType.FLOAT, Shape.SCALAR, Values.ofReals(value)), DataType.FLOAT, type);
+        constant(DataType.FLOAT, Shape.SCALAR, TensorData.ofReals(value)), DataType.FLOAT, type);
   }
 
   String cast(String value, DataType from, DataType to) {
@@ -118,7 +118,7 @@ public final class ReplacementBuilder {
     return new Attribute.Reals(List.of(value));
   }
 
-  private String constant(DataType type, Shape shape, Values values) {
+  private String constant(DataType type, Shape shape, TensorData values) {
     return prepare(
         "Constant", Map.of("value", new Attribute.OfTensor(new StoredTensor(type, shape, values))));
   }

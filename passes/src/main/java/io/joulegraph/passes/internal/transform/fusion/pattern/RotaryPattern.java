@@ -2,7 +2,7 @@ package io.joulegraph.passes.internal.transform.fusion.pattern;
 
 import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Steps;
@@ -58,7 +58,7 @@ final class RotaryPattern {
             .first()
             .withOperator(
                 "RotaryEmbedding",
-                Family.TRANSCENDENTAL,
+                OpKind.TRANSCENDENTAL,
                 Attributes.NONE,
                 List.of(x, cos, sin),
                 chain.outputs());

@@ -72,7 +72,7 @@ final class SiblingGemmPattern {
     Optional<Step> biased =
         product.is("MatMul")
             ? CompositePatterns.linear(chain)
-                .filter(whole -> chain.isExact() && whole.input(2).fixed())
+                .filter(whole -> chain.isExact() && whole.input(2).isConstant())
             : Optional.empty();
     Step whole = biased.orElse(product);
     if (biased.isEmpty()

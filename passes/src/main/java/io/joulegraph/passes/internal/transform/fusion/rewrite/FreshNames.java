@@ -15,7 +15,7 @@ final class FreshNames {
 
   FreshNames(Model model) {
     List<String> taken = new ArrayList<>();
-    for (Graph graph : Subgraphs.andSelf(model.graph())) {
+    for (Graph graph : Subgraphs.withNested(model.graph())) {
       taken.addAll(graph.inputs());
       taken.addAll(graph.initializers().keySet());
       taken.addAll(graph.declared().keySet());

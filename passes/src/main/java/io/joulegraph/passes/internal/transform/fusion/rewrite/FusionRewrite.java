@@ -1,9 +1,9 @@
 package io.joulegraph.passes.internal.transform.fusion.rewrite;
 
-import io.joulegraph.graph.internal.GraphEdit;
 import io.joulegraph.graph.internal.Model;
-import io.joulegraph.graph.internal.infer.Bindings;
-import io.joulegraph.graph.internal.infer.Vocabulary;
+import io.joulegraph.graph.internal.bind.Bindings;
+import io.joulegraph.graph.internal.frontend.GraphEdit;
+import io.joulegraph.graph.internal.registry.OperatorRegistry;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.transform.fusion.FusionPlanner;
 import java.util.List;
@@ -35,7 +35,7 @@ public record FusionRewrite(
   public static FusionRewrite of(
       Model model,
       Bindings bindings,
-      Vocabulary vocabulary,
+      OperatorRegistry vocabulary,
       LoweredProgram unfused,
       FusionPlanner.Selection choice,
       int newestOpset) {

@@ -1,12 +1,12 @@
 package io.joulegraph.passes.internal.transform.fusion.rewrite;
 
-import io.joulegraph.graph.internal.GraphEdit;
 import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Node;
-import io.joulegraph.graph.internal.infer.Bindings;
-import io.joulegraph.graph.internal.infer.Vocabulary;
+import io.joulegraph.graph.internal.bind.Bindings;
+import io.joulegraph.graph.internal.frontend.GraphEdit;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.graph.internal.registry.OperatorRegistry;
 import io.joulegraph.passes.internal.ir.Steps;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
@@ -47,7 +47,7 @@ final class FusionRewriter {
   FusionRewriter(
       Model model,
       Bindings bindings,
-      Vocabulary vocabulary,
+      OperatorRegistry vocabulary,
       LoweredProgram unfused,
       int newestOpset) {
     Program program = unfused.program();

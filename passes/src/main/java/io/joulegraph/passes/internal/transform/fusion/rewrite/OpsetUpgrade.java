@@ -8,8 +8,8 @@ import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
 import io.joulegraph.graph.internal.Subgraphs;
-import io.joulegraph.graph.internal.Values;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.TensorData;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.passes.internal.ir.Step;
@@ -40,12 +40,12 @@ final class OpsetUpgrade {
     this.model = model;
     this.opset = model.opsets().getOrDefault("", 0);
     this.nodes =
-        Subgraphs.andSelf(model.graph()).stream()
+        Subgraphs.withNested(model.graph()).stream()
             .flatMap(graph -> graph.nodes().stream())
             .filter(node -> node.domain().isEmpty())
             .toList();
     for (Operation operation : program.operations()) {
-      if (operation.family() == Family.SOFTMAX && operation.unknownBecause() == null) {
+      if (operation.kind() == OpKind.SOFTMAX && operation.unknownBecause() == null) {
         ranks.put(operation.origin(), Tensors.shape(Step.of(operation).input(0)).rank());
       }
     }
@@ -156,7 +156,7 @@ final class OpsetUpgrade {
           new StoredTensor(
               DataType.INT64,
               Shape.of(list.values().size()),
-              Values.ofIntegers(list.values().stream().mapToLong(Long::longValue).toArray()));
+              TensorData.ofIntegers(list.values().stream().mapToLong(Long::longValue).toArray()));
       String name = names.fresh();
       replacement.add(
           new Node(

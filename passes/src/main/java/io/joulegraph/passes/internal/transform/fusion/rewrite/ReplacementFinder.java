@@ -1,7 +1,7 @@
 package io.joulegraph.passes.internal.transform.fusion.rewrite;
 
 import io.joulegraph.graph.internal.Node;
-import io.joulegraph.graph.internal.program.Family;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
@@ -23,8 +23,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The idioms of one program, in its own types, spelt with the names that the file uses. */
 final class ReplacementFinder {
-  private static final Set<Family> REARRANGING =
-      EnumSet.of(Family.VIEW, Family.TRANSPOSE, Family.COPY, Family.CAST);
+  private static final Set<OpKind> REARRANGING =
+      EnumSet.of(OpKind.VIEW, OpKind.TRANSPOSE, OpKind.COPY, OpKind.CAST);
 
   private final MainGraphIndex graph;
   private final Steps steps;
@@ -57,7 +57,7 @@ final class ReplacementFinder {
                 name(operation.inputs(), node.inputs());
                 name(operation.outputs(), node.outputs());
               });
-      if (operation.family() != Family.METADATA
+      if (operation.kind() != OpKind.METADATA
           && Tensors.present(operation.inputs()).stream()
               .anyMatch(input -> variable.contains(input.name()))) {
         Tensors.present(operation.outputs()).forEach(output -> variable.add(output.name()));
@@ -105,7 +105,7 @@ final class ReplacementFinder {
     }
     return new Replacement(
         spelling.nodes().stream()
-            .map(node -> node.on(inFile(node.inputs()), inFile(node.outputs())))
+            .map(node -> node.withOperands(inFile(node.inputs()), inFile(node.outputs())))
             .toList(),
         spelling.opset(),
         spelling.reliesOnSizes(),
@@ -117,7 +117,7 @@ final class ReplacementFinder {
     Set<String> computed = new HashSet<>();
     for (Step member : members) {
       Node node = graph.nodeOf(member.node()).orElseThrow();
-      if (!REARRANGING.contains(member.operation().family())
+      if (!REARRANGING.contains(member.operation().kind())
           || node.inputs().stream().anyMatch(computed::contains)) {
         node.outputs().stream().filter(output -> !output.isEmpty()).forEach(computed::add);
       }

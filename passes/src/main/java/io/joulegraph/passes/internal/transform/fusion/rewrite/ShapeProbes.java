@@ -6,12 +6,12 @@ import io.joulegraph.graph.internal.DeclaredType;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.bind.Dimensions;
-import io.joulegraph.graph.internal.infer.Bindings;
-import io.joulegraph.graph.internal.infer.Inference;
-import io.joulegraph.graph.internal.infer.Vocabulary;
+import io.joulegraph.graph.internal.bind.Bindings;
+import io.joulegraph.graph.internal.bind.InputShapes;
+import io.joulegraph.graph.internal.infer.ShapeInference;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.graph.internal.registry.OperatorRegistry;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -31,7 +31,7 @@ final class ShapeProbes {
 
   private final Model model;
   private final Bindings bindings;
-  private final Vocabulary vocabulary;
+  private final OperatorRegistry vocabulary;
   private final Program bound;
 
   /** The bound size of each dimension, and each input's axes: a dimension or a size. */
@@ -43,7 +43,7 @@ final class ShapeProbes {
   private final Set<Map<String, Long>> tried = new HashSet<>();
   private boolean ranksAreDeclared = true;
 
-  ShapeProbes(Model model, Bindings bindings, Vocabulary vocabulary, Program bound) {
+  ShapeProbes(Model model, Bindings bindings, OperatorRegistry vocabulary, Program bound) {
     this.model = model;
     this.bindings = bindings;
     this.vocabulary = vocabulary;
@@ -92,7 +92,7 @@ final class ShapeProbes {
       String name =
           dimension instanceof DeclaredType.Symbol symbol
                   && sizes.getOrDefault(symbol.name(), size) == size
-                  && !Dimensions.isPlaceholder(symbol.name())
+                  && !InputShapes.isPlaceholder(symbol.name())
               ? symbol.name()
               : input.name() + "[" + own.size() + "]";
       sizes.put(name, size);
@@ -173,13 +173,13 @@ final class ShapeProbes {
         .removeIf(
             name ->
                 name.endsWith("]")
-                    || Dimensions.isPlaceholder(name)
+                    || InputShapes.isPlaceholder(name)
                     || sizes.keySet().stream()
                         .anyMatch(
                             symbol -> symbol.replace(" ", "").contains(name.replace(" ", ""))));
     try {
       Program program =
-          Inference.run(
+          ShapeInference.run(
               model,
               new Bindings(inner, shapes, bindings.values(), bindings.tripCounts()),
               vocabulary);

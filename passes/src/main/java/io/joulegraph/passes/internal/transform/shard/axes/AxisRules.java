@@ -3,7 +3,7 @@ package io.joulegraph.passes.internal.transform.shard.axes;
 import static io.joulegraph.passes.internal.transform.shard.axes.AxisLabels.NONE;
 
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.Values;
+import io.joulegraph.graph.internal.TensorData;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
@@ -26,7 +26,7 @@ public final class AxisRules {
         || step.operation().inputs().get(0) == null) {
       return new AxisLabels(step);
     }
-    return switch (step.operation().family()) {
+    return switch (step.operation().kind()) {
       case ARITHMETIC, TRANSCENDENTAL, CAST, DROPOUT, QUANTIZE, DEQUANTIZE -> elementwise(step);
       case TRANSPOSE -> step.is("Transpose") ? transpose(step) : aligned(step, axis -> axis == 0);
       case COPY ->
@@ -197,7 +197,7 @@ public final class AxisRules {
                 ? each
                 : each > axis
                     ? each + indices - 1
-                    : step.input(0).fixed() ? AxisLabels.SUMMED : NONE);
+                    : step.input(0).isConstant() ? AxisLabels.SUMMED : NONE);
     return new AxisLabels(step)
         .input(0, table)
         .input(1, IntStream.range(axis, axis + indices).toArray())
@@ -266,7 +266,7 @@ public final class AxisRules {
 
   private static long[] secondInput(Step step) {
     Tensor input = step.operation().inputs().size() > 1 ? step.operation().inputs().get(1) : null;
-    Values values = input == null ? null : input.values();
+    TensorData values = input == null ? null : input.values();
     return values == null ? new long[0] : values.integers();
   }
 

@@ -1,0 +1,65 @@
+package io.joulegraph.graph.internal.bind;
+
+import io.joulegraph.graph.internal.DataType;
+import io.joulegraph.graph.internal.DeclaredType;
+import io.joulegraph.graph.internal.rule.ErrorHints;
+import io.joulegraph.graph.internal.rule.ValueInfo;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The shapes that a file states, as the last resort for a value that cannot be inferred. */
+public final class DeclaredShapes {
+  private final InputShapes dimensions;
+
+  public DeclaredShapes(InputShapes dimensions) {
+    this.dimensions = dimensions;
+  }
+
+  /** The stated value with bound symbols put in; absent where a size stays open or is stale. */
+  public @Nullable ValueInfo resolve(@Nullable DeclaredType declared, DataType inferred) {
+    if (dimensions.overridden()
+        || !(declared instanceof DeclaredType.OfTensor tensor)
+        || tensor.dimensions() == null) {
+      return null;
+    }
+    List<DeclaredType.Dimension> axes = tensor.dimensions();
+    long[] sizes = new long[axes.size()];
+    for (int axis = 0; axis < sizes.length; axis++) {
+      Long size = dimensions.sizeOf(axes.get(axis));
+      if (size == null || size < 0) {
+        return null;
+      }
+      sizes[axis] = size;
+    }
+    DataType type = tensor.type() == DataType.UNDEFINED ? inferred : tensor.type();
+    return type == DataType.UNDEFINED ? null : ValueInfo.of(type, sizes);
+  }
+
+  /** Whether the file states another shape than the inferred one, which shows it to be stale. */
+  public boolean contradicts(@Nullable DeclaredType declared, ValueInfo inferred) {
+    ValueInfo stored = resolve(declared, inferred.type());
+    return stored != null && inferred.unknownBecause() == null && !stored.isShapedLike(inferred);
+  }
+
+  /** The options that would complete a stated shape, as the end of a sentence; or nothing. */
+  public String remedy(@Nullable DeclaredType declared) {
+    if (dimensions.overridden()
+        || !(declared instanceof DeclaredType.OfTensor tensor)
+        || tensor.dimensions() == null) {
+      return "";
+    }
+    Set<String> options = new LinkedHashSet<>();
+    for (DeclaredType.Dimension dimension : tensor.dimensions()) {
+      if (dimensions.sizeOf(dimension) == null) {
+        String name = InputShapes.bindableName(dimension);
+        if (name == null) {
+          return "";
+        }
+        options.add(ErrorHints.option("--dim", name, "=N"));
+      }
+    }
+    return options.isEmpty() ? "" : "; size its output with " + String.join(" ", options);
+  }
+}

@@ -1,0 +1,71 @@
+package io.joulegraph.graph.internal.program;
+
+import io.joulegraph.graph.internal.TensorData;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.StringJoiner;
+
+/** A program as text, one line for each thing in it. Equal programs give equal text. */
+public final class ProgramPrinter {
+  private static final int MOST_VALUES_SHOWN = 8;
+
+  private ProgramPrinter() {}
+
+  /** An operation reads {@code name: y float[2,5] = MatMul(x, w)}. */
+  public static String of(Program program) {
+    StringBuilder text = new StringBuilder();
+    program.inputs().forEach(input -> text.append("input ").append(of(input)).append('\n'));
+    program.weights().forEach(weight -> text.append("weight ").append(of(weight)).append('\n'));
+    program.operations().forEach(operation -> text.append(of(operation)).append('\n'));
+    program
+        .outputs()
+        .forEach(
+            (name, tensor) ->
+                text.append("output ")
+                    .append(name)
+                    .append(name.equals(tensor.name()) ? "" : " = " + tensor.name())
+                    .append('\n'));
+    program.assumptions().forEach(sentence -> text.append("assume ").append(sentence).append('\n'));
+    return text.toString();
+  }
+
+  public static String of(Operation operation) {
+    StringJoiner outputs = new StringJoiner(", ");
+    for (Tensor output : operation.outputs()) {
+      outputs.add(output == null ? "_" : of(output));
+    }
+    StringJoiner inputs = new StringJoiner(", ", "(", ")");
+    for (Tensor input : operation.inputs()) {
+      inputs.add(input == null ? "_" : input.name());
+    }
+    return operation.name()
+        + ": "
+        + outputs
+        + " = "
+        + (operation.domain().isEmpty() ? "" : operation.domain() + ":")
+        + operation.operator()
+        + inputs
+        + (operation.executions() == 1 ? "" : " x" + operation.executions())
+        + (operation.unknownBecause() == null ? "" : " unknown: " + operation.unknownBecause());
+  }
+
+  public static String of(Tensor tensor) {
+    String text =
+        tensor.name()
+            + (tensor.isConstant() ? " fixed " : " ")
+            + tensor.type().name().toLowerCase(Locale.ROOT)
+            + Objects.toString(tensor.shape(), "[?]");
+    TensorData values = tensor.values();
+    if (values == null || values.count() > MOST_VALUES_SHOWN) {
+      return text;
+    }
+    StringJoiner shown = new StringJoiner(",", "{", "}");
+    for (int i = 0; i < values.count(); i++) {
+      shown.add(
+          tensor.type().isFloating()
+              ? Double.toString(values.real(i))
+              : Long.toString(values.integer(i)));
+    }
+    return text + shown;
+  }
+}

@@ -1,0 +1,5 @@
+/** The ONNX front end. */
+@NullMarked
+package io.joulegraph.onnx.internal;
+
+import org.jspecify.annotations.NullMarked;

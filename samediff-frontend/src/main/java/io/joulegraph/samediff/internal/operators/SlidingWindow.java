@@ -1,0 +1,72 @@
+package io.joulegraph.samediff.internal.operators;
+
+import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.rule.ValueInfo;
+import java.util.Arrays;
+import java.util.stream.LongStream;
+
+/**
+ * How a convolution or a pool moves. Its integer arguments start with the kernel, the strides, the
+ * padding and the dilations, one for each axis, and then the padding mode.
+ *
+ * @param padded whether the mode is SAME or CAUSAL, which give one position for each stride
+ */
+record SlidingWindow(
+    long[] kernel,
+    long[] strides,
+    long[] pads,
+    long[] dilations,
+    boolean padded,
+    boolean channelsLast) {
+  /** {@code layoutAt} counts from the padding mode to the argument that gives the layout. */
+  static SlidingWindow of(Decomposition d, int axes, int layoutAt) {
+    d.call().shape(0, axes + 2, axes + 2);
+    return new SlidingWindow(
+        d.integers(0, axes),
+        d.integers(axes, axes),
+        d.integers(2 * axes, axes),
+        d.integers(3 * axes, axes),
+        d.integer(4 * axes) != 0,
+        d.integer(4 * axes + layoutAt, 0) != 0);
+  }
+
+  int axes() {
+    return kernel.length;
+  }
+
+  /** For a part that takes the tensor in the window's own layout. */
+  With attributes() {
+    return channelsLast ? movement().and("channels_last", 1) : movement();
+  }
+
+  With movement() {
+    With with = With.of("kernel_shape", kernel).and("strides", strides).and("dilations", dilations);
+    return padded
+        ? with.and("auto_pad", "SAME_UPPER")
+        : with.and("pads", LongStream.concat(Arrays.stream(pads), Arrays.stream(pads)).toArray());
+  }
+
+  SlidingWindow over(Shape sizes) {
+    return new SlidingWindow(sizes.sizes(), strides, pads, dilations, padded, channelsLast);
+  }
+
+  long channels(ValueInfo image) {
+    return image.shape().size(channelsLast ? -1 : 1);
+  }
+
+  Shape area(ValueInfo image) {
+    return channelsLast ? image.shape().axes(1, axes() + 1) : image.shape().axes(2, axes() + 2);
+  }
+
+  ValueInfo channelsFirst(Decomposition d, ValueInfo image) {
+    return d.view(image, Shape.of(image.shape().size(0), channels(image)).followedBy(area(image)));
+  }
+
+  /** The reverse of {@link #channelsFirst}. */
+  ValueInfo ownLayout(Decomposition d, ValueInfo image) {
+    Shape shape = image.shape();
+    return channelsLast
+        ? d.view(image, shape.without(1).followedBy(Shape.of(shape.size(1))))
+        : image;
+  }
+}
