@@ -122,17 +122,6 @@
         <version>4.0.2</version>
       </dependency>
       <dependency>
-        <groupId>org.hipparchus</groupId>
-        <artifactId>hipparchus-optim</artifactId>
-        <version>4.0.2</version>
-      </dependency>
-      <dependency>
-        <groupId>net.jqwik</groupId>
-        <artifactId>jqwik</artifactId>
-        <version>1.9.3</version>
-        <scope>test</scope>
-      </dependency>
-      <dependency>
         <groupId>com.tngtech.archunit</groupId>
         <artifactId>archunit</artifactId>
         <version>1.4.1</version>
@@ -196,12 +185,6 @@
             <joulegraph.root>${maven.multiModuleProjectDirectory}</joulegraph.root>
             <joulegraph.reference>${joulegraph.reference}</joulegraph.reference>
           </systemPropertyVariables>
-          <properties>
-            <configurationParameters>
-              jqwik.reporting.onlyFailures = true
-              jqwik.database =
-            </configurationParameters>
-          </properties>
         </configuration>
       </plugin>
       <plugin>

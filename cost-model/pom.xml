@@ -30,16 +30,8 @@
       <artifactId>hipparchus-core</artifactId>
     </dependency>
     <dependency>
-      <groupId>org.hipparchus</groupId>
-      <artifactId>hipparchus-optim</artifactId>
-    </dependency>
-    <dependency>
       <groupId>io.joulegraph</groupId>
       <artifactId>joulegraph-test-support</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>net.jqwik</groupId>
-      <artifactId>jqwik</artifactId>
     </dependency>
   </dependencies>
 </project>

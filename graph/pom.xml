@@ -17,9 +17,5 @@
       <groupId>io.joulegraph</groupId>
       <artifactId>joulegraph-test-support</artifactId>
     </dependency>
-    <dependency>
-      <groupId>net.jqwik</groupId>
-      <artifactId>jqwik</artifactId>
-    </dependency>
   </dependencies>
 </project>
