@@ -30,7 +30,7 @@ import java.util.stream.Stream;
 
 /** Reads the document of a task file, and remembers where each part was written. */
 public final class TaskFileReader {
-  private static final int FORMAT_VERSION = 1;
+  static final int FORMAT_VERSION = 1;
   private static final double ROUNDING = 1e-9;
 
   /** Far beyond any measurement, and small enough that its square is finite. */
