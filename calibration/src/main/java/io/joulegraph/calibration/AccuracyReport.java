@@ -42,7 +42,7 @@ final class AccuracyReport {
       text = text.substring(0, start) + opening + "\n" + table + "\n" + text.substring(end);
     }
     AtomicFile.write(page, text);
-    AtomicFile.write(repository.resolve("docs/accuracy.svg"), new Plot(runs).svg());
+    AtomicFile.write(repository.resolve("docs/accuracy.svg"), new AccuracyPlot(runs).svg());
     return tables.values().stream().flatMap(List::stream).allMatch(Score::met);
   }
 }

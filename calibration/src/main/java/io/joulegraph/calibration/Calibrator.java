@@ -18,7 +18,8 @@ public final class Calibrator {
       switch (command) {
         case "rebuild" -> {
           Path repository = Path.of(arguments[0]);
-          Rebuild.run(repository, Path.of(arguments[2]), repository.resolve(Rebuild.SHIPPED), out);
+          GpuFileRebuild.run(
+              repository, Path.of(arguments[2]), repository.resolve(GpuFileRebuild.SHIPPED), out);
         }
         case "accuracy" -> {
           if (!AccuracyReport.write(Path.of(arguments[0]), Path.of(arguments[2]), out)) {

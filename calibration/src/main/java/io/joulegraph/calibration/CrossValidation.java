@@ -3,8 +3,8 @@ package io.joulegraph.calibration;
 import static java.util.Objects.requireNonNull;
 
 import io.joulegraph.api.JouleGraph;
-import io.joulegraph.cost.internal.gpu.GpuModel;
-import io.joulegraph.cost.internal.measurement.Measurements;
+import io.joulegraph.cost.measurement.internal.Measurements;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -15,18 +15,18 @@ import java.util.stream.Collectors;
 
 /** Estimates every public measurement with GPU files that were fitted without it. */
 final class CrossValidation {
-  private final Fits fits;
-  private final List<Step> steps;
+  private final FitRunner fits;
+  private final List<FitStep> steps;
 
   /** The steps up to the last that fits model runs. */
-  private final List<Step> stepsForRuns;
+  private final List<FitStep> stepsForRuns;
 
   private final Map<Path, JouleGraph> models = new HashMap<>();
 
   CrossValidation(Path repository, Path data) {
     PublicData rows = new PublicData(data, repository.resolve("fixtures/models"));
-    fits = new Fits(repository, rows, run -> !KernelScores.leftOut(run));
-    steps = Step.read(repository);
+    fits = new FitRunner(repository, rows, run -> !KernelScores.leftOut(run));
+    steps = FitStep.read(repository);
     int end = steps.size();
     while (fits.of(steps.get(end - 1).gpu()).models().isEmpty()) {
       end--;
@@ -38,10 +38,10 @@ final class CrossValidation {
   List<RunResult> familiesLeftOut() {
     Map<String, List<Measurements.ModelRun>> families =
         stepsForRuns.stream()
-            .map(Step::gpu)
+            .map(FitStep::gpu)
             .distinct()
             .flatMap(gpu -> fits.of(gpu).models().stream())
-            .collect(Collectors.groupingBy(Fits::family, TreeMap::new, Collectors.toList()));
+            .collect(Collectors.groupingBy(FitRunner::family, TreeMap::new, Collectors.toList()));
     List<RunResult> results = new ArrayList<>();
     families.forEach(
         (family, runs) -> {
@@ -60,12 +60,12 @@ final class CrossValidation {
   /** The A10 and the H100 as a user would describe them, with no measurement of their own. */
   List<Score> gpusLeftOut() {
     List<Score> scores = new ArrayList<>();
-    for (Step unseen :
+    for (FitStep unseen :
         List.of(
-            new Step("a10", List.of("a100-pcie-40gb")),
-            new Step("h100-sxm", List.of("a100-pcie-40gb")),
-            new Step("h100-sxm", List.of("h200-sxm", "a100-pcie-40gb")))) {
-      List<Step> before =
+            new FitStep("a10", List.of("a100-pcie-40gb")),
+            new FitStep("h100-sxm", List.of("a100-pcie-40gb")),
+            new FitStep("h100-sxm", List.of("h200-sxm", "a100-pcie-40gb")))) {
+      List<FitStep> before =
           steps.stream().takeWhile(step -> !step.gpu().equals(unseen.gpu())).toList();
       GpuModel gpu = fits.base(unseen, fits.run(before, ""));
       List<RunResult> runs =

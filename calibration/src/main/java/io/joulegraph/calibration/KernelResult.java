@@ -5,10 +5,9 @@ import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.cost.internal.Internals;
-import io.joulegraph.cost.internal.gpu.GpuModel;
-import io.joulegraph.cost.internal.measurement.Measurements;
+import io.joulegraph.cost.measurement.internal.Measurements;
 import io.joulegraph.cost.pricing.OperatingPoint;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import java.util.List;
 
 /** A measured kernel beside its signature. */
@@ -17,7 +16,7 @@ record KernelResult(Measurements.KernelRun run, Signature signature) {
     OperatingPoint point =
         run.conditions().sustained() ? OperatingPoint.DEFAULT : OperatingPoint.DEFAULT.inBursts();
     Workload alone = new Workload(List.of(new Workload.Launches(run.element(), 1)), 0);
-    return new KernelResult(run, Internals.gpu(gpu).price(alone, point).signature(run.element()));
+    return new KernelResult(run, gpu.price(alone, point).signature(run.element()));
   }
 
   boolean hasEnergy() {

@@ -7,9 +7,9 @@ import io.joulegraph.cost.element.Collective;
 import io.joulegraph.cost.element.MatrixProduct;
 import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.element.Streaming;
-import io.joulegraph.cost.internal.gpu.GpuModel;
-import io.joulegraph.cost.internal.measurement.ElementText;
-import io.joulegraph.cost.internal.measurement.Measurements;
+import io.joulegraph.cost.element.internal.ElementText;
+import io.joulegraph.cost.measurement.internal.Measurements;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -27,7 +27,7 @@ final class KernelScores {
   private final Map<String, GpuModel> gpus;
   private final Map<String, List<KernelResult>> results = new TreeMap<>();
 
-  private KernelScores(Fits fits, Map<String, GpuModel> gpus) {
+  private KernelScores(FitRunner fits, Map<String, GpuModel> gpus) {
     this.gpus = gpus;
     gpus.forEach(
         (id, gpu) ->
@@ -48,7 +48,7 @@ final class KernelScores {
     return new SplittableRandom(~(long) key.hashCode()).nextInt(5) == 0;
   }
 
-  static List<Score> of(Fits fits, Map<String, GpuModel> gpus) {
+  static List<Score> of(FitRunner fits, Map<String, GpuModel> gpus) {
     return new KernelScores(fits, gpus).all();
   }
 

@@ -5,11 +5,10 @@ import io.joulegraph.api.JouleGraph;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Totals;
-import io.joulegraph.cost.internal.Internals;
-import io.joulegraph.cost.internal.gpu.GpuModel;
-import io.joulegraph.cost.internal.measurement.Measurements;
 import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.cost.measurement.internal.Measurements;
 import io.joulegraph.cost.pricing.OperatingPoint;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import java.util.Map;
 
 /** A measured run of a model beside its estimate. */
@@ -25,7 +24,7 @@ record RunResult(Measurements.ModelRun run, Totals estimate) {
         bound
             .dtype(UserText.spelling(run.model().dtype().orElseThrow()))
             .runtime(run.model().runtime())
-            .on(Internals.gpu(gpu))
+            .on(gpu)
             .at(OperatingPoint.DEFAULT.withClockMhz(clock))
             .estimate();
     return new RunResult(run, estimate.totals());

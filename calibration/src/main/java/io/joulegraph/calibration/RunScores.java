@@ -42,7 +42,7 @@ final class RunScores {
 
   static List<Score> byFamily(List<RunResult> runs) {
     List<Score> scores = new ArrayList<>();
-    Map<String, List<RunResult>> byFamily = by(runs, result -> Fits.family(result.run()));
+    Map<String, List<RunResult>> byFamily = by(runs, result -> FitRunner.family(result.run()));
     byFamily.forEach(
         (family, its) -> scores.add(Score.mean("energy, " + family, its, RunResult::energyError)));
     byFamily.forEach(

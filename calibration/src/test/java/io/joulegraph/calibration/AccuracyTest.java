@@ -3,11 +3,11 @@ package io.joulegraph.calibration;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.joulegraph.api.JouleGraph;
-import io.joulegraph.cost.internal.gpu.Catalogue;
-import io.joulegraph.cost.internal.gpu.Datasheet;
-import io.joulegraph.cost.internal.gpu.Figure;
-import io.joulegraph.cost.internal.gpu.GpuFile;
-import io.joulegraph.cost.internal.measurement.Measurements;
+import io.joulegraph.cost.measurement.internal.Measurements;
+import io.joulegraph.cost.pricing.internal.gpu.Datasheet;
+import io.joulegraph.cost.pricing.internal.gpu.GpuCatalogue;
+import io.joulegraph.cost.pricing.internal.gpu.GpuFileReader;
+import io.joulegraph.cost.pricing.internal.gpu.Spec;
 import io.joulegraph.testing.ReferenceData;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -47,7 +47,7 @@ class AccuracyTest {
   void theShippedFilesMatchTheRunsTheyWereFittedTo() {
     PublicData data =
         new PublicData(ReferenceData.path("data"), REPOSITORY.resolve("fixtures/models"));
-    Fits fits = new Fits(REPOSITORY, data, kernel -> false);
+    FitRunner fits = new FitRunner(REPOSITORY, data, kernel -> false);
     for (String gpu : List.of("a10", "a100-pcie-40gb", "h100-sxm")) {
       assertClose(gpu, fits.of(gpu).models());
     }
@@ -59,7 +59,7 @@ class AccuracyTest {
     for (int index = 0; index < runs.size(); index += runs.size() / 20) {
       Measurements.ModelRun run = runs.get(index);
       JouleGraph model = models.computeIfAbsent(run.model().file(), JouleGraph::load);
-      results.add(RunResult.of(run, model, Catalogue.named(gpu)));
+      results.add(RunResult.of(run, model, GpuCatalogue.named(gpu)));
     }
     assertThat(Score.mean("energy", results, RunResult::energyError).value())
         .as("run calibration/run rebuild")
@@ -69,14 +69,14 @@ class AccuracyTest {
 
   @Test
   void everyShippedGpuHasAStepAndTheFiguresOfItsDatasheet() {
-    List<Step> steps = Step.read(REPOSITORY);
-    assertThat(steps.stream().map(Step::gpu).distinct())
-        .containsExactlyInAnyOrderElementsOf(Catalogue.ids());
-    for (String id : Catalogue.ids()) {
-      Datasheet input = GpuFile.read(Step.datasheet(REPOSITORY, id)).datasheet();
-      for (Figure figure : Figure.values()) {
+    List<FitStep> steps = FitStep.read(REPOSITORY);
+    assertThat(steps.stream().map(FitStep::gpu).distinct())
+        .containsExactlyInAnyOrderElementsOf(GpuCatalogue.ids());
+    for (String id : GpuCatalogue.ids()) {
+      Datasheet input = GpuFileReader.read(FitStep.datasheet(REPOSITORY, id)).datasheet();
+      for (Spec figure : Spec.values()) {
         if (input.origin(figure).equals("datasheet")) {
-          assertThat(Catalogue.named(id).datasheet().get(figure))
+          assertThat(GpuCatalogue.named(id).datasheet().get(figure))
               .as("%s %s", id, figure)
               .isEqualTo(input.get(figure));
         }

@@ -3,7 +3,7 @@ package io.joulegraph.cost.context;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.element.Element;
-import io.joulegraph.cost.internal.measurement.ElementText;
+import io.joulegraph.cost.element.internal.ElementText;
 import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.cost.schedule.Task;
 

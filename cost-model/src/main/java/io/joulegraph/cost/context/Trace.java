@@ -1,11 +1,11 @@
 package io.joulegraph.cost.context;
 
 import io.joulegraph.cost.calculus.internal.Require;
-import io.joulegraph.cost.element.Collective;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Link;
-import io.joulegraph.cost.element.PointToPoint;
+import io.joulegraph.cost.element.internal.ElementKinds;
 import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.cost.pricing.internal.kernel.CommunicationKernel;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -49,14 +49,15 @@ public record Trace(List<Access> accesses, Map<String, Double> quantities) {
   public static Trace of(Element element, Prices prices) {
     double memory = prices.dramBytes(element);
     Trace trace = EMPTY.with(MEMORY_BYTES, memory);
-    if (element instanceof Collective collective) {
-      double rounds = collective.kind() == Collective.Kind.ALL_REDUCE ? 2 : 1;
-      double ranks = Math.max(1, collective.ranks());
-      return trace.sending(collective.link(), rounds * (ranks - 1) / ranks * collective.bytes());
-    }
-    return element instanceof PointToPoint transfer
-        ? trace.sending(transfer.link(), (double) transfer.bytes())
-        : trace;
+    return ElementKinds.match(
+        element,
+        product -> trace,
+        convolution -> trace,
+        attention -> trace,
+        streaming -> trace,
+        reduction -> trace,
+        collective -> trace.sending(collective.link(), CommunicationKernel.sentBytes(collective)),
+        transfer -> trace.sending(transfer.link(), (double) transfer.bytes()));
   }
 
   public Trace reading(String buffer, double bytes) {

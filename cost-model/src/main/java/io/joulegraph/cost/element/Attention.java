@@ -20,14 +20,19 @@ public record Attention(
     Precision cachePrecision)
     implements Element {
   public Attention {
-    Counts.requireNotNegative(
+    SizeChecks.requireNotNegative(
         "Attention", batch, heads, keyValueHeads, queryLength, keyLength, headSize, valueHeadSize);
   }
 
   /** Counted in full, masked or not, so that fusing attention leaves the count unchanged. */
   @Override
   public long macs() {
-    return Counts.product(
+    return SizeChecks.product(
         batch, heads, queryLength, keyLength, Math.addExact(headSize, valueHeadSize));
+  }
+
+  @Override
+  public <R> R accept(Visitor<R> visitor) {
+    return visitor.visit(this);
   }
 }

@@ -9,7 +9,7 @@ import io.joulegraph.cost.calculus.internal.Require;
  */
 public record Collective(Kind kind, int ranks, long bytes, Link link) implements Element {
   public Collective {
-    Counts.requireNotNegative("Collective", bytes);
+    SizeChecks.requireNotNegative("Collective", bytes);
     Require.atLeast("the ranks of a Collective", ranks, 1);
   }
 
@@ -19,5 +19,10 @@ public record Collective(Kind kind, int ranks, long bytes, Link link) implements
     ALL_GATHER,
     REDUCE_SCATTER,
     ALL_TO_ALL
+  }
+
+  @Override
+  public <R> R accept(Visitor<R> visitor) {
+    return visitor.visit(this);
   }
 }

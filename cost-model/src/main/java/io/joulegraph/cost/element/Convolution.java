@@ -22,7 +22,7 @@ public record Convolution(
     long outputBytes)
     implements Element {
   public Convolution {
-    Counts.requireNotNegative(
+    SizeChecks.requireNotNegative(
         "Convolution",
         batch,
         inputChannels,
@@ -37,6 +37,11 @@ public record Convolution(
 
   @Override
   public long macs() {
-    return Counts.product(batch, positions, outputChannels, inputChannels / groups, window);
+    return SizeChecks.product(batch, positions, outputChannels, inputChannels / groups, window);
+  }
+
+  @Override
+  public <R> R accept(Visitor<R> visitor) {
+    return visitor.visit(this);
   }
 }

@@ -17,7 +17,8 @@ public record MatrixProduct(
     long outputBytes)
     implements Element {
   public MatrixProduct {
-    Counts.requireNotNegative("MatrixProduct", batch, m, n, k, leftBytes, rightBytes, outputBytes);
+    SizeChecks.requireNotNegative(
+        "MatrixProduct", batch, m, n, k, leftBytes, rightBytes, outputBytes);
   }
 
   /** Products whose operands are all distinct and stored in the precision of the arithmetic. */
@@ -28,13 +29,18 @@ public record MatrixProduct(
         n,
         k,
         precision,
-        precision.bytes(Counts.product(batch, m, k)),
-        precision.bytes(Counts.product(batch, k, n)),
-        precision.bytes(Counts.product(batch, m, n)));
+        precision.bytes(SizeChecks.product(batch, m, k)),
+        precision.bytes(SizeChecks.product(batch, k, n)),
+        precision.bytes(SizeChecks.product(batch, m, n)));
   }
 
   @Override
   public long macs() {
-    return Counts.product(batch, m, n, k);
+    return SizeChecks.product(batch, m, n, k);
+  }
+
+  @Override
+  public <R> R accept(Visitor<R> visitor) {
+    return visitor.visit(this);
   }
 }

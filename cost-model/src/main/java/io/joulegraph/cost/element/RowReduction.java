@@ -4,7 +4,7 @@ package io.joulegraph.cost.element;
 public record RowReduction(Kind kind, long rows, long length, long bytesRead, long bytesWritten)
     implements Element {
   public RowReduction {
-    Counts.requireNotNegative("RowReduction", rows, length, bytesRead, bytesWritten);
+    SizeChecks.requireNotNegative("RowReduction", rows, length, bytesRead, bytesWritten);
   }
 
   /** What is done to a row. */
@@ -18,5 +18,10 @@ public record RowReduction(Kind kind, long rows, long length, long bytesRead, lo
     SCAN,
     /** Ordering, whole or of the first few. */
     SORT
+  }
+
+  @Override
+  public <R> R accept(Visitor<R> visitor) {
+    return visitor.visit(this);
   }
 }

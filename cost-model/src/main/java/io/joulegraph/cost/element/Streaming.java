@@ -11,7 +11,7 @@ public record Streaming(
     long values, long bytesRead, long bytesWritten, long operationsPerValue, Access access)
     implements Element {
   public Streaming {
-    Counts.requireNotNegative("Streaming", values, bytesRead, bytesWritten, operationsPerValue);
+    SizeChecks.requireNotNegative("Streaming", values, bytesRead, bytesWritten, operationsPerValue);
   }
 
   /** How addresses follow from the position in the output. */
@@ -28,5 +28,10 @@ public record Streaming(
      * single values.
      */
     SCATTERED
+  }
+
+  @Override
+  public <R> R accept(Visitor<R> visitor) {
+    return visitor.visit(this);
   }
 }

@@ -11,14 +11,14 @@ import java.util.List;
  */
 public record Workload(List<Launches> launches, long hostOperators) {
   public Workload {
-    Counts.requireNotNegative("Workload", hostOperators);
+    SizeChecks.requireNotNegative("Workload", hostOperators);
     launches = List.copyOf(launches);
   }
 
   /** An element and how often it runs. */
   public record Launches(Element element, long count) {
     public Launches {
-      Counts.requireNotNegative("Launches", count);
+      SizeChecks.requireNotNegative("Launches", count);
     }
   }
 }

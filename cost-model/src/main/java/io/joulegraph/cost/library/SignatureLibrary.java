@@ -2,26 +2,22 @@ package io.joulegraph.cost.library;
 
 import io.joulegraph.cost.context.InteractionGraph;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.cost.internal.library.Interactions;
-import io.joulegraph.cost.internal.library.Library;
-import io.joulegraph.cost.internal.library.LibraryReader;
-import io.joulegraph.cost.internal.library.pricing.AmendedPass;
-import io.joulegraph.cost.internal.library.pricing.Shelf;
+import io.joulegraph.cost.library.internal.LibraryInteractions;
+import io.joulegraph.cost.library.internal.LibraryReader;
+import io.joulegraph.cost.library.internal.pricing.IndexedLibrary;
+import io.joulegraph.cost.library.internal.pricing.KernelCostModel;
+import io.joulegraph.cost.library.internal.pricing.KernelPrices;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
-import io.joulegraph.cost.pricing.Prices;
 import java.nio.file.Path;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** Measured signatures, as {@code joulegraph calibrate} writes them. Safe across threads. */
-public final class SignatureLibrary {
-  private final Library contents;
-  private volatile @Nullable Shelf lastShelf;
-
-  SignatureLibrary(Library contents) {
-    this.contents = contents;
-  }
+public class SignatureLibrary {
+  /** Only joulegraph extends this class. Get a library from {@link #read}. */
+  protected SignatureLibrary() {}
 
   /**
    * Reads a library file.
@@ -29,12 +25,12 @@ public final class SignatureLibrary {
    * @throws io.joulegraph.cost.BadInputException with the line at fault
    */
   public static SignatureLibrary read(Path file) {
-    return new SignatureLibrary(LibraryReader.read(file));
+    return new IndexedLibrary(LibraryReader.read(file));
   }
 
   /** The ids of the GPUs that it has measurements of. */
   public List<String> gpus() {
-    return contents.gpus();
+    return IndexedLibrary.of(this).data().gpus();
   }
 
   /**
@@ -42,28 +38,18 @@ public final class SignatureLibrary {
    * workload's launches, so list them as they run. Another GPU's measurements are never used.
    */
   public LibraryPrices price(Gpu gpu, Workload workload, OperatingPoint point) {
-    Shelf shelf = lastShelf;
-    if (shelf == null || shelf.original() != gpu) {
-      shelf = new Shelf(contents, gpu);
-      lastShelf = shelf;
-    }
-    Prices model = shelf.gpu().price(workload, point);
-    AmendedPass pass = new AmendedPass(shelf, workload, point, model);
+    KernelPrices prices = KernelCostModel.of(gpu, Optional.of(this)).price(workload, point);
     return new LibraryPrices(
-        model,
-        pass.device(),
-        pass.launches(),
-        pass.inContext(),
-        pass.hostWait(),
-        pass.assumptions());
+        prices.model(),
+        prices.device(),
+        prices.launches(),
+        IntStream.range(0, prices.launches().size()).mapToObj(prices::inContext).toList(),
+        prices.hostWait(),
+        prices.libraryAssumptions());
   }
 
   /** The interactions and the signatures that were measured on that GPU at that point. */
   public InteractionGraph interactions(Gpu gpu, OperatingPoint point) {
-    return Interactions.graph(contents, gpu, point);
-  }
-
-  Library contents() {
-    return contents;
+    return LibraryInteractions.graph(IndexedLibrary.of(this).data(), gpu, point);
   }
 }

@@ -3,86 +3,83 @@ package io.joulegraph.cost.pricing;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.cost.internal.gpu.Catalogue;
-import io.joulegraph.cost.internal.gpu.Datasheet;
-import io.joulegraph.cost.internal.gpu.Figure;
-import io.joulegraph.cost.internal.gpu.GpuFile;
-import io.joulegraph.cost.internal.gpu.GpuModel;
-import io.joulegraph.cost.internal.gpu.KernelClass;
-import io.joulegraph.cost.internal.gpu.ModelErrors;
-import io.joulegraph.cost.internal.kernel.Setting;
+import io.joulegraph.cost.pricing.internal.gpu.Datasheet;
+import io.joulegraph.cost.pricing.internal.gpu.GpuCatalogue;
+import io.joulegraph.cost.pricing.internal.gpu.GpuFileReader;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
+import io.joulegraph.cost.pricing.internal.gpu.KernelClass;
+import io.joulegraph.cost.pricing.internal.gpu.ModelErrors;
+import io.joulegraph.cost.pricing.internal.gpu.Spec;
+import io.joulegraph.cost.pricing.internal.kernel.GpuSettings;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 
 /** A GPU that elements can be priced on. It is immutable and safe across threads. */
-public final class Gpu {
-  private final GpuModel model;
-
-  Gpu(GpuModel model) {
-    this.model = model;
-  }
+public class Gpu {
+  /** Only joulegraph extends this class. Get a GPU from {@link #named} or {@link #read}. */
+  protected Gpu() {}
 
   /** A shipped GPU by its id, its short name or the name that nvidia-smi prints, in any case. */
   public static Gpu named(String name) {
-    return new Gpu(Catalogue.named(name));
+    return GpuCatalogue.named(name);
   }
 
   /** The GPU that a YAML or JSON file describes. */
   public static Gpu read(Path file) {
-    return new Gpu(GpuFile.read(file));
+    return GpuFileReader.read(file);
   }
 
   /** The shipped GPUs. */
   public static List<Gpu> all() {
-    return Catalogue.all().stream().map(Gpu::new).toList();
+    return List.copyOf(GpuCatalogue.all());
   }
 
-  GpuModel model() {
-    return model;
+  private GpuModel model() {
+    return GpuModel.of(this);
   }
 
   public String id() {
-    return model.id();
+    return model().identity().id();
   }
 
   public String name() {
-    return model.identity().name();
+    return model().identity().name();
   }
 
   public long memoryBytes() {
-    return Math.round(model.datasheet().get(Figure.MEMORY_GIB) * (1L << 30));
+    return Math.round(model().datasheet().get(Spec.MEMORY_GIB) * (1L << 30));
   }
 
   public double boostClockMhz() {
-    return model.datasheet().get(Figure.BOOST_CLOCK_MHZ);
+    return model().datasheet().get(Spec.BOOST_CLOCK_MHZ);
   }
 
   public double powerLimitWatts() {
-    return model.datasheet().get(Figure.POWER_LIMIT_W);
+    return model().datasheet().get(Spec.POWER_LIMIT_W);
   }
 
   /** {@link Source#FITTED} if energy was measured on this GPU, else {@link Source#DATASHEET}. */
   public Source source() {
     boolean measured =
-        model.errors().classes().values().stream()
+        model().errors().classes().values().stream()
             .anyMatch(of -> of.evidence() == ModelErrors.Evidence.ENERGY);
     return measured ? Source.FITTED : Source.DATASHEET;
   }
 
   /** The measurements of this GPU that were fitted, in words; empty if there are none. */
   public String basis() {
-    return model.identity().basis();
+    return model().identity().basis();
   }
 
   /** The ids of the GPUs that it borrows from. */
   public List<String> relatives() {
-    return model.identity().relatives();
+    return model().identity().relatives();
   }
 
   /** The relative standard deviation of the dynamic energy of 16-bit products of many shapes. */
   public double typicalError() {
-    return Math.hypot(model.errors().energy(), model.errors().of(KernelClass.PRODUCT).energy());
+    return Math.hypot(model().errors().energy(), model().errors().of(KernelClass.PRODUCT).energy());
   }
 
   /**
@@ -91,21 +88,21 @@ public final class Gpu {
    * @throws BadInputException if the GPU cannot be run at that point
    */
   public Prices price(Workload workload, OperatingPoint point) {
-    Datasheet datasheet = model.datasheet();
-    Setting setting =
-        Setting.of(
+    Datasheet datasheet = model().datasheet();
+    GpuSettings settings =
+        GpuSettings.of(
             datasheet,
             point.clockMhz(),
             point.powerLimitWatts(),
             point.temperatureCelsius(),
             point.burst());
-    double slowest = datasheet.get(Figure.MIN_CLOCK_MHZ);
-    require("clock", setting.clockMhz(), slowest, boostClockMhz(), " MHz");
-    double hottest = datasheet.get(Figure.MAX_TEMPERATURE_C);
-    require("temperature", setting.temperatureCelsius(), 0, hottest, " °C");
-    double floor = model.leastPowerLimitWatts(setting.temperatureCelsius());
-    require("power limit", setting.powerLimitWatts(), floor, powerLimitWatts(), " W");
-    return new Prices(model, workload, setting);
+    double slowest = datasheet.get(Spec.MIN_CLOCK_MHZ);
+    require("clock", settings.clockMhz(), slowest, boostClockMhz(), " MHz");
+    double hottest = datasheet.get(Spec.MAX_TEMPERATURE_C);
+    require("temperature", settings.temperatureCelsius(), 0, hottest, " °C");
+    double floor = model().leastPowerLimitWatts(settings.temperatureCelsius());
+    require("power limit", settings.powerLimitWatts(), floor, powerLimitWatts(), " W");
+    return new Prices(model(), workload, settings);
   }
 
   private void require(String what, double value, double least, double most, String unit) {

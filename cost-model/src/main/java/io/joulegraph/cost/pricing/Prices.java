@@ -4,11 +4,12 @@ import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.cost.internal.gpu.GpuModel;
-import io.joulegraph.cost.internal.kernel.Machine;
-import io.joulegraph.cost.internal.kernel.Pass;
-import io.joulegraph.cost.internal.kernel.Setting;
-import io.joulegraph.cost.internal.kernel.Signatures;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
+import io.joulegraph.cost.pricing.internal.kernel.GpuSettings;
+import io.joulegraph.cost.pricing.internal.kernel.MachineModel;
+import io.joulegraph.cost.pricing.internal.kernel.PricingAssumptions;
+import io.joulegraph.cost.pricing.internal.kernel.SignatureFactory;
+import io.joulegraph.cost.pricing.internal.kernel.WorkloadDemand;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -20,24 +21,24 @@ import java.util.concurrent.ConcurrentHashMap;
 public final class Prices {
   private final GpuModel gpu;
   private final Workload workload;
-  private final Setting setting;
-  private final Pass pass;
-  private final Pass.Totals totals;
-  private final Signatures signatures;
+  private final GpuSettings settings;
+  private final WorkloadDemand demands;
+  private final WorkloadDemand.Totals totals;
+  private final SignatureFactory signatures;
   private final Map<Element, Signature> cache = new ConcurrentHashMap<>();
 
-  Prices(GpuModel gpu, Workload workload, Setting setting) {
+  Prices(GpuModel gpu, Workload workload, GpuSettings settings) {
     this.gpu = gpu;
     this.workload = workload;
-    this.setting = setting;
-    this.pass = Pass.of(gpu, workload);
-    this.totals = pass.solve(setting);
-    this.signatures = new Signatures(totals.clocked(), setting);
+    this.settings = settings;
+    this.demands = WorkloadDemand.of(gpu, workload);
+    this.totals = demands.solve(settings);
+    this.signatures = new SignatureFactory(totals.clocked(), settings);
   }
 
   /** Any element, in the workload or not, with the whole GPU to itself. */
   public Signature signature(Element element) {
-    return cache.computeIfAbsent(element, key -> signatures.of(key, pass.machine().demand(key)));
+    return cache.computeIfAbsent(element, key -> signatures.of(key, demands.machine().demand(key)));
   }
 
   /** The element on that many multiprocessors, from 1 to {@link #multiprocessors}. */
@@ -51,27 +52,27 @@ public final class Prices {
               + multiprocessors()
               + ".");
     }
-    Machine part = new Machine(gpu, multiprocessors, pass.machine().crowded());
+    MachineModel part = new MachineModel(gpu, multiprocessors, demands.machine().coldCache());
     return signatures.of(element, part.demand(element));
   }
 
   /** The time in the whole pass for which the GPU waits on an eager host; none without a host. */
   public Signature hostWait() {
-    return signatures.ofWait(workload, pass, totals);
+    return signatures.ofWait(workload, demands, totals);
   }
 
   /** The bytes of the element that miss L2. */
   public double dramBytes(Element element) {
-    return pass.machine().physicalDemand(element).dramBytes();
+    return demands.machine().physicalDemand(element).dramBytes();
   }
 
   /** The arithmetic of the element's products that is really done: masked attention is not. */
   public double flops(Element element) {
-    return pass.machine().physicalDemand(element).flops();
+    return demands.machine().physicalDemand(element).flops();
   }
 
   public int multiprocessors() {
-    return pass.machine().multiprocessors();
+    return demands.machine().multiprocessors();
   }
 
   public double staticWatts() {
@@ -85,19 +86,19 @@ public final class Prices {
 
   /** Whether the power limit holds the GPU below the clock that was asked for. */
   public boolean throttled() {
-    return totals.clocked().throttledFrom(setting);
+    return totals.clocked().throttledFrom(settings);
   }
 
   public double temperatureCelsius() {
-    return setting.temperatureCelsius();
+    return settings.temperatureCelsius();
   }
 
   public double powerLimitWatts() {
-    return setting.powerLimitWatts();
+    return settings.powerLimitWatts();
   }
 
   /** Sentences on what the workload's prices rest on. */
   public List<String> assumptions() {
-    return new Assumptions(workload, setting, pass, totals).sentences();
+    return new PricingAssumptions(workload, settings, demands, totals).sentences();
   }
 }

@@ -13,7 +13,7 @@ import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Link;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.cost.internal.measurement.ElementText;
+import io.joulegraph.cost.element.internal.ElementText;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.cost.pricing.Prices;

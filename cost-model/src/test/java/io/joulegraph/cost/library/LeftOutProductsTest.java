@@ -4,13 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Source;
-import io.joulegraph.cost.internal.Internals;
-import io.joulegraph.cost.internal.library.Bench;
-import io.joulegraph.cost.internal.library.LibraryBuilder;
-import io.joulegraph.cost.internal.measurement.MeasurementCsv;
-import io.joulegraph.cost.internal.measurement.Measurements;
+import io.joulegraph.cost.library.internal.LibraryBuilder;
+import io.joulegraph.cost.library.internal.RunPricer;
+import io.joulegraph.cost.library.internal.pricing.IndexedLibrary;
+import io.joulegraph.cost.measurement.internal.MeasurementCsv;
+import io.joulegraph.cost.measurement.internal.Measurements;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -34,7 +35,7 @@ class LeftOutProductsTest {
   })
   void neighboursBeatThePhysicalModel(String id, String load) throws IOException {
     // The shipped correction has seen these rows, so the physical model stands alone here.
-    Gpu gpu = Internals.gpu(Internals.model(Gpu.named(id)).with(Map.of()));
+    Gpu gpu = GpuModel.of(Gpu.named(id)).with(Map.of());
     StringBuilder seen = new StringBuilder("gpu,element,time_ms,power_w,load\n");
     StringBuilder leftOut = new StringBuilder(seen);
     Random random = new Random(1);
@@ -52,7 +53,7 @@ class LeftOutProductsTest {
       }
     }
     SignatureLibrary library =
-        Internals.library(
+        new IndexedLibrary(
             LibraryBuilder.build(
                 MeasurementCsv.parse(seen.toString(), Path.of("seen")), name -> gpu, 0.029));
     OperatingPoint point =
@@ -61,7 +62,7 @@ class LeftOutProductsTest {
     Score corrected = new Score();
     for (Measurements.KernelRun run :
         MeasurementCsv.parse(leftOut.toString(), Path.of("left out")).kernels()) {
-      LibraryPrices prices = library.price(gpu, Bench.alone(run.element()), point);
+      LibraryPrices prices = library.price(gpu, RunPricer.alone(run.element()), point);
       assertThat(prices.launches().get(0).source()).isEqualTo(Source.INTERPOLATED);
       model.add(prices.model().signature(run.element()), run.reading());
       corrected.add(prices.launches().get(0), run.reading());

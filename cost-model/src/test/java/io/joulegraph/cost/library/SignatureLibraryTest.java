@@ -11,14 +11,14 @@ import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.cost.internal.Internals;
-import io.joulegraph.cost.internal.library.Library;
-import io.joulegraph.cost.internal.library.LibraryBuilder;
-import io.joulegraph.cost.internal.library.LibraryReader;
-import io.joulegraph.cost.internal.library.LibraryWriter;
-import io.joulegraph.cost.internal.measurement.ElementText;
-import io.joulegraph.cost.internal.measurement.MeasurementCsv;
+import io.joulegraph.cost.element.internal.ElementText;
 import io.joulegraph.cost.internal.text.Document;
+import io.joulegraph.cost.library.internal.LibraryBuilder;
+import io.joulegraph.cost.library.internal.LibraryData;
+import io.joulegraph.cost.library.internal.LibraryReader;
+import io.joulegraph.cost.library.internal.LibraryWriter;
+import io.joulegraph.cost.library.internal.pricing.IndexedLibrary;
+import io.joulegraph.cost.measurement.internal.MeasurementCsv;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import java.nio.file.Path;
@@ -43,9 +43,10 @@ class SignatureLibraryTest {
             + Stream.of(rows)
                 .map(row -> "a100-pcie-40gb,900," + row + "\n")
                 .collect(Collectors.joining());
-    Library built =
+    LibraryData built =
         LibraryBuilder.build(MeasurementCsv.parse(csv, Path.of("m.csv")), Gpu::named, 0.03);
-    return Internals.library(LibraryReader.of(Document.parse(LibraryWriter.text(built), "l.json")));
+    return new IndexedLibrary(
+        LibraryReader.of(Document.parse(LibraryWriter.text(built), "l.json")));
   }
 
   private static Workload pass(String... elements) {
@@ -211,10 +212,10 @@ class SignatureLibraryTest {
         h100,GEMM,6,50,,triton
         """
             .replace("GEMM", A);
-    Library library =
+    LibraryData library =
         LibraryBuilder.build(MeasurementCsv.parse(csv, Path.of("m.csv")), Gpu::named, 0.03);
     assertThat(library.entries())
-        .extracting(Library.Entry::implementation)
+        .extracting(LibraryData.Entry::implementation)
         .containsExactly("cuBLAS", "triton");
     assertThat(library.entries().get(0).contexts())
         .extracting(context -> context.seconds().mean())
@@ -225,7 +226,7 @@ class SignatureLibraryTest {
   void aClockThatWasOnlySeenCountsAsSet() {
     String csv = "gpu,element,time_ms,power_w,mean_clock_mhz\na100-pcie-40gb," + A + ",0.2,150,900";
     SignatureLibrary library =
-        Internals.library(
+        new IndexedLibrary(
             LibraryBuilder.build(MeasurementCsv.parse(csv, Path.of("m.csv")), Gpu::named, 0.03));
     assertThat(only(library, A, AT_900).source()).isEqualTo(Source.MEASURED);
     assertThat(only(library, A, OperatingPoint.DEFAULT).source()).isNotEqualTo(Source.MEASURED);

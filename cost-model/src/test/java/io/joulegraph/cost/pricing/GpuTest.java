@@ -8,8 +8,8 @@ import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.element.MatrixProduct;
 import io.joulegraph.cost.element.Precision;
-import io.joulegraph.cost.internal.Internals;
-import io.joulegraph.cost.internal.gpu.GpuFileWriter;
+import io.joulegraph.cost.pricing.internal.gpu.GpuFileWriter;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -124,8 +124,8 @@ class GpuTest {
   @Test
   void aWrittenFileReadsBackTheSame() throws IOException {
     for (Gpu gpu : Gpu.all()) {
-      String text = GpuFileWriter.text(Internals.model(gpu));
-      assertThat(GpuFileWriter.text(Internals.model(read(text)))).isEqualTo(text);
+      String text = GpuFileWriter.text(GpuModel.of(gpu));
+      assertThat(GpuFileWriter.text(GpuModel.of(read(text)))).isEqualTo(text);
     }
   }
 

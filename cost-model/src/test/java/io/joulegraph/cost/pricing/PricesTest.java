@@ -102,8 +102,8 @@ class PricesTest {
     List<Launches> launches = List.of(new Launches(TINY, 1000));
     Prices eager = H100.price(new Workload(launches, 1000), OperatingPoint.DEFAULT);
     Prices graph = H100.price(new Workload(launches, 0), OperatingPoint.DEFAULT);
-    double pass = 1000 * eager.signature(TINY).seconds() + eager.hostWait().seconds();
-    assertThat(pass / 1000).isBetween(8e-6, 35e-6);
+    double demands = 1000 * eager.signature(TINY).seconds() + eager.hostWait().seconds();
+    assertThat(demands / 1000).isBetween(8e-6, 35e-6);
     assertThat(eager.hostWait().staticWatts()).isEqualTo(eager.signature(TINY).staticWatts());
     assertThat(graph.hostWait().energyJoules()).isZero();
   }
@@ -127,11 +127,11 @@ class PricesTest {
   void whileTheHostSetsThePaceKernelSpeedDoesNotMoveTheTotal() {
     Prices prices =
         H100.price(new Workload(List.of(new Launches(TINY, 1000)), 1000), OperatingPoint.DEFAULT);
-    Term pass =
+    Term demands =
         Term.sequence(
             Term.leaf("kernel", prices.signature(TINY)).repeat(1000),
             Term.leaf("wait", prices.hostWait()));
-    Map<String, Double> factors = pass.totals().modelErrorJoules();
+    Map<String, Double> factors = demands.totals().modelErrorJoules();
     assertThat(factors.getOrDefault("h100-sxm/time", 0.0)).isCloseTo(0, within(1e-12));
     assertThat(factors.get("h100-sxm/host")).isPositive();
   }

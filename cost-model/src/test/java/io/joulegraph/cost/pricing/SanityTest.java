@@ -17,8 +17,8 @@ import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.cost.internal.Internals;
-import io.joulegraph.cost.internal.gpu.Datasheet;
+import io.joulegraph.cost.pricing.internal.gpu.Datasheet;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
@@ -104,7 +104,7 @@ class SanityTest {
   @MethodSource("gpus")
   void nothingIsNegativeOrPassesTheLimitOrThePeak(Gpu gpu) {
     Random random = new Random(1);
-    Datasheet datasheet = Internals.model(gpu).datasheet();
+    Datasheet datasheet = GpuModel.of(gpu).datasheet();
     for (int seed = 0; seed < TRIALS; seed++) {
       Element element = element(seed, 1);
       Prices prices = PricesTest.alone(gpu, element, point(gpu, random));

@@ -16,7 +16,7 @@ public enum RuntimeKind {
 
   public static RuntimeKind named(String name) {
     for (RuntimeKind kind : values()) {
-      if (kind.label().equals(UserText.levelled(name))) {
+      if (kind.label().equals(UserText.normalized(name))) {
         return kind;
       }
     }

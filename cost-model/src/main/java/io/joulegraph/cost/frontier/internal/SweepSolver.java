@@ -43,7 +43,7 @@ public final class SweepSolver {
     this.multiplier = multiplier;
   }
 
-  private record Visit(SweepNode node, DominanceRule surroundings) {}
+  private record Visit(SweepNode node, DominanceRule context) {}
 
   public static List<SweepCandidate> exact(SweepNode root) {
     return new SweepSolver(0).sweep(root, 0);
@@ -66,7 +66,7 @@ public final class SweepSolver {
     Deque<List<SweepCandidate>> finished = new ArrayDeque<>();
     for (int i = visits.size() - 1; i >= 0; i--) {
       Visit visit = visits.get(i);
-      finished.push(prune(candidates(visit, finished, tolerance), visit.surroundings, 0));
+      finished.push(prune(candidates(visit, finished, tolerance), visit.context, 0));
     }
     List<SweepCandidate> frontier =
         prune(finished.pop(), DominanceRule.NONE, StrictMath.expm1(half));
@@ -85,7 +85,7 @@ public final class SweepSolver {
       visits.add(visit);
       for (int i = visit.node.parts.size() - 1; i >= 0; i--) {
         SweepNode part = visit.node.parts.get(i);
-        pending.push(new Visit(part, visit.surroundings.inside(visit.node, part)));
+        pending.push(new Visit(part, visit.context.inside(visit.node, part)));
       }
     }
     return visits;
@@ -114,20 +114,18 @@ public final class SweepSolver {
           .toList();
     }
     for (int i = 1; i < node.parts.size(); i++) {
-      DominanceRule surroundings =
-          i == node.parts.size() - 1 ? visit.surroundings : visit.surroundings.inside(node, node);
+      DominanceRule context =
+          i == node.parts.size() - 1 ? visit.context : visit.context.inside(node, node);
       boolean plain =
           node.kind == SweepNode.Kind.SEQUENCE
               && multiplier == 0
-              && surroundings.equals(DominanceRule.NONE)
+              && context.equals(DominanceRule.NONE)
               && node.devices() == 1;
       List<SweepCandidate> next = finished.pop();
       joined =
           prune(
-              plain
-                  ? minkowski(joined, next, tolerance)
-                  : pairs(node.kind, joined, next, surroundings),
-              surroundings,
+              plain ? minkowski(joined, next, tolerance) : pairs(node.kind, joined, next, context),
+              context,
               tolerance);
     }
     return joined;
@@ -148,7 +146,7 @@ public final class SweepSolver {
       SweepNode.Kind kind,
       List<SweepCandidate> firsts,
       List<SweepCandidate> seconds,
-      DominanceRule surroundings) {
+      DominanceRule context) {
     List<SweepCandidate> pairs = new ArrayList<>();
     int room = BATCH;
     for (SweepCandidate first : firsts) {
@@ -161,7 +159,7 @@ public final class SweepSolver {
         }
       }
       if (pairs.size() > room) {
-        pairs = prune(pairs, surroundings, 0);
+        pairs = prune(pairs, context, 0);
         room = 2 * pairs.size() + BATCH;
       }
     }
@@ -220,11 +218,11 @@ public final class SweepSolver {
 
   /** Keeps, fastest first, each candidate that beats all faster ones by more than the tolerance. */
   private List<SweepCandidate> prune(
-      List<SweepCandidate> candidates, DominanceRule surroundings, double tolerance) {
+      List<SweepCandidate> candidates, DominanceRule context, double tolerance) {
     Map<Object, Double> best = new HashMap<>();
     List<SweepCandidate> kept = new ArrayList<>();
     for (SweepCandidate candidate : fastestFirst(candidates)) {
-      if (surroundings.overlapped() && !candidate.steady()) {
+      if (context.overlapped() && !candidate.steady()) {
         continue;
       }
       NoiseMoments noise = candidate.cost().noise();
@@ -236,8 +234,8 @@ public final class SweepSolver {
       double centre =
           candidate.joules()
               + (multiplier == 0 ? 0 : noise.extraJoules())
-              - surroundings.waitingWatts() * candidate.seconds();
-      Object key = surroundings.key(candidate);
+              - context.waitingWatts() * candidate.seconds();
+      Object key = context.key(candidate);
       if (centre - half + (tolerance + ROUNDING) * candidate.joules()
           < best.getOrDefault(key, Double.POSITIVE_INFINITY)) {
         kept.add(candidate);

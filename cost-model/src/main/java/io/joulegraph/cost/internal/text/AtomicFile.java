@@ -90,7 +90,7 @@ public final class AtomicFile {
           Files.setPosixFilePermissions(temporary, old.readAttributes().permissions());
         }
         // An old file gives way only to one that would survive a power cut.
-        try (Flushing unused = Files.exists(target) ? new Flushing(channel) : null) {
+        try (BackgroundFlush unused = Files.exists(target) ? new BackgroundFlush(channel) : null) {
           content.writeTo(channel);
         }
       }

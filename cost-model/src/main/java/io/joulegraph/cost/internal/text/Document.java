@@ -17,7 +17,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** Reads a YAML or JSON document into {@link Value}s. */
+/** Reads a YAML or JSON document into {@link DocumentNode}s. */
 public final class Document {
   private static final int DEEPEST = 64;
   private static final int LONGEST_KEY = 1024;
@@ -33,12 +33,12 @@ public final class Document {
   }
 
   /** The root of the file. A file with no content is an empty mapping. */
-  public static Value read(Path file) {
+  public static DocumentNode read(Path file) {
     return parse(TextFile.read(file), file.toString());
   }
 
   /** The root of decoded text; {@code name} is what errors call it. */
-  public static Value parse(String text, String name) {
+  public static DocumentNode parse(String text, String name) {
     if (Stream.of("{", "//", "/*").noneMatch(text.stripLeading()::startsWith)) {
       return parse(text, name, true);
     }
@@ -53,7 +53,7 @@ public final class Document {
     }
   }
 
-  private static Value parse(String text, String name, boolean yaml) {
+  private static DocumentNode parse(String text, String name, boolean yaml) {
     try (JsonParser parser = yaml ? YamlSyntax.parser(text, name) : jsonParser(text)) {
       return new Document(parser, name, yaml).root();
     } catch (JsonProcessingException e) {
@@ -87,11 +87,11 @@ public final class Document {
         + ". Check the commas, quotes and brackets.";
   }
 
-  private Value root() throws IOException {
+  private DocumentNode root() throws IOException {
     if (parser.nextToken() == null) {
-      return new Value(file, 1, "", new Value.Entries(Map.of()));
+      return new DocumentNode(file, 1, "", new DocumentNode.Entries(Map.of()));
     }
-    Value root = value("", line(), 0);
+    DocumentNode root = value("", line(), 0);
     while (parser.nextToken() != null) {
       if (!isNull()) {
         throw error("a second document starts here. Keep one document in a file.");
@@ -100,7 +100,7 @@ public final class Document {
     return root;
   }
 
-  private Value value(String key, int line, int depth) throws IOException {
+  private DocumentNode value(String key, int line, int depth) throws IOException {
     if (depth > DEEPEST) {
       throw error("values are nested more than " + DEEPEST + " deep. Check the brackets.");
     }
@@ -110,33 +110,35 @@ public final class Document {
               + UserText.quote("*" + parser.getText())
               + " are not supported. Write the value out in full.");
     }
-    Value.Content content;
+    DocumentNode.Content content;
     if (parser.currentToken() == JsonToken.START_OBJECT) {
       content = entries(depth);
     } else if (parser.currentToken() == JsonToken.START_ARRAY) {
-      List<Value> items = new ArrayList<>();
+      List<DocumentNode> items = new ArrayList<>();
       while (parser.nextToken() != JsonToken.END_ARRAY) {
         items.add(value(key + "[" + items.size() + "]", line(), depth + 1));
       }
-      content = new Value.Items(List.copyOf(items));
+      content = new DocumentNode.Items(List.copyOf(items));
     } else if (isNull()) {
       content =
-          depth == 0 ? new Value.Entries(Map.of()) : new Value.Null(parser.getText().isEmpty());
+          depth == 0
+              ? new DocumentNode.Entries(Map.of())
+              : new DocumentNode.Null(parser.getText().isEmpty());
     } else {
-      content = new Value.Scalar(parser.getText());
+      content = new DocumentNode.Scalar(parser.getText());
     }
-    return new Value(file, line, key, content);
+    return new DocumentNode(file, line, key, content);
   }
 
-  private Value.Entries entries(int depth) throws IOException {
-    Map<String, Value> entries = new LinkedHashMap<>();
+  private DocumentNode.Entries entries(int depth) throws IOException {
+    Map<String, DocumentNode> entries = new LinkedHashMap<>();
     while (parser.nextToken() == JsonToken.FIELD_NAME) {
       String name = parser.currentName();
       int line = line();
       if (name.length() > LONGEST_KEY) {
         throw error("a key has more than " + LONGEST_KEY + " characters. Check the quotes.");
       }
-      Value earlier = entries.get(name);
+      DocumentNode earlier = entries.get(name);
       if (earlier != null) {
         throw error(
             UserText.quote(name)
@@ -147,7 +149,7 @@ public final class Document {
       parser.nextToken();
       entries.put(name, value(name, line, depth + 1));
     }
-    return new Value.Entries(Collections.unmodifiableMap(entries));
+    return new DocumentNode.Entries(Collections.unmodifiableMap(entries));
   }
 
   private boolean isNull() {

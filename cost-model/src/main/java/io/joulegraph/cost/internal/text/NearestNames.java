@@ -21,16 +21,16 @@ public final class NearestNames {
 
   /** Up to {@code limit} near names, the nearest first. */
   public static List<String> nearest(String name, Collection<String> known, int limit) {
-    String wanted = UserText.levelled(name);
+    String wanted = UserText.normalized(name);
     if (wanted.length() > LONGEST_COMPARED) {
       return List.of();
     }
     record Candidate(String name, int distance) {}
     List<Candidate> near = new ArrayList<>();
     for (String candidate : known) {
-      String levelled = UserText.levelled(candidate);
-      int distance = distance(wanted, levelled);
-      boolean abbreviates = wanted.length() >= 3 && levelled.startsWith(wanted);
+      String normalized = UserText.normalized(candidate);
+      int distance = distance(wanted, normalized);
+      boolean abbreviates = wanted.length() >= 3 && normalized.startsWith(wanted);
       if (abbreviates || distance <= Math.max(1, wanted.length() / 3)) {
         near.add(new Candidate(candidate, distance));
       }

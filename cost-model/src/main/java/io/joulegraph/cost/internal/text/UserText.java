@@ -109,7 +109,7 @@ public final class UserText {
   }
 
   /** A name with letter case, spaces and hyphens levelled: "All-Reduce" is {@code all_reduce}. */
-  public static String levelled(String name) {
+  public static String normalized(String name) {
     return name.strip().toLowerCase(Locale.ROOT).replace('-', '_').replace(' ', '_');
   }
 }

@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class DocumentTest {
-  private static Value yaml(String text) {
+  private static DocumentNode yaml(String text) {
     return Document.parse(text, "plan.yaml");
   }
 
@@ -63,7 +63,7 @@ class DocumentTest {
         "{\"size\": 10.0,\n\t\"rate\": \"0.001\", \"name\": \"no\", \"none\": null}"
       })
   void gettersGiveScalarsTheirTypes(String text) {
-    Value root = yaml(text);
+    DocumentNode root = yaml(text);
     assertThat(root.get("size").positiveInt()).isEqualTo(10);
     assertThat(root.get("rate").number()).isEqualTo(0.001);
     assertThat(root.get("name").text()).isEqualTo("no");
@@ -91,7 +91,7 @@ class DocumentTest {
   void errorsNameThePlace(String text, String message) {
     assertThatThrownBy(
             () -> {
-              Value root = yaml(text.replace("\\n", "\n").replace("\\t", "\t"));
+              DocumentNode root = yaml(text.replace("\\n", "\n").replace("\\t", "\t"));
               root.formatVersion(1);
               root.allowOnly("size").get("size").nonNegativeNumber();
             })

@@ -17,12 +17,12 @@ import io.joulegraph.cost.context.internal.mechanism.PowerDeliveryMechanism;
 import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.cost.internal.Internals;
-import io.joulegraph.cost.internal.gpu.Parameter;
-import io.joulegraph.cost.internal.library.Interactions;
+import io.joulegraph.cost.library.internal.LibraryInteractions;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
+import io.joulegraph.cost.pricing.internal.gpu.GpuParameter;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.passes.internal.estimate.Cost;
 import io.joulegraph.passes.internal.estimate.GraphEstimate;
@@ -89,7 +89,7 @@ public final class PassInContext {
         alone.add(
             new Activity(
                 node.node().name(),
-                Interactions.type(work),
+                LibraryInteractions.type(work),
                 signature,
                 prices.throttled() ? rested(trace, signature, work, prices, rested) : trace));
         kernels += step.executions() * sum(work, element -> 1);
@@ -100,7 +100,7 @@ public final class PassInContext {
           Activity.of(overhead.cause(), overhead.cost().term().totals().signature(), Trace.EMPTY));
     }
     leastWaitSeconds =
-        kernels * Internals.model(gpu).parameters().get(Parameter.EAGER_GAP_US) * 1e-6;
+        kernels * GpuModel.of(gpu).parameters().get(GpuParameter.EAGER_GAP_US) * 1e-6;
     Hardware hardware = Hardware.of(gpu).with(Context.TEMPERATURE_C, prices.temperatureCelsius());
     priors = priors(hardware);
     Totals totals = estimate.totals();

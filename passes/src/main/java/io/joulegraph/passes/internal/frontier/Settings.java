@@ -1,10 +1,10 @@
 package io.joulegraph.passes.internal.frontier;
 
-import io.joulegraph.cost.internal.Internals;
-import io.joulegraph.cost.internal.gpu.Datasheet;
-import io.joulegraph.cost.internal.gpu.Figure;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
+import io.joulegraph.cost.pricing.internal.gpu.Datasheet;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
+import io.joulegraph.cost.pricing.internal.gpu.Spec;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,12 +21,12 @@ public final class Settings {
 
   /** The given clock, then those below it that the GPU can be set to. */
   public static List<Double> clocksMhz(Gpu gpu, OperatingPoint given) {
-    Datasheet datasheet = Internals.model(gpu).datasheet();
+    Datasheet datasheet = GpuModel.of(gpu).datasheet();
     double top = given.clockMhz().orElse(gpu.boostClockMhz());
-    double step = datasheet.get(Figure.CLOCK_STEP_MHZ);
+    double step = datasheet.get(Spec.CLOCK_STEP_MHZ);
     List<Double> clocks = new ArrayList<>(List.of(top));
     for (int steps = 1;
-        gpu.boostClockMhz() - steps * step >= datasheet.get(Figure.MIN_CLOCK_MHZ);
+        gpu.boostClockMhz() - steps * step >= datasheet.get(Spec.MIN_CLOCK_MHZ);
         steps++) {
       double clock = gpu.boostClockMhz() - steps * step;
       if (clock < top) {
@@ -41,12 +41,12 @@ public final class Settings {
     double top = given.powerLimitWatts().orElse(gpu.powerLimitWatts());
     double least =
         Math.max(
-            Internals.model(gpu).datasheet().get(Figure.MIN_POWER_LIMIT_W),
-            Internals.model(gpu)
+            GpuModel.of(gpu).datasheet().get(Spec.MIN_POWER_LIMIT_W),
+            GpuModel.of(gpu)
                 .leastPowerLimitWatts(
                     given
                         .temperatureCelsius()
-                        .orElse(Internals.model(gpu).datasheet().get(Figure.LOAD_TEMPERATURE_C))));
+                        .orElse(GpuModel.of(gpu).datasheet().get(Spec.LOAD_TEMPERATURE_C))));
     double span = gpu.powerLimitWatts() - least;
     double step =
         Stream.of(1.0, 2.0, 5.0, 10.0, 25.0, 50.0)
@@ -68,11 +68,11 @@ public final class Settings {
             Math.round(
                 share
                     * gpu.boostClockMhz()
-                    / Internals.model(gpu).datasheet().get(Figure.CLOCK_STEP_MHZ)));
+                    / GpuModel.of(gpu).datasheet().get(Spec.CLOCK_STEP_MHZ)));
   }
 
   public static double switchSeconds(Gpu gpu) {
-    return Internals.model(gpu).datasheet().get(Figure.CLOCK_SWITCH_MS) / 1e3;
+    return GpuModel.of(gpu).datasheet().get(Spec.CLOCK_SWITCH_MS) / 1e3;
   }
 
   /** A setting as users type it. */

@@ -1,12 +1,9 @@
 package io.joulegraph.passes.internal.kernels;
 
-import io.joulegraph.cost.element.Attention;
-import io.joulegraph.cost.element.Collective;
 import io.joulegraph.cost.element.Element;
-import io.joulegraph.cost.element.MatrixProduct;
-import io.joulegraph.cost.element.PointToPoint;
 import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.element.internal.ElementKinds;
 import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.GraphException;
@@ -20,6 +17,7 @@ import io.joulegraph.passes.internal.lower.CustomOperators;
 import io.joulegraph.passes.internal.transform.types.Dtype;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -46,7 +44,7 @@ public sealed interface KernelModel {
 
   /** Prefers a node of the user's model, which has the real strides and layouts. */
   static KernelModel of(Element element, List<Step> steps) {
-    if (element instanceof Collective || element instanceof PointToPoint) {
+    if (ElementKinds.isCommunication(element)) {
       return new None("ONNX has no communication between GPUs");
     }
     Stream<Found> own =
@@ -69,10 +67,7 @@ public sealed interface KernelModel {
   }
 
   private static boolean lowersTo(Model model, Element element) {
-    boolean tf32 =
-        element instanceof MatrixProduct product
-            ? product.precision() == Precision.TF32
-            : element instanceof Attention attention && attention.precision() == Precision.TF32;
+    boolean tf32 = ElementKinds.precision(element).equals(Optional.of(Precision.TF32));
     try {
       return Pipeline.DEFAULT
           .withDtype(tf32 ? Dtype.TF32 : Dtype.OWN)

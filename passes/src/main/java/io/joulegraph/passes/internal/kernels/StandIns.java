@@ -6,6 +6,7 @@ import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.MatrixProduct;
 import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
+import io.joulegraph.cost.element.internal.ElementKinds;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.Tensor;
@@ -23,19 +24,15 @@ record StandIns(DataType type) {
   private static final int OPSET = 20;
 
   List<OneNode> of(Element element) {
-    if (element instanceof MatrixProduct product) {
-      return products(product);
-    }
-    if (element instanceof Convolution convolution) {
-      return convolutions(convolution);
-    }
-    if (element instanceof Attention attention) {
-      return List.of(attention(attention));
-    }
-    if (element instanceof RowReduction reduction) {
-      return reductions(reduction);
-    }
-    return element instanceof Streaming pass ? passes(pass) : List.of();
+    return ElementKinds.match(
+        element,
+        this::products,
+        this::convolutions,
+        attention -> List.of(attention(attention)),
+        this::passes,
+        this::reductions,
+        collective -> List.of(),
+        transfer -> List.of());
   }
 
   private List<OneNode> products(MatrixProduct e) {

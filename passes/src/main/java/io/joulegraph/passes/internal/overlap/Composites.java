@@ -4,10 +4,10 @@ import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.element.Workload.Launches;
-import io.joulegraph.cost.internal.Internals;
-import io.joulegraph.cost.internal.library.Library;
 import io.joulegraph.cost.library.LibraryPrices;
 import io.joulegraph.cost.library.SignatureLibrary;
+import io.joulegraph.cost.library.internal.LibraryData;
+import io.joulegraph.cost.library.internal.pricing.IndexedLibrary;
 import io.joulegraph.passes.internal.routine.Instruction;
 import io.joulegraph.passes.internal.routine.Routine;
 import java.util.ArrayList;
@@ -27,12 +27,13 @@ record Composites(
     Map<Integer, Signature> signatures, Signature hostWait, List<String> assumptions) {
   /** Whether the library has anything that depends on order. */
   static boolean areIn(SignatureLibrary library) {
-    return Internals.contents(library).entries().stream().anyMatch(Composites::dependsOnOrder);
+    return IndexedLibrary.of(library).data().entries().stream()
+        .anyMatch(Composites::dependsOnOrder);
   }
 
-  private static boolean dependsOnOrder(Library.Entry entry) {
+  private static boolean dependsOnOrder(LibraryData.Entry entry) {
     return !entry.isKernel()
-        || entry.contexts().stream().anyMatch(each -> !each.surroundings().after().isEmpty());
+        || entry.contexts().stream().anyMatch(each -> !each.context().after().isEmpty());
   }
 
   /** Empty if none of them occurs in the routine. */

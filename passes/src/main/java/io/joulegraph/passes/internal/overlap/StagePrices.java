@@ -9,9 +9,9 @@ import io.joulegraph.cost.context.Mechanism;
 import io.joulegraph.cost.context.Trace;
 import io.joulegraph.cost.element.Collective;
 import io.joulegraph.cost.element.Element;
-import io.joulegraph.cost.element.PointToPoint;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.element.internal.ElementKinds;
 import io.joulegraph.cost.library.LibraryPrices;
 import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.passes.internal.plan.ImpossiblePlan;
@@ -142,8 +142,7 @@ public final class StagePrices {
 
   /** With nothing beside it. A collective keeps to the SMs that the plan gives it. */
   public Signature alone(Element element) {
-    if (communication.multiprocessors().isPresent()
-        && (element instanceof Collective || element instanceof PointToPoint)) {
+    if (communication.multiprocessors().isPresent() && ElementKinds.isCommunication(element)) {
       return aside(element);
     }
     return whole(element);

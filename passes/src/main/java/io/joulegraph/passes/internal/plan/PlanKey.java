@@ -48,7 +48,7 @@ public enum PlanKey {
   /** The key as a file or an option spells it. */
   public static PlanKey named(String name) {
     for (PlanKey key : values()) {
-      if (key.key().equals(UserText.levelled(name))) {
+      if (key.key().equals(UserText.normalized(name))) {
         return key;
       }
     }

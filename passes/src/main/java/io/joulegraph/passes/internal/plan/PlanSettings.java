@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.internal.text.Document;
+import io.joulegraph.cost.internal.text.DocumentNode;
 import io.joulegraph.cost.internal.text.TextFile;
-import io.joulegraph.cost.internal.text.Value;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -19,7 +19,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 
 /** The keys that were given, each with the place that gave it. Later ones override earlier ones. */
-public record PlanSettings(Map<PlanKey, Value> values) {
+public record PlanSettings(Map<PlanKey, DocumentNode> values) {
   public static final PlanSettings NONE = new PlanSettings(Map.of());
   static final int FORMAT_VERSION = 1;
 
@@ -31,12 +31,12 @@ public record PlanSettings(Map<PlanKey, Value> values) {
     return of(Document.parse(text, file.toString()));
   }
 
-  public static PlanSettings of(Value root) {
+  public static PlanSettings of(DocumentNode root) {
     root.formatVersion(FORMAT_VERSION);
     List<String> keys = new ArrayList<>(PlanKey.keys());
     keys.add("format_version");
     root.allowOnly(keys).refuseBlanks();
-    Map<PlanKey, Value> values = new EnumMap<>(PlanKey.class);
+    Map<PlanKey, DocumentNode> values = new EnumMap<>(PlanKey.class);
     for (PlanKey key : PlanKey.values()) {
       root.find(key.key()).ifPresent(value -> values.put(key, value));
     }
@@ -54,11 +54,11 @@ public record PlanSettings(Map<PlanKey, Value> values) {
 
   /** With a key from somewhere other than a document; {@code place} is what errors call that. */
   public PlanSettings with(PlanKey key, String place, List<String> items) {
-    return overriddenBy(new PlanSettings(Map.of(key, Value.given(place, key.key(), items))));
+    return overriddenBy(new PlanSettings(Map.of(key, DocumentNode.given(place, key.key(), items))));
   }
 
   public PlanSettings overriddenBy(PlanSettings later) {
-    Map<PlanKey, Value> merged = new EnumMap<>(PlanKey.class);
+    Map<PlanKey, DocumentNode> merged = new EnumMap<>(PlanKey.class);
     merged.putAll(values);
     merged.putAll(later.values);
     return new PlanSettings(merged);
@@ -89,17 +89,17 @@ public record PlanSettings(Map<PlanKey, Value> values) {
         pipelining(base.pipelining()),
         training(base.training()),
         new Plan.Communication(
-            find(PlanKey.OVERLAP).map(Value::bool).orElse(base.communication().overlap()),
+            find(PlanKey.OVERLAP).map(DocumentNode::bool).orElse(base.communication().overlap()),
             count(PlanKey.NANO_BATCHES, 1),
             optional(PlanKey.COMMUNICATION_SMS, 1),
             optional(PlanKey.LAUNCH_AFTER_KERNELS, 0),
             count(PlanKey.GPUS_PER_NODE, base.communication().gpusPerNode())),
         new Plan.Stages(
-            list(PlanKey.STAGE_LAYERS, Value::positiveInt),
-            list(PlanKey.STAGE_STARTS, Value::text),
-            list(PlanKey.STAGE_GPUS, Value::text),
-            list(PlanKey.STAGE_CLOCKS_MHZ, Value::positiveNumber),
-            list(PlanKey.STAGE_POWER_LIMITS_W, Value::positiveNumber)));
+            list(PlanKey.STAGE_LAYERS, DocumentNode::positiveInt),
+            list(PlanKey.STAGE_STARTS, DocumentNode::text),
+            list(PlanKey.STAGE_GPUS, DocumentNode::text),
+            list(PlanKey.STAGE_CLOCKS_MHZ, DocumentNode::positiveNumber),
+            list(PlanKey.STAGE_POWER_LIMITS_W, DocumentNode::positiveNumber)));
   }
 
   /** Runs work with this plan, and says where a key that it refuses was given. */
@@ -147,10 +147,12 @@ public record PlanSettings(Map<PlanKey, Value> values) {
         find(PlanKey.OPTIMIZER)
             .map(value -> value.choice(Plan.Optimizer.class))
             .orElse(base.optimizer()),
-        find(PlanKey.GRADIENT_BUCKET_MIB).map(Value::positiveNumber).orElse(base.bucketMib()));
+        find(PlanKey.GRADIENT_BUCKET_MIB)
+            .map(DocumentNode::positiveNumber)
+            .orElse(base.bucketMib()));
   }
 
-  private Optional<Value> find(PlanKey key) {
+  private Optional<DocumentNode> find(PlanKey key) {
     return Optional.ofNullable(values.get(key));
   }
 
@@ -164,7 +166,7 @@ public record PlanSettings(Map<PlanKey, Value> values) {
         .orElse(OptionalInt.empty());
   }
 
-  private <T> List<T> list(PlanKey key, Function<Value, T> item) {
-    return find(key).map(Value::oneOrMore).orElse(List.of()).stream().map(item).toList();
+  private <T> List<T> list(PlanKey key, Function<DocumentNode, T> item) {
+    return find(key).map(DocumentNode::oneOrMore).orElse(List.of()).stream().map(item).toList();
   }
 }

@@ -2,8 +2,8 @@ package io.joulegraph.passes.internal.reorder;
 
 import static java.util.Objects.requireNonNull;
 
+import io.joulegraph.cost.internal.text.DocumentNode;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.cost.internal.text.Value;
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Model;
@@ -74,7 +74,7 @@ public final class ReferenceOrder {
     Map<String, String> metadata = model.metadata();
     long version = UserText.integer(metadata.getOrDefault(VERSION, "1")).orElse(0);
     if (version > FORMAT_VERSION) {
-      throw new GraphException(VERSION + ": " + Value.newerFormat(version, FORMAT_VERSION));
+      throw new GraphException(VERSION + ": " + DocumentNode.newerFormat(version, FORMAT_VERSION));
     }
     if (!metadata.containsKey(CHECKSUM)
         || !checksum(model.graph()).equals(metadata.get(CHECKSUM))) {

@@ -5,11 +5,11 @@ import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Samples;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.internal.ContextSummary;
-import io.joulegraph.cost.internal.Internals;
-import io.joulegraph.cost.internal.gpu.Parameter;
 import io.joulegraph.cost.library.LibraryPrices;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
+import io.joulegraph.cost.pricing.internal.gpu.GpuParameter;
 import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.context.PassInContext;
@@ -174,7 +174,7 @@ public record Analysis(
         target.regime() == Regime.COLD || (target.regime() == Regime.STEADY && stages.size() > 1);
     // Rest changes nothing for work that the limit did not hold back.
     return target.point().burst() || (rested && stages.stream().anyMatch(Prices::throttled))
-        ? limits * (1 + Internals.model(gpu()).parameters().get(Parameter.BURST_HEADROOM))
+        ? limits * (1 + GpuModel.of(gpu()).parameters().get(GpuParameter.BURST_HEADROOM))
         : limits;
   }
 

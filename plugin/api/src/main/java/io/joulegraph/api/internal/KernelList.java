@@ -4,7 +4,7 @@ import io.joulegraph.api.internal.store.StoredSettings;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.cost.internal.measurement.ElementText;
+import io.joulegraph.cost.element.internal.ElementText;
 import io.joulegraph.cost.internal.text.AtomicFile;
 import io.joulegraph.cost.internal.text.FileErrors;
 import io.joulegraph.cost.library.LibraryPrices;

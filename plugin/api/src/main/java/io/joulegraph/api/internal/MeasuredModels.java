@@ -2,9 +2,9 @@ package io.joulegraph.api.internal;
 
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.cost.internal.measurement.Measurements.Subject;
 import io.joulegraph.cost.internal.text.NearestNames;
 import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.cost.measurement.internal.Measurements.ModelSpec;
 import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.RuntimeKind;
@@ -27,16 +27,16 @@ public final class MeasuredModels {
   private final Map<Path, LoadedModel> models = new HashMap<>();
 
   /** The launches of the model, or of its scope, in the order that they run. */
-  public Workload inOrder(Subject subject) {
+  public Workload inOrder(ModelSpec subject) {
     return lower(subject, LoweredProgram::inOrder);
   }
 
   /** The same with equal elements counted together, which is quicker to price. */
-  public Workload counted(Subject subject) {
+  public Workload counted(ModelSpec subject) {
     return lower(subject, LoweredProgram::workload);
   }
 
-  private Workload lower(Subject subject, Function<LoweredProgram, Workload> launches) {
+  private Workload lower(ModelSpec subject, Function<LoweredProgram, Workload> launches) {
     LoadedModel model = models.computeIfAbsent(subject.file(), LoadedModel::read);
     LoweredProgram whole =
         model.lower(
@@ -65,7 +65,7 @@ public final class MeasuredModels {
                 new LoweredProgram(whole.program(), steps, whole.dispatchedByHost(), List.of())));
   }
 
-  private static List<LoweredStep> inScope(LoweredProgram program, Subject subject) {
+  private static List<LoweredStep> inScope(LoweredProgram program, ModelSpec subject) {
     List<String> scope =
         Stream.of(subject.scope().split("/", -1)).filter(part -> !part.isEmpty()).toList();
     List<LoweredStep> running =

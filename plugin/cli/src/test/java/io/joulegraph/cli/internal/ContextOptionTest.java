@@ -8,8 +8,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.joulegraph.api.JouleGraph;
 import io.joulegraph.api.internal.MeasuredModels;
 import io.joulegraph.cost.element.Precision;
-import io.joulegraph.cost.internal.measurement.ElementText;
-import io.joulegraph.cost.internal.measurement.Measurements;
+import io.joulegraph.cost.element.internal.ElementText;
+import io.joulegraph.cost.measurement.internal.Measurements;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -171,8 +171,8 @@ class ContextOptionTest {
 
   @Test
   void aKernelMeasuredAfterItsPredecessorAddsNoBias() throws IOException {
-    Measurements.Subject model =
-        new Measurements.Subject(
+    Measurements.ModelSpec model =
+        new Measurements.ModelSpec(
             Run.fixture("gpt2"),
             Map.of("batch", 8L, "sequence", 128L),
             Optional.of(Precision.BF16),

@@ -15,14 +15,14 @@ import io.joulegraph.cost.element.PointToPoint;
 import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
-import io.joulegraph.cost.internal.gpu.GpuFile;
-import io.joulegraph.cost.internal.gpu.GpuFileWriter;
-import io.joulegraph.cost.internal.library.LibraryReader;
-import io.joulegraph.cost.internal.library.LibraryWriter;
-import io.joulegraph.cost.internal.measurement.Conditions;
-import io.joulegraph.cost.internal.measurement.MeasurementCsv;
-import io.joulegraph.cost.internal.measurement.Measurements;
-import io.joulegraph.cost.internal.measurement.Surroundings;
+import io.joulegraph.cost.library.internal.LibraryReader;
+import io.joulegraph.cost.library.internal.LibraryWriter;
+import io.joulegraph.cost.measurement.internal.MeasurementCsv;
+import io.joulegraph.cost.measurement.internal.Measurements;
+import io.joulegraph.cost.measurement.internal.RunConditions;
+import io.joulegraph.cost.measurement.internal.RunContext;
+import io.joulegraph.cost.pricing.internal.gpu.GpuFileReader;
+import io.joulegraph.cost.pricing.internal.gpu.GpuFileWriter;
 import io.joulegraph.cost.schedule.TaskFile;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.passes.internal.Pipeline;
@@ -159,7 +159,7 @@ class FrozenFormatsTest {
   @Test
   void aDescribedGpuKeepsWhatItStates() throws IOException {
     assertHolds(
-        Trees.parse(GpuFileWriter.text(GpuFile.read(sample("gpu-described.yaml")))),
+        Trees.parse(GpuFileWriter.text(GpuFileReader.read(sample("gpu-described.yaml")))),
         """
         {"id": "sample", "name": "Sample GPU", "architecture": "ampere", "chip": "ga102",
          "relatives": ["a10"],
@@ -178,7 +178,7 @@ class FrozenFormatsTest {
   @Test
   void aFittedGpuKeepsEveryValue() throws IOException {
     assertHolds(
-        Trees.parse(GpuFileWriter.text(GpuFile.read(sample("gpu-fitted.json")))),
+        Trees.parse(GpuFileWriter.text(GpuFileReader.read(sample("gpu-fitted.json")))),
         Trees.read(sample("gpu-fitted.json")));
   }
 
@@ -200,19 +200,19 @@ class FrozenFormatsTest {
     assertReads(read.kernels().get(0), 0.5e-3, 0.5e-3 * 150);
     assertThat(read.kernels().get(0).element())
         .isEqualTo(MatrixProduct.of(1, 4096, 2048, 1024, Precision.BF16));
-    Conditions conditions = read.kernels().get(0).conditions();
+    RunConditions conditions = read.kernels().get(0).conditions();
     assertThat(conditions)
         .extracting(
-            Conditions::gpu,
-            Conditions::setClockMegahertz,
-            Conditions::meanClockMegahertz,
-            Conditions::powerLimitWatts,
-            Conditions::temperatureCelsius,
-            Conditions::multiprocessors,
-            Conditions::sustained,
-            Conditions::implementation,
-            Conditions::method,
-            Conditions::hardware)
+            RunConditions::gpu,
+            RunConditions::setClockMegahertz,
+            RunConditions::meanClockMegahertz,
+            RunConditions::powerLimitWatts,
+            RunConditions::temperatureCelsius,
+            RunConditions::multiprocessors,
+            RunConditions::sustained,
+            RunConditions::implementation,
+            RunConditions::method,
+            RunConditions::hardware)
         .containsExactly(
             "sample",
             OptionalDouble.of(1200),
@@ -224,8 +224,8 @@ class FrozenFormatsTest {
             "cublas",
             "nvml 5 s",
             "driver 1");
-    Surroundings around = conditions.surroundings();
-    assertThat(around.cache()).isEqualTo(Surroundings.Cache.COLD);
+    RunContext around = conditions.context();
+    assertThat(around.cache()).isEqualTo(RunContext.Cache.COLD);
     assertThat(around.after()).hasExactlyElementsOfTypes(RowReduction.class);
     assertThat(around.beside())
         .containsExactly(new Collective(Collective.Kind.ALL_REDUCE, 4, 1024, Link.BETWEEN_NODES));
@@ -238,7 +238,7 @@ class FrozenFormatsTest {
     assertReads(read.models().get(0), 0.002, 0.125);
     assertThat(read.models().get(0).model())
         .isEqualTo(
-            new Measurements.Subject(
+            new Measurements.ModelSpec(
                 sample("annotated.onnx"),
                 Map.of("batch", 4L),
                 Optional.of(Precision.BF16),

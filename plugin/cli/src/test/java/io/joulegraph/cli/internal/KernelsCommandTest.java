@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.cost.internal.measurement.ElementText;
+import io.joulegraph.cost.element.internal.ElementText;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.transform.types.Dtype;
 import io.joulegraph.testing.OnnxBuilder;

@@ -4,13 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.joulegraph.api.internal.MeasuredModels;
 import io.joulegraph.cost.calculus.Confidence;
-import io.joulegraph.cost.internal.calibrate.GpuNames;
-import io.joulegraph.cost.internal.measurement.Conditions;
-import io.joulegraph.cost.internal.measurement.MeasurementCsv;
-import io.joulegraph.cost.internal.measurement.Measurements;
-import io.joulegraph.cost.internal.measurement.Measurements.WorkloadRun;
-import io.joulegraph.cost.internal.validate.Finding;
-import io.joulegraph.cost.internal.validate.Validation;
+import io.joulegraph.cost.calibration.internal.GpuResolver;
+import io.joulegraph.cost.calibration.internal.validate.ValidationFinding;
+import io.joulegraph.cost.calibration.internal.validate.ValidationResult;
+import io.joulegraph.cost.measurement.internal.MeasurementCsv;
+import io.joulegraph.cost.measurement.internal.Measurements;
+import io.joulegraph.cost.measurement.internal.Measurements.WorkloadRun;
+import io.joulegraph.cost.measurement.internal.RunConditions;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -29,7 +29,7 @@ import org.junit.jupiter.api.Test;
 /** The public whole-model runs: one clock sweep, or all 369 with -Djoulegraph.runs=all. */
 class PublicRunsTest {
   private static final boolean ALL = "all".equals(System.getProperty("joulegraph.runs"));
-  private static final GpuNames NAMES = new GpuNames(Optional.empty());
+  private static final GpuResolver NAMES = new GpuResolver(Optional.empty());
   private static List<WorkloadRun> runs;
 
   @BeforeAll
@@ -66,9 +66,9 @@ class PublicRunsTest {
             .workloads();
   }
 
-  private static List<Finding> deviations(List<WorkloadRun> rows) {
+  private static List<ValidationFinding> deviations(List<WorkloadRun> rows) {
     Measurements all = new Measurements(List.of(), rows, List.of(), List.of(), List.of());
-    return Validation.of(all, NAMES::gpu, Optional.empty(), Confidence.DEFAULT).deviations();
+    return ValidationResult.of(all, NAMES::gpu, Optional.empty(), Confidence.DEFAULT).deviations();
   }
 
   @Test
@@ -82,11 +82,11 @@ class PublicRunsTest {
 
   /** Both clock columns are changed, so only the time and the energy can give it away. */
   private static WorkloadRun labelled(WorkloadRun run, double clock) {
-    Conditions old = run.conditions();
+    RunConditions old = run.conditions();
     OptionalDouble label = OptionalDouble.of(clock);
     return new WorkloadRun(
         run.place(),
-        new Conditions(
+        new RunConditions(
             old.gpu(),
             label,
             label,
@@ -97,7 +97,7 @@ class PublicRunsTest {
             "",
             "",
             "",
-            old.surroundings()),
+            old.context()),
         run.label(),
         run.workload(),
         run.reading());

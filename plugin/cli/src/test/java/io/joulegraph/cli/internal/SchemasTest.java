@@ -11,8 +11,8 @@ import com.networknt.schema.Schema;
 import com.networknt.schema.SchemaLocation;
 import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
-import io.joulegraph.cost.internal.gpu.Figure;
-import io.joulegraph.cost.internal.gpu.Parameter;
+import io.joulegraph.cost.pricing.internal.gpu.GpuParameter;
+import io.joulegraph.cost.pricing.internal.gpu.Spec;
 import io.joulegraph.passes.internal.plan.PlanKey;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -58,7 +58,7 @@ class SchemasTest {
     "tasks, fixtures/tasks, .*",
     "tasks, fixtures/frozen, (tasks|frontier).*",
     "gpu, fixtures/frozen, gpu.*",
-    "gpu, cost-model/src/main/resources/io/joulegraph/cost/internal/gpu, .*json",
+    "gpu, cost-model/src/main/resources/io/joulegraph/cost/pricing/internal/gpu, .*json",
     "gpu, calibration/datasheets, (?!priors).*",
     "results/kernels, fixtures/frozen, kernels.json"
   })
@@ -130,10 +130,10 @@ class SchemasTest {
         .containsExactlyInAnyOrderElementsOf(
             Stream.concat(Stream.of("format_version"), PlanKey.keys().stream()).toList());
     assertThat(keys("gpu", "/properties/datasheet"))
-        .containsExactlyInAnyOrderElementsOf(Stream.of(Figure.values()).map(Figure::key).toList());
+        .containsExactlyInAnyOrderElementsOf(Stream.of(Spec.values()).map(Spec::key).toList());
     assertThat(keys("gpu", "/properties/parameters"))
         .containsExactlyInAnyOrderElementsOf(
-            Stream.of(Parameter.values()).map(Parameter::key).toList());
+            Stream.of(GpuParameter.values()).map(GpuParameter::key).toList());
   }
 
   static Stream<String> commands() {

@@ -15,9 +15,9 @@ import io.joulegraph.cost.context.Mechanism;
 import io.joulegraph.cost.context.Situation;
 import io.joulegraph.cost.context.Trace;
 import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
+import io.joulegraph.cost.internal.text.DocumentNode;
 import io.joulegraph.cost.internal.text.NearestNames;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.cost.internal.text.Value;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.Task;
@@ -52,23 +52,23 @@ public final class TaskFileContexts {
 
   private record Stated(Optional<Gpu> gpu, String node, Map<String, Double> figures) {}
 
-  public void readDevice(String name, Value entry) {
+  public void readDevice(String name, DocumentNode entry) {
     devices.put(
         name,
         new Stated(
             entry.find("gpu").map(TaskFileContexts::gpu),
-            entry.find("node").map(Value::text).orElse(""),
+            entry.find("node").map(DocumentNode::text).orElse(""),
             amounts(entry, "hardware", Mechanism::figures)));
   }
 
   /** Every task's type must be read before any task's contexts, which may name it. */
-  public void readTrace(String name, Value entry) {
+  public void readTrace(String name, DocumentNode entry) {
     types.put(name, entry.find("type").map(TaskFileReader::name).orElse(name));
     List<Trace.Access> accesses = new ArrayList<>();
     for (String key : List.of("reads", "writes")) {
       entry
           .find(key)
-          .map(Value::entries)
+          .map(DocumentNode::entries)
           .orElse(Map.of())
           .forEach(
               (buffer, bytes) ->
@@ -85,9 +85,12 @@ public final class TaskFileContexts {
    * @param signatures reads the components of one, with the task's own as defaults
    */
   public void readContexts(
-      String name, Value entry, Signature alone, Function<Value, Signature> signatures) {
+      String name,
+      DocumentNode entry,
+      Signature alone,
+      Function<DocumentNode, Signature> signatures) {
     String type = requireNonNull(types.get(name));
-    for (Value context : entry.listOrEmpty("contexts")) {
+    for (DocumentNode context : entry.listOrEmpty("contexts")) {
       context.allowOnly(
           Stream.concat(SITUATION_KEYS.stream(), TaskFileReader.SIGNATURE_KEYS.stream()).toList());
       characterised.put(
@@ -98,10 +101,10 @@ public final class TaskFileContexts {
     }
   }
 
-  private Situation situation(Value context) {
+  private Situation situation(DocumentNode context) {
     Situation situation = new Situation(Context.NULL, types(context, "after"), List.of());
-    Optional<Value> overlap = context.find("overlap");
-    double share = overlap.map(Value::nonNegativeNumber).orElse(1.0);
+    Optional<DocumentNode> overlap = context.find("overlap");
+    double share = overlap.map(DocumentNode::nonNegativeNumber).orElse(1.0);
     List<String> beside = types(context, "beside");
     if (overlap.isPresent() && (share > 1 || beside.isEmpty())) {
       throw overlap.get().mustBe("a share from 0 to 1 of the time spent with those in 'beside'");
@@ -109,7 +112,7 @@ public final class TaskFileContexts {
     for (String other : beside) {
       situation = situation.beside(other, share);
     }
-    Optional<Value> celsius = context.find(Context.TEMPERATURE_C);
+    Optional<DocumentNode> celsius = context.find(Context.TEMPERATURE_C);
     if (celsius.isPresent()) {
       situation = situation.at(Context.NULL.with(Context.TEMPERATURE_C, celsius.get().number()));
     }
@@ -121,9 +124,9 @@ public final class TaskFileContexts {
   }
 
   /** A task's name stands for its type. */
-  private List<String> types(Value context, String key) {
+  private List<String> types(DocumentNode context, String key) {
     List<String> named = new ArrayList<>();
-    for (Value value : context.find(key).map(Value::oneOrMore).orElse(List.of())) {
+    for (DocumentNode value : context.find(key).map(DocumentNode::oneOrMore).orElse(List.of())) {
       String name = TaskFileReader.name(value);
       if (!types.containsKey(name) && !types.containsValue(name)) {
         Set<String> known = new TreeSet<>(types.keySet());
@@ -139,7 +142,7 @@ public final class TaskFileContexts {
     return named;
   }
 
-  private static Gpu gpu(Value value) {
+  private static Gpu gpu(DocumentNode value) {
     String name = value.text();
     try {
       return Gpu.named(name);
@@ -149,7 +152,7 @@ public final class TaskFileContexts {
   }
 
   private static Map<String, Double> amounts(
-      Value parent, String key, Function<Mechanism, Set<String>> keys) {
+      DocumentNode parent, String key, Function<Mechanism, Set<String>> keys) {
     Map<String, Double> amounts = new HashMap<>();
     parent
         .find(key)

@@ -6,9 +6,9 @@ import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.internal.text.Document;
+import io.joulegraph.cost.internal.text.DocumentNode;
 import io.joulegraph.cost.internal.text.NearestNames;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.cost.internal.text.Value;
 import io.joulegraph.cost.schedule.Covariance;
 import io.joulegraph.cost.schedule.Option;
 import io.joulegraph.cost.schedule.Task;
@@ -56,20 +56,20 @@ public final class TaskFileReader {
   private final List<Covariance> covariances = new ArrayList<>();
   private final Map<String, Term> transitions = new LinkedHashMap<>();
   private final Map<String, List<Option>> options = new LinkedHashMap<>();
-  private final Map<String, Value> written = new HashMap<>();
-  private final Map<Covariance, Value> writtenCovariances = new IdentityHashMap<>();
+  private final Map<String, DocumentNode> written = new HashMap<>();
+  private final Map<Covariance, DocumentNode> writtenCovariances = new IdentityHashMap<>();
   private final TaskFileContexts contexts = new TaskFileContexts();
   private final String file;
 
-  public TaskFileReader(Value root) {
+  public TaskFileReader(DocumentNode root) {
     file = root.file();
     root.formatVersion(FORMAT_VERSION);
     root.allowOnly("format_version", "devices", "tasks", "covariances");
     someOf(root.get("devices")).forEach(this::readDevice);
-    List<Value> entries = someOf(root.get("tasks"));
-    for (Value entry : entries) {
-      Value name = entry.allowOnly(TASK_KEYS).get("name");
-      Value earlier = written.put(name(name), entry);
+    List<DocumentNode> entries = someOf(root.get("tasks"));
+    for (DocumentNode entry : entries) {
+      DocumentNode name = entry.allowOnly(TASK_KEYS).get("name");
+      DocumentNode earlier = written.put(name(name), entry);
       if (earlier != null) {
         throw name.error(
             "a task named "
@@ -107,15 +107,15 @@ public final class TaskFileReader {
   }
 
   private Optional<String> place(Object part) {
-    Value value =
+    DocumentNode value =
         part instanceof Task task ? written.get(task.name()) : writtenCovariances.get(part);
     return Optional.of(value == null ? file : value.place());
   }
 
-  private void readDevice(Value entry) {
+  private void readDevice(DocumentNode entry) {
     entry.allowOnly(DEVICE_KEYS);
     String name = name(entry.get("name"));
-    long replicas = entry.find("replicas").map(Value::positiveInt).orElse(1);
+    long replicas = entry.find("replicas").map(DocumentNode::positiveInt).orElse(1);
     Device device = Device.of(name, amount(entry.get("static_w"))).withReplicas(replicas);
     if (devices.put(name, device) != null) {
       throw entry.error("two devices are named " + UserText.quote(name) + ". Rename one.");
@@ -132,12 +132,12 @@ public final class TaskFileReader {
                         signature(transition.allowOnly(SIGNATURE_KEYS), transition, device))));
   }
 
-  private void readTask(Value entry) {
+  private void readTask(DocumentNode entry) {
     String name = name(entry.get("name"));
     Device device =
         requireNonNull(devices.get(known(entry.get("device"), "device", devices.keySet())));
     List<String> after =
-        entry.find("after").map(Value::oneOrMore).orElse(List.of()).stream()
+        entry.find("after").map(DocumentNode::oneOrMore).orElse(List.of()).stream()
             .map(each -> known(each, "task", written.keySet()))
             .toList();
     List<Option> ways = readOptions(entry, device);
@@ -156,11 +156,11 @@ public final class TaskFileReader {
   }
 
   /** A key of the task is the default for each of its options. */
-  private static List<Option> readOptions(Value task, Device device) {
+  private static List<Option> readOptions(DocumentNode task, Device device) {
     SIGNATURE_KEYS.forEach(key -> task.find(key).ifPresent(TaskFileReader::amount));
-    Optional<Value> listed = task.find("options");
+    Optional<DocumentNode> listed = task.find("options");
     Map<String, Option> options = new LinkedHashMap<>();
-    for (Value entry : listed.map(TaskFileReader::someOf).orElse(List.of(task))) {
+    for (DocumentNode entry : listed.map(TaskFileReader::someOf).orElse(List.of(task))) {
       if (listed.isPresent()) {
         entry.allowOnly(OPTION_KEYS);
       }
@@ -178,7 +178,7 @@ public final class TaskFileReader {
     return List.copyOf(options.values());
   }
 
-  private static Signature signature(Value entry, Value defaults, Device device) {
+  private static Signature signature(DocumentNode entry, DocumentNode defaults, Device device) {
     double watts =
         inherited(entry, defaults, "static_w")
             .map(TaskFileReader::amount)
@@ -186,8 +186,8 @@ public final class TaskFileReader {
     double seconds =
         amount(inherited(entry, defaults, "time_s").orElseGet(() -> entry.get("time_s")));
     boolean ownEnergy = entry.find("dynamic_j").isPresent() || entry.find("energy_j").isPresent();
-    Value holder = ownEnergy ? entry : defaults;
-    Optional<Value> total = holder.find("energy_j");
+    DocumentNode holder = ownEnergy ? entry : defaults;
+    Optional<DocumentNode> total = holder.find("energy_j");
     if (total.isPresent() == holder.find("dynamic_j").isPresent()) {
       throw entry.error(
           "give either 'dynamic_j' or 'energy_j'" + (total.isPresent() ? ", not both." : "."));
@@ -202,7 +202,7 @@ public final class TaskFileReader {
             inherited(entry, defaults, "dynamic_sd_j").map(TaskFileReader::amount).orElse(0.0));
   }
 
-  private static double dynamicPart(Value total, double staticJoules) {
+  private static double dynamicPart(DocumentNode total, double staticJoules) {
     double joules = amount(total);
     if (joules < staticJoules * (1 - ROUNDING)) {
       throw total.mustBe(
@@ -211,9 +211,9 @@ public final class TaskFileReader {
     return Math.max(0, joules - staticJoules);
   }
 
-  private void readCovariance(Value entry) {
+  private void readCovariance(DocumentNode entry) {
     entry.allowOnly("between", "time_s2", "dynamic_j2");
-    List<Value> pair = entry.get("between").list();
+    List<DocumentNode> pair = entry.get("between").list();
     if (pair.size() != 2) {
       throw entry.error("'between' must name two tasks, such as [a, b].");
     }
@@ -221,18 +221,19 @@ public final class TaskFileReader {
         new Covariance(
             known(pair.get(0), "task", written.keySet()),
             known(pair.get(1), "task", written.keySet()),
-            entry.find("time_s2").map(Value::number).orElse(0.0),
-            entry.find("dynamic_j2").map(Value::number).orElse(0.0));
+            entry.find("time_s2").map(DocumentNode::number).orElse(0.0),
+            entry.find("dynamic_j2").map(DocumentNode::number).orElse(0.0));
     covariances.add(covariance);
     writtenCovariances.put(covariance, entry);
   }
 
-  private static Optional<Value> inherited(Value entry, Value defaults, String key) {
-    Optional<Value> own = entry.find(key);
+  private static Optional<DocumentNode> inherited(
+      DocumentNode entry, DocumentNode defaults, String key) {
+    Optional<DocumentNode> own = entry.find(key);
     return own.isPresent() ? own : defaults.find(key);
   }
 
-  public static double amount(Value value) {
+  public static double amount(DocumentNode value) {
     double amount = value.nonNegativeNumber();
     if (amount > LARGEST) {
       throw value.mustBe("at most 1e30");
@@ -240,7 +241,7 @@ public final class TaskFileReader {
     return amount;
   }
 
-  public static String name(Value value) {
+  public static String name(DocumentNode value) {
     String name = value.text().strip();
     if (name.isEmpty()) {
       throw value.mustBe("a name");
@@ -248,7 +249,7 @@ public final class TaskFileReader {
     return name;
   }
 
-  private static String known(Value value, String kind, Set<String> names) {
+  private static String known(DocumentNode value, String kind, Set<String> names) {
     String name = name(value);
     if (!names.contains(name)) {
       throw value.error(
@@ -257,7 +258,7 @@ public final class TaskFileReader {
     return name;
   }
 
-  private static List<Value> someOf(Value list) {
+  private static List<DocumentNode> someOf(DocumentNode list) {
     if (list.list().isEmpty()) {
       throw list.error("this list is empty. Add at least one entry.");
     }

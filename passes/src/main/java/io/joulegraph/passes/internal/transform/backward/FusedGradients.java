@@ -5,6 +5,7 @@ import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Workload.Launches;
+import io.joulegraph.cost.element.internal.ElementKinds;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.Dataflow;
@@ -135,11 +136,16 @@ final class FusedGradients {
   }
 
   private static Element pass(Element forward, long read, long written) {
-    if (forward instanceof RowReduction rows) {
-      return new RowReduction(rows.kind(), rows.rows(), rows.length(), read, written);
-    }
-    return forward instanceof Streaming pass
-        ? new Streaming(pass.values(), read, written, 2 * pass.operationsPerValue(), pass.access())
-        : forward;
+    return ElementKinds.match(
+        forward,
+        product -> product,
+        convolution -> convolution,
+        attention -> attention,
+        pass ->
+            new Streaming(
+                pass.values(), read, written, 2 * pass.operationsPerValue(), pass.access()),
+        rows -> new RowReduction(rows.kind(), rows.rows(), rows.length(), read, written),
+        collective -> collective,
+        transfer -> transfer);
   }
 }

@@ -5,6 +5,7 @@ import io.joulegraph.cost.element.Convolution;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.MatrixProduct;
 import io.joulegraph.cost.element.Workload.Launches;
+import io.joulegraph.cost.element.internal.ElementKinds;
 import java.math.BigInteger;
 import java.util.List;
 
@@ -13,29 +14,39 @@ final class GemmGradients {
   private GemmGradients() {}
 
   static Element toLeft(Element forward) {
-    if (forward instanceof Convolution c) {
-      return new Convolution(
-          c.batch(),
-          c.outputChannels(),
-          c.inputChannels(),
-          c.groups(),
-          c.positions(),
-          c.window(),
-          c.precision(),
-          c.outputBytes(),
-          c.weightBytes(),
-          c.inputBytes());
-    }
-    MatrixProduct p = (MatrixProduct) forward;
-    return new MatrixProduct(
-        p.batch(),
-        p.m(),
-        p.k(),
-        p.n(),
-        p.precision(),
-        p.outputBytes(),
-        p.rightBytes(),
-        p.leftBytes());
+    return ElementKinds.match(
+        forward,
+        p ->
+            new MatrixProduct(
+                p.batch(),
+                p.m(),
+                p.k(),
+                p.n(),
+                p.precision(),
+                p.outputBytes(),
+                p.rightBytes(),
+                p.leftBytes()),
+        c ->
+            new Convolution(
+                c.batch(),
+                c.outputChannels(),
+                c.inputChannels(),
+                c.groups(),
+                c.positions(),
+                c.window(),
+                c.precision(),
+                c.outputBytes(),
+                c.weightBytes(),
+                c.inputBytes()),
+        GemmGradients::notAGemm,
+        GemmGradients::notAGemm,
+        GemmGradients::notAGemm,
+        GemmGradients::notAGemm,
+        GemmGradients::notAGemm);
+  }
+
+  private static Element notAGemm(Element forward) {
+    throw new IllegalArgumentException(forward + " is neither a matrix product nor a convolution.");
   }
 
   /**

@@ -7,6 +7,7 @@ import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Streaming.Access;
 import io.joulegraph.cost.element.Workload.Launches;
+import io.joulegraph.cost.element.internal.ElementKinds;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
@@ -233,39 +234,44 @@ record FusedKernel(
     for (Tensor tensor : writes.values()) {
       written = Math.addExact(written, Tensors.bytes(tensor));
     }
-    Element element = element();
     // What an epilogue reads moves tile by tile with the result, as a GEMM's C does.
     long tiles = Math.addExact(written, beside);
     long operandBytes = Tensors.bytes(core.operation().inputs()) - Tensors.bytes(core.input(0));
-    if (element instanceof MatrixProduct product) {
-      element =
-          new MatrixProduct(
-              product.batch(),
-              product.m(),
-              product.n(),
-              product.k(),
-              product.precision(),
-              product.leftBytes(),
-              Math.addExact(operandBytes, weights),
-              tiles);
-    } else if (element instanceof Convolution filter) {
-      element =
-          new Convolution(
-              filter.batch(),
-              filter.inputChannels(),
-              filter.outputChannels(),
-              filter.groups(),
-              filter.positions(),
-              filter.window(),
-              filter.precision(),
-              filter.inputBytes(),
-              Math.addExact(operandBytes, weights),
-              tiles);
-    } else if (element instanceof RowReduction row) {
-      element = new RowReduction(row.kind(), row.rows(), row.length(), read, written);
-    } else {
-      element = new Streaming(values, read, written, operations(), access);
-    }
+    long weightBytes = Math.addExact(operandBytes, weights);
+    long bytesRead = read;
+    long bytesWritten = written;
+    // Attention and communication fuse with nothing, so they stay as they are.
+
+    Element element =
+        ElementKinds.match(
+            element(),
+            product ->
+                new MatrixProduct(
+                    product.batch(),
+                    product.m(),
+                    product.n(),
+                    product.k(),
+                    product.precision(),
+                    product.leftBytes(),
+                    weightBytes,
+                    tiles),
+            filter ->
+                new Convolution(
+                    filter.batch(),
+                    filter.inputChannels(),
+                    filter.outputChannels(),
+                    filter.groups(),
+                    filter.positions(),
+                    filter.window(),
+                    filter.precision(),
+                    filter.inputBytes(),
+                    weightBytes,
+                    tiles),
+            attention -> attention,
+            streaming -> new Streaming(values, bytesRead, bytesWritten, operations(), access),
+            row -> new RowReduction(row.kind(), row.rows(), row.length(), bytesRead, bytesWritten),
+            collective -> collective,
+            transfer -> transfer);
     return new FusedKernel(
         role,
         lead,

@@ -1,7 +1,7 @@
 package io.joulegraph.api.internal.decide;
 
 import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.cost.internal.Internals;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import io.joulegraph.passes.internal.RuntimeKind;
 import io.joulegraph.passes.internal.budget.Limit;
 import io.joulegraph.passes.internal.budget.Quantity;
@@ -40,7 +40,7 @@ public record Remedy(Alternative alternative, boolean passes) {
             .mapToDouble(Limit::value)
             .min()
             .orElse(Double.POSITIVE_INFINITY);
-    List<Double> clocks = Internals.model(analysis.target().gpu()).datasheet().clocksMhz();
+    List<Double> clocks = GpuModel.of(analysis.target().gpu()).datasheet().clocksMhz();
     IntStream.range(1, CLOCKS)
         .mapToObj(step -> clocks.get(step * clocks.size() / CLOCKS))
         .filter(clock -> clock < analysis.prices().clockMhz())

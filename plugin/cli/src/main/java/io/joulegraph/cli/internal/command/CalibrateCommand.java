@@ -5,13 +5,13 @@ import io.joulegraph.api.internal.Target;
 import io.joulegraph.cli.internal.option.ExitStatus;
 import io.joulegraph.cli.internal.option.OutputOptions;
 import io.joulegraph.cost.BadInputException;
-import io.joulegraph.cost.internal.calibrate.Calibration;
-import io.joulegraph.cost.internal.calibrate.GpuNames;
-import io.joulegraph.cost.internal.library.Library;
-import io.joulegraph.cost.internal.measurement.MeasurementCsv;
-import io.joulegraph.cost.internal.measurement.Measurements;
+import io.joulegraph.cost.calibration.internal.CalibrationResult;
+import io.joulegraph.cost.calibration.internal.GpuResolver;
 import io.joulegraph.cost.internal.text.AtomicFile;
 import io.joulegraph.cost.internal.text.FileErrors;
+import io.joulegraph.cost.library.internal.LibraryData;
+import io.joulegraph.cost.measurement.internal.MeasurementCsv;
+import io.joulegraph.cost.measurement.internal.Measurements;
 import io.joulegraph.report.internal.measuring.CalibrationReport;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -78,21 +78,21 @@ public final class CalibrateCommand implements Callable<Integer> {
       throw new BadInputException(
           "--meter-error belongs to a signature library. Drop it, or drop --fit.");
     }
-    double meter = meterError == null ? Library.NVML_ERROR : meterError;
+    double meter = meterError == null ? LibraryData.NVML_ERROR : meterError;
     if (!(meter >= 0 && meter <= MOST_METER_ERROR)) {
       throw new BadInputException(
           "--meter-error must be a fraction from 0 to 0.5, such as 0.01 for 1%.");
     }
     AtomicFile.checkWritable(output);
-    GpuNames names = new GpuNames(Optional.ofNullable(gpu).map(Target::gpu));
+    GpuResolver names = new GpuResolver(Optional.ofNullable(gpu).map(Target::gpu));
     Measurements all = MeasurementCsv.read(files);
     protectInputs(output, files, all, gpu);
     Measurements rows = names.select(all);
     MeasuredModels models = new MeasuredModels();
-    Calibration calibration =
+    CalibrationResult calibration =
         fit
-            ? Calibration.fit(rows.lowered(models::counted), names)
-            : Calibration.library(rows.lowered(models::inOrder), names, meter);
+            ? CalibrationResult.fit(rows.lowered(models::counted), names)
+            : CalibrationResult.library(rows.lowered(models::inOrder), names, meter);
     AtomicFile.write(output, calibration.text());
     calibration.notes().forEach(outputOptions::note);
     int rejected = calibration.rejected().size();

@@ -6,13 +6,13 @@ import io.joulegraph.cli.internal.option.ConfidenceOption;
 import io.joulegraph.cli.internal.option.ExitStatus;
 import io.joulegraph.cli.internal.option.OutputOptions;
 import io.joulegraph.cost.calculus.Confidence;
-import io.joulegraph.cost.internal.calibrate.GpuNames;
-import io.joulegraph.cost.internal.library.LibraryWriter;
-import io.joulegraph.cost.internal.measurement.MeasurementCsv;
-import io.joulegraph.cost.internal.measurement.Measurements;
+import io.joulegraph.cost.calibration.internal.GpuResolver;
+import io.joulegraph.cost.calibration.internal.validate.ValidationResult;
 import io.joulegraph.cost.internal.text.AtomicFile;
-import io.joulegraph.cost.internal.validate.Validation;
 import io.joulegraph.cost.library.SignatureLibrary;
+import io.joulegraph.cost.library.internal.LibraryWriter;
+import io.joulegraph.cost.measurement.internal.MeasurementCsv;
+import io.joulegraph.cost.measurement.internal.Measurements;
 import io.joulegraph.report.internal.measuring.ValidationReport;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -65,14 +65,14 @@ public final class ValidateCommand implements Callable<Integer> {
     Confidence confidence = confidenceOption.confidence();
     Optional<SignatureLibrary> library =
         Optional.ofNullable(signatures).map(SignatureLibrary::read);
-    GpuNames names = new GpuNames(Optional.ofNullable(gpu).map(Target::gpu));
+    GpuResolver names = new GpuResolver(Optional.ofNullable(gpu).map(Target::gpu));
     Measurements all = MeasurementCsv.read(files);
     if (output != null) {
       AtomicFile.checkWritable(output);
       CalibrateCommand.protectInputs(output, files, all, gpu);
     }
     Measurements rows = names.select(all).lowered(new MeasuredModels()::inOrder);
-    Validation validation = Validation.of(rows, names::gpu, library, confidence);
+    ValidationResult validation = ValidationResult.of(rows, names::gpu, library, confidence);
     if (output != null) {
       AtomicFile.write(output, LibraryWriter.text(validation.library()));
     }

@@ -1,8 +1,8 @@
 package io.joulegraph.report.internal.measuring;
 
-import io.joulegraph.cost.internal.calibrate.Calibration;
-import io.joulegraph.cost.internal.calibrate.Calibration.Part;
-import io.joulegraph.cost.internal.calibrate.Miss;
+import io.joulegraph.cost.calibration.internal.CalibrationResult;
+import io.joulegraph.cost.calibration.internal.CalibrationResult.GpuSummary;
+import io.joulegraph.cost.calibration.internal.MeanErrors;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
@@ -16,7 +16,7 @@ import java.util.OptionalDouble;
 import java.util.function.Function;
 
 /** The result of {@code calibrate}. */
-public record CalibrationReport(Calibration calibration, Path output) implements Report {
+public record CalibrationReport(CalibrationResult calibration, Path output) implements Report {
   private static final int MOST_LISTED = 15;
 
   @Override
@@ -30,14 +30,14 @@ public record CalibrationReport(Calibration calibration, Path output) implements
                 "ready rows",
                 "time off by",
                 "energy off by");
-    for (Part part : calibration.gpus()) {
+    for (GpuSummary part : calibration.gpus()) {
       table.row(
           part.gpu(),
           part.kernelRows(),
           part.compositeRows(),
           part.readyRows(),
-          change(part, Miss::time),
-          change(part, Miss::energy));
+          change(part, MeanErrors::time),
+          change(part, MeanErrors::energy));
     }
     List<String> rejected =
         new ArrayList<>(
@@ -68,7 +68,7 @@ public record CalibrationReport(Calibration calibration, Path output) implements
         + Table.list("Left out", rejected);
   }
 
-  private static String change(Part part, Function<Miss, OptionalDouble> quantity) {
+  private static String change(GpuSummary part, Function<MeanErrors, OptionalDouble> quantity) {
     OptionalDouble before = quantity.apply(part.before());
     return before.isEmpty()
         ? "-"
@@ -106,7 +106,7 @@ public record CalibrationReport(Calibration calibration, Path output) implements
         .texts("warnings", calibration.notes());
   }
 
-  private static void miss(Json json, String key, Miss miss) {
+  private static void miss(Json json, String key, MeanErrors miss) {
     json.object(
         key,
         () -> {
@@ -126,8 +126,9 @@ public record CalibrationReport(Calibration calibration, Path output) implements
         "energy_error_before",
         "time_error_after",
         "energy_error_after");
-    for (Part part : calibration.gpus()) {
-      Miss after = part.after().orElse(new Miss(OptionalDouble.empty(), OptionalDouble.empty()));
+    for (GpuSummary part : calibration.gpus()) {
+      MeanErrors after =
+          part.after().orElse(new MeanErrors(OptionalDouble.empty(), OptionalDouble.empty()));
       csv.row(
           part.gpu(),
           part.kernelRows(),

@@ -1,9 +1,9 @@
 package io.joulegraph.report.internal.measuring;
 
+import io.joulegraph.cost.calibration.internal.validate.ValidationFinding;
+import io.joulegraph.cost.calibration.internal.validate.ValidationFinding.Check;
+import io.joulegraph.cost.calibration.internal.validate.ValidationResult;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.cost.internal.validate.Finding;
-import io.joulegraph.cost.internal.validate.Finding.Comparison;
-import io.joulegraph.cost.internal.validate.Validation;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
 import io.joulegraph.report.internal.Report;
@@ -22,14 +22,15 @@ import java.util.Optional;
  *
  * @param output where the library was written, if it was
  */
-public record ValidationReport(Validation validation, Optional<Path> output) implements Report {
+public record ValidationReport(ValidationResult validation, Optional<Path> output)
+    implements Report {
   private static final int ROWS = 12;
   private static final int EXPLAINED = 5;
 
   @Override
   public String text() {
-    List<Finding> all = validation.findings();
-    List<Finding> deviations = validation.deviations();
+    List<ValidationFinding> all = validation.findings();
+    List<ValidationFinding> deviations = validation.deviations();
     StringBuilder text =
         new StringBuilder(
             (deviations.isEmpty()
@@ -45,7 +46,7 @@ public record ValidationReport(Validation validation, Optional<Path> output) imp
             .row()
             .row("line", "work", "runs", "energy", "passes", "time", "  against");
     all.stream()
-        .sorted(Comparator.comparing((Finding each) -> !each.status().isDeviation()))
+        .sorted(Comparator.comparing((ValidationFinding each) -> !each.status().isDeviation()))
         .limit(ROWS)
         .forEach(
             each ->
@@ -67,7 +68,7 @@ public record ValidationReport(Validation validation, Optional<Path> output) imp
     return text + Table.list("Notes", notes());
   }
 
-  private static String explained(Finding finding) {
+  private static String explained(ValidationFinding finding) {
     List<String> lines = new ArrayList<>();
     finding
         .energy()
@@ -109,7 +110,7 @@ public record ValidationReport(Validation validation, Optional<Path> output) imp
                           : "Likely mechanism: " + fault.mechanism() + ". ")
                       + fault.advice());
             });
-    if (finding.status() == Finding.Status.UNCONFIRMED) {
+    if (finding.status() == ValidationFinding.Status.UNCONFIRMED) {
       lines.add("It was run once. Repeat it before you act on it.");
     }
     return Table.list(
@@ -150,7 +151,7 @@ public record ValidationReport(Validation validation, Optional<Path> output) imp
     return notes;
   }
 
-  private static String change(Comparison comparison) {
+  private static String change(Check comparison) {
     return (comparison.difference() < 0 ? "-" : "+")
         + Units.percent(Math.abs(comparison.difference()), comparison.predicted());
   }
@@ -172,7 +173,7 @@ public record ValidationReport(Validation validation, Optional<Path> output) imp
         .texts("notes", notes());
   }
 
-  private static void finding(Json json, Finding finding) {
+  private static void finding(Json json, ValidationFinding finding) {
     json.put("file", finding.place().file())
         .put("line", finding.place().line())
         .put("gpu", finding.gpu())
@@ -210,7 +211,7 @@ public record ValidationReport(Validation validation, Optional<Path> output) imp
                     }));
   }
 
-  private static void comparison(Json json, String unit, Comparison comparison) {
+  private static void comparison(Json json, String unit, Check comparison) {
     json.put("predicted" + unit, comparison.predicted())
         .put("measured" + unit, comparison.measured())
         .put("threshold" + unit, comparison.threshold());
@@ -236,7 +237,7 @@ public record ValidationReport(Validation validation, Optional<Path> output) imp
         "fault",
         "mechanism",
         "where");
-    for (Finding each : validation.findings()) {
+    for (ValidationFinding each : validation.findings()) {
       List<Object> cells =
           new ArrayList<>(
               List.of(
@@ -248,7 +249,7 @@ public record ValidationReport(Validation validation, Optional<Path> output) imp
                   each.runs(),
                   key(each.basis()),
                   key(each.status())));
-      for (Optional<Comparison> quantity : List.of(each.energy(), each.time())) {
+      for (Optional<Check> quantity : List.of(each.energy(), each.time())) {
         cells.addAll(
             quantity
                 .map(one -> List.<Object>of(one.predicted(), one.measured(), one.threshold()))

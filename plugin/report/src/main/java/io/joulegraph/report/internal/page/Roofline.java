@@ -3,20 +3,15 @@ package io.joulegraph.report.internal.page;
 import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.calculus.Signature;
-import io.joulegraph.cost.element.Attention;
-import io.joulegraph.cost.element.Collective;
-import io.joulegraph.cost.element.Convolution;
 import io.joulegraph.cost.element.Element;
-import io.joulegraph.cost.element.MatrixProduct;
-import io.joulegraph.cost.element.PointToPoint;
-import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.cost.internal.Internals;
-import io.joulegraph.cost.internal.gpu.Datasheet;
-import io.joulegraph.cost.internal.measurement.ElementText;
+import io.joulegraph.cost.element.internal.ElementKinds;
+import io.joulegraph.cost.element.internal.ElementText;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.cost.pricing.internal.gpu.Datasheet;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import io.joulegraph.passes.internal.overlap.PricedRoutine;
 import io.joulegraph.passes.internal.routine.Routine;
 import io.joulegraph.passes.internal.schedule.PlanEstimate;
@@ -32,7 +27,6 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
-import java.util.stream.Stream;
 
 /**
  * The distinct kernels of one GPU, each as it runs alone, and that GPU's ceilings at its clock.
@@ -91,13 +85,10 @@ record Roofline(
   }
 
   void json(Json json) {
-    Datasheet datasheet = Internals.model(gpu).datasheet();
+    Datasheet datasheet = GpuModel.of(gpu).datasheet();
     List<Workload.Launches> kernels =
         workload.launches().stream()
-            .filter(
-                each ->
-                    !(each.element() instanceof Collective
-                        || each.element() instanceof PointToPoint))
+            .filter(each -> !ElementKinds.isCommunication(each.element()))
             .toList();
     json.put("device", device)
         .put("clock_mhz", prices.clockMhz())
@@ -105,7 +96,7 @@ record Roofline(
         .objects(
             "ceilings",
             kernels.stream()
-                .flatMap(each -> precision(each.element()))
+                .flatMap(each -> ElementKinds.precision(each.element()).stream())
                 .map(datasheet::nearestSupported)
                 .distinct()
                 .sorted()
@@ -130,16 +121,5 @@ record Roofline(
         .put("bytes", prices.dramBytes(element))
         .put("time_s", signature.seconds())
         .put("energy_j", signature.energyJoules());
-  }
-
-  private static Stream<Precision> precision(Element element) {
-    if (element instanceof MatrixProduct product) {
-      return Stream.of(product.precision());
-    } else if (element instanceof Convolution convolution) {
-      return Stream.of(convolution.precision());
-    }
-    return element instanceof Attention attention
-        ? Stream.of(attention.precision())
-        : Stream.empty();
   }
 }

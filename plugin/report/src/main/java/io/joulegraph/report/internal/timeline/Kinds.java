@@ -1,12 +1,8 @@
 package io.joulegraph.report.internal.timeline;
 
-import io.joulegraph.cost.element.Attention;
-import io.joulegraph.cost.element.Convolution;
 import io.joulegraph.cost.element.Element;
-import io.joulegraph.cost.element.MatrixProduct;
-import io.joulegraph.cost.element.RowReduction;
-import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.element.internal.ElementKinds;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.schedule.Task;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
@@ -25,16 +21,15 @@ public final class Kinds {
   private Kinds() {}
 
   public static String of(Element element) {
-    if (element instanceof MatrixProduct) {
-      return "matrix product";
-    } else if (element instanceof Convolution) {
-      return "convolution";
-    } else if (element instanceof Attention) {
-      return "attention";
-    } else if (element instanceof RowReduction) {
-      return "row reduction";
-    }
-    return element instanceof Streaming ? "streaming" : "communication";
+    return ElementKinds.match(
+        element,
+        product -> "matrix product",
+        convolution -> "convolution",
+        attention -> "attention",
+        streaming -> "streaming",
+        reduction -> "row reduction",
+        collective -> "communication",
+        transfer -> "communication");
   }
 
   /** That of its kernel with the most arithmetic, or else of its first. */

@@ -1,0 +1,100 @@
+package io.joulegraph.calibration;
+
+import static java.util.Objects.requireNonNull;
+
+import io.joulegraph.api.internal.LoadedModel;
+import io.joulegraph.cost.calibration.internal.fit.GpuFit;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.internal.text.Document;
+import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.cost.measurement.internal.MeasurementCsv;
+import io.joulegraph.cost.measurement.internal.Measurements;
+import io.joulegraph.cost.pricing.internal.gpu.GpuFileReader;
+import io.joulegraph.cost.pricing.internal.gpu.GpuFileWriter;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
+import io.joulegraph.graph.internal.bind.Bindings;
+import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.RuntimeKind;
+import io.joulegraph.passes.internal.transform.types.Dtype;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+
+/** Runs the steps in memory on a chosen part of the public data. */
+final class FitRunner {
+  private final Path repository;
+  private final PublicData data;
+  private final Map<Path, LoadedModel> models = new HashMap<>();
+  private final Map<Measurements.ModelSpec, Workload> workloads = new HashMap<>();
+  private final Map<String, Measurements> measurements = new HashMap<>();
+
+  /** Folds share the fits that their left-out family has no part in. */
+  private final Map<List<Object>, GpuModel> done = new HashMap<>();
+
+  private final Predicate<Measurements.KernelRun> fittedKernels;
+
+  FitRunner(Path repository, PublicData data, Predicate<Measurements.KernelRun> fittedKernels) {
+    this.repository = repository;
+    this.data = data;
+    this.fittedKernels = fittedKernels;
+  }
+
+  /** All the public rows of a GPU. */
+  Measurements of(String gpu) {
+    return measurements.computeIfAbsent(
+        gpu,
+        key ->
+            data.csv(gpu)
+                .map(text -> MeasurementCsv.parse(text, Path.of(gpu + ".csv")))
+                .orElse(new Measurements(List.of(), List.of(), List.of(), List.of(), List.of())));
+  }
+
+  /** The last fit of each GPU in those steps, with one model family, or none, left out of all. */
+  Map<String, GpuModel> run(List<FitStep> steps, String leftOut) {
+    Map<String, GpuModel> fitted = new TreeMap<>();
+    fitted.put(FitStep.PRIORS, GpuFileReader.read(FitStep.datasheet(repository, FitStep.PRIORS)));
+    for (FitStep step : steps) {
+      GpuModel base = base(step, fitted);
+      Measurements rows =
+          of(step.gpu())
+              .where(
+                  row ->
+                      row instanceof Measurements.ModelRun run
+                          ? !family(run).equals(leftOut)
+                          : !(row instanceof Measurements.KernelRun kernel)
+                              || fittedKernels.test(kernel));
+      List<Object> key = List.of(GpuFileWriter.text(base), rows.models());
+      fitted.put(
+          step.gpu(),
+          done.computeIfAbsent(key, unused -> GpuFit.fit(base, rows.lowered(this::lower)).gpu()));
+    }
+    return fitted;
+  }
+
+  /** A GPU from its datasheet and its relatives alone. */
+  GpuModel base(FitStep step, Map<String, GpuModel> fitted) {
+    return GpuFileReader.read(
+        Document.parse(step.base(repository, ""), step.gpu() + ".yaml"),
+        like -> requireNonNull(fitted.get(like.text())));
+  }
+
+  static String family(Measurements.ModelRun run) {
+    return String.valueOf(run.model().file().getFileName()).replace(".onnx", "");
+  }
+
+  private Workload lower(Measurements.ModelSpec spec) {
+    return workloads.computeIfAbsent(
+        spec,
+        key -> {
+          Bindings bindings = new Bindings(spec.dimensions(), Map.of(), Map.of(), Map.of());
+          Dtype dtype = Dtype.named(UserText.spelling(spec.dtype().orElseThrow()));
+          return models
+              .computeIfAbsent(spec.file(), LoadedModel::read)
+              .lower(new Pipeline(bindings, dtype, RuntimeKind.named(spec.runtime())))
+              .workload();
+        });
+  }
+}

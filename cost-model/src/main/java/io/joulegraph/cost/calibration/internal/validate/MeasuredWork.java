@@ -1,0 +1,93 @@
+package io.joulegraph.cost.calibration.internal.validate;
+
+import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.calculus.Source;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.library.internal.LibraryData.Entry;
+import io.joulegraph.cost.library.internal.LibraryData.Observation;
+import io.joulegraph.cost.library.internal.LibraryInteractions;
+import io.joulegraph.cost.measurement.internal.RunContext;
+import java.util.Comparator;
+import java.util.List;
+
+/** Some work at one operating point in one context, with all its repeats. Compared by identity. */
+final class MeasuredWork {
+  private static final int LONGEST_SPELT_OUT = 8;
+  private static final double SAME_CELSIUS = 10;
+
+  /** Best first, to stand for the work alone. */
+  static final Comparator<MeasuredWork> BEST_BASELINE =
+      Comparator.comparing((MeasuredWork each) -> each.context().cache() == RunContext.Cache.WARM)
+          .thenComparing(each -> each.observation.joules().isEmpty())
+          .thenComparing(each -> !each.underTest)
+          .thenComparing(each -> -each.observation.seconds().runs())
+          .thenComparing(each -> each.observation.temperatureCelsius().orElse(0));
+
+  final Entry entry;
+  final Observation observation;
+
+  /** False if it comes from the library, and so is not itself under test. */
+  final boolean underTest;
+
+  /** Whether an interaction is known to lie within it. */
+  boolean interacts;
+
+  /** Whether it was tested and agreed. */
+  boolean agrees;
+
+  MeasuredWork(Entry entry, Observation observation, boolean underTest) {
+    this.entry = entry;
+    this.observation = observation;
+    this.underTest = underTest;
+  }
+
+  List<Workload.Launches> launches() {
+    return entry.work().launches();
+  }
+
+  RunContext context() {
+    return observation.context();
+  }
+
+  boolean atPointOf(MeasuredWork other) {
+    return entry.gpu().equals(other.entry.gpu()) && entry.point().isLike(other.entry.point());
+  }
+
+  boolean sameWork(MeasuredWork other) {
+    return atPointOf(other)
+        && entry.implementation().equals(other.entry.implementation())
+        && entry.work().equals(other.entry.work());
+  }
+
+  static boolean sameContext(Observation one, Observation other) {
+    double apart =
+        one.temperatureCelsius().orElse(Double.NaN) - other.temperatureCelsius().orElse(Double.NaN);
+    return one.context().equals(other.context()) && !(Math.abs(apart) > SAME_CELSIUS);
+  }
+
+  String name() {
+    return name(entry.work(), entry.label());
+  }
+
+  static String name(Workload work, String label) {
+    return work.launches().size() <= LONGEST_SPELT_OUT ? LibraryInteractions.type(work) : label;
+  }
+
+  /** Where it has no energy reading, its dynamic energy is left at 0. */
+  Signature signature(RunNoise time, RunNoise energy) {
+    double watts = observation.staticWatts();
+    double seconds = observation.seconds().mean();
+    double timeVariance = time.variance(observation.seconds());
+    return new Signature(
+        watts,
+        seconds,
+        observation.joules().map(each -> Math.max(0, each.mean() - watts * seconds)).orElse(0.0),
+        timeVariance,
+        observation
+            .joules()
+            .map(each -> Math.max(0, energy.variance(each) - watts * watts * timeVariance))
+            .orElse(0.0),
+        List.of(),
+        Source.MEASURED);
+  }
+}

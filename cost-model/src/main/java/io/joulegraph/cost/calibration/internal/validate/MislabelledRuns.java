@@ -1,0 +1,287 @@
+package io.joulegraph.cost.calibration.internal.validate;
+
+import io.joulegraph.cost.calculus.Sensitivity;
+import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.calibration.internal.fit.RowScreening;
+import io.joulegraph.cost.calibration.internal.validate.ValidationFinding.Check;
+import io.joulegraph.cost.calibration.internal.validate.ValidationFinding.Fault;
+import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.library.internal.LibraryData;
+import io.joulegraph.cost.library.internal.RunPricer;
+import io.joulegraph.cost.measurement.internal.Measurements;
+import io.joulegraph.cost.measurement.internal.Measurements.Run;
+import io.joulegraph.cost.measurement.internal.RunConditions;
+import io.joulegraph.cost.pricing.Gpu;
+import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Finds single runs that are not what their row says. The kernel model errs alike on all runs of
+ * the same work, so their errors are taken out before a run is judged. One odd run is only noise,
+ * unless another clock explains both its time and its energy.
+ */
+final class MislabelledRuns {
+  private static final int NEIGHBOURS = 5;
+
+  /** How well the model follows one work from clock to clock, as a relative deviation. */
+  private static final double BASE_SD = 0.03;
+
+  /** The same error grows with the distance to the other runs, per e-fold of clock. */
+  private static final double SD_PER_LOG_CLOCK = 0.1;
+
+  private static final double OUTLIER_SPREADS = 5;
+  private static final double FITS_WITHIN = 2.5;
+  private static final double OTHER_CLOCK = 0.1;
+
+  private final Function<String, Gpu> gpus;
+  private final double alpha;
+
+  /** A run with the logarithms of its time and its energy over the model's; NaN if unmetered. */
+  private record Priced(
+      Run run, LibraryData.Point point, double time, double energy, double host) {}
+
+  MislabelledRuns(Function<String, Gpu> gpus, double alpha) {
+    this.gpus = gpus;
+    this.alpha = alpha;
+  }
+
+  /** The runs at fault, in no order. */
+  Map<Run, ValidationFinding> faults(List<Run> runs) {
+    Map<List<Object>, List<Run>> byWork = new LinkedHashMap<>();
+    for (Run run : runs) {
+      RunConditions at = run.conditions();
+      List<Object> key =
+          List.of(
+              gpu(run).id(),
+              RunPricer.work(run),
+              at.context(),
+              at.implementation(),
+              at.multiprocessors());
+      byWork.computeIfAbsent(key, unused -> new ArrayList<>()).add(run);
+    }
+    Map<Run, ValidationFinding> faults = new IdentityHashMap<>();
+    for (List<Run> same : byWork.values()) {
+      Workload work = counted(RunPricer.work(same.get(0)));
+      List<Priced> priced =
+          same.stream()
+              .map(run -> price(run, work, stated(run)))
+              .sorted(Comparator.comparingDouble(each -> each.point().clockMhz()))
+              .toList();
+      for (int index = 0; index < priced.size(); index++) {
+        Priced own = priced.get(index);
+        List<Priced> peers = peers(priced, index);
+        contradictedByMeanClock(own)
+            .or(() -> explainedByOtherClock(own, peers, priced, work))
+            .or(() -> impossible(own))
+            .ifPresent(fault -> faults.put(own.run(), finding(own, peers, fault)));
+      }
+    }
+    return faults;
+  }
+
+  /** For work that the model alone predicts: the clock at which the model would agree. */
+  Optional<Fault> otherClock(Run run, double timeSd, double energySd) {
+    Workload work = counted(RunPricer.work(run));
+    return search(price(run, work, stated(run)), work, List.of(), timeSd, energySd, 1);
+  }
+
+  /** The runs must be in order of clock. */
+  private static List<Priced> peers(List<Priced> all, int index) {
+    return nearest(
+        all.get(index),
+        IntStream.range(
+                Math.max(0, index - NEIGHBOURS), Math.min(all.size(), index + NEIGHBOURS + 1))
+            .filter(other -> other != index)
+            .mapToObj(all::get));
+  }
+
+  private static List<Priced> nearest(Priced own, Stream<Priced> others) {
+    return others
+        .sorted(Comparator.comparingDouble(other -> distance(own, other)))
+        .limit(NEIGHBOURS)
+        .toList();
+  }
+
+  private static double distance(Priced one, Priced other) {
+    return Math.abs(StrictMath.log(one.point().clockMhz() / other.point().clockMhz()));
+  }
+
+  private Optional<Fault> contradictedByMeanClock(Priced own) {
+    double effective = new RunPricer(gpu(own.run())).point(own.run()).clockMhz();
+    return own.run().conditions().setClockMegahertz().isPresent()
+            && Math.abs(effective / own.point().clockMhz() - 1) > OTHER_CLOCK
+        ? Optional.of(wrongClock(own, effective, "its mean_clock_mhz is "))
+        : Optional.empty();
+  }
+
+  private Optional<Fault> impossible(Priced own) {
+    return RowScreening.impossibility(GpuModel.of(gpu(own.run())), own.run())
+        .map(
+            why -> Fault.of(Fault.Kind.IMPOSSIBLE, why, "Check its units, its GPU and its clock."));
+  }
+
+  private Optional<Fault> explainedByOtherClock(
+      Priced own, List<Priced> peers, List<Priced> all, Workload work) {
+    double time = median(peers, Priced::time);
+    // Of two runs that disagree, the one nearer the model is believed.
+    if (peers.isEmpty()
+        || Math.abs(own.time() - time) <= threshold(own, peers, Priced::time)
+        || (peers.size() == 1 && Math.abs(own.time()) < Math.abs(time))) {
+      return Optional.empty();
+    }
+    double sd = Math.hypot(BASE_SD, SD_PER_LOG_CLOCK * Math.abs(own.time() - time));
+    return search(
+        own, work, all.stream().filter(other -> !other.equals(own)).toList(), sd, sd, FITS_WITHIN);
+  }
+
+  private double threshold(Priced own, List<Priced> peers, ToDoubleFunction<Priced> error) {
+    double middle = median(peers, error);
+    double spread = 1.4826 * median(peers, peer -> Math.abs(error.applyAsDouble(peer) - middle));
+    double apart = median(peers, peer -> distance(own, peer));
+    double variance =
+        BASE_SD * BASE_SD + Math.pow(SD_PER_LOG_CLOCK * apart, 2) + own.host() * own.host();
+    return Math.max(new MeanEstimate(0, variance, 0).halfWidth(alpha), OUTLIER_SPREADS * spread);
+  }
+
+  /** Each clock is judged by the model's error on the other runs near that clock. */
+  private Optional<Fault> search(
+      Priced own,
+      Workload work,
+      List<Priced> others,
+      double timeSd,
+      double energySd,
+      double within) {
+    ToDoubleFunction<Priced> misfit =
+        tried -> {
+          List<Priced> near = nearest(tried, others.stream());
+          return Math.hypot(
+              (tried.time() - (near.isEmpty() ? 0 : median(near, Priced::time))) / timeSd,
+              (tried.energy() - (near.isEmpty() ? 0 : median(near, Priced::energy))) / energySd);
+        };
+    LibraryData.Point point = own.point();
+    return GpuModel.of(gpu(own.run())).datasheet().clocksMhz().stream()
+        .map(
+            clock ->
+                new LibraryData.Point(
+                    clock, point.powerLimitWatts(), point.sustained(), point.multiprocessors()))
+        .map(other -> price(own.run(), work, other))
+        .min(Comparator.comparingDouble(misfit))
+        .filter(best -> misfit.applyAsDouble(best) <= within * Math.sqrt(2))
+        .filter(best -> distance(best, own) > OTHER_CLOCK)
+        .map(
+            best ->
+                wrongClock(
+                    own, best.point().clockMhz(), "its time and its energy both fit about "));
+  }
+
+  private static Fault wrongClock(Priced own, double clock, String evidence) {
+    return new Fault(
+        Fault.Kind.WRONG_CLOCK,
+        List.of(),
+        "",
+        "",
+        OptionalDouble.of(clock),
+        "it counts as "
+            + Math.round(own.point().clockMhz())
+            + " MHz, but "
+            + evidence
+            + Math.round(clock)
+            + " MHz",
+        "Check that the clock was locked as the row says; correct the row or measure it again.");
+  }
+
+  private ValidationFinding finding(Priced own, List<Priced> peers, Fault fault) {
+    Run run = own.run();
+    BiFunction<Double, ToDoubleFunction<Priced>, Optional<Check>> compared =
+        (measured, error) -> {
+          double off = error.applyAsDouble(own) - median(peers, error);
+          return Double.isFinite(off)
+              ? Optional.of(
+                  Check.of(measured / StrictMath.exp(off), measured, threshold(own, peers, error)))
+              : Optional.empty();
+        };
+    return new ValidationFinding(
+        run.place(),
+        gpu(run).id(),
+        MeasuredWork.name(
+            RunPricer.work(run),
+            run instanceof Measurements.WorkloadRun whole ? whole.label() : ""),
+        own.point().clockMhz(),
+        1,
+        ValidationFinding.Basis.OTHER_RUNS,
+        ValidationFinding.Status.DEVIATES,
+        compared.apply(run.reading().seconds(), Priced::time),
+        compared.apply(run.reading().joules().orElse(Double.NaN), Priced::energy),
+        Optional.empty(),
+        Optional.empty(),
+        Optional.of(fault));
+  }
+
+  private LibraryData.Point stated(Run run) {
+    LibraryData.Point point = new RunPricer(gpu(run)).point(run);
+    return new LibraryData.Point(
+        run.conditions().setClockMegahertz().orElse(point.clockMhz()),
+        point.powerLimitWatts(),
+        point.sustained(),
+        point.multiprocessors());
+  }
+
+  private Priced price(Run run, Workload work, LibraryData.Point point) {
+    Prices prices =
+        new RunPricer(gpu(run)).prices(work, point, run.conditions().temperatureCelsius());
+    Signature wait = prices.hostWait();
+    double seconds = wait.seconds();
+    double joules = wait.energyJoules();
+    for (Workload.Launches each : work.launches()) {
+      seconds += each.count() * prices.signature(each.element()).seconds();
+      joules += each.count() * prices.signature(each.element()).energyJoules();
+    }
+    // A host's pace changes from run to run about as much as from the model's.
+    double host =
+        wait.modelError().stream()
+            .filter(error -> error.factor().endsWith("/host"))
+            .mapToDouble(Sensitivity::seconds)
+            .sum();
+    return new Priced(
+        run,
+        point,
+        StrictMath.log(run.reading().seconds() / seconds),
+        StrictMath.log(run.reading().joules().orElse(Double.NaN) / joules),
+        host / seconds);
+  }
+
+  private static Workload counted(Workload work) {
+    Map<Element, Long> effective = new LinkedHashMap<>();
+    work.launches().forEach(each -> effective.merge(each.element(), each.count(), Math::addExact));
+    return new Workload(
+        effective.entrySet().stream()
+            .map(each -> new Workload.Launches(each.getKey(), each.getValue()))
+            .toList(),
+        work.hostOperators());
+  }
+
+  /** Of those that are known; NaN if none is. */
+  private static double median(List<Priced> runs, ToDoubleFunction<Priced> value) {
+    double[] sorted = runs.stream().mapToDouble(value).filter(Double::isFinite).sorted().toArray();
+    int count = sorted.length;
+    return count == 0 ? Double.NaN : (sorted[(count - 1) / 2] + sorted[count / 2]) / 2;
+  }
+
+  private Gpu gpu(Run run) {
+    return gpus.apply(run.conditions().gpu());
+  }
+}

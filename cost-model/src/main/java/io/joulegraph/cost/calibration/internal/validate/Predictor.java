@@ -1,0 +1,147 @@
+package io.joulegraph.cost.calibration.internal.validate;
+
+import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.calculus.Term;
+import io.joulegraph.cost.calculus.Totals;
+import io.joulegraph.cost.context.internal.Rescaling;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.library.LibraryPrices;
+import io.joulegraph.cost.library.SignatureLibrary;
+import io.joulegraph.cost.library.internal.LibraryData;
+import io.joulegraph.cost.library.internal.RunPricer;
+import io.joulegraph.cost.pricing.Gpu;
+import io.joulegraph.cost.pricing.OperatingPoint;
+import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
+import io.joulegraph.cost.pricing.internal.gpu.Spec;
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** Step 1: composes without context, from measured parts where there are any. */
+record Predictor(
+    MeasurementPool pool,
+    RunNoise time,
+    RunNoise energy,
+    Function<String, Gpu> gpus,
+    Optional<SignatureLibrary> library) {
+  /** Empty for work in company that was never measured alone. */
+  Optional<Prediction> predict(MeasuredWork subject) {
+    Optional<MeasuredWork> recorded = pool.recorded(subject);
+    if (recorded.isPresent()) {
+      return Optional.of(from(ValidationFinding.Basis.LIBRARY, recorded.get()));
+    }
+    return pool.alone(subject)
+        .map(
+            alone ->
+                alone.equals(subject)
+                    ? composed(subject)
+                    : from(ValidationFinding.Basis.ALONE, alone));
+  }
+
+  private Prediction from(ValidationFinding.Basis basis, MeasuredWork same) {
+    return new Prediction(
+        basis,
+        time.mean(same.observation.seconds()),
+        same.observation.joules().map(energy::mean),
+        Term.leaf(same.name(), same.signature(time, energy)),
+        List.of(new MeasurementPool.Piece(0, same.launches().size(), same)));
+  }
+
+  private Prediction composed(MeasuredWork whole) {
+    List<MeasurementPool.Piece> pieces = pool.cover(whole);
+    Map<MeasuredWork, Long> counts = new LinkedHashMap<>();
+    List<Integer> unmeasured = new ArrayList<>();
+    long hostOperators = whole.entry.work().hostOperators();
+    for (MeasurementPool.Piece piece : pieces) {
+      MeasuredWork part = piece.part();
+      if (part == null) {
+        unmeasured.add(piece.start());
+      } else {
+        long count = part.entry.isKernel() ? whole.launches().get(piece.start()).count() : 1;
+        counts.merge(part, count, Math::addExact);
+        hostOperators -= part.entry.work().hostOperators();
+      }
+    }
+    List<Term> terms = modelled(whole, unmeasured, hostOperators);
+    ValidationFinding.Basis basis =
+        terms.isEmpty()
+            ? ValidationFinding.Basis.PARTS
+            : counts.isEmpty()
+                ? ValidationFinding.Basis.MODEL
+                : ValidationFinding.Basis.PARTS_AND_MODEL;
+    Totals model = new Term.Sequence(terms).totals();
+    double meter = library.isEmpty() ? LibraryData.NVML_ERROR * model.energyJoules() : 0;
+    MeanEstimate seconds =
+        new MeanEstimate(model.seconds(), Math.pow(model.modelSdSeconds(), 2), 0);
+    Optional<MeanEstimate> joules =
+        Optional.of(
+            new MeanEstimate(
+                model.energyJoules(), Math.pow(model.modelSdJoules(), 2) + meter * meter, 0));
+    for (Map.Entry<MeasuredWork, Long> each : counts.entrySet()) {
+      MeasuredWork part = each.getKey();
+      double count = each.getValue();
+      seconds = seconds.plus(time.mean(part.observation.seconds()).times(count));
+      joules =
+          joules.flatMap(
+              sum -> part.observation.joules().map(own -> sum.plus(energy.mean(own).times(count))));
+      terms.add(
+          new Term.Leaf(part.name(), part.signature(time, energy), !part.context().isolated())
+              .repeat(each.getValue()));
+    }
+    return new Prediction(basis, seconds, joules, new Term.Sequence(terms), pieces);
+  }
+
+  /** The launches that nobody measured, and the wait for the host that no part includes. */
+  private List<Term> modelled(MeasuredWork whole, List<Integer> launches, long hostOperators) {
+    List<Term> terms = new ArrayList<>();
+    if (launches.isEmpty() && hostOperators <= 0) {
+      return terms;
+    }
+    Workload work = whole.entry.work();
+    Gpu gpu = gpus.apply(whole.entry.gpu());
+    Prices prices =
+        new RunPricer(gpu)
+            .prices(work, whole.entry.point(), whole.observation.temperatureCelsius());
+    Optional<LibraryPrices> withLibrary =
+        library.map(each -> each.price(gpu, work, point(whole, gpu, prices)));
+    int units = whole.entry.point().multiprocessors().orElse(prices.multiprocessors());
+    Map<Signature, Long> counts = new IdentityHashMap<>();
+    List<Signature> distinct = new ArrayList<>();
+    for (int index : launches) {
+      Workload.Launches each = work.launches().get(index);
+      Signature signature =
+          units < prices.multiprocessors()
+              ? prices.signature(each.element(), units)
+              : withLibrary
+                  .map(pass -> pass.launches().get(index))
+                  .orElseGet(() -> prices.signature(each.element()));
+      if (!counts.containsKey(signature)) {
+        distinct.add(signature);
+      }
+      counts.merge(signature, each.count(), Math::addExact);
+    }
+    distinct.forEach(
+        each -> terms.add(Term.leaf("kernel", each).repeat(counts.getOrDefault(each, 0L))));
+    if (hostOperators > 0) {
+      Signature wait = withLibrary.map(LibraryPrices::hostWait).orElseGet(prices::hostWait);
+      double seconds = wait.seconds() * hostOperators / work.hostOperators();
+      terms.add(Term.leaf("host", Rescaling.changed(wait, wait.staticWatts(), seconds, 0)));
+    }
+    return terms;
+  }
+
+  private static OperatingPoint point(MeasuredWork whole, Gpu gpu, Prices prices) {
+    double slowest = GpuModel.of(gpu).datasheet().get(Spec.MIN_CLOCK_MHZ);
+    OperatingPoint point =
+        OperatingPoint.DEFAULT
+            .withClockMhz(
+                Math.max(slowest, Math.min(gpu.boostClockMhz(), whole.entry.point().clockMhz())))
+            .withPowerLimitWatts(prices.powerLimitWatts());
+    return whole.entry.point().sustained() ? point : point.inBursts();
+  }
+}

@@ -1,8 +1,0 @@
-/**
- * Fits a GPU's parameters, corrections and errors to measurements. {@link
- * io.joulegraph.cost.internal.fit.GpuFit} is the way in.
- */
-@NullMarked
-package io.joulegraph.cost.internal.fit;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** What a signature library holds, how it is built from measurements, and its file. */
-@NullMarked
-package io.joulegraph.cost.internal.library;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The measurement CSV and its rows: kernels, whole models and ready power. */
-@NullMarked
-package io.joulegraph.cost.internal.measurement;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,7 +1,0 @@
-/**
- * Measurements against predictions: the deviation test, the place at fault, and the record of it.
- */
-@NullMarked
-package io.joulegraph.cost.internal.validate;
-
-import org.jspecify.annotations.NullMarked;

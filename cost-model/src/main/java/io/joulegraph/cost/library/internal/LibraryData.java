@@ -1,0 +1,135 @@
+package io.joulegraph.cost.library.internal;
+
+import io.joulegraph.cost.calculus.Interval;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.measurement.internal.RunContext;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+import java.util.stream.Stream;
+
+/**
+ * The contents of a signature library.
+ *
+ * @param meterError standard deviation of the power meter's gain, which no repeat averages away
+ */
+public record LibraryData(
+    double meterError,
+    List<IdlePower> readyPower,
+    List<Entry> entries,
+    List<Interaction> interactions) {
+  /** NVML is good to about ±5%; spread evenly over that range, this is its deviation. */
+  public static final double NVML_ERROR = 0.029;
+
+  public LibraryData {
+    readyPower = List.copyOf(readyPower);
+    entries = List.copyOf(entries);
+    interactions = List.copyOf(interactions);
+  }
+
+  /**
+   * An edge of the interaction graph, between types of work.
+   *
+   * @param signature the index of the entry that holds the outcome: {@code to} in that context, or
+   *     a composite
+   */
+  public record Interaction(
+      boolean directed,
+      List<String> from,
+      String to,
+      List<String> mechanisms,
+      Map<String, Interval> ranges,
+      int signature,
+      double deviationJoules) {}
+
+  /** The ids of the GPUs that were measured, sorted. */
+  public List<String> gpus() {
+    return Stream.concat(readyPower.stream().map(IdlePower::gpu), entries.stream().map(Entry::gpu))
+        .distinct()
+        .sorted()
+        .toList();
+  }
+
+  /** The draw of a ready, idle GPU. */
+  public record IdlePower(
+      String gpu, double clockMhz, OptionalDouble temperatureCelsius, double watts) {}
+
+  /**
+   * One signature: the work, its implementation, the operating point, the metadata, and the
+   * components in each context where it was characterised.
+   *
+   * @param work one launch for a kernel; for a composite, its launches in order
+   * @param label for people; a composite is recognised by its elements alone
+   */
+  public record Entry(
+      Workload work,
+      String label,
+      String implementation,
+      Point point,
+      String gpu,
+      String hardware,
+      String method,
+      List<Observation> contexts) {
+    public Entry {
+      contexts = List.copyOf(contexts);
+    }
+
+    /** Whether it is one kernel, measured with no host delay. */
+    public boolean isKernel() {
+      return work.launches().size() == 1
+          && work.launches().get(0).count() == 1
+          && work.hostOperators() == 0;
+    }
+  }
+
+  /**
+   * An operating point as it was set.
+   *
+   * @param clockMhz a ceiling, which the power limit may have lowered
+   * @param sustained false for a burst too short for the power limit to act
+   * @param multiprocessors absent where the work had the whole GPU
+   */
+  public record Point(
+      double clockMhz, double powerLimitWatts, boolean sustained, OptionalInt multiprocessors) {
+    /** Whether the two were set alike, allowing for a clock that was only observed. */
+    public boolean isLike(Point other) {
+      return Math.abs(clockMhz / other.clockMhz - 1) <= 0.004
+          && Math.abs(powerLimitWatts - other.powerLimitWatts) < 1
+          && sustained == other.sustained
+          && multiprocessors.equals(other.multiprocessors);
+    }
+  }
+
+  /** The components of a signature in one context. */
+  public record Observation(
+      RunContext context,
+      OptionalDouble temperatureCelsius,
+      OptionalDouble meanClockMhz,
+      double staticWatts,
+      Sample seconds,
+      Optional<Sample> joules) {}
+
+  /**
+   * Repeated readings of one quantity.
+   *
+   * @param variance from run to run; absent for a single run
+   */
+  public record Sample(int runs, double mean, OptionalDouble variance) {
+    static Optional<Sample> of(double[] readings) {
+      int runs = readings.length;
+      if (runs == 0) {
+        return Optional.empty();
+      }
+      double mean = Arrays.stream(readings).sum() / runs;
+      double squares = Arrays.stream(readings).map(x -> (x - mean) * (x - mean)).sum();
+      return Optional.of(
+          new Sample(
+              runs,
+              mean,
+              runs > 1 ? OptionalDouble.of(squares / (runs - 1)) : OptionalDouble.empty()));
+    }
+  }
+}

@@ -1,0 +1,37 @@
+package io.joulegraph.cost.library.internal.pricing;
+
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.library.SignatureLibrary;
+import io.joulegraph.cost.pricing.Gpu;
+import io.joulegraph.cost.pricing.OperatingPoint;
+import java.util.Optional;
+
+/**
+ * Prices kernels on one GPU from the best source for each: an exact measurement, else the
+ * analytical price corrected by measurements of similar kernels, else the analytical price alone.
+ * Safe across threads.
+ */
+public interface KernelCostModel {
+  /** With no library, every price is analytical. */
+  static KernelCostModel of(Gpu gpu, Optional<SignatureLibrary> library) {
+    return library.isPresent()
+        ? IndexedLibrary.of(library.get()).index(gpu)
+        : new AnalyticalPrices.CostModel(gpu);
+  }
+
+  /** The GPU as it was given, whatever the library says of its static power. */
+  Gpu gpu();
+
+  /**
+   * Whether some measurement spans several kernels. It is only found in a workload that lists its
+   * launches in the order in which they run.
+   */
+  boolean dependsOnOrder();
+
+  /**
+   * Solves for the clock that the workload sustains, and prices its launches there.
+   *
+   * @throws io.joulegraph.cost.BadInputException if the GPU cannot be run at that point
+   */
+  KernelPrices price(Workload workload, OperatingPoint point);
+}

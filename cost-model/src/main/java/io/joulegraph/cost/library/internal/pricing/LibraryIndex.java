@@ -1,0 +1,184 @@
+package io.joulegraph.cost.library.internal.pricing;
+
+import io.joulegraph.cost.calculus.Device;
+import io.joulegraph.cost.calculus.Sensitivity;
+import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.cost.library.internal.LibraryData;
+import io.joulegraph.cost.library.internal.LibraryData.Entry;
+import io.joulegraph.cost.library.internal.LibraryData.Observation;
+import io.joulegraph.cost.library.internal.LibraryInteractions;
+import io.joulegraph.cost.library.internal.MeasuredStaticPower;
+import io.joulegraph.cost.library.internal.RunPricer;
+import io.joulegraph.cost.pricing.Gpu;
+import io.joulegraph.cost.pricing.OperatingPoint;
+import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalDouble;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** The part of a library that can price work on one GPU, indexed. Safe across threads. */
+final class LibraryIndex implements KernelCostModel {
+  static final ShapeKey COMPOSITE = new ShapeKey("composite", List.of());
+
+  private final Gpu givenGpu;
+  private final RunPricer pricer;
+  private final double meterError;
+  private final MeasuredStaticPower staticPower;
+  private final Map<String, List<IndexEntry>> families = new HashMap<>();
+  private final Map<Workload, List<IndexEntry>> byWork = new LinkedHashMap<>();
+  private final List<Workload> composites = new ArrayList<>();
+  private final Map<Integer, Signature> expected = new ConcurrentHashMap<>();
+  private final List<String> gpus;
+  private final List<IndexEntry> afterPredecessors = new ArrayList<>();
+  private final Set<Workload> interacting = new HashSet<>();
+  private int skipped;
+
+  LibraryIndex(LibraryData library, Gpu gpu) {
+    meterError = library.meterError();
+    gpus = library.gpus();
+    givenGpu = gpu;
+    staticPower = new MeasuredStaticPower(gpu, library.readyPower(), library.meterError());
+    pricer = new RunPricer(staticPower.gpu());
+    int number = 0;
+    for (Entry entry : library.entries()) {
+      if (entry.gpu().equals(gpu.id())) {
+        for (Observation observation : entry.contexts()) {
+          add(number++, entry, observation);
+        }
+      }
+    }
+    for (LibraryData.Interaction edge : library.interactions()) {
+      Entry entry = library.entries().get(edge.signature());
+      if (edge.directed() && !edge.to().equals(LibraryInteractions.type(entry.work()))) {
+        interacting.add(entry.work());
+      }
+    }
+    afterPredecessors.sort(
+        Comparator.comparingInt(each -> each.observation().context().after().size()));
+    composites.sort(Comparator.comparingInt(work -> -work.launches().size()));
+  }
+
+  private void add(int number, Entry entry, Observation observation) {
+    int units = GpuModel.of(givenGpu).datasheet().multiprocessors();
+    if (!observation.context().beside().isEmpty()
+        || entry.point().multiprocessors().orElse(units) != units) {
+      skipped++;
+      return;
+    }
+    ShapeKey key =
+        entry.isKernel() ? ShapeKey.of(entry.work().launches().get(0).element()) : COMPOSITE;
+    IndexEntry measurement =
+        new IndexEntry(
+            number,
+            entry,
+            observation,
+            new MeasuredPoint(entry.point(), pricer.celsius(observation.temperatureCelsius())),
+            key);
+    if (!observation.context().isolated()) {
+      afterPredecessors.add(measurement);
+      return;
+    }
+    if (entry.isKernel()) {
+      families.computeIfAbsent(key.family(), unused -> new ArrayList<>()).add(measurement);
+    } else if (!byWork.containsKey(entry.work())) {
+      composites.add(entry.work());
+    }
+    byWork.computeIfAbsent(entry.work(), unused -> new ArrayList<>()).add(measurement);
+  }
+
+  @Override
+  public Gpu gpu() {
+    return givenGpu;
+  }
+
+  @Override
+  public boolean dependsOnOrder() {
+    return !composites.isEmpty() || !afterPredecessors.isEmpty();
+  }
+
+  @Override
+  public KernelPrices price(Workload workload, OperatingPoint point) {
+    return new MeasuredPrices(this, workload, point, pricer.gpu().price(workload, point));
+  }
+
+  List<String> gpus() {
+    return gpus;
+  }
+
+  double meterError() {
+    return meterError;
+  }
+
+  MeasuredStaticPower staticPower() {
+    return staticPower;
+  }
+
+  /** Observations of this very work, at any operating point. */
+  List<IndexEntry> of(Workload work) {
+    return byWork.getOrDefault(work, List.of());
+  }
+
+  List<IndexEntry> family(ShapeKey key) {
+    return families.getOrDefault(key.family(), List.of());
+  }
+
+  /** The observations that were made straight after other work, shortest prefix first. */
+  List<IndexEntry> afterPredecessors() {
+    return afterPredecessors;
+  }
+
+  /** Whether the composite is the outcome of an edge of the interaction graph. */
+  boolean interacts(Workload composite) {
+    return interacting.contains(composite);
+  }
+
+  /** The distinct composites, longest first. */
+  List<Workload> composites() {
+    return composites;
+  }
+
+  /** How many observations were made in company or on a part of the GPU. */
+  int skipped() {
+    return skipped;
+  }
+
+  /** What the model says of the measured work, alone and at the point where it was measured. */
+  Signature expected(IndexEntry measurement) {
+    return expected.computeIfAbsent(
+        measurement.number(),
+        unused -> alone(measurement.entry().work(), measurement.measuredAt()));
+  }
+
+  Signature alone(Workload work, MeasuredPoint measuredAt) {
+    Prices prices =
+        pricer.prices(work, measuredAt.point(), OptionalDouble.of(measuredAt.celsius()));
+    Device device = device(prices);
+    List<Signature> parts =
+        work.launches().stream()
+            .map(launches -> SignatureSums.onDevice(device, prices.signature(launches.element())))
+            .toList();
+    return SignatureSums.sum(
+        device, work.launches(), parts, SignatureSums.onDevice(device, prices.hostWait()));
+  }
+
+  /** The one static power that everything priced with these prices shares, and its error. */
+  Device device(Prices prices) {
+    List<Sensitivity> ofModel = AnalyticalPrices.staticPowerError(prices);
+    double clock = prices.clockMhz();
+    double celsius = prices.temperatureCelsius();
+    return new Device(
+        gpu().id(),
+        staticPower.watts(clock, celsius),
+        1,
+        staticPower.error(clock, celsius, ofModel));
+  }
+}

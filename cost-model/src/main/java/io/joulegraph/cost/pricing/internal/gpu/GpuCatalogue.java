@@ -1,0 +1,108 @@
+package io.joulegraph.cost.pricing.internal.gpu;
+
+import static java.util.Objects.requireNonNull;
+
+import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.internal.text.Document;
+import io.joulegraph.cost.internal.text.NearestNames;
+import io.joulegraph.cost.internal.text.UserText;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** The shipped GPUs. Each file is read when it is first asked for. */
+public final class GpuCatalogue {
+  private static final Map<String, String> IDS_BY_NAME = index();
+  private static final Map<String, GpuModel> LOADED = new ConcurrentHashMap<>();
+
+  private GpuCatalogue() {}
+
+  public static List<String> ids() {
+    return IDS_BY_NAME.values().stream().distinct().toList();
+  }
+
+  public static List<GpuModel> all() {
+    return ids().stream().map(GpuCatalogue::named).toList();
+  }
+
+  /** The id for an id, a short name or a name that nvidia-smi prints. Only whole names match. */
+  public static Optional<String> idOf(String name) {
+    return Optional.ofNullable(IDS_BY_NAME.get(lookupKey(name)));
+  }
+
+  public static GpuModel named(String name) {
+    return LOADED.computeIfAbsent(idOf(name).orElseThrow(() -> unknown(name)), GpuCatalogue::load);
+  }
+
+  private static BadInputException unknown(String name) {
+    String wanted = lookupKey(name);
+    Set<String> near = new LinkedHashSet<>();
+    IDS_BY_NAME.forEach(
+        (known, id) -> {
+          if (known.length() > 2 && wanted.startsWith(known)) {
+            near.add(id);
+          }
+        });
+    for (String known : NearestNames.nearest(wanted, IDS_BY_NAME.keySet(), 3)) {
+      near.add(requireNonNull(IDS_BY_NAME.get(known)));
+    }
+    String nearest = near.isEmpty() ? "" : " Nearest: " + String.join(", ", near) + ".";
+    return new BadInputException(
+        "Unknown GPU "
+            + UserText.quote(name)
+            + "."
+            + nearest
+            + " Use one of "
+            + String.join(", ", ids())
+            + ", or describe another product in a GPU file (docs/gpus.md).");
+  }
+
+  private static GpuModel load(String id) {
+    String file = id + ".json";
+    return GpuFileReader.read(
+        Document.parse(resource(file), file),
+        like -> {
+          throw like.error("a shipped file must stand alone.");
+        });
+  }
+
+  private static Map<String, String> index() {
+    Map<String, String> ids = new LinkedHashMap<>();
+    for (String line : resource("names.txt").split("\n", -1)) {
+      if (!line.isBlank() && !line.startsWith("#")) {
+        String[] names = line.split(",", -1);
+        for (String name : names) {
+          ids.put(lookupKey(name), names[0].strip());
+        }
+      }
+    }
+    return ids;
+  }
+
+  private static String lookupKey(String name) {
+    StringBuilder kept = new StringBuilder();
+    for (char letter : name.toLowerCase(Locale.ROOT).toCharArray()) {
+      if (Character.isLetterOrDigit(letter)) {
+        kept.append(letter);
+      }
+    }
+    return kept.toString().replace("nvidia", "").replace("tesla", "");
+  }
+
+  private static String resource(String name) {
+    try (InputStream in = requireNonNull(GpuCatalogue.class.getResourceAsStream(name), name)) {
+      return new String(in.readAllBytes(), StandardCharsets.UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

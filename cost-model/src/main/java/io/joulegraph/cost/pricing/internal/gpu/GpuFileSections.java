@@ -1,0 +1,167 @@
+package io.joulegraph.cost.pricing.internal.gpu;
+
+import io.joulegraph.cost.internal.text.DocumentNode;
+import io.joulegraph.cost.internal.text.UserText;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+
+/** Reads the sections of a GPU file that need no relative. */
+final class GpuFileSections {
+  private static final double DEFAULT_SPREAD = 0.2;
+  private static final String GIVEN = "given in the file";
+
+  private GpuFileSections() {}
+
+  static List<String> keys(Enum<?>[] constants) {
+    List<String> keys = new ArrayList<>();
+    for (Enum<?> constant : constants) {
+      keys.add(UserText.spelling(constant));
+    }
+    return keys;
+  }
+
+  /** The number of an entry that is either a number or a mapping with a {@code value}. */
+  static DocumentNode valueOf(DocumentNode entry) {
+    return entry.isMapping() ? entry.get("value") : entry;
+  }
+
+  static String origin(DocumentNode entry, String otherwise) {
+    return entry.isMapping()
+        ? entry.find("origin").map(DocumentNode::text).orElse(otherwise)
+        : otherwise;
+  }
+
+  static GpuParameters.Entry parameter(GpuParameter parameter, DocumentNode entry) {
+    double spread = DEFAULT_SPREAD;
+    if (entry.isMapping()) {
+      entry.allowOnly("value", "spread", "origin");
+      spread = entry.find("spread").map(DocumentNode::positiveNumber).orElse(spread);
+    }
+    double value = valueOf(entry).positiveNumber();
+    double bound =
+        parameter.kind() == GpuParameter.Kind.SHARE
+            ? 1
+            : parameter == GpuParameter.VOLTAGE_EXPONENT ? 10 : 1e9;
+    if (value >= bound || value < 1e-9) {
+      throw valueOf(entry).mustBe("between 0 and " + GpuFileWriter.number(bound));
+    }
+    return new GpuParameters.Entry(value, spread, origin(entry, GIVEN));
+  }
+
+  /** A number for a level curve, or a mapping with {@code points} of [MHz, value]. */
+  static ClockCurve curve(DocumentNode entry, double bound) {
+    if (!entry.isMapping()) {
+      return new ClockCurve(new double[] {1}, new double[] {below(entry, bound)}, false, GIVEN);
+    }
+    entry.allowOnly("points", "measured", "origin");
+    List<DocumentNode> points = entry.get("points").list();
+    if (points.isEmpty()) {
+      throw entry.error("a curve needs at least one point, as [clock in MHz, value].");
+    }
+    double[] clocks = new double[points.size()];
+    double[] values = new double[points.size()];
+    for (int index = 0; index < clocks.length; index++) {
+      List<DocumentNode> pair = points.get(index).list();
+      if (pair.size() != 2) {
+        throw points.get(index).mustBe("a pair, [clock in MHz, value]");
+      }
+      clocks[index] = pair.get(0).positiveNumber();
+      values[index] = below(pair.get(1), bound);
+      if (index > 0 && clocks[index] <= clocks[index - 1]) {
+        throw pair.get(0).mustBe("above the clock of the point before it");
+      }
+    }
+    boolean measured = entry.find("measured").map(DocumentNode::bool).orElse(false);
+    return new ClockCurve(clocks, values, measured, origin(entry, GIVEN));
+  }
+
+  static ModelErrors errors(DocumentNode section) {
+    section.allowOnly(
+        "time",
+        "energy",
+        "static_power",
+        "host",
+        "clock",
+        "host_evidence",
+        "measured_clocks_mhz",
+        "classes");
+    DocumentNode entries = section.get("classes").allowOnly(keys(KernelClass.values()));
+    Map<KernelClass, ModelErrors.ClassErrors> classes = new EnumMap<>(KernelClass.class);
+    for (KernelClass kernelClass : KernelClass.values()) {
+      DocumentNode entry = entries.get(kernelClass.key());
+      entry.allowOnly("time", "energy", "shape_time", "shape_energy", "evidence");
+      classes.put(
+          kernelClass,
+          new ModelErrors.ClassErrors(
+              error(entry, "time"),
+              error(entry, "energy"),
+              error(entry, "shape_time"),
+              error(entry, "shape_energy"),
+              entry.get("evidence").choice(ModelErrors.Evidence.class)));
+    }
+    return new ModelErrors(
+        error(section, "time"),
+        error(section, "energy"),
+        error(section, "static_power"),
+        error(section, "host"),
+        error(section, "clock"),
+        section.get("host_evidence").choice(ModelErrors.Evidence.class),
+        section.listOrEmpty("measured_clocks_mhz").stream()
+            .map(DocumentNode::positiveNumber)
+            .sorted()
+            .toList(),
+        classes);
+  }
+
+  static ShapeCorrection correction(ShapeCorrection.Family kind, DocumentNode entry) {
+    entry.allowOnly("origin", "lowest", "highest", "units");
+    List<DocumentNode> rows = entry.get("units").list();
+    double[][] units = new double[rows.size()][];
+    for (int index = 0; index < units.length; index++) {
+      units[index] = numbers(rows.get(index), kind.features() + ShapeCorrection.UNIT_EXTRAS);
+    }
+    return new ShapeCorrection(
+        numbers(entry.get("lowest"), kind.features()),
+        numbers(entry.get("highest"), kind.features()),
+        units,
+        origin(entry, GIVEN));
+  }
+
+  /** A row of numbers is one string, which is far quicker to read than a list of as many values. */
+  private static double[] numbers(DocumentNode row, int count) {
+    String wanted = count + " numbers with a space between each two";
+    String[] words = row.text().split(" ", -1);
+    if (words.length != count) {
+      throw row.mustBe(wanted);
+    }
+    double[] numbers = new double[count];
+    for (int index = 0; index < count; index++) {
+      try {
+        numbers[index] = Double.parseDouble(words[index]);
+      } catch (NumberFormatException e) {
+        throw row.mustBe(wanted);
+      }
+      if (!(Math.abs(numbers[index]) < 1e6)) {
+        throw row.mustBe(wanted);
+      }
+    }
+    return numbers;
+  }
+
+  private static double error(DocumentNode mapping, String key) {
+    DocumentNode value = mapping.get(key);
+    if (value.nonNegativeNumber() > 2) {
+      throw value.mustBe("a fraction, such as 0.05 for 5%");
+    }
+    return value.nonNegativeNumber();
+  }
+
+  private static double below(DocumentNode value, double bound) {
+    if (value.positiveNumber() >= bound) {
+      throw value.mustBe("below " + GpuFileWriter.number(bound));
+    }
+    return value.number();
+  }
+}

@@ -1,0 +1,105 @@
+package io.joulegraph.cost.pricing.internal.kernel;
+
+import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.element.Precision;
+import io.joulegraph.cost.element.internal.ElementKinds;
+import io.joulegraph.cost.pricing.internal.gpu.Datasheet;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
+import io.joulegraph.cost.pricing.internal.gpu.GpuParameter;
+import io.joulegraph.cost.pricing.internal.gpu.KernelClass;
+
+/**
+ * The part of a GPU that a kernel is given, and the state in which it finds L2.
+ *
+ * @param coldCache whether other kernels push this one's weights out of L2 between its runs
+ */
+public record MachineModel(GpuModel gpu, int multiprocessors, boolean coldCache) {
+  static final double PICO = 1e-12;
+  static final double MICRO = 1e-6;
+
+  /** What the element asks by the physical model alone. */
+  public KernelDemand physicalDemand(Element element) {
+    return ElementKinds.match(
+        element,
+        product -> GemmKernel.demand(this, product),
+        convolution -> ConvolutionKernel.demand(this, convolution),
+        attention -> AttentionKernel.demand(this, attention),
+        streaming -> MemoryBoundKernel.demand(this, streaming),
+        reduction -> MemoryBoundKernel.demand(this, reduction),
+        collective -> CommunicationKernel.demand(this, collective),
+        transfer -> CommunicationKernel.demand(this, transfer));
+  }
+
+  /** The same with the GPU's fitted correction for that shape. */
+  public KernelDemand demand(Element element) {
+    return physicalDemand(element).corrected(ShapeFeatures.correction(gpu, element), coldCache);
+  }
+
+  double parameter(GpuParameter parameter) {
+    return gpu.parameters().get(parameter);
+  }
+
+  Datasheet datasheet() {
+    return gpu.datasheet();
+  }
+
+  /** The share of accesses to a working set of that size that go to DRAM. */
+  double missShare(double bytes) {
+    double hits = 1 - overflow(bytes);
+    return 1 - hits * (coldCache ? parameter(GpuParameter.L2_PASS_SHARE) : 1);
+  }
+
+  /** Rises from 0 to 1 as a working set outgrows L2. */
+  double overflow(double bytes) {
+    double ratio = bytes / (datasheet().l2Bytes() * parameter(GpuParameter.L2_REACH));
+    double steep = ratio * ratio * ratio * ratio;
+    return 1 - 1 / (1 + steep);
+  }
+
+  /** Rounds of thread blocks. One block takes a whole round, however many units stand idle. */
+  double waves(double blocks) {
+    double exact = Math.max(1, blocks / multiprocessors);
+    return exact + parameter(GpuParameter.WAVE_SHARE) * (Math.ceil(exact) - exact);
+  }
+
+  /** Prices work on this GPU's own memory. */
+  KernelDemand demand(KernelClass kernelClass, Work work, GpuParameter dramEfficiency) {
+    double peakSeconds = work.dramBytes() / datasheet().memoryBytesPerSecond();
+    return new KernelDemand(
+        kernelClass,
+        work.flops(),
+        work.dramBytes(),
+        Math.min(multiprocessors, work.blocks()),
+        new KernelDemand.Timing(
+            parameter(GpuParameter.LAUNCH_US) * MICRO,
+            parameter(GpuParameter.LAUNCH_CYCLES) + work.startCycles(),
+            work.cycles(),
+            peakSeconds / parameter(dramEfficiency),
+            work.flops() / (datasheet().flopsPerCycle(work.precision()) * multiprocessors),
+            peakSeconds),
+        (work.arithmeticPicojoules() + work.chipBytes() * parameter(GpuParameter.CHIP_PJ_PER_BYTE))
+            * PICO,
+        work.dramBytes() * parameter(GpuParameter.DRAM_PJ_PER_BYTE) * PICO,
+        1);
+  }
+
+  /**
+   * A kernel in counts.
+   *
+   * @param cycles of the busiest multiprocessor
+   * @param chipBytes traffic between L2 and the multiprocessors
+   */
+  record Work(
+      Precision precision,
+      double flops,
+      double blocks,
+      double startCycles,
+      double cycles,
+      double chipBytes,
+      double dramBytes,
+      double arithmeticPicojoules) {}
+
+  static double roundUp(double value, double multiple) {
+    return Math.ceil(value / multiple) * multiple;
+  }
+}
