@@ -12,7 +12,6 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import org.openjdk.jmh.annotations.State;
 
 /**
  * A cache that keeps the buffers that were touched last. A read hits so far as its buffer is still

@@ -15,7 +15,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
-import org.openjdk.jmh.runner.Runner;
 
 /**
  * Shared resources of finite capacity. Bandwidth is shared fairly: an element that asks for less

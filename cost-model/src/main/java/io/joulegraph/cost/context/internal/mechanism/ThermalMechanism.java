@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import org.openjdk.jmh.annotations.State;
 
 /**
  * One thermal mass behind one resistance. Heat raises leakage, and past a point slows the clock.
