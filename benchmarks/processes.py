@@ -37,10 +37,10 @@ def attempt(command: Command, errors: int | None = subprocess.DEVNULL) -> Run:
         return Run(seconds, cpu, resident, process.returncode, output.read())
 
 
-def run(command: Command) -> Run:
-    """Ends the benchmark if the command fails, after running it again to show why."""
+def run(command: Command, status: int = 0) -> Run:
+    """Ends the benchmark on any other exit status, after running the command again to show why."""
     done = attempt(command)
-    if done.status != 0:
+    if done.status != status:
         attempt(command, errors=None)
         sys.exit(f"{' '.join(map(str, command))} ended with status {done.status}")
     return done
@@ -55,7 +55,10 @@ def typical(runs: Sequence[Run]) -> Run:
     )
 
 
-def side_by_side(commands: Sequence[Command], rounds: int) -> list[Run]:
+def side_by_side(
+    commands: Sequence[Command], rounds: int, statuses: Sequence[int] = ()
+) -> list[Run]:
     """The commands take turns, so that a slow spell of the machine hits them alike."""
-    turns = [[run(command) for command in commands] for _ in range(rounds)]
+    expected = list(zip(commands, statuses or [0] * len(commands), strict=True))
+    turns = [[run(command, status) for command, status in expected] for _ in range(rounds)]
     return [typical(runs) for runs in zip(*turns, strict=True)]
