@@ -35,6 +35,10 @@
       <version>3.15.1</version>
       <scope>provided</scope>
     </dependency>
+    <dependency>
+      <groupId>io.joulegraph</groupId>
+      <artifactId>joulegraph-test-support</artifactId>
+    </dependency>
   </dependencies>
 
   <build>
@@ -46,7 +50,7 @@
           <goalPrefix>joulegraph</goalPrefix>
         </configuration>
       </plugin>
-      <!-- The tests are real builds, under src/it, against a repository of their own. -->
+      <!-- The goals are tested by real builds, under src/it, against a repository of their own. -->
       <plugin>
         <artifactId>maven-invoker-plugin</artifactId>
         <version>3.9.1</version>

@@ -26,6 +26,17 @@ public record PublicApi(List<Class<?>> classes) {
                 .toList());
   }
 
+  /**
+   * What users can rely on, for a {@link Baseline}.
+   *
+   * @param implemented the interfaces that users may implement
+   */
+  public List<String> facts(Class<?>... implemented) {
+    return classes.stream()
+        .flatMap(type -> ClassFacts.of(type, List.of(implemented).contains(type)).stream())
+        .toList();
+  }
+
   /** The supertypes, members and permitted subtypes that name an internal type. */
   public List<String> leaks() {
     List<String> signatures = new ArrayList<>();
@@ -48,12 +59,12 @@ public record PublicApi(List<Class<?>> classes) {
     return signatures.stream().filter(each -> each.contains(".internal.")).sorted().toList();
   }
 
-  private static boolean isVisible(Class<?> type) {
+  static boolean isVisible(Class<?> type) {
     Class<?> outer = type.getEnclosingClass();
     return isVisible(type.getModifiers()) && (outer == null || isVisible(outer));
   }
 
-  private static boolean isVisible(int modifiers) {
+  static boolean isVisible(int modifiers) {
     return Modifier.isPublic(modifiers) || Modifier.isProtected(modifiers);
   }
 }
