@@ -8,7 +8,6 @@ import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.LoweredStep;
-import io.joulegraph.passes.internal.lower.Lowering;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.EnumSet;
@@ -20,9 +19,9 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What the tensors of a program are to each other. */
+/** Classifies a program's tensors: which are weights, views, graph outputs and KV caches. */
 public final class Dataflow {
-  private static final Set<OpKind> REARRANGING =
+  private static final Set<OpKind> DATA_MOVEMENT =
       EnumSet.of(OpKind.VIEW, OpKind.TRANSPOSE, OpKind.COPY, OpKind.CAST, OpKind.SLICE);
 
   private static final Set<OpKind> WEIGHTED =
@@ -37,15 +36,16 @@ public final class Dataflow {
   private final Program program;
   private final List<Step> steps = new ArrayList<>();
   private final BitSet active = new BitSet();
-  private final Map<String, String> buffer = new HashMap<>();
+  private final BufferAliases aliases;
   private final Map<String, Tensor> weights = new HashMap<>();
   private final Map<String, Long> writeCount = new HashMap<>();
-  private final Set<String> results = new HashSet<>();
-  private final Set<String> caches = new HashSet<>();
+  private final Set<String> graphOutputs = new HashSet<>();
+  private final Set<String> kvCaches = new HashSet<>();
 
   public Dataflow(LoweredProgram lowered) {
     program = lowered.program();
-    program.outputs().values().forEach(result -> results.add(result.name()));
+    aliases = new BufferAliases(lowered);
+    program.outputs().values().forEach(result -> graphOutputs.add(result.name()));
     for (Tensor weight : program.weights()) {
       // Vectors of 64-bit integers are shapes and indices.
       if (weight.shape() != null && Tensors.count(weight) > 1 && weight.type() != DataType.INT64) {
@@ -54,20 +54,16 @@ public final class Dataflow {
     }
     for (LoweredStep each : lowered.steps()) {
       Step step = each.step();
-      if (!step.isAbsorbed() && step.operation().kind() != OpKind.METADATA) {
-        if (step.isConstant()) {
-          followWeight(step);
-        } else {
-          active.set(steps.size());
-          followView(each);
-          adoptWeights(step);
-        }
+      if (step.readsData() && step.isConstant()) {
+        followWeight(step);
+      } else if (step.readsData()) {
+        active.set(steps.size());
+        addConstantWeights(step);
       }
-      Tensors.present(step.operation().outputs())
-          .forEach(output -> writeCount.put(output.name(), each.executions()));
+      step.outputs().forEach(output -> writeCount.put(output.name(), each.executions()));
       steps.add(step);
     }
-    findCaches();
+    findKvCaches();
   }
 
   public Program program() {
@@ -83,9 +79,18 @@ public final class Dataflow {
     return active.get(step);
   }
 
-  /** The tensor whose bytes this one is a view of; itself if it is none. */
+  /** The indices of the active steps, in order. */
+  public int[] activeSteps() {
+    return active.stream().toArray();
+  }
+
+  public Step step(int index) {
+    return steps.get(index);
+  }
+
+  /** The name of the tensor that this one is a view of, or else its own. */
   public String buffer(Tensor tensor) {
-    return buffer.getOrDefault(tensor.name(), tensor.name());
+    return aliases.of(tensor);
   }
 
   /** The weight that the tensor is, or is a rearrangement of. */
@@ -99,57 +104,51 @@ public final class Dataflow {
   }
 
   public boolean isGraphOutput(Tensor tensor) {
-    return results.contains(tensor.name());
+    return graphOutputs.contains(tensor.name());
   }
 
   /** Whether the model returns the tensor as keys or values of an attention. */
   public boolean isKvCache(Tensor tensor) {
-    return caches.contains(tensor.name());
+    return kvCaches.contains(tensor.name());
   }
 
-  /** Whether the step multiplies activations by activations, as attention does in any spelling. */
+  /** Whether the step is fused attention, or a GEMM of two activations as in unfused attention. */
   public static boolean isAttention(Step step) {
     if (!step.isKnown()) {
       return false;
     }
-    return switch (step.operation().kind()) {
+    return switch (step.kind()) {
       case ATTENTION, LINEAR_ATTENTION -> true;
       case MATRIX_PRODUCT, GEMM, EINSUM ->
-          step.operation().inputs().size() > 1
+          step.inputCount() > 1
               && !step.input(0).isConstant()
-              && !step.input(secondOperand(step)).isConstant();
+              && !step.input(step.secondOperand()).isConstant();
       default -> false;
     };
   }
 
-  /** Where a product or a convolution has its second operand. */
-  public static int secondOperand(Step step) {
-    return step.operation().operator().startsWith("QLinear") || step.is("QGemm") ? 3 : 1;
-  }
-
   private void followWeight(Step step) {
-    OpKind kind = step.operation().kind();
-    if (!REARRANGING.contains(kind) && kind != OpKind.GATHER && kind != OpKind.ARITHMETIC) {
+    OpKind kind = step.kind();
+    if (!DATA_MOVEMENT.contains(kind) && kind != OpKind.GATHER && kind != OpKind.ARITHMETIC) {
       return;
     }
-    List<Tensor> inputs = Tensors.present(step.operation().inputs());
+    List<Tensor> inputs = step.inputs();
     for (Tensor input :
         kind == OpKind.ARITHMETIC || inputs.isEmpty() ? inputs : inputs.subList(0, 1)) {
       Tensor weight = weight(input);
       if (weight != null) {
-        Tensors.present(step.operation().outputs())
-            .forEach(output -> weights.putIfAbsent(output.name(), weight));
+        step.outputs().forEach(output -> weights.putIfAbsent(output.name(), weight));
       }
     }
   }
 
   /**
-   * Some exporters hold weights in Constant nodes, or compute them. What a product or a norm
-   * applies is one all the same.
+   * Some exporters hold weights in Constant nodes, or compute them. Any constant operand of a GEMM
+   * or a norm counts as a weight.
    */
-  private void adoptWeights(Step step) {
-    if (step.isKnown() && WEIGHTED.contains(step.operation().kind())) {
-      for (Tensor input : Tensors.present(step.operation().inputs())) {
+  private void addConstantWeights(Step step) {
+    if (step.isKnown() && WEIGHTED.contains(step.kind())) {
+      for (Tensor input : step.inputs()) {
         if (input.isConstant() && Tensors.count(input) > 1) {
           weights.putIfAbsent(input.name(), input);
         }
@@ -157,36 +156,25 @@ public final class Dataflow {
     }
   }
 
-  private void followView(LoweredStep lowered) {
-    Step step = lowered.step();
-    List<Tensor> inputs = Tensors.present(step.operation().inputs());
-    if (step.isKnown()
-        && lowered.lowering() instanceof Lowering.Free
-        && !inputs.isEmpty()
-        && Tensors.count(inputs.get(0)) == Tensors.count(step.output())) {
-      buffer.put(step.output().name(), buffer(inputs.get(0)));
-    }
-  }
-
-  private void findCaches() {
-    Set<String> attended = new HashSet<>();
+  private void findKvCaches() {
+    Map<String, Tensor> attended = new HashMap<>();
     for (int index = active.length() - 1; index >= 0; index = active.previousSetBit(index - 1)) {
       Step step = steps.get(index);
-      List<Tensor> inputs = Tensors.present(step.operation().inputs());
-      List<Tensor> outputs = Tensors.present(step.operation().outputs());
+      List<Tensor> inputs = step.inputs();
+      List<Tensor> outputs = step.outputs();
       if (isAttention(step)) {
         Stream.concat(inputs.stream().skip(1), outputs.stream().skip(1))
-            .forEach(tensor -> attended.add(tensor.name()));
-      } else if (REARRANGING.contains(step.operation().kind())
-          && outputs.stream().anyMatch(output -> attended.contains(output.name()))) {
-        inputs.forEach(input -> attended.add(input.name()));
+            .forEach(tensor -> attended.put(tensor.name(), tensor));
+      } else if (DATA_MOVEMENT.contains(step.kind())
+          && outputs.stream().anyMatch(output -> attended.containsKey(output.name()))) {
+        inputs.forEach(input -> attended.put(input.name(), input));
       }
     }
     Set<String> stored = new HashSet<>();
-    attended.forEach(name -> stored.add(buffer.getOrDefault(name, name)));
+    attended.values().forEach(tensor -> stored.add(buffer(tensor)));
     for (Tensor result : program.outputs().values()) {
       if (stored.contains(buffer(result))) {
-        caches.add(result.name());
+        kvCaches.add(result.name());
       }
     }
   }

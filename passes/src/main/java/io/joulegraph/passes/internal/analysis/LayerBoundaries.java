@@ -4,33 +4,34 @@ import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalInt;
-import java.util.stream.IntStream;
 
 /**
- * Where a model is narrow enough to cut. With several attentions, each is in a layer of its own;
- * otherwise a layer ends wherever one tensor alone leads on to the next product.
+ * Finds the layer boundaries at which a model can be cut into pipeline stages. With several
+ * attentions, each gets its own layer; otherwise a layer ends wherever only one tensor is live
+ * between two GEMMs.
  */
 public final class LayerBoundaries {
   private final Dataflow flow;
-  private final long[] counts;
-  private final long[] values;
+  private final long[] liveTensors;
+  private final long[] liveValues;
 
-  private LayerBoundaries(Dataflow flow, Liveness crossings) {
+  private LayerBoundaries(Dataflow flow, Liveness liveness) {
     this.flow = flow;
-    counts = crossings.profile(flow.steps().size(), tensor -> 1);
-    values =
-        crossings.profile(
+    liveTensors = liveness.liveTotals(flow.steps().size(), tensor -> 1);
+    liveValues =
+        liveness.liveTotals(
             flow.steps().size(), tensor -> tensor.shape() == null ? 1 : Tensors.count(tensor));
   }
 
   /** The first step of each layer, and then the number of steps. */
-  public static List<Integer> bounds(Dataflow flow, Liveness crossings) {
-    LayerBoundaries layers = new LayerBoundaries(flow, crossings);
+  public static List<Integer> bounds(Dataflow flow, Liveness liveness) {
+    LayerBoundaries layers = new LayerBoundaries(flow, liveness);
     List<Integer> cuts = layers.betweenAttentions();
     List<Integer> bounds = new ArrayList<>(List.of(0));
-    bounds.addAll(cuts.isEmpty() ? layers.betweenProducts() : cuts);
+    bounds.addAll(cuts.isEmpty() ? layers.betweenGemms() : cuts);
     bounds.add(flow.steps().size());
     return List.copyOf(bounds);
   }
@@ -39,14 +40,14 @@ public final class LayerBoundaries {
     List<Integer> cuts = new ArrayList<>();
     int previous = -1;
     boolean projected = false;
-    for (int index : products()) {
-      Step step = flow.steps().get(index);
+    for (int index : gemms()) {
+      Step step = flow.step(index);
       if (!Dataflow.isAttention(step)) {
         projected = true;
         continue;
       }
       if (previous >= 0 && (projected || step.is(OpKind.ATTENTION))) {
-        narrowest(previous, index, values).ifPresent(cuts::add);
+        narrowest(previous, index, liveValues).ifPresent(cuts::add);
       }
       previous = index;
       projected = false;
@@ -54,31 +55,29 @@ public final class LayerBoundaries {
     return cuts;
   }
 
-  private List<Integer> betweenProducts() {
-    List<Integer> products = products();
+  private List<Integer> betweenGemms() {
+    List<Integer> gemms = gemms();
     List<Integer> cuts = new ArrayList<>();
-    for (int next = 1; next < products.size(); next++) {
-      narrowest(products.get(next - 1), products.get(next), counts).stream()
-          .filter(cut -> counts[cut] <= 1)
+    for (int next = 1; next < gemms.size(); next++) {
+      narrowest(gemms.get(next - 1), gemms.get(next), liveTensors).stream()
+          .filter(cut -> liveTensors[cut] <= 1)
           .forEach(cuts::add);
     }
     return cuts;
   }
 
-  private List<Integer> products() {
-    return IntStream.range(0, flow.steps().size())
-        .filter(index -> flow.isActive(index) && flow.steps().get(index).isGemmLike())
+  private List<Integer> gemms() {
+    return Arrays.stream(flow.activeSteps())
+        .filter(index -> flow.step(index).isGemmLike())
         .boxed()
         .toList();
   }
 
-  /** The last of the narrowest places between two steps. There is none inside a loop. */
+  /** The last cut with the least live data between two steps. No cut lies inside a loop. */
   private OptionalInt narrowest(int after, int upTo, long[] widths) {
     int best = -1;
     for (int cut = after + 1; cut <= upTo; cut++) {
-      boolean inLoop =
-          flow.steps().get(cut).operation().executions() > 1
-              && flow.steps().get(cut - 1).operation().executions() > 1;
+      boolean inLoop = flow.step(cut).executions() > 1 && flow.step(cut - 1).executions() > 1;
       if (!inLoop && (best < 0 || widths[cut] <= widths[best])) {
         best = cut;
       }

@@ -1,8 +1,7 @@
 package io.joulegraph.passes.internal.analysis;
 
-import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.passes.internal.ir.Tensors;
+import io.joulegraph.passes.internal.ir.Step;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -10,9 +9,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.ToLongFunction;
 
-/** The activations that are made before a place in the program and read after it. */
+/** The live range of each activation, from its producer to its last use. */
 public final class Liveness {
-  private final List<LiveRange> spans = new ArrayList<>();
+  private final List<LiveRange> ranges = new ArrayList<>();
 
   /**
    * One activation, with its views.
@@ -24,53 +23,49 @@ public final class Liveness {
       Tensor tensor, int producer, int outputIndex, int lastUse, boolean dependsOnWeights) {}
 
   public Liveness(Dataflow flow) {
-    Map<String, Integer> places = new HashMap<>();
-    for (int index = 0; index < flow.steps().size(); index++) {
-      if (flow.isActive(index)) {
-        add(flow, index, places);
-      }
+    Map<String, Integer> rangeByBuffer = new HashMap<>();
+    for (int index : flow.activeSteps()) {
+      add(flow, index, rangeByBuffer);
     }
   }
 
-  private void add(Dataflow flow, int index, Map<String, Integer> places) {
-    Operation operation = flow.steps().get(index).operation();
-    boolean learnt = false;
-    for (Tensor input : Tensors.present(operation.inputs())) {
-      Integer place = places.get(flow.buffer(input));
-      learnt |= input.type().isFloating() && flow.weight(input) != null;
-      if (place != null) {
-        LiveRange span = spans.get(place);
-        learnt |= span.dependsOnWeights;
-        spans.set(
-            place,
+  private void add(Dataflow flow, int index, Map<String, Integer> rangeByBuffer) {
+    Step step = flow.step(index);
+    boolean fromWeights = step.isGemmLike();
+    for (Tensor input : step.inputs()) {
+      Integer known = rangeByBuffer.get(flow.buffer(input));
+      fromWeights |= input.type().isFloating() && flow.weight(input) != null;
+      if (known != null) {
+        LiveRange range = ranges.get(known);
+        fromWeights |= range.dependsOnWeights;
+        ranges.set(
+            known,
             new LiveRange(
-                span.tensor, span.producer, span.outputIndex, index, span.dependsOnWeights));
+                range.tensor, range.producer, range.outputIndex, index, range.dependsOnWeights));
       }
     }
-    for (int slot = 0; slot < operation.outputs().size(); slot++) {
-      Tensor output = operation.outputs().get(slot);
+    for (int slot = 0; slot < step.operation().outputs().size(); slot++) {
+      Tensor output = step.operation().outputs().get(slot);
       if (output != null && !output.isConstant() && flow.buffer(output).equals(output.name())) {
-        places.put(output.name(), spans.size());
-        spans.add(
-            new LiveRange(
-                output, index, slot, index, learnt || flow.steps().get(index).isGemmLike()));
+        rangeByBuffer.put(output.name(), ranges.size());
+        ranges.add(new LiveRange(output, index, slot, index, fromWeights));
       }
     }
   }
 
-  /** What crosses a cut just before that step. Inputs of the model go straight to their readers. */
+  /** The activations live just before that step. Graph inputs have no live range. */
   public List<LiveRange> liveBefore(int step) {
-    return spans.stream().filter(span -> span.producer < step && span.lastUse >= step).toList();
+    return ranges.stream().filter(range -> range.producer < step && range.lastUse >= step).toList();
   }
 
-  /** For each step, the sum of a measure over the learnt activations that cross just before it. */
-  long[] profile(int steps, ToLongFunction<Tensor> measure) {
+  /** For each step, the total of a measure over the weight-dependent activations live before it. */
+  long[] liveTotals(int steps, ToLongFunction<Tensor> measure) {
     long[] sums = new long[steps + 1];
-    for (LiveRange span : spans) {
-      if (span.dependsOnWeights) {
-        long size = measure.applyAsLong(span.tensor);
-        sums[span.producer + 1] += size;
-        sums[span.lastUse + 1] -= size;
+    for (LiveRange range : ranges) {
+      if (range.dependsOnWeights) {
+        long size = measure.applyAsLong(range.tensor);
+        sums[range.producer + 1] += size;
+        sums[range.lastUse + 1] -= size;
       }
     }
     Arrays.parallelPrefix(sums, Math::addExact);

@@ -1,7 +1,4 @@
-/**
- * What a plan needs to know of a model, found once from its dataflow: weights, views, caches and
- * layers.
- */
+/** Analyses of a lowered program: aliases, weights, KV caches, liveness and layer boundaries. */
 @NullMarked
 package io.joulegraph.passes.internal.analysis;
 

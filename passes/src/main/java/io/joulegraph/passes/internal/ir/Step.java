@@ -1,17 +1,23 @@
 package io.joulegraph.passes.internal.ir;
 
+import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.Attributes;
+import io.joulegraph.graph.internal.GraphException;
+import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.TensorData;
 import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A node of the model and what runs in its place. Passes keep one step for each node, in order, so
- * that every node is still reported under its own name and operator.
+ * A node of the model and the operation that runs in its place. Passes keep one step per node, in
+ * order, so that results still name every node.
  *
  * @param absorbedBecause why nothing runs, where another step took the work over
  */
@@ -21,6 +27,26 @@ public record Step(Operation node, Operation operation, @Nullable String absorbe
 
   public static Step of(Operation node) {
     return new Step(node, node, null);
+  }
+
+  public String operator() {
+    return operation.operator();
+  }
+
+  public String domain() {
+    return operation.domain();
+  }
+
+  public OpKind kind() {
+    return operation.kind();
+  }
+
+  public Attributes attributes() {
+    return operation.attributes();
+  }
+
+  public long executions() {
+    return operation.executions();
   }
 
   public boolean isAbsorbed() {
@@ -33,8 +59,18 @@ public record Step(Operation node, Operation operation, @Nullable String absorbe
 
   /** The same operator on other tensors. */
   public Step withTensors(List<@Nullable Tensor> inputs, List<@Nullable Tensor> outputs) {
+    return withOperator(operator(), kind(), attributes(), inputs, outputs);
+  }
+
+  public Step mapInputs(UnaryOperator<Tensor> change) {
+    return withTensors(Tensors.map(operation.inputs(), change), operation.outputs());
+  }
+
+  public Step withAttribute(String name, long value) {
+    Map<String, Attribute> changed = new HashMap<>(attributes().byName());
+    changed.put(name, new Attribute.Integers(List.of(value)));
     return withOperator(
-        operation.operator(), operation.kind(), operation.attributes(), inputs, outputs);
+        operator(), kind(), new Attributes(changed), operation.inputs(), operation.outputs());
   }
 
   /** Another operator altogether. */
@@ -75,7 +111,25 @@ public record Step(Operation node, Operation operation, @Nullable String absorbe
     return isKnown() && operation.kind() == kind;
   }
 
-  /** Whether the step is a matrix product, a convolution or attention. */
+  public boolean isAny(String... operators) {
+    return isKnown() && Arrays.asList(operators).contains(operator());
+  }
+
+  public boolean isAny(OpKind... kinds) {
+    return isKnown() && Arrays.asList(kinds).contains(kind());
+  }
+
+  /** Whether rewrites apply to it: it has shapes, and is neither absorbed nor constant. */
+  public boolean isRewritable() {
+    return isKnown() && !isAbsorbed() && !isConstant();
+  }
+
+  /** False for an absorbed step, and for one that asks only for a shape. */
+  public boolean readsData() {
+    return !isAbsorbed() && kind() != OpKind.METADATA;
+  }
+
+  /** Whether it does MACs: a GEMM, convolution, attention, recurrent cell or MoE block. */
   public boolean isGemmLike() {
     return switch (operation.kind()) {
       case MATRIX_PRODUCT,
@@ -91,7 +145,7 @@ public record Step(Operation node, Operation operation, @Nullable String absorbe
     };
   }
 
-  /** Whether all that it returns follows from weights, constants and shapes. */
+  /** Whether its outputs can be constant-folded from weights, constants and shapes. */
   public boolean isConstant() {
     for (Tensor output : operation.outputs()) {
       if (output != null && !output.isConstant()) {
@@ -101,16 +155,61 @@ public record Step(Operation node, Operation operation, @Nullable String absorbe
     return true;
   }
 
+  /** The inputs that are present. */
+  public List<Tensor> inputs() {
+    return Tensors.present(operation.inputs());
+  }
+
+  /** The outputs that are present. */
+  public List<Tensor> outputs() {
+    return Tensors.present(operation.outputs());
+  }
+
+  /** The number of input slots, counting optional inputs that are left out. */
+  public int inputCount() {
+    return operation.inputs().size();
+  }
+
+  public @Nullable Tensor optionalInput(int index) {
+    return index < inputCount() ? operation.inputs().get(index) : null;
+  }
+
   public Tensor input(int index) {
-    return Tensors.required(operation, operation.inputs(), index, "input");
+    Tensor input = optionalInput(index);
+    if (input == null) {
+      throw missing("input " + index);
+    }
+    return input;
+  }
+
+  public Shape inputShape(int index) {
+    return Tensors.shape(input(index));
+  }
+
+  public Shape outputShape() {
+    return Tensors.shape(output());
+  }
+
+  /** The slot of a GEMM's or convolution's second operand, after any scale and zero point. */
+  public int secondOperand() {
+    return operator().startsWith("QLinear") || is("QGemm") ? 3 : 1;
+  }
+
+  /** The {@code axis} attribute, counted from the front of the first input. */
+  public int axis(long fallback) {
+    return Math.floorMod(attributes().integer("axis", fallback), Math.max(1, inputShape(0).rank()));
+  }
+
+  public boolean isOnLastAxis(long fallback) {
+    return axis(fallback) == inputShape(0).rank() - 1;
   }
 
   /** An attribute that later opsets made an input; empty where it is absent or unknown. */
   public List<Long> integers(String attribute, int input) {
-    Tensor tensor = input < operation.inputs().size() ? operation.inputs().get(input) : null;
+    Tensor tensor = optionalInput(input);
     TensorData values = tensor == null ? null : tensor.values();
     return values == null
-        ? operation.attributes().integers(attribute)
+        ? attributes().integers(attribute)
         : Arrays.stream(values.integers()).boxed().toList();
   }
 
@@ -121,6 +220,12 @@ public record Step(Operation node, Operation operation, @Nullable String absorbe
         return output;
       }
     }
-    return Tensors.required(operation, operation.outputs(), 0, "output");
+    throw missing("output 0");
+  }
+
+  private GraphException missing(String slot) {
+    return new GraphException(
+        "node '%s' (%s) lacks its %s. Export the model again."
+            .formatted(operation.name(), operator(), slot));
   }
 }

@@ -9,17 +9,15 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The steps of a program with the dataflow between them. Steps are named by their place in the
- * list.
- */
+/** The steps of a program with their def-use edges. A step is identified by its index. */
 public final class Steps {
   private final List<Step> list;
-  private final Set<String> results;
+  private final Set<String> graphOutputs;
   private @Nullable Map<String, Uses> uses;
 
   private static final class Uses {
@@ -27,17 +25,13 @@ public final class Steps {
     private final List<Integer> consumers = new ArrayList<>(2);
   }
 
-  private Steps(List<Step> list, Set<String> results) {
+  private Steps(List<Step> list, Set<String> graphOutputs) {
     this.list = list;
-    this.results = results;
+    this.graphOutputs = graphOutputs;
   }
 
   public static Steps of(Program program) {
-    List<Step> list = new ArrayList<>(program.operations().size());
-    for (Operation operation : program.operations()) {
-      list.add(Step.of(operation));
-    }
-    return of(program, list);
+    return of(program, program.operations().stream().map(Step::of).toList());
   }
 
   /** The program's steps as passes have left them. */
@@ -51,7 +45,7 @@ public final class Steps {
 
   public Steps apply(StepRewrite pass) {
     List<Step> rewritten = pass.apply(this);
-    return rewritten == list ? this : new Steps(rewritten, results);
+    return rewritten == list ? this : new Steps(rewritten, graphOutputs);
   }
 
   public List<Step> list() {
@@ -67,23 +61,23 @@ public final class Steps {
   }
 
   public boolean has(OpKind kind) {
-    for (Step step : list) {
-      if (step.is(kind)) {
-        return true;
-      }
-    }
-    return false;
+    return list.stream().anyMatch(step -> step.is(kind));
   }
 
   /** Whether the model returns the tensor. */
   public boolean isGraphOutput(Tensor tensor) {
-    return results.contains(tensor.name());
+    return graphOutputs.contains(tensor.name());
   }
 
   /** Empty for an input or a weight. */
   public OptionalInt producer(Tensor tensor) {
     Uses found = uses().get(tensor.name());
     return found == null ? OptionalInt.empty() : found.producer;
+  }
+
+  public Optional<Step> producerStep(Tensor tensor) {
+    OptionalInt producer = producer(tensor);
+    return producer.isEmpty() ? Optional.empty() : Optional.of(get(producer.getAsInt()));
   }
 
   /** The steps that read the tensor's data, each once. Asking for its shape is no read. */
@@ -100,9 +94,7 @@ public final class Steps {
       return OptionalInt.empty();
     }
     Step consumer = get(consumers.get(0));
-    return consumer.isKnown()
-            && consumer.operation().executions()
-                == get(producer.getAsInt()).operation().executions()
+    return consumer.isKnown() && consumer.executions() == get(producer.getAsInt()).executions()
         ? OptionalInt.of(consumers.get(0))
         : OptionalInt.empty();
   }
@@ -113,8 +105,8 @@ public final class Steps {
       Map<String, Uses> found = new HashMap<>(list.size() * 3);
       for (int index = 0; index < list.size(); index++) {
         Step step = list.get(index);
-        if (!step.isAbsorbed() && step.operation().kind() != OpKind.METADATA) {
-          record(index, step.operation(), found);
+        if (step.readsData()) {
+          addUses(index, step.operation(), found);
         }
       }
       uses = found;
@@ -122,7 +114,7 @@ public final class Steps {
     return uses;
   }
 
-  private static void record(int index, Operation operation, Map<String, Uses> found) {
+  private static void addUses(int index, Operation operation, Map<String, Uses> found) {
     for (Tensor input : operation.inputs()) {
       if (input != null) {
         List<Integer> consumers = found.computeIfAbsent(input.name(), name -> new Uses()).consumers;

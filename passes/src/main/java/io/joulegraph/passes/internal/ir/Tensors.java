@@ -3,14 +3,13 @@ package io.joulegraph.passes.internal.ir;
 import static java.util.Objects.requireNonNull;
 
 import io.joulegraph.graph.internal.DataType;
-import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.TensorData;
-import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalDouble;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Sizes of tensors whose shapes are known. */
@@ -23,6 +22,10 @@ public final class Tensors {
 
   public static long count(Tensor tensor) {
     return shape(tensor).count();
+  }
+
+  public static long count(List<Tensor> tensors) {
+    return tensors.stream().mapToLong(Tensors::count).reduce(0, Math::addExact);
   }
 
   public static long bytes(Tensor tensor) {
@@ -84,21 +87,13 @@ public final class Tensors {
     return present;
   }
 
-  static Tensor required(
-      Operation operation, List<@Nullable Tensor> tensors, int index, String role) {
-    Tensor tensor = index < tensors.size() ? tensors.get(index) : null;
-    if (tensor == null) {
-      throw new GraphException(
-          "node '"
-              + operation.name()
-              + "' ("
-              + operation.operator()
-              + ") lacks its "
-              + role
-              + " "
-              + index
-              + ". Export the model again.");
+  /** Changes each tensor that is present, and keeps the slots. */
+  public static List<@Nullable Tensor> map(
+      List<@Nullable Tensor> tensors, UnaryOperator<Tensor> change) {
+    List<@Nullable Tensor> mapped = new ArrayList<>(tensors.size());
+    for (Tensor tensor : tensors) {
+      mapped.add(tensor == null ? null : change.apply(tensor));
     }
-    return tensor;
+    return mapped;
   }
 }

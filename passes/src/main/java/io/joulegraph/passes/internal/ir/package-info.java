@@ -1,4 +1,4 @@
-/** A program on its way to kernels: the steps that passes rewrite, and who feeds whom. */
+/** The IR that passes rewrite: one step per node of the model, with def-use edges. */
 @NullMarked
 package io.joulegraph.passes.internal.ir;
 

@@ -11,14 +11,14 @@ import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.Lowering.Kernels;
 
 /**
- * Fused attention in its several spellings, with the projection and the cache update that some
+ * Fused attention in its several operators, with the projection and the KV cache update that some
  * include.
  */
 final class AttentionRules {
   private AttentionRules() {}
 
   static Lowering lower(Operands operands) {
-    boolean microsoft = operands.operation().domain().equals("com.microsoft");
+    boolean microsoft = operands.step().domain().equals("com.microsoft");
     return switch (operands.operator()) {
       case "Attention" -> microsoft ? withProjection(operands, 4) : standard(operands);
       case "QAttention" -> withProjection(operands, 8);

@@ -45,7 +45,7 @@ public record CustomOperators(List<CustomOperator> operators) {
   Lowering lower(Operands call) {
     Lowering lowering = new Lowering.Unknown("no lowering rule is installed for it");
     for (CustomOperator operator : operators) {
-      if (operator.domain().equals(call.operation().domain())
+      if (operator.domain().equals(call.step().domain())
           && operator.name().equals(call.operator())) {
         List<Element> elements = operator.elements(call);
         lowering =

@@ -15,7 +15,7 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 
 /** Einsum, contracted pair by pair from the left. */
-final class EinsumRule {
+public final class EinsumRule {
   private EinsumRule() {}
 
   static Lowering lower(Operands operands) {
@@ -81,22 +81,30 @@ final class EinsumRule {
         Tensors.bytes(type, values));
   }
 
-  /**
-   * Sizes by letter; the axes of an ellipsis are numbered −1, −2, … from its end. Axes of size 1
-   * only broadcast, so are left out.
-   */
-  private static Map<Integer, Long> axes(String term, Shape shape) {
+  /** Labels each axis with its letter. The axes of an ellipsis are −2, −3, … from its end. */
+  public static int[] labels(String term, int rank) {
     int ellipsis = term.indexOf("...");
     String letters = term.replace("...", "");
-    int hidden = shape.rank() - letters.length();
+    int hidden = rank - letters.length();
+    int[] labels = new int[rank];
+    for (int axis = 0; axis < rank; axis++) {
+      if (ellipsis < 0 || axis < ellipsis) {
+        labels[axis] = letters.charAt(axis);
+      } else {
+        int fromEnd = axis - ellipsis - hidden;
+        labels[axis] = fromEnd < 0 ? fromEnd - 1 : letters.charAt(axis - hidden);
+      }
+    }
+    return labels;
+  }
+
+  /** Sizes by label. Axes of size 1 only broadcast, so are left out. */
+  private static Map<Integer, Long> axes(String term, Shape shape) {
+    int[] labels = labels(term, shape.rank());
     Map<Integer, Long> axes = new TreeMap<>();
-    for (int axis = 0; axis < shape.rank(); axis++) {
-      int label =
-          ellipsis < 0 || axis < ellipsis
-              ? letters.charAt(axis)
-              : axis < ellipsis + hidden ? axis - ellipsis - hidden : letters.charAt(axis - hidden);
+    for (int axis = 0; axis < labels.length; axis++) {
       if (shape.size(axis) != 1) {
-        axes.put(label, shape.size(axis));
+        axes.put(labels[axis], shape.size(axis));
       }
     }
     return axes;

@@ -9,7 +9,7 @@ import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.Lowering.Free;
 import io.joulegraph.passes.internal.lower.Lowering.Kernels;
 
-/** Operators that compute each value from the values at the same place. */
+/** Elementwise operators. */
 final class ElementwiseRules {
   /** One special function, such as exp, in additions. */
   private static final long SPECIAL_FUNCTION = 8;
@@ -63,8 +63,8 @@ final class ElementwiseRules {
     long values = operands.outputShape().count();
     Access access = Access.CONTIGUOUS;
     long read = operands.bytesRead();
-    for (Tensor input : operands.operation().inputs()) {
-      if (input != null && Tensors.count(input) > 1 && Tensors.count(input) != values) {
+    for (Tensor input : operands.step().inputs()) {
+      if (Tensors.count(input) > 1 && Tensors.count(input) != values) {
         access = Access.INDEXED;
       }
     }
@@ -78,8 +78,8 @@ final class ElementwiseRules {
   }
 
   private static long operations(Operands operands) {
-    if (operands.operation().kind() == OpKind.ARITHMETIC) {
-      return Math.max(1, operands.operation().inputs().size() - 1);
+    if (operands.step().kind() == OpKind.ARITHMETIC) {
+      return Math.max(1, operands.step().inputCount() - 1);
     }
     String operator = operands.operator();
     if (operator.equals("Pow")) {

@@ -8,7 +8,7 @@ import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.Lowering.Kernels;
 
-/** Operators that send each token to a few of many weight matrices. */
+/** Mixture-of-experts operators, which route each token to a few of many weight matrices. */
 final class ExpertRules {
   private static final String EVEN_ROUTING = "tokens are taken to spread evenly over the experts";
 
@@ -17,7 +17,8 @@ final class ExpertRules {
   static Lowering lower(Operands operands) {
     long hidden = operands.shape(0).size(-1);
     if (operands.operator().equals("GroupedMatMul")) {
-      return routed(operands, 1, operands.shape(2).count(), operands.outputShape().size(-1), hidden)
+      return groupedGemm(
+              operands, 1, operands.shape(2).count(), operands.outputShape().size(-1), hidden)
           .assuming(EVEN_ROUTING);
     }
     boolean quantised = operands.operator().equals("QMoE");
@@ -42,26 +43,25 @@ final class ExpertRules {
                     Math.multiplyExact(rows, 8)),
                 new Streaming(
                     rows * hidden, operands.inputBytes(0), routedBytes, 0, Access.INDEXED))
-            .then(routed(operands, 2, rows, wide, hidden));
+            .then(groupedGemm(operands, 2, rows, wide, hidden));
     long activated = Tensors.bytes(type, Math.multiplyExact(rows, wide));
     if (operands.hasInput(gate)) {
-      kernels = kernels.then(routed(operands, gate, rows, wide, hidden));
+      kernels = kernels.then(groupedGemm(operands, gate, rows, wide, hidden));
       activated = Math.multiplyExact(activated, 2);
     }
     return kernels
         .then(
             new Streaming(narrowed, activated, Tensors.bytes(type, narrowed), 8, Access.CONTIGUOUS))
-        .then(routed(operands, down, rows, hidden, narrow))
+        .then(groupedGemm(operands, down, rows, hidden, narrow))
         .then(
             new Streaming(tokens * hidden, routedBytes, operands.bytesWritten(), 2, Access.INDEXED))
         .assuming(EVEN_ROUTING);
   }
 
   /**
-   * Products of {@code rows} rows in all. Where they do not divide evenly, some experts take one
-   * more.
+   * GEMMs of {@code rows} rows in all. Where they do not divide evenly, some experts take one more.
    */
-  private static Kernels routed(Operands operands, int weight, long rows, long n, long k) {
+  private static Kernels groupedGemm(Operands operands, int weight, long rows, long n, long k) {
     long experts = operands.shape(weight).size(0);
     DataType type = operands.input(0).type();
     Kernels kernels = Kernels.of();

@@ -13,25 +13,24 @@ import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.Lowering.Kernels;
 
 /**
- * Matrix products, convolutions and recurrent cells. Scales, zero points and biases count with the
- * weights.
+ * GEMMs, convolutions and recurrent cells. Scales, zero points and biases count with the weights.
  */
 final class GemmRules {
   private GemmRules() {}
 
   static Lowering matMul(Operands operands) {
     Shape left = operands.shape(0);
-    Shape right = operands.shape(weightIndex(operands));
+    Shape right = operands.shape(operands.step().secondOperand());
     Shape result = operands.outputShape();
     // Packed weights have a shape of their own, so the operator states K and N.
-    boolean packed = operands.operation().attributes().has("K");
+    boolean packed = operands.step().attributes().has("K");
     long k =
         operands.integerAttribute("transA", 0) == 0 || left.rank() < 2
             ? left.size(-1)
             : left.size(operands.integerAttribute("transBatchA", 0) == 0 ? -2 : 0);
     long n = right.rank() == 1 && !packed ? 1 : result.size(-1);
     long rows = result.count() / n;
-    // One matrix on the right makes it one tall product, whatever batch the left has.
+    // One matrix on the right makes it one tall GEMM, whatever batch the left has.
     boolean single = packed || right.count() == k * n;
     long m = single ? rows : left.rank() == 1 ? 1 : result.size(-2);
     return product(operands, rows / m, m, n, k);
@@ -46,7 +45,7 @@ final class GemmRules {
     Tensor left = operands.input(0);
     long weights = operands.bytesFrom(1);
     long written = operands.bytesWritten();
-    boolean fp8 = operands.operation().attributes().has(Step.CASTS_INPUT_TO_FP8);
+    boolean fp8 = operands.step().attributes().has(Step.CASTS_INPUT_TO_FP8);
     if (!fp8 && !operands.operator().startsWith("DynamicQuantize")) {
       return Kernels.of(
           new MatrixProduct(
@@ -63,7 +62,7 @@ final class GemmRules {
 
   static Lowering convolution(Operands operands) {
     Shape input = operands.shape(0);
-    Shape weight = operands.shape(weightIndex(operands));
+    Shape weight = operands.shape(operands.step().secondOperand());
     long batch = input.size(0);
     long groups =
         operands.integerAttribute(
@@ -108,9 +107,7 @@ final class GemmRules {
         .then(kernels);
   }
 
-  /**
-   * One product projects the inputs of all time steps; then each step has a product and its gates.
-   */
+  /** One GEMM projects the inputs of all time steps; then each step has a GEMM and its gates. */
   static Lowering recurrent(Operands operands) {
     Shape input = operands.shape(0);
     DataType type = operands.input(0).type();
@@ -159,12 +156,5 @@ final class GemmRules {
     return operands.hasInput(4)
         ? kernels.assuming("every sequence is taken to have the full length")
         : kernels;
-  }
-
-  /**
-   * The QLinear operators put the first operand's scale and zero point before the second operand.
-   */
-  private static int weightIndex(Operands operands) {
-    return operands.operator().startsWith("QLinear") ? 3 : 1;
   }
 }

@@ -11,13 +11,13 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * The kernels of one pass, node by node, with no GPU in mind.
+ * The kernels of one execution of a model, node by node, with no GPU in mind.
  *
- * @param dispatchedByHost whether the host launches each operator as the pass goes
+ * @param dispatchedByHost whether the host launches each operator one by one
  */
 public record LoweredProgram(
     Program program, List<LoweredStep> steps, boolean dispatchedByHost, List<String> assumptions) {
-  /** The samples of a pass: the first axis of the first input. */
+  /** The batch size: the first axis of the first input. */
   public long batch() {
     return program.inputs().stream()
         .findFirst()

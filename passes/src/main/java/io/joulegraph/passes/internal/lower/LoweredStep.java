@@ -5,6 +5,6 @@ import io.joulegraph.passes.internal.ir.Step;
 /** A step and what one execution of it runs. */
 public record LoweredStep(Step step, Lowering lowering) {
   public long executions() {
-    return step.operation().executions();
+    return step.executions();
   }
 }

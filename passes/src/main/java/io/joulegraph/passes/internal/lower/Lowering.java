@@ -13,6 +13,14 @@ public sealed interface Lowering {
     return List.of();
   }
 
+  default long macs() {
+    long macs = 0;
+    for (Launches each : launches()) {
+      macs = Math.addExact(macs, Math.multiplyExact(each.element().macs(), each.count()));
+    }
+    return macs;
+  }
+
   /**
    * Kernels, in order.
    *

@@ -12,9 +12,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The table of lowering rules, one for each family of operators.
+ * The table of lowering rules, one for each kind of operators.
  *
- * @param tf32Products whether fp32 matrix products may use TF32
+ * @param tf32Products whether fp32 GEMMs may use TF32
  */
 public record LoweringRules(boolean tf32Products, CustomOperators custom) {
   static final Free VIEW = new Free("a view of the same bytes");
@@ -47,7 +47,7 @@ public record LoweringRules(boolean tf32Products, CustomOperators custom) {
       if (operands.bytesWritten() == 0) {
         return EMPTY;
       }
-      // With nothing to combine, a product or a reduction only fills its result.
+      // With nothing to combine, a GEMM or a reduction only fills its result.
       boolean fills =
           operands.hasInput(0)
               && operands.shape(0).count() == 0
@@ -55,13 +55,8 @@ public record LoweringRules(boolean tf32Products, CustomOperators custom) {
       return fills ? StreamingRules.copy(operands) : rule(operation.kind(), operands);
     } catch (ArithmeticException e) {
       throw new GraphException(
-          "node '"
-              + operation.name()
-              + "' ("
-              + operation.operator()
-              + ") has sizes that cannot be counted ("
-              + e.getMessage()
-              + "). Check its dimensions.",
+          "node '%s' (%s) has sizes that cannot be counted (%s). Check its dimensions."
+              .formatted(operation.name(), operation.operator(), e.getMessage()),
           e);
     }
   }

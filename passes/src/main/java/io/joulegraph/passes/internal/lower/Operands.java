@@ -4,7 +4,6 @@ import io.joulegraph.cost.element.Precision;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.TensorData;
-import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.CustomOperator;
 import io.joulegraph.passes.internal.ir.Step;
@@ -24,11 +23,11 @@ final class Operands implements CustomOperator.Call {
   }
 
   String operator() {
-    return step.operation().operator();
+    return step.operator();
   }
 
-  Operation operation() {
-    return step.operation();
+  Step step() {
+    return step;
   }
 
   Tensor input(int index) {
@@ -77,7 +76,7 @@ final class Operands implements CustomOperator.Call {
     return (int) Math.max(0, Math.min(rank - 1, axis < 0 ? axis + rank : axis));
   }
 
-  /** What products of that type run in. As in PyTorch, fp32 uses TF32 only on request. */
+  /** What GEMMs of that type run in. As in PyTorch, fp32 uses TF32 only on request. */
   Precision precision(DataType type) {
     return switch (type) {
       case FLOAT -> tf32Products ? Precision.TF32 : Precision.FP32;
@@ -101,7 +100,7 @@ final class Operands implements CustomOperator.Call {
 
   @Override
   public boolean hasInput(int index) {
-    return index < step.operation().inputs().size() && step.operation().inputs().get(index) != null;
+    return step.optionalInput(index) != null;
   }
 
   @Override
@@ -116,11 +115,11 @@ final class Operands implements CustomOperator.Call {
 
   @Override
   public long integerAttribute(String name, long fallback) {
-    return step.operation().attributes().integer(name, fallback);
+    return step.attributes().integer(name, fallback);
   }
 
   @Override
   public String textAttribute(String name, String fallback) {
-    return step.operation().attributes().text(name, fallback);
+    return step.attributes().text(name, fallback);
   }
 }

@@ -8,7 +8,7 @@ import io.joulegraph.passes.internal.lower.Lowering.Kernels;
 import java.util.List;
 import java.util.OptionalDouble;
 
-/** Operators that combine the values of a row. */
+/** Reductions, softmaxes, norms, scans and sorts, all counted as row reductions. */
 final class ReductionRules {
   private ReductionRules() {}
 
@@ -48,7 +48,8 @@ final class ReductionRules {
 
   static Lowering softmax(Operands operands) {
     // Before opset 13 a row is everything from the axis on.
-    boolean flattens = operands.operation().domain().isEmpty() && operands.operation().opset() < 13;
+    boolean flattens =
+        operands.step().domain().isEmpty() && operands.step().operation().opset() < 13;
     return rows(Kind.SOFTMAX, flattens ? fromAxis(operands, 1) : alongAxis(operands, -1), operands);
   }
 
@@ -71,7 +72,7 @@ final class ReductionRules {
               shape.count(1, shape.rank()) / operands.integerAttribute("groups", 1);
           case "LpNormalization" -> alongAxis(operands, -1);
           case "MeanVarianceNormalization" ->
-              overAxes(shape, operands.operation().attributes().integers("axes"));
+              overAxes(shape, operands.step().attributes().integers("axes"));
           default -> fromAxis(operands, -1);
         };
     return rows(Kind.NORMALIZE, length, operands);
@@ -79,8 +80,7 @@ final class ReductionRules {
 
   static Lowering batchNormalize(Operands operands) {
     boolean training =
-        operands.integerAttribute("training_mode", 0) != 0
-            || Tensors.present(operands.operation().outputs()).size() > 1;
+        operands.integerAttribute("training_mode", 0) != 0 || operands.step().outputs().size() > 1;
     return training
         ? rows(Kind.NORMALIZE, overAxes(operands.shape(0), List.of()), operands)
         : ElementwiseRules.elementwise(operands, 2);

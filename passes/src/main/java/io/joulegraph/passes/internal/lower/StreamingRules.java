@@ -3,7 +3,6 @@ package io.joulegraph.passes.internal.lower;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Streaming.Access;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.Lowering.Kernels;
 import java.util.Arrays;
@@ -17,23 +16,22 @@ final class StreamingRules {
 
   static Lowering transpose(Operands operands) {
     if (!operands.operator().equals("Transpose")) {
-      return pass(operands, operands.bytesRead(), 0, Access.SCATTERED);
+      return stream(operands, operands.bytesRead(), 0, Access.SCATTERED);
     }
     Strides strides =
-        Strides.dense(operands.shape(0))
-            .transposed(operands.operation().attributes().integers("perm"));
+        Strides.dense(operands.shape(0)).transposed(operands.step().attributes().integers("perm"));
     return strides.isDense()
         ? LoweringRules.VIEW
-        : pass(operands, operands.bytesRead(), 0, strides.access());
+        : stream(operands, operands.bytesRead(), 0, strides.access());
   }
 
   static Lowering copy(Operands operands) {
-    boolean spreads = operands.operator().equals("Expand") || operands.operator().equals("Tile");
-    if (spreads && operands.shape(0).count() == operands.outputShape().count()) {
+    boolean broadcasts = operands.step().isAny("Expand", "Tile");
+    if (broadcasts && operands.shape(0).count() == operands.outputShape().count()) {
       return LoweringRules.VIEW;
     }
-    return pass(
-        operands, spreads ? operands.inputBytes(0) : operands.bytesRead(), 0, Access.INDEXED);
+    return stream(
+        operands, broadcasts ? operands.inputBytes(0) : operands.bytesRead(), 0, Access.INDEXED);
   }
 
   static Lowering slice(Operands operands) {
@@ -42,7 +40,7 @@ final class StreamingRules {
         && operands.scalar(4).orElse(1) > 0) {
       return LoweringRules.VIEW;
     }
-    return pass(operands, operands.bytesWritten(), 0, Access.INDEXED);
+    return stream(operands, operands.bytesWritten(), 0, Access.INDEXED);
   }
 
   static Lowering gather(Operands operands) {
@@ -59,7 +57,7 @@ final class StreamingRules {
           default -> false;
         };
     long indices = operands.hasInput(1) ? operands.inputBytes(1) : 0;
-    return pass(
+    return stream(
         operands,
         Math.addExact(taken, indices),
         0,
@@ -78,10 +76,10 @@ final class StreamingRules {
               Access.INDEXED));
     }
     if (!operands.operator().startsWith("Scatter")) {
-      return pass(operands, operands.bytesRead(), 1, Access.SCATTERED);
+      return stream(operands, operands.bytesRead(), 1, Access.SCATTERED);
     }
     long updates = operands.shape(2).count();
-    Kernels copy = pass(operands, operands.inputBytes(0), 0, Access.CONTIGUOUS);
+    Kernels copy = stream(operands, operands.inputBytes(0), 0, Access.CONTIGUOUS);
     Access access = operands.shape(1).count() >= updates ? Access.SCATTERED : Access.INDEXED;
     return updates == 0
         ? copy
@@ -90,15 +88,14 @@ final class StreamingRules {
   }
 
   static Lowering resample(Operands operands) {
-    boolean resizes =
-        operands.operator().equals("Resize") || operands.operator().equals("Upsample");
+    boolean resizes = operands.step().isAny("Resize", "Upsample");
     String mode = operands.textAttribute("mode", resizes ? "nearest" : "linear");
     int spatialAxes = Math.max(1, Math.min(3, operands.shape(0).rank() - 2));
     long taps =
         (long) Math.pow(mode.contains("cubic") ? 4 : mode.contains("nearest") ? 1 : 2, spatialAxes);
     long touched =
         Math.min(operands.inputBytes(0), Math.multiplyExact(taps, operands.bytesWritten()));
-    return pass(
+    return stream(
         operands,
         Math.addExact(touched, operands.bytesFrom(1)),
         Math.multiplyExact(2, taps),
@@ -107,10 +104,10 @@ final class StreamingRules {
 
   static Lowering pool(Operands operands) {
     long window = operands.integerAttribute("size", 1);
-    for (long size : operands.operation().attributes().integers("kernel_shape")) {
+    for (long size : operands.step().attributes().integers("kernel_shape")) {
       window = Math.multiplyExact(window, size);
     }
-    return pass(operands, operands.bytesRead(), window, Access.INDEXED);
+    return stream(operands, operands.bytesRead(), window, Access.INDEXED);
   }
 
   static Lowering fourier(Operands operands) {
@@ -121,7 +118,7 @@ final class StreamingRules {
             : Arrays.stream(result.sizes()).max().orElse(1);
     // 5·n·log₂n operations give 2n values.
     long operations = (long) Math.ceil(2.5 * Math.log((double) Math.max(2, length)) / Math.log(2));
-    return pass(operands, operands.bytesRead(), operations, Access.SCATTERED)
+    return stream(operands, operands.bytesRead(), operations, Access.SCATTERED)
         .assuming(NO_KERNEL_MODEL);
   }
 
@@ -137,11 +134,8 @@ final class StreamingRules {
         .assuming(NO_KERNEL_MODEL);
   }
 
-  private static Kernels pass(Operands operands, long bytesRead, long operations, Access access) {
-    long values = 0;
-    for (Tensor output : Tensors.present(operands.operation().outputs())) {
-      values = Math.addExact(values, Tensors.count(output));
-    }
+  private static Kernels stream(Operands operands, long bytesRead, long operations, Access access) {
+    long values = Tensors.count(operands.step().outputs());
     return Kernels.of(
         new Streaming(values, bytesRead, operands.bytesWritten(), operations, access));
   }

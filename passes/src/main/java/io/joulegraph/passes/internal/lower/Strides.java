@@ -6,26 +6,23 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 
-/**
- * Where the values of a tensor lie in memory: how many values apart its neighbours are along each
- * axis.
- */
+/** A tensor's layout in memory: the stride of each axis, in values. */
 public final class Strides {
   private final long[] sizes;
-  private final long[] steps;
+  private final long[] strides;
 
-  private Strides(long[] sizes, long[] steps) {
+  private Strides(long[] sizes, long[] strides) {
     this.sizes = sizes;
-    this.steps = steps;
+    this.strides = strides;
   }
 
   /** Row-major, with no gaps. */
   public static Strides dense(Shape shape) {
-    long[] steps = new long[shape.rank()];
-    for (int axis = 0; axis < steps.length; axis++) {
-      steps[axis] = shape.count(axis + 1, steps.length);
+    long[] strides = new long[shape.rank()];
+    for (int axis = 0; axis < strides.length; axis++) {
+      strides[axis] = shape.count(axis + 1, strides.length);
     }
-    return new Strides(shape.sizes(), steps);
+    return new Strides(shape.sizes(), strides);
   }
 
   /** An empty permutation reverses the axes, as in ONNX. */
@@ -36,14 +33,14 @@ public final class Strides {
       int from =
           permutation.isEmpty() ? rank - 1 - axis : Math.floorMod(permutation.get(axis), rank);
       result.sizes[axis] = sizes[from];
-      result.steps[axis] = steps[from];
+      result.strides[axis] = strides[from];
     }
     return result;
   }
 
   /** A part of the same rank. */
   public Strides sliced(Shape part) {
-    return new Strides(part.sizes(), steps);
+    return new Strides(part.sizes(), strides);
   }
 
   /** One index taken along an axis, which then disappears. */
@@ -51,7 +48,7 @@ public final class Strides {
     Strides result = new Strides(new long[sizes.length - 1], new long[sizes.length - 1]);
     for (int to = 0; to < result.sizes.length; to++) {
       result.sizes[to] = sizes[to < axis ? to : to + 1];
-      result.steps[to] = steps[to < axis ? to : to + 1];
+      result.strides[to] = strides[to < axis ? to : to + 1];
     }
     return result;
   }
@@ -61,7 +58,7 @@ public final class Strides {
     long[] widened = new long[target.rank()];
     for (int back = 1; back <= sizes.length; back++) {
       widened[widened.length - back] =
-          sizes[sizes.length - back] == 1 ? 0 : steps[sizes.length - back];
+          sizes[sizes.length - back] == 1 ? 0 : strides[sizes.length - back];
     }
     return new Strides(target.sizes(), widened);
   }
@@ -72,20 +69,20 @@ public final class Strides {
     long[] result = new long[target.rank()];
     int from = sizes.length - 1;
     long left = 1;
-    long step = 1;
+    long stride = 1;
     for (int axis = target.rank() - 1; axis >= 0; axis--) {
       long size = target.size(axis);
       if (size > 1 && left == 1) {
-        while (from >= 0 && (left == 1 || sizes[from] == 1 || steps[from] == step * left)) {
-          step = left == 1 ? steps[from] : step;
+        while (from >= 0 && (left == 1 || sizes[from] == 1 || strides[from] == stride * left)) {
+          stride = left == 1 ? strides[from] : stride;
           left *= sizes[from--];
         }
       }
       if (size == 0 || left % size != 0) {
         return Optional.empty();
       }
-      result[axis] = step;
-      step *= size;
+      result[axis] = stride;
+      stride *= size;
       left /= size;
     }
     return Optional.of(new Strides(target.sizes(), result));
@@ -95,12 +92,12 @@ public final class Strides {
   public Strides packed() {
     long[] result = new long[sizes.length];
     for (int axis = 0; axis < sizes.length; axis++) {
-      if (steps[axis] == 0 && sizes[axis] > 1) {
+      if (strides[axis] == 0 && sizes[axis] > 1) {
         return dense(Shape.of(sizes));
       }
       result[axis] = 1;
       for (int other = 0; other < sizes.length; other++) {
-        if (steps[other] < steps[axis]) {
+        if (strides[other] < strides[axis]) {
           result[axis] *= sizes[other];
         }
       }
@@ -109,14 +106,14 @@ public final class Strides {
   }
 
   public boolean isDense() {
-    return liesAs(dense(Shape.of(sizes)));
+    return sameLayout(dense(Shape.of(sizes)));
   }
 
   /** Whether both have the same shape and every value at the same offset. */
-  public boolean liesAs(Strides other) {
+  public boolean sameLayout(Strides other) {
     boolean same = Arrays.equals(sizes, other.sizes);
     for (int axis = 0; same && axis < sizes.length; axis++) {
-      same = sizes[axis] <= 1 || steps[axis] == other.steps[axis];
+      same = sizes[axis] <= 1 || strides[axis] == other.strides[axis];
     }
     return same;
   }
@@ -124,14 +121,14 @@ public final class Strides {
   /** Whether neighbours along an axis, counted from the end, are neighbours in memory. */
   public boolean isAdjacent(int axisFromEnd) {
     int axis = sizes.length + axisFromEnd;
-    return axis < 0 || sizes[axis] == 1 || steps[axis] == 1;
+    return axis < 0 || sizes[axis] == 1 || strides[axis] == 1;
   }
 
   /** How many different values it holds: fewer than its shape says where it is broadcast. */
   public long distinctValues() {
     long values = 1;
     for (int axis = 0; axis < sizes.length; axis++) {
-      values *= steps[axis] == 0 ? 1 : sizes[axis];
+      values *= strides[axis] == 0 ? 1 : sizes[axis];
     }
     return values;
   }
@@ -142,6 +139,6 @@ public final class Strides {
     while (last >= 0 && sizes[last] == 1) {
       last--;
     }
-    return isDense() ? Access.CONTIGUOUS : steps[last] <= 1 ? Access.INDEXED : Access.SCATTERED;
+    return isDense() ? Access.CONTIGUOUS : strides[last] <= 1 ? Access.INDEXED : Access.SCATTERED;
   }
 }

@@ -1,4 +1,4 @@
-/** Counting: from an operation to the elements that it runs. Nothing here knows a GPU. */
+/** Lowering: from an operation to the kernels that it runs. Nothing here knows a GPU. */
 @NullMarked
 package io.joulegraph.passes.internal.lower;
 

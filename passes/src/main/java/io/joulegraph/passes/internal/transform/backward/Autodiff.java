@@ -14,14 +14,14 @@ import java.util.Set;
 
 /** Derives the backward pass of a shard, step by step. */
 public final class Autodiff {
-  private static final int NARROWEST_TRAINED_BYTES = 2;
+  private static final int MIN_TRAINED_BYTES = 2;
 
   private Autodiff() {}
 
   /** One for each step, in the forward order. */
   public static List<BackwardStep> of(Shard shard, Dataflow flow, GradientFlow gradients) {
     BackwardStep[] steps = new BackwardStep[shard.steps().size()];
-    Set<String> found = new HashSet<>();
+    Set<String> accumulated = new HashSet<>();
     for (int index = steps.length - 1; index >= 0; index--) {
       Shard.LocalStep local = shard.steps().get(index);
       BitSet slots = gradients.inputs(index);
@@ -30,23 +30,23 @@ public final class Autodiff {
         continue;
       }
       GradientRules rules = new GradientRules(local, slots);
-      List<TrainedWeight> parameters = new ArrayList<>();
+      List<TrainedWeight> weights = new ArrayList<>();
       for (int slot : slots.stream().toArray()) {
         Tensor input = local.step().input(slot);
         Tensor weight = flow.weight(input);
         if (weight != null) {
           int parts = local.weightShards().get(slot);
-          parameters.add(
+          weights.add(
               new TrainedWeight(
                   weight.name(),
                   (Tensors.count(weight) + parts - 1) / parts,
-                  Math.max(NARROWEST_TRAINED_BYTES, input.type().bits() / Byte.SIZE),
+                  Math.max(MIN_TRAINED_BYTES, input.type().bits() / Byte.SIZE),
                   local.step().is(OpKind.MIXTURE_OF_EXPERTS)));
-        } else if (!found.add(input.name())) {
-          rules.addToEarlierGradient(input);
+        } else if (!accumulated.add(input.name())) {
+          rules.accumulate(input);
         }
       }
-      steps[index] = rules.step(parameters);
+      steps[index] = rules.step(weights);
     }
     shard.fusions().forEach(members -> FusedGradients.apply(steps, members, shard, gradients));
     return List.of(steps);

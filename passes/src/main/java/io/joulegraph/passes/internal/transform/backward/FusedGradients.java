@@ -6,9 +6,7 @@ import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Workload.Launches;
 import io.joulegraph.cost.element.internal.ElementKinds;
-import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.passes.internal.analysis.Dataflow;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.transform.shard.Shard;
@@ -17,8 +15,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * The backward pass of a fusion, as a compiler would fuse it too: the gradients of its products,
- * and one pass for all else. It keeps only what its kernels read or write.
+ * The backward pass of a fusion, itself fused: the gradient GEMMs, and one kernel for the rest.
+ * Only the fused kernels' inputs and outputs are saved.
  */
 final class FusedGradients {
   private FusedGradients() {}
@@ -31,7 +29,7 @@ final class FusedGradients {
             .filter(member -> !gradients.inputs(member).isEmpty())
             .map(member -> shard.steps().get(member).step())
             .toList();
-    boolean bends =
+    boolean nonlinear =
         members.stream()
             .anyMatch(
                 member ->
@@ -43,7 +41,7 @@ final class FusedGradients {
     Optional<Tensor> right =
         unfused.stream()
             .filter(Step::isGemmLike)
-            .map(step -> step.input(Dataflow.secondOperand(step)))
+            .map(step -> step.input(step.secondOperand()))
             .filter(gradients::hasGradient)
             .findFirst();
     for (int member : members) {
@@ -51,7 +49,7 @@ final class FusedGradients {
       BackwardStep kernel =
           unfused.isEmpty() || local.lowered().step().isAbsorbed()
               ? BackwardStep.NOTHING
-              : kernel(local, gradients, left, right, bends);
+              : kernel(local, gradients, left, right, nonlinear);
       steps[member] =
           new BackwardStep(
               kernel.inputGradients(),
@@ -67,83 +65,70 @@ final class FusedGradients {
       GradientFlow gradients,
       boolean left,
       Optional<Tensor> right,
-      boolean bends) {
-    Operation runs = local.lowered().step().operation();
-    List<Tensor> read = Tensors.present(runs.inputs());
+      boolean nonlinear) {
+    Step step = local.lowered().step();
+    List<Tensor> read = step.inputs();
     List<Tensor> saved =
         new ArrayList<>(read.stream().filter(tensor -> !tensor.isConstant()).toList());
-    long written = Tensors.bytes(runs.outputs());
-    long values =
-        Tensors.present(runs.outputs()).stream()
-            .mapToLong(Tensors::count)
-            .reduce(0, Math::addExact);
-    List<Launches> toInputs = new ArrayList<>();
-    List<Launches> toWeights = new ArrayList<>();
-    int products = 0;
+    long written = Tensors.bytes(step.operation().outputs());
+    long values = Tensors.count(step.outputs());
+    List<Launches> inputGradients = new ArrayList<>();
+    List<Launches> weightGradients = new ArrayList<>();
+    int gemms = 0;
     for (Launches launches : local.lowered().lowering().launches()) {
       Element element = launches.element();
       if (element instanceof Attention attention) {
-        toInputs.addAll(GemmGradients.of(attention, launches.count()));
-        saved.addAll(Tensors.present(runs.outputs()));
-        products = 2;
+        inputGradients.addAll(GemmGradients.of(attention, launches.count()));
+        saved.addAll(step.outputs());
+        gemms = 2;
       } else if (element.macs() > 0) {
-        if (bends) {
-          toInputs.add(new Launches(Autodiff.sum(values, written), launches.count()));
-          saved.addAll(
-              Tensors.present(runs.outputs()).stream()
-                  .map(FusedGradients::beforeActivation)
-                  .toList());
+        if (nonlinear) {
+          inputGradients.add(new Launches(Autodiff.sum(values, written), launches.count()));
+          saved.addAll(step.outputs().stream().map(FusedGradients::beforeActivation).toList());
         }
         if (left) {
-          toInputs.add(new Launches(GemmGradients.toLeft(element), launches.count()));
+          inputGradients.add(new Launches(GemmGradients.left(element), launches.count()));
         }
-        right.ifPresent(
-            operand ->
-                (operand.isConstant() ? toWeights : toInputs)
-                    .add(new Launches(GemmGradients.toRight(element), launches.count())));
-        products = (left ? 1 : 0) + (right.isPresent() ? 1 : 0);
+        if (right.isPresent()) {
+          Launches gradient = new Launches(GemmGradients.right(element), launches.count());
+          (right.get().isConstant() ? weightGradients : inputGradients).add(gradient);
+        }
+        gemms = (left ? 1 : 0) + (right.isPresent() ? 1 : 0);
       } else if (local.macs() > 0) {
-        toInputs.add(launches);
+        inputGradients.add(launches);
       } else {
         long found =
             read.stream()
                 .filter(gradients::hasGradient)
                 .mapToLong(Tensors::bytes)
                 .reduce(0, Math::addExact);
-        toInputs.add(
-            new Launches(
-                pass(
-                    element,
-                    Math.addExact(written, bends ? Tensors.bytes(runs.inputs()) : 0),
-                    found),
-                launches.count()));
+        long reread = nonlinear ? Tensors.bytes(step.operation().inputs()) : 0;
+        Element gradient = memoryBound(element, Math.addExact(written, reread), found);
+        inputGradients.add(new Launches(gradient, launches.count()));
       }
     }
     return new BackwardStep(
-        toInputs,
-        toWeights,
-        Math.multiplyExact(local.macs(), products),
-        products > 0 || bends ? saved : List.of(),
+        inputGradients,
+        weightGradients,
+        Math.multiplyExact(local.macs(), gemms),
+        gemms > 0 || nonlinear ? saved : List.of(),
         List.of());
   }
 
-  /**
-   * An activation in a product's epilogue needs its own input kept, which is as large as its
-   * result.
-   */
+  /** An activation in a GEMM's epilogue must save its input, which is as large as the output. */
   private static Tensor beforeActivation(Tensor result) {
     return new Tensor(result.name() + "\0", result.type(), result.shape(), false, null);
   }
 
-  private static Element pass(Element forward, long read, long written) {
+  private static Element memoryBound(Element forward, long read, long written) {
     return ElementKinds.match(
         forward,
-        product -> product,
+        gemm -> gemm,
         convolution -> convolution,
         attention -> attention,
-        pass ->
+        stream ->
             new Streaming(
-                pass.values(), read, written, 2 * pass.operationsPerValue(), pass.access()),
+                stream.values(), read, written, 2 * stream.operationsPerValue(), stream.access()),
         rows -> new RowReduction(rows.kind(), rows.rows(), rows.length(), read, written),
         collective -> collective,
         transfer -> transfer);

@@ -9,11 +9,11 @@ import io.joulegraph.cost.element.internal.ElementKinds;
 import java.math.BigInteger;
 import java.util.List;
 
-/** The gradient of a product by either operand is a product of the same size. */
+/** The gradient of a GEMM with respect to either operand is a GEMM with as many MACs. */
 final class GemmGradients {
   private GemmGradients() {}
 
-  static Element toLeft(Element forward) {
+  static Element left(Element forward) {
     return ElementKinds.match(
         forward,
         p ->
@@ -49,11 +49,8 @@ final class GemmGradients {
     throw new IllegalArgumentException(forward + " is neither a matrix product nor a convolution.");
   }
 
-  /**
-   * A convolution's reads the same three tensors for the same work, so it is priced as the
-   * convolution.
-   */
-  static Element toRight(Element forward) {
+  /** A convolution's weight gradient has the forward tensors and MACs, so it is priced alike. */
+  static Element right(Element forward) {
     return forward instanceof MatrixProduct p
         ? new MatrixProduct(
             p.batch(),
@@ -67,7 +64,7 @@ final class GemmGradients {
         : forward;
   }
 
-  /** Four products for the forward two, and a fifth that finds the scores again. */
+  /** Four GEMMs for the two forward ones, and a fifth that recomputes the scores. */
   static List<Launches> of(Attention a, long count) {
     long heads = (a.heads() + 1) / 2;
     long keyHeads =

@@ -5,7 +5,6 @@ import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.Dataflow;
 import io.joulegraph.passes.internal.ir.Step;
-import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.plan.ImpossiblePlan;
 import io.joulegraph.passes.internal.plan.PlanKey;
 import java.util.BitSet;
@@ -15,9 +14,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** The tensors that have a gradient: those on a path from a trained weight to a result. */
+/** The tensors that have a gradient: those on a path from a trained weight to a graph output. */
 public final class GradientFlow {
-  private static final Set<String> FLAT =
+  private static final Set<String> ZERO_GRADIENT =
       Set.of(
           "Floor",
           "Ceil",
@@ -30,7 +29,7 @@ public final class GradientFlow {
 
   private final Dataflow flow;
   private final Set<String> dependent = new HashSet<>();
-  private final Set<String> flowing = new HashSet<>();
+  private final Set<String> withGradient = new HashSet<>();
   private final Map<Integer, BitSet> inputs = new HashMap<>();
 
   /** Throws {@link ImpossiblePlan} if the model cannot be trained. */
@@ -39,8 +38,7 @@ public final class GradientFlow {
     List<Step> steps = flow.steps();
     for (int index = 0; index < steps.size(); index++) {
       Step step = steps.get(index);
-      if (step.operation().operator().endsWith("Grad")
-          || step.operation().operator().contains("Grad_")) {
+      if (step.operator().endsWith("Grad") || step.operator().contains("Grad_")) {
         throw new ImpossiblePlan(
             PlanKey.MODE,
             "the model has a backward pass of its own, as at "
@@ -48,22 +46,21 @@ public final class GradientFlow {
                 + ". Estimate it with mode inference, or export the forward pass alone.");
       }
       if (flow.isActive(index) && !differentiable(step).isEmpty()) {
-        Tensors.present(step.operation().outputs()).stream()
-            .filter(GradientFlow::mayVary)
+        step.outputs().stream()
+            .filter(GradientFlow::isDifferentiable)
             .forEach(output -> dependent.add(output.name()));
       }
     }
     flow.program().outputs().values().stream()
         .map(Tensor::name)
         .filter(dependent::contains)
-        .forEach(flowing::add);
+        .forEach(withGradient::add);
     for (int index = steps.size() - 1; index >= 0; index--) {
       Step step = steps.get(index);
-      if (flow.isActive(index)
-          && Tensors.present(step.operation().outputs()).stream().anyMatch(this::hasGradient)) {
+      if (flow.isActive(index) && step.outputs().stream().anyMatch(this::hasGradient)) {
         BitSet slots = differentiable(step);
         inputs.put(index, slots);
-        slots.stream().forEach(slot -> flowing.add(step.input(slot).name()));
+        slots.stream().forEach(slot -> withGradient.add(step.input(slot).name()));
       }
     }
     if (inputs.isEmpty()) {
@@ -75,7 +72,7 @@ public final class GradientFlow {
   }
 
   public boolean hasGradient(Tensor tensor) {
-    return flowing.contains(tensor.name());
+    return withGradient.contains(tensor.name());
   }
 
   /** The positions of the step's inputs that get a gradient from it. */
@@ -86,14 +83,14 @@ public final class GradientFlow {
   private BitSet differentiable(Step step) {
     BitSet slots = new BitSet();
     int count =
-        FLAT.contains(step.operation().operator())
+        ZERO_GRADIENT.contains(step.operator())
             ? 0
-            : Math.min(step.operation().inputs().size(), trainedInputs(step));
+            : Math.min(step.inputCount(), trainedInputs(step));
     for (int slot = 0; slot < count; slot++) {
-      Tensor input = step.operation().inputs().get(slot);
+      Tensor input = step.optionalInput(slot);
       Tensor weight = input == null ? null : flow.weight(input);
       if (input != null
-          && mayVary(input)
+          && isDifferentiable(input)
           && (dependent.contains(input.name()) || (weight != null && weight.type().isFloating()))) {
         slots.set(slot);
       }
@@ -101,9 +98,9 @@ public final class GradientFlow {
     return slots;
   }
 
-  /** The inputs after these are running statistics, tables of angles, scales or settings. */
+  /** The inputs after these are running statistics, rotary tables, scales or settings. */
   private static int trainedInputs(Step step) {
-    return switch (step.operation().operator()) {
+    return switch (step.operator()) {
       case "BatchNormalization", "GroupQueryAttention" -> 3;
       case "QMoE" -> 2;
       case "RotaryEmbedding",
@@ -114,12 +111,12 @@ public final class GradientFlow {
           "MatMulBnb4",
           "GatherBlockQuantized" ->
           1;
-      default -> step.is(OpKind.QUANTIZE) || step.is(OpKind.DEQUANTIZE) ? 1 : Integer.MAX_VALUE;
+      default -> step.isAny(OpKind.QUANTIZE, OpKind.DEQUANTIZE) ? 1 : Integer.MAX_VALUE;
     };
   }
 
   /** What an unknown operator returns has no type, and may well have a gradient. */
-  private static boolean mayVary(Tensor tensor) {
+  private static boolean isDifferentiable(Tensor tensor) {
     return tensor.type().isFloating() || tensor.shape() == null;
   }
 }

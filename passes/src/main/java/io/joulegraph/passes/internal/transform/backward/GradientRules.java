@@ -8,30 +8,30 @@ import io.joulegraph.cost.element.Streaming.Access;
 import io.joulegraph.cost.element.Workload.Launches;
 import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.passes.internal.analysis.Dataflow;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.transform.shard.Shard;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.Set;
 
 /**
- * The table of backward rules, one for each family of operators, as automatic differentiation runs
+ * The table of backward rules, one for each kind of operators, as automatic differentiation runs
  * them.
  */
 final class GradientRules {
   private static final Set<String> SUMS = Set.of("Add", "Sum", "Sub", "BiasAdd");
   private static final Set<String> LINEAR = Set.of("Neg", "Mean", "RotaryEmbedding");
-  private static final Set<String> FROM_RESULT =
+  private static final Set<String> FROM_OUTPUT =
       Set.of("Relu", "Sigmoid", "Tanh", "Exp", "Sqrt", "Reciprocal");
 
   private final Shard.LocalStep local;
   private final Step step;
   private final BitSet slots;
-  private final List<Launches> toInputs = new ArrayList<>();
-  private final List<Launches> toWeights = new ArrayList<>();
+  private final List<Launches> inputGradients = new ArrayList<>();
+  private final List<Launches> weightGradients = new ArrayList<>();
   private final List<Tensor> saved = new ArrayList<>();
   private long macs;
 
@@ -40,14 +40,14 @@ final class GradientRules {
     this.local = local;
     this.step = local.step();
     this.slots = slots;
-    boolean runs = !forward().isEmpty();
-    switch (step.operation().kind()) {
+
+    switch (step.kind()) {
       case SLICE, GATHER -> scatter();
       case COPY -> copy();
       case ARITHMETIC, TRANSCENDENTAL -> elementwise();
       case SOFTMAX -> rows(step.output());
       case NORMALIZE, BATCH_NORMALIZE -> normalize();
-      case REDUCE, POOL, RESAMPLE, SORT -> spread();
+      case REDUCE, POOL, RESAMPLE, SORT -> unreduce();
       case MATRIX_PRODUCT,
           GEMM,
           EINSUM,
@@ -56,12 +56,9 @@ final class GradientRules {
           LINEAR_ATTENTION,
           RECURRENT,
           MIXTURE_OF_EXPERTS,
-          CUSTOM -> {
-        if (runs) {
-          products();
-        }
-      }
-      // These are linear, or near it, and their transposes cost what they do.
+          CUSTOM ->
+          gemms();
+      // These are linear, or near it, so backward costs what forward does.
       case VIEW,
           METADATA,
           CAST,
@@ -75,30 +72,31 @@ final class GradientRules {
           FACTORIZE,
           HOST,
           UNKNOWN ->
-          toInputs.addAll(forward());
+          inputGradients.addAll(forward());
     }
   }
 
-  void addToEarlierGradient(Tensor input) {
-    run(toInputs, Autodiff.sum(Tensors.count(input), Tensors.bytes(input)));
+  void accumulate(Tensor input) {
+    launch(inputGradients, Autodiff.sum(Tensors.count(input), Tensors.bytes(input)));
   }
 
-  BackwardStep step(List<TrainedWeight> parameters) {
+  BackwardStep step(List<TrainedWeight> weights) {
     return new BackwardStep(
-        toInputs,
-        toWeights,
+        inputGradients,
+        weightGradients,
         macs,
         saved.stream().filter(tensor -> !tensor.isConstant()).toList(),
-        parameters);
+        weights);
   }
 
-  private void products() {
-    int second = Dataflow.secondOperand(step);
+  private void gemms() {
+    if (forward().isEmpty()) {
+      return;
+    }
+    int second = step.secondOperand();
     boolean plain =
-        !step.is(OpKind.ATTENTION)
-            && !step.is(OpKind.RECURRENT)
-            && !step.is(OpKind.MIXTURE_OF_EXPERTS)
-            && !step.is(OpKind.LINEAR_ATTENTION);
+        !step.isAny(
+            OpKind.ATTENTION, OpKind.RECURRENT, OpKind.MIXTURE_OF_EXPERTS, OpKind.LINEAR_ATTENTION);
     boolean left = slots.get(0) || step.is(OpKind.RECURRENT);
     boolean right =
         plain
@@ -107,27 +105,26 @@ final class GradientRules {
                 .anyMatch(
                     slot ->
                         slot > 0
-                            && Tensors.shape(step.input(slot)).rank() > 1
+                            && step.inputShape(slot).rank() > 1
                             && step.input(slot).isConstant());
     boolean weighted = right && (!plain || step.input(second).isConstant());
     long others = 0;
     for (Launches launches : forward()) {
       Element element = launches.element();
       if (element instanceof Attention attention) {
-        toInputs.addAll(GemmGradients.of(attention, launches.count()));
+        inputGradients.addAll(GemmGradients.of(attention, launches.count()));
       } else if (element.macs() == 0) {
-        toInputs.add(launches);
+        inputGradients.add(launches);
       } else {
         long each = Math.multiplyExact(element.macs(), launches.count());
         others = Math.addExact(others, each);
         if (left) {
-          (step.input(0).isConstant() ? toWeights : toInputs)
-              .add(new Launches(GemmGradients.toLeft(element), launches.count()));
+          target(step.input(0)).add(new Launches(GemmGradients.left(element), launches.count()));
           macs = Math.addExact(macs, each);
         }
         if (right) {
-          (weighted ? toWeights : toInputs)
-              .add(new Launches(GemmGradients.toRight(element), launches.count()));
+          (weighted ? weightGradients : inputGradients)
+              .add(new Launches(GemmGradients.right(element), launches.count()));
           macs = Math.addExact(macs, each);
         }
       }
@@ -137,28 +134,27 @@ final class GradientRules {
       if (right) {
         saved.add(step.input(0));
       }
-      if (left && step.operation().inputs().size() > second) {
+      if (left && step.inputCount() > second) {
         saved.add(step.input(second));
       }
       slots.stream()
           .filter(slot -> slot > second)
           .forEach(slot -> sumOverBroadcast(step.input(slot)));
     } else {
-      saved.addAll(Tensors.present(step.operation().inputs()));
+      saved.addAll(step.inputs());
       saved.add(step.output());
     }
   }
 
   private void elementwise() {
-    String operator = step.operation().operator();
+    String operator = step.operator();
     Tensor result = step.output();
-    long operations =
-        forward().stream()
-            .map(Launches::element)
-            .filter(Streaming.class::isInstance)
-            .mapToLong(element -> ((Streaming) element).operationsPerValue())
-            .max()
-            .orElse(0);
+    long operations = 0;
+    for (Launches launches : forward()) {
+      if (launches.element() instanceof Streaming stream) {
+        operations = Math.max(operations, stream.operationsPerValue());
+      }
+    }
     for (int slot : slots.stream().toArray()) {
       Tensor input = step.input(slot);
       if (!SUMS.contains(operator) || (operator.equals("Sub") && slot == 1)) {
@@ -171,7 +167,7 @@ final class GradientRules {
                 .allMatch(
                     each ->
                         Tensors.count(each) == 1 || Tensors.count(each) == Tensors.count(result));
-        run(
+        launch(
             target(input),
             new Streaming(
                 Tensors.count(result),
@@ -184,25 +180,25 @@ final class GradientRules {
     }
   }
 
-  /** What the derivative by one input is computed from. */
+  /** The tensors that the derivative with respect to one input reads. */
   private List<Tensor> needed(String operator, int slot) {
     if (SUMS.contains(operator) || LINEAR.contains(operator)) {
       return List.of();
     }
-    if (FROM_RESULT.contains(operator)) {
+    if (FROM_OUTPUT.contains(operator)) {
       return List.of(step.output());
     }
     if (operator.equals("Where")) {
       return List.of(step.input(0));
     }
     boolean byOther = operator.equals("Mul") || (operator.equals("Div") && slot == 0);
-    return byOther ? List.of(step.input(1 - slot)) : Tensors.present(step.operation().inputs());
+    return byOther ? List.of(step.input(1 - slot)) : step.inputs();
   }
 
   private void sumOverBroadcast(Tensor input) {
     long values = Tensors.count(input);
     if (values > 0 && values < Tensors.count(step.output())) {
-      run(
+      launch(
           target(input),
           new RowReduction(
               RowReduction.Kind.REDUCE,
@@ -213,14 +209,14 @@ final class GradientRules {
     }
   }
 
-  /** The same walk over the rows, reading the gradient beside what was kept. */
+  /** The forward row reduction again, reading the gradient and the saved tensor. */
   private void rows(Tensor kept) {
     saved.add(kept);
     for (Launches launches : forward()) {
       if (launches.element() instanceof RowReduction rows) {
         long bytes = Tensors.bytes(step.output());
-        run(
-            toInputs,
+        launch(
+            inputGradients,
             new RowReduction(
                 rows.kind(),
                 rows.rows(),
@@ -237,43 +233,43 @@ final class GradientRules {
             ? step.input(0)
             : step.output());
     // One more pass finds the gradients of scale and bias together.
-    slots.stream()
-        .mapToObj(step::input)
-        .filter(Tensor::isConstant)
-        .mapToLong(Tensors::count)
-        .min()
-        .ifPresent(
-            width ->
-                run(
-                    toWeights,
-                    new RowReduction(
-                        RowReduction.Kind.REDUCE,
-                        width,
-                        Math.max(1, Tensors.count(step.output()) / width),
-                        Math.multiplyExact(2, Tensors.bytes(step.output())),
-                        Tensors.bytes(step.output().type(), Math.multiplyExact(2, width)))));
+    OptionalLong narrowest =
+        slots.stream()
+            .mapToObj(step::input)
+            .filter(Tensor::isConstant)
+            .mapToLong(Tensors::count)
+            .min();
+    if (narrowest.isPresent()) {
+      long width = narrowest.getAsLong();
+      long length = Math.max(1, Tensors.count(step.output()) / width);
+      long read = Math.multiplyExact(2, Tensors.bytes(step.output()));
+      long written = Tensors.bytes(step.output().type(), Math.multiplyExact(2, width));
+      launch(
+          weightGradients,
+          new RowReduction(RowReduction.Kind.REDUCE, width, length, read, written));
+    }
   }
 
-  /** Each gradient is written back to the places that its result was drawn from. */
-  private void spread() {
+  /** Spreads each output's gradient back over the inputs that it was reduced from. */
+  private void unreduce() {
     Tensor input = step.input(0);
     boolean linear =
-        step.is(OpKind.RESAMPLE) || step.operation().operator().matches(".*(Sum|Mean|AveragePool)");
+        step.is(OpKind.RESAMPLE) || step.operator().matches(".*(Sum|Mean|AveragePool)");
     if (!linear) {
       saved.add(input);
     }
     long read = Math.addExact(Tensors.bytes(step.output()), linear ? 0 : Tensors.bytes(input));
-    run(
-        toInputs,
+    launch(
+        inputGradients,
         new Streaming(Tensors.count(input), read, Tensors.bytes(input), 1, Access.INDEXED));
   }
 
-  /** Zeros, and the gradient in the places that were taken. The parts of a Split leave no zeros. */
+  /** Scatters the gradient into a tensor of zeros. The outputs of a Split cover all of it. */
   private void scatter() {
     Tensor input = step.input(0);
     long taken = Tensors.bytes(step.operation().outputs());
     if (taken != Tensors.bytes(input) || !forward().isEmpty() || step.is("Split")) {
-      run(
+      launch(
           target(input),
           new Streaming(
               Tensors.count(input),
@@ -285,23 +281,17 @@ final class GradientRules {
   }
 
   private void copy() {
-    if (step.is("Expand") || step.is("Tile")) {
+    if (step.isAny("Expand", "Tile")) {
       sumOverBroadcast(step.input(0));
       return;
     }
-    slots.stream()
-        .mapToObj(step::input)
-        .filter(input -> Tensors.count(input) < Tensors.count(step.output()) || !step.is("Concat"))
-        .forEach(
-            input ->
-                run(
-                    target(input),
-                    new Streaming(
-                        Tensors.count(input),
-                        Tensors.bytes(input),
-                        Tensors.bytes(input),
-                        0,
-                        Access.INDEXED)));
+    for (int slot : slots.stream().toArray()) {
+      Tensor input = step.input(slot);
+      if (Tensors.count(input) < Tensors.count(step.output()) || !step.is("Concat")) {
+        long bytes = Tensors.bytes(input);
+        launch(target(input), new Streaming(Tensors.count(input), bytes, bytes, 0, Access.INDEXED));
+      }
+    }
   }
 
   private List<Launches> forward() {
@@ -309,10 +299,10 @@ final class GradientRules {
   }
 
   private List<Launches> target(Tensor input) {
-    return input.isConstant() ? toWeights : toInputs;
+    return input.isConstant() ? weightGradients : inputGradients;
   }
 
-  private void run(List<Launches> kernels, Element element) {
+  private void launch(List<Launches> kernels, Element element) {
     if (Tensors.count(step.output()) > 0) {
       kernels.add(new Launches(element, 1));
     }

@@ -6,7 +6,7 @@ import io.joulegraph.passes.internal.plan.Plan;
  * One GPU's share of a trained weight.
  *
  * @param bytesPerValue of the weight as it is trained, and of its gradient
- * @param expert whether only some of the replicas hold it
+ * @param expert whether it is an expert's weight, which only some data-parallel replicas hold
  */
 public record TrainedWeight(String name, long values, int bytesPerValue, boolean expert) {
   public long bytes() {

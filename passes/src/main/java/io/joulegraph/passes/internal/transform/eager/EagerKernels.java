@@ -2,7 +2,6 @@ package io.joulegraph.passes.internal.transform.eager;
 
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Streaming.Access;
-import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
@@ -22,12 +21,12 @@ import java.util.Set;
 import java.util.function.Predicate;
 
 /**
- * Follows how tensors lie in memory under PyTorch. A transpose, a slice or a broadcast is a view
- * there, and the copy falls to the first operator that cannot work on the view.
+ * Tracks strides as PyTorch does. A transpose, slice or broadcast is a view, and the first operator
+ * that needs a contiguous input pays for the copy.
  */
 public final class EagerKernels {
   private static final Free STRIDED_VIEW = new Free("a strided view in PyTorch");
-  private static final String SPELT_OUT =
+  private static final String DECOMPOSED_ATTENTION =
       "what looks like scaled_dot_product_attention is priced as the separate kernels that were"
           + " exported; PyTorch's one kernel costs less, most of all on long sequences";
   private static final String STEP_BY_STEP =
@@ -37,7 +36,7 @@ public final class EagerKernels {
   /** The tensors that are not dense. */
   private final Map<String, Strides> views = new HashMap<>();
 
-  /** The tensors that are another times a constant. */
+  /** The outputs of multiplications by a constant scalar. */
   private final Set<String> scaled = new HashSet<>();
 
   private EagerKernels() {}
@@ -48,18 +47,17 @@ public final class EagerKernels {
     for (LoweredStep each : lowered) {
       Step step = each.step();
       boolean runs =
-          step.isKnown()
-              && !step.isAbsorbed()
-              && !step.isConstant()
-              && !step.operation().inputs().isEmpty()
-              && Tensors.count(step.output()) > 0;
-      result.add(runs ? new LoweredStep(step, layouts.revise(step, each.lowering())) : each);
+          step.isRewritable() && step.inputCount() > 0 && Tensors.count(step.output()) > 0;
+      result.add(runs ? new LoweredStep(step, layouts.rewrite(step, each.lowering())) : each);
     }
     return result;
   }
 
-  private Lowering revise(Step step, Lowering lowering) {
+  private Lowering rewrite(Step step, Lowering lowering) {
     if (makesViews(step)) {
+      for (Tensor output : step.outputs()) {
+        setStrides(output, view(step, Tensors.shape(output)));
+      }
       return lowering instanceof Free ? lowering : STRIDED_VIEW;
     }
     if (lowering instanceof Free) {
@@ -71,10 +69,11 @@ public final class EagerKernels {
     if (step.is("Mul") && Tensors.isConstantScalar(step.input(1))) {
       scaled.add(step.output().name());
     }
-    return switch (step.operation().kind()) {
+    return switch (step.kind()) {
       case ARITHMETIC, TRANSCENDENTAL, CAST -> elementwise(step, kernels);
       case MATRIX_PRODUCT, GEMM ->
-          product(step).then(scalesBothSides(step) ? kernels.assuming(SPELT_OUT) : kernels);
+          gemmCopies(step)
+              .then(scalesBothSides(step) ? kernels.assuming(DECOMPOSED_ATTENTION) : kernels);
       case ATTENTION -> copies(step, strides -> strides.isAdjacent(-1)).then(kernels);
       case CONVOLUTION -> withSeparateBias(step, copies(step, Strides::isDense).then(kernels));
       case RECURRENT -> copies(step, Strides::isDense).then(stepByStep(kernels));
@@ -94,71 +93,62 @@ public final class EagerKernels {
     return kernels.assuming(earlier == null ? STEP_BY_STEP : earlier + "; " + STEP_BY_STEP);
   }
 
-  private boolean makesViews(Step step) {
-    Attributes attributes = step.operation().attributes();
-    switch (step.operation().operator()) {
-      case "Transpose" ->
-          remember(step.output(), strides(step.input(0)).transposed(attributes.integers("perm")));
-      case "Expand" ->
-          remember(step.output(), strides(step.input(0)).broadcast(Tensors.shape(step.output())));
-      case "Slice", "Split" ->
-          Tensors.present(step.operation().outputs())
-              .forEach(part -> remember(part, strides(step.input(0)).sliced(Tensors.shape(part))));
-      case "Gather" -> {
-        if (!step.input(1).isConstant() || Tensors.shape(step.input(1)).rank() > 0) {
-          return false;
-        }
-        int axis =
-            Math.floorMod(attributes.integer("axis", 0), Tensors.shape(step.input(0)).rank());
-        remember(step.output(), strides(step.input(0)).selected(axis));
-      }
-      default -> {
-        return false;
-      }
-    }
-    return true;
+  /** A Gather at one constant index is PyTorch's {@code select}. */
+  private static boolean makesViews(Step step) {
+    return step.isAny("Transpose", "Expand", "Slice", "Split")
+        || (step.is("Gather") && step.input(1).isConstant() && step.inputShape(1).rank() == 0);
+  }
+
+  private Strides view(Step step, Shape output) {
+    Strides input = strides(step.input(0));
+    return switch (step.operator()) {
+      case "Transpose" -> input.transposed(step.attributes().integers("perm"));
+      case "Expand" -> input.broadcast(output);
+      case "Gather" -> input.selected(step.axis(0));
+      default -> input.sliced(output);
+    };
   }
 
   /** A step that runs nothing passes a view on, unless no strides can express the new shape. */
   private Lowering reshape(Step step, Lowering free) {
-    Tensor input = step.operation().inputs().get(0);
+    Tensor input = step.optionalInput(0);
     Strides strides = input == null ? null : views.get(input.name());
     if (input == null || strides == null || Tensors.count(input) != Tensors.count(step.output())) {
       return free;
     }
-    Optional<Strides> reshaped = strides.reshaped(Tensors.shape(step.output()));
-    reshaped.ifPresent(view -> remember(step.output(), view));
+    Optional<Strides> reshaped = strides.reshaped(step.outputShape());
+    reshaped.ifPresent(view -> setStrides(step.output(), view));
     return reshaped.isPresent() ? free : Kernels.of(copy(input));
   }
 
   /**
-   * The result takes the order of its first full-size operand. Loads are vectorised only if all lie
-   * that way with no gaps.
+   * The output takes the layout of its first full-size operand. Loads are vectorised only if all
+   * operands have that layout and are dense.
    */
   private Lowering elementwise(Step step, Kernels kernels) {
-    Shape shape = Tensors.shape(step.output());
+    Shape shape = step.outputShape();
     Strides order = null;
-    boolean alike = true;
-    long repeatedBytes = 0;
-    for (Tensor input : Tensors.present(step.operation().inputs())) {
+    boolean sameLayout = true;
+    long broadcastBytes = 0;
+    for (Tensor input : step.inputs()) {
       if (shape.equals(input.shape())) {
         Strides strides = strides(input);
         order = order == null ? strides.packed() : order;
-        alike &= strides.liesAs(order);
-        repeatedBytes +=
+        sameLayout &= strides.sameLayout(order);
+        broadcastBytes +=
             Tensors.bytes(input) - Tensors.bytes(input.type(), strides.distinctValues());
       }
     }
     if (order != null) {
-      remember(step.output(), order);
+      setStrides(step.output(), order);
     }
-    if (alike || !(kernels.launches().get(0).element() instanceof Streaming pass)) {
+    if (sameLayout || !(kernels.launches().get(0).element() instanceof Streaming pass)) {
       return kernels;
     }
     return Kernels.of(
         new Streaming(
             pass.values(),
-            Math.max(0, pass.bytesRead() - repeatedBytes),
+            Math.max(0, pass.bytesRead() - broadcastBytes),
             pass.bytesWritten(),
             pass.operationsPerValue(),
             Access.INDEXED));
@@ -167,9 +157,9 @@ public final class EagerKernels {
   /**
    * cuBLAS takes one batch stride and matrices that are dense along their rows or their columns.
    */
-  private Kernels product(Step step) {
+  private Kernels gemmCopies(Step step) {
     Kernels copies = Kernels.of();
-    boolean oneMatrix = Tensors.shape(step.input(1)).rank() <= 2;
+    boolean oneMatrix = step.inputShape(1).rank() <= 2;
     for (int side = 0; side < 2; side++) {
       Tensor operand = step.input(side);
       Strides strides = views.get(operand.name());
@@ -192,24 +182,18 @@ public final class EagerKernels {
 
   /** PyTorch adds a convolution's bias after cuDNN returns. */
   private static Kernels withSeparateBias(Step step, Kernels kernels) {
-    boolean biased =
-        (step.is("Conv") || step.is("ConvTranspose"))
-            && Tensors.present(step.operation().inputs()).size() > 2;
+    if (!step.isAny("Conv", "ConvTranspose") || step.inputs().size() <= 2) {
+      return kernels;
+    }
     long bytes = Tensors.bytes(step.output());
-    return biased
-        ? kernels.then(
-            new Streaming(
-                Tensors.count(step.output()),
-                Math.addExact(bytes, Tensors.bytes(step.input(2))),
-                bytes,
-                1,
-                Access.INDEXED))
-        : kernels;
+    long read = Math.addExact(bytes, Tensors.bytes(step.input(2)));
+    return kernels.then(
+        new Streaming(Tensors.count(step.output()), read, bytes, 1, Access.INDEXED));
   }
 
   private Kernels copies(Step step, Predicate<Strides> usable) {
     Kernels copies = Kernels.of();
-    for (Tensor input : Tensors.present(step.operation().inputs())) {
+    for (Tensor input : step.inputs()) {
       if (views.containsKey(input.name()) && !usable.test(strides(input))) {
         copies = copies.then(copy(input));
       }
@@ -232,7 +216,7 @@ public final class EagerKernels {
     return view == null ? Strides.dense(Tensors.shape(tensor)) : view;
   }
 
-  private void remember(Tensor tensor, Strides strides) {
+  private void setStrides(Tensor tensor, Strides strides) {
     if (!strides.isDense()) {
       views.put(tensor.name(), strides);
     }

@@ -9,41 +9,38 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/**
- * Puts together again the PyTorch operators that exporters write as several nodes, since each is
- * one kernel.
- */
+/** Recomposes the PyTorch operators that exporters decompose, since each runs as one kernel. */
 public record RecomposeOperators() implements StepRewrite {
   @Override
   public List<Step> apply(Steps steps) {
-    List<Step> restored = new ArrayList<>(steps.list());
+    List<Step> rewritten = new ArrayList<>(steps.list());
     for (int index = 0; index < steps.size(); index++) {
-      Step step = restored.get(index);
-      if (!step.isKnown() || step.isAbsorbed() || step.isConstant()) {
+      Step step = rewritten.get(index);
+      if (!step.isRewritable()) {
         continue;
       }
       ChainMatcher chain = new ChainMatcher(steps, index);
-      Optional<Step> whole =
-          switch (step.operation().operator()) {
+      Optional<Step> composite =
+          switch (step.operator()) {
             case "MatMul" -> CompositePatterns.linear(chain);
             case "Erf" -> CompositePatterns.gelu(chain);
             case "Sigmoid", "HardSigmoid" -> CompositePatterns.swish(chain);
             case "Softplus" -> CompositePatterns.mish(chain);
-            case "Sqrt" -> CompositePatterns.reciprocalRoot(chain);
+            case "Sqrt" -> CompositePatterns.rsqrt(chain);
             case "ReduceMean" -> CompositePatterns.layerNorm(chain);
             case "InstanceNormalization" -> CompositePatterns.groupNorm(chain);
             default -> Optional.empty();
           };
-      if (whole.isPresent()
-          && chain.taken().stream().noneMatch(part -> restored.get(part).isAbsorbed())) {
-        restored.set(index, whole.get());
+      if (composite.isPresent()
+          && chain.taken().stream().noneMatch(part -> rewritten.get(part).isAbsorbed())) {
+        rewritten.set(index, composite.get());
         for (int part : chain.taken()) {
-          restored.set(
+          rewritten.set(
               part,
               steps.get(part).absorbed("PyTorch runs it in the kernel of " + step.node().name()));
         }
       }
     }
-    return restored;
+    return rewritten;
   }
 }

@@ -1,5 +1,12 @@
 package io.joulegraph.passes.internal.transform.fusion;
 
+import static io.joulegraph.passes.internal.transform.fusion.FusionRole.GEMM;
+import static io.joulegraph.passes.internal.transform.fusion.FusionRole.OPAQUE;
+import static io.joulegraph.passes.internal.transform.fusion.FusionRole.POINTWISE;
+import static io.joulegraph.passes.internal.transform.fusion.FusionRole.REDUCTION;
+import static io.joulegraph.passes.internal.transform.fusion.FusionRole.SPLIT;
+import static io.joulegraph.passes.internal.transform.fusion.FusionRole.STRIDED;
+
 import io.joulegraph.cost.element.Convolution;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.MatrixProduct;
@@ -9,6 +16,7 @@ import io.joulegraph.cost.element.Streaming.Access;
 import io.joulegraph.cost.element.Workload.Launches;
 import io.joulegraph.cost.element.internal.ElementKinds;
 import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.analysis.BufferAliases;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.transform.fusion.pattern.PatternMatch;
@@ -21,250 +29,239 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Parts that run in one launch, with the memory traffic that remains.
+ * One kernel launch during fusion: its parts, and the memory traffic that remains.
  *
- * @param lead the step under whose name it is reported
- * @param core what that step runs
- * @param place a step where it can run: after all that it reads, and before all its readers
+ * @param anchor the index of the step that it is reported under
+ * @param anchorStep what that step runs
+ * @param position a step index where it can run: after its producers and before its consumers
  * @param values how many values each of its results has
- * @param reads by {@link BufferAliases}, and likewise {@code writes}
+ * @param reads by buffer name, and likewise {@code writes}
  */
 record FusedKernel(
     FusionRole role,
-    int lead,
-    Step core,
-    int place,
+    int anchor,
+    Step anchorStep,
+    int position,
     List<KernelPart> parts,
     List<Launches> launches,
     long values,
     Access access,
     Map<String, Read> reads,
     Map<String, Tensor> writes) {
-  private static final int MOST_PARTS = 64;
+  private static final int MAX_PARTS = 64;
 
   /**
-   * Arithmetic beside a product or a reduction is not priced, so only about two GELUs' worth may
-   * ride there.
+   * Arithmetic in a prologue or epilogue is not priced, so it is capped at about two GELUs' worth.
    */
-  private static final long MOST_RIDING_OPERATIONS = 40;
+  private static final long MAX_EPILOGUE_OPERATIONS = 40;
 
   /**
    * An input.
    *
-   * @param direct whether it is used value by value, so that it could be computed where it is used
+   * @param elementwise whether it is used value by value, so that it could be computed where it is
+   *     used
    */
-  record Read(Tensor tensor, long bytes, boolean direct) {
-    Read and(Read other) {
+  record Read(Tensor tensor, long bytes, boolean elementwise) {
+    Read plus(Read other) {
       long whole = tensor.shape() == null ? 0 : Tensors.bytes(tensor);
       long both = Math.min(whole, Math.addExact(bytes, other.bytes));
-      return new Read(tensor, both, direct && other.direct);
+      return new Read(tensor, both, elementwise && other.elementwise);
     }
   }
 
-  /** One step, or the steps of a match, alone. */
+  /** The kernel of one step or of one pattern match, before any merge. */
   static FusedKernel of(
-      int lead,
+      int anchor,
       Step step,
       List<Launches> launches,
       @Nullable PatternMatch match,
-      BufferAliases storage) {
+      BufferAliases aliases) {
     FusionRole role = FusionRole.of(step, launches);
-    Streaming pass =
-        role != FusionRole.CLOSED && launches.get(0).element() instanceof Streaming streaming
+    Streaming stream =
+        role != OPAQUE && launches.get(0).element() instanceof Streaming streaming
             ? streaming
             : null;
-    boolean load = role == FusionRole.POINTWISE && FusionRole.isLoad(step);
+    boolean load = role == POINTWISE && FusionRole.isLoad(step);
+    boolean elementwise = !load && (role == POINTWISE || role == REDUCTION || role == SPLIT);
     Map<String, Read> reads = new LinkedHashMap<>();
-    for (Tensor input : Tensors.present(step.operation().inputs())) {
-      long bytes = input.shape() == null ? 0 : Tensors.bytes(input);
-      // A load's count is of the part that it takes, which may hold a row more than once.
-      Read read =
-          load && pass != null && reads.isEmpty()
-              ? new Read(input, pass.bytesRead(), false)
-              : new Read(
-                  input,
-                  load ? 0 : bytes,
-                  !load
-                      && (role == FusionRole.POINTWISE
-                          || role == FusionRole.ROW
-                          || role == FusionRole.SPLIT));
-      reads.merge(storage.of(input), read, Read::and);
+    for (Tensor input : step.inputs()) {
+      long bytes = load || input.shape() == null ? 0 : Tensors.bytes(input);
+      // A load reads only the part that it takes, which may hold a row more than once.
+      if (load && stream != null && reads.isEmpty()) {
+        bytes = stream.bytesRead();
+      }
+      reads.merge(aliases.of(input), new Read(input, bytes, elementwise), Read::plus);
     }
     Map<String, Tensor> writes = new LinkedHashMap<>();
-    Tensors.present(step.operation().outputs())
-        .forEach(output -> writes.put(output.name(), output));
-    long operations = role == FusionRole.POINTWISE && pass != null ? pass.operationsPerValue() : 0;
+    step.outputs().forEach(output -> writes.put(output.name(), output));
+    long operations = role == POINTWISE && stream != null ? stream.operationsPerValue() : 0;
     KernelPart part =
         match == null
-            ? new KernelPart(step.operation().operator(), lead, List.of(lead), operations, null)
-            : new KernelPart(match.name(), lead, match.members(), operations, match);
-    int place =
+            ? new KernelPart(step.operator(), anchor, List.of(anchor), operations, null)
+            : new KernelPart(match.name(), anchor, match.members(), operations, match);
+    int position =
         match == null || match.isSiblings()
-            ? lead
+            ? anchor
             : match.members().get(match.members().size() - 1);
     return new FusedKernel(
         role,
-        lead,
+        anchor,
         step,
-        place,
+        position,
         List.of(part),
         launches,
-        role == FusionRole.CLOSED ? 0 : Tensors.count(step.output()),
-        pass == null ? Access.CONTIGUOUS : pass.access(),
+        role == OPAQUE ? 0 : Tensors.count(step.output()),
+        stream == null ? Access.CONTIGUOUS : stream.access(),
         reads,
         writes);
   }
 
+  /** The steps of its first part, which is the only one before any merge. */
+  List<Integer> members() {
+    return parts.get(0).members();
+  }
+
   long executions() {
-    return core.operation().executions();
+    return anchorStep.executions();
   }
 
   /**
-   * This kernel and one that reads it, as one; empty where no kernel can do both.
+   * Fuses this producer into a consumer; empty if no single kernel can do both.
    *
-   * @param stored those of this kernel's results that something else needs
+   * @param stored this kernel's outputs that have other users, so must still be written
    */
-  Optional<FusedKernel> into(FusedKernel reader, Set<String> stored) {
+  Optional<FusedKernel> fuseInto(FusedKernel reader, Set<String> stored) {
     if (executions() != reader.executions()
-        || parts.size() + reader.parts.size() > MOST_PARTS
-        || !canJoin(reader, !stored.isEmpty())) {
+        || parts.size() + reader.parts.size() > MAX_PARTS
+        || !canFuse(reader, !stored.isEmpty())) {
       return Optional.empty();
     }
     Map<String, Read> allReads = new LinkedHashMap<>(reads);
-    reader.reads.forEach(
-        (storage, read) -> {
-          if (!writes.containsKey(storage)) {
-            allReads.merge(storage, read, Read::and);
-          }
-        });
+    for (Map.Entry<String, Read> read : reader.reads.entrySet()) {
+      if (!writes.containsKey(read.getKey())) {
+        allReads.merge(read.getKey(), read.getValue(), Read::plus);
+      }
+    }
     Map<String, Tensor> allWrites = new LinkedHashMap<>(reader.writes);
-    writes.forEach(
-        (storage, tensor) -> {
-          if (stored.contains(storage)) {
-            allWrites.put(storage, tensor);
-          }
-        });
+    allWrites.putAll(writes);
+    allWrites.keySet().removeIf(buffer -> writes.containsKey(buffer) && !stored.contains(buffer));
     Map<Integer, KernelPart> allParts = new TreeMap<>();
     parts.forEach(part -> allParts.put(part.anchor(), part));
     reader.parts.forEach(part -> allParts.put(part.anchor(), part));
-    FusedKernel host = role == FusionRole.POINTWISE ? reader : this;
+    FusedKernel main = role == POINTWISE ? reader : this;
     FusedKernel joined =
         new FusedKernel(
-            reader.role == FusionRole.SPLIT ? FusionRole.CLOSED : host.role,
-            host.lead,
-            host.core,
-            reader.place,
+            reader.role == SPLIT ? OPAQUE : main.role,
+            main.anchor,
+            main.anchorStep,
+            reader.position,
             List.copyOf(allParts.values()),
-            host.launches,
+            main.launches,
             reader.values,
             access.compareTo(reader.access) > 0 ? access : reader.access,
             allReads,
             allWrites);
-    if (host.role == FusionRole.STRIDED) {
+    if (main.role == STRIDED) {
       return Optional.of(joined);
     }
-    boolean rides =
-        joined.access != Access.SCATTERED && joined.operations() <= MOST_RIDING_OPERATIONS;
-    return host.role == FusionRole.POINTWISE || rides
-        ? Optional.of(joined.recounted())
+    boolean fits =
+        joined.access != Access.SCATTERED && joined.operations() <= MAX_EPILOGUE_OPERATIONS;
+    return main.role == POINTWISE || fits
+        ? Optional.of(joined.withFusedTraffic())
         : Optional.empty();
   }
 
-  private boolean canJoin(FusedKernel reader, boolean stores) {
-    if (role == FusionRole.STRIDED || reader.role == FusionRole.STRIDED) {
-      return !stores && (keepsRows() || reader.keepsRows());
+  private boolean canFuse(FusedKernel reader, boolean stores) {
+    if (role == STRIDED || reader.role == STRIDED) {
+      return !stores && (keepsLastAxis() || reader.keepsLastAxis());
     }
-    for (String storage : writes.keySet()) {
-      Read read = reader.reads.get(storage);
-      if (read != null && !read.direct) {
+    for (String buffer : writes.keySet()) {
+      Read read = reader.reads.get(buffer);
+      if (read != null && !read.elementwise) {
         return false;
       }
     }
-    boolean alike = values == reader.values;
+    boolean sameSize = values == reader.values;
     return switch (role) {
       case POINTWISE ->
           switch (reader.role) {
-            case POINTWISE -> alike || (!stores && values < reader.values);
-            case PRODUCT -> alike && !stores;
-            case ROW -> values == Tensors.count(reader.core.input(0));
+            case POINTWISE -> sameSize || (!stores && values < reader.values);
+            case GEMM -> sameSize && !stores;
+            case REDUCTION -> values == Tensors.count(reader.anchorStep.input(0));
             default -> false;
           };
-      case PRODUCT ->
+      case GEMM ->
           !stores
-              && (reader.role == FusionRole.SPLIT
+              && (reader.role == SPLIT
                   ? writes.size() == 1 && element() instanceof MatrixProduct
-                  : reader.role == FusionRole.POINTWISE && alike);
-      case ROW -> reader.role == FusionRole.POINTWISE && alike;
+                  : reader.role == POINTWISE && sameSize);
+      case REDUCTION -> reader.role == POINTWISE && sameSize;
       default -> false;
     };
   }
 
   /** Whether it is one Transpose that leaves the last axis alone. */
-  private boolean keepsRows() {
+  private boolean keepsLastAxis() {
     return parts.size() == 1
-        && core.is("Transpose")
-        && role == FusionRole.POINTWISE
+        && anchorStep.is("Transpose")
+        && role == POINTWISE
         && access != Access.SCATTERED;
   }
 
   private long operations() {
-    long operations = 0;
-    for (KernelPart part : parts) {
-      operations += part.operations();
-    }
-    return operations;
+    return parts.stream().mapToLong(KernelPart::operations).sum();
   }
 
   private Element element() {
     return launches.get(0).element();
   }
 
-  private FusedKernel recounted() {
+  private FusedKernel withFusedTraffic() {
     long read = 0;
     long weights = 0;
-    long beside = 0;
+    long epilogueBytes = 0;
     for (Read each : reads.values()) {
       long bytes = Tensors.isConstantScalar(each.tensor) ? 0 : each.bytes;
       read = Math.addExact(read, bytes);
-      boolean operand = core.operation().inputs().contains(each.tensor) && !each.direct;
+      boolean operand = anchorStep.operation().inputs().contains(each.tensor) && !each.elementwise;
       weights += !operand && each.tensor.isConstant() ? bytes : 0;
-      beside += !operand && !each.tensor.isConstant() ? bytes : 0;
+      epilogueBytes += !operand && !each.tensor.isConstant() ? bytes : 0;
     }
     long written = 0;
     for (Tensor tensor : writes.values()) {
       written = Math.addExact(written, Tensors.bytes(tensor));
     }
     // What an epilogue reads moves tile by tile with the result, as a GEMM's C does.
-    long tiles = Math.addExact(written, beside);
-    long operandBytes = Tensors.bytes(core.operation().inputs()) - Tensors.bytes(core.input(0));
+    long tiles = Math.addExact(written, epilogueBytes);
+    long operandBytes =
+        Tensors.bytes(anchorStep.operation().inputs()) - Tensors.bytes(anchorStep.input(0));
     long weightBytes = Math.addExact(operandBytes, weights);
     long bytesRead = read;
     long bytesWritten = written;
     // Attention and communication fuse with nothing, so they stay as they are.
-
     Element element =
         ElementKinds.match(
             element(),
-            product ->
+            gemm ->
                 new MatrixProduct(
-                    product.batch(),
-                    product.m(),
-                    product.n(),
-                    product.k(),
-                    product.precision(),
-                    product.leftBytes(),
+                    gemm.batch(),
+                    gemm.m(),
+                    gemm.n(),
+                    gemm.k(),
+                    gemm.precision(),
+                    gemm.leftBytes(),
                     weightBytes,
                     tiles),
-            filter ->
+            conv ->
                 new Convolution(
-                    filter.batch(),
-                    filter.inputChannels(),
-                    filter.outputChannels(),
-                    filter.groups(),
-                    filter.positions(),
-                    filter.window(),
-                    filter.precision(),
-                    filter.inputBytes(),
+                    conv.batch(),
+                    conv.inputChannels(),
+                    conv.outputChannels(),
+                    conv.groups(),
+                    conv.positions(),
+                    conv.window(),
+                    conv.precision(),
+                    conv.inputBytes(),
                     weightBytes,
                     tiles),
             attention -> attention,
@@ -274,9 +271,9 @@ record FusedKernel(
             transfer -> transfer);
     return new FusedKernel(
         role,
-        lead,
-        core,
-        place,
+        anchor,
+        anchorStep,
+        position,
         parts,
         List.of(new Launches(element, 1)),
         values,

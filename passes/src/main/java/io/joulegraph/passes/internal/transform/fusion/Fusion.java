@@ -7,11 +7,11 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /**
- * Steps that become one kernel, or several that each repeat some of them. Two chosen fusions share
- * no step.
+ * Steps that become one kernel, or several where a producer is duplicated into its consumers. Two
+ * chosen fusions share no step.
  */
 public final class Fusion {
-  private static final int MOST_NAMED_PARTS = 6;
+  private static final int MAX_NAMED_PARTS = 6;
 
   private final List<FusedKernel> kernels;
   private final List<KernelPart> parts;
@@ -43,48 +43,45 @@ public final class Fusion {
 
   /** The same for every repeat of it, whatever the sizes: {@code MatMul + bias + Gelu}. */
   public String name() {
-    FusedKernel host = host();
+    FusedKernel main = mainKernel();
+    boolean gemm = main.anchorStep().isGemmLike();
     List<String> names =
         parts.stream()
-            .filter(part -> host.role() != FusionRole.STRIDED || part.anchor() == host.lead())
-            .sorted(Comparator.comparing(part -> isProduct(host) && part.anchor() != host.lead()))
+            .filter(part -> main.role() != FusionRole.STRIDED || part.anchor() == main.anchor())
+            .sorted(Comparator.comparing(part -> gemm && part.anchor() != main.anchor()))
             .map(KernelPart::name)
             .toList();
-    String name = String.join(" + ", names.subList(0, Math.min(MOST_NAMED_PARTS, names.size())));
+    String name = String.join(" + ", names.subList(0, Math.min(MAX_NAMED_PARTS, names.size())));
     return name
-        + (names.size() > MOST_NAMED_PARTS ? " + more" : "")
+        + (names.size() > MAX_NAMED_PARTS ? " + more" : "")
         + (kernels.size() > 1 ? ", in " + kernels.size() + " kernels" : "");
   }
 
   public String kind() {
-    FusedKernel host = host();
+    FusedKernel main = mainKernel();
     PatternMatch match =
-        host.parts().stream()
-            .filter(part -> part.anchor() == host.lead())
+        main.parts().stream()
+            .filter(part -> part.anchor() == main.anchor())
             .findFirst()
             .orElseThrow()
             .match();
     if (match != null && match.isSiblings()) {
       return "sibling_gemms";
     }
-    return switch (host.core().operation().kind()) {
+    return switch (main.anchorStep().kind()) {
       case MATRIX_PRODUCT, GEMM, EINSUM -> "gemm_epilogue";
       case CONVOLUTION -> match == null ? "conv_epilogue" : "conv_batch_norm";
       case ATTENTION -> "attention";
       case NORMALIZE -> "normalization";
       case SOFTMAX, REDUCE -> "reduction";
-      default -> host.role() == FusionRole.STRIDED ? "rotary_embedding" : "elementwise";
+      default -> main.role() == FusionRole.STRIDED ? "rotary_embedding" : "elementwise";
     };
   }
 
-  private FusedKernel host() {
+  private FusedKernel mainKernel() {
     return kernels.stream()
         .filter(kernel -> kernel.role() != FusionRole.POINTWISE)
         .findFirst()
         .orElse(kernels.get(0));
-  }
-
-  private static boolean isProduct(FusedKernel kernel) {
-    return kernel.core().isGemmLike();
   }
 }

@@ -1,6 +1,7 @@
 package io.joulegraph.passes.internal.transform.fusion;
 
 import io.joulegraph.cost.element.Workload.Launches;
+import io.joulegraph.passes.internal.analysis.BufferAliases;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Steps;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
@@ -16,34 +17,34 @@ import java.util.Map;
 import java.util.Objects;
 
 /**
- * The kernels of an unfused program: each step alone, and each idiom as one. Immutable once made.
+ * The kernels of an unfused program: each step alone, and each pattern as one. Immutable once made.
  */
 final class FusionCandidates {
-  private final BufferAliases storage;
+  private final BufferAliases aliases;
   private final Map<Integer, FusedKernel> steps = new LinkedHashMap<>();
-  private final List<FusedKernel> idioms = new ArrayList<>();
+  private final List<FusedKernel> patterns = new ArrayList<>();
 
   FusionCandidates(LoweredProgram program, LoweringRules rules) {
-    storage = new BufferAliases(program);
+    aliases = new BufferAliases(program);
     List<Step> all = new ArrayList<>(program.steps().size());
     for (LoweredStep each : program.steps()) {
       if (!(each.lowering() instanceof Lowering.Free)) {
         steps.put(
             all.size(),
-            FusedKernel.of(all.size(), each.step(), each.lowering().launches(), null, storage));
+            FusedKernel.of(all.size(), each.step(), each.lowering().launches(), null, aliases));
       }
       all.add(each.step());
     }
     for (PatternMatch match : FusionPatterns.in(Steps.of(program.program(), all))) {
       List<Launches> launches = rules.lower(match.priced()).launches();
       if (!launches.isEmpty()) {
-        idioms.add(FusedKernel.of(match.anchor(), match.fused(), launches, match, storage));
+        patterns.add(FusedKernel.of(match.anchor(), match.fused(), launches, match, aliases));
       }
     }
   }
 
-  BufferAliases storage() {
-    return storage;
+  BufferAliases aliases() {
+    return aliases;
   }
 
   /** By step, for those that run a kernel or may do so. */
@@ -51,16 +52,12 @@ final class FusionCandidates {
     return steps;
   }
 
-  List<FusedKernel> idioms() {
-    return idioms;
+  List<FusedKernel> patterns() {
+    return patterns;
   }
 
-  /** The kernels that an idiom replaces. */
-  List<FusedKernel> within(FusedKernel idiom) {
-    return members(idiom).stream().map(steps::get).filter(Objects::nonNull).toList();
-  }
-
-  static List<Integer> members(FusedKernel idiom) {
-    return idiom.parts().get(0).members();
+  /** The kernels that a pattern replaces. */
+  List<FusedKernel> replacedBy(FusedKernel pattern) {
+    return pattern.members().stream().map(steps::get).filter(Objects::nonNull).toList();
   }
 }

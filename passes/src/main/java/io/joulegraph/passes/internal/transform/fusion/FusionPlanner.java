@@ -21,10 +21,10 @@ import java.util.Set;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
-/** Chooses fusions by what they gain: idioms first, then whatever merges along the dataflow. */
+/** Chooses fusions by predicted gain: patterns first, then producer-consumer merges. */
 public final class FusionPlanner {
   /** Each trial merges the whole program again. */
-  private static final int MOST_SIBLING_TRIALS = 8;
+  private static final int MAX_SIBLING_TRIALS = 8;
 
   private final FusionCandidates candidates;
   private final ToDoubleFunction<Element> price;
@@ -33,8 +33,8 @@ public final class FusionPlanner {
   /**
    * The outcome.
    *
-   * @param rejected idioms that gain nothing, or less than the fusions that they exclude
-   * @param costlySplits the leads of siblings whose gain a Split that copies would undo
+   * @param rejected patterns that gain nothing, or less than the fusions that they exclude
+   * @param costlySplits the anchors of sibling GEMMs whose gain is lost if their Split copies
    */
   public record Selection(List<Fusion> chosen, List<Fusion> rejected, Set<Integer> costlySplits) {}
 
@@ -43,86 +43,81 @@ public final class FusionPlanner {
     this.price = price;
   }
 
-  /** {@code price} is what to make least, such as an element's energy. */
+  /** {@code price} is the cost to minimise, such as an element's energy. */
   public static Selection choose(
       LoweredProgram program, LoweringRules rules, ToDoubleFunction<Element> price) {
     return new FusionPlanner(new FusionCandidates(program, rules), price).choose();
   }
 
   private Selection choose() {
-    List<FusedKernel> idioms = new ArrayList<>();
-    List<Fusion> passedOver = new ArrayList<>();
+    List<FusedKernel> patterns = new ArrayList<>();
+    List<Fusion> rejected = new ArrayList<>();
     Map<List<Launches>, List<FusedKernel>> siblings = new LinkedHashMap<>();
-    Set<Integer> unsplittable = new HashSet<>();
-    for (FusedKernel idiom :
-        candidates.idioms().stream()
+    Set<Integer> costlySplits = new HashSet<>();
+    for (FusedKernel pattern :
+        candidates.patterns().stream()
             .sorted(Comparator.comparingDouble(this::gain).reversed())
             .toList()) {
-      if (gain(idiom) <= 0) {
-        passedOver.add(new Fusion(List.of(idiom)));
-      } else if (idiom.writes().size() > 1) {
-        siblings.computeIfAbsent(idiom.launches(), shape -> new ArrayList<>()).add(idiom);
-        if (gain(idiom) <= splitCost(idiom)) {
-          unsplittable.add(idiom.lead());
+      if (gain(pattern) <= 0) {
+        rejected.add(new Fusion(List.of(pattern)));
+      } else if (pattern.writes().size() > 1) {
+        siblings.computeIfAbsent(pattern.launches(), shape -> new ArrayList<>()).add(pattern);
+        if (gain(pattern) <= splitCost(pattern)) {
+          costlySplits.add(pattern.anchor());
         }
       } else {
-        idioms.add(idiom);
+        patterns.add(pattern);
       }
     }
-    // Siblings give up their epilogues, so those of each shape are tried against the whole.
-    List<FusedKernel> best = merged(idioms);
+    // Sibling GEMMs lose their epilogues, so each shape is kept only if the whole program gains.
+    List<FusedKernel> best = merged(patterns);
     int trials = 0;
-    for (List<FusedKernel> alike : siblings.values()) {
-      List<FusedKernel> with = Stream.concat(alike.stream(), idioms.stream()).toList();
-      List<FusedKernel> tried = trials++ < MOST_SIBLING_TRIALS ? merged(with) : best;
+    for (List<FusedKernel> sameShape : siblings.values()) {
+      List<FusedKernel> with = Stream.concat(sameShape.stream(), patterns.stream()).toList();
+      List<FusedKernel> tried = trials++ < MAX_SIBLING_TRIALS ? merged(with) : best;
       if (cost(tried) < cost(best)) {
         best = tried;
-        idioms.addAll(0, alike);
+        patterns.addAll(0, sameShape);
       } else {
-        alike.forEach(idiom -> passedOver.add(new Fusion(List.of(idiom))));
+        sameShape.forEach(pattern -> rejected.add(new Fusion(List.of(pattern))));
       }
     }
-    return new Selection(fusions(best), passedOver, unsplittable);
+    return new Selection(fusions(best), rejected, costlySplits);
   }
 
-  /** Of idioms that overlap, the earlier in the list is taken. */
-  private List<FusedKernel> merged(List<FusedKernel> idioms) {
+  /** Of patterns that overlap, the earlier in the list is taken. */
+  private List<FusedKernel> merged(List<FusedKernel> patterns) {
     Set<Integer> taken = new HashSet<>();
     List<FusedKernel> kernels = new ArrayList<>();
-    for (FusedKernel idiom : idioms) {
-      if (FusionCandidates.members(idiom).stream().noneMatch(taken::contains)) {
-        taken.addAll(FusionCandidates.members(idiom));
-        kernels.add(idiom);
+    for (FusedKernel pattern : patterns) {
+      if (pattern.members().stream().noneMatch(taken::contains)) {
+        taken.addAll(pattern.members());
+        kernels.add(pattern);
       }
     }
     candidates.steps().values().stream()
-        .filter(step -> !taken.contains(step.lead()))
+        .filter(step -> !taken.contains(step.anchor()))
         .forEach(kernels::add);
-    return PriorityFusion.merge(kernels, candidates.storage(), this::cost);
+    return PriorityFusion.merge(kernels, candidates.aliases(), this::cost);
   }
 
-  /** Kernels that repeat a part stand or fall together. */
+  /** Kernels that share a duplicated part form one fusion. */
   private static List<Fusion> fusions(List<FusedKernel> kernels) {
     Map<Integer, List<FusedKernel>> byPart = new HashMap<>();
-    kernels.forEach(
-        kernel ->
-            kernel
-                .parts()
-                .forEach(
-                    part ->
-                        byPart
-                            .computeIfAbsent(part.anchor(), lead -> new ArrayList<>(1))
-                            .add(kernel)));
+    for (FusedKernel kernel : kernels) {
+      for (KernelPart part : kernel.parts()) {
+        byPart.computeIfAbsent(part.anchor(), anchor -> new ArrayList<>(1)).add(kernel);
+      }
+    }
     List<Fusion> fusions = new ArrayList<>();
     Set<Integer> seen = new HashSet<>();
     for (FusedKernel kernel : kernels) {
-      if ((kernel.parts().size() > 1 || FusionCandidates.members(kernel).size() > 1)
-          && seen.add(kernel.lead())) {
+      if ((kernel.parts().size() > 1 || kernel.members().size() > 1) && seen.add(kernel.anchor())) {
         List<FusedKernel> group = new ArrayList<>(List.of(kernel));
         for (int next = 0; next < group.size(); next++) {
           for (KernelPart part : group.get(next).parts()) {
             requireNonNull(byPart.get(part.anchor())).stream()
-                .filter(other -> seen.add(other.lead()))
+                .filter(other -> seen.add(other.anchor()))
                 .forEach(group::add);
           }
         }
@@ -132,14 +127,13 @@ public final class FusionPlanner {
     return fusions;
   }
 
-  private double gain(FusedKernel idiom) {
-    return gains.computeIfAbsent(idiom, key -> cost(candidates.within(key)) - cost(key));
+  private double gain(FusedKernel pattern) {
+    return gains.computeIfAbsent(pattern, key -> cost(candidates.replacedBy(key)) - cost(key));
   }
 
   private double splitCost(FusedKernel siblings) {
-    long values =
-        siblings.writes().values().stream().mapToLong(Tensors::count).reduce(0, Math::addExact);
-    long bytes = Tensors.bytes(siblings.core().operation().outputs());
+    long values = Tensors.count(siblings.anchorStep().outputs());
+    long bytes = Tensors.bytes(siblings.anchorStep().operation().outputs());
     return siblings.executions()
         * price.applyAsDouble(new Streaming(values, bytes, bytes, 0, Access.INDEXED));
   }

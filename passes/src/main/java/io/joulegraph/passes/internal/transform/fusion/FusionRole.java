@@ -10,70 +10,61 @@ import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import java.util.List;
 
-/** What a kernel can take in. */
+/** What can be fused into a kernel, and what it can be fused into. */
 enum FusionRole {
-  /** Each value from the values at one place: it can run inside nearly any other kernel. */
+  /** Elementwise work, which fuses into nearly any other kernel. */
   POINTWISE,
-  /** A matrix product or a convolution, which can work on each result before storing it. */
-  PRODUCT,
+  /** A GEMM or a convolution, which takes an elementwise prologue and epilogue. */
+  GEMM,
   /** A softmax, a norm or a reduction, which can work on a row as it loads and stores it. */
-  ROW,
+  REDUCTION,
   /** Attention and rotary embedding, which take any strides for all but the last axis. */
   STRIDED,
-  /** A Split of the last axis, which a product does by storing its columns apart. */
+  /** A Split of the last axis, which a GEMM does by storing its columns apart. */
   SPLIT,
-  /** Takes in nothing. */
-  CLOSED;
+  /** Fuses with nothing. */
+  OPAQUE;
 
   static FusionRole of(Step step, List<Launches> launches) {
-    if (launches.size() != 1
-        || launches.get(0).count() != 1
-        || Tensors.present(step.operation().inputs()).isEmpty()) {
-      return CLOSED;
+    if (launches.size() != 1 || launches.get(0).count() != 1 || step.inputs().isEmpty()) {
+      return OPAQUE;
     }
     Element element = launches.get(0).element();
-    String operator = step.operation().operator();
     if (step.is("Split")) {
-      int rank = Tensors.shape(step.input(0)).rank();
-      return Math.floorMod(step.operation().attributes().integer("axis", 0), rank) == rank - 1
-          ? SPLIT
-          : CLOSED;
+      return step.isOnLastAxis(0) ? SPLIT : OPAQUE;
     }
-    if (Tensors.present(step.operation().outputs()).size() != 1) {
-      return CLOSED;
+    if (step.outputs().size() != 1) {
+      return OPAQUE;
     }
-    if (operator.equals("RotaryEmbedding")) {
+    if (step.is("RotaryEmbedding")) {
       return STRIDED;
     }
-    return switch (step.operation().kind()) {
+    return switch (step.kind()) {
       case ARITHMETIC, TRANSCENDENTAL, CAST, BATCH_NORMALIZE, QUANTIZE, DEQUANTIZE ->
-          element instanceof Streaming && isLocal(step) ? POINTWISE : CLOSED;
-      case TRANSPOSE, SLICE, GATHER, COPY -> isLoad(step) ? POINTWISE : CLOSED;
+          element instanceof Streaming && canRecompute(step) ? POINTWISE : OPAQUE;
+      case TRANSPOSE, SLICE, GATHER, COPY -> isLoad(step) ? POINTWISE : OPAQUE;
       case MATRIX_PRODUCT, GEMM, EINSUM, CONVOLUTION ->
-          element instanceof MatrixProduct || element instanceof Convolution ? PRODUCT : CLOSED;
+          element instanceof MatrixProduct || element instanceof Convolution ? GEMM : OPAQUE;
       case SOFTMAX, NORMALIZE, REDUCE ->
           element instanceof RowReduction row
                   && row.bytesRead() == Tensors.bytes(step.operation().inputs())
-              ? ROW
-              : CLOSED;
+              ? REDUCTION
+              : OPAQUE;
       case ATTENTION -> STRIDED;
-      default -> CLOSED;
+      default -> OPAQUE;
     };
   }
 
-  /** Whether the step only says where in its first input to read. */
+  /** Whether the step only re-indexes its first input. */
   static boolean isLoad(Step step) {
-    return step.is("Transpose") || step.is("Slice") || step.is("Gather") || step.is("Expand");
+    return step.isAny("Transpose", "Slice", "Gather", "Expand");
   }
 
   /** Random numbers would differ if drawn twice. */
-  private static boolean isLocal(Step step) {
-    String operator = step.operation().operator();
+  private static boolean canRecompute(Step step) {
     long values = Tensors.count(step.output());
-    return !operator.startsWith("Random")
-        && !operator.equals("Bernoulli")
-        && !operator.equals("AffineGrid")
-        && Tensors.present(step.operation().inputs()).stream()
-            .allMatch(input -> Tensors.count(input) <= values);
+    return !step.operator().startsWith("Random")
+        && !step.isAny("Bernoulli", "AffineGrid")
+        && step.inputs().stream().allMatch(input -> Tensors.count(input) <= values);
   }
 }

@@ -36,13 +36,13 @@ public final class IncrementalPricer {
   private final double noiseVariance;
   private final Map<String, Integer> stepsByName = new HashMap<>();
   private final Map<String, List<Integer>> readers = new HashMap<>();
-  private final Map<Integer, List<Idiom>> idiomsByLead = new HashMap<>();
+  private final Map<Integer, List<MatchedKernel>> patternsByAnchor = new HashMap<>();
 
   /** What a change saves. */
   public record Gain(Saving saving, double seconds) {}
 
-  /** With those of its members that run a kernel. */
-  private record Idiom(FusedKernel kernel, List<Integer> running) {}
+  /** A pattern's kernel, and those of its steps that run a kernel when unfused. */
+  private record MatchedKernel(FusedKernel kernel, List<Integer> running) {}
 
   public IncrementalPricer(
       LoweredProgram program, LoweringRules rules, Prices prices, Totals totals) {
@@ -53,26 +53,19 @@ public final class IncrementalPricer {
       stepsByName.merge(
           program.steps().get(index).step().node().name(), index, (one, other) -> AMBIGUOUS);
     }
-    candidates
-        .steps()
-        .forEach(
-            (step, kernel) ->
-                kernel
-                    .reads()
-                    .keySet()
-                    .forEach(
-                        storage ->
-                            readers
-                                .computeIfAbsent(storage, name -> new ArrayList<>(2))
-                                .add(step)));
-    for (FusedKernel idiom : candidates.idioms()) {
-      idiomsByLead
-          .computeIfAbsent(idiom.lead(), lead -> new ArrayList<>())
-          .add(new Idiom(idiom, candidates.within(idiom).stream().map(FusedKernel::lead).toList()));
+    for (FusedKernel kernel : candidates.steps().values()) {
+      for (String buffer : kernel.reads().keySet()) {
+        readers.computeIfAbsent(buffer, name -> new ArrayList<>(2)).add(kernel.anchor());
+      }
     }
-    idiomsByLead
-        .values()
-        .forEach(idioms -> idioms.sort(Comparator.comparingInt(idiom -> -idiom.running().size())));
+    for (FusedKernel pattern : candidates.patterns()) {
+      List<Integer> running =
+          candidates.replacedBy(pattern).stream().map(FusedKernel::anchor).toList();
+      List<MatchedKernel> largestFirst =
+          patternsByAnchor.computeIfAbsent(pattern.anchor(), anchor -> new ArrayList<>());
+      largestFirst.add(new MatchedKernel(pattern, running));
+      largestFirst.sort(Comparator.comparingInt(each -> -each.running().size()));
+    }
   }
 
   /** Runs one element in the place of each execution of a node. */
@@ -82,86 +75,83 @@ public final class IncrementalPricer {
       throw new BadInputException(
           "the node " + UserText.quote(node) + " has no priced kernel to swap.");
     }
-    return effect(List.of(old), List.of(new Launches(element, 1)), old.executions());
+    return gain(List.of(old), List.of(new Launches(element, 1)), old.executions());
   }
 
-  /** Runs nodes as one kernel; empty where none can do their work at the place of the last. */
+  /** Fuses the nodes into one kernel at the last one's position; empty if that is impossible. */
   public Optional<Gain> fuse(List<String> nodes) {
     NavigableMap<Integer, FusedKernel> separate = new TreeMap<>();
     for (String node : nodes) {
       FusedKernel kernel = candidates.steps().get(step(node));
       if (kernel != null) {
-        separate.put(kernel.lead(), kernel);
+        separate.put(kernel.anchor(), kernel);
       }
     }
     if (separate.size() < 2) {
       return Optional.empty();
     }
-    NavigableMap<Integer, FusedKernel> parts = withIdioms(separate);
+    NavigableMap<Integer, FusedKernel> parts = withPatterns(separate);
     Optional<FusedKernel> fused = Optional.of(parts.pollLastEntry().getValue());
     for (FusedKernel producer : parts.descendingMap().values()) {
-      fused = fused.flatMap(reader -> joined(producer, reader, separate.keySet()));
+      fused = fused.flatMap(reader -> merge(producer, reader, separate.keySet()));
     }
-    return fused.map(kernel -> effect(separate.values(), kernel.launches(), kernel.executions()));
+    return fused.map(kernel -> gain(separate.values(), kernel.launches(), kernel.executions()));
   }
 
-  /** By place. */
-  private NavigableMap<Integer, FusedKernel> withIdioms(
+  /** Replaces kernels by the patterns that cover them. The keys are positions. */
+  private NavigableMap<Integer, FusedKernel> withPatterns(
       NavigableMap<Integer, FusedKernel> separate) {
     NavigableMap<Integer, FusedKernel> parts = new TreeMap<>(separate);
-    Set<Integer> free = new HashSet<>(separate.keySet());
+    Set<Integer> unclaimed = new HashSet<>(separate.keySet());
     for (int step : separate.keySet()) {
-      for (Idiom idiom : idiomsByLead.getOrDefault(step, List.of())) {
-        if (free.containsAll(idiom.running())) {
-          for (Integer member : idiom.running()) {
-            free.remove(member);
+      for (MatchedKernel pattern : patternsByAnchor.getOrDefault(step, List.of())) {
+        if (unclaimed.containsAll(pattern.running())) {
+          for (Integer member : pattern.running()) {
+            unclaimed.remove(member);
             parts.remove(member);
           }
-          parts.put(idiom.kernel().place(), idiom.kernel());
+          parts.put(pattern.kernel().position(), pattern.kernel());
         }
       }
     }
     return parts;
   }
 
-  private Optional<FusedKernel> joined(
+  private Optional<FusedKernel> merge(
       FusedKernel producer, FusedKernel reader, Set<Integer> members) {
     Set<String> stored = new HashSet<>();
     boolean linked = false;
     for (String output : producer.writes().keySet()) {
       linked |= reader.reads().containsKey(output);
-      if (candidates.storage().isKeptBefore(output, reader.place())) {
+      if (candidates.aliases().escapesBefore(output, reader.position())) {
         return Optional.empty();
       }
-      if (candidates.storage().isKept(output)) {
+      if (candidates.aliases().escapes(output)) {
         stored.add(output);
       }
       for (int other : readers.getOrDefault(output, List.of())) {
         if (!members.contains(other)) {
-          if (other < reader.place()) {
+          if (other < reader.position()) {
             return Optional.empty();
           }
           stored.add(output);
         }
       }
     }
-    return linked ? producer.into(reader, stored) : Optional.empty();
+    return linked ? producer.fuseInto(reader, stored) : Optional.empty();
   }
 
   private int step(String node) {
     Integer step = stepsByName.get(node);
     if (step == null || step == AMBIGUOUS) {
       throw new BadInputException(
-          "the model has "
-              + (step == null ? "no node" : "several nodes")
-              + " named "
-              + UserText.quote(node)
-              + ". Name a node as an estimate lists it, and give each its own name.");
+          "the model has %s named %s. Name a node as an estimate lists it, and give each its own name."
+              .formatted(step == null ? "no node" : "several nodes", UserText.quote(node)));
     }
     return step;
   }
 
-  private Gain effect(Collection<FusedKernel> before, List<Launches> after, long executions) {
+  private Gain gain(Collection<FusedKernel> before, List<Launches> after, long executions) {
     Difference difference = new Difference();
     before.forEach(kernel -> difference.add(kernel.launches(), (double) kernel.executions()));
     difference.add(after, (double) -executions);
@@ -176,7 +166,7 @@ public final class IncrementalPricer {
         difference.seconds);
   }
 
-  /** Kernels before less kernels after. */
+  /** The old kernels minus the new. */
   private final class Difference {
     private final Map<String, Double> shifts = new LinkedHashMap<>(64);
     private double joules;

@@ -5,7 +5,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A step of a kernel, or the steps of one idiom.
+ * A step of a kernel, or the steps of one pattern.
  *
  * @param anchor the member that stands for it
  * @param operations its elementwise arithmetic for each value, in additions

@@ -2,6 +2,7 @@ package io.joulegraph.passes.internal.transform.fusion;
 
 import static java.util.Objects.requireNonNull;
 
+import io.joulegraph.passes.internal.analysis.BufferAliases;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -17,135 +18,131 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
 /**
- * Merges kernels into their readers, the merge that gains most first.
+ * Fuses producers into their consumers, the largest gain first.
  *
- * <p>A kernel moves only to its earliest reader, or is copied to all of them. So the kernels'
- * places stay an order that can run, and no cycle can form.
+ * <p>A producer moves only to its earliest consumer, or is duplicated into all of them. So
+ * positions stay in topological order, and no cycle can form.
  */
 final class PriorityFusion {
-  private static final int MOST_COPIES = 4;
-  private static final int MOST_READERS = 64;
+  private static final int MAX_COPIES = 4;
+  private static final int MAX_READERS = 64;
 
-  private final BufferAliases storage;
+  private final BufferAliases aliases;
   private final ToDoubleFunction<FusedKernel> cost;
 
-  /** Kernels by their lead, and the leads by storage. */
+  /** Kernels by anchor, and the anchors that write and read each buffer. */
   private final NavigableMap<Integer, FusedKernel> kernels = new TreeMap<>();
 
   private final Map<String, Integer> writers = new HashMap<>();
   private final Map<String, Set<Integer>> readers = new HashMap<>();
-  private final PriorityQueue<Move> moves =
+  private final PriorityQueue<Merge> queue =
       new PriorityQueue<>(
-          Comparator.comparingDouble(Move::gain).reversed().thenComparingInt(Move::producer));
+          Comparator.comparingDouble(Merge::gain).reversed().thenComparingInt(Merge::producer));
 
-  private record Move(
+  private record Merge(
       int producer, List<FusedKernel> before, List<FusedKernel> after, double gain) {}
 
-  private PriorityFusion(BufferAliases storage, ToDoubleFunction<FusedKernel> cost) {
-    this.storage = storage;
+  private PriorityFusion(BufferAliases aliases, ToDoubleFunction<FusedKernel> cost) {
+    this.aliases = aliases;
     this.cost = cost;
   }
 
   /** All the kernels that remain, merged or not. */
   static List<FusedKernel> merge(
-      List<FusedKernel> separate, BufferAliases storage, ToDoubleFunction<FusedKernel> cost) {
-    PriorityFusion merger = new PriorityFusion(storage, cost);
-    separate.forEach(merger::add);
-    separate.forEach(merger::offer);
-    while (!merger.moves.isEmpty()) {
-      Move offered = merger.moves.remove();
-      FusedKernel producer = merger.kernels.get(offered.producer());
+      List<FusedKernel> separate, BufferAliases aliases, ToDoubleFunction<FusedKernel> cost) {
+    PriorityFusion fusion = new PriorityFusion(aliases, cost);
+    separate.forEach(fusion::add);
+    separate.forEach(fusion::enqueue);
+    while (!fusion.queue.isEmpty()) {
+      Merge offered = fusion.queue.remove();
+      FusedKernel producer = fusion.kernels.get(offered.producer());
       // Its neighbours may have changed since.
-      Optional<Move> current = producer == null ? Optional.empty() : merger.best(producer);
-      current.ifPresent(
-          move -> {
-            if (move.gain() >= offered.gain()) {
-              merger.make(move);
-            } else {
-              merger.moves.add(move);
-            }
-          });
+      Merge current = producer == null ? null : fusion.best(producer).orElse(null);
+      if (current != null && current.gain() >= offered.gain()) {
+        fusion.apply(current);
+      } else if (current != null) {
+        fusion.queue.add(current);
+      }
     }
-    return List.copyOf(merger.kernels.values());
+    return List.copyOf(fusion.kernels.values());
   }
 
-  private void make(Move move) {
-    move.before().forEach(this::remove);
-    move.after().forEach(this::add);
-    for (FusedKernel merged : move.after()) {
-      offer(merged);
+  private void apply(Merge merge) {
+    merge.before().forEach(this::remove);
+    merge.after().forEach(this::add);
+    for (FusedKernel merged : merge.after()) {
+      enqueue(merged);
       for (String input : merged.reads().keySet()) {
         Integer writer = writers.get(input);
         if (writer != null) {
-          offer(requireNonNull(kernels.get(writer)));
+          enqueue(requireNonNull(kernels.get(writer)));
         }
       }
     }
   }
 
-  private void offer(FusedKernel producer) {
-    best(producer).ifPresent(moves::add);
+  private void enqueue(FusedKernel producer) {
+    best(producer).ifPresent(queue::add);
   }
 
-  private Optional<Move> best(FusedKernel producer) {
-    if (producer.role() == FusionRole.CLOSED) {
+  private Optional<Merge> best(FusedKernel producer) {
+    if (producer.role() == FusionRole.OPAQUE) {
       return Optional.empty();
     }
-    Set<Integer> leads = new HashSet<>();
+    Set<Integer> anchors = new HashSet<>();
     for (String output : producer.writes().keySet()) {
-      if (readersOf(output).size() > MOST_READERS) {
+      if (readersOf(output).size() > MAX_READERS) {
         return Optional.empty();
       }
-      leads.addAll(readersOf(output));
+      anchors.addAll(readersOf(output));
     }
-    List<FusedKernel> all =
-        leads.stream()
-            .map(lead -> requireNonNull(kernels.get(lead)))
-            .sorted(Comparator.comparingInt(FusedKernel::place))
+    List<FusedKernel> consumers =
+        anchors.stream()
+            .map(anchor -> requireNonNull(kernels.get(anchor)))
+            .sorted(Comparator.comparingInt(FusedKernel::position))
             .toList();
-    if (all.isEmpty()) {
+    if (consumers.isEmpty()) {
       return Optional.empty();
     }
-    FusedKernel first = all.get(0);
+    FusedKernel first = consumers.get(0);
     if (producer.writes().keySet().stream()
-        .anyMatch(output -> storage.isKeptBefore(output, first.place()))) {
+        .anyMatch(output -> aliases.escapesBefore(output, first.position()))) {
       return Optional.empty();
     }
     Set<String> stored = new HashSet<>(producer.writes().keySet());
     stored.removeIf(
         output ->
-            !storage.isKept(output)
-                && readersOf(output).stream().allMatch(lead -> lead == first.lead()));
-    Optional<Move> moved =
-        producer.into(first, stored).map(merged -> move(producer, List.of(first), List.of(merged)));
-    return Stream.concat(moved.stream(), copied(producer, all).stream())
-        .filter(move -> move.gain() > 0)
-        .max(Comparator.comparingDouble(Move::gain));
+            !aliases.escapes(output)
+                && readersOf(output).stream().allMatch(anchor -> anchor == first.anchor()));
+    Optional<Merge> moved =
+        producer
+            .fuseInto(first, stored)
+            .map(merged -> priced(producer, List.of(first), List.of(merged)));
+    return Stream.concat(moved.stream(), duplicated(producer, consumers).stream())
+        .filter(merge -> merge.gain() > 0)
+        .max(Comparator.comparingDouble(Merge::gain));
   }
 
   /** Each copy is priced with all the producer's reads and arithmetic. */
-  private Optional<Move> copied(FusedKernel producer, List<FusedKernel> all) {
+  private Optional<Merge> duplicated(FusedKernel producer, List<FusedKernel> consumers) {
     if (producer.role() != FusionRole.POINTWISE
-        || all.size() < 2
-        || all.size() > MOST_COPIES
-        || producer.writes().keySet().stream().anyMatch(storage::isKept)) {
+        || consumers.size() < 2
+        || consumers.size() > MAX_COPIES
+        || producer.writes().keySet().stream().anyMatch(aliases::escapes)) {
       return Optional.empty();
     }
     List<FusedKernel> merged =
-        all.stream().flatMap(reader -> producer.into(reader, Set.of()).stream()).toList();
-    return merged.size() == all.size()
-        ? Optional.of(move(producer, all, merged))
+        consumers.stream().flatMap(reader -> producer.fuseInto(reader, Set.of()).stream()).toList();
+    return merged.size() == consumers.size()
+        ? Optional.of(priced(producer, consumers, merged))
         : Optional.empty();
   }
 
-  private Move move(FusedKernel producer, List<FusedKernel> into, List<FusedKernel> after) {
+  private Merge priced(FusedKernel producer, List<FusedKernel> into, List<FusedKernel> after) {
     List<FusedKernel> before = new ArrayList<>(into);
     before.add(producer);
-    return new Move(
-        producer.lead(),
-        before,
-        after,
-        before.stream().mapToDouble(cost).sum() - after.stream().mapToDouble(cost).sum());
+    double gain = before.stream().mapToDouble(cost).sum() - after.stream().mapToDouble(cost).sum();
+    return new Merge(producer.anchor(), before, after, gain);
   }
 
   private Set<Integer> readersOf(String tensor) {
@@ -153,18 +150,18 @@ final class PriorityFusion {
   }
 
   private void add(FusedKernel kernel) {
-    kernels.put(kernel.lead(), kernel);
-    kernel.writes().keySet().forEach(output -> writers.put(output, kernel.lead()));
+    kernels.put(kernel.anchor(), kernel);
+    kernel.writes().keySet().forEach(output -> writers.put(output, kernel.anchor()));
     kernel
         .reads()
         .keySet()
         .forEach(
-            input -> readers.computeIfAbsent(input, name -> new HashSet<>()).add(kernel.lead()));
+            input -> readers.computeIfAbsent(input, name -> new HashSet<>()).add(kernel.anchor()));
   }
 
   private void remove(FusedKernel kernel) {
-    kernels.remove(kernel.lead());
+    kernels.remove(kernel.anchor());
     kernel.writes().keySet().forEach(writers::remove);
-    kernel.reads().keySet().forEach(input -> readersOf(input).remove(kernel.lead()));
+    kernel.reads().keySet().forEach(input -> readersOf(input).remove(kernel.anchor()));
   }
 }

@@ -16,9 +16,8 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A walk along the dataflow that takes one step after another while they fit a pattern. A step is
- * taken only if nothing else sees the value that it consumes, so the whole chain can become one
- * kernel.
+ * Matches a chain of steps along the dataflow. A step is taken only if it is the only consumer of
+ * the value before it, so the whole chain can become one kernel.
  *
  * <p>The operators decide whether a pattern fits, which is enough to count its work. Constants,
  * axes and the order of operands decide whether it {@link #isExact}.
@@ -66,7 +65,7 @@ public final class ChainMatcher {
     return parameters;
   }
 
-  /** What the step taken last combines the chain's value with. */
+  /** The other operand of the step taken last. */
   public OtherOperand operand() {
     return operand;
   }
@@ -80,16 +79,30 @@ public final class ChainMatcher {
   }
 
   /** Those inputs, then the parameters. */
-  public List<@Nullable Tensor> withParameters(List<@Nullable Tensor> inputs) {
+  private List<@Nullable Tensor> withParameters(List<@Nullable Tensor> inputs) {
     List<@Nullable Tensor> all = new ArrayList<>(inputs);
     all.addAll(parameters);
     return all;
   }
 
   /** The chain as one function of one tensor. */
-  public Step asFormula(String operator, Tensor argument) {
-    return first.withOperator(
-        operator, OpKind.TRANSCENDENTAL, Attributes.NONE, List.of(argument), outputs());
+  public Step asUnary(String operator, Tensor argument) {
+    return as(operator, OpKind.TRANSCENDENTAL, List.of(argument));
+  }
+
+  /** The chain as one operator without attributes. */
+  public Step as(String operator, OpKind kind, List<@Nullable Tensor> inputs) {
+    return first.withOperator(operator, kind, Attributes.NONE, inputs, outputs());
+  }
+
+  /** The chain as a norm of x, from that axis on, with the parameters that it met. */
+  public Step asNorm(String operator, Tensor x, int axis) {
+    return as(operator, OpKind.NORMALIZE, withParameters(List.of(x))).withAttribute("axis", axis);
+  }
+
+  /** The first operator, with the parameters that the chain met as further inputs. */
+  public Step firstWithParameters() {
+    return first.withTensors(withParameters(first.operation().inputs()), outputs());
   }
 
   /** Whether the chain computes the pattern's function, and does not only resemble it. */
@@ -137,7 +150,7 @@ public final class ChainMatcher {
     return takeBinary(
         operator,
         other ->
-            takeScalingOf(other).filter(source -> source.name().equals(wanted.name())).isPresent()
+            takeScalingOf(other).map(Tensor::name).equals(Optional.of(wanted.name()))
                 && expect(operand.scalesBy(factor)));
   }
 
@@ -174,10 +187,10 @@ public final class ChainMatcher {
       return Optional.empty();
     }
     Step step = steps.get(producer.getAsInt());
-    for (int side = 0; side < 2 && (step.is("Mul") || step.is("Div")); side++) {
+    for (int side = 0; side < 2 && step.isAny("Mul", "Div"); side++) {
       if (Tensors.isConstantScalar(step.input(side))) {
         taken.add(producer.getAsInt());
-        operand = OtherOperand.beside(step.input(1 - side), step);
+        operand = OtherOperand.of(step.input(1 - side), step);
         return Optional.of(step.input(1 - side));
       }
     }
@@ -193,10 +206,9 @@ public final class ChainMatcher {
 
   /** The step that {@link #takeProducerOf} would take. */
   public Optional<Step> peekProducerOf(Tensor tensor, String operator) {
-    return producerOf(tensor).stream()
-        .mapToObj(steps::get)
-        .filter(step -> step.is(operator))
-        .findFirst();
+    return producerOf(tensor).isEmpty()
+        ? Optional.empty()
+        : steps.producerStep(tensor).filter(step -> step.is(operator));
   }
 
   private OptionalInt producerOf(Tensor tensor) {
@@ -215,7 +227,7 @@ public final class ChainMatcher {
       return false;
     }
     taken.add(next.getAsInt());
-    operand = OtherOperand.beside(result(), steps.get(next.getAsInt()));
+    operand = OtherOperand.of(result(), steps.get(next.getAsInt()));
     last = steps.get(next.getAsInt());
     return true;
   }

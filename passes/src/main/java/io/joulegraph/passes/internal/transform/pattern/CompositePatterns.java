@@ -1,34 +1,26 @@
 package io.joulegraph.passes.internal.transform.pattern;
 
-import io.joulegraph.graph.internal.Attribute;
-import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Shape;
-import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 /**
- * The PyTorch operators that exporters write as several nodes. Each pattern starts at the chain's
- * first step, and returns the one step that stands for all it took.
+ * The PyTorch operators that exporters decompose into several nodes. Each pattern starts at the
+ * chain's first step, and returns the one step that stands for all it took.
  */
 public final class CompositePatterns {
   private CompositePatterns() {}
 
   /** From a MatMul: its bias. */
   public static Optional<Step> linear(ChainMatcher chain) {
-    Step product = chain.first();
-    return when(
-        Tensors.shape(product.input(1)).rank() == 2 && chain.takeWithParameter("Add"),
-        () ->
-            product.withTensors(
-                chain.withParameters(product.operation().inputs()), chain.outputs()));
+    boolean matrix = chain.first().inputShape(1).rank() == 2;
+    return when(matrix && chain.takeWithParameter("Add"), chain::firstWithParameters);
   }
 
   /** From an Erf: x · ½ · (1 + erf(x / √2)). */
@@ -49,7 +41,7 @@ public final class CompositePatterns {
         chain.takeWith("Mul", x)
             ? halved || takeHalving(chain)
             : chain.takeWithScaled("Mul", x, 0.5) && chain.expect(!halved);
-    return when(complete, () -> chain.asFormula("Gelu", x));
+    return when(complete, () -> chain.asUnary("Gelu", x));
   }
 
   private static boolean takeHalving(ChainMatcher chain) {
@@ -59,18 +51,18 @@ public final class CompositePatterns {
   /** From a Sigmoid or a HardSigmoid: x times it. */
   public static Optional<Step> swish(ChainMatcher chain) {
     Tensor x = chain.first().input(0);
-    return when(chain.takeWith("Mul", x), () -> chain.asFormula("Swish", x));
+    return when(chain.takeWith("Mul", x), () -> chain.asUnary("Swish", x));
   }
 
   /** From a Softplus: x · tanh(softplus(x)). */
   public static Optional<Step> mish(ChainMatcher chain) {
     Tensor x = chain.first().input(0);
-    return when(chain.take("Tanh") && chain.takeWith("Mul", x), () -> chain.asFormula("Mish", x));
+    return when(chain.take("Tanh") && chain.takeWith("Mul", x), () -> chain.asUnary("Mish", x));
   }
 
   /** From a Sqrt: its reciprocal. */
-  public static Optional<Step> reciprocalRoot(ChainMatcher chain) {
-    return when(takeReciprocal(chain), () -> chain.asFormula("Sqrt", chain.first().input(0)));
+  public static Optional<Step> rsqrt(ChainMatcher chain) {
+    return when(takeReciprocal(chain), () -> chain.asUnary("Sqrt", chain.first().input(0)));
   }
 
   public static boolean takeReciprocal(ChainMatcher chain) {
@@ -123,23 +115,14 @@ public final class CompositePatterns {
       axis++;
     }
     // Statistics over anything but the last axes come from code that really runs step by step.
-    Attributes attributes =
-        new Attributes(Map.of("axis", new Attribute.Integers(List.of((long) axis))));
-    return when(
-        Tensors.shape(mean.output()).rank() == shape.rank()
-            && Tensors.shape(mean.output()).count(axis, shape.rank()) == 1,
-        () ->
-            mean.withOperator(
-                "LayerNormalization",
-                OpKind.NORMALIZE,
-                attributes,
-                chain.withParameters(List.of(x)),
-                chain.outputs()));
+    Shape means = mean.outputShape();
+    boolean lastAxes = means.rank() == shape.rank() && means.count(axis, shape.rank()) == 1;
+    return lastAxes ? Optional.of(chain.asNorm("LayerNormalization", x, axis)) : Optional.empty();
   }
 
   /** How many axes a reduction states, if they are the last ones and it keeps them; else 0. */
   public static int lastAxesOf(Step reduction) {
-    int rank = Tensors.shape(reduction.input(0)).rank();
+    int rank = reduction.inputShape(0).rank();
     List<Long> axes = reduction.integers("axes", 1);
     boolean last =
         rank > 0
@@ -149,22 +132,19 @@ public final class CompositePatterns {
                     .distinct()
                     .count()
                 == axes.size();
-    return last && reduction.operation().attributes().integer("keepdims", 1) != 0 ? axes.size() : 0;
+    return last && reduction.attributes().integer("keepdims", 1) != 0 ? axes.size() : 0;
   }
 
   /** From an instance norm over the groups: reshaped back, then a weight and a bias. */
   public static Optional<Step> groupNorm(ChainMatcher chain) {
-    Step norm = chain.first();
-    return when(
-        chain.take("Reshape") && takeAffine(chain),
-        () -> norm.withTensors(chain.withParameters(norm.operation().inputs()), chain.outputs()));
+    return when(chain.take("Reshape") && takeAffine(chain), chain::firstWithParameters);
   }
 
   private static boolean takeAffine(ChainMatcher chain) {
     return chain.takeWithParameter("Mul") && chain.takeWithParameter("Add");
   }
 
-  private static Optional<Step> when(boolean matched, Supplier<Step> whole) {
-    return matched ? Optional.of(whole.get()) : Optional.empty();
+  private static Optional<Step> when(boolean matched, Supplier<Step> composite) {
+    return matched ? Optional.of(composite.get()) : Optional.empty();
   }
 }

@@ -8,7 +8,7 @@ import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The other input of a step with two.
+ * The other operand of a binary step.
  *
  * @param tensor absent where the step has more inputs or fewer
  * @param isSecond whether it stands on the right, as a divisor or an exponent does
@@ -16,13 +16,13 @@ import org.jspecify.annotations.Nullable;
 public record OtherOperand(String operator, @Nullable Tensor tensor, boolean isSecond) {
   static final OtherOperand NONE = new OtherOperand("", null, false);
 
-  public static OtherOperand beside(Tensor value, Step step) {
-    List<Tensor> inputs = Tensors.present(step.operation().inputs());
+  public static OtherOperand of(Tensor value, Step step) {
+    List<Tensor> inputs = step.inputs();
     if (inputs.size() != 2) {
       return NONE;
     }
     boolean second = inputs.get(0).name().equals(value.name());
-    return new OtherOperand(step.operation().operator(), inputs.get(second ? 1 : 0), second);
+    return new OtherOperand(step.operator(), inputs.get(second ? 1 : 0), second);
   }
 
   /** Empty unless it is one known number. */

@@ -12,62 +12,64 @@ import java.util.List;
  * One GPU's share of a fused attention: some samples, some heads and some queries, against all
  * keys.
  */
-record AttentionShard(Attention whole, int sampleParts, int headParts, int tokenParts) {
+record AttentionShard(Attention global, int batchShards, int headShards, int tokenShards) {
   /** With every key, masked or not. */
-  Attention counted() {
-    return withKeys(whole.keyLength());
+  Attention unmasked() {
+    return withKeys(global.keyLength());
   }
 
   /**
-   * Early and late queries are dealt out together, so that every GPU sees the mean number of keys.
+   * Causal attention is load-balanced: each GPU gets early and late queries, so sees the mean
+   * number of keys.
    */
   Attention priced() {
-    long elsewhere = whole.queryLength() - whole.queryLength() / tokenParts;
+    long elsewhere = global.queryLength() - global.queryLength() / tokenShards;
     return withKeys(
-        whole.causal() ? Math.max(1, whole.keyLength() - elsewhere / 2) : whole.keyLength());
+        global.causal() ? Math.max(1, global.keyLength() - elsewhere / 2) : global.keyLength());
   }
 
-  /**
-   * The gathers of new keys and values that other GPUs made, and the way back for their gradients.
-   */
-  List<CollectiveOp> exchanges(Tensor result) {
-    Attention share = counted();
+  /** The all-gathers of other GPUs' keys and values, and the reduce-scatters of their gradients. */
+  List<CollectiveOp> collectives(Tensor result) {
+    Attention local = unmasked();
     long bytes =
-        whole
+        global
             .precision()
             .bytes(
                 Math.multiplyExact(
-                    share.batch() * whole.queryLength(), whole.headSize() + whole.valueHeadSize()));
-    List<CollectiveOp> exchanges = new ArrayList<>();
-    if (whole.keyValueHeads() % headParts != 0) {
+                    local.batch() * global.queryLength(),
+                    global.headSize() + global.valueHeadSize()));
+    List<CollectiveOp> collectives = new ArrayList<>();
+    if (global.keyValueHeads() % headShards != 0) {
       gather(
-          exchanges,
+          collectives,
           Group.TENSOR,
-          Math.multiplyExact(bytes / tokenParts, whole.keyValueHeads()),
+          Math.multiplyExact(bytes / tokenShards, global.keyValueHeads()),
           result);
     }
-    if (tokenParts > 1) {
-      gather(exchanges, Group.CONTEXT, Math.multiplyExact(bytes, share.keyValueHeads()), result);
+    if (tokenShards > 1) {
+      gather(collectives, Group.CONTEXT, Math.multiplyExact(bytes, local.keyValueHeads()), result);
     }
-    return exchanges;
+    return collectives;
   }
 
-  private static void gather(List<CollectiveOp> exchanges, Group group, long bytes, Tensor result) {
-    exchanges.add(new CollectiveOp(group, Kind.ALL_GATHER, When.BEFORE, bytes, result));
-    exchanges.add(new CollectiveOp(group, Kind.REDUCE_SCATTER, When.AFTER_BACKWARD, bytes, result));
+  private static void gather(
+      List<CollectiveOp> collectives, Group group, long bytes, Tensor result) {
+    collectives.add(new CollectiveOp(group, Kind.ALL_GATHER, When.BEFORE, bytes, result));
+    collectives.add(
+        new CollectiveOp(group, Kind.REDUCE_SCATTER, When.AFTER_BACKWARD, bytes, result));
   }
 
   private Attention withKeys(long keys) {
     return new Attention(
-        whole.batch() / sampleParts,
-        whole.heads() / headParts,
-        Math.max(1, whole.keyValueHeads() / headParts),
-        whole.queryLength() / tokenParts,
+        global.batch() / batchShards,
+        global.heads() / headShards,
+        Math.max(1, global.keyValueHeads() / headShards),
+        global.queryLength() / tokenShards,
         keys,
-        whole.headSize(),
-        whole.valueHeadSize(),
-        whole.causal(),
-        whole.precision(),
-        whole.cachePrecision());
+        global.headSize(),
+        global.valueHeadSize(),
+        global.causal(),
+        global.precision(),
+        global.cachePrecision());
   }
 }

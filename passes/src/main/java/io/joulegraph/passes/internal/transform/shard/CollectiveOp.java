@@ -18,11 +18,11 @@ public record CollectiveOp(
     EXPERT
   }
 
-  /** Its place beside the step's own kernels. */
+  /** When it runs, relative to the step's own kernels. */
   public enum When {
     BEFORE,
     AFTER,
-    /** After, in inference alone: a loss can work on a result that is split. */
+    /** After, but only in inference: a training loss can work on a sharded output. */
     ON_GRAPH_OUTPUT,
     BEFORE_BACKWARD,
     AFTER_BACKWARD

@@ -9,31 +9,32 @@ import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.plan.ImpossiblePlan;
 import io.joulegraph.passes.internal.plan.PlanKey;
+import io.joulegraph.passes.internal.transform.shard.Partitioning.StepSharding;
 import io.joulegraph.passes.internal.transform.shard.axes.AttentionAxes;
 import io.joulegraph.passes.internal.transform.shard.axes.AxisLabels;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
 /**
- * Splits that start at the model's inputs: by tokens over a context, and by samples into
- * nano-batches.
+ * Shardings that start at the graph inputs: context parallelism by tokens, and nano-batches by
+ * samples.
  */
 final class InputSharding {
   /** Token ids come early among the inputs; the hundreds that may follow are caches. */
   private static final int INPUTS_TRIED = 4;
 
-  private static final ShardingPropagation.Seeds PLAINLY = new ShardingPropagation.Seeds() {};
+  private static final ShardingPropagation.Seeds NO_SEEDS = new ShardingPropagation.Seeds() {};
 
   private InputSharding() {}
 
   /** The sequence is the axis of an input that arrives at an attention as its queries. */
   static Partitioning byTokens(Dataflow flow, int parts, boolean fused) {
-    long undivided = 0;
+    long indivisible = 0;
     for (Tensor input : inputs(flow).stream().limit(INPUTS_TRIED).toList()) {
       Shape shape = Tensors.shape(input);
       for (int axis = 0; axis < shape.rank(); axis++) {
@@ -43,35 +44,30 @@ final class InputSharding {
           continue;
         }
         Partitioning partition =
-            split(flow, divides ? parts : (int) size, axis, input::equals, PLAINLY);
+            split(flow, divides ? parts : (int) size, axis, input::equals, NO_SEEDS);
         if (splitsQueries(flow, partition)) {
           if (divides) {
             KvGatherHoisting keys = new KvGatherHoisting(flow, partition, fused);
             return split(flow, parts, axis, input::equals, keys)
-                .repeating(wholeProducts(flow, partition), "context");
+                .notingReplicated(replicatedGemms(flow, partition), "context");
           }
-          undivided = size;
+          indivisible = size;
         }
       }
     }
     throw new ImpossiblePlan(
         PlanKey.CONTEXT_PARALLEL_SIZE,
-        undivided > 0
-            ? "context_parallel_size "
-                + parts
-                + " does not divide the sequence of "
-                + undivided
-                + ". These sizes work: "
-                + divisors(undivided)
-                + "."
+        indivisible > 0
+            ? "context_parallel_size %s does not divide the sequence of %s. These sizes work: %s."
+                .formatted(parts, indivisible, divisors(indivisible))
             : "context_parallel_size needs an input whose tokens, two or more, become the queries of an attention, and this model has none."
                 + " Use a longer sequence, or data_parallel_size.");
   }
 
-  private static List<String> wholeProducts(Dataflow flow, Partitioning partition) {
-    return IntStream.range(0, flow.steps().size())
-        .filter(index -> flow.isActive(index) && !partition.divides(index))
-        .mapToObj(flow.steps()::get)
+  private static List<String> replicatedGemms(Dataflow flow, Partitioning partition) {
+    return Arrays.stream(flow.activeSteps())
+        .filter(index -> !partition.divides(index))
+        .mapToObj(flow::step)
         .filter(step -> step.isKnown() && step.isGemmLike())
         .map(step -> step.node().name())
         .toList();
@@ -84,22 +80,14 @@ final class InputSharding {
     if (batch % parts != 0) {
       throw new ImpossiblePlan(
           PlanKey.NANO_BATCHES,
-          "nano_batches "
-              + parts
-              + " does not divide the micro-batch of "
-              + batch
-              + ". Bind a batch that is a multiple of "
-              + parts
-              + " with --dim, or use one of: "
-              + divisors(batch)
-              + ".");
+          "nano_batches %s does not divide the micro-batch of %s. Bind a batch that is a multiple of %s with --dim, or use one of: %s."
+              .formatted(parts, batch, parts, divisors(batch)));
     }
     Partitioning partition =
-        split(flow, parts, 0, input -> Tensors.shape(input).size(0) == batch, PLAINLY);
-    for (int index = 0; index < flow.steps().size(); index++) {
-      Step step = flow.steps().get(index);
-      if (flow.isActive(index)
-          && step.isKnown()
+        split(flow, parts, 0, input -> Tensors.shape(input).size(0) == batch, NO_SEEDS);
+    for (int index : flow.activeSteps()) {
+      Step step = flow.step(index);
+      if (step.isKnown()
           && step.isGemmLike()
           && partition.partsOf(index, step, step.output()) == 1) {
         throw new ImpossiblePlan(
@@ -144,16 +132,16 @@ final class InputSharding {
   }
 
   private static boolean splitsQueries(Dataflow flow, Partitioning partition) {
-    return partition.splits().entrySet().stream()
-        .anyMatch(
-            entry -> {
-              Step step = flow.steps().get(entry.getKey());
-              Partitioning.Split split = entry.getValue();
-              return step.is(OpKind.ATTENTION)
-                  ? split.name() == AttentionAxes.TOKENS
-                  : Dataflow.isAttention(step)
-                      && split.inputs()[0] != AxisLabels.NONE
-                      && split.inputs()[Dataflow.secondOperand(step)] == AxisLabels.NONE;
-            });
+    return partition.byStep().entrySet().stream()
+        .anyMatch(entry -> splitsQueries(flow.step(entry.getKey()), entry.getValue()));
+  }
+
+  private static boolean splitsQueries(Step step, StepSharding split) {
+    if (step.is(OpKind.ATTENTION)) {
+      return split.label() == AttentionAxes.TOKENS;
+    }
+    return Dataflow.isAttention(step)
+        && split.inputs()[0] != AxisLabels.NONE
+        && split.inputs()[step.secondOperand()] == AxisLabels.NONE;
   }
 }

@@ -4,7 +4,6 @@ import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.Dataflow;
 import io.joulegraph.passes.internal.ir.Step;
-import io.joulegraph.passes.internal.ir.Tensors;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -12,9 +11,9 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Moves the gathers of keys and values over a context to before the steps that only rearrange them
- * for an attention. Grouped heads are sent once, so they are repeated after the gather. A fused
- * kernel reads its operands in any order, so there the transposes follow the gather too.
+ * Hoists context parallelism's all-gathers of keys and values above the steps that only rearrange
+ * them. Grouped KV heads are then sent once and repeated afterwards. Fused attention reads any
+ * strides, so there the transposes follow the all-gather too.
  */
 final class KvGatherHoisting implements ShardingPropagation.Seeds {
   private final Dataflow flow;
@@ -22,24 +21,19 @@ final class KvGatherHoisting implements ShardingPropagation.Seeds {
   private final Map<String, Integer> readers = new HashMap<>();
   private final BitSet afterGather = new BitSet();
 
-  /** The partition is one that gathers at the attentions themselves. */
+  /** {@code late} is the partitioning that all-gathers at the attentions themselves. */
   KvGatherHoisting(Dataflow flow, Partitioning late, boolean fused) {
     this.flow = flow;
-    for (int index = 0; index < flow.steps().size(); index++) {
-      if (flow.isActive(index)) {
-        Step step = flow.steps().get(index);
-        Tensors.present(step.operation().inputs())
-            .forEach(input -> readers.merge(input.name(), 1, Integer::sum));
-        for (Tensor output : Tensors.present(step.operation().outputs())) {
-          writers.put(output.name(), index);
-        }
-      }
+    for (int index : flow.activeSteps()) {
+      flow.step(index).inputs().forEach(input -> readers.merge(input.name(), 1, Integer::sum));
+      flow.step(index).outputs().forEach(output -> writers.put(output.name(), index));
     }
-    for (int index = 0; index < flow.steps().size(); index++) {
-      if (Dataflow.isAttention(flow.steps().get(index))) {
-        late.exchanges(index).stream()
-            .filter(exchange -> exchange.when() == CollectiveOp.When.BEFORE)
-            .forEach(exchange -> followBack(exchange.tensor(), fused));
+    for (int index : flow.activeSteps()) {
+      for (CollectiveOp collective : late.collectives(index)) {
+        if (collective.when() == CollectiveOp.When.BEFORE
+            && Dataflow.isAttention(flow.step(index))) {
+          followBack(collective.tensor(), fused);
+        }
       }
     }
   }
@@ -51,8 +45,8 @@ final class KvGatherHoisting implements ShardingPropagation.Seeds {
     while (writer != null
         && readers.getOrDefault(tensor.name(), 0) == 1
         && !flow.isGraphOutput(tensor)) {
-      Step step = flow.steps().get(writer);
-      boolean repeats = step.is("Expand") || step.is("Tile");
+      Step step = flow.step(writer);
+      boolean repeats = step.isAny("Expand", "Tile");
       if (!repeats && !step.is("Transpose") && !step.is(OpKind.VIEW)) {
         return;
       }
@@ -66,7 +60,7 @@ final class KvGatherHoisting implements ShardingPropagation.Seeds {
   }
 
   @Override
-  public boolean takesWhole(int index) {
+  public boolean gathersInputs(int index) {
     return afterGather.get(index);
   }
 }

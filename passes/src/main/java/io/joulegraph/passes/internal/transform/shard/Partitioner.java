@@ -3,42 +3,42 @@ package io.joulegraph.passes.internal.transform.shard;
 import io.joulegraph.cost.element.Attention;
 import io.joulegraph.cost.element.Workload.Launches;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.graph.internal.Attribute;
-import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.program.OpKind;
-import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.Dataflow;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.lower.Lowering;
+import io.joulegraph.passes.internal.plan.ImpossiblePlan;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.transform.shard.axes.AttentionAxes;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Splits one model in any number of ways. Each kind of split is found on whole tensors, once for
- * each size.
+ * The SPMD partitioner: gives one GPU's shard of a model. Each kind of parallelism is derived on
+ * global tensors, and cached by degree.
  */
 public final class Partitioner {
   private final LoweredProgram program;
   private final Dataflow flow;
   private final ShardCompiler compiler;
-  private final List<Optional<Attention>> attentions;
-  private final Map<Integer, Partitioning> byWeights = new HashMap<>();
-  private final Map<Integer, Partitioning> byTokens = new HashMap<>();
-  private final Map<Integer, Partitioning> byExperts = new HashMap<>();
-  private final Map<Integer, Partitioning> bySamples = new HashMap<>();
 
-  /** The sizes that decide a shard. */
+  /** The fused attention that a step runs on global tensors, by step. */
+  private final Map<Integer, Attention> attentions = new HashMap<>();
+
+  private final Map<Integer, Partitioning> tensorParallel = new HashMap<>();
+  private final Map<Integer, Partitioning> contextParallel = new HashMap<>();
+  private final Map<Integer, Partitioning> expertParallel = new HashMap<>();
+  private final Map<Integer, Partitioning> nanoBatches = new HashMap<>();
+
+  /** The degrees of parallelism that determine a shard. */
   public record Degrees(int tensor, int context, int expert, int nanoBatches, boolean training) {
     public static Degrees of(Plan plan) {
       return new Degrees(
@@ -54,47 +54,42 @@ public final class Partitioner {
     this.program = program;
     this.flow = flow;
     this.compiler = compiler;
-    attentions =
-        program.steps().stream()
-            .map(
-                step ->
-                    step.lowering().launches().stream()
-                        .map(Launches::element)
-                        .filter(Attention.class::isInstance)
-                        .map(Attention.class::cast)
-                        .findFirst())
-            .toList();
+    for (int index = 0; index < program.steps().size(); index++) {
+      for (Launches launches : program.steps().get(index).lowering().launches()) {
+        if (launches.element() instanceof Attention attention) {
+          attentions.putIfAbsent(index, attention);
+        }
+      }
+    }
   }
 
   /** Throws {@link ImpossiblePlan} where a size does not suit the model. */
-  public Shard shard(Degrees split) {
+  public Shard shard(Degrees degrees) {
+    boolean fused = compiler.fusionPlanner().isPresent();
     Partitioning weights =
-        partition(
-            byWeights, split.tensor, parts -> TensorParallelism.over(flow, attentions, parts));
+        cached(tensorParallel, degrees.tensor, n -> TensorParallelism.over(flow, attentions, n));
     Partitioning tokens =
-        partition(
-            byTokens,
-            split.context,
-            parts -> InputSharding.byTokens(flow, parts, compiler.fusionPlanner().isPresent()));
+        cached(contextParallel, degrees.context, n -> InputSharding.byTokens(flow, n, fused));
     Partitioning experts =
-        partition(byExperts, split.expert, parts -> ExpertParallelism.over(flow, parts));
+        cached(expertParallel, degrees.expert, n -> ExpertParallelism.over(flow, n));
     Partitioning samples =
-        partition(bySamples, split.nanoBatches, parts -> InputSharding.bySamples(flow, parts));
+        cached(nanoBatches, degrees.nanoBatches, n -> InputSharding.bySamples(flow, n));
     List<Partitioning> all = List.of(weights, tokens, experts, samples);
-    List<Step> shares = new ArrayList<>();
-    for (Step whole : flow.steps()) {
-      Step step = whole;
+    List<Step> locals = new ArrayList<>();
+    for (Step global : flow.steps()) {
+      Step step = global;
       for (Partitioning partition : all) {
-        step = partition.share(shares.size(), step);
+        step = partition.local(locals.size(), step);
       }
-      shares.add(
-          withAttributes(
-              step,
-              step.is(OpKind.ATTENTION) ? weights.partsOf(shares.size(), AttentionAxes.HEADS) : 1,
-              split.training));
+      if (step.is(OpKind.ATTENTION)) {
+        step = withLocalHeads(step, weights.partsOf(locals.size(), AttentionAxes.HEADS));
+      } else if (degrees.training && step.is(OpKind.BATCH_NORMALIZE)) {
+        step = step.withAttribute("training_mode", 1);
+      }
+      locals.add(step);
     }
     List<LoweredStep> lowered =
-        shares.equals(flow.steps()) ? program.steps() : compiler.lower(shares);
+        locals.equals(flow.steps()) ? program.steps() : compiler.lower(locals);
     List<Shard.LocalStep> steps = new ArrayList<>();
     for (int index = 0; index < lowered.size(); index++) {
       steps.add(local(index, lowered.get(index), weights, tokens, experts, samples));
@@ -107,13 +102,13 @@ public final class Partitioner {
             Stream.concat(weights.notes().stream(), tokens.notes().stream()).toList());
     return compiler
         .fusionPlanner()
-        .map(fuser -> ShardFusion.of(shard, program.program(), fuser))
+        .map(planner -> ShardFusion.of(shard, program.program(), planner))
         .orElse(shard);
   }
 
-  private static Partitioning partition(
+  private static Partitioning cached(
       Map<Integer, Partitioning> known, int parts, Function<Integer, Partitioning> find) {
-    return parts == 1 ? Partitioning.WHOLE : known.computeIfAbsent(parts, find);
+    return parts == 1 ? Partitioning.REPLICATED : known.computeIfAbsent(parts, find);
   }
 
   private Shard.LocalStep local(
@@ -123,23 +118,23 @@ public final class Partitioner {
       Partitioning tokens,
       Partitioning experts,
       Partitioning samples) {
-    Step whole = flow.steps().get(index);
-    List<CollectiveOp> exchanges = new ArrayList<>();
+    Step global = flow.step(index);
+    List<CollectiveOp> collectives = new ArrayList<>();
     for (Partitioning partition : List.of(weights, tokens, experts)) {
-      for (CollectiveOp exchange : partition.exchanges(index)) {
+      for (CollectiveOp collective : partition.collectives(index)) {
         long parts = 1;
         for (Partitioning other : List.of(weights, tokens, samples)) {
-          parts *= other == partition ? 1 : other.partsOf(index, whole, exchange.tensor());
+          parts *= other == partition ? 1 : other.partsOf(index, global, collective.tensor());
         }
-        exchanges.add(exchange.dividedBy(parts));
+        collectives.add(collective.dividedBy(parts));
       }
     }
-    List<Integer> weightParts = new ArrayList<>();
-    for (Tensor input : whole.operation().inputs()) {
-      weightParts.add(
+    List<Integer> weightShards = new ArrayList<>();
+    for (Tensor input : global.operation().inputs()) {
+      weightShards.add(
           input == null || !input.isConstant()
               ? 1
-              : weights.partsOf(index, whole, input) * experts.partsOf(index, whole, input));
+              : weights.partsOf(index, global, input) * experts.partsOf(index, global, input));
     }
     List<String> splitBy = new ArrayList<>();
     List<Partitioning> byGroup = List.of(weights, tokens, experts);
@@ -148,10 +143,10 @@ public final class Partitioner {
         splitBy.add(UserText.spelling(group));
       }
     }
-    Attention attention = attentions.get(index).orElse(null);
+    Attention attention = attentions.get(index);
     if (attention == null || !(lowered.lowering() instanceof Lowering.Kernels kernels)) {
       return new Shard.LocalStep(
-          lowered, lowered, macs(lowered.lowering().launches()), exchanges, weightParts, splitBy);
+          lowered, lowered, lowered.lowering().macs(), collectives, weightShards, splitBy);
     }
     AttentionShard share =
         new AttentionShard(
@@ -160,51 +155,26 @@ public final class Partitioner {
                 * tokens.partsOf(index, AttentionAxes.BATCH),
             weights.partsOf(index, AttentionAxes.HEADS),
             tokens.partsOf(index, AttentionAxes.TOKENS));
-    exchanges.addAll(share.exchanges(whole.output()));
-    LoweredStep priced =
-        new LoweredStep(
-            lowered.step(),
-            new Lowering.Kernels(with(kernels, share.priced()), kernels.assumption()));
-    return new Shard.LocalStep(
-        priced, priced, macs(with(kernels, share.counted())), exchanges, weightParts, splitBy);
+    collectives.addAll(share.collectives(global.output()));
+    LoweredStep priced = new LoweredStep(lowered.step(), with(kernels, share.priced()));
+    long macs = with(kernels, share.unmasked()).macs();
+    return new Shard.LocalStep(priced, priced, macs, collectives, weightShards, splitBy);
   }
 
-  private static List<Launches> with(Lowering.Kernels kernels, Attention attention) {
-    return kernels.launches().stream()
-        .map(
-            each ->
-                each.element() instanceof Attention ? new Launches(attention, each.count()) : each)
-        .toList();
+  private static Lowering with(Lowering.Kernels kernels, Attention attention) {
+    List<Launches> launches = new ArrayList<>(kernels.launches());
+    launches.replaceAll(
+        each -> each.element() instanceof Attention ? new Launches(attention, each.count()) : each);
+    return new Lowering.Kernels(launches, kernels.assumption());
   }
 
-  static long macs(List<Launches> launches) {
-    long macs = 0;
-    for (Launches each : launches) {
-      macs = Math.addExact(macs, Math.multiplyExact(each.element().macs(), each.count()));
-    }
-    return macs;
-  }
-
-  /** Head counts follow the split, and in training a batch norm finds its own statistics. */
-  private static Step withAttributes(Step step, int headParts, boolean trains) {
-    boolean statistics = trains && step.is(OpKind.BATCH_NORMALIZE);
-    if (headParts == 1 && !statistics) {
-      return step;
-    }
-    Operation runs = step.operation();
-    Map<String, Attribute> attributes = new HashMap<>(runs.attributes().byName());
+  private static Step withLocalHeads(Step attention, int shards) {
+    Step step = attention;
     for (String name : List.of("num_heads", "q_num_heads", "kv_num_heads")) {
-      if (attributes.containsKey(name)) {
-        attributes.put(
-            name,
-            new Attribute.Integers(
-                List.of(Math.max(1, runs.attributes().integer(name, 1) / headParts))));
+      if (shards > 1 && step.attributes().has(name)) {
+        step = step.withAttribute(name, Math.max(1, step.attributes().integer(name, 1) / shards));
       }
     }
-    if (statistics) {
-      attributes.put("training_mode", new Attribute.Integers(List.of(1L)));
-    }
-    return step.withOperator(
-        runs.operator(), runs.kind(), new Attributes(attributes), runs.inputs(), runs.outputs());
+    return step;
   }
 }

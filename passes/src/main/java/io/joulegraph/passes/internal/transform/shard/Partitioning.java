@@ -15,88 +15,83 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One way of splitting every step over some GPUs.
+ * How one kind of parallelism shards every step.
  *
- * @param splits by step; absent where the step runs whole and needs no collective
+ * @param byStep absent where the step is replicated and needs no collective
  * @param notes sentences on what could not be split
  */
-record Partitioning(int parts, Map<Integer, Split> splits, List<String> notes) {
-  static final Partitioning WHOLE = new Partitioning(1, Map.of(), List.of());
+record Partitioning(int parts, Map<Integer, StepSharding> byStep, List<String> notes) {
+  static final Partitioning REPLICATED = new Partitioning(1, Map.of(), List.of());
 
   /**
    * How one step is split.
    *
-   * @param name that of the axes, as {@link AxisLabels} has it
+   * @param label the {@link AxisLabels} label of the sharded axes
    * @param inputs the split axis of each, or {@link AxisLabels#NONE}; likewise {@code outputs}
    */
-  record Split(int name, int[] inputs, int[] outputs, List<CollectiveOp> exchanges) {}
+  record StepSharding(int label, int[] inputs, int[] outputs, List<CollectiveOp> collectives) {}
 
   boolean divides(int step) {
-    Split split = splits.get(step);
+    StepSharding split = byStep.get(step);
     return split != null
         && IntStream.concat(Arrays.stream(split.inputs), Arrays.stream(split.outputs))
             .anyMatch(axis -> axis != AxisLabels.NONE);
   }
 
-  /** With a note on the products, by name, that all GPUs of that kind of group run whole. */
-  Partitioning repeating(List<String> products, String group) {
-    if (products.isEmpty()) {
+  /** Adds a note on the named GEMMs, which every GPU of the group runs in full. */
+  Partitioning notingReplicated(List<String> gemms, String group) {
+    if (gemms.isEmpty()) {
       return this;
     }
+    String more = gemms.size() > 1 ? " and " + (gemms.size() - 1) + " more products" : "";
     String note =
-        UserText.quote(products.get(0))
-            + (products.size() > 1 ? " and " + (products.size() - 1) + " more products" : "")
-            + " cannot be split, so every "
-            + group
-            + "-parallel GPU repeats that work.";
-    return new Partitioning(parts, splits, Stream.concat(notes.stream(), Stream.of(note)).toList());
+        "%s%s cannot be split, so every %s-parallel GPU repeats that work."
+            .formatted(UserText.quote(gemms.get(0)), more, group);
+    return new Partitioning(parts, byStep, Stream.concat(notes.stream(), Stream.of(note)).toList());
   }
 
-  List<CollectiveOp> exchanges(int step) {
-    Split split = splits.get(step);
-    return split == null ? List.of() : split.exchanges;
+  List<CollectiveOp> collectives(int step) {
+    StepSharding split = byStep.get(step);
+    return split == null ? List.of() : split.collectives;
   }
 
-  /** The parts that axes of that name are split into at the step. */
+  /** The number of shards of the step's axes with that label. */
   int partsOf(int step, int name) {
-    Split split = splits.get(step);
-    return split != null && split.name == name ? parts : 1;
+    StepSharding split = byStep.get(step);
+    return split != null && split.label == name ? parts : 1;
   }
 
-  /** The parts that one of the step's tensors is split into. */
+  /** The number of shards of one of the step's tensors. */
   int partsOf(int index, Step step, Tensor tensor) {
-    Split split = splits.get(index);
+    StepSharding split = byStep.get(index);
     if (split == null) {
       return 1;
     }
     int input = step.operation().inputs().indexOf(tensor);
-    return (input >= 0
-                ? split.inputs[input]
-                : split.outputs[step.operation().outputs().indexOf(tensor)])
-            == AxisLabels.NONE
+    int output = step.operation().outputs().indexOf(tensor);
+    return (input >= 0 ? split.inputs[input] : split.outputs[output]) == AxisLabels.NONE
         ? 1
         : parts;
   }
 
   /** The step on one GPU's share of its tensors. An axis that does not divide is padded. */
-  Step share(int index, Step step) {
-    Split split = splits.get(index);
+  Step local(int index, Step step) {
+    StepSharding split = byStep.get(index);
     return split == null
         ? step
         : step.withTensors(
-            shares(step.operation().inputs(), split.inputs),
-            shares(step.operation().outputs(), split.outputs));
+            localTensors(step.operation().inputs(), split.inputs),
+            localTensors(step.operation().outputs(), split.outputs));
   }
 
-  private List<@Nullable Tensor> shares(List<@Nullable Tensor> tensors, int[] axes) {
+  private List<@Nullable Tensor> localTensors(List<@Nullable Tensor> tensors, int[] axes) {
     List<@Nullable Tensor> shares = new ArrayList<>(tensors);
     for (int slot = 0; slot < axes.length; slot++) {
       Tensor tensor = tensors.get(slot);
       if (tensor != null && axes[slot] != AxisLabels.NONE) {
         Shape shape = Tensors.shape(tensor);
         Shape share = shape.with(axes[slot], (shape.size(axes[slot]) + parts - 1) / parts);
-        shares.set(
-            slot, new Tensor(tensor.name(), tensor.type(), share, tensor.isConstant(), null));
+        shares.set(slot, Tensors.reshaped(tensor, share));
       }
     }
     return shares;

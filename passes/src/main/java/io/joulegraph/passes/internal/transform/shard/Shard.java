@@ -8,8 +8,8 @@ import java.util.List;
  * What one GPU of a stage would run of the whole model, for one nano-batch.
  *
  * @param steps one for each step of the model
- * @param order the places of the steps, in an order in which fused kernels can run
- * @param fusions the places of the steps that each fusion joins
+ * @param order step indices, in an order in which fused kernels can run
+ * @param fusions the step indices of each fusion
  * @param notes sentences on what could not be split, or was assumed in fusing
  */
 public record Shard(
@@ -20,7 +20,7 @@ public record Shard(
    * @param unfused before fusion
    * @param lowered what runs for it
    * @param macs of one execution, masked or not
-   * @param weightShards for each input, the parts that tensor and expert parallelism split it into
+   * @param weightShards for each input, its number of shards under tensor and expert parallelism
    * @param splitBy the kinds of parallelism that split it
    */
   public record LocalStep(

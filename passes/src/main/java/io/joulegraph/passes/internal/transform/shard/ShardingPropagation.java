@@ -13,6 +13,7 @@ import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.transform.shard.CollectiveOp.Group;
 import io.joulegraph.passes.internal.transform.shard.CollectiveOp.When;
+import io.joulegraph.passes.internal.transform.shard.Partitioning.StepSharding;
 import io.joulegraph.passes.internal.transform.shard.axes.AxisLabels;
 import io.joulegraph.passes.internal.transform.shard.axes.AxisRules;
 import java.util.ArrayList;
@@ -26,17 +27,17 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Carries splits forward through a program. A step follows the first of its inputs that is split. A
- * whole input gives it its share for nothing, one that is split otherwise is gathered, and a sum
- * over the split axis ends in an all-reduce.
+ * Propagates shardings forward through a program. A step follows its first sharded input. A
+ * replicated input is sliced for free, an input sharded otherwise is all-gathered, and a
+ * contraction over the sharded axis ends in an all-reduce.
  */
 final class ShardingPropagation {
   private final Dataflow flow;
   private final int parts;
   private final Group group;
-  private final Map<String, TensorSharding> layouts;
-  private final Map<Integer, Partitioning.Split> splits = new HashMap<>();
-  private final Set<String> exchanged = new HashSet<>();
+  private final Map<String, TensorSharding> shardings;
+  private final Map<Integer, StepSharding> splits = new HashMap<>();
+  private final Set<String> emitted = new HashSet<>();
 
   /** Where a tensor only repeats a smaller one, as grouped keys do, the smaller is what is sent. */
   private final Map<String, Long> distinctBytes = new HashMap<>();
@@ -44,22 +45,24 @@ final class ShardingPropagation {
   private final Set<Integer> gathering = new TreeSet<>();
   private final Seeds seeds;
 
-  /** What starts a split, and hears of those that end. */
+  /** Decides where shardings start, and observes the propagation. */
   interface Seeds {
-    /** The name of the axis that a step with whole inputs splits, or {@link AxisLabels#NONE}. */
+    /**
+     * The label of the axis to shard at a step with replicated inputs, or {@link AxisLabels#NONE}.
+     */
     default int start(Step step, AxisLabels axes) {
       return NONE;
     }
 
-    /** Whether the step's inputs are to be gathered although a split could pass. */
-    default boolean takesWhole(int index) {
+    /** Whether the step's inputs are all-gathered even though their sharding could pass through. */
+    default boolean gathersInputs(int index) {
       return false;
     }
 
-    /** A reshape made heads that cannot be dealt out. */
-    default void undivided(Step step, long heads) {}
+    /** A reshape made a number of heads that the degree does not divide. */
+    default void indivisibleHeads(Step step, long heads) {}
 
-    default void visited(int index, Step step, int name) {}
+    default void visited(int index, Step step, int label) {}
   }
 
   private ShardingPropagation(
@@ -67,69 +70,66 @@ final class ShardingPropagation {
     this.flow = flow;
     this.parts = parts;
     this.group = group;
-    this.layouts = new HashMap<>(inputs);
+    this.shardings = new HashMap<>(inputs);
     this.seeds = seeds;
   }
 
   static Partitioning run(
       Dataflow flow, int parts, Group group, Map<String, TensorSharding> inputs, Seeds seeds) {
     ShardingPropagation propagation = new ShardingPropagation(flow, parts, group, inputs, seeds);
-    for (int index = 0; index < flow.steps().size(); index++) {
-      if (flow.isActive(index)) {
-        propagation.visit(index, flow.steps().get(index));
-      }
+    for (int index : flow.activeSteps()) {
+      propagation.visit(index, flow.step(index));
     }
     return new Partitioning(parts, propagation.splits, propagation.notes());
   }
 
   private void visit(int index, Step step) {
-    boolean whole = seeds.takesWhole(index);
+    boolean gathers = seeds.gathersInputs(index);
     boolean reshapes =
-        !whole
+        !gathers
             && step.is(OpKind.VIEW)
-            && !step.operation().inputs().isEmpty()
-            && step.operation().inputs().get(0) != null
+            && step.optionalInput(0) != null
             && Tensors.count(step.input(0)) == Tensors.count(step.output());
-    AxisLabels axes = reshapes || whole ? new AxisLabels(step) : AxisRules.of(step);
-    TensorSharding layout = reshapes ? reshape(step, axes) : null;
-    int name = layout == null ? NONE : 0;
-    for (int slot = 0;
-        !reshapes && layout == null && slot < step.operation().inputs().size();
-        slot++) {
-      TensorSharding given = layout(step.operation().inputs().get(slot));
-      int candidate = given == null ? NONE : axes.name(slot, given.axis());
-      if (given != null && candidate != NONE && (candidate != AxisLabels.PACKED || given.free())) {
-        name = candidate;
-        layout = step.is(OpKind.ATTENTION) ? new TensorSharding(0, 1, false) : given;
+    AxisLabels axes = reshapes || gathers ? new AxisLabels(step) : AxisRules.of(step);
+    TensorSharding sharding = reshapes ? reshape(step, axes) : null;
+    int label = sharding == null ? NONE : 0;
+    for (int slot = 0; !reshapes && sharding == null && slot < step.inputCount(); slot++) {
+      TensorSharding given = sharding(step.optionalInput(slot));
+      int candidate = given == null ? NONE : axes.label(slot, given.axis());
+      if (given != null
+          && candidate != NONE
+          && (candidate != AxisLabels.PACKED || given.permutable())) {
+        label = candidate;
+        sharding = step.is(OpKind.ATTENTION) ? new TensorSharding(0, 1, false) : given;
       }
     }
-    if (layout == null && step.isKnown()) {
-      name = seeds.start(step, axes);
-      layout = new TensorSharding(0, 1, !step.is(OpKind.ATTENTION));
+    if (sharding == null && step.isKnown()) {
+      label = seeds.start(step, axes);
+      sharding = new TensorSharding(0, 1, !step.is(OpKind.ATTENTION));
     }
-    seeds.visited(index, step, name);
-    Partitioning.Split split =
-        new Partitioning.Split(name, axes.inInputs(name), axes.inOutputs(name), new ArrayList<>());
-    read(index, step, split);
-    if (name != NONE && layout != null) {
-      write(step, split, layout);
+    seeds.visited(index, step, label);
+    StepSharding split =
+        new StepSharding(label, axes.inInputs(label), axes.inOutputs(label), new ArrayList<>());
+    reshardInputs(index, step, split);
+    if (label != NONE && sharding != null) {
+      shardOutputs(step, split, sharding);
     }
-    if (name != NONE || !split.exchanges().isEmpty()) {
+    if (label != NONE || !split.collectives().isEmpty()) {
       splits.put(index, split);
     }
   }
 
-  /** Names the split axis 0 on both sides, if it survives. */
+  /** Labels the sharded axis 0 on both sides, if the sharding survives the reshape. */
   private @Nullable TensorSharding reshape(Step step, AxisLabels axes) {
-    TensorSharding given = layout(step.input(0));
+    TensorSharding given = sharding(step.input(0));
     if (given == null) {
       return null;
     }
-    Shape from = Tensors.shape(step.input(0));
-    Shape to = Tensors.shape(step.output());
+    Shape from = step.inputShape(0);
+    Shape to = step.outputShape();
     TensorSharding kept = given.reshaped(from, to, parts).orElse(null);
     if (kept == null) {
-      seeds.undivided(step, given.heads(from, to));
+      seeds.indivisibleHeads(step, given.heads(from, to));
     } else {
       axes.input(0, only(given.axis())).output(0, only(kept.axis()));
     }
@@ -142,33 +142,31 @@ final class ShardingPropagation {
     return names;
   }
 
-  private void read(int index, Step step, Partitioning.Split split) {
-    boolean shared = split.name() != NONE;
+  private void reshardInputs(int index, Step step, StepSharding split) {
+    boolean shared = split.label() != NONE;
     for (int slot = 0; slot < split.inputs().length; slot++) {
-      Tensor input = step.operation().inputs().get(slot);
+      Tensor input = step.optionalInput(slot);
       if (input == null
           || input.isConstant()
           || input.shape() == null
           || (slot > 0 && step.is("CastLike"))) {
         continue;
       }
-      TensorSharding given = layout(input);
+      TensorSharding given = sharding(input);
       if (given != null && given.axis() != split.inputs()[slot]) {
-        once(split, Kind.ALL_GATHER, When.BEFORE, input);
+        addOnce(split, Kind.ALL_GATHER, When.BEFORE, input);
         if (shared || group == Group.CONTEXT) {
-          once(split, Kind.REDUCE_SCATTER, When.AFTER_BACKWARD, input);
+          addOnce(split, Kind.REDUCE_SCATTER, When.AFTER_BACKWARD, input);
         }
-        if (!seeds.takesWhole(index) && (group != Group.CONTEXT || !Dataflow.isAttention(step))) {
+        if (!seeds.gathersInputs(index)
+            && (group != Group.CONTEXT || !Dataflow.isAttention(step))) {
           gathering.add(index);
         }
       } else if (given == null && shared && group == Group.TENSOR) {
-        // Each GPU finds a share, or a summand, of this gradient. Over a context the sums wait for
-        // those of the weights.
-        once(
-            split,
-            split.inputs()[slot] == NONE ? Kind.ALL_REDUCE : Kind.ALL_GATHER,
-            When.AFTER_BACKWARD,
-            input);
+        // Each GPU has a shard or a partial sum of this gradient. Context parallelism defers such
+        // sums to the all-reduce of the weight gradients.
+        Kind kind = split.inputs()[slot] == NONE ? Kind.ALL_REDUCE : Kind.ALL_GATHER;
+        addOnce(split, kind, When.AFTER_BACKWARD, input);
       }
     }
   }
@@ -176,55 +174,50 @@ final class ShardingPropagation {
   /**
    * Several readers share one collective. It falls to the first, whose backward pass is the last.
    */
-  private void once(Partitioning.Split split, Kind kind, When when, Tensor tensor) {
+  private void addOnce(StepSharding split, Kind kind, When when, Tensor tensor) {
     long bytes = distinctBytes.getOrDefault(tensor.name(), Tensors.bytes(tensor));
-    if (bytes > 0 && exchanged.add(kind + " " + when + " " + flow.buffer(tensor))) {
-      split.exchanges().add(new CollectiveOp(group, kind, when, bytes, tensor));
+    if (bytes > 0 && emitted.add(kind + " " + when + " " + flow.buffer(tensor))) {
+      split.collectives().add(new CollectiveOp(group, kind, when, bytes, tensor));
     }
   }
 
-  private void write(Step step, Partitioning.Split split, TensorSharding layout) {
+  private void shardOutputs(Step step, StepSharding split, TensorSharding sharding) {
     Tensor first = step.output();
     if (Arrays.stream(split.outputs()).allMatch(axis -> axis == NONE)) {
       split
-          .exchanges()
+          .collectives()
           .add(new CollectiveOp(group, Kind.ALL_REDUCE, When.AFTER, Tensors.bytes(first), first));
       return;
     }
     for (int slot = 0; slot < split.outputs().length; slot++) {
       Tensor output = step.operation().outputs().get(slot);
       if (output != null && split.outputs()[slot] != NONE) {
-        layouts.put(output.name(), layout.on(split.outputs()[slot]));
+        shardings.put(output.name(), sharding.withAxis(split.outputs()[slot]));
         if (group == Group.TENSOR && flow.isGraphOutput(output) && !flow.isKvCache(output)) {
-          once(split, Kind.ALL_GATHER, When.ON_GRAPH_OUTPUT, output);
+          addOnce(split, Kind.ALL_GATHER, When.ON_GRAPH_OUTPUT, output);
         }
       }
     }
-    if (step.is(OpKind.VIEW) || step.is(OpKind.TRANSPOSE) || step.is("Expand") || step.is("Tile")) {
+    if (step.isAny(OpKind.VIEW, OpKind.TRANSPOSE) || step.isAny("Expand", "Tile")) {
       distinctBytes.put(
           first.name(),
           distinctBytes.getOrDefault(step.input(0).name(), Tensors.bytes(step.input(0))));
     }
   }
 
-  private @Nullable TensorSharding layout(@Nullable Tensor tensor) {
-    return tensor == null ? null : layouts.get(tensor.name());
+  private @Nullable TensorSharding sharding(@Nullable Tensor tensor) {
+    return tensor == null ? null : shardings.get(tensor.name());
   }
 
   private List<String> notes() {
     if (gathering.isEmpty()) {
       return List.of();
     }
-    Operation first = flow.steps().get(gathering.iterator().next()).node();
+    Operation first = flow.step(gathering.iterator().next()).node();
+    String more = gathering.size() > 1 ? " and " + (gathering.size() - 1) + " more nodes" : "";
     return List.of(
-        "The "
-            + UserText.spelling(group)
-            + "-parallel split does not pass through "
-            + UserText.quote(first.name())
-            + " ("
-            + first.operator()
-            + ")"
-            + (gathering.size() > 1 ? " and " + (gathering.size() - 1) + " more nodes" : "")
-            + ", so the tensor is gathered there.");
+        "The %s-parallel split does not pass through %s (%s)%s, so the tensor is gathered there."
+            .formatted(
+                UserText.spelling(group), UserText.quote(first.name()), first.operator(), more));
   }
 }

@@ -18,56 +18,54 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * Tensor parallelism. A product whose input is whole splits its weight by columns, and the largest
- * embedding table is split by rows; the rest follows by propagation.
+ * Tensor parallelism. A GEMM with a replicated input is column-parallel, and the largest embedding
+ * table is sharded by rows; the rest follows by propagation.
  */
 final class TensorParallelism implements ShardingPropagation.Seeds {
-  private static final int LARGEST_SUGGESTED = 128;
+  private static final int MAX_SUGGESTED = 128;
 
   private final Dataflow flow;
-  private final List<Optional<Attention>> attentions;
+  private final Map<Integer, Attention> attentions;
   private final int parts;
   private final long vocabulary;
 
   /** Tensors that were gathered because their heads do not divide, with the number of those. */
-  private final Map<String, Long> undivided = new HashMap<>();
+  private final Map<String, Long> indivisible = new HashMap<>();
 
-  private final List<String> repeated = new ArrayList<>();
+  private final List<String> replicated = new ArrayList<>();
   private String refusal = "";
   private boolean started;
   private boolean padded;
   private boolean splitsInLoop;
-  private boolean repeatsAttention;
+  private boolean replicatesAttention;
 
-  private TensorParallelism(Dataflow flow, List<Optional<Attention>> attentions, int parts) {
+  private TensorParallelism(Dataflow flow, Map<Integer, Attention> attentions, int parts) {
     this.flow = flow;
     this.attentions = attentions;
     this.parts = parts;
     vocabulary = flow.steps().stream().mapToLong(this::tableRows).max().orElse(0);
   }
 
-  /** The attentions are those of the steps, on whole tensors. */
-  static Partitioning over(Dataflow flow, List<Optional<Attention>> attentions, int parts) {
+  /** The attentions are by step, on global tensors. */
+  static Partitioning over(Dataflow flow, Map<Integer, Attention> attentions, int parts) {
     TensorParallelism splits = new TensorParallelism(flow, attentions, parts);
     Partitioning partition = splits.propagate();
     if (!splits.works()) {
+      String why =
+          splits.refusal.isEmpty()
+              ? "finds no weight with that many columns to split"
+              : splits.refusal;
       throw new ImpossiblePlan(
           PlanKey.TENSOR_PARALLEL_SIZE,
-          "tensor_parallel_size "
-              + parts
-              + (splits.refusal.isEmpty()
-                  ? " finds no weight with that many columns to split"
-                  : splits.refusal)
-              + ". These sizes work: "
-              + suggestions(flow, attentions)
-              + ".");
+          "tensor_parallel_size %s %s. These sizes work: %s."
+              .formatted(parts, why, suggestions(flow, attentions)));
     }
-    List<String> notes = new ArrayList<>(partition.repeating(splits.repeated, "tensor").notes());
+    List<String> notes =
+        new ArrayList<>(partition.notingReplicated(splits.replicated, "tensor").notes());
     if (splits.padded) {
       notes.add("Weights whose size is no multiple of tensor_parallel_size are padded to one.");
     }
@@ -75,22 +73,21 @@ final class TensorParallelism implements ShardingPropagation.Seeds {
       notes.add(
           "Weights are split inside a loop. If a state must be gathered between its iterations, that is not counted.");
     }
-    return new Partitioning(parts, partition.splits(), notes);
+    return new Partitioning(parts, partition.byStep(), notes);
   }
 
-  /** A size that escapes the heads only because every GPU repeats the attention is no remedy. */
-  private static String suggestions(Dataflow flow, List<Optional<Attention>> attentions) {
-    return IntStream.rangeClosed(1, LARGEST_SUGGESTED)
+  /** The degrees that work, leaving out those that do only by replicating attention. */
+  private static String suggestions(Dataflow flow, Map<Integer, Attention> attentions) {
+    return IntStream.rangeClosed(1, MAX_SUGGESTED)
         .filter(size -> size == 1 || splitsHeads(flow, attentions, size))
         .mapToObj(Integer::toString)
         .collect(Collectors.joining(", "));
   }
 
-  private static boolean splitsHeads(
-      Dataflow flow, List<Optional<Attention>> attentions, int parts) {
+  private static boolean splitsHeads(Dataflow flow, Map<Integer, Attention> attentions, int parts) {
     TensorParallelism splits = new TensorParallelism(flow, attentions, parts);
     splits.propagate();
-    return splits.works() && !splits.repeatsAttention;
+    return splits.works() && !splits.replicatesAttention;
   }
 
   private boolean works() {
@@ -104,102 +101,96 @@ final class TensorParallelism implements ShardingPropagation.Seeds {
   @Override
   public int start(Step step, AxisLabels axes) {
     if (vocabulary > 0 && tableRows(step) == vocabulary) {
-      return split(AxisLabels.SUMMED, vocabulary);
+      return split(AxisLabels.CONTRACTED, vocabulary);
     }
     if (step.is(OpKind.ATTENTION)) {
       started = true;
       return AttentionAxes.HEADS;
     }
-    if (!step.isGemmLike() || step.operation().inputs().size() < 2) {
+    if (!step.isGemmLike() || step.inputCount() < 2) {
       return NONE;
     }
     boolean block = step.is(OpKind.MIXTURE_OF_EXPERTS) && !step.is("GroupedMatMul");
-    int slot = block ? 2 : Dataflow.secondOperand(step);
+    int slot = block ? 2 : step.secondOperand();
     Tensor weight = step.input(slot);
     for (int axis = 0; weight.isConstant() && axis < Tensors.shape(weight).rank(); axis++) {
-      int name = axes.name(slot, axis);
-      if (name != NONE && axes.inInputs(name)[0] == NONE) {
-        return split(name, Tensors.shape(weight).size(axis));
+      int label = axes.label(slot, axis);
+      if (label != NONE && axes.inInputs(label)[0] == NONE) {
+        return split(label, Tensors.shape(weight).size(axis));
       }
     }
     return NONE;
   }
 
-  private int split(int name, long size) {
+  private int split(int label, long size) {
     if (size < parts) {
       return NONE;
     }
     started = true;
     padded |= size % parts != 0;
-    return name;
+    return label;
   }
 
   private long tableRows(Step step) {
     boolean looksUp =
-        (step.is("Gather") || step.is("GatherBlockQuantized"))
+        (step.isAny("Gather", "GatherBlockQuantized"))
             && !step.isConstant()
             && flow.weight(step.input(0)) != null
-            && Tensors.shape(step.input(0)).rank() == 2
-            && step.operation().attributes().integer("axis", 0) == 0;
-    return looksUp ? Tensors.shape(step.input(0)).size(0) : 0;
+            && step.inputShape(0).rank() == 2
+            && step.attributes().integer("axis", 0) == 0;
+    return looksUp ? step.inputShape(0).size(0) : 0;
   }
 
   @Override
-  public void undivided(Step step, long heads) {
+  public void indivisibleHeads(Step step, long heads) {
     if (heads > 0) {
-      undivided.put(step.output().name(), heads);
+      indivisible.put(step.output().name(), heads);
     }
   }
 
   @Override
-  public void visited(int index, Step step, int name) {
+  public void visited(int index, Step step, int label) {
     splitsInLoop |=
-        name != NONE
+        label != NONE
             && step.isGemmLike()
-            && step.operation().executions() > 1
-            && Tensors.present(step.operation().inputs()).stream().anyMatch(Tensor::isConstant);
-    if (name == NONE && step.isGemmLike()) {
-      repeated.add(step.node().name());
-      repeatsAttention |= Dataflow.isAttention(step);
+            && step.executions() > 1
+            && step.inputs().stream().anyMatch(Tensor::isConstant);
+    if (label == NONE && step.isGemmLike()) {
+      replicated.add(step.node().name());
+      replicatesAttention |= Dataflow.isAttention(step);
     }
-    attentions
-        .get(index)
-        .ifPresent(
-            attention -> {
-              requireDivided(step, attention.heads(), true);
-              requireDivided(step, attention.keyValueHeads(), false);
-            });
-    List<Tensor> inputs =
-        undivided.isEmpty() ? List.of() : Tensors.present(step.operation().inputs());
+    Attention attention = attentions.get(index);
+    if (attention != null) {
+      requireDivisible(step, attention.heads(), true);
+      requireDivisible(step, attention.keyValueHeads(), false);
+    }
+    List<Tensor> inputs = indivisible.isEmpty() ? List.of() : step.inputs();
     for (int slot = 0; slot < inputs.size(); slot++) {
-      Long heads = undivided.get(inputs.get(slot).name());
+      Long heads = indivisible.get(inputs.get(slot).name());
       if (heads != null && Dataflow.isAttention(step)) {
-        requireDivided(step, areHeads(step, heads) ? heads : 1, slot == 0);
+        requireDivisible(step, areHeads(step, heads) ? heads : 1, slot == 0);
       } else if (heads != null && !step.isGemmLike()) {
-        Tensors.present(step.operation().outputs())
-            .forEach(output -> undivided.put(output.name(), heads));
+        step.outputs().forEach(output -> indivisible.put(output.name(), heads));
       }
     }
   }
 
   /** With a single head, what was counted is the sections of packed queries, keys and values. */
   private static boolean areHeads(Step attention, long counted) {
-    Shape result = Tensors.shape(attention.output());
+    Shape result = attention.outputShape();
     return !attention.is(OpKind.MATRIX_PRODUCT)
         || result.rank() != 4
         || result.size(1) > 1
         || counted != 3;
   }
 
-  /** Several GPUs may share a head of keys and values, but not one of queries. */
-  private void requireDivided(Step step, long heads, boolean queries) {
+  /** A KV head may be replicated over several GPUs, but a query head may not. */
+  private void requireDivisible(Step step, long heads, boolean queries) {
     if (refusal.isEmpty() && heads % parts != 0 && (queries || parts % heads != 0)) {
+      String kind = (queries ? "attention head" : "key-value head") + (heads == 1 ? "" : "s");
       refusal =
-          " does not divide the "
-              + heads
-              + (queries ? " attention head" : " key-value head")
-              + (heads == 1 ? " at " : "s at ")
-              + UserText.quote(step.node().name());
+          "does not divide the %s %s at %s"
+              .formatted(heads, kind, UserText.quote(step.node().name()));
     }
   }
 }

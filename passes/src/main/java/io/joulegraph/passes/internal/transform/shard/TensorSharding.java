@@ -6,26 +6,26 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * How a tensor is split: its axis is read as [outer, parts, rest], and each GPU has one part.
+ * How a tensor is sharded: its axis is read as [outer, parts, rest], and each GPU has one part.
  *
- * @param free whether the axis is a weight's columns, which may be dealt out in any order. That is
- *     how packed queries, keys and values each get split by heads.
+ * @param permutable whether the axis is a weight's columns, which may be assigned to GPUs in any
+ *     order. That is how a packed QKV projection is sharded by heads.
  */
-record TensorSharding(int axis, long outer, boolean free) {
-  /** A leading factor this small, before two more, tells queries from keys from values. */
-  private static final long MOST_SECTIONS = 3;
+record TensorSharding(int axis, long outer, boolean permutable) {
+  /** A leading factor this small, followed by two more, is the 3 of a packed QKV projection. */
+  private static final long MAX_SECTIONS = 3;
 
-  TensorSharding on(int other) {
-    return new TensorSharding(other, outer, free);
+  TensorSharding withAxis(int other) {
+    return new TensorSharding(other, outer, permutable);
   }
 
-  /** The same split of the same values under another shape, if one axis there can hold it. */
+  /** The same sharding after a reshape, if one axis there can hold it. */
   Optional<TensorSharding> reshaped(Shape from, Shape to, int parts) {
     long before = from.count(0, axis);
-    if (free) {
+    if (permutable) {
       List<Integer> factors = factors(from, to);
       if (factors.size() == 1) {
-        return Optional.of(on(factors.get(0)));
+        return Optional.of(withAxis(factors.get(0)));
       }
       if (!factors.isEmpty()) {
         int heads = headAxis(factors, to);
@@ -44,14 +44,14 @@ record TensorSharding(int axis, long outer, boolean free) {
     return Optional.empty();
   }
 
-  /** The number of heads that a reshape parts this axis into; 0 if it does no such thing. */
+  /** The number of heads that a reshape splits this axis into; 0 if it does no such thing. */
   long heads(Shape from, Shape to) {
     List<Integer> factors = factors(from, to);
-    return free && factors.size() > 1 ? to.size(headAxis(factors, to)) : 0;
+    return permutable && factors.size() > 1 ? to.size(headAxis(factors, to)) : 0;
   }
 
   private static int headAxis(List<Integer> factors, Shape to) {
-    return factors.get(factors.size() > 2 && to.size(factors.get(0)) <= MOST_SECTIONS ? 1 : 0);
+    return factors.get(factors.size() > 2 && to.size(factors.get(0)) <= MAX_SECTIONS ? 1 : 0);
   }
 
   /**

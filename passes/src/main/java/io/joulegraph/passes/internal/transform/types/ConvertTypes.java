@@ -1,7 +1,5 @@
 package io.joulegraph.passes.internal.transform.types;
 
-import io.joulegraph.graph.internal.Attribute;
-import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
@@ -11,9 +9,7 @@ import io.joulegraph.passes.internal.ir.StepRewrite;
 import io.joulegraph.passes.internal.ir.Steps;
 import io.joulegraph.passes.internal.ir.Tensors;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -30,8 +26,8 @@ public record ConvertTypes(Dtype dtype) implements StepRewrite {
     }
     boolean toHalf = dtype.storage().bits() == 16;
     // In a half-precision model, whatever is fp32 is so on purpose.
-    boolean keepSingle = toHalf && multipliesInHalf(steps);
-    Fp32Regions upcasts = toHalf && !keepSingle ? Fp32Regions.find(steps) : Fp32Regions.NONE;
+    boolean keepFp32 = toHalf && gemmsAreHalf(steps);
+    Fp32Regions regions = toHalf && !keepFp32 ? Fp32Regions.find(steps) : Fp32Regions.NONE;
     List<Step> converted = new ArrayList<>(steps.size());
     for (int index = 0; index < steps.size(); index++) {
       Operation runs = steps.get(index).operation();
@@ -40,7 +36,7 @@ public record ConvertTypes(Dtype dtype) implements StepRewrite {
         converted.add(steps.get(index));
         continue;
       }
-      Set<String> upcast = upcasts.keptIn(index);
+      Set<String> fp32 = regions.keptIn(index);
       UnaryOperator<Tensor> convert =
           tensor -> {
             DataType type = tensor.type();
@@ -48,14 +44,17 @@ public record ConvertTypes(Dtype dtype) implements StepRewrite {
                 !type.isFloating()
                     || type.bits() < 16
                     || (type == DataType.FLOAT
-                        && (keepSingle
-                            || upcast.contains(tensor.name())
-                            || (!upcast.isEmpty() && Tensors.isConstantScalar(tensor))));
+                        && (keepFp32
+                            || fp32.contains(tensor.name())
+                            || (!fp32.isEmpty() && Tensors.isConstantScalar(tensor))));
             return kept ? tensor : Tensors.retyped(tensor, dtype.storage());
           };
       Step step =
-          steps.get(index).withTensors(map(runs.inputs(), convert), map(runs.outputs(), convert));
-      converted.add(dtype == Dtype.FP8 ? inEightBits(step) : step);
+          steps
+              .get(index)
+              .withTensors(
+                  Tensors.map(runs.inputs(), convert), Tensors.map(runs.outputs(), convert));
+      converted.add(dtype == Dtype.FP8 ? withFp8Weight(step) : step);
     }
     return converted;
   }
@@ -70,11 +69,10 @@ public record ConvertTypes(Dtype dtype) implements StepRewrite {
     return false;
   }
 
-  private static boolean multipliesInHalf(Steps steps) {
+  private static boolean gemmsAreHalf(Steps steps) {
     boolean half = false;
     for (Step step : steps.list()) {
-      if (step.isKnown()
-          && (step.is(OpKind.MATRIX_PRODUCT) || step.is(OpKind.GEMM) || step.is(OpKind.CONVOLUTION))
+      if (step.isAny(OpKind.MATRIX_PRODUCT, OpKind.GEMM, OpKind.CONVOLUTION)
           && step.input(1).isConstant()
           && !step.input(0).isConstant()) {
         DataType type = step.input(0).type();
@@ -87,8 +85,8 @@ public record ConvertTypes(Dtype dtype) implements StepRewrite {
     return half;
   }
 
-  private static Step inEightBits(Step step) {
-    if (!(step.is(OpKind.MATRIX_PRODUCT) || step.is(OpKind.GEMM))
+  private static Step withFp8Weight(Step step) {
+    if (!step.isAny(OpKind.MATRIX_PRODUCT, OpKind.GEMM)
         || step.input(0).isConstant()
         || !step.input(1).isConstant()
         || step.input(1).type() != DataType.BFLOAT16) {
@@ -97,22 +95,7 @@ public record ConvertTypes(Dtype dtype) implements StepRewrite {
     List<@Nullable Tensor> inputs = new ArrayList<>(step.operation().inputs());
 
     inputs.set(1, Tensors.retyped(step.input(1), DataType.FLOAT8E4M3FN));
-    Map<String, Attribute> attributes = new HashMap<>(step.operation().attributes().byName());
-    attributes.put(Step.CASTS_INPUT_TO_FP8, new Attribute.Integers(List.of(1L)));
-    return step.withOperator(
-        step.operation().operator(),
-        step.operation().kind(),
-        new Attributes(attributes),
-        inputs,
-        step.operation().outputs());
-  }
-
-  private static List<@Nullable Tensor> map(
-      List<@Nullable Tensor> tensors, UnaryOperator<Tensor> convert) {
-    List<@Nullable Tensor> mapped = new ArrayList<>(tensors.size());
-    for (Tensor tensor : tensors) {
-      mapped.add(tensor == null ? null : convert.apply(tensor));
-    }
-    return mapped;
+    return step.withTensors(inputs, step.operation().outputs())
+        .withAttribute(Step.CASTS_INPUT_TO_FP8, 1);
   }
 }

@@ -12,7 +12,7 @@ public enum Dtype {
   FP16(DataType.FLOAT16),
   TF32(DataType.FLOAT),
   FP32(DataType.FLOAT),
-  /** Products with a weight run in fp8, and everything else in bf16. */
+  /** GEMMs with a weight run in fp8, and everything else in bf16. */
   FP8(DataType.BFLOAT16);
 
   private final DataType storage;

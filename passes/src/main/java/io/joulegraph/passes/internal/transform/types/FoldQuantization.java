@@ -26,11 +26,7 @@ public record FoldQuantization() implements StepRewrite {
     List<Step> folded = new ArrayList<>(steps.list());
     for (int index = 0; index < steps.size(); index++) {
       Step step = folded.get(index);
-      if (step.isKnown()
-          && !step.isAbsorbed()
-          && !step.isConstant()
-          && !step.is(OpKind.QUANTIZE)
-          && !step.is(OpKind.DEQUANTIZE)) {
+      if (step.isRewritable() && !step.isAny(OpKind.QUANTIZE, OpKind.DEQUANTIZE)) {
         fold(index, steps, folded);
       }
     }
@@ -46,7 +42,7 @@ public record FoldQuantization() implements StepRewrite {
   private static void fold(int index, Steps steps, List<Step> folded) {
     Step step = steps.get(index);
     boolean allQuantised = true;
-    for (Tensor input : Tensors.present(step.operation().inputs())) {
+    for (Tensor input : step.inputs()) {
       boolean operand =
           input.type().isFloating()
               && (!input.isConstant() || (step.isGemmLike() && Tensors.shape(input).rank() > 1));
@@ -54,13 +50,11 @@ public record FoldQuantization() implements StepRewrite {
     }
     List<Integer> epilogue = allQuantised ? quantisingEpilogue(step, steps) : List.of();
     boolean lowPrecision = allQuantised && (step.isGemmLike() || !epilogue.isEmpty());
-    List<@Nullable Tensor> inputs = new ArrayList<>();
-    for (Tensor input : step.operation().inputs()) {
-      inputs.add(
-          input != null && (lowPrecision || input.isConstant())
-              ? quantised(input, steps).orElse(input)
-              : input);
-    }
+    List<@Nullable Tensor> inputs =
+        Tensors.map(
+            step.operation().inputs(),
+            input ->
+                lowPrecision || input.isConstant() ? quantised(input, steps).orElse(input) : input);
     List<@Nullable Tensor> outputs = new ArrayList<>(step.operation().outputs());
     if (!inputs.equals(step.operation().inputs())) {
       for (int absorbed : epilogue) {
@@ -75,9 +69,9 @@ public record FoldQuantization() implements StepRewrite {
 
   /** The tensor of at most eight bits that stands behind a dequantised one. */
   private static Optional<Tensor> quantised(Tensor tensor, Steps steps) {
-    OptionalInt producer = steps.producer(tensor);
+    Optional<Step> producer = steps.producerStep(tensor);
     while (producer.isPresent()) {
-      Step step = steps.get(producer.getAsInt());
+      Step step = producer.get();
       if (step.is("DequantizeLinear") && step.input(0).type().bits() <= 8) {
         Tensor source = step.input(0);
         return Optional.of(
@@ -85,9 +79,9 @@ public record FoldQuantization() implements StepRewrite {
       }
       boolean rearrangesWeight =
           tensor.isConstant()
-              && (step.is(OpKind.VIEW) || step.is(OpKind.TRANSPOSE) || step.is(OpKind.CAST))
-              && !step.operation().inputs().isEmpty();
-      producer = rearrangesWeight ? steps.producer(step.input(0)) : OptionalInt.empty();
+              && step.isAny(OpKind.VIEW, OpKind.TRANSPOSE, OpKind.CAST)
+              && step.inputCount() > 0;
+      producer = rearrangesWeight ? steps.producerStep(step.input(0)) : Optional.empty();
     }
     return Optional.empty();
   }
@@ -108,7 +102,7 @@ public record FoldQuantization() implements StepRewrite {
         return epilogue;
       }
       next =
-          consumer.is("Relu") || consumer.is("Clip")
+          consumer.isAny("Relu", "Clip")
               ? steps.onlyConsumer(consumer.output())
               : OptionalInt.empty();
     }
@@ -119,7 +113,7 @@ public record FoldQuantization() implements StepRewrite {
     boolean read = steps.isGraphOutput(tensor);
     for (int consumer : steps.consumers(tensor)) {
       read |=
-          Tensors.present(folded.get(consumer).operation().inputs()).stream()
+          folded.get(consumer).inputs().stream()
               .anyMatch(input -> input.name().equals(tensor.name()));
     }
     return read;

@@ -5,7 +5,6 @@ import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Steps;
-import io.joulegraph.passes.internal.ir.Tensors;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -28,14 +27,14 @@ record Fp32Regions(Map<Integer, Set<String>> byStep) {
   static final Fp32Regions NONE = new Fp32Regions(Map.of());
 
   /** A decomposed norm has about ten steps; the search gives up well past that. */
-  private static final int MOST_STEPS = 32;
+  private static final int MAX_STEPS = 32;
 
   static Fp32Regions find(Steps steps) {
     Fp32Regions found = new Fp32Regions(new HashMap<>());
     for (int index = 0; index < steps.size(); index++) {
       Step step = steps.get(index);
-      if (changesNothing(step) && !step.isConstant() && !found.byStep.containsKey(index)) {
-        found.follow(index, steps);
+      if (isNoOpCast(step) && !step.isConstant() && !found.byStep.containsKey(index)) {
+        found.growRegion(index, steps);
       }
     }
     return found;
@@ -45,50 +44,45 @@ record Fp32Regions(Map<Integer, Set<String>> byStep) {
     return byStep.getOrDefault(step, Set.of());
   }
 
-  private void follow(int start, Steps steps) {
-    Tensor widened = steps.get(start).output();
+  private void growRegion(int start, Steps steps) {
+    Tensor upcast = steps.get(start).output();
     // Choosing between values needs no precision: such a cast only makes the two types agree.
-    if (steps.consumers(widened).stream().anyMatch(index -> steps.get(index).is("Where"))) {
+    if (steps.consumers(upcast).stream().anyMatch(index -> steps.get(index).is("Where"))) {
       return;
     }
-    Set<String> tensors = new HashSet<>(Set.of(widened.name()));
+    Set<String> tensors = new HashSet<>(Set.of(upcast.name()));
     List<Integer> members = new ArrayList<>(List.of(start));
-    TreeSet<Integer> open = new TreeSet<>(steps.consumers(widened));
+    TreeSet<Integer> worklist = new TreeSet<>(steps.consumers(upcast));
     boolean reduces = false;
-    while (!open.isEmpty()) {
-      int index = open.first();
-      open.remove(index);
+    while (!worklist.isEmpty()) {
+      int index = worklist.first();
+      worklist.remove(index);
       Step step = steps.get(index);
       List<String> read =
-          Tensors.present(step.operation().inputs()).stream()
-              .filter(input -> !input.isConstant())
-              .map(Tensor::name)
-              .toList();
+          step.inputs().stream().filter(input -> !input.isConstant()).map(Tensor::name).toList();
       if (!step.isKnown() || step.isGemmLike() || !tensors.containsAll(read)) {
-        // A tracer takes x and a cast that returns x for one value, so a residual seems to read the
-        // cast.
-        if (read.stream()
-            .allMatch(name -> name.equals(widened.name()) || !tensors.contains(name))) {
+        // A tracer treats x and its no-op cast as one value, so a residual seems to read the cast.
+        if (read.stream().allMatch(name -> name.equals(upcast.name()) || !tensors.contains(name))) {
           continue;
         }
         return;
       }
       members.add(index);
-      if (!changesNothing(step)) {
-        reduces |= step.is(OpKind.REDUCE) || step.is(OpKind.SOFTMAX) || step.is(OpKind.NORMALIZE);
-        for (Tensor output : Tensors.present(step.operation().outputs())) {
-          if (steps.isGraphOutput(output) || members.size() > MOST_STEPS) {
+      if (!isNoOpCast(step)) {
+        reduces |= step.isAny(OpKind.REDUCE, OpKind.SOFTMAX, OpKind.NORMALIZE);
+        for (Tensor output : step.outputs()) {
+          if (steps.isGraphOutput(output) || members.size() > MAX_STEPS) {
             return;
           }
           tensors.add(output.name());
-          open.addAll(steps.consumers(output));
+          worklist.addAll(steps.consumers(output));
         }
       }
     }
     // Exporters write the upcast of softmax(dtype=float32) after the Softmax.
     OptionalInt before = steps.producer(steps.get(start).input(0));
     if (members.size() == 2
-        && changesNothing(steps.get(members.get(1)))
+        && isNoOpCast(steps.get(members.get(1)))
         && before.isPresent()
         && steps.get(before.getAsInt()).is(OpKind.SOFTMAX)) {
       Step softmax = steps.get(before.getAsInt());
@@ -100,7 +94,7 @@ record Fp32Regions(Map<Integer, Set<String>> byStep) {
     }
   }
 
-  private static boolean changesNothing(Step step) {
+  private static boolean isNoOpCast(Step step) {
     return step.is(OpKind.CAST)
         && step.input(0).type() == DataType.FLOAT
         && step.output().type() == DataType.FLOAT;

@@ -12,6 +12,7 @@ import io.joulegraph.cost.element.Streaming.Access;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.Sketch;
+import io.joulegraph.passes.internal.analysis.BufferAliases;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.CustomOperators;
@@ -209,7 +210,8 @@ class FusionPlannerTest {
       for (LoweredStep each : FusedPrograms.of(sketch.lower(), chosen).steps()) {
         Step step = each.step();
         boolean ready =
-            BufferAliases.needed(each).stream().allMatch(input -> stored.contains(input.name()));
+            BufferAliases.dataInputs(each).stream()
+                .allMatch(input -> stored.contains(input.name()));
         assertThat(ready || each.lowering() instanceof Lowering.Free)
             .as("seed %d, %s", seed, step.node().name())
             .isTrue();

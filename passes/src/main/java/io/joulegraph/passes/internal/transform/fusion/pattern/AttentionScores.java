@@ -14,14 +14,14 @@ import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What happens to attention's scores between its two products. A fused kernel can do any
- * elementwise work there, but ONNX's Attention only a scale and then masks.
+ * What happens to attention's scores between its two GEMMs. A fused kernel can do any elementwise
+ * work there, but ONNX's Attention only a scale and then masks.
  */
 final class AttentionScores {
-  private static final int MOST_STEPS = 16;
+  private static final int MAX_STEPS = 16;
 
-  /** Adding a number below this leaves nothing of a score, as replacing it does. */
-  private static final double SWAMPING = -1e30;
+  /** Adding a value below this masks a score out, just as replacing the score does. */
+  private static final double MASKED_OUT = -1e30;
 
   private static final double LOWEST_FP16 = -65504;
   private static final double LOWEST_BF16 = -0x1.fep127;
@@ -31,7 +31,7 @@ final class AttentionScores {
   private final List<Tensor> sideInputs = new ArrayList<>();
   private final List<Mask> masks = new ArrayList<>();
   private double scale = 1;
-  private boolean plain = true;
+  private boolean onlyScaleAndMask = true;
 
   /** An Add or a Where, and which of its inputs the scores are. */
   private record Mask(Step step, int side) {}
@@ -46,10 +46,10 @@ final class AttentionScores {
     return sideInputs;
   }
 
-  /** Whether elementwise steps, one softmax over the keys and a product with values follow. */
-  boolean takeToSecondProduct() {
+  /** Whether elementwise steps, one softmax over the keys and a GEMM with values follow. */
+  boolean takeToSecondGemm() {
     boolean normalised = false;
-    for (int count = 0; count < MOST_STEPS; count++) {
+    for (int count = 0; count < MAX_STEPS; count++) {
       Tensor before = chain.result();
       if (!chain.take(step -> true)) {
         return false;
@@ -62,48 +62,42 @@ final class AttentionScores {
             && shape.equals(before.shape());
       }
       if (Tensors.count(step.output()) != shape.count()
-          || Tensors.shape(step.output()).rank() < 2
-          || Tensors.shape(step.output()).size(-1) != shape.size(-1)) {
+          || step.outputShape().rank() < 2
+          || step.outputShape().size(-1) != shape.size(-1)) {
         return false;
       }
-      plain &= shape.equals(step.output().shape());
-      if (step.is("Softmax") && !normalised && isOverKeys(step)) {
+      onlyScaleAndMask &= shape.equals(step.output().shape());
+      if (step.is("Softmax")
+          && !normalised
+          && step.isOnLastAxis(step.operation().opset() < 13 ? 1 : -1)) {
         normalised = true;
-      } else if (!passesOn(step) && (normalised || !modify(step, before))) {
+      } else if (!isPassThrough(step) && (normalised || !takeScoreModifier(step, before))) {
         return false;
       }
     }
     return false;
   }
 
-  private static boolean isOverKeys(Step softmax) {
-    int rank = Tensors.shape(softmax.output()).rank();
-    long axis =
-        softmax.operation().attributes().integer("axis", softmax.operation().opset() < 13 ? 1 : -1);
-    return Math.floorMod(axis, rank) == rank - 1;
-  }
-
-  private boolean passesOn(Step step) {
+  private boolean isPassThrough(Step step) {
     if (step.is("Cast")) {
-      plain &= step.output().type().bits() >= chain.first().output().type().bits();
+      onlyScaleAndMask &= step.output().type().bits() >= chain.first().output().type().bits();
       return step.output().type().isFloating();
     }
     if (step.is("Dropout")) {
-      List<Tensor> inputs = Tensors.present(step.operation().inputs());
+      List<Tensor> inputs = step.inputs();
       boolean training =
-          step.operation().inputs().size() > 2
+          step.inputCount() > 2
               && !Tensors.scalar(inputs.get(inputs.size() - 1)).equals(OptionalDouble.of(0));
-      return !training
-          && Tensors.present(step.operation().outputs()).stream().skip(1).allMatch(this::isUnused);
+      return !training && step.outputs().stream().skip(1).allMatch(this::isUnused);
     }
-    return step.is("Identity") || step.is("Reshape");
+    return step.isAny("Identity", "Reshape");
   }
 
   private boolean isUnused(Tensor tensor) {
     return chain.steps().consumers(tensor).isEmpty() && !chain.steps().isGraphOutput(tensor);
   }
 
-  private boolean modify(Step step, Tensor before) {
+  private boolean takeScoreModifier(Step step, Tensor before) {
     if (!step.is(OpKind.ARITHMETIC) && !step.is("Tanh")) {
       return false;
     }
@@ -116,22 +110,22 @@ final class AttentionScores {
     if (factor.isPresent() && masks.isEmpty()) {
       scale *= factor.getAsDouble();
     } else if (side == inputs.lastIndexOf(before)
-        && (step.is("Add") || (step.is("Where") && side > 0 && swamps(step.input(3 - side))))) {
+        && (step.is("Add") || (step.is("Where") && side > 0 && masksOut(step.input(3 - side))))) {
       masks.add(new Mask(step, side));
     } else {
-      plain = false;
+      onlyScaleAndMask = false;
     }
     return true;
   }
 
-  private static boolean swamps(Tensor fill) {
+  private static boolean masksOut(Tensor fill) {
     return Tensors.scalar(fill).stream()
         .anyMatch(
             value ->
-                value <= SWAMPING || (fill.type() == DataType.FLOAT16 && value <= LOWEST_FP16));
+                value <= MASKED_OUT || (fill.type() == DataType.FLOAT16 && value <= LOWEST_FP16));
   }
 
-  /** Takes a scaling of the queries or the keys as one of the scores. */
+  /** Folds a scaling of the queries or keys into the scale, and returns the unscaled tensor. */
   Tensor unscaled(Tensor operand) {
     Optional<Tensor> source =
         chain
@@ -139,53 +133,53 @@ final class AttentionScores {
             .or(() -> chain.peekProducerOf(operand, "Div"))
             .filter(
                 step ->
-                    Tensors.present(step.operation().inputs()).stream()
+                    step.inputs().stream()
                         .anyMatch(
                             input -> Tensors.sameShape(input, operand) && !input.isConstant()))
             .flatMap(step -> chain.takeScalingOf(operand));
     if (source.isPresent()) {
-      plain &= chain.operand().factor().isPresent();
+      onlyScaleAndMask &= chain.operand().factor().isPresent();
       scale *= chain.operand().factor().orElse(1);
     }
     return source.orElse(operand);
   }
 
-  double scale(ReplacementBuilder draft) {
-    draft.require(
-        plain && scale > 0 && Double.isFinite(scale),
+  double scale(ReplacementBuilder onnx) {
+    onnx.require(
+        onlyScaleAndMask && scale > 0 && Double.isFinite(scale),
         "it does more to its scores than scale and mask them");
     return scale;
   }
 
-  /** All masks as one to add, by head. */
-  Optional<String> mask(ReplacementBuilder draft, DataType type) {
+  /** Combines all masks into one additive mask that broadcasts over the heads. */
+  Optional<String> mask(ReplacementBuilder onnx, DataType type) {
     Optional<String> sum = Optional.empty();
     int rank = 0;
     for (Mask mask : masks) {
       Step step = mask.step();
-      draft.require(step.output().type() == type, "its mask and its queries differ in type");
+      onnx.require(step.output().type() == type, "its mask and its queries differ in type");
       if (step.is("Add")) {
         String term = step.input(1 - mask.side()).name();
-        sum = Optional.of(sum.map(earlier -> draft.prepare("Add", earlier, term)).orElse(term));
+        sum = Optional.of(sum.map(earlier -> onnx.prepare("Add", earlier, term)).orElse(term));
       } else {
         String[] inputs = {step.input(0).name(), step.input(1).name(), step.input(2).name()};
-        inputs[mask.side()] = sum.orElseGet(() -> draft.scalar(0, type));
-        sum = Optional.of(draft.prepare("Where", inputs));
+        inputs[mask.side()] = sum.orElseGet(() -> onnx.scalar(0, type));
+        sum = Optional.of(onnx.prepare("Where", inputs));
       }
-      for (int side = 0; side < step.operation().inputs().size(); side++) {
-        rank = side == mask.side() ? rank : Math.max(rank, Tensors.shape(step.input(side)).rank());
+      for (int side = 0; side < step.inputCount(); side++) {
+        rank = side == mask.side() ? rank : Math.max(rank, step.inputShape(side).rank());
       }
     }
     boolean lacksHeads = shape.rank() == 3 && rank == 3;
-    return sum.map(mask -> aboveLowest(draft, mask, type))
-        .map(mask -> lacksHeads ? draft.prepare("Unsqueeze", mask, draft.integers(1)) : mask);
+    return sum.map(mask -> aboveLowest(onnx, mask, type))
+        .map(mask -> lacksHeads ? onnx.prepare("Unsqueeze", mask, onnx.integers(1)) : mask);
   }
 
   /**
    * A row that is wholly masked with the type's lowest number has even weights after a Softmax, but
    * none in ONNX Runtime's Attention. With the next number up the two agree.
    */
-  private static String aboveLowest(ReplacementBuilder draft, String mask, DataType type) {
+  private static String aboveLowest(ReplacementBuilder onnx, String mask, DataType type) {
     double lowest =
         switch (type) {
           case FLOAT16 -> LOWEST_FP16;
@@ -194,10 +188,10 @@ final class AttentionScores {
         };
     int fractionBits = type == DataType.FLOAT16 ? 10 : type == DataType.BFLOAT16 ? 7 : 23;
     double next = lowest + Math.scalb(1.0, Math.getExponent(lowest) - fractionBits);
-    return draft.prepare(
+    return onnx.prepare(
         "Where",
-        draft.prepare("Equal", mask, draft.scalar(lowest, type)),
-        draft.scalar(next, type),
+        onnx.prepare("Equal", mask, onnx.scalar(lowest, type)),
+        onnx.scalar(next, type),
         mask);
   }
 }

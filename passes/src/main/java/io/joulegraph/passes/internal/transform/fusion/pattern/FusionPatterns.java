@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** The table of idioms. A new one is a row here and the method that the row names. */
+/** The table of patterns. A new one is a row here and the method that the row names. */
 public final class FusionPatterns {
   private FusionPatterns() {}
 
@@ -21,9 +21,8 @@ public final class FusionPatterns {
       if (!canStart(step)) {
         continue;
       }
-      for (Function<ChainMatcher, Optional<PatternMatch>> idiom :
-          startingAt(step.operation().operator())) {
-        idiom
+      for (Function<ChainMatcher, Optional<PatternMatch>> pattern : startingAt(step.operator())) {
+        pattern
             .apply(new ChainMatcher(steps, index))
             .filter(match -> isOneKernel(match, steps))
             .ifPresent(matches::add);
@@ -44,28 +43,24 @@ public final class FusionPatterns {
       case "HardSigmoid" -> List.of(ActivationPatterns::hardSwish);
       case "Softplus" -> List.of(ActivationPatterns::mish);
       case "ReduceMean" -> List.of(NormPatterns::layerNorm, NormPatterns::layerNormWithCast);
-      case "Pow", "Mul" -> List.of(NormPatterns::rootMeanSquare);
+      case "Pow", "Mul" -> List.of(NormPatterns::rmsNorm);
       case "Neg" -> List.of(RotaryPattern::find);
       default -> List.of();
     };
   }
 
   static boolean canStart(Step step) {
-    return step.isKnown()
-        && !step.isAbsorbed()
-        && !step.isConstant()
-        && step.operation().domain().isEmpty()
-        && step.operation().executions() > 0
+    return step.isRewritable()
+        && step.domain().isEmpty()
+        && step.executions() > 0
         && step.output().type().isFloating()
         && Tensors.count(step.output()) > 0;
   }
 
   private static boolean isOneKernel(PatternMatch match, Steps steps) {
-    long executions = steps.get(match.anchor()).operation().executions();
+    long executions = steps.get(match.anchor()).executions();
     return match.members().stream()
         .map(steps::get)
-        .allMatch(
-            step ->
-                step.operation().domain().isEmpty() && step.operation().executions() == executions);
+        .allMatch(step -> step.domain().isEmpty() && step.executions() == executions);
   }
 }

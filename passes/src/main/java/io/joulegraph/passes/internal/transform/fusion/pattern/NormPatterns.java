@@ -1,8 +1,9 @@
 package io.joulegraph.passes.internal.transform.fusion.pattern;
 
-import io.joulegraph.graph.internal.Attributes;
+import static io.joulegraph.passes.internal.transform.fusion.pattern.ReplacementBuilder.integer;
+import static io.joulegraph.passes.internal.transform.fusion.pattern.ReplacementBuilder.real;
+
 import io.joulegraph.graph.internal.DataType;
-import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Steps;
@@ -15,30 +16,29 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
-import java.util.OptionalInt;
 
 /** Layer and RMS norms over the last axes. */
 final class NormPatterns {
   private NormPatterns() {}
 
   static Optional<PatternMatch> layerNorm(ChainMatcher chain) {
-    return CompositePatterns.layerNorm(chain).flatMap(whole -> asLayerNorm(chain, whole));
+    return CompositePatterns.layerNorm(chain).flatMap(fused -> asLayerNorm(chain, fused));
   }
 
   static Optional<PatternMatch> layerNormWithCast(ChainMatcher chain) {
-    return CompositePatterns.layerNormWithCast(chain).flatMap(whole -> asLayerNorm(chain, whole));
+    return CompositePatterns.layerNormWithCast(chain).flatMap(fused -> asLayerNorm(chain, fused));
   }
 
-  private static Optional<PatternMatch> asLayerNorm(ChainMatcher chain, Step whole) {
-    return norm("LayerNorm", 17, chain, whole, CompositePatterns.lastAxesOf(chain.first()));
+  private static Optional<PatternMatch> asLayerNorm(ChainMatcher chain, Step fused) {
+    return norm("LayerNorm", 17, chain, fused, CompositePatterns.lastAxesOf(chain.first()));
   }
 
   /** x / √(mean(x²) + ε), perhaps between two casts, then an optional weight. */
-  static Optional<PatternMatch> rootMeanSquare(ChainMatcher chain) {
+  static Optional<PatternMatch> rmsNorm(ChainMatcher chain) {
     Step square = chain.first();
     Tensor x = square.input(0);
     boolean squares =
-        square.is("Pow") ? OtherOperand.beside(x, square).is(2) : square.input(1).equals(x);
+        square.is("Pow") ? OtherOperand.of(x, square).is(2) : square.input(1).equals(x);
     if (!squares || !chain.take("ReduceMean")) {
       return Optional.empty();
     }
@@ -48,18 +48,7 @@ final class NormPatterns {
     }
     Tensor source = takeCasts(chain, x);
     chain.takeWithParameter("Mul");
-    Attributes attributes = new Attributes(Map.of("axis", ReplacementBuilder.integer(-axes)));
-    return norm(
-        "RMSNorm",
-        23,
-        chain,
-        square.withOperator(
-            "RMSNormalization",
-            OpKind.NORMALIZE,
-            attributes,
-            chain.withParameters(List.of(source)),
-            chain.outputs()),
-        axes);
+    return norm("RMSNorm", 23, chain, chain.asNorm("RMSNormalization", source, -axes), axes);
   }
 
   private static boolean takeDivisionByRoot(ChainMatcher chain, Tensor x) {
@@ -77,10 +66,9 @@ final class NormPatterns {
   /** The operator computes in fp32 by itself. Returns what it then reads. */
   private static Tensor takeCasts(ChainMatcher chain, Tensor x) {
     Steps steps = chain.steps();
-    OptionalInt before = steps.producer(x);
-    boolean widened =
-        before.isPresent() && steps.get(before.getAsInt()).is("Cast") && x.type() == DataType.FLOAT;
-    Tensor narrow = widened ? steps.get(before.getAsInt()).input(0) : x;
+    Optional<Step> upcast =
+        steps.producerStep(x).filter(step -> step.is("Cast") && x.type() == DataType.FLOAT);
+    Tensor narrow = upcast.map(cast -> cast.input(0)).orElse(x);
     if (!narrow.type().isFloating()
         || narrow.type().bits() < 16
         || !chain.take(step -> step.is("Cast") && step.output().type() == narrow.type())) {
@@ -90,50 +78,40 @@ final class NormPatterns {
         !steps.isGraphOutput(x)
             && steps.consumers(x).stream()
                 .allMatch(reader -> reader == chain.start() || chain.taken().contains(reader));
-    if (widened && onlyHere) {
-      chain.include(before.getAsInt());
+    if (upcast.isPresent() && onlyHere) {
+      chain.include(steps.producer(x).orElseThrow());
     }
     return narrow;
   }
 
   private static Optional<PatternMatch> norm(
-      String name, int opset, ChainMatcher chain, Step whole, int axes) {
+      String name, int opset, ChainMatcher chain, Step fused, int axes) {
     OptionalDouble epsilon = epsilon(chain);
-    Tensor x = whole.input(0);
-    if (!chain.isExact() || epsilon.isEmpty() || !Tensors.sameShape(x, whole.output())) {
+    Tensor x = fused.input(0);
+    if (!chain.isExact() || epsilon.isEmpty() || !Tensors.sameShape(x, fused.output())) {
       return Optional.empty();
     }
-    return Optional.of(
-        PatternMatch.of(
-            name,
-            chain,
-            whole,
-            draft -> {
-              draft.needsOpset(opset);
-              draft.requireSingleOrHalf(x);
-              draft.require(
-                  axes == 1 || chain.parameters().isEmpty(),
-                  "its weight covers only some of its axes");
-              List<String> inputs = new ArrayList<>(List.of(x.name()));
-              chain.parameters().forEach(parameter -> inputs.add(draft.vector(parameter)));
-              if (inputs.size() == 1) {
-                int rank = Tensors.shape(x).rank();
-                inputs.add(
-                    draft.prepare(
-                        "Expand",
-                        draft.scalar(1, x.type()),
-                        draft.sizes(x.name(), rank - axes, rank)));
-              }
-              draft.finish(
-                  whole,
-                  whole.operation().operator(),
-                  Map.of(
-                      "axis",
-                      ReplacementBuilder.integer(-axes),
-                      "epsilon",
-                      ReplacementBuilder.real(epsilon.getAsDouble())),
-                  inputs.toArray(String[]::new));
-            }));
+    return PatternMatch.of(
+        name,
+        chain,
+        fused,
+        onnx -> {
+          onnx.needsOpset(opset);
+          onnx.requireFp32OrHalf(x);
+          onnx.require(
+              axes == 1 || chain.parameters().isEmpty(), "its weight covers only some of its axes");
+          List<String> inputs = new ArrayList<>(List.of(x.name()));
+          chain.parameters().forEach(parameter -> inputs.add(onnx.vector(parameter)));
+          if (inputs.size() == 1) {
+            int rank = Tensors.shape(x).rank();
+            String one = onnx.scalar(1, x.type());
+            inputs.add(onnx.prepare("Expand", one, onnx.sizes(x.name(), rank - axes, rank)));
+          }
+          onnx.run(
+              fused.operator(),
+              Map.of("axis", integer(-axes), "epsilon", real(epsilon.getAsDouble())),
+              inputs.toArray(String[]::new));
+        });
   }
 
   /** The constant of the first Add. */

@@ -3,6 +3,7 @@ package io.joulegraph.passes.internal.transform.fusion.pattern;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.transform.pattern.ChainMatcher;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
@@ -23,30 +24,31 @@ public record PatternMatch(
     Step fused,
     Step priced,
     Consumer<ReplacementBuilder> emitter) {
-  static PatternMatch of(
-      String name, ChainMatcher chain, Step whole, Consumer<ReplacementBuilder> spelling) {
-    return of(name, chain, whole, whole, spelling);
+  static Optional<PatternMatch> of(
+      String name, ChainMatcher chain, Step fused, Consumer<ReplacementBuilder> emitter) {
+    return of(name, chain, fused, fused, emitter);
   }
 
-  static PatternMatch of(
+  static Optional<PatternMatch> of(
       String name,
       ChainMatcher chain,
-      Step whole,
-      Step counted,
-      Consumer<ReplacementBuilder> spelling) {
+      Step fused,
+      Step priced,
+      Consumer<ReplacementBuilder> emitter) {
     Set<Integer> members = new TreeSet<>(chain.taken());
     members.add(chain.start());
-    return new PatternMatch(name, List.copyOf(members), chain.start(), whole, counted, spelling);
+    return Optional.of(
+        new PatternMatch(name, List.copyOf(members), chain.start(), fused, priced, emitter));
   }
 
-  /** Whether it joins products side by side, where every other idiom follows the dataflow. */
+  /** Whether it fuses sibling GEMMs horizontally. Every other pattern is a vertical chain. */
   public boolean isSiblings() {
     return fused.operation().outputs().size() > 1;
   }
 
   public Replacement replacement() {
-    ReplacementBuilder draft = new ReplacementBuilder();
-    emitter.accept(draft);
-    return draft.spelling();
+    ReplacementBuilder onnx = new ReplacementBuilder();
+    emitter.accept(onnx);
+    return onnx.build(fused);
   }
 }

@@ -17,10 +17,10 @@ public record Replacement(
   /** A node that is part of the fused kernel. */
   public static final int KERNEL = 0;
 
-  /** A node that readies a weight, a mask or a shape, and that equal ones may share. */
+  /** A node that readies a weight, a mask or a shape, and is shared with identical nodes. */
   public static final int PREPARATION = -1;
 
-  /** What the names of the values between the nodes start with. */
+  /** The prefix of the names of intermediate values. */
   public static final String TEMPORARY = "\0";
 
   public static Replacement refused(String because) {

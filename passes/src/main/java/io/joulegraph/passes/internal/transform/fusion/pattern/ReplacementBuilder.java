@@ -15,7 +15,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A {@link Replacement} as it is written. Methods return the name of the value that they make. */
+/** Builds a {@link Replacement}. Methods return the name of the value that they make. */
 public final class ReplacementBuilder {
   private final List<Node> nodes = new ArrayList<>();
   private int opset;
@@ -24,7 +24,11 @@ public final class ReplacementBuilder {
 
   ReplacementBuilder() {}
 
-  Replacement spelling() {
+  /** The last node that was added writes the outputs of the fused step. */
+  Replacement build(Step fused) {
+    Node last = nodes.remove(nodes.size() - 1);
+    nodes.add(
+        last.withOperands(last.inputs(), fused.outputs().stream().map(Tensor::name).toList()));
     return new Replacement(
         refusal == null ? List.copyOf(nodes) : List.of(), opset, reliesOnSizes, refusal);
   }
@@ -44,7 +48,7 @@ public final class ReplacementBuilder {
   }
 
   /** The newer operators keep their attributes, and ONNX Runtime its sums, in fp32. */
-  void requireSingleOrHalf(Tensor tensor) {
+  void requireFp32OrHalf(Tensor tensor) {
     int bits = tensor.type().bits();
     require(
         bits == 16 || bits == 32,
@@ -59,24 +63,9 @@ public final class ReplacementBuilder {
     return add(Replacement.PREPARATION, operator, attributes, inputs);
   }
 
+  /** Adds a node of the fused kernel, where {@code prepare} adds one that readies its inputs. */
   String run(String operator, Map<String, Attribute> attributes, String... inputs) {
     return add(Replacement.KERNEL, operator, attributes, inputs);
-  }
-
-  /** The last node, which makes what the step does. */
-  void finish(Step whole, String operator, Map<String, Attribute> attributes, String... inputs) {
-    List<String> outputs =
-        Tensors.present(whole.operation().outputs()).stream().map(Tensor::name).toList();
-    nodes.add(
-        new Node(
-            Replacement.KERNEL,
-            "",
-            "",
-            operator,
-            List.of(inputs),
-            outputs,
-            new Attributes(attributes),
-            List.of()));
   }
 
   String integers(long... values) {
@@ -93,7 +82,7 @@ public final class ReplacementBuilder {
     return from == to ? value : prepare("Cast", Map.of("to", integer(to.ordinal())), value);
   }
 
-  /** A tensor that has one long axis, with that axis alone. */
+  /** Flattens a tensor with only one axis longer than 1. */
   String vector(Tensor tensor) {
     return Tensors.shape(tensor).rank() == 1
         ? tensor.name()
@@ -106,7 +95,7 @@ public final class ReplacementBuilder {
     return prepare("Shape", Map.of("start", integer(from), "end", integer(to)), value);
   }
 
-  String joined(int axis, String... values) {
+  String concat(int axis, String... values) {
     return prepare("Concat", Map.of("axis", integer(axis)), values);
   }
 

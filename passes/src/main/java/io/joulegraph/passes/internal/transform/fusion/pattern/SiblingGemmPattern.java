@@ -1,5 +1,7 @@
 package io.joulegraph.passes.internal.transform.fusion.pattern;
 
+import static io.joulegraph.passes.internal.transform.fusion.pattern.ReplacementBuilder.integer;
+
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
@@ -13,27 +15,30 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Products of one tensor with several weights, as one product with the weights side by side. */
+/**
+ * Horizontal fusion: GEMMs that share an input, such as Q, K and V, become one GEMM with
+ * concatenated weights.
+ */
 final class SiblingGemmPattern {
-  private static final int MOST_READERS = 64;
+  private static final int MAX_READERS = 64;
 
   private SiblingGemmPattern() {}
 
-  /** A product with its bias, if it has one, and what it must share with a sibling. */
-  private record Linear(ChainMatcher chain, Step whole, List<Object> form) {}
+  /** A GEMM with its bias, if it has one, and what it must share with a sibling. */
+  private record Linear(ChainMatcher chain, Step fused, List<Object> signature) {}
 
   /** Matches at the first of the siblings. */
   static Optional<PatternMatch> find(ChainMatcher chain) {
     Steps steps = chain.steps();
     Tensor x = chain.first().input(0);
     Optional<Linear> own = linear(steps, chain.start(), x);
-    if (own.isEmpty() || steps.consumers(x).size() > MOST_READERS) {
+    if (own.isEmpty() || steps.consumers(x).size() > MAX_READERS) {
       return Optional.empty();
     }
     List<Linear> all =
         steps.consumers(x).stream()
             .flatMap(reader -> linear(steps, reader, x).stream())
-            .filter(each -> each.form().equals(own.get().form()))
+            .filter(each -> each.signature().equals(own.get().signature()))
             .toList();
     if (all.size() < 2 || all.get(0).chain().start() != chain.start()) {
       return Optional.empty();
@@ -43,57 +48,52 @@ final class SiblingGemmPattern {
     for (Linear each : all) {
       chain.include(each.chain().start());
       each.chain().taken().forEach(chain::include);
-      Tensors.present(each.whole().operation().inputs()).stream().skip(1).forEach(inputs::add);
-      outputs.add(each.whole().output());
+      each.fused().inputs().stream().skip(1).forEach(inputs::add);
+      outputs.add(each.fused().output());
     }
-    List<Step> products = all.stream().map(Linear::whole).toList();
-    Step whole = chain.first().withTensors(inputs, outputs);
+    List<Step> gemms = all.stream().map(Linear::fused).toList();
+    Step fused = chain.first().withTensors(inputs, outputs);
     String name =
-        all.size()
-            + " x "
-            + chain.first().operation().operator()
-            + (isBiased(products.get(0)) ? " + bias" : "");
-    return Optional.of(
-        PatternMatch.of(
-            name, chain, whole, asOne(products), draft -> spell(draft, products, whole)));
+        all.size() + " x " + chain.first().operator() + (isBiased(gemms.get(0)) ? " + bias" : "");
+    return PatternMatch.of(name, chain, fused, concatenated(gemms), onnx -> emit(onnx, gemms));
   }
 
   private static Optional<Linear> linear(Steps steps, int index, Tensor x) {
-    Step product = steps.get(index);
-    if (!(product.is("MatMul") || product.is("Gemm"))
-        || !FusionPatterns.canStart(product)
-        || !product.input(0).equals(x)
+    Step gemm = steps.get(index);
+    if (!gemm.isAny("MatMul", "Gemm")
+        || !FusionPatterns.canStart(gemm)
+        || !gemm.input(0).equals(x)
         || Tensors.shape(x).rank() < 2
-        || Tensors.shape(product.input(1)).rank() != 2
-        || !LinearPatterns.hasStoredParameters(product)) {
+        || gemm.inputShape(1).rank() != 2
+        || !LinearPatterns.hasConstantParameters(gemm)) {
       return Optional.empty();
     }
     ChainMatcher chain = new ChainMatcher(steps, index);
     Optional<Step> biased =
-        product.is("MatMul")
+        gemm.is("MatMul")
             ? CompositePatterns.linear(chain)
-                .filter(whole -> chain.isExact() && whole.input(2).isConstant())
+                .filter(fused -> chain.isExact() && fused.input(2).isConstant())
             : Optional.empty();
-    Step whole = biased.orElse(product);
+    Step fused = biased.orElse(gemm);
     if (biased.isEmpty()
-        && isBiased(whole)
-        && !Tensors.shape(whole.input(2)).equals(Shape.of(width(whole)))) {
+        && isBiased(fused)
+        && !fused.inputShape(2).equals(Shape.of(width(fused)))) {
       return Optional.empty();
     }
     List<Object> form =
         List.of(
-            product.operation().operator(),
-            product.operation().attributes(),
-            isBiased(whole),
-            product.input(1).type(),
-            whole.output().type());
+            gemm.operator(),
+            gemm.attributes(),
+            isBiased(fused),
+            gemm.input(1).type(),
+            fused.output().type());
     return Optional.of(
-        new Linear(biased.isPresent() ? chain : new ChainMatcher(steps, index), whole, form));
+        new Linear(biased.isPresent() ? chain : new ChainMatcher(steps, index), fused, form));
   }
 
-  private static Step asOne(List<Step> products) {
-    Step first = products.get(0);
-    long width = products.stream().mapToLong(SiblingGemmPattern::width).reduce(0, Math::addExact);
+  private static Step concatenated(List<Step> gemms) {
+    Step first = gemms.get(0);
+    long width = gemms.stream().mapToLong(SiblingGemmPattern::width).reduce(0, Math::addExact);
     List<@Nullable Tensor> inputs =
         new ArrayList<>(List.of(first.input(0), widened(first.input(1), weightAxis(first), width)));
     if (isBiased(first)) {
@@ -106,55 +106,34 @@ final class SiblingGemmPattern {
     return Tensors.reshaped(tensor, Tensors.shape(tensor).with(axis, width));
   }
 
-  private static void spell(ReplacementBuilder draft, List<Step> products, Step whole) {
-    Step first = products.get(0);
-    Tensor x = first.input(0);
+  private static void emit(ReplacementBuilder onnx, List<Step> gemms) {
+    Step first = gemms.get(0);
     String weight =
-        draft.joined(
+        onnx.concat(
             weightAxis(first),
-            products.stream().map(each -> each.input(1).name()).toArray(String[]::new));
+            gemms.stream().map(each -> each.input(1).name()).toArray(String[]::new));
     String all;
     if (isBiased(first)) {
-      String bias =
-          draft.joined(
-              0, products.stream().map(each -> draft.vector(each.input(2))).toArray(String[]::new));
-      if (Tensors.shape(x).rank() == 2) {
-        all = draft.run("Gemm", first.operation().attributes().byName(), x.name(), weight, bias);
-      } else {
-        String shape = LinearPatterns.resultShape(draft, x, weight);
-        all =
-            draft.run(
-                "Reshape",
-                LinearPatterns.keepingZeros(),
-                LinearPatterns.flatGemm(draft, x, weight, bias),
-                shape);
-      }
+      String[] biases =
+          gemms.stream().map(each -> onnx.vector(each.input(2))).toArray(String[]::new);
+      all = LinearPatterns.gemm(onnx, first, weight, onnx.concat(0, biases));
     } else {
-      all =
-          draft.run(
-              first.operation().operator(),
-              first.operation().attributes().byName(),
-              x.name(),
-              weight);
+      all = onnx.run(first.operator(), first.attributes().byName(), first.input(0).name(), weight);
     }
-    draft.needsOpset(13);
-    draft.finish(
-        whole,
-        "Split",
-        Map.of("axis", ReplacementBuilder.integer(-1)),
-        all,
-        draft.integers(products.stream().mapToLong(SiblingGemmPattern::width).toArray()));
+    onnx.needsOpset(13);
+    String widths = onnx.integers(gemms.stream().mapToLong(SiblingGemmPattern::width).toArray());
+    onnx.run("Split", Map.of("axis", integer(-1)), all, widths);
   }
 
-  private static boolean isBiased(Step product) {
-    return Tensors.present(product.operation().inputs()).size() > 2;
+  private static boolean isBiased(Step gemm) {
+    return gemm.inputs().size() > 2;
   }
 
-  private static int weightAxis(Step product) {
-    return product.operation().attributes().integer("transB", 0) == 0 ? 1 : 0;
+  private static int weightAxis(Step gemm) {
+    return gemm.attributes().integer("transB", 0) == 0 ? 1 : 0;
   }
 
-  private static long width(Step product) {
-    return Tensors.shape(product.output()).size(-1);
+  private static long width(Step gemm) {
+    return gemm.outputShape().size(-1);
   }
 }

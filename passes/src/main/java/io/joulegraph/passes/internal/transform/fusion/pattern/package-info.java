@@ -1,7 +1,4 @@
-/**
- * The groups of nodes that one ONNX operator can stand for: how each is found, and how it is
- * written.
- */
+/** The fusion patterns: how each is matched, and the ONNX nodes that replace it. */
 @NullMarked
 package io.joulegraph.passes.internal.transform.fusion.pattern;
 

@@ -14,8 +14,8 @@ import java.util.Set;
  * What to change in a model for its chosen fusions.
  *
  * @param groups the fusions that are not one ONNX node once the edit is made
- * @param rewritten how many of each idiom became ONNX operators
- * @param refused how many did not, by idiom and reason
+ * @param rewritten how many of each pattern became ONNX operators
+ * @param refused how many did not, by pattern and reason
  */
 public record FusionRewrite(
     GraphEdit edit,
@@ -28,17 +28,17 @@ public record FusionRewrite(
   /** Nodes that should share a kernel, by their ids before the edit. */
   public record Group(String name, Set<Integer> ids) {}
 
-  /** Why an idiom stays as it is. */
+  /** Why a pattern stays as it is. */
   public record Refusal(String pattern, String because) {}
 
-  /** The opset rises as far as the idioms need, up to {@code newestOpset}; it never falls. */
+  /** The opset rises as far as the patterns need, up to {@code newestOpset}; it never falls. */
   public static FusionRewrite of(
       Model model,
       Bindings bindings,
       OperatorRegistry vocabulary,
       LoweredProgram unfused,
-      FusionPlanner.Selection choice,
+      FusionPlanner.Selection selection,
       int newestOpset) {
-    return new FusionRewriter(model, bindings, vocabulary, unfused, newestOpset).rewrite(choice);
+    return new FusionRewriter(model, bindings, vocabulary, unfused, newestOpset).rewrite(selection);
   }
 }

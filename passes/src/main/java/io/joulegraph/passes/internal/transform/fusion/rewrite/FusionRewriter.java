@@ -8,7 +8,6 @@ import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.graph.internal.registry.OperatorRegistry;
 import io.joulegraph.passes.internal.ir.Steps;
-import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.Lowering;
 import io.joulegraph.passes.internal.transform.fusion.Fusion;
@@ -28,21 +27,23 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 
-/** Decides which idioms can be written as operators, and marks every other fusion as a group. */
+/** Decides which patterns can be written as operators, and marks every other fusion as a group. */
 final class FusionRewriter {
-  private static final int MOST_VIEWS = 16;
+  private static final int MAX_VIEWS = 16;
 
   private final Model model;
   private final LoweredProgram unfused;
   private final Steps steps;
   private final MainGraphIndex graph;
+  private final FreshNames names;
+  private final ReplacementInserter inserter;
   private final OpsetUpgrade upgrade;
   private final OpsetUpgrade.Limit limit;
   private final ShapeProbes probes;
   private final ReplacementFinder bound;
   private final List<ReplacementFinder> probed;
 
-  private record Accepted(Replacement spelling, String name) {}
+  private record Accepted(Replacement replacement, String name) {}
 
   FusionRewriter(
       Model model,
@@ -56,6 +57,8 @@ final class FusionRewriter {
     this.unfused = unfused;
     this.steps = Steps.of(program);
     this.graph = new MainGraphIndex(model.graph());
+    this.names = new FreshNames(model);
+    this.inserter = new ReplacementInserter(graph, names);
     this.upgrade = new OpsetUpgrade(model, program);
     this.limit = upgrade.limit(newestOpset);
     this.probes = new ShapeProbes(model, bindings, vocabulary, program);
@@ -66,76 +69,75 @@ final class FusionRewriter {
             .toList();
   }
 
-  FusionRewrite rewrite(FusionPlanner.Selection choice) {
+  FusionRewrite rewrite(FusionPlanner.Selection selection) {
     List<Accepted> accepted = new ArrayList<>();
     List<FusionRewrite.Group> groups = new ArrayList<>();
     Map<String, Integer> rewritten = new TreeMap<>();
-    Map<FusionRewrite.Refusal, Integer> left = new LinkedHashMap<>();
-    for (Fusion fusion : choice.chosen()) {
+    Map<FusionRewrite.Refusal, Integer> refused = new LinkedHashMap<>();
+    for (Fusion fusion : selection.chosen()) {
       boolean oneNode = false;
       for (KernelPart part : fusion.parts()) {
         PatternMatch match = part.match();
         if (match == null) {
           continue;
         }
-        Replacement spelling =
-            choice.costlySplits().contains(match.anchor()) && match.isSiblings()
+        boolean costly = match.isSiblings() && selection.costlySplits().contains(match.anchor());
+        Replacement replacement =
+            costly
                 ? Replacement.refused("a Split that copies would cost more than it saves")
-                : spell(match);
-        String refusal = spelling.refusal();
+                : replacement(match);
+        String refusal = replacement.refusal();
         if (refusal == null) {
-          accepted.add(
-              new Accepted(
-                  spelling, graph.nodeOf(steps.get(match.anchor()).node()).orElseThrow().name()));
+          Node anchor = graph.nodeOf(steps.get(match.anchor()).node()).orElseThrow();
+          accepted.add(new Accepted(replacement, anchor.name()));
           rewritten.merge(match.name(), 1, Integer::sum);
           oneNode = fusion.parts().size() == 1 && !match.isSiblings();
         } else {
-          left.merge(new FusionRewrite.Refusal(match.name(), refusal), 1, Integer::sum);
+          refused.merge(new FusionRewrite.Refusal(match.name(), refusal), 1, Integer::sum);
         }
       }
       if (!oneNode) {
         groups.add(new FusionRewrite.Group(fusion.name(), ids(fusion)));
       }
     }
-    return new FusionRewrite(edit(accepted), groups, rewritten, left);
+    return new FusionRewrite(edit(accepted), groups, rewritten, refused);
   }
 
-  private Replacement spell(PatternMatch match) {
-    ReplacementFinder.Key key = ReplacementFinder.Key.of(match, steps::get);
-    Replacement spelling = bound.of(key);
-    if (spelling.refusal() != null) {
-      return spelling;
+  private Replacement replacement(PatternMatch match) {
+    ReplacementFinder.Key key = ReplacementFinder.Key.of(match, steps);
+    Replacement replacement = bound.of(key);
+    if (replacement.refusal() != null) {
+      return replacement;
     }
-    if (spelling.opset() > limit.opset()) {
-      return Replacement.refused("it needs opset " + spelling.opset() + ", and " + limit.because());
+    if (replacement.opset() > limit.opset()) {
+      return Replacement.refused(
+          "it needs opset " + replacement.opset() + ", and " + limit.because());
     }
     if (!probes.ranksAreDeclared()) {
       return Replacement.refused("an input of the model may have any rank");
     }
-    if (probed.stream().anyMatch(probe -> !probe.of(key).equals(spelling))) {
+    if (probed.stream().anyMatch(probe -> !probe.of(key).equals(replacement))) {
       return Replacement.refused("it holds only at some sizes");
     }
-    if (spelling.reliesOnSizes() && !probes.unvaried().isEmpty()) {
+    if (replacement.reliesOnSizes() && !probes.unvaried().isEmpty()) {
       return Replacement.refused(
           "it could not be checked at other sizes of " + probes.unvaried().iterator().next());
     }
-    return ReplacementInserter.canPlace(graph, spelling)
-        ? spelling
+    return inserter.canInsert(replacement)
+        ? replacement
         : Replacement.refused("the file makes one of its inputs too late");
   }
 
   private GraphEdit edit(List<Accepted> accepted) {
-    FreshNames names = new FreshNames(model);
-    ReplacementInserter assembly = new ReplacementInserter(graph, names);
+
     int opset = model.opsets().getOrDefault("", 0);
-    accepted.sort(
-        Comparator.comparingInt(each -> ReplacementInserter.place(graph, each.spelling()).id()));
+    accepted.sort(Comparator.comparingInt(each -> inserter.position(each.replacement())));
     for (Accepted each : accepted) {
-      assembly.add(each.spelling(), each.name());
-      opset = Math.max(opset, each.spelling().opset());
+      inserter.add(each.replacement(), each.name());
+      opset = Math.max(opset, each.replacement().opset());
     }
     Map<Integer, List<Node>> replacements = upgrade.to(opset, names);
-    replacements.putAll(assembly.replacements());
+    replacements.putAll(inserter.replacements());
     return new GraphEdit(opset, replacements);
   }
 
@@ -144,13 +146,13 @@ final class FusionRewriter {
     Set<Integer> members = new HashSet<>(fusion.members());
     Set<Integer> all = new HashSet<>(members);
     for (int member : members) {
-      for (Tensor input : Tensors.present(steps.get(member).node().inputs())) {
+      for (Tensor input : steps.get(member).inputs()) {
         List<Integer> views = new ArrayList<>();
         OptionalInt before = steps.producer(input);
         while (before.isPresent()
             && !members.contains(before.getAsInt())
             && isView(before.getAsInt())
-            && views.size() < MOST_VIEWS) {
+            && views.size() < MAX_VIEWS) {
           views.add(before.getAsInt());
           before = steps.producer(steps.get(before.getAsInt()).input(0));
         }
@@ -167,6 +169,6 @@ final class FusionRewriter {
   private boolean isView(int step) {
     return unfused.steps().get(step).lowering() instanceof Lowering.Free
         && !steps.get(step).isConstant()
-        && !steps.get(step).operation().inputs().isEmpty();
+        && steps.get(step).inputCount() > 0;
   }
 }

@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** The nodes of a model's main graph, with who makes and who reads each name. */
+/** The nodes of a model's main graph, with the producer and the consumers of each value. */
 final class MainGraphIndex {
   private final Graph graph;
   private final Map<Integer, Node> nodes = new HashMap<>();

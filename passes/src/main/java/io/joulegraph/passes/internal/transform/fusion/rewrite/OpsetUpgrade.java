@@ -13,7 +13,6 @@ import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.passes.internal.ir.Step;
-import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.transform.fusion.pattern.Replacement;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -46,7 +45,7 @@ final class OpsetUpgrade {
             .toList();
     for (Operation operation : program.operations()) {
       if (operation.kind() == OpKind.SOFTMAX && operation.unknownBecause() == null) {
-        ranks.put(operation.origin(), Tensors.shape(Step.of(operation).input(0)).rank());
+        ranks.put(operation.origin(), Step.of(operation).inputShape(0).rank());
       }
     }
   }
@@ -72,16 +71,15 @@ final class OpsetUpgrade {
     Attributes attributes = node.attributes();
     return switch (node.operator()) {
       case "Scan" -> 9;
-      case "TopK", "Upsample" -> 10;
-      case "Scatter" -> 11;
+      case "TopK", "Upsample", "Slice" -> 10;
+      case "Scatter", "Pad", "Clip" -> 11;
       case "Resize" ->
           opset < 11
               ? 11
               : attributes.text("coordinate_transformation_mode", "").equals("tf_half_pixel_for_nn")
                   ? 13
                   : UNCHANGED;
-      case "Pad", "Clip" -> 11;
-      case "Slice" -> 10;
+
       case "Dropout" -> node.outputs().size() > 1 && opset < 10 ? 10 : UNCHANGED;
       case "Softmax", "LogSoftmax", "Hardmax" -> isOverLastAxis(node) ? UNCHANGED : 13;
       case "BatchNormalization" ->
@@ -101,7 +99,7 @@ final class OpsetUpgrade {
     return axis == -1 || axis == ranks.getOrDefault(softmax.id(), Integer.MAX_VALUE) - 1;
   }
 
-  /** The nodes that are spelt otherwise in an opset within the limit. */
+  /** The nodes that must be rewritten for the target opset, which lies within the limit. */
   Map<Integer, List<Node>> to(int target, FreshNames names) {
     Map<Integer, List<Node>> converted = new HashMap<>();
     for (Node node : nodes) {

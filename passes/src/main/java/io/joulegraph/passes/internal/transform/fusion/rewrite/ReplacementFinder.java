@@ -2,12 +2,10 @@ package io.joulegraph.passes.internal.transform.fusion.rewrite;
 
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.program.OpKind;
-import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Steps;
-import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.transform.fusion.pattern.FusionPatterns;
 import io.joulegraph.passes.internal.transform.fusion.pattern.PatternMatch;
 import io.joulegraph.passes.internal.transform.fusion.pattern.Replacement;
@@ -16,14 +14,18 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
-import java.util.function.IntFunction;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The idioms of one program, in its own types, spelt with the names that the file uses. */
+/**
+ * Matches patterns in one program, in its own types, and gives their replacements with the file's
+ * value names.
+ */
 final class ReplacementFinder {
-  private static final Set<OpKind> REARRANGING =
+  private static final Set<OpKind> DATA_MOVEMENT =
       EnumSet.of(OpKind.VIEW, OpKind.TRANSPOSE, OpKind.COPY, OpKind.CAST);
 
   private final MainGraphIndex graph;
@@ -34,33 +36,29 @@ final class ReplacementFinder {
   /** What a caller can change: inputs, the initializers listed as such, and all that follows. */
   private final Set<String> variable;
 
-  /** An idiom by the ids of its nodes, which are the same at all sizes. */
+  /** A pattern by the ids of its nodes, which are the same at all sizes. */
   record Key(String name, List<Integer> ids) {
-    static Key of(PatternMatch match, IntFunction<Step> steps) {
-      return new Key(
-          match.name(),
-          match.members().stream().map(member -> steps.apply(member).node().origin()).toList());
+    static Key of(PatternMatch match, Steps steps) {
+      Stream<Step> members = match.members().stream().map(steps::get);
+      return new Key(match.name(), members.map(member -> member.node().origin()).toList());
     }
   }
 
   ReplacementFinder(MainGraphIndex graph, Program program, Set<String> givenValues) {
     this.graph = graph;
     this.steps = Steps.of(program);
-    FusionPatterns.in(steps).forEach(match -> matches.put(Key.of(match, steps::get), match));
+    FusionPatterns.in(steps).forEach(match -> matches.put(Key.of(match, steps), match));
     variable = new HashSet<>(graph.inputs());
     variable.addAll(givenValues);
-    for (Operation operation : program.operations()) {
-      graph
-          .nodeOf(operation)
-          .ifPresent(
-              node -> {
-                name(operation.inputs(), node.inputs());
-                name(operation.outputs(), node.outputs());
-              });
-      if (operation.kind() != OpKind.METADATA
-          && Tensors.present(operation.inputs()).stream()
-              .anyMatch(input -> variable.contains(input.name()))) {
-        Tensors.present(operation.outputs()).forEach(output -> variable.add(output.name()));
+    for (Step step : steps.list()) {
+      Optional<Node> node = graph.nodeOf(step.node());
+      if (node.isPresent()) {
+        name(step.node().inputs(), node.get().inputs());
+        name(step.node().outputs(), node.get().outputs());
+      }
+      if (step.readsData()
+          && step.inputs().stream().map(Tensor::name).anyMatch(variable::contains)) {
+        step.outputs().forEach(output -> variable.add(output.name()));
       }
     }
   }
@@ -83,16 +81,16 @@ final class ReplacementFinder {
     if (members.stream().anyMatch(member -> graph.nodeOf(member.node()).isEmpty())) {
       return Replacement.refused("it lies in a function, a branch or a loop");
     }
-    Replacement spelling = match.replacement();
-    if (spelling.refusal() != null) {
-      return spelling;
+    Replacement replacement = match.replacement();
+    if (replacement.refusal() != null) {
+      return replacement;
     }
     Set<String> read =
-        spelling.nodes().stream()
+        replacement.nodes().stream()
             .flatMap(node -> node.inputs().stream())
             .collect(Collectors.toSet());
     if (members.stream()
-        .flatMap(member -> Tensors.present(member.operation().inputs()).stream())
+        .flatMap(member -> member.inputs().stream())
         .anyMatch(
             input ->
                 input.values() != null
@@ -100,30 +98,29 @@ final class ReplacementFinder {
                     && !read.contains(input.name()))) {
       return Replacement.refused("one of its constants is an input that a caller may set");
     }
-    if (isSeenFromOutside(match, members, key.ids())) {
+    if (hasOutsideReader(match, members, key.ids())) {
       return Replacement.refused("another node reads a value inside it, or that value's shape");
     }
     return new Replacement(
-        spelling.nodes().stream()
+        replacement.nodes().stream()
             .map(node -> node.withOperands(inFile(node.inputs()), inFile(node.outputs())))
             .toList(),
-        spelling.opset(),
-        spelling.reliesOnSizes(),
+        replacement.opset(),
+        replacement.reliesOnSizes(),
         null);
   }
 
   /** A rearranged input may stay for its other readers, but arithmetic would be done twice. */
-  private boolean isSeenFromOutside(PatternMatch match, List<Step> members, List<Integer> ids) {
+  private boolean hasOutsideReader(PatternMatch match, List<Step> members, List<Integer> ids) {
     Set<String> computed = new HashSet<>();
     for (Step member : members) {
       Node node = graph.nodeOf(member.node()).orElseThrow();
-      if (!REARRANGING.contains(member.operation().kind())
+      if (!DATA_MOVEMENT.contains(member.kind())
           || node.inputs().stream().anyMatch(computed::contains)) {
         node.outputs().stream().filter(output -> !output.isEmpty()).forEach(computed::add);
       }
     }
-    Tensors.present(match.fused().operation().outputs())
-        .forEach(output -> computed.remove(fileNames.get(output.name())));
+    match.fused().outputs().forEach(output -> computed.remove(fileNames.get(output.name())));
     return !computed.stream().allMatch(name -> graph.isReadOnlyBy(name, ids));
   }
 

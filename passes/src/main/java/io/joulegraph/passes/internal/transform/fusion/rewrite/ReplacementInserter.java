@@ -3,7 +3,6 @@ package io.joulegraph.passes.internal.transform.fusion.rewrite;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.passes.internal.transform.fusion.pattern.Replacement;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -11,10 +10,13 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Places spellings in the main graph, names their nodes, and shares what they prepare alike. */
+/**
+ * Inserts replacements into the main graph, names their nodes, and shares identical preparation
+ * nodes.
+ */
 final class ReplacementInserter {
-  /** An exporter puts a step or two between a weight and its product. */
-  private static final int MOST_HOISTED = 4;
+  /** An exporter puts a step or two between a weight and its GEMM. */
+  private static final int MAX_HOISTED = 4;
 
   private static final Set<String> HOISTABLE = Set.of("Transpose", "Identity", "Cast");
 
@@ -32,56 +34,53 @@ final class ReplacementInserter {
     return replacements;
   }
 
-  /** The first of the nodes whose results the spelling makes, which it takes the place of. */
-  static Node place(MainGraphIndex graph, Replacement spelling) {
-    return replaced(graph, spelling).min(Comparator.comparingInt(Node::id)).orElseThrow();
+  /** The id of the earliest node whose output the replacement takes over. */
+  int position(Replacement replacement) {
+    return replaced(replacement).mapToInt(Node::id).min().orElseThrow();
   }
 
-  private static Stream<Node> replaced(MainGraphIndex graph, Replacement spelling) {
-    return spelling.nodes().get(spelling.nodes().size() - 1).outputs().stream()
+  private Stream<Node> replaced(Replacement replacement) {
+    return replacement.nodes().get(replacement.nodes().size() - 1).outputs().stream()
         .map(output -> graph.producer(output).orElseThrow());
   }
 
-  /** Whether all that it reads is made before its place, or can be. */
-  static boolean canPlace(MainGraphIndex graph, Replacement spelling) {
-    int place = place(graph, spelling).id();
-    return spelling.nodes().stream()
+  /** Whether every input is defined before its position, or can be hoisted there. */
+  boolean canInsert(Replacement replacement) {
+    int position = position(replacement);
+    return replacement.nodes().stream()
         .flatMap(node -> node.inputs().stream())
-        .allMatch(
-            input -> {
-              List<Node> late = madeLate(graph, input, place);
-              return late.size() <= MOST_HOISTED
-                  && late.stream()
-                      .allMatch(
-                          node -> node.domain().isEmpty() && HOISTABLE.contains(node.operator()));
-            });
+        .map(input -> lateProducers(input, position))
+        .allMatch(ReplacementInserter::canHoist);
   }
 
-  /** Last first. */
-  private static List<Node> madeLate(MainGraphIndex graph, String name, int place) {
+  private static boolean canHoist(List<Node> late) {
+    return late.size() <= MAX_HOISTED
+        && late.stream()
+            .allMatch(node -> node.domain().isEmpty() && HOISTABLE.contains(node.operator()));
+  }
+
+  /** The chain of producers of a value that come at or after the position, the latest first. */
+  private List<Node> lateProducers(String name, int position) {
     List<Node> late = new ArrayList<>();
     Optional<Node> producer = graph.producer(name);
-    while (producer.isPresent() && producer.get().id() >= place && late.size() <= MOST_HOISTED) {
+    while (producer.isPresent() && producer.get().id() >= position && late.size() <= MAX_HOISTED) {
       late.add(producer.get());
       producer = producer.get().inputs().stream().findFirst().flatMap(graph::producer);
     }
     return late;
   }
 
-  /** Spellings must come in the order of their places. */
-  void add(Replacement spelling, String name) {
-    int place = place(graph, spelling).id();
+  /** Replacements must come in the order of their positions. */
+  void add(Replacement replacement, String name) {
+    int position = position(replacement);
     List<Node> nodes = new ArrayList<>();
     Map<String, String> renamed = new HashMap<>();
-    for (Node node : spelling.nodes()) {
-      List<String> inputs =
-          node.inputs().stream()
-              .map(
-                  input ->
-                      renamed.containsKey(input)
-                          ? renamed.get(input)
-                          : hoisted(input, place, nodes))
-              .toList();
+    for (Node node : replacement.nodes()) {
+      List<String> inputs = new ArrayList<>();
+      for (String input : node.inputs()) {
+        inputs.add(
+            renamed.containsKey(input) ? renamed.get(input) : hoisted(input, position, nodes));
+      }
       String output = node.outputs().get(0);
       if (node.id() == Replacement.PREPARATION) {
         renamed.put(output, prepare(node, inputs, nodes));
@@ -91,23 +90,14 @@ final class ReplacementInserter {
       List<String> outputs =
           output.startsWith(Replacement.TEMPORARY) ? List.of(fresh) : node.outputs();
       renamed.put(output, outputs.get(0));
-      nodes.add(
-          new Node(
-              place,
-              name.isEmpty() ? fresh : name + "_" + fresh,
-              "",
-              node.operator(),
-              inputs,
-              outputs,
-              node.attributes(),
-              List.of()));
+      nodes.add(copy(node, position, name.isEmpty() ? fresh : name + "_" + fresh, inputs, outputs));
     }
-    replaced(graph, spelling)
-        .forEach(old -> replacements.put(old.id(), old.id() == place ? nodes : List.of()));
+    replaced(replacement)
+        .forEach(old -> replacements.put(old.id(), old.id() == position ? nodes : List.of()));
   }
 
-  private String hoisted(String name, int place, List<Node> into) {
-    List<Node> late = madeLate(graph, name, place);
+  private String hoisted(String name, int position, List<Node> into) {
+    List<Node> late = lateProducers(name, position);
     String value = late.isEmpty() ? name : late.get(late.size() - 1).inputs().get(0);
     for (int i = late.size() - 1; i >= 0; i--) {
       value = prepare(late.get(i), List.of(value), into);
@@ -120,17 +110,12 @@ final class ReplacementInserter {
         List.of(node.operator(), inputs, node.attributes()),
         key -> {
           String fresh = names.fresh();
-          into.add(
-              new Node(
-                  Replacement.PREPARATION,
-                  fresh,
-                  "",
-                  node.operator(),
-                  inputs,
-                  List.of(fresh),
-                  node.attributes(),
-                  List.of()));
+          into.add(copy(node, Replacement.PREPARATION, fresh, inputs, List.of(fresh)));
           return fresh;
         });
+  }
+
+  private static Node copy(Node node, int id, String name, List<String> in, List<String> out) {
+    return new Node(id, name, "", node.operator(), in, out, node.attributes(), List.of());
   }
 }

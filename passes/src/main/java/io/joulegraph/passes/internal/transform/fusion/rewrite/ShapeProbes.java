@@ -20,14 +20,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
 
 /**
- * The model at other values of its dynamic dimensions. Inference works on numbers, so what holds
- * for every size is told from what holds by chance by changing each size and looking again.
+ * Infers the model again at other sizes of its dynamic dimensions. Shapes are concrete numbers, so
+ * this is how a rewrite that always holds is told from one that holds by coincidence.
  */
 final class ShapeProbes {
-  private static final int MOST_ATTEMPTS = 48;
+  private static final int MAX_ATTEMPTS = 48;
 
   private final Model model;
   private final Bindings bindings;
@@ -48,11 +49,11 @@ final class ShapeProbes {
     this.bindings = bindings;
     this.vocabulary = vocabulary;
     this.bound = bound;
-    bound.inputs().forEach(this::note);
+    bound.inputs().forEach(this::addInput);
     unvaried.addAll(sizes.keySet());
     // Where all dimensions can differ at once, none is tied to another.
     if (!(attempt(allDistinct(1)) && attempt(allDistinct(2)))) {
-      varyApart();
+      varySeparately();
     }
   }
 
@@ -60,7 +61,7 @@ final class ShapeProbes {
     return programs;
   }
 
-  /** The dimensions at which the model could be followed with no other size. */
+  /** The dimensions for which inference succeeded at no other size. */
   Set<String> unvaried() {
     return unvaried;
   }
@@ -69,7 +70,7 @@ final class ShapeProbes {
     return ranksAreDeclared;
   }
 
-  private void note(Tensor input) {
+  private void addInput(Tensor input) {
     Shape shape = input.shape();
     if (shape == null
         || !(model.graph().declared().get(input.name())
@@ -103,18 +104,17 @@ final class ShapeProbes {
 
   private Map<String, Long> allDistinct(int round) {
     Map<String, Long> changed = new HashMap<>();
-    sizes.forEach(
-        (name, size) -> {
-          long next = size + 2L * round;
-          while (changed.containsValue(next)) {
-            next++;
-          }
-          changed.put(name, next);
-        });
+    for (String name : sizes.keySet()) {
+      long next = size(name) + 2L * round;
+      while (changed.containsValue(next)) {
+        next++;
+      }
+      changed.put(name, next);
+    }
     return changed;
   }
 
-  private void varyApart() {
+  private void varySeparately() {
     for (String name : sizes.keySet()) {
       vary(List.of(name));
     }
@@ -131,7 +131,7 @@ final class ShapeProbes {
     }
     // One of two that must otherwise agree may still be broadcast.
     sizes.keySet().forEach(name -> attempt(Map.of(name, 1L)));
-    if (tried.size() > MOST_ATTEMPTS) {
+    if (tried.size() > MAX_ATTEMPTS) {
       unvaried.addAll(sizes.keySet());
     }
   }
@@ -151,32 +151,19 @@ final class ShapeProbes {
   }
 
   private boolean attempt(Map<String, Long> changed) {
-    if (tried.size() > MOST_ATTEMPTS || !tried.add(changed)) {
+    if (tried.size() > MAX_ATTEMPTS || !tried.add(changed)) {
       return false;
     }
     Map<String, Shape> shapes = new HashMap<>(bindings.shapes());
+    ToLongFunction<DeclaredType.Dimension> sizeOf =
+        axis ->
+            axis instanceof DeclaredType.Symbol symbol
+                ? changed.getOrDefault(symbol.name(), size(symbol.name()))
+                : ((DeclaredType.Fixed) axis).size();
     axes.forEach(
-        (input, own) ->
-            shapes.put(
-                input,
-                Shape.of(
-                    own.stream()
-                        .mapToLong(
-                            axis ->
-                                axis instanceof DeclaredType.Symbol symbol
-                                    ? changed.getOrDefault(symbol.name(), size(symbol.name()))
-                                    : ((DeclaredType.Fixed) axis).size())
-                        .toArray())));
+        (input, own) -> shapes.put(input, Shape.of(own.stream().mapToLong(sizeOf).toArray())));
     Map<String, Long> inner = new HashMap<>(bindings.dimensions());
-    inner
-        .keySet()
-        .removeIf(
-            name ->
-                name.endsWith("]")
-                    || InputShapes.isPlaceholder(name)
-                    || sizes.keySet().stream()
-                        .anyMatch(
-                            symbol -> symbol.replace(" ", "").contains(name.replace(" ", ""))));
+    inner.keySet().removeIf(this::bindsInputAxis);
     try {
       Program program =
           ShapeInference.run(
@@ -187,17 +174,19 @@ final class ShapeProbes {
         return false;
       }
       programs.add(program);
-      changed.forEach(
-          (name, size) -> {
-            if (size != size(name)) {
-              unvaried.remove(name);
-            }
-          });
+      unvaried.removeIf(name -> changed.getOrDefault(name, size(name)) != size(name));
       return true;
     } catch (GraphException | ArithmeticException e) {
       // The model does not run at these sizes, so no rewrite need hold there.
       return false;
     }
+  }
+
+  private boolean bindsInputAxis(String name) {
+    String bare = name.replace(" ", "");
+    return name.endsWith("]")
+        || InputShapes.isPlaceholder(name)
+        || sizes.keySet().stream().anyMatch(symbol -> symbol.replace(" ", "").contains(bare));
   }
 
   private static long unknown(Program program) {

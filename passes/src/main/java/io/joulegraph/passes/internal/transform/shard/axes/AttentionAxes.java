@@ -8,7 +8,7 @@ import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.transform.shard.Partitioner;
 
 /**
- * The axes of fused attention. Keys and values are named as the queries are; {@link Partitioner}
+ * The axes of fused attention. Keys and values are labelled like the queries; {@link Partitioner}
  * gathers them.
  */
 public final class AttentionAxes {
@@ -19,14 +19,13 @@ public final class AttentionAxes {
   private AttentionAxes() {}
 
   /** Whether the operator projects its input to queries, keys and values itself. */
-  static boolean projects(Step step) {
-    return step.is("QAttention")
-        || (step.is("Attention") && step.operation().domain().equals("com.microsoft"));
+  static boolean hasQkvProjection(Step step) {
+    return step.is("QAttention") || (step.is("Attention") && step.domain().equals("com.microsoft"));
   }
 
   static AxisLabels of(Step step) {
     AxisLabels axes = new AxisLabels(step);
-    if (projects(step)) {
+    if (hasQkvProjection(step)) {
       int[] cache = {NONE, BATCH, HEADS};
       return axes.input(0, BATCH, TOKENS)
           .input(1, NONE, HEADS)
@@ -35,8 +34,8 @@ public final class AttentionAxes {
           .output(0, BATCH, TOKENS, HEADS)
           .output(1, cache);
     }
-    for (int slot = 0; slot < step.operation().inputs().size(); slot++) {
-      Tensor input = step.operation().inputs().get(slot);
+    for (int slot = 0; slot < step.inputCount(); slot++) {
+      Tensor input = step.optionalInput(slot);
       int rank = input == null ? 0 : Tensors.shape(input).rank();
       if (slot < 3) {
         axes.input(slot, operand(rank));
@@ -46,7 +45,7 @@ public final class AttentionAxes {
         axes.input(slot, HEADS);
       }
     }
-    return axes.output(0, operand(Tensors.shape(step.output()).rank()))
+    return axes.output(0, operand(step.outputShape().rank()))
         .output(1, BATCH, HEADS)
         .output(2, BATCH, HEADS);
   }

@@ -1,26 +1,26 @@
 package io.joulegraph.passes.internal.transform.shard.axes;
 
+import static io.joulegraph.passes.internal.transform.shard.axes.AxisLabels.CONTRACTED;
 import static io.joulegraph.passes.internal.transform.shard.axes.AxisLabels.NONE;
-import static io.joulegraph.passes.internal.transform.shard.axes.AxisLabels.SUMMED;
 
 import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.passes.internal.analysis.Dataflow;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
+import io.joulegraph.passes.internal.lower.EinsumRule;
 import java.util.Arrays;
 
-/** The axes of products, convolutions and experts. */
+/** The axes of GEMMs, convolutions and experts. */
 final class GemmAxes {
   private GemmAxes() {}
 
-  static AxisLabels product(Step step) {
-    Attributes attributes = step.operation().attributes();
-    int second = Dataflow.secondOperand(step);
-    Shape left = Tensors.shape(step.input(0));
-    Shape right = Tensors.shape(step.input(second));
-    Shape result = Tensors.shape(step.output());
+  static AxisLabels gemm(Step step) {
+    Attributes attributes = step.attributes();
+    int second = step.secondOperand();
+    Shape left = step.inputShape(0);
+    Shape right = step.inputShape(second);
+    Shape result = step.outputShape();
     boolean packed = attributes.has("K");
     AxisLabels axes = new AxisLabels(step);
     if (left.rank() < 2
@@ -29,111 +29,88 @@ final class GemmAxes {
       return axes;
     }
     int columns = result.rank() - 1;
-    for (int slot = second + 1; slot < step.operation().inputs().size(); slot++) {
-      Tensor other = step.operation().inputs().get(slot);
+    int[] packedLabels = {columns, CONTRACTED};
+    for (int slot = second + 1; slot < step.inputCount(); slot++) {
+      Tensor other = step.optionalInput(slot);
       if (other != null) {
         axes.input(
-            slot,
-            packed
-                ? new int[] {columns, SUMMED}
-                : AxisRules.broadcastTo(Tensors.shape(other), result));
+            slot, packed ? packedLabels : AxisRules.broadcastTo(Tensors.shape(other), result));
       }
     }
-    return axes.input(0, matrix(left, result, columns - 1, SUMMED, attributes.integer("transA", 0)))
-        .input(
-            second,
-            packed
-                ? new int[] {columns, SUMMED}
-                : matrix(right, result, SUMMED, columns, attributes.integer("transB", 0)))
-        .output(0, AxisRules.inOrder(result.rank()));
+    axes.input(0, matrix(left, result, columns - 1, CONTRACTED, attributes.integer("transA", 0)));
+    long transB = attributes.integer("transB", 0);
+    axes.input(second, packed ? packedLabels : matrix(right, result, CONTRACTED, columns, transB));
+    return axes.output(0, AxisRules.inOrder(result.rank()));
   }
 
   private static int[] matrix(Shape shape, Shape result, int rows, int columns, long transposed) {
-    int[] names = AxisRules.broadcastTo(shape, result);
-    names[names.length - 2] = transposed == 0 ? rows : columns;
-    names[names.length - 1] = transposed == 0 ? columns : rows;
-    return names;
+    int[] labels = AxisRules.broadcastTo(shape, result);
+    labels[labels.length - 2] = transposed == 0 ? rows : columns;
+    labels[labels.length - 1] = transposed == 0 ? columns : rows;
+    return labels;
   }
 
   static AxisLabels einsum(Step step) {
-    String[] sides =
-        step.operation().attributes().text("equation", "").replace(" ", "").split("->", -1);
+    String[] sides = step.attributes().text("equation", "").replace(" ", "").split("->", -1);
     AxisLabels axes = new AxisLabels(step);
     if (sides.length == 2) {
       String[] operands = sides[0].split(",", -1);
       for (int slot = 0; slot < operands.length; slot++) {
-        axes.input(slot, letters(operands[slot], step.input(slot)));
+        axes.input(slot, EinsumRule.labels(operands[slot], step.inputShape(slot).rank()));
       }
-      axes.output(0, letters(sides[1], step.output()));
+      axes.output(0, EinsumRule.labels(sides[1], step.outputShape().rank()));
     }
     return axes;
   }
 
-  /**
-   * The axes of an ellipsis are named by their distance from its end, which no letter's code is.
-   */
-  private static int[] letters(String subscripts, Tensor tensor) {
-    int dots = subscripts.indexOf("...");
-    String letters = subscripts.replace("...", "");
-    int[] names = new int[Tensors.shape(tensor).rank()];
-    int hidden = names.length - letters.length();
-    Arrays.setAll(
-        names,
-        axis ->
-            dots < 0 || axis < dots
-                ? letters.charAt(axis)
-                : axis < dots + hidden ? dots + hidden - axis : letters.charAt(axis - hidden));
-    return names;
-  }
-
   static AxisLabels convolution(Step step) {
-    int second = Dataflow.secondOperand(step);
-    long groups = step.operation().attributes().integer("group", 1);
+    int second = step.secondOperand();
+    long groups = step.attributes().integer("group", 1);
     boolean depthwise =
-        groups > 1 && groups == Tensors.shape(step.input(0)).size(AxisRules.channelAxis(step));
+        groups > 1 && groups == step.inputShape(0).size(AxisRules.channelAxis(step));
     AxisLabels axes = new AxisLabels(step);
-    if (!(step.is("Conv") || step.is("FusedConv")) || (groups > 1 && !depthwise)) {
+    if (!step.isAny("Conv", "FusedConv") || (groups > 1 && !depthwise)) {
       return axes.input(0, 0).output(0, 0);
     }
-    return axes.input(0, image(step, depthwise ? 1 : SUMMED))
-        .input(second, 1, depthwise ? NONE : SUMMED)
+    return axes.input(0, image(step, depthwise ? 1 : CONTRACTED))
+        .input(second, 1, depthwise ? NONE : CONTRACTED)
         .input(2, 1)
         .input(3, image(step, 1))
         .output(0, image(step, 1));
   }
 
-  /** Names the batch and the channels of an image. */
+  /** Labels the batch and the channels of an image. */
   private static int[] image(Step step, int channels) {
-    int[] names = new int[AxisRules.channelAxis(step) + 1];
-    Arrays.fill(names, 1, names.length, NONE);
-    names[names.length - 1] = channels;
-    return names;
+    int[] labels = new int[AxisRules.channelAxis(step) + 1];
+    Arrays.fill(labels, 1, labels.length, NONE);
+    labels[labels.length - 1] = channels;
+    return labels;
   }
 
-  /** Tokens pass through. The width inside a whole block of experts is summed over. */
+  /** Token axes pass through. The inner width of a fused MoE block is contracted. */
   static AxisLabels experts(Step step) {
-    Shape input = Tensors.shape(step.input(0));
+    Shape input = step.inputShape(0);
     int[] tokens = AxisRules.inOrder(input.rank() - 1);
     AxisLabels axes = new AxisLabels(step);
     if (step.is("GroupedMatMul")) {
-      int columns = Tensors.shape(step.output()).rank() - 1;
+      int columns = step.outputShape().rank() - 1;
       int[] left = Arrays.copyOf(tokens, input.rank());
-      left[tokens.length] = SUMMED;
-      boolean transposed = step.operation().attributes().integer("transB", 0) != 0;
+      left[tokens.length] = CONTRACTED;
+      boolean transposed = step.attributes().integer("transB", 0) != 0;
       return axes.input(0, left)
-          .input(1, NONE, transposed ? columns : SUMMED, transposed ? SUMMED : columns)
+          .input(1, NONE, transposed ? columns : CONTRACTED, transposed ? CONTRACTED : columns)
           .input(2, tokens)
           .output(0, AxisRules.inOrder(columns + 1));
     }
-    for (int slot = 2; slot < step.operation().inputs().size(); slot++) {
-      Tensor weight = step.operation().inputs().get(slot);
+    for (int slot = 2; slot < step.inputCount(); slot++) {
+      Tensor weight = step.optionalInput(slot);
       if (weight != null && Tensors.shape(weight).rank() == 3) {
         boolean inward = Tensors.shape(weight).size(1) == input.size(-1);
-        axes.input(slot, NONE, inward ? NONE : SUMMED, inward ? SUMMED : NONE);
+        axes.input(slot, NONE, inward ? NONE : CONTRACTED, inward ? CONTRACTED : NONE);
       }
     }
     return axes.input(0, tokens)
-        .input(1, tokens.length == Tensors.shape(step.input(1)).rank() - 1 ? tokens : new int[0])
+        .input(1, tokens.length == step.inputShape(1).rank() - 1 ? tokens : new int[0])
         .output(0, tokens);
   }
 }

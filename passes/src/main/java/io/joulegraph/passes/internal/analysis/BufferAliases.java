@@ -1,6 +1,5 @@
-package io.joulegraph.passes.internal.transform.fusion;
+package io.joulegraph.passes.internal.analysis;
 
-import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
@@ -11,67 +10,65 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/**
- * Sees through views: which kernel's result a tensor's bytes are, and whether they must be stored.
- */
-final class BufferAliases {
-  private final Map<String, String> owners = new HashMap<>();
+/** Alias analysis: the buffer behind each view, and whether that buffer must reach memory. */
+public final class BufferAliases {
+  private final Map<String, String> aliasOf = new HashMap<>();
 
   /**
    * The first step that needs a tensor although it runs no kernel, such as one that builds a
    * sequence.
    */
-  private final Map<String, Integer> kept = new HashMap<>();
+  private final Map<String, Integer> escapes = new HashMap<>();
 
   /** The program must be unfused. */
-  BufferAliases(LoweredProgram program) {
+  public BufferAliases(LoweredProgram program) {
     for (int index = 0; index < program.steps().size(); index++) {
       LoweredStep each = program.steps().get(index);
-      List<Tensor> inputs = each.lowering() instanceof Lowering.Free ? needed(each) : List.of();
+      List<Tensor> inputs = each.lowering() instanceof Lowering.Free ? dataInputs(each) : List.of();
       Step step = each.step();
       boolean view =
           step.isKnown()
               && !inputs.isEmpty()
               && Tensors.count(inputs.get(0)) == Tensors.count(step.output());
       if (view) {
-        owners.put(step.output().name(), of(inputs.get(0)));
+        aliasOf.put(step.output().name(), of(inputs.get(0)));
       }
       for (Tensor input : inputs.subList(view ? 1 : 0, inputs.size())) {
-        kept.putIfAbsent(of(input), index);
+        escapes.putIfAbsent(of(input), index);
       }
     }
     program
         .program()
         .outputs()
         .values()
-        .forEach(output -> kept.putIfAbsent(of(output), Integer.MAX_VALUE));
+        .forEach(output -> escapes.putIfAbsent(of(output), Integer.MAX_VALUE));
   }
 
   /** The inputs whose values a step needs. A shape or a type is known before its tensor is. */
-  static List<Tensor> needed(LoweredStep each) {
+  public static List<Tensor> dataInputs(LoweredStep each) {
     Step step = each.step();
-    List<Tensor> inputs = Tensors.present(step.operation().inputs());
+    List<Tensor> inputs = step.inputs();
     if (!(each.lowering() instanceof Lowering.Free)) {
       return inputs;
     }
-    if (step.isAbsorbed() || step.isConstant() || step.operation().kind() == OpKind.METADATA) {
+    if (!step.readsData() || step.isConstant()) {
       return List.of();
     }
     return step.is("CastLike") ? inputs.subList(0, 1) : inputs;
   }
 
   /** The name of the tensor whose bytes these are. */
-  String of(Tensor tensor) {
-    return owners.getOrDefault(tensor.name(), tensor.name());
+  public String of(Tensor tensor) {
+    return aliasOf.getOrDefault(tensor.name(), tensor.name());
   }
 
   /** Whether something other than a kernel needs it, such as the caller. */
-  boolean isKept(String storage) {
-    return kept.containsKey(storage);
+  public boolean escapes(String buffer) {
+    return escapes.containsKey(buffer);
   }
 
-  /** Whether that need comes before a step, so that its writer cannot move there. */
-  boolean isKeptBefore(String storage, int step) {
-    return kept.getOrDefault(storage, Integer.MAX_VALUE) < step;
+  /** Whether it is needed before that step, so that its producer cannot sink there. */
+  public boolean escapesBefore(String buffer, int step) {
+    return escapes.getOrDefault(buffer, Integer.MAX_VALUE) < step;
   }
 }
