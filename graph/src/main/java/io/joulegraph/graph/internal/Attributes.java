@@ -1,11 +1,31 @@
 package io.joulegraph.graph.internal;
 
+import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
 /** A node's attributes by name. */
 public record Attributes(Map<String, Attribute> byName) {
   public static final Attributes NONE = new Attributes(Map.of());
+
+  public static Attributes of(String name, long... values) {
+    return NONE.and(name, values);
+  }
+
+  public Attributes and(String name, long... values) {
+    return and(name, new Attribute.Integers(Arrays.stream(values).boxed().toList()));
+  }
+
+  public Attributes and(String name, String text) {
+    return and(name, new Attribute.Texts(List.of(text)));
+  }
+
+  public Attributes and(String name, Attribute value) {
+    Map<String, Attribute> more = new LinkedHashMap<>(byName);
+    more.put(name, value);
+    return new Attributes(more);
+  }
 
   public boolean has(String name) {
     return byName.containsKey(name);

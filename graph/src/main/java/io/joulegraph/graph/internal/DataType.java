@@ -49,7 +49,7 @@ public enum DataType {
     return number >= 0 && number < BY_NUMBER.size() ? BY_NUMBER.get((int) number) : UNDEFINED;
   }
 
-  /** Bits a value, or 0 where there is no fixed size. */
+  /** Bits per element, or 0 where there is no fixed size. */
   public int bits() {
     return bits;
   }

@@ -3,7 +3,7 @@ package io.joulegraph.graph.internal;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What the file says of a value. */
+/** The type that the file declares for a value. */
 public sealed interface DeclaredType {
   /** A tensor; {@code dimensions} is absent where even its rank is not given. */
   record OfTensor(DataType type, @Nullable List<Dimension> dimensions) implements DeclaredType {}

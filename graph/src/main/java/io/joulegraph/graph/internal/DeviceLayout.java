@@ -14,7 +14,7 @@ public record DeviceLayout(
   /**
    * One annotated node.
    *
-   * @param index its place among the nodes of the main graph
+   * @param index its index among the nodes of the main graph
    */
   public record NodePlacement(int index, OptionalLong stage, List<ShardedAxis> axes) {}
 

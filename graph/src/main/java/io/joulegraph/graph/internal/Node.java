@@ -6,8 +6,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * One operator call as the file has it.
  *
- * @param id its place in the file: nodes of the main graph and of its subgraphs are numbered from
- *     0, each before the nodes of its own subgraphs. Inside a function body the number means
+ * @param id its position in the file: nodes of the main graph and of its subgraphs are numbered
+ *     from 0, each before the nodes of its own subgraphs. Inside a function body the number means
  *     nothing.
  * @param name may be empty, and need not be unique
  * @param domain empty for the standard operators
@@ -31,7 +31,7 @@ public record Node(
         : null;
   }
 
-  /** The same call on other values. */
+  /** The same node with other inputs and outputs. */
   public Node withOperands(List<String> otherInputs, List<String> otherOutputs) {
     return new Node(id, name, domain, operator, otherInputs, otherOutputs, attributes, scope);
   }

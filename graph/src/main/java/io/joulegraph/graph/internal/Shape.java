@@ -31,9 +31,7 @@ public final class Shape {
     return sizes.clone();
   }
 
-  /**
-   * How many values the tensor holds. Throws {@link ArithmeticException} rather than wrap round.
-   */
+  /** The number of elements. Throws {@link ArithmeticException} on overflow. */
   public long count() {
     return count(0, sizes.length);
   }
@@ -47,6 +45,26 @@ public final class Shape {
     return count;
   }
 
+  /** The row-major strides, in elements. */
+  public long[] strides() {
+    long[] strides = new long[sizes.length];
+    for (int axis = 0; axis < strides.length; axis++) {
+      strides[axis] = count(axis + 1, strides.length);
+    }
+    return strides;
+  }
+
+  /** Where the element with that row-major index lies in a buffer with the given strides. */
+  public long offset(long index, long[] strides) {
+    long offset = 0;
+    long rest = index;
+    for (int axis = strides.length - 1; axis >= 0; axis--) {
+      offset += rest % sizes[axis] * strides[axis];
+      rest /= sizes[axis];
+    }
+    return offset;
+  }
+
   /** This shape with one size replaced; a negative axis counts from the end. */
   public Shape with(int axis, long size) {
     long[] changed = sizes.clone();
@@ -54,13 +72,13 @@ public final class Shape {
     return new Shape(changed);
   }
 
-  /** This shape less one axis; a negative one counts from the end. */
+  /** This shape without one axis; a negative axis counts from the end. */
   public Shape without(int axis) {
     int index = axis < 0 ? axis + sizes.length : axis;
     return axes(0, index).followedBy(axes(index + 1, sizes.length));
   }
 
-  /** This shape with a new axis at that place. */
+  /** This shape with a new axis at that index. */
   public Shape inserting(int axis, long size) {
     return axes(0, axis).followedBy(of(size)).followedBy(axes(axis, sizes.length));
   }

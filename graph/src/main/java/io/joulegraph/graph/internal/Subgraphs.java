@@ -2,20 +2,19 @@ package io.joulegraph.graph.internal;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** Walks into branches and loop bodies, which readers nest only a few dozen deep. */
 public final class Subgraphs {
   private Subgraphs() {}
 
   public static List<Graph> of(Node node) {
-    return node.attributes().byName().values().stream()
-        .flatMap(
-            attribute ->
-                attribute instanceof Attribute.OfGraph body
-                    ? Stream.of(body.graph())
-                    : Stream.empty())
-        .toList();
+    List<Graph> bodies = new ArrayList<>();
+    for (Attribute attribute : node.attributes().byName().values()) {
+      if (attribute instanceof Attribute.OfGraph body) {
+        bodies.add(body.graph());
+      }
+    }
+    return bodies;
   }
 
   /** The graph and all that lie inside it. */

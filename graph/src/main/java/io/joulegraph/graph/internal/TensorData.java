@@ -52,7 +52,7 @@ public final class TensorData {
   }
 
   /** The {@code count} values found at the given indices. */
-  public TensorData pick(int count, IntUnaryOperator index) {
+  public TensorData gather(int count, IntUnaryOperator index) {
     long[] picked = new long[count];
     for (int i = 0; i < count; i++) {
       picked[i] = words[index.applyAsInt(i)];

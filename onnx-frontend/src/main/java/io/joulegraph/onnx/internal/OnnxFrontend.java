@@ -59,7 +59,9 @@ public final class OnnxFrontend implements Frontend {
 
     @Override
     public List<String> copyExternalData(Path output) throws IOException {
-      return ExternalData.carry(file, output).stream().map(ExternalData.Carried::message).toList();
+      return ExternalData.copyBeside(file, output).stream()
+          .map(ExternalData.DataFile::message)
+          .toList();
     }
   }
 }

@@ -40,11 +40,8 @@ public record AnnotationText(
     int version = Integer.parseInt(lines[0].substring(HEADER.length()));
     if (version > FORMAT_VERSION) {
       throw new GraphException(
-          "its annotations have format version "
-              + version
-              + ", but this joulegraph reads version "
-              + FORMAT_VERSION
-              + ". Upgrade joulegraph.");
+          "its annotations have format version %s, but this joulegraph reads version %s. Upgrade joulegraph."
+              .formatted(version, FORMAT_VERSION));
     }
     Map<String, String> onGraph = new LinkedHashMap<>();
     Map<String, Map<String, String>> byOperator = new LinkedHashMap<>();

@@ -30,7 +30,7 @@ public record SameDiffGraph(
     AnnotationText annotations) {
   private static final String DOMAIN = "org.nd4j";
 
-  /** Each invocation is the node of the same place, name and operator. */
+  /** Each SameDiff node becomes the model's node with the same index, name and operator. */
   public Model toModel() {
     List<String> inputs = new ArrayList<>();
     Map<String, StoredTensor> initializers = new LinkedHashMap<>();

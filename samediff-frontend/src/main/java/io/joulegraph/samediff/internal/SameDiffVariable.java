@@ -17,7 +17,7 @@ public record SameDiffVariable(
     DataType type,
     @Nullable List<Long> sizes,
     @Nullable TensorData values) {
-  private static final int MOST_REALS = 16;
+  private static final int MAX_FLOATS = 16;
 
   /** Where its contents come from. */
   public enum Kind {
@@ -29,7 +29,7 @@ public record SameDiffVariable(
   /** Whether an array may decide shapes, as a list of axes or the limits of a range do. */
   public static boolean keepsValues(DataType type, long count) {
     return switch (type) {
-      case FLOAT, DOUBLE -> count <= MOST_REALS;
+      case FLOAT, DOUBLE -> count <= MAX_FLOATS;
       case BOOL, INT8, INT16, INT32, INT64 -> count <= TensorData.MAX_ELEMENTS;
       default -> false;
     };

@@ -5,7 +5,7 @@ import io.joulegraph.graph.internal.TensorData;
 import java.util.Map;
 
 /**
- * What the user says about one pass.
+ * The sizes and values that the user gives for one run of the model.
  *
  * @param dimensions sizes by symbol, or by {@code input[axis]}; spaces in a symbol do not count
  * @param shapes whole shapes by input name

@@ -13,22 +13,25 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/** The contents and trip counts that the user gives, and which of them the model has met. */
+/**
+ * The tensor values and trip counts that the user gives. It tracks which ones the model uses, so
+ * that a misspelt name is an error.
+ */
 public final class BoundValues {
   private final Map<String, TensorData> values;
   private final Map<String, Long> tripCounts;
-  private final Set<String> metTensors = new HashSet<>();
-  private final Set<String> metLoops = new TreeSet<>();
-  private final Set<String> offered = new TreeSet<>();
+  private final Set<String> usedTensors = new HashSet<>();
+  private final Set<String> seenLoops = new TreeSet<>();
+  private final Set<String> suggestions = new TreeSet<>();
 
   public BoundValues(Map<String, TensorData> values, Map<String, Long> tripCounts) {
     this.values = values;
     this.tripCounts = tripCounts;
   }
 
-  /** Notes a tensor that is worth naming to a user who misspells one. */
-  public void offer(String tensor) {
-    offered.add(tensor);
+  /** Adds a tensor to the names that the error for a misspelt {@code --value} lists. */
+  public void suggest(String tensor) {
+    suggestions.add(tensor);
   }
 
   /** The value with the contents given for its name or, failing that, for {@code alias}. */
@@ -36,12 +39,12 @@ public final class BoundValues {
     if (values.isEmpty()) {
       return value;
     }
-    String name = values.containsKey(value.tensor().name()) ? value.tensor().name() : alias;
+    String name = values.containsKey(value.name()) ? value.name() : alias;
     TensorData given = values.get(name);
     if (given == null) {
       return value;
     }
-    metTensors.add(name);
+    usedTensors.add(name);
     Shape shape = value.tensor().shape();
     long count = shape == null ? given.count() : shape.count();
     if (given.count() != count && given.count() != 1) {
@@ -49,12 +52,12 @@ public final class BoundValues {
           "'" + name + "' has shape " + shape + ", but --value gives " + given.count() + " values");
     }
     Contents typed = typed(name, given, value.type());
-    Contents contents = given.count() == count ? typed : typed.pick(count, i -> 0);
+    Contents contents = given.count() == count ? typed : typed.gather(count, i -> 0);
     if (value.contents() != null && !value.contents().equals(contents)) {
       throw new GraphException(
           "the model itself decides '" + name + "', and differently; leave out its --value");
     }
-    return value.holding(contents);
+    return value.withContents(contents);
   }
 
   private static Contents typed(String name, TensorData given, DataType type) {
@@ -65,12 +68,8 @@ public final class BoundValues {
       boolean fits = type == DataType.BOOL ? real == 0 || real == 1 : real == Math.rint(real);
       if (!fits && !type.isFloating()) {
         throw new GraphException(
-            "'"
-                + name
-                + "' holds "
-                + (type == DataType.BOOL ? "0 or 1" : "integers")
-                + ", but --value gives "
-                + real);
+            "'%s' holds %s, but --value gives %s"
+                .formatted(name, type == DataType.BOOL ? "0 or 1" : "integers", real));
       }
     }
     return Contents.of(
@@ -79,8 +78,8 @@ public final class BoundValues {
 
   /** The count given for a Loop by its full name, or else by its own. */
   public @Nullable Long tripCount(String name, String alias) {
-    metLoops.add(name);
-    metLoops.add(alias);
+    seenLoops.add(name);
+    seenLoops.add(alias);
     Long count = tripCounts.getOrDefault(name, tripCounts.get(alias));
     if (count != null && count < 0) {
       throw new GraphException(
@@ -89,23 +88,18 @@ public final class BoundValues {
     return count;
   }
 
-  public void requireAllMet() {
+  public void requireAllUsed() {
     for (String name : new TreeSet<>(values.keySet())) {
-      if (!metTensors.contains(name)) {
+      if (!usedTensors.contains(name)) {
+        String hint = ErrorHints.available("inputs and conditions", suggestions);
         throw new GraphException(
-            "the model computes no tensor '"
-                + name
-                + "' for --value; "
-                + Names.offer("inputs and conditions", offered));
+            "the model computes no tensor '" + name + "' for --value; " + hint);
       }
     }
     for (String name : new TreeSet<>(tripCounts.keySet())) {
-      if (!metLoops.contains(name)) {
-        throw new GraphException(
-            "the model runs no Loop '"
-                + name
-                + "' for --trip-count; "
-                + Names.offer("loops", metLoops));
+      if (!seenLoops.contains(name)) {
+        String hint = ErrorHints.available("loops", seenLoops);
+        throw new GraphException("the model runs no Loop '" + name + "' for --trip-count; " + hint);
       }
     }
   }

@@ -2,6 +2,7 @@ package io.joulegraph.graph.internal.bind;
 
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.DeclaredType;
+import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.graph.internal.rule.ErrorHints;
 import io.joulegraph.graph.internal.rule.ValueInfo;
 import java.util.LinkedHashSet;
@@ -9,7 +10,7 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The shapes that a file states, as the last resort for a value that cannot be inferred. */
+/** The shapes that a file declares, used only for a value whose shape cannot be inferred. */
 public final class DeclaredShapes {
   private final InputShapes dimensions;
 
@@ -17,7 +18,7 @@ public final class DeclaredShapes {
     this.dimensions = dimensions;
   }
 
-  /** The stated value with bound symbols put in; absent where a size stays open or is stale. */
+  /** The declared shape with bound symbols substituted; null if a size is unbound or stale. */
   public @Nullable ValueInfo resolve(@Nullable DeclaredType declared, DataType inferred) {
     if (dimensions.overridden()
         || !(declared instanceof DeclaredType.OfTensor tensor)
@@ -37,13 +38,15 @@ public final class DeclaredShapes {
     return type == DataType.UNDEFINED ? null : ValueInfo.of(type, sizes);
   }
 
-  /** Whether the file states another shape than the inferred one, which shows it to be stale. */
-  public boolean contradicts(@Nullable DeclaredType declared, ValueInfo inferred) {
-    ValueInfo stored = resolve(declared, inferred.type());
-    return stored != null && inferred.unknownBecause() == null && !stored.isShapedLike(inferred);
+  /** Whether the declared shape differs from the inferred one, which shows it to be stale. */
+  public boolean contradicts(@Nullable DeclaredType declared, Tensor inferred) {
+    ValueInfo stored = inferred.shape() == null ? null : resolve(declared, inferred.type());
+    return stored != null && !stored.shape().equals(inferred.shape());
   }
 
-  /** The options that would complete a stated shape, as the end of a sentence; or nothing. */
+  /**
+   * The options that would bind a declared shape, as the end of a sentence; empty if none would.
+   */
   public String remedy(@Nullable DeclaredType declared) {
     if (dimensions.overridden()
         || !(declared instanceof DeclaredType.OfTensor tensor)

@@ -9,13 +9,13 @@ import org.jspecify.annotations.Nullable;
 /** A dimension whose name is arithmetic on other names, such as {@code past+2*(s0//4)}. */
 public final class DimensionExpression {
   /** Also bounds the depth of the parser. */
-  private static final int LONGEST = 400;
+  private static final int MAX_LENGTH = 400;
 
   private static final Pattern NAME = Pattern.compile("(?<![\\w.])[A-Za-z_][\\w.]*+(?!\\()");
 
   private final String text;
   private final Map<String, Long> sizes;
-  private int place;
+  private int position;
 
   private DimensionExpression(String text, Map<String, Long> sizes) {
     this.text = text;
@@ -24,7 +24,7 @@ public final class DimensionExpression {
 
   /** The names that a symbol is computed from; empty unless it is arithmetic. */
   public static List<String> names(String symbol) {
-    if (symbol.length() > LONGEST || symbol.chars().noneMatch(c -> "+-*/%(".indexOf(c) >= 0)) {
+    if (symbol.length() > MAX_LENGTH || symbol.chars().noneMatch(c -> "+-*/%(".indexOf(c) >= 0)) {
       return List.of();
     }
     return NAME.matcher(symbol).results().map(match -> match.group()).toList();
@@ -32,31 +32,31 @@ public final class DimensionExpression {
 
   /** Absent where a name is unbound or the text, which has no spaces, is not arithmetic. */
   static @Nullable Long evaluate(String text, Map<String, Long> sizes) {
-    if (text.length() > LONGEST) {
+    if (text.length() > MAX_LENGTH) {
       return null;
     }
     DimensionExpression expression = new DimensionExpression(text, sizes);
     try {
       double value = expression.sum();
       boolean whole = value == Math.rint(value) && Math.abs(value) < 0x1p53;
-      return expression.place == text.length() && whole ? Long.valueOf((long) value) : null;
+      return expression.position == text.length() && whole ? Long.valueOf((long) value) : null;
     } catch (IllegalArgumentException notArithmetic) {
       return null;
     }
   }
 
-  private boolean take(String token) {
-    boolean found = text.startsWith(token, place);
-    place += found ? token.length() : 0;
+  private boolean accept(String token) {
+    boolean found = text.startsWith(token, position);
+    position += found ? token.length() : 0;
     return found;
   }
 
   private double sum() {
     double value = product();
     while (true) {
-      if (take("+")) {
+      if (accept("+")) {
         value += product();
-      } else if (take("-")) {
+      } else if (accept("-")) {
         value -= product();
       } else {
         return value;
@@ -67,13 +67,13 @@ public final class DimensionExpression {
   private double product() {
     double value = power();
     while (true) {
-      if (take("*")) {
+      if (accept("*")) {
         value *= power();
-      } else if (take("//")) {
+      } else if (accept("//")) {
         value = Math.floor(value / power());
-      } else if (take("/")) {
+      } else if (accept("/")) {
         value /= power();
-      } else if (take("%")) {
+      } else if (accept("%")) {
         double divisor = power();
         value -= Math.floor(value / divisor) * divisor;
       } else {
@@ -83,25 +83,25 @@ public final class DimensionExpression {
   }
 
   private double power() {
-    double value = take("-") ? -power() : atom();
-    return take("**") ? StrictMath.pow(value, power()) : value;
+    double value = accept("-") ? -power() : atom();
+    return accept("**") ? StrictMath.pow(value, power()) : value;
   }
 
   private double atom() {
-    int start = place;
-    while (place < text.length()
-        && (Character.isLetterOrDigit(text.charAt(place))
-            || "_.".indexOf(text.charAt(place)) >= 0)) {
-      place++;
+    int start = position;
+    while (position < text.length()
+        && (Character.isLetterOrDigit(text.charAt(position))
+            || "_.".indexOf(text.charAt(position)) >= 0)) {
+      position++;
     }
-    String word = text.substring(start, place);
-    if (!take("(")) {
+    String word = text.substring(start, position);
+    if (!accept("(")) {
       Long size = sizes.get(word);
       return size != null ? size : Long.parseLong(word);
     }
     double first = sum();
-    double second = take(",") ? sum() : first;
-    if (!take(")")) {
+    double second = accept(",") ? sum() : first;
+    if (!accept(")")) {
       throw new IllegalArgumentException(text);
     }
     return switch (word.toLowerCase(Locale.ROOT)) {

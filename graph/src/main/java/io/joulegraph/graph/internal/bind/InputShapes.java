@@ -20,9 +20,11 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The sizes of a model's dynamic axes, and with them the shapes of its inputs. */
+/** Binds a model's dynamic dimensions to sizes, which gives the shapes of its inputs. */
 public final class InputShapes {
-  /** Written by exporters for any dynamic axis, so two axes with one of these may differ. */
+  /**
+   * Exporters write these for any dynamic axis, so two axes with the same one may differ in size.
+   */
   private static final Set<String> PLACEHOLDERS = Set.of("?", "*", "None", "-1");
 
   private static final Pattern BATCH =
@@ -32,21 +34,22 @@ public final class InputShapes {
 
   /** One axis of an input; {@code symbol} is absent where it has no name or a fixed size. */
   private record Axis(
-      String input, int index, int rank, DeclaredType.Dimension declared, @Nullable String symbol) {
-    String place() {
-      return input + "[" + index + "]";
-    }
-
+      String input,
+      int index,
+      String position,
+      int rank,
+      DeclaredType.Dimension declared,
+      @Nullable String symbol) {
     String name() {
-      return symbol == null ? place() : symbol;
+      return symbol == null ? position : symbol;
     }
   }
 
   private final Graph graph;
   private final Map<String, List<Axis>> axes = new LinkedHashMap<>();
   private final Map<String, Long> bySymbol = new HashMap<>();
-  private final Map<String, Long> byPlace = new HashMap<>();
-  private final Map<String, Shape> given;
+  private final Map<String, Long> byPosition = new HashMap<>();
+  private final Map<String, Shape> givenShapes;
   private final List<String> assumptions = new ArrayList<>();
   private boolean overridden;
 
@@ -57,7 +60,7 @@ public final class InputShapes {
       Map<String, Shape> shapes,
       Supplier<Set<String>> used) {
     this.graph = graph;
-    this.given = shapes;
+    this.givenShapes = shapes;
     for (String input : graph.inputs()) {
       if (!graph.initializers().containsKey(input)) {
         axes.put(input, axesOf(input));
@@ -71,7 +74,8 @@ public final class InputShapes {
       assumeBatch(inputs);
       requireBound(inputs);
     }
-    allAxes().forEach(this::checkArithmetic);
+    // The caches of all layers share a few symbols.
+    allAxes().map(axis -> bindableName(axis.declared())).distinct().forEach(this::checkArithmetic);
   }
 
   /** The names that bind the dynamic axes which look like a batch. */
@@ -111,12 +115,12 @@ public final class InputShapes {
   }
 
   public @Nullable Shape shapeOf(String input) {
-    if (given.containsKey(input) || declared(input) == null) {
-      return given.get(input);
+    if (givenShapes.containsKey(input) || declared(input) == null) {
+      return givenShapes.get(input);
     }
-    List<Axis> own = requireNonNull(axes.get(input));
-    long[] sizes = new long[own.size()];
-    for (Axis axis : own) {
+    List<Axis> inputAxes = requireNonNull(axes.get(input));
+    long[] sizes = new long[inputAxes.size()];
+    for (Axis axis : inputAxes) {
       Long size = sizeOf(axis);
       if (size == null) {
         return null;
@@ -126,16 +130,16 @@ public final class InputShapes {
     return Shape.of(sizes);
   }
 
-  /** The size of an axis that the file declares away from the inputs, if it is bound. */
+  /** The size of a dimension declared on an intermediate value or an output; null if unbound. */
   public @Nullable Long sizeOf(DeclaredType.Dimension dimension) {
     if (dimension instanceof DeclaredType.Fixed fixed) {
       return fixed.size();
     }
-    String symbol = symbolOf(dimension);
-    return symbol == null || PLACEHOLDERS.contains(symbol) ? null : sizeOf(symbol);
+    String symbol = bindableName(dimension);
+    return symbol == null ? null : sizeOf(symbol);
   }
 
-  /** Whether a symbol says only that its axis is dynamic, so ties it to no other. */
+  /** Whether a symbol only marks its axis as dynamic, and does not tie it to other axes. */
   public static boolean isPlaceholder(String symbol) {
     return symbol.isBlank() || PLACEHOLDERS.contains(symbol);
   }
@@ -154,7 +158,7 @@ public final class InputShapes {
   }
 
   private @Nullable Long sizeOf(Axis axis) {
-    Long size = byPlace.get(axis.place());
+    Long size = byPosition.get(axis.position());
     return size != null
         ? size
         : axis.symbol() != null ? sizeOf(axis.symbol()) : sizeOf(axis.declared());
@@ -173,20 +177,16 @@ public final class InputShapes {
 
   private List<Axis> axesOf(String input) {
     List<DeclaredType.Dimension> declared = declared(input);
-    List<Axis> own = new ArrayList<>();
+    List<Axis> inputAxes = new ArrayList<>();
     for (int index = 0; declared != null && index < declared.size(); index++) {
       DeclaredType.Dimension dimension = declared.get(index);
       // In [?,3,?,?], binding the image's side must not also set the batch.
-      boolean apart = index == 0 && declared.lastIndexOf(dimension) > 0;
-      own.add(
-          new Axis(
-              input,
-              index,
-              declared.size(),
-              dimension,
-              apart ? bindableName(dimension) : symbolOf(dimension)));
+      boolean independent = index == 0 && declared.lastIndexOf(dimension) > 0;
+      String symbol = independent ? bindableName(dimension) : symbolOf(dimension);
+      inputAxes.add(
+          new Axis(input, index, input + "[" + index + "]", declared.size(), dimension, symbol));
     }
-    return own;
+    return inputAxes;
   }
 
   private Stream<Axis> allAxes() {
@@ -194,13 +194,15 @@ public final class InputShapes {
   }
 
   private void bindDimension(String name, long size) {
-    requireSize(size, ErrorHints.option("--dim", name, "=" + size));
+    String option = ErrorHints.option("--dim", name, "=" + size);
+    requireSize(size, option);
     String symbol = name.replace(" ", "");
-    Optional<Axis> placed = allAxes().filter(axis -> axis.place().equals(name)).findFirst();
-    if (placed.isPresent()) {
-      bindAxis(placed.get(), size);
-    } else if (allAxes().anyMatch(axis -> mentions(axis.symbol(), symbol)) || isStored(symbol)) {
-      bindSymbol(symbol, size, ErrorHints.option("--dim", name, "=" + size));
+    Optional<Axis> positional = allAxes().filter(axis -> axis.position().equals(name)).findFirst();
+    if (positional.isPresent()) {
+      bindAxis(positional.get(), size);
+    } else if (allAxes().anyMatch(axis -> mentions(axis.symbol(), symbol))
+        || isDeclaredAnywhere(symbol)) {
+      bindSymbol(symbol, size, option);
     } else {
       List<String> names =
           allAxes()
@@ -209,11 +211,11 @@ public final class InputShapes {
               .distinct()
               .toList();
       throw new GraphException(
-          "the model has no dimension '"
-              + name
-              + "'; "
-              + Names.offer("dynamic dimensions", names)
-              + (names.isEmpty() ? " (--shapes replaces an input's fixed shape)" : ""));
+          "the model has no dimension '%s'; %s%s"
+              .formatted(
+                  name,
+                  ErrorHints.available("dynamic dimensions", names),
+                  names.isEmpty() ? " (--shapes replaces an input's fixed shape)" : ""));
     }
   }
 
@@ -222,7 +224,7 @@ public final class InputShapes {
         && (symbol.equals(name) || DimensionExpression.names(symbol).contains(name));
   }
 
-  private boolean isStored(String symbol) {
+  private boolean isDeclaredAnywhere(String symbol) {
     return graph.declared().keySet().stream()
         .flatMap(name -> Stream.ofNullable(declared(name)))
         .flatMap(List::stream)
@@ -230,19 +232,20 @@ public final class InputShapes {
   }
 
   private void bindShape(String input, Shape shape) {
-    List<Axis> own = axes.get(input);
-    if (own == null) {
+    List<Axis> inputAxes = axes.get(input);
+    if (inputAxes == null) {
       throw new GraphException(
-          "the model has no input '" + input + "'; " + Names.offer("inputs", axes.keySet()));
+          "the model has no input '%s'; %s"
+              .formatted(input, ErrorHints.available("inputs", axes.keySet())));
     }
-    if (declared(input) != null && own.size() != shape.rank()) {
+    if (declared(input) != null && inputAxes.size() != shape.rank()) {
       throw new GraphException(
-          "input '" + input + "' has " + own.size() + " axes, but --shapes gives " + shape);
+          "input '" + input + "' has " + inputAxes.size() + " axes, but --shapes gives " + shape);
     }
     for (long size : shape.sizes()) {
       requireSize(size, "--shapes for '" + input + "'");
     }
-    own.forEach(axis -> bindAxis(axis, shape.size(axis.index())));
+    inputAxes.forEach(axis -> bindAxis(axis, shape.size(axis.index())));
   }
 
   private static void requireSize(long size, String source) {
@@ -252,7 +255,7 @@ public final class InputShapes {
   }
 
   private void bindAxis(Axis axis, long size) {
-    requireAgree(axis.place(), byPlace.put(axis.place(), size), size, "--shapes");
+    requireAgree(axis.position(), byPosition.put(axis.position(), size), size, "--shapes");
     overridden |= axis.declared() instanceof DeclaredType.Fixed fixed && fixed.size() != size;
     String symbol = bindableName(axis.declared());
     if (symbol != null) {
@@ -267,20 +270,12 @@ public final class InputShapes {
   private static void requireAgree(String name, @Nullable Long earlier, long size, String source) {
     if (earlier != null && earlier != size) {
       throw new GraphException(
-          "dimension '"
-              + name
-              + "' is given as "
-              + earlier
-              + ", but "
-              + source
-              + " makes it "
-              + size
-              + "; give it one size");
+          "dimension '%s' is given as %s, but %s makes it %s; give it one size"
+              .formatted(name, earlier, source, size));
     }
   }
 
-  private void checkArithmetic(Axis axis) {
-    String symbol = bindableName(axis.declared());
+  private void checkArithmetic(@Nullable String symbol) {
     Long computed =
         symbol == null || DimensionExpression.names(symbol).isEmpty()
             ? null
@@ -292,27 +287,24 @@ public final class InputShapes {
   }
 
   private void assumeBatch(List<String> inputs) {
-    List<String> places = new ArrayList<>();
+    List<String> assumed = new ArrayList<>();
     for (String input : inputs) {
       for (Axis axis : requireNonNull(axes.get(input))) {
         if (sizeOf(axis) != null || !isBatch(axis)) {
           continue;
         }
         if (axis.symbol() == null) {
-          byPlace.put(axis.place(), 1L);
+          byPosition.put(axis.position(), 1L);
         } else {
           bySymbol.put(axis.symbol(), 1L);
         }
-        places.add(axis.name());
+        assumed.add(axis.name());
       }
     }
-    for (String name : places) {
+    for (String name : assumed) {
       assumptions.add(
-          "Dimension '"
-              + name
-              + "' is taken to be a batch of 1; set it with "
-              + ErrorHints.option("--dim", name, "=N")
-              + ".");
+          "Dimension '%s' is taken to be a batch of 1; set it with %s."
+              .formatted(name, ErrorHints.option("--dim", name, "=N")));
     }
   }
 
@@ -323,7 +315,7 @@ public final class InputShapes {
         && DimensionExpression.names(symbol).isEmpty()) {
       return true;
     }
-    // The only axis of a vector is as likely its length.
+    // The only axis of a vector is as likely to be a length as a batch.
     return axis.index() == 0
         && axis.rank() > 1
         && (symbol == null
@@ -338,7 +330,7 @@ public final class InputShapes {
       DeclaredType type = graph.declared().get(input);
       if ((type == null || tensorIn(type) != null)
           && declared(input) == null
-          && !given.containsKey(input)) {
+          && !givenShapes.containsKey(input)) {
         options.put("the shape of " + input, ErrorHints.option("--shapes", input, ":AxBxC"));
       }
       for (Axis axis : requireNonNull(axes.get(input))) {
@@ -349,10 +341,8 @@ public final class InputShapes {
     }
     if (!options.isEmpty()) {
       throw new GraphException(
-          "the model needs a size for "
-              + String.join(", ", options.keySet())
-              + "; add "
-              + String.join(" ", options.values()));
+          "the model needs a size for %s; add %s"
+              .formatted(String.join(", ", options.keySet()), String.join(" ", options.values())));
     }
   }
 

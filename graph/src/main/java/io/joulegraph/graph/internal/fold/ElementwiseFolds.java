@@ -17,7 +17,7 @@ import java.util.function.LongBinaryOperator;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** Folds the operators that work value by value. */
+/** Constant folding of elementwise operators. */
 public final class ElementwiseFolds {
   private ElementwiseFolds() {}
 
@@ -67,11 +67,11 @@ public final class ElementwiseFolds {
 
   /** Add, Sub and Mul, which also turn a ramp and a single number into another ramp. */
   public static FoldRule linear(LongBinaryOperator integer, DoubleBinaryOperator real) {
-    FoldRule listed = binary(integer, real);
+    FoldRule dense = binary(integer, real);
     return (call, output) -> {
       long count = output.shape().count();
       if (count <= TensorData.MAX_ELEMENTS) {
-        return listed.fold(call, output);
+        return dense.fold(call, output);
       }
       Contents left = LayoutFolds.broadcast(call.input(0), output.shape());
       Contents right = LayoutFolds.broadcast(call.input(1), output.shape());
@@ -84,7 +84,7 @@ public final class ElementwiseFolds {
     };
   }
 
-  /** {@code holds} takes the sign of the first input less the second. */
+  /** {@code holds} is given the sign of the first input minus the second. */
   public static FoldRule comparison(IntPredicate holds) {
     return (call, output) -> {
       Contents left = LayoutFolds.broadcast(call.input(0), output.shape());
@@ -146,11 +146,11 @@ public final class ElementwiseFolds {
   }
 
   public static @Nullable Contents clip(OpCall call, ValueInfo output) {
-    Contents least = bound(call, 1, "min", Double.NEGATIVE_INFINITY);
-    Contents most = bound(call, 2, "max", Double.POSITIVE_INFINITY);
+    Contents min = bound(call, 1, "min", Double.NEGATIVE_INFINITY);
+    Contents max = bound(call, 2, "max", Double.POSITIVE_INFINITY);
     return unary(
-            x -> Math.min(Math.max(x, least.integer(0)), most.integer(0)),
-            x -> Math.min(Math.max(x, least.real(0)), most.real(0)))
+            x -> Math.min(Math.max(x, min.integer(0)), max.integer(0)),
+            x -> Math.min(Math.max(x, min.real(0)), max.real(0)))
         .fold(call, output);
   }
 
@@ -163,7 +163,7 @@ public final class ElementwiseFolds {
   public static @Nullable Contents cast(OpCall call, ValueInfo output) {
     Contents input = call.contents(0);
     boolean truth = output.type() == DataType.BOOL;
-    if (input.listed() == null) {
+    if (input.dense() == null) {
       return truth && input.step() == 0
           ? FoldResults.ramp(output, input.start() == 0 ? 0 : 1, 0)
           : FoldResults.ramp(output, input.start(), input.step());

@@ -8,11 +8,11 @@ import java.util.function.IntToDoubleFunction;
 import java.util.function.IntToLongFunction;
 import org.jspecify.annotations.Nullable;
 
-/** Stores computed numbers as an element type would hold them. */
+/** Builds folded contents, rounded or wrapped as the output's element type would be. */
 public final class FoldResults {
   private FoldResults() {}
 
-  /** Lists the output's values by whichever formula suits its type. */
+  /** Computes every element with the integer or the real formula, as the output's type needs. */
   static @Nullable Contents tabulate(
       ValueInfo output, IntToLongFunction integerAt, IntToDoubleFunction realAt) {
     DataType type = output.type();
@@ -22,7 +22,7 @@ public final class FoldResults {
         : Contents.tabulate(count, i -> wrap(type, integerAt.applyAsLong(i)));
   }
 
-  /** Lists reals rounded to a floating type, or gives nothing where they are too many. */
+  /** Computes every element and rounds it to a floating type; null if they are too many. */
   public static @Nullable Contents reals(DataType type, long count, IntToDoubleFunction realAt) {
     if (count > TensorData.MAX_ELEMENTS) {
       return null;
@@ -38,12 +38,12 @@ public final class FoldResults {
   static @Nullable Contents ramp(ValueInfo output, long start, long step) {
     long count = output.shape().count();
     long last = Math.addExact(start, Math.multiplyExact(Math.max(count - 1, 0), step));
-    return holds(output.type(), start) && holds(output.type(), last)
+    return representsExactly(output.type(), start) && representsExactly(output.type(), last)
         ? Contents.ramp(count, start, step)
         : null;
   }
 
-  private static boolean holds(DataType type, long value) {
+  private static boolean representsExactly(DataType type, long value) {
     long limit = type == DataType.DOUBLE ? 1L << 53 : type == DataType.FLOAT ? 1L << 24 : 256;
     return type.isFloating() ? -limit <= value && value <= limit : wrap(type, value) == value;
   }

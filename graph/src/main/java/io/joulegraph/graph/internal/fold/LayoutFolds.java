@@ -13,44 +13,25 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Folds the operators that move values without changing them. */
+/** Constant folding of operators that move elements without changing them. */
 public final class LayoutFolds {
   private LayoutFolds() {}
 
-  public static Contents keep(OpCall call, ValueInfo output) {
+  public static Contents identity(OpCall call, ValueInfo output) {
     return call.contents(0);
   }
 
-  /** How far apart the neighbours along each axis lie. */
-  public static long[] strides(Shape shape) {
-    long[] strides = new long[shape.rank()];
-    for (int axis = 0; axis < strides.length; axis++) {
-      strides[axis] = shape.count(axis + 1, strides.length);
-    }
-    return strides;
-  }
-
-  /** The values met by walking {@code shape} from {@code offset} with the given strides. */
+  /** The elements of a strided view of {@code source} that has that shape and offset. */
   public static @Nullable Contents strided(
       Contents source, Shape shape, long offset, long[] strides) {
     long count = shape.count();
-    for (int axis = 0; source.listed() == null && axis < strides.length; axis++) {
+    for (int axis = 0; source.dense() == null && axis < strides.length; axis++) {
       if (shape.size(axis) == count && count > 1) {
         return Contents.ramp(
             count, source.integer(offset), Math.multiplyExact(source.step(), strides[axis]));
       }
     }
-    return source.pick(count, i -> offset + place(i, shape, strides));
-  }
-
-  static long place(long index, Shape shape, long[] strides) {
-    long place = 0;
-    long rest = index;
-    for (int axis = strides.length - 1; axis >= 0; axis--) {
-      place += rest % shape.size(axis) * strides[axis];
-      rest /= shape.size(axis);
-    }
-    return place;
+    return source.gather(count, i -> offset + shape.offset(i, strides));
   }
 
   /** Beyond {@link TensorData#MAX_ELEMENTS} values the result is a ramp or nothing. */
@@ -60,10 +41,11 @@ public final class LayoutFolds {
     if (shape.count() == target.count()) {
       return contents;
     }
-    long[] own = strides(shape);
+    long[] inputStrides = shape.strides();
     long[] strides = new long[target.rank()];
-    for (int axis = 0; axis < own.length; axis++) {
-      strides[axis + strides.length - own.length] = shape.size(axis) == 1 ? 0 : own[axis];
+    for (int axis = 0; axis < inputStrides.length; axis++) {
+      strides[axis + strides.length - inputStrides.length] =
+          shape.size(axis) == 1 ? 0 : inputStrides[axis];
     }
     return strided(contents, target, 0, strides);
   }
@@ -73,12 +55,15 @@ public final class LayoutFolds {
   }
 
   public static @Nullable Contents transpose(OpCall call, ValueInfo output) {
-    long[] own = strides(call.shape(0));
+    long[] inputStrides = call.shape(0).strides();
     long[] order = call.integers("perm");
-    long[] strides = new long[own.length];
-    for (int axis = 0; axis < own.length; axis++) {
+    long[] strides = new long[inputStrides.length];
+    for (int axis = 0; axis < inputStrides.length; axis++) {
       strides[axis] =
-          own[order.length == 0 ? own.length - 1 - axis : call.axis(order[axis], own.length)];
+          inputStrides[
+              order.length == 0
+                  ? inputStrides.length - 1 - axis
+                  : call.axis(order[axis], inputStrides.length)];
     }
     return strided(call.contents(0), output.shape(), 0, strides);
   }
@@ -86,13 +71,13 @@ public final class LayoutFolds {
   public static @Nullable Contents tile(OpCall call, ValueInfo output) {
     Shape shape = call.shape(0);
     long[] repeats = call.integers(1);
-    long[] own = strides(shape);
-    long[] sizes = new long[2 * own.length];
+    long[] inputStrides = shape.strides();
+    long[] sizes = new long[2 * inputStrides.length];
     long[] strides = new long[sizes.length];
-    for (int axis = 0; axis < own.length; axis++) {
+    for (int axis = 0; axis < inputStrides.length; axis++) {
       sizes[2 * axis] = repeats[axis];
       sizes[2 * axis + 1] = shape.size(axis);
-      strides[2 * axis + 1] = own[axis];
+      strides[2 * axis + 1] = inputStrides[axis];
     }
     return strided(call.contents(0), Shape.of(sizes), 0, strides);
   }
@@ -105,7 +90,7 @@ public final class LayoutFolds {
     long taken = call.shape(1).count();
     Contents indices = call.contents(1);
     return call.contents(0)
-        .pick(
+        .gather(
             output.shape().count(),
             i ->
                 (i / inner / taken * size + index(indices.integer(i / inner % taken), size)) * inner
@@ -115,14 +100,14 @@ public final class LayoutFolds {
   public static @Nullable Contents gatherElements(OpCall call, ValueInfo output) {
     int axis = call.axisOr(0);
     long size = call.shape(0).size(axis);
-    long[] strides = strides(call.shape(0));
+    long[] strides = call.shape(0).strides();
     long stride = strides[axis];
     strides[axis] = 0;
     Contents indices = call.contents(1);
     return call.contents(0)
-        .pick(
+        .gather(
             output.shape().count(),
-            i -> place(i, output.shape(), strides) + stride * index(indices.integer(i), size));
+            i -> output.shape().offset(i, strides) + stride * index(indices.integer(i), size));
   }
 
   /** ScatterND and ScatterElements on a vector, which is how exporters overwrite one size. */
@@ -160,7 +145,7 @@ public final class LayoutFolds {
         parts, call.axis(call.attributes().integer("axis", 0), output.shape().rank()), output);
   }
 
-  /** The parts side by side along an axis of the output. */
+  /** The parts concatenated along an axis of the output. */
   public static @Nullable Contents join(List<ValueInfo> parts, int axis, ValueInfo output) {
     List<ValueInfo> filled = new ArrayList<>();
     for (ValueInfo part : parts) {

@@ -10,7 +10,7 @@ import java.util.function.DoubleBinaryOperator;
 import java.util.function.LongBinaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** Folds reductions and running sums. */
+/** Constant folding of reductions and cumulative sums. */
 public final class ReductionFolds {
   private ReductionFolds() {}
 
@@ -26,7 +26,7 @@ public final class ReductionFolds {
 
   public static @Nullable Contents sum(OpCall call, ValueInfo output) {
     Contents input = call.contents(0);
-    if (input.listed() != null) {
+    if (input.dense() != null) {
       return reduce(call, output, Math::addExact, Double::sum);
     }
     long terms = call.shape(0).count() / output.shape().count();
@@ -38,16 +38,16 @@ public final class ReductionFolds {
   }
 
   public static @Nullable Contents product(OpCall call, ValueInfo output) {
-    return call.contents(0).listed() == null
+    return call.contents(0).dense() == null
         ? null
         : reduce(call, output, Math::multiplyExact, (a, b) -> a * b);
   }
 
   /** ReduceMax and ReduceMin, which a ramp reaches at one of its ends. */
-  public static FoldRule extreme(LongBinaryOperator integer, DoubleBinaryOperator real) {
+  public static FoldRule minOrMax(LongBinaryOperator integer, DoubleBinaryOperator real) {
     return (call, output) -> {
       Contents input = call.contents(0);
-      if (input.listed() != null) {
+      if (input.dense() != null) {
         return reduce(call, output, integer, real);
       }
       long last = input.integer(call.shape(0).count() - 1);
@@ -76,7 +76,7 @@ public final class ReductionFolds {
     long[] integers = new long[count];
     double[] reals = new double[count];
     for (long i = 0; i < shape.count(); i++) {
-      int to = (int) LayoutFolds.place(i, shape, strides);
+      int to = (int) shape.offset(i, strides);
       if (floating) {
         reals[to] = started[to] ? real.applyAsDouble(reals[to], input.real(i)) : input.real(i);
       } else {
@@ -89,14 +89,14 @@ public final class ReductionFolds {
   }
 
   /** CumSum of integers, forwards. */
-  public static @Nullable Contents runningSum(OpCall call, ValueInfo output) {
+  public static @Nullable Contents cumSum(OpCall call, ValueInfo output) {
     Shape shape = output.shape();
     if (call.flag("reverse") || call.flag("exclusive") || output.type().isFloating()) {
       return null;
     }
     int axis = call.axis(call.integer(1), shape.rank());
     Contents input = call.contents(0);
-    if (input.listed() == null) {
+    if (input.dense() == null) {
       return input.step() == 0 && shape.size(axis) == shape.count()
           ? FoldResults.ramp(output, input.start(), input.start())
           : null;

@@ -26,6 +26,13 @@ public record Annotations(Map<String, String> model, Map<Integer, Map<String, St
     byNodeId.values().forEach(Annotations::requireOurs);
   }
 
+  /** Whether annotating replaces that key. */
+  public static boolean isOfEstimate(String key) {
+    return key.startsWith(PREFIX)
+        && !key.startsWith(FUSION_PREFIX)
+        && !key.startsWith(ORDER_PREFIX);
+  }
+
   /** Another key would be added once more on each annotation. */
   private static void requireOurs(Map<String, String> entries) {
     for (String key : entries.keySet()) {

@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Nodes to put in the place of others. Whatever nothing reads as a result goes too.
+ * Replacements for nodes. The writer also removes whatever they leave dead.
  *
  * @param opset the version of the standard domain that the edited model is written in
  * @param replacements by {@link Node#id}. A new node with that same id takes over the old one's

@@ -1,8 +1,11 @@
 package io.joulegraph.graph.internal.infer;
 
 import io.joulegraph.graph.internal.Attribute;
+import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Graph;
+import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Node;
+import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
@@ -11,9 +14,10 @@ import io.joulegraph.graph.internal.rule.ValueInfo;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A node as one frame runs it. */
+/** A node in one frame, with its inputs and attributes resolved. */
 record CallSite(Frame frame, Node node, List<String> scope, OpCall call) {
   int origin() {
     Frame.Caller caller = frame.caller();
@@ -36,8 +40,8 @@ record CallSite(Frame frame, Node node, List<String> scope, OpCall call) {
         call.name(),
         origin(),
         scope,
-        node.domain(),
-        node.operator(),
+        call.domain(),
+        call.operator(),
         call.opset(),
         kind,
         tensors(inputs),
@@ -45,6 +49,24 @@ record CallSite(Frame frame, Node node, List<String> scope, OpCall call) {
         call.attributes(),
         1,
         unknownBecause);
+  }
+
+  /** Runs the shape rule of a custom operator, which is the user's code and may fail in any way. */
+  List<ValueInfo> inferCustom(Function<Operation, List<Tensor>> rule) {
+    call.requireInputShapes();
+    List<ValueInfo> results = new ArrayList<>();
+    String noShape = "the added rule gives " + call.title() + " no shape";
+    try {
+      for (Tensor tensor : rule.apply(operation(OpKind.CUSTOM, call.inputs(), List.of(), null))) {
+        Shape shape = tensor.shape();
+        DataType type = tensor.type();
+        results.add(shape == null ? ValueInfo.unknown(type, noShape) : ValueInfo.of(type, shape));
+      }
+    } catch (RuntimeException failure) {
+      throw new GraphException(
+          "the added rule for " + call.title() + " failed: " + failure, failure);
+    }
+    return results;
   }
 
   private static List<@Nullable Tensor> tensors(List<? extends @Nullable ValueInfo> values) {

@@ -2,6 +2,7 @@ package io.joulegraph.graph.internal.infer;
 
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.TensorData;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import java.util.Arrays;
@@ -13,39 +14,58 @@ import java.util.Optional;
 
 /** Finds a lookup past the end of a table, as when a sequence outgrows its position embeddings. */
 final class EmbeddingBoundsCheck {
-  /** How many positions a tensor counts through, which is known even where its values are not. */
+  /**
+   * For tensors of position ids, how many positions they span. That is known even where their
+   * values are not.
+   */
   private final Map<String, Long> positions = new HashMap<>();
 
-  private EmbeddingBoundsCheck() {}
+  private final List<Operation> operations;
+
+  /** How many operations {@link #positions} covers. Embeddings come first, so it stays small. */
+  private int tracked;
+
+  private EmbeddingBoundsCheck(List<Operation> operations) {
+    this.operations = operations;
+  }
 
   /** A sentence about the first such lookup. */
   static Optional<String> first(List<Operation> operations) {
-    EmbeddingBoundsCheck search = new EmbeddingBoundsCheck();
-    for (Operation operation : operations) {
-      Optional<String> found = search.visit(operation);
-      if (found.isPresent()) {
-        return found;
+    EmbeddingBoundsCheck check = new EmbeddingBoundsCheck(operations);
+    Optional<String> found = Optional.empty();
+    for (int index = 0; index < operations.size() && found.isEmpty(); index++) {
+      Operation operation = operations.get(index);
+      if (operation.kind() == OpKind.GATHER && standardName(operation).equals("Gather")) {
+        found = check.lookup(index);
       }
     }
-    return Optional.empty();
+    return found;
   }
 
-  private Optional<String> visit(Operation operation) {
-    Tensor output = operation.outputs().isEmpty() ? null : operation.outputs().get(0);
-    if (output == null || operation.unknownBecause() != null || !operation.domain().isEmpty()) {
-      return Optional.empty();
-    }
-    switch (operation.operator()) {
-      case "Range", "CumSum" -> positions.put(output.name(), length(output));
-      case "Add", "Sub", "Mul", "Cast", "Slice", "Unsqueeze", "Reshape", "Expand", "Identity" ->
-          inherit(operation, output);
-      case "Gather" -> {
-        List<Tensor> inputs = operation.inputs().stream().filter(Objects::nonNull).toList();
-        return lookup(operation, inputs.get(0), inputs.get(1));
+  /** Empty for an operation that is unknown, has no output or is of another domain. */
+  private static String standardName(Operation operation) {
+    boolean hasOutput = !operation.outputs().isEmpty() && operation.outputs().get(0) != null;
+    boolean known = hasOutput && operation.unknownBecause() == null;
+    return known && operation.domain().isEmpty() ? operation.operator() : "";
+  }
+
+  /** How many positions an input of the operation at {@code end} spans; 0 if unknown. */
+  private long positionsIn(Tensor indices, int end) {
+    for (; tracked < end; tracked++) {
+      Operation operation = operations.get(tracked);
+      switch (standardName(operation)) {
+        case "Range", "CumSum" ->
+            positions.put(output(operation).name(), length(output(operation)));
+        case "Add", "Sub", "Mul", "Cast", "Slice", "Unsqueeze", "Reshape", "Expand", "Identity" ->
+            inherit(operation, output(operation));
+        default -> {}
       }
-      default -> {}
     }
-    return Optional.empty();
+    return positions.getOrDefault(indices.name(), 0L);
+  }
+
+  private static Tensor output(Operation operation) {
+    return Objects.requireNonNull(operation.outputs().get(0));
   }
 
   private void inherit(Operation operation, Tensor output) {
@@ -57,7 +77,10 @@ final class EmbeddingBoundsCheck {
     }
   }
 
-  private Optional<String> lookup(Operation gather, Tensor table, Tensor indices) {
+  private Optional<String> lookup(int index) {
+    Operation gather = operations.get(index);
+    Tensor table = Objects.requireNonNull(gather.inputs().get(0));
+    Tensor indices = Objects.requireNonNull(gather.inputs().get(1));
     Shape shape = table.shape();
     if (!table.isConstant() || shape == null || gather.attributes().integer("axis", 0) != 0) {
       return Optional.empty();
@@ -65,21 +88,15 @@ final class EmbeddingBoundsCheck {
     TensorData known = indices.values();
     long last =
         known == null
-            ? positions.getOrDefault(indices.name(), 0L) - 1
+            ? positionsIn(indices, index) - 1
             : Arrays.stream(known.integers()).max().orElse(-1);
     if (last < shape.size(0)) {
       return Optional.empty();
     }
     return Optional.of(
-        "The model cannot run at these sizes: node '"
-            + gather.name()
-            + "' needs "
-            + Long.toUnsignedString(last + 1)
-            + " rows of '"
-            + table.name()
-            + "', which has "
-            + shape.size(0)
-            + ". It is priced as if the table were long enough.");
+        "The model cannot run at these sizes: node '%s' needs %s rows of '%s', which has %s. It is priced as if the table were long enough."
+            .formatted(
+                gather.name(), Long.toUnsignedString(last + 1), table.name(), shape.size(0)));
   }
 
   private static long length(Tensor tensor) {

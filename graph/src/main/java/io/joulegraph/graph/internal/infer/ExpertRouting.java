@@ -13,28 +13,29 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A mixture of experts as PyTorch code spells it: {@code where(one_hot(choices)[expert])}. The data
- * decides how many tokens one expert gets, but not how many they all get together.
+ * Recognises mixture-of-experts routing as PyTorch exports it: {@code
+ * where(one_hot(choices)[expert])}. The number of tokens for one expert depends on data, but the
+ * total over all experts does not.
  */
 final class ExpertRouting {
   private final List<Operation> operations;
-  private int place;
+  private int cursor;
 
   private ExpertRouting(List<Operation> operations) {
     this.operations = operations;
-    this.place = operations.size();
+    this.cursor = operations.size();
   }
 
-  /** The result of such a NonZero under an even spread, which the trace then lists as assumed. */
-  static Optional<ValueInfo> evenShare(OpCall call, ProgramBuilder trace) {
+  /** The shape of such a NonZero if tokens spread evenly, which is recorded as an assumption. */
+  static Optional<ValueInfo> evenShare(OpCall call, ProgramBuilder program) {
     return call.operator().equals("NonZero")
-        ? new ExpertRouting(trace.operations()).share(call.input(0).tensor(), trace)
+        ? new ExpertRouting(program.operations()).share(call.input(0).tensor(), program)
         : Optional.empty();
   }
 
-  private Optional<ValueInfo> share(Tensor mask, ProgramBuilder trace) {
-    Operation pick = source(mask, "Gather");
-    Operation oneHot = pick == null ? null : source(input(pick, 0), "OneHot");
+  private Optional<ValueInfo> share(Tensor mask, ProgramBuilder program) {
+    Operation pick = producer(mask, "Gather");
+    Operation oneHot = pick == null ? null : producer(input(pick, 0), "OneHot");
     Shape shape = mask.shape();
     if (pick == null || oneHot == null || shape == null || shape.count() == 0) {
       return Optional.empty();
@@ -50,7 +51,7 @@ final class ExpertRouting {
     if (index.count() != 1 || Objects.requireNonNull(input(oneHot, 0).shape()).count() != choices) {
       return Optional.empty();
     }
-    trace.assume(
+    program.assume(
         "Tokens are taken to spread evenly over the "
             + experts
             + " experts that a OneHot routes them to.");
@@ -59,11 +60,14 @@ final class ExpertRouting {
     return Optional.of(ValueInfo.of(DataType.INT64, shape.rank(), choices / experts + extra));
   }
 
-  /** The operation of that kind from which a tensor comes by casts and rearranging alone. */
-  private @Nullable Operation source(Tensor tensor, String operator) {
+  /**
+   * The producer of a tensor, looking through casts and layout changes; null unless it is that
+   * operator.
+   */
+  private @Nullable Operation producer(Tensor tensor, String operator) {
     String name = tensor.name();
-    while (--place >= 0) {
-      Operation operation = operations.get(place);
+    while (--cursor >= 0) {
+      Operation operation = operations.get(cursor);
       Tensor output = operation.outputs().isEmpty() ? null : operation.outputs().get(0);
       if (output == null || !output.name().equals(name)) {
         continue;

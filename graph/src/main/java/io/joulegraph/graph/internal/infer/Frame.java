@@ -18,12 +18,12 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One run of a graph: the main one, a function's body, a branch or an iteration.
+ * One activation of a graph: the main one, a function's body, a branch or a loop iteration.
  *
- * @param outer whose names a subgraph can read
+ * @param outer the enclosing frame, whose names a subgraph can read
  * @param site the node that runs it; absent for the main graph
  * @param caller the innermost function call around it
- * @param exports the outputs that take the name which the node around them gives
+ * @param exports for outputs of an inlined body, the name that the calling node gives them
  * @param values by local name; null marks an optional input that the caller left out
  */
 record Frame(
@@ -42,32 +42,14 @@ record Frame(
 
   static Frame of(Model model) {
     Graph graph = model.graph();
-    return new Frame(
-        graph,
-        null,
-        null,
-        null,
-        "",
-        model.opsets(),
-        0,
-        Map.of(),
-        new HashMap<>(2 * graph.nodes().size()));
+    Map<String, @Nullable ValueInfo> values = new HashMap<>(2 * graph.nodes().size());
+    return new Frame(graph, null, null, null, "", model.opsets(), 0, Map.of(), values);
   }
 
-  /** {@code suffix} tells one iteration's names from another's. */
+  /** {@code suffix} keeps the names of different iterations apart. */
   static Frame ofSubgraph(CallSite site, Graph graph, String suffix) {
     Frame outer = site.frame();
-    String prefix = site.call().name() + suffix + "/";
-    return new Frame(
-        graph,
-        outer,
-        site,
-        outer.caller,
-        prefix,
-        outer.opsets,
-        outer.depth + 1,
-        new HashMap<>(),
-        new HashMap<>());
+    return nested(site, graph, outer, outer.caller, suffix, outer.opsets);
   }
 
   static Frame ofCall(CallSite site, LocalFunction function) {
@@ -79,16 +61,20 @@ record Frame(
     Map<String, Integer> opsets = new HashMap<>(outer.opsets);
     opsets.putAll(function.opsets());
     Caller caller = new Caller(site.origin(), List.copyOf(scope), arguments);
+    return nested(site, function.body(), null, caller, "", opsets);
+  }
+
+  private static Frame nested(
+      CallSite site,
+      Graph graph,
+      @Nullable Frame outer,
+      @Nullable Caller caller,
+      String suffix,
+      Map<String, Integer> opsets) {
+    String prefix = site.call().name() + suffix + "/";
+    int depth = site.frame().depth + 1;
     return new Frame(
-        function.body(),
-        null,
-        site,
-        caller,
-        site.call().name() + "/",
-        opsets,
-        outer.depth + 1,
-        new HashMap<>(),
-        new HashMap<>());
+        graph, outer, site, caller, prefix, opsets, depth, new HashMap<>(), new HashMap<>());
   }
 
   boolean has(String name) {
@@ -100,10 +86,10 @@ record Frame(
     return value != null || outer == null ? value : outer.get(name);
   }
 
-  String nameOf(Node node, int place) {
+  String nameOf(Node node, int index) {
     String own =
         node.name().isEmpty()
-            ? node.operator() + "_" + (caller == null ? node.id() : place)
+            ? node.operator() + "_" + (caller == null ? node.id() : index)
             : node.name();
     return prefix.isEmpty() ? own : prefix + own;
   }

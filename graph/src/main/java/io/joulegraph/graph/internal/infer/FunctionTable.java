@@ -1,10 +1,10 @@
 package io.joulegraph.graph.internal.infer;
 
-import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.LocalFunction;
 import io.joulegraph.graph.internal.Node;
+import io.joulegraph.graph.internal.Subgraphs;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -12,11 +12,11 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A model's local functions. All calls are sized before any is inlined, so a runaway is refused
- * early.
+ * A model's local functions. The inlined size of every call is computed first, so that recursion
+ * and exponential growth are refused before any work.
  */
 final class FunctionTable {
-  private static final long BEING_SIZED = -1;
+  private static final long IN_PROGRESS = -1;
 
   private final Map<List<String>, LocalFunction> byName = new HashMap<>();
   private final Map<LocalFunction, Long> sizes = new IdentityHashMap<>();
@@ -36,11 +36,11 @@ final class FunctionTable {
   }
 
   private long size(LocalFunction function, int depth) {
-    Long size = sizes.putIfAbsent(function, BEING_SIZED);
+    Long size = sizes.putIfAbsent(function, IN_PROGRESS);
     if (size == null) {
       size = size(function.body(), depth + 1);
       sizes.put(function, size);
-    } else if (size == BEING_SIZED) {
+    } else if (size == IN_PROGRESS) {
       throw new GraphException(
           "function '"
               + function.name()
@@ -55,10 +55,8 @@ final class FunctionTable {
     for (Node node : graph.nodes()) {
       LocalFunction callee = calledBy(node);
       long inner = callee == null ? 0 : size(callee, depth);
-      for (Attribute attribute : node.attributes().byName().values()) {
-        if (attribute instanceof Attribute.OfGraph body) {
-          inner = Math.max(inner, size(body.graph(), depth + 1));
-        }
+      for (Graph body : Subgraphs.of(node)) {
+        inner = Math.max(inner, size(body, depth + 1));
       }
       size += inner;
       InferenceLimits.requireExpansion(size);

@@ -5,12 +5,14 @@ import io.joulegraph.graph.internal.DeclaredType;
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.LocalFunction;
+import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
 import io.joulegraph.graph.internal.TensorData;
 import io.joulegraph.graph.internal.bind.BoundValues;
 import io.joulegraph.graph.internal.bind.DeclaredShapes;
+import io.joulegraph.graph.internal.bind.InputShapes;
 import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
@@ -30,42 +32,41 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Walks graphs node by node. It recurses into calls and subgraphs only, whose depth is bounded. */
+/**
+ * Interprets a graph abstractly, node by node: it infers shapes, folds constants, and inlines
+ * functions and control flow. It recurses only into calls and subgraphs, whose depth is bounded.
+ */
 final class GraphInterpreter {
   private final FunctionTable functions;
-  private final OperatorRegistry vocabulary;
-  private final DeclaredShapes stored;
-  private final BoundValues given;
-  private final ProgramBuilder trace;
+  private final OperatorRegistry registry;
+  private final DeclaredShapes declaredShapes;
+  private final BoundValues bound;
+  private final ProgramBuilder program;
   private final Consumer<String> assume;
   private final Map<String, Map<String, OpSchema>> operators = new HashMap<>();
   private final Map<Graph, Map<String, ValueInfo>> initializers = new IdentityHashMap<>();
   private final List<Tensor> weights = new ArrayList<>();
   private long nestedNodes;
-  private long folded;
-  private int checked;
+  private long foldedElements;
+  private int checkedForStaleness;
   private boolean stale;
 
-  GraphInterpreter(
-      FunctionTable functions,
-      OperatorRegistry vocabulary,
-      DeclaredShapes stored,
-      BoundValues given,
-      ProgramBuilder trace) {
-    this.functions = functions;
-    this.vocabulary = vocabulary;
-    this.stored = stored;
-    this.given = given;
-    this.trace = trace;
-    this.assume = trace::assume;
+  GraphInterpreter(Model model, OperatorRegistry registry, InputShapes shapes, BoundValues bound) {
+    this.functions = new FunctionTable(model.functions(), model.graph());
+    this.registry = registry;
+    this.declaredShapes = new DeclaredShapes(shapes);
+    this.bound = bound;
+    this.program = new ProgramBuilder(model.graph());
+    this.assume = program::assume;
+    shapes.assumptions().forEach(assume);
   }
 
-  ProgramBuilder trace() {
-    return trace;
+  ProgramBuilder program() {
+    return program;
   }
 
-  BoundValues given() {
-    return given;
+  BoundValues bound() {
+    return bound;
   }
 
   long nestedNodes() {
@@ -76,22 +77,22 @@ final class GraphInterpreter {
     return List.copyOf(weights);
   }
 
-  /** Runs a frame whose inputs are in place, and returns its outputs. */
+  /** Runs a frame whose inputs are already bound, and returns its outputs. */
   List<ValueInfo> run(Frame frame) {
     InferenceLimits.requireDepth(frame.depth());
     List<Node> nodes = frame.graph().nodes();
     nestedNodes += frame.depth() == 0 ? 0 : nodes.size() + 1;
     InferenceLimits.requireExpansion(nestedNodes);
     initializers
-        .computeIfAbsent(frame.graph(), graph -> load(frame))
+        .computeIfAbsent(frame.graph(), graph -> loadInitializers(frame))
         .forEach(frame.values()::putIfAbsent);
     int next = 0;
     while (next < nodes.size() && evaluate(frame, next)) {
       next++;
     }
     if (next < nodes.size()) {
-      for (int place : NodeDependencies.sort(frame, next)) {
-        evaluate(frame, place);
+      for (int index : NodeDependencies.sort(frame, next)) {
+        evaluate(frame, index);
       }
     }
     List<ValueInfo> outputs = new ArrayList<>();
@@ -106,11 +107,12 @@ final class GraphInterpreter {
     return outputs;
   }
 
-  private Map<String, ValueInfo> load(Frame frame) {
+  private Map<String, ValueInfo> loadInitializers(Frame frame) {
     Map<String, ValueInfo> loaded = new HashMap<>();
     for (Map.Entry<String, StoredTensor> entry : frame.graph().initializers().entrySet()) {
       String local = entry.getKey();
-      String name = frame.depth() == 0 ? local : trace.claimForGood(frame.prefix() + local);
+      String name =
+          frame.depth() == 0 ? local : program.permanentUniqueName(frame.prefix() + local);
       InferenceLimits.requireRank(name, entry.getValue().shape().rank());
       ValueInfo weight;
       try {
@@ -121,11 +123,11 @@ final class GraphInterpreter {
             "initializer '" + name + "' has too many values to count", overflow);
       }
       // An initializer that is also an input is only a default.
-      ValueInfo chosen = given.apply(weight.holding(null), local);
+      ValueInfo chosen = bound.apply(weight.withContents(null), local);
       weight =
           chosen.contents() == null
               ? weight
-              : frame.graph().inputs().contains(local) ? chosen : given.apply(weight, local);
+              : frame.graph().inputs().contains(local) ? chosen : bound.apply(weight, local);
       loaded.put(local, weight);
       weights.add(weight.tensor());
     }
@@ -133,8 +135,8 @@ final class GraphInterpreter {
   }
 
   /** False, with nothing done, if the node reads a name that is not defined yet. */
-  private boolean evaluate(Frame frame, int place) {
-    Node node = frame.graph().nodes().get(place);
+  private boolean evaluate(Frame frame, int index) {
+    Node node = frame.graph().nodes().get(index);
     List<@Nullable ValueInfo> inputs = new ArrayList<>(node.inputs().size());
     for (int i = 0; i < node.inputs().size(); i++) {
       ValueInfo input = frame.get(node.inputs().get(i));
@@ -143,7 +145,7 @@ final class GraphInterpreter {
       }
       inputs.add(input);
     }
-    Function<Operation, List<Tensor>> custom = vocabulary.custom(node.domain(), node.operator());
+    Function<Operation, List<Tensor>> custom = registry.custom(node.domain(), node.operator());
     LocalFunction function = custom == null ? functions.calledBy(node) : null;
     OpSchema operator = custom == null && function == null ? operator(node) : null;
     if (operator == null && !NodeDependencies.reads(node, 0).stream().allMatch(frame::has)) {
@@ -152,7 +154,8 @@ final class GraphInterpreter {
     int opset = frame.opsets().getOrDefault(node.domain(), 1);
     OpCall call =
         new OpCall(
-            frame.nameOf(node, place),
+            frame.nameOf(node, index),
+            node.domain(),
             node.operator(),
             opset,
             inputs,
@@ -162,13 +165,13 @@ final class GraphInterpreter {
     CallSite site = new CallSite(frame, node, frame.scopeOf(node), call);
     try {
       if (custom != null) {
-        apply(site, new OpSchema(OpKind.CUSTOM, unused -> Rules.custom(site, custom), null, true));
+        apply(site, new OpSchema(OpKind.CUSTOM, unused -> site.inferCustom(custom), null, true));
       } else if (function != null) {
         inline(site, function);
       } else if (operator != null) {
         apply(site, operator);
       } else {
-        controlOrUnknown(site);
+        inferControlFlowOrUnknown(site);
       }
     } catch (ArithmeticException overflow) {
       throw call.mismatch("a size or a count does not fit in 64 bits");
@@ -187,28 +190,28 @@ final class GraphInterpreter {
   private void apply(CallSite site, OpSchema operator) {
     OpCall call = site.call();
     try {
-      List<ValueInfo> results = Rules.apply(operator, call);
-      record(site, operator.kind(), results, Rules.isFixed(operator, call), null);
-    } catch (UnknownShapeException undecided) {
-      boolean fixed = operator.kind() != OpKind.METADATA && Rules.isFixed(operator, call);
-      List<ValueInfo> routed = ExpertRouting.evenShare(call, trace).stream().toList();
-      record(site, operator.kind(), routed, fixed, routed.isEmpty() ? undecided.because() : null);
+      List<ValueInfo> results = operator.infer(call);
+      emit(site, operator.kind(), results, operator.isConstant(call), null);
+    } catch (UnknownShapeException unknown) {
+      boolean constant = operator.kind() != OpKind.METADATA && operator.isConstant(call);
+      List<ValueInfo> routed = ExpertRouting.evenShare(call, program).stream().toList();
+      emit(site, operator.kind(), routed, constant, routed.isEmpty() ? unknown.because() : null);
     }
   }
 
-  private void controlOrUnknown(CallSite site) {
+  private void inferControlFlowOrUnknown(CallSite site) {
     Node node = site.node();
-    ProgramBuilder.Mark mark = trace.mark();
+    ProgramBuilder.Mark mark = program.mark();
     try {
       if (node.foreignOperator() instanceof DecompositionRule rule) {
         NodeDecomposer.run(this, site, rule);
         return;
       }
       switch (node.domain().isEmpty() ? node.operator() : "") {
-        case "If" -> IfInliner.choose(this, site);
+        case "If" -> IfInliner.inline(this, site);
         case "Loop" -> LoopOperators.loop(this, site);
         case "Scan" -> LoopOperators.scan(this, site);
-        case "SequenceMap" -> LoopOperators.map(this, site);
+        case "SequenceMap" -> LoopOperators.sequenceMap(this, site);
         default -> {
           String name =
               node.domain().isEmpty() ? node.operator() : node.domain() + ":" + node.operator();
@@ -216,9 +219,9 @@ final class GraphInterpreter {
               "operator " + name + " of node '" + site.call().name() + "' is not known");
         }
       }
-    } catch (UnknownShapeException undecided) {
-      trace.rewind(mark);
-      record(site, OpKind.UNKNOWN, List.of(), false, undecided.because());
+    } catch (UnknownShapeException unknown) {
+      program.rollBack(mark);
+      emit(site, OpKind.UNKNOWN, List.of(), false, unknown.because());
     }
   }
 
@@ -231,11 +234,11 @@ final class GraphInterpreter {
     for (int i = 0; i < parameters.size(); i++) {
       body.values().put(parameters.get(i), site.call().has(i) ? site.call().input(i) : null);
     }
-    substitute(site, body);
+    inlineBody(site, body);
   }
 
   /** Runs a function's body or a branch in place of the node. */
-  void substitute(CallSite site, Frame body) {
+  void inlineBody(CallSite site, Frame body) {
     List<String> outputs = site.node().outputs();
     site.call()
         .require(outputs.size() <= body.graph().outputs().size(), "its body has too few outputs");
@@ -249,10 +252,10 @@ final class GraphInterpreter {
       if (!outputs.get(i).isEmpty()) {
         ValueInfo result = results.get(i);
         ValueInfo fallback =
-            result.unknownBecause() == null ? null : storedShape(site, i, result.type());
+            result.unknownBecause() == null ? null : declaredShape(site, i, result.type());
         if (fallback != null) {
-          fallback = fallback.named(trace.claim(result.tensor().name()), false);
-          trace.add(
+          fallback = fallback.named(program.uniqueName(result.name()), false);
+          program.add(
               site.operation(
                   OpKind.VIEW, List.of(result), List.of(fallback), result.unknownBecause()));
         }
@@ -262,15 +265,19 @@ final class GraphInterpreter {
   }
 
   /**
-   * Adds the node as an operation. Outputs beyond {@code results} take their stored shapes, or are
-   * unknown because of {@code doubt}.
+   * Adds the node as an operation. Outputs beyond {@code results} take their declared shapes, or
+   * are unknown for the given {@code reason}.
    */
-  void record(
-      CallSite site, OpKind kind, List<ValueInfo> results, boolean fixed, @Nullable String doubt) {
+  void emit(
+      CallSite site,
+      OpKind kind,
+      List<ValueInfo> results,
+      boolean constant,
+      @Nullable String reason) {
     List<String> names = site.node().outputs();
     List<@Nullable ValueInfo> outputs = new ArrayList<>(names.size());
-    String inherited = Rules.unknownInput(site.call().inputs());
-    String unknown = kind == OpKind.UNKNOWN ? doubt : inherited;
+    String inherited = ValueInfo.firstUnknown(site.call().inputs());
+    String unknown = kind == OpKind.UNKNOWN ? reason : inherited;
     for (int i = 0; i < names.size(); i++) {
       String name = names.get(i);
       if (name.isEmpty()) {
@@ -279,72 +286,65 @@ final class GraphInterpreter {
       }
       ValueInfo result = i < results.size() ? results.get(i) : null;
       if (result == null || (inherited != null && result.type() == DataType.UNDEFINED)) {
-        String cause = doubt != null ? doubt : inherited;
-        result =
-            fallBack(
-                site,
-                i,
-                cause != null
-                    ? cause
-                    : site.call().title() + " has an output that its operator does not define");
+        String cause = reason != null ? reason : inherited;
+        if (cause == null) {
+          cause = site.call().title() + " has an output that its operator does not define";
+        }
+        result = declaredOrUnknown(site, i, cause);
       }
       unknown = unknown != null ? unknown : result.unknownBecause();
       outputs.add(
-          define(site.frame(), name, affordable(result).named(nameFor(site.frame(), name), fixed)));
+          define(
+              site.frame(),
+              name,
+              withinFoldBudget(result).named(nameFor(site.frame(), name), constant)));
     }
-    trace.add(site.operation(kind, site.call().inputs(), outputs, unknown));
+    program.add(site.operation(kind, site.call().inputs(), outputs, unknown));
   }
 
-  /** The value, less its contents once the model has used up what folding may keep. */
-  private ValueInfo affordable(ValueInfo value) {
+  /** Drops the value's contents once folding has used up its memory budget. */
+  private ValueInfo withinFoldBudget(ValueInfo value) {
     TensorData listed = value.tensor().values();
-    if (listed == null || listed.count() <= InferenceLimits.RANK) {
+    if (listed == null || listed.count() <= InferenceLimits.MAX_RANK) {
       return value;
     }
-    folded += listed.count();
-    return folded <= InferenceLimits.FOLDED ? value : value.holding(null);
+    foldedElements += listed.count();
+    return foldedElements <= InferenceLimits.MAX_FOLDED_ELEMENTS ? value : value.withContents(null);
   }
 
-  private ValueInfo fallBack(CallSite site, int output, String cause) {
+  private ValueInfo declaredOrUnknown(CallSite site, int output, String cause) {
     DeclaredType declared = site.frame().graph().declared().get(site.node().outputs().get(output));
     DataType type =
         declared instanceof DeclaredType.OfTensor tensor ? tensor.type() : DataType.UNDEFINED;
-    ValueInfo value = storedShape(site, output, type);
+    ValueInfo value = declaredShape(site, output, type);
     if (value != null) {
       return value;
     }
-    boolean root = site.frame().depth() == 0 && Rules.unknownInput(site.call().inputs()) == null;
-    return ValueInfo.unknown(type, root ? cause + stored.remedy(declared) : cause);
+    boolean root =
+        site.frame().depth() == 0 && ValueInfo.firstUnknown(site.call().inputs()) == null;
+    return ValueInfo.unknown(type, root ? cause + declaredShapes.remedy(declared) : cause);
   }
 
-  private @Nullable ValueInfo storedShape(CallSite site, int output, DataType type) {
+  private @Nullable ValueInfo declaredShape(CallSite site, int output, DataType type) {
     Map<String, DeclaredType> declared = site.frame().graph().declared();
     String name = site.node().outputs().get(output);
-    ValueInfo value = stored.resolve(declared.get(name), type);
+    ValueInfo value = declaredShapes.resolve(declared.get(name), type);
     if (value == null || isStale()) {
       return null;
     }
-    trace.assume(
-        "The shape of '"
-            + site.frame().prefix()
-            + name
-            + "' cannot be inferred and is taken from the file: "
-            + value.shape()
-            + ".");
+    program.assume(
+        "The shape of '%s%s' cannot be inferred and is taken from the file: %s."
+            .formatted(site.frame().prefix(), name, value.shape()));
     return value;
   }
 
-  /** Whether the file was saved at other sizes, as a stored shape unlike the inferred one shows. */
+  /** Whether a declared shape contradicts an inferred one, so the file was saved at other sizes. */
   private boolean isStale() {
-    List<Operation> operations = trace.operations();
-    for (; checked < operations.size() && !stale; checked++) {
-      for (Tensor tensor : operations.get(checked).outputs()) {
-        Shape shape = tensor == null ? null : tensor.shape();
-        stale |=
-            tensor != null
-                && shape != null
-                && stored.contradicts(
-                    trace.main().declared().get(tensor.name()), ValueInfo.of(tensor.type(), shape));
+    List<Operation> operations = program.operations();
+    Map<String, DeclaredType> declared = program.main().declared();
+    for (; checkedForStaleness < operations.size() && !stale; checkedForStaleness++) {
+      for (Tensor tensor : operations.get(checkedForStaleness).outputs()) {
+        stale |= tensor != null && declaredShapes.contradicts(declared.get(tensor.name()), tensor);
       }
     }
     return stale;
@@ -355,34 +355,32 @@ final class GraphInterpreter {
       return local;
     }
     String exported = frame.exports().get(local);
-    return exported != null ? exported : trace.claim(frame.prefix() + local);
+    return exported != null ? exported : program.uniqueName(frame.prefix() + local);
   }
 
   ValueInfo define(Frame frame, String local, ValueInfo value) {
     Shape shape = value.tensor().shape();
     InferenceLimits.requireRank(local, shape == null ? 0 : shape.rank());
-    ValueInfo bound = given.apply(value, frame.caller() == null ? local : "");
-    if (frame.values().put(local, bound) != null) {
+    ValueInfo defined = bound.apply(value, frame.caller() == null ? local : "");
+    if (frame.values().put(local, defined) != null) {
       throw new GraphException(
           "tensor '" + frame.prefix() + local + "' is defined twice; export the model again");
     }
-    return bound;
+    return defined;
   }
 
-  /** Defines one of a loop's outputs, as an operation of that family on its pieces. */
-  void produce(CallSite site, int output, OpKind kind, List<ValueInfo> pieces, ValueInfo result) {
+  /** Defines one of a loop's outputs, as an operation of that kind on its per-iteration pieces. */
+  void emitLoopOutput(
+      CallSite site, int output, OpKind kind, List<ValueInfo> pieces, ValueInfo result) {
     List<String> names = site.node().outputs();
-    if (output >= names.size() || names.get(output).isEmpty()) {
+    String name = output < names.size() ? names.get(output) : "";
+    if (name.isEmpty()) {
       return;
     }
     String cause = result.unknownBecause();
-    boolean fixed = pieces.stream().allMatch(piece -> piece.tensor().isConstant());
-    ValueInfo value = cause == null ? result : fallBack(site, output, cause);
-    value =
-        define(
-            site.frame(),
-            names.get(output),
-            value.named(nameFor(site.frame(), names.get(output)), fixed));
-    trace.add(site.operation(kind, pieces, List.of(value), cause));
+    boolean constant = pieces.stream().allMatch(ValueInfo::isConstant);
+    ValueInfo value = cause == null ? result : declaredOrUnknown(site, output, cause);
+    value = define(site.frame(), name, value.named(nameFor(site.frame(), name), constant));
+    program.add(site.operation(kind, pieces, List.of(value), cause));
   }
 }

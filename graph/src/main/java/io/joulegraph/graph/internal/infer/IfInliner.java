@@ -5,39 +5,35 @@ import io.joulegraph.graph.internal.rule.ErrorHints;
 import io.joulegraph.graph.internal.rule.ShapeMismatchException;
 import io.joulegraph.graph.internal.rule.ValueInfo;
 
-/** Replaces an If by one of its branches. */
+/** Replaces an If by the branch that it takes, or is assumed to take. */
 final class IfInliner {
   private IfInliner() {}
 
-  static void choose(GraphInterpreter evaluator, CallSite site) {
+  static void inline(GraphInterpreter interpreter, CallSite site) {
     ValueInfo condition = site.call().input(0);
-    evaluator.given().offer(condition.tensor().name());
+    interpreter.bound().suggest(condition.name());
     Contents known = condition.contents();
     if (known != null) {
-      take(evaluator, site, known.integer(0) != 0 ? "then" : "else");
+      inlineBranch(interpreter, site, known.integer(0) != 0 ? "then" : "else");
       return;
     }
-    ProgramBuilder trace = evaluator.trace();
-    ProgramBuilder.Mark mark = trace.mark();
+    ProgramBuilder program = interpreter.program();
+    ProgramBuilder.Mark mark = program.mark();
     String taken = "then-branch";
     try {
-      take(evaluator, site, "then");
+      inlineBranch(interpreter, site, "then");
     } catch (ShapeMismatchException inconsistent) {
-      trace.rewind(mark);
-      take(evaluator, site, "else");
+      program.rollBack(mark);
+      inlineBranch(interpreter, site, "else");
       taken = "else-branch, the only one whose shapes fit";
     }
-    trace.assume(
-        "If '"
-            + site.call().name()
-            + "' is assumed to take its "
-            + taken
-            + "; choose with "
-            + ErrorHints.option("--value", condition.tensor().name(), "=0|1")
-            + ".");
+    program.assume(
+        "If '%s' is assumed to take its %s; choose with %s."
+            .formatted(
+                site.call().name(), taken, ErrorHints.option("--value", condition.name(), "=0|1")));
   }
 
-  private static void take(GraphInterpreter evaluator, CallSite site, String branch) {
-    evaluator.substitute(site, Frame.ofSubgraph(site, site.subgraph(branch + "_branch"), ""));
+  private static void inlineBranch(GraphInterpreter interpreter, CallSite site, String branch) {
+    interpreter.inlineBody(site, Frame.ofSubgraph(site, site.subgraph(branch + "_branch"), ""));
   }
 }

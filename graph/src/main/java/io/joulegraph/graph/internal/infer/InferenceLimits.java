@@ -5,49 +5,44 @@ import io.joulegraph.graph.internal.GraphException;
 /** Bounds that keep a small file from asking for unbounded time or memory. */
 final class InferenceLimits {
   /** Calls, branches and loops inside one another. */
-  static final int DEPTH = 100;
+  static final int MAX_DEPTH = 100;
 
   /** Nodes visited inside calls, branches and loops. */
-  static final int NESTED_NODES = 2_000_000;
+  static final int MAX_NESTED_NODES = 2_000_000;
 
-  /** Iterations of one loop that are inferred one by one. */
-  static final int UNROLLED = 4096;
+  /** Iterations of one loop that may be unrolled. */
+  static final int MAX_UNROLLED = 4096;
 
   /** Axes of a tensor, as in NumPy. */
-  static final int RANK = 64;
+  static final int MAX_RANK = 64;
 
-  /** Values that folding may keep in all, in tensors longer than a shape can be. */
-  static final long FOLDED = 1 << 24;
+  /** Total elements that folding may keep. Tensors short enough to be shapes are not counted. */
+  static final long MAX_FOLDED_ELEMENTS = 1 << 24;
 
   private InferenceLimits() {}
 
   static void requireRank(String tensor, int rank) {
-    if (rank > RANK) {
+    if (rank > MAX_RANK) {
       throw new GraphException(
-          "tensor '"
-              + tensor
-              + "' has "
-              + rank
-              + " axes, and the limit is "
-              + RANK
-              + "; export the model again");
+          "tensor '%s' has %s axes, and the limit is %s; export the model again"
+              .formatted(tensor, rank, MAX_RANK));
     }
   }
 
   static void requireDepth(int depth) {
-    if (depth > DEPTH) {
+    if (depth > MAX_DEPTH) {
       throw new GraphException(
           "functions, branches and loops nest more than "
-              + DEPTH
+              + MAX_DEPTH
               + " deep; export a flatter model");
     }
   }
 
   static void requireExpansion(long nodes) {
-    if (nodes > NESTED_NODES) {
+    if (nodes > MAX_NESTED_NODES) {
       throw new GraphException(
           "functions and loops expand to more than "
-              + NESTED_NODES
+              + MAX_NESTED_NODES
               + " nodes; estimate a part of the model");
     }
   }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Graph;
+import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.rule.Contents;
@@ -21,145 +22,146 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A body that runs many times. It is first inferred once, knowing nothing that changes between
- * iterations. If that leaves the carried shapes as they were, and no more doubt than a real
- * iteration does, it stands for all of them; otherwise each iteration is inferred in turn.
+ * Infers a loop. The body is first inferred for a generic iteration, in which the counter and the
+ * loop-carried values are unknown. If that keeps the carried shapes, and leaves no more unknown
+ * than a concrete iteration does, the loop stays rolled and its operations get a repeat count.
+ * Otherwise it is unrolled.
  */
 final class LoopInference {
-  /** An input of which each iteration sees one part. */
+  /** A scan input, of which each iteration sees one slice. */
   record Scanned(ValueInfo whole, LongFunction<ValueInfo> part) {}
 
-  /** What one iteration returns; {@code goesOn} is absent where its condition is not known. */
-  private record Outcome(@Nullable Long goesOn, List<ValueInfo> carried, List<ValueInfo> pieces) {}
+  /** What one iteration returns; {@code condition} is null where it is not known. */
+  private record Iteration(
+      @Nullable Long condition, List<ValueInfo> carried, List<ValueInfo> scanOutputs) {}
 
-  private static final long ANY_STEP = -1;
+  private static final long GENERIC_STEP = -1;
 
-  private final GraphInterpreter evaluator;
-  private final ProgramBuilder trace;
+  private final GraphInterpreter interpreter;
+  private final ProgramBuilder program;
   private final CallSite site;
   private final Graph body;
   private final List<ValueInfo> initial;
   private final List<Scanned> scanned;
-  private final boolean counted;
+  private final boolean hasCounter;
 
   LoopInference(
-      GraphInterpreter evaluator, CallSite site, List<ValueInfo> initial, List<Scanned> scanned) {
-    this.evaluator = evaluator;
-    this.trace = evaluator.trace();
+      GraphInterpreter interpreter, CallSite site, List<ValueInfo> initial, List<Scanned> scanned) {
+    this.interpreter = interpreter;
+    this.program = interpreter.program();
     this.site = site;
     this.body = site.subgraph("body");
     this.initial = initial;
     this.scanned = scanned;
-    this.counted = site.node().operator().equals("Loop");
-    int inputs = (counted ? 2 : 0) + initial.size() + scanned.size();
+    this.hasCounter = site.node().operator().equals("Loop");
+    int inputs = (hasCounter ? 2 : 0) + initial.size() + scanned.size();
     site.call()
         .requireEqual(
             body.inputs().size(), inputs, "the numbers of inputs that its body takes and is given");
     site.call()
         .require(
-            body.outputs().size() - (counted ? 1 : 0) >= site.node().outputs().size(),
+            body.outputs().size() - (hasCounter ? 1 : 0) >= site.node().outputs().size(),
             "its body has too few outputs");
   }
 
-  /** Runs {@code most} iterations or, if {@code conditional}, until the body says to stop. */
-  void run(long most, boolean conditional) {
-    ProgramBuilder.Mark start = trace.mark();
-    if (most == 0) {
-      Outcome shapes = tryAnyStep();
-      trace.rewind(start);
-      finishAlike(0, initial, shapes);
+  /** Runs {@code maxTrips} iterations or, if {@code conditional}, until the body says to stop. */
+  void run(long maxTrips, boolean conditional) {
+    ProgramBuilder.Mark start = program.mark();
+    if (maxTrips == 0) {
+      Iteration shapes = tryGenericStep();
+      program.rollBack(start);
+      finishRolled(0, initial, shapes);
       return;
     }
-    Outcome any = tryAnyStep();
-    int doubts = trace.doubtsSince(start);
-    boolean alike = any != null && keepsShapes(any);
-    boolean mayStop = conditional && (any == null || !Objects.equals(any.goesOn(), 1L));
-    if (conditional && !mayStop && most == Long.MAX_VALUE) {
-      trace.rewind(start);
-      giveUp("its condition never turns false");
+    Iteration generic = tryGenericStep();
+    int uncertainties = program.uncertaintiesSince(start);
+    boolean uniform = generic != null && keepsShapes(generic);
+    boolean mayStop = conditional && (generic == null || !Objects.equals(generic.condition(), 1L));
+    if (conditional && !mayStop && maxTrips == Long.MAX_VALUE) {
+      program.rollBack(start);
+      markUnknown("its condition never turns false");
       return;
     }
-    long count = most;
+    long count = maxTrips;
     List<ValueInfo> finals = null;
-    if (!alike || doubts > 0 || mayStop || carriesKnownIntegers()) {
-      trace.rewind(start);
-      Outcome last = iterate(0, initial);
-      alike &= doubts <= trace.doubtsSince(start);
+    if (!uniform || uncertainties > 0 || mayStop || hasKnownIntegers(initial)) {
+      program.rollBack(start);
+      Iteration last = iterate(0, initial);
+      uniform &= uncertainties <= program.uncertaintiesSince(start);
       boolean follow =
           mayStop
-              || (alike && most <= InferenceLimits.UNROLLED && hasKnownIntegers(last.carried()));
+              || (uniform
+                  && maxTrips <= InferenceLimits.MAX_UNROLLED
+                  && hasKnownIntegers(last.carried()));
       if (follow) {
         for (count = 1;
-            count < most
-                && (!mayStop || Objects.equals(last.goesOn(), 1L))
-                && count <= InferenceLimits.UNROLLED;
+            count < maxTrips
+                && (!mayStop || Objects.equals(last.condition(), 1L))
+                && count <= InferenceLimits.MAX_UNROLLED;
             count++) {
           last = iterate(count, last.carried());
         }
         finals = last.carried();
       }
-      trace.rewind(start);
-      if (count < most && (last.goesOn() == null || count > InferenceLimits.UNROLLED)) {
-        giveUp(
-            last.goesOn() == null
+      program.rollBack(start);
+      if (count < maxTrips && (last.condition() == null || count > InferenceLimits.MAX_UNROLLED)) {
+        markUnknown(
+            last.condition() == null
                 ? "its condition depends on data"
-                : "it goes on beyond " + InferenceLimits.UNROLLED + " iterations");
+                : "it goes on beyond " + InferenceLimits.MAX_UNROLLED + " iterations");
         return;
       }
-      if (!alike) {
+      if (!uniform) {
         unroll(count);
         return;
       }
-      any = iterate(ANY_STEP, initial);
+      generic = iterate(GENERIC_STEP, initial);
     }
-    trace.repeat(start, count);
-    List<ValueInfo> carried = new ArrayList<>(requireNonNull(any).carried());
+    program.repeat(start, count);
+    List<ValueInfo> carried = new ArrayList<>(requireNonNull(generic).carried());
     for (int i = 0; finals != null && i < carried.size(); i++) {
-      carried.set(i, carried.get(i).holding(finals.get(i).contents()));
+      carried.set(i, carried.get(i).withContents(finals.get(i).contents()));
     }
-    finishAlike(count, carried, any);
+    finishRolled(count, carried, generic);
   }
 
-  /** Records the loop as unknown, keeping the shapes that no count would change. */
-  void giveUp(String why) {
-    ProgramBuilder.Mark start = trace.mark();
-    Outcome any = tryAnyStep();
-    boolean steady = any != null && keepsShapes(any) && trace.doubtsSince(start) == 0;
-    trace.rewind(start);
+  /** Records the loop as unknown, keeping the shapes that do not depend on its trip count. */
+  void markUnknown(String why) {
+    ProgramBuilder.Mark start = program.mark();
+    Iteration generic = tryGenericStep();
+    boolean stableShapes =
+        generic != null && keepsShapes(generic) && program.uncertaintiesSince(start) == 0;
+    program.rollBack(start);
     String because =
-        "the trip count of "
-            + site.call().title()
-            + " is not known, as "
-            + why
-            + "; set it with "
-            + ErrorHints.option("--trip-count", site.call().name(), "=N");
+        "the trip count of %s is not known, as %s; set it with %s"
+            .formatted(
+                site.call().title(),
+                why,
+                ErrorHints.option("--trip-count", site.call().name(), "=N"));
     List<ValueInfo> results =
-        steady ? initial.stream().map(ValueInfo::withoutContents).toList() : List.of();
-    evaluator.record(site, OpKind.UNKNOWN, results, false, because);
+        stableShapes ? initial.stream().map(ValueInfo::withoutContents).toList() : List.of();
+    interpreter.emit(site, OpKind.UNKNOWN, results, false, because);
   }
 
   void unroll(long count) {
-    if (count > InferenceLimits.UNROLLED) {
+    if (count > InferenceLimits.MAX_UNROLLED) {
       throw site.call()
-          .undecided(
-              "changes between its "
-                  + count
-                  + " iterations, and at most "
-                  + InferenceLimits.UNROLLED
-                  + " are followed one by one");
+          .unknown(
+              "changes between its %s iterations, and at most %s are followed one by one"
+                  .formatted(count, InferenceLimits.MAX_UNROLLED));
     }
     List<ValueInfo> carried = initial;
     List<List<ValueInfo>> steps = new ArrayList<>();
     long least = Long.MAX_VALUE;
     for (long step = 0; step < count; step++) {
-      long before = evaluator.nestedNodes();
-      Outcome outcome = iterate(step, carried);
+      long before = interpreter.nestedNodes();
+      Iteration outcome = iterate(step, carried);
       // Refuses before the heap is full. A first iteration alone may be longer than the rest.
-      least = Math.min(least, evaluator.nestedNodes() - before);
+      least = Math.min(least, interpreter.nestedNodes() - before);
       InferenceLimits.requireExpansion(
-          step == 0 ? 0 : evaluator.nestedNodes() + least * (count - step - 1));
+          step == 0 ? 0 : interpreter.nestedNodes() + least * (count - step - 1));
       carried = outcome.carried();
-      steps.add(outcome.pieces());
+      steps.add(outcome.scanOutputs());
     }
     finishCarried(carried);
     for (int output = 0; output < site.node().outputs().size() - carried.size(); output++) {
@@ -167,22 +169,22 @@ final class LoopInference {
       for (List<ValueInfo> step : steps) {
         pieces.add(step.get(output));
       }
-      boolean listed = site.node().operator().equals("SequenceMap");
-      evaluator.produce(
+      boolean asSequence = site.node().operator().equals("SequenceMap");
+      interpreter.emitLoopOutput(
           site,
           carried.size() + output,
-          listed ? OpKind.VIEW : OpKind.COPY,
+          asSequence ? OpKind.VIEW : OpKind.COPY,
           pieces,
-          collect(pieces, output, listed));
+          collect(pieces, output, asSequence));
     }
   }
 
-  private ValueInfo collect(List<ValueInfo> pieces, int output, boolean listed) {
-    String cause = Rules.unknownInput(pieces);
+  private ValueInfo collect(List<ValueInfo> pieces, int output, boolean asSequence) {
+    String cause = ValueInfo.firstUnknown(pieces);
     if (cause != null) {
       return ValueInfo.unknown(DataType.UNDEFINED, cause);
     }
-    if (listed) {
+    if (asSequence) {
       return ValueInfo.sequence(
           pieces.isEmpty() ? site.call().type(0) : pieces.get(0).type(), pieces);
     }
@@ -200,24 +202,20 @@ final class LoopInference {
 
   private void finishCarried(List<ValueInfo> carried) {
     for (int i = 0; i < carried.size(); i++) {
-      evaluator.produce(site, i, OpKind.VIEW, List.of(carried.get(i)), carried.get(i));
+      interpreter.emitLoopOutput(site, i, OpKind.VIEW, List.of(carried.get(i)), carried.get(i));
     }
   }
 
-  private void finishAlike(long count, List<ValueInfo> carried, @Nullable Outcome any) {
+  private void finishRolled(long count, List<ValueInfo> carried, @Nullable Iteration generic) {
     finishCarried(carried);
     for (int output = 0; output < site.node().outputs().size() - carried.size(); output++) {
       ValueInfo piece =
-          any == null
+          generic == null
               ? ValueInfo.unknown(DataType.UNDEFINED, site.call().title() + " never runs")
-              : any.pieces().get(output);
+              : generic.scanOutputs().get(output);
+      List<ValueInfo> read = count == 0 ? List.of() : List.of(piece);
       if (piece.unknownBecause() != null) {
-        evaluator.produce(
-            site,
-            carried.size() + output,
-            OpKind.COPY,
-            count == 0 ? List.of() : List.of(piece),
-            piece);
+        interpreter.emitLoopOutput(site, carried.size() + output, OpKind.COPY, read, piece);
         continue;
       }
       int axis = site.call().axis(outputAxis(output), piece.shape().rank() + 1);
@@ -227,25 +225,19 @@ final class LoopInference {
       ValueInfo pieces =
           ValueInfo.of(piece.type(), shape)
               .named(
-                  trace.claim(site.call().name() + "/pieces" + output),
-                  piece.tensor().isConstant());
-      trace.add(
-          site.operation(
-              OpKind.VIEW, count == 0 ? List.of() : List.of(piece), List.of(pieces), null));
-      evaluator.produce(site, carried.size() + output, OpKind.COPY, List.of(pieces), pieces);
+                  program.uniqueName(site.call().name() + "/pieces" + output), piece.isConstant());
+      program.add(site.operation(OpKind.VIEW, read, List.of(pieces), null));
+      interpreter.emitLoopOutput(
+          site, carried.size() + output, OpKind.COPY, List.of(pieces), pieces);
     }
   }
 
-  private boolean keepsShapes(Outcome outcome) {
+  private boolean keepsShapes(Iteration outcome) {
     return IntStream.range(0, initial.size())
-        .allMatch(i -> initial.get(i).isShapedLike(outcome.carried().get(i)));
+        .allMatch(i -> initial.get(i).hasSameShape(outcome.carried().get(i)));
   }
 
-  /** Counters may decide shapes after the loop, so their last values are worth finding. */
-  private boolean carriesKnownIntegers() {
-    return hasKnownIntegers(initial);
-  }
-
+  /** Counters may decide shapes after the loop, so their final values are worth computing. */
   private boolean hasKnownIntegers(List<ValueInfo> carried) {
     return IntStream.range(0, carried.size())
         .anyMatch(
@@ -255,75 +247,74 @@ final class LoopInference {
                     && !isInvariant(i));
   }
 
-  /** Whether the body hands a carried value back untouched. */
+  /** Whether a carried value is loop-invariant: the body returns it unchanged. */
   private boolean isInvariant(int carried) {
-    String input = body.inputs().get(carried + (counted ? 2 : 0));
-    String output = body.outputs().get(carried + (counted ? 1 : 0));
-    return input.equals(output)
-        || body.nodes().stream()
-            .anyMatch(
-                node ->
-                    node.operator().equals("Identity")
-                        && node.inputs().contains(input)
-                        && node.outputs().contains(output));
+    String input = body.inputs().get(carried + (hasCounter ? 2 : 0));
+    String output = body.outputs().get(carried + (hasCounter ? 1 : 0));
+    for (Node node : body.nodes()) {
+      if (node.operator().equals("Identity")
+          && node.inputs().contains(input)
+          && node.outputs().contains(output)) {
+        return true;
+      }
+    }
+    return input.equals(output);
   }
 
-  private @Nullable Outcome tryAnyStep() {
+  private @Nullable Iteration tryGenericStep() {
     try {
-      return iterate(ANY_STEP, initial);
-    } catch (ShapeMismatchException mayFitARealStep) {
+      return iterate(GENERIC_STEP, initial);
+    } catch (ShapeMismatchException mayFitAConcreteIteration) {
       return null;
     }
   }
 
-  private Outcome iterate(long step, List<ValueInfo> carried) {
-    boolean any = step == ANY_STEP;
-    Frame frame = Frame.ofSubgraph(site, body, any ? "" : "[" + step + "]");
+  private Iteration iterate(long step, List<ValueInfo> carried) {
+    boolean generic = step == GENERIC_STEP;
+    Frame frame = Frame.ofSubgraph(site, body, generic ? "" : "[" + step + "]");
     Iterator<String> names = body.inputs().iterator();
-    if (counted) {
-      enter(
+    if (hasCounter) {
+      bindInput(
           frame,
           names.next(),
           null,
-          ValueInfo.of(DataType.INT64).holding(any ? null : Contents.ofIntegers(step)),
-          !any);
-      enter(
+          ValueInfo.of(DataType.INT64).withContents(generic ? null : Contents.ofIntegers(step)),
+          !generic);
+      bindInput(
           frame,
           names.next(),
           null,
-          ValueInfo.of(DataType.BOOL).holding(Contents.ofIntegers(1)),
+          ValueInfo.of(DataType.BOOL).withContents(Contents.ofIntegers(1)),
           true);
     }
     for (int i = 0; i < carried.size(); i++) {
-      if (any && !isInvariant(i)) {
-        enter(frame, names.next(), carried.get(i), carried.get(i).withoutContents(), false);
+      if (generic && !isInvariant(i)) {
+        bindInput(frame, names.next(), carried.get(i), carried.get(i).withoutContents(), false);
       } else {
         frame.values().put(names.next(), carried.get(i));
       }
     }
     for (Scanned input : scanned) {
-      ValueInfo part = any ? input.part().apply(0).withoutContents() : input.part().apply(step);
-      enter(frame, names.next(), input.whole(), part, !any && input.whole().tensor().isConstant());
+      ValueInfo part = generic ? input.part().apply(0).withoutContents() : input.part().apply(step);
+      bindInput(frame, names.next(), input.whole(), part, !generic && input.whole().isConstant());
     }
-    List<ValueInfo> results = evaluator.run(frame);
-    int first = counted ? 1 : 0;
+    List<ValueInfo> results = interpreter.run(frame);
+    int first = hasCounter ? 1 : 0;
     int end = first + carried.size();
-    return new Outcome(
-        counted ? LoopOperators.known(results.get(0)) : null,
+    return new Iteration(
+        hasCounter ? LoopOperators.knownInteger(results.get(0)) : null,
         results.subList(first, end),
         results.subList(end, results.size()));
   }
 
-  /** Gives the body an input, through an operation that shows where it comes from. */
-  private void enter(
-      Frame frame, String local, @Nullable ValueInfo source, ValueInfo value, boolean fixed) {
+  /** Binds an input of the body, through an operation that records where it comes from. */
+  private void bindInput(
+      Frame frame, String local, @Nullable ValueInfo source, ValueInfo value, boolean constant) {
     ValueInfo named =
-        evaluator.define(frame, local, value.named(trace.claim(frame.prefix() + local), fixed));
-    trace.add(
-        site.operation(
-            source == null ? OpKind.METADATA : OpKind.VIEW,
-            source == null ? List.of() : List.of(source),
-            List.of(named),
-            named.unknownBecause()));
+        interpreter.define(
+            frame, local, value.named(program.uniqueName(frame.prefix() + local), constant));
+    OpKind kind = source == null ? OpKind.METADATA : OpKind.VIEW;
+    List<ValueInfo> inputs = source == null ? List.of() : List.of(source);
+    program.add(site.operation(kind, inputs, List.of(named), named.unknownBecause()));
   }
 }

@@ -13,59 +13,62 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads Loop, Scan and SequenceMap as one kind of {@link LoopInference}. */
+/** Reduces Loop, Scan and SequenceMap to the common form that {@link LoopInference} takes. */
 final class LoopOperators {
   private LoopOperators() {}
 
-  static void loop(GraphInterpreter evaluator, CallSite site) {
+  static void loop(GraphInterpreter interpreter, CallSite site) {
     OpCall call = site.call();
     List<ValueInfo> carried = inputs(call, 2, call.inputs().size());
-    Long most = call.has(0) ? known(call.input(0)) : null;
+    Long maxTrips = call.has(0) ? knownInteger(call.input(0)) : null;
     Long given =
-        evaluator
-            .given()
+        interpreter
+            .bound()
             .tripCount(
                 call.name(), site.node().name().isEmpty() ? call.name() : site.node().name());
-    if (given != null && most != null && (call.has(1) ? given > most : !given.equals(most))) {
+    if (given != null
+        && maxTrips != null
+        && (call.has(1) ? given > maxTrips : !given.equals(maxTrips))) {
       throw new GraphException(
-          call.title() + " has a trip count of " + most + ", but --trip-count gives " + given);
+          call.title() + " has a trip count of " + maxTrips + ", but --trip-count gives " + given);
     }
-    LoopInference repetition = new LoopInference(evaluator, site, carried, List.of());
+    LoopInference loop = new LoopInference(interpreter, site, carried, List.of());
     if (given != null) {
-      repetition.run(given, false);
+      loop.run(given, false);
       return;
     }
-    Long entered = call.has(1) ? known(call.input(1)) : Long.valueOf(1);
-    if ((entered != null && entered == 0) || (most != null && most <= 0)) {
-      repetition.run(0, false);
-    } else if (entered == null || (most == null && (call.has(0) || !call.has(1)))) {
-      repetition.giveUp(whyOpen(call, entered == null ? 1 : 0));
+    Long initialCondition = call.has(1) ? knownInteger(call.input(1)) : Long.valueOf(1);
+    if ((initialCondition != null && initialCondition == 0)
+        || (maxTrips != null && maxTrips <= 0)) {
+      loop.run(0, false);
+    } else if (initialCondition == null || (maxTrips == null && (call.has(0) || !call.has(1)))) {
+      loop.markUnknown(whyCountIsUnknown(call, initialCondition == null ? 1 : 0));
     } else {
-      repetition.run(most == null ? Long.MAX_VALUE : most, call.has(1));
+      loop.run(maxTrips == null ? Long.MAX_VALUE : maxTrips, call.has(1));
     }
   }
 
-  private static String whyOpen(OpCall call, int input) {
+  private static String whyCountIsUnknown(OpCall call, int input) {
     if (!call.has(input)) {
       return "it has neither a count nor a condition";
     }
     ValueInfo value = call.input(input);
     return "'"
-        + value.tensor().name()
-        + (value.tensor().isConstant() ? "' is not held in the file" : "' depends on data");
+        + value.name()
+        + (value.isConstant() ? "' is not held in the file" : "' depends on data");
   }
 
-  static @Nullable Long known(ValueInfo value) {
+  static @Nullable Long knownInteger(ValueInfo value) {
     Contents contents = value.contents();
     return contents == null ? null : contents.integer(0);
   }
 
-  static void scan(GraphInterpreter evaluator, CallSite site) {
+  static void scan(GraphInterpreter interpreter, CallSite site) {
     OpCall call = site.call();
     int scanned = Math.toIntExact(call.positive("num_scan_inputs"));
     int end = call.inputs().size();
     if (call.opset() < 9) {
-      batchedScan(evaluator, site, scanned);
+      batchedScan(interpreter, site, scanned);
       return;
     }
     long[] axes = call.integers("scan_input_axes");
@@ -83,30 +86,30 @@ final class LoopOperators {
           new LoopInference.Scanned(
               input, step -> IndexingShapes.at(input, axis, backwards ? length - 1 - step : step)));
     }
-    new LoopInference(evaluator, site, inputs(call, 0, end - scanned), inputs).run(count, false);
+    new LoopInference(interpreter, site, inputs(call, 0, end - scanned), inputs).run(count, false);
   }
 
   /** Opset 8 puts a batch axis in front of everything and runs the body for each member. */
-  private static void batchedScan(GraphInterpreter evaluator, CallSite site, int scanned) {
+  private static void batchedScan(GraphInterpreter interpreter, CallSite site, int scanned) {
     OpCall call = site.call();
     if (call.has(0)) {
-      throw call.undecided("has sequences whose lengths depend on data");
+      throw call.unknown("has sequences whose lengths depend on data");
     }
     int states = call.inputs().size() - scanned - 1;
     Shape steps = call.shape(1 + states, 2).axes(0, 2);
     Frame body = Frame.ofSubgraph(site, site.subgraph("body"), "");
-    ProgramBuilder trace = evaluator.trace();
-    ProgramBuilder.Mark mark = trace.mark();
+    ProgramBuilder program = interpreter.program();
+    ProgramBuilder.Mark mark = program.mark();
     for (int i = 0; i < states + scanned; i++) {
       Shape whole = call.shape(1 + i);
       String local = body.graph().inputs().get(i);
       ValueInfo part =
           ValueInfo.of(call.type(1 + i), whole.axes(i < states ? 1 : 2, whole.rank()))
-              .named(trace.claim(body.prefix() + local), false);
-      trace.add(site.operation(OpKind.VIEW, List.of(call.input(1 + i)), List.of(part), null));
-      evaluator.define(body, local, part);
+              .named(program.uniqueName(body.prefix() + local), false);
+      program.add(site.operation(OpKind.VIEW, List.of(call.input(1 + i)), List.of(part), null));
+      interpreter.define(body, local, part);
     }
-    List<ValueInfo> results = evaluator.run(body);
+    List<ValueInfo> results = interpreter.run(body);
     List<ValueInfo> wholes = new ArrayList<>();
     for (ValueInfo result : results) {
       wholes.add(
@@ -114,13 +117,13 @@ final class LoopOperators {
               result.type(),
               steps.axes(0, wholes.size() < states ? 1 : 2).followedBy(result.shape())));
     }
-    trace.repeat(mark, steps.count());
+    program.repeat(mark, steps.count());
     for (int i = 0; i < results.size(); i++) {
-      evaluator.produce(site, i, OpKind.COPY, List.of(results.get(i)), wholes.get(i));
+      interpreter.emitLoopOutput(site, i, OpKind.COPY, List.of(results.get(i)), wholes.get(i));
     }
   }
 
-  static void map(GraphInterpreter evaluator, CallSite site) {
+  static void sequenceMap(GraphInterpreter interpreter, CallSite site) {
     OpCall call = site.call();
     int count = SequenceShapes.elements(call, 0).size();
     List<LoopInference.Scanned> inputs = new ArrayList<>();
@@ -132,7 +135,7 @@ final class LoopOperators {
           new LoopInference.Scanned(
               input, step -> each ? input.elements().get((int) step) : input));
     }
-    new LoopInference(evaluator, site, List.of(), inputs).unroll(count);
+    new LoopInference(interpreter, site, List.of(), inputs).unroll(count);
   }
 
   private static List<ValueInfo> inputs(OpCall call, int from, int to) {

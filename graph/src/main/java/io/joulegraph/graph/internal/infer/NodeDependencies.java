@@ -1,20 +1,22 @@
 package io.joulegraph.graph.internal.infer;
 
-import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Node;
+import io.joulegraph.graph.internal.Subgraphs;
+import io.joulegraph.graph.internal.TopologicalSort;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.PriorityQueue;
 import java.util.Set;
 
-/** What nodes read, and an order in which they can run. */
+/** The names that nodes read, and a topological order for a graph that is not in one. */
 final class NodeDependencies {
   private NodeDependencies() {}
 
@@ -28,91 +30,69 @@ final class NodeDependencies {
     return names;
   }
 
-  /** A node's inputs, and what its subgraphs take from around them. */
+  /** A node's inputs, and the names that its subgraphs capture from the enclosing scope. */
   static List<String> reads(Node node, int depth) {
     List<String> names = node.inputs();
-    for (Attribute attribute : node.attributes().byName().values()) {
-      if (attribute instanceof Attribute.OfGraph body) {
-        Graph graph = body.graph();
-        Set<String> free = namesRead(graph, depth + 1);
-        graph.inputs().forEach(free::remove);
-        graph.initializers().keySet().forEach(free::remove);
-        graph.nodes().forEach(inner -> inner.outputs().forEach(free::remove));
-        names = new ArrayList<>(names);
-        names.addAll(free);
-      }
+    for (Graph graph : Subgraphs.of(node)) {
+      Set<String> free = namesRead(graph, depth + 1);
+      graph.inputs().forEach(free::remove);
+      graph.initializers().keySet().forEach(free::remove);
+      graph.nodes().forEach(inner -> inner.outputs().forEach(free::remove));
+      names = new ArrayList<>(names);
+      names.addAll(free);
     }
     return names;
   }
 
-  /** The places of the nodes from {@code first} on, as near to file order as can run. */
+  /**
+   * The indices of the nodes from {@code first} on, sorted topologically and else in file order.
+   */
   static int[] sort(Frame frame, int first) {
     List<Node> nodes = frame.graph().nodes();
-    Map<String, List<Integer>> waiting = new HashMap<>();
-    int[] missing = new int[nodes.size()];
-    PriorityQueue<Integer> ready = new PriorityQueue<>();
-    for (int place = first; place < nodes.size(); place++) {
-      for (String name : reads(nodes.get(place), 0)) {
-        if (!frame.has(name)) {
-          waiting.computeIfAbsent(name, key -> new ArrayList<>(2)).add(place);
-          missing[place]++;
-        }
-      }
-      if (missing[place] == 0) {
-        ready.add(place);
-      }
+    Map<String, Integer> producers = new HashMap<>();
+    List<List<Integer>> consumers = new ArrayList<>();
+    for (Node node : nodes) {
+      node.outputs().forEach(output -> producers.putIfAbsent(output, consumers.size()));
+      consumers.add(new ArrayList<>(2));
     }
-    int[] order = new int[nodes.size() - first];
-    for (int next = 0; next < order.length; next++) {
-      if (ready.isEmpty()) {
-        throw stuck(frame, missing, waiting.keySet());
-      }
-      order[next] = ready.remove();
-      for (String output : nodes.get(order[next]).outputs()) {
-        for (int reader : Objects.requireNonNullElse(waiting.remove(output), List.<Integer>of())) {
-          if (--missing[reader] == 0) {
-            ready.add(reader);
-          }
+    producers.keySet().removeIf(frame::has);
+    for (int index = first; index < nodes.size(); index++) {
+      for (String name : reads(nodes.get(index), 0)) {
+        Integer producer = producers.get(name);
+        if (producer != null) {
+          consumers.get(producer).add(index);
+        } else if (!frame.has(name)) {
+          throw new GraphException(
+              reading(frame, index, name) + ", which nothing defines; export the model again");
         }
       }
     }
-    return order;
+    int[] order = TopologicalSort.lowestFirst(consumers);
+    if (order.length < nodes.size()) {
+      Arrays.stream(order).forEach(index -> nodes.get(index).outputs().forEach(producers::remove));
+      throw cycle(frame, producers);
+    }
+    return Arrays.copyOfRange(order, first, order.length);
   }
 
-  /** Follows what is awaited back to a name that nothing makes, or round to where it has been. */
-  private static GraphException stuck(Frame frame, int[] missing, Set<String> awaited) {
-    List<Node> nodes = frame.graph().nodes();
-    Map<String, Integer> makers = new HashMap<>();
-    int place = 0;
-    for (int other = nodes.size() - 1; other >= 0; other--) {
-      for (String output : nodes.get(other).outputs()) {
-        makers.put(output, other);
-      }
-      place = missing[other] > 0 ? other : place;
-    }
+  /** Walks back through the producers that cannot run, until it meets one for the second time. */
+  private static GraphException cycle(Frame frame, Map<String, Integer> blocked) {
     BitSet visited = new BitSet();
-    while (true) {
-      Node node = nodes.get(place);
-      String name = reads(node, 0).stream().filter(awaited::contains).findFirst().orElseThrow();
-      Integer maker = makers.get(name);
-      if (maker == null || visited.get(place)) {
-        String reader =
-            "node '"
-                + frame.nameOf(node, place)
-                + "' ("
-                + node.operator()
-                + ") reads '"
-                + name
-                + "', which ";
+    for (int index = Collections.min(blocked.values()); ; ) {
+      List<String> reads = reads(frame.graph().nodes().get(index), 0);
+      String name = reads.stream().filter(blocked::containsKey).findFirst().orElseThrow();
+      if (visited.get(index)) {
         return new GraphException(
-            maker == null
-                ? reader + "nothing defines; export the model again"
-                : "the graph has a cycle: "
-                    + reader
-                    + "depends on its own output; export the model again");
+            "the graph has a cycle: %s, which depends on its own output; export the model again"
+                .formatted(reading(frame, index, name)));
       }
-      visited.set(place);
-      place = maker;
+      visited.set(index);
+      index = Objects.requireNonNull(blocked.get(name));
     }
+  }
+
+  private static String reading(Frame frame, int index, String name) {
+    Node node = frame.graph().nodes().get(index);
+    return "node '%s' (%s) reads '%s'".formatted(frame.nameOf(node, index), node.operator(), name);
   }
 }

@@ -9,17 +9,17 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
-/** The program so far. A trial run of a branch or a loop body can be taken back. */
+/** The program so far. A speculative run of a branch or a loop body can be rolled back. */
 final class ProgramBuilder {
-  /** A point to come back to. */
-  record Mark(int operations, int assumptions, int names, int doubts) {}
+  /** A point to roll back to. */
+  record Mark(int operations, int assumptions, int names, int uncertainties) {}
 
   private final List<Operation> operations = new ArrayList<>();
   private final List<String> assumptions = new ArrayList<>();
-  private final List<String> claimed = new ArrayList<>();
-  private final Set<String> taken = new HashSet<>();
+  private final List<String> revocableNames = new ArrayList<>();
+  private final Set<String> usedNames = new HashSet<>();
   private final Graph main;
-  private int doubts;
+  private int uncertainties;
 
   ProgramBuilder(Graph main) {
     this.main = main;
@@ -39,54 +39,54 @@ final class ProgramBuilder {
 
   void add(Operation operation) {
     operations.add(operation);
-    doubts += operation.unknownBecause() == null ? 0 : 1;
+    uncertainties += operation.unknownBecause() == null ? 0 : 1;
   }
 
   void assume(String assumption) {
     assumptions.add(assumption);
-    doubts++;
+    uncertainties++;
   }
 
   /** How many operations are unknown, and how many things assumed, since the mark. */
-  int doubtsSince(Mark mark) {
-    return doubts - mark.doubts();
+  int uncertaintiesSince(Mark mark) {
+    return uncertainties - mark.uncertainties();
   }
 
-  /** A tensor name, as near to the wanted one as can be, that no other tensor has. */
-  String claim(String wanted) {
-    String name = claimForGood(wanted);
-    claimed.add(name);
+  /** The wanted tensor name, with a suffix if another tensor has it. */
+  String uniqueName(String wanted) {
+    String name = permanentUniqueName(wanted);
+    revocableNames.add(name);
     return name;
   }
 
-  /** The same for a name that outlives a trial run. */
-  String claimForGood(String wanted) {
-    if (taken.isEmpty()) {
-      taken.addAll(main.inputs());
-      taken.addAll(main.initializers().keySet());
-      main.nodes().forEach(node -> taken.addAll(node.outputs()));
+  /** The same for a name that stays reserved after a rollback. */
+  String permanentUniqueName(String wanted) {
+    if (usedNames.isEmpty()) {
+      usedNames.addAll(main.inputs());
+      usedNames.addAll(main.initializers().keySet());
+      main.nodes().forEach(node -> usedNames.addAll(node.outputs()));
     }
     String name = wanted;
-    for (int copy = taken.size(); !taken.add(name); copy++) {
+    for (int copy = usedNames.size(); !usedNames.add(name); copy++) {
       name = wanted + "#" + copy;
     }
     return name;
   }
 
   Mark mark() {
-    return new Mark(operations.size(), assumptions.size(), claimed.size(), doubts);
+    return new Mark(operations.size(), assumptions.size(), revocableNames.size(), uncertainties);
   }
 
-  void rewind(Mark mark) {
+  void rollBack(Mark mark) {
     operations.subList(mark.operations(), operations.size()).clear();
     assumptions.subList(mark.assumptions(), assumptions.size()).clear();
-    List<String> released = claimed.subList(mark.names(), claimed.size());
-    released.forEach(taken::remove);
+    List<String> released = revocableNames.subList(mark.names(), revocableNames.size());
+    released.forEach(usedNames::remove);
     released.clear();
-    doubts = mark.doubts();
+    uncertainties = mark.uncertainties();
   }
 
-  /** Makes everything since the mark run so many times as often. */
+  /** Multiplies the execution count of every operation since the mark. */
   void repeat(Mark mark, long times) {
     operations
         .subList(mark.operations(), operations.size())

@@ -8,7 +8,6 @@ import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.graph.internal.bind.BoundValues;
-import io.joulegraph.graph.internal.bind.DeclaredShapes;
 import io.joulegraph.graph.internal.bind.InputShapes;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
@@ -22,12 +21,16 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Turns a model and the user's bindings into a program. */
+/**
+ * Turns a model and the user's bindings into a flat program with concrete shapes.
+ *
+ * <p>Equal calls are not memoised: hashing a call costs about as much as running its shape rule.
+ */
 public final class ShapeInference {
   private ShapeInference() {}
 
   /** Throws {@link GraphException} for a model or a binding that cannot be used. */
-  public static Program run(Model model, Bindings bindings, OperatorRegistry vocabulary) {
+  public static Program run(Model model, Bindings bindings, OperatorRegistry registry) {
     Graph graph = model.graph();
     InputShapes dimensions =
         new InputShapes(
@@ -36,32 +39,23 @@ public final class ShapeInference {
             bindings.shapes(),
             () -> NodeDependencies.namesRead(graph, 0));
     BoundValues given = new BoundValues(bindings.values(), bindings.tripCounts());
-    ProgramBuilder trace = new ProgramBuilder(graph);
-    dimensions.assumptions().forEach(trace::assume);
-    GraphInterpreter evaluator =
-        new GraphInterpreter(
-            new FunctionTable(model.functions(), graph),
-            vocabulary,
-            new DeclaredShapes(dimensions),
-            given,
-            trace);
+    GraphInterpreter interpreter = new GraphInterpreter(model, registry, dimensions, given);
+    ProgramBuilder program = interpreter.program();
     Frame frame = Frame.of(model);
     List<Tensor> inputs = new ArrayList<>();
     for (String name : dimensions.inputs()) {
       DeclaredType declared = graph.declared().get(name);
-      if (declared instanceof DeclaredType.OfOptional && dimensions.shapeOf(name) != null) {
-        trace.assume("Optional input '" + name + "' is assumed to be given.");
+      Shape shape = dimensions.shapeOf(name);
+      if (declared instanceof DeclaredType.OfOptional && shape != null) {
+        program.assume("Optional input '" + name + "' is assumed to be given.");
       }
-      given.offer(name);
-      inputs.add(
-          evaluator
-              .define(
-                  frame, name, input(name, declared, dimensions.shapeOf(name)).named(name, false))
-              .tensor());
+      given.suggest(name);
+      ValueInfo input = input(name, declared, shape).named(name, false);
+      inputs.add(interpreter.define(frame, name, input).tensor());
     }
     Map<String, Tensor> outputs = new LinkedHashMap<>();
     try {
-      List<ValueInfo> results = evaluator.run(frame);
+      List<ValueInfo> results = interpreter.run(frame);
       for (int i = 0; i < results.size(); i++) {
         outputs.put(graph.outputs().get(i), results.get(i).tensor());
       }
@@ -74,14 +68,14 @@ public final class ShapeInference {
           dimensions.assumptions().isEmpty() ? "" : ". " + dimensions.assumptions().get(0);
       throw new GraphException(mismatch.getMessage() + hint + assumed, mismatch);
     }
-    given.requireAllMet();
-    EmbeddingBoundsCheck.first(trace.operations()).ifPresent(trace::assume);
+    given.requireAllUsed();
+    EmbeddingBoundsCheck.first(program.operations()).ifPresent(program::assume);
     return new Program(
         List.copyOf(inputs),
-        evaluator.weights(),
-        trace.operations(),
+        interpreter.weights(),
+        program.operations(),
         Collections.unmodifiableMap(outputs),
-        trace.assumptions());
+        program.assumptions());
   }
 
   private static ValueInfo input(
@@ -98,11 +92,8 @@ public final class ShapeInference {
       shape.count();
     } catch (ArithmeticException overflow) {
       throw new GraphException(
-          "input '"
-              + name
-              + "' of shape "
-              + shape
-              + " has too many values to count; give smaller sizes",
+          "input '%s' of shape %s has too many values to count; give smaller sizes"
+              .formatted(name, shape),
           overflow);
     }
     return ValueInfo.of(tensor.type(), shape);

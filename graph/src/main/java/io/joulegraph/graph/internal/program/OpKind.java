@@ -1,6 +1,6 @@
 package io.joulegraph.graph.internal.program;
 
-/** The kind of work that an operator does. Operators of one family share a lowering rule. */
+/** The kind of work that an operator does. Operators of one kind share a lowering rule. */
 public enum OpKind {
   /** The same bytes under another shape or name: Reshape, Identity, SequenceAt. */
   VIEW,
@@ -42,7 +42,7 @@ public enum OpKind {
   EINSUM,
   /** Conv, ConvTranspose, DeformConv, and their integer, quantised and fused forms. */
   CONVOLUTION,
-  /** Fused attention in all its spellings. */
+  /** Fused attention in all its variants. */
   ATTENTION,
   /** Attention through a running state, token by token: LinearAttention. */
   LINEAR_ATTENTION,
@@ -59,6 +59,6 @@ public enum OpKind {
   HOST,
   /** Added by a user, who also says how it lowers. */
   CUSTOM,
-  /** Not in the vocabulary. */
+  /** Neither built in nor custom. */
   UNKNOWN
 }

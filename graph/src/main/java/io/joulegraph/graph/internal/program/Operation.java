@@ -13,9 +13,9 @@ import org.jspecify.annotations.Nullable;
  * @param scope the modules around it, outermost first
  * @param opset the version of its domain
  * @param inputs by position; null is an optional input left out, and likewise in {@code outputs}
- * @param executions how often it runs in one pass: more than once in a loop
+ * @param executions how often it runs in one run of the model: more than once in a loop
  * @param unknownBecause why its work cannot be counted, for users; absent exactly when the operator
- *     is in the vocabulary and every input and output has a shape
+ *     is known and every input and output has a shape
  */
 public record Operation(
     String name,

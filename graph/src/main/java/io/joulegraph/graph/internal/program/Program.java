@@ -4,11 +4,11 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * What one pass of a model runs.
+ * The operations of one run of a model, flat and with concrete shapes.
  *
  * @param inputs what the user feeds
  * @param weights the initializers, each once
- * @param operations in an order that can run. A function call, If, Loop or Scan is replaced by the
+ * @param operations in topological order. A function call, If, Loop or Scan is replaced by the
  *     operations inside it, and appears itself only where it is unknown or moves data of its own.
  * @param outputs under the names that the model gives them
  * @param assumptions what was guessed, as sentences that say how to set it

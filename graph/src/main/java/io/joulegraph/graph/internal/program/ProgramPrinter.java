@@ -2,6 +2,7 @@ package io.joulegraph.graph.internal.program;
 
 import io.joulegraph.graph.internal.TensorData;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.StringJoiner;
 
@@ -17,14 +18,11 @@ public final class ProgramPrinter {
     program.inputs().forEach(input -> text.append("input ").append(of(input)).append('\n'));
     program.weights().forEach(weight -> text.append("weight ").append(of(weight)).append('\n'));
     program.operations().forEach(operation -> text.append(of(operation)).append('\n'));
-    program
-        .outputs()
-        .forEach(
-            (name, tensor) ->
-                text.append("output ")
-                    .append(name)
-                    .append(name.equals(tensor.name()) ? "" : " = " + tensor.name())
-                    .append('\n'));
+    for (Map.Entry<String, Tensor> output : program.outputs().entrySet()) {
+      String source = output.getValue().name();
+      text.append("output ").append(output.getKey());
+      text.append(source.equals(output.getKey()) ? "" : " = " + source).append('\n');
+    }
     program.assumptions().forEach(sentence -> text.append("assume ").append(sentence).append('\n'));
     return text.toString();
   }
@@ -38,21 +36,18 @@ public final class ProgramPrinter {
     for (Tensor input : operation.inputs()) {
       inputs.add(input == null ? "_" : input.name());
     }
-    return operation.name()
-        + ": "
-        + outputs
-        + " = "
-        + (operation.domain().isEmpty() ? "" : operation.domain() + ":")
-        + operation.operator()
-        + inputs
-        + (operation.executions() == 1 ? "" : " x" + operation.executions())
-        + (operation.unknownBecause() == null ? "" : " unknown: " + operation.unknownBecause());
+    String domain = operation.domain().isEmpty() ? "" : operation.domain() + ":";
+    String call = domain + operation.operator() + inputs;
+    String times = operation.executions() == 1 ? "" : " x" + operation.executions();
+    String unknown =
+        operation.unknownBecause() == null ? "" : " unknown: " + operation.unknownBecause();
+    return operation.name() + ": " + outputs + " = " + call + times + unknown;
   }
 
   public static String of(Tensor tensor) {
     String text =
         tensor.name()
-            + (tensor.isConstant() ? " fixed " : " ")
+            + (tensor.isConstant() ? " const " : " ")
             + tensor.type().name().toLowerCase(Locale.ROOT)
             + Objects.toString(tensor.shape(), "[?]");
     TensorData values = tensor.values();

@@ -24,9 +24,9 @@ public final class OperatorRegistry {
   }
 
   /**
-   * Adds an operator of family {@link OpKind#CUSTOM}, in place of any built-in one or local
-   * function of that name. The rule is called once every input has a shape, with an operation that
-   * has no outputs yet; only the type and shape of the tensors that it returns count.
+   * Adds an operator of kind {@link OpKind#CUSTOM}, in place of any built-in one or local function
+   * of that name. The rule is called once every input has a shape, with an operation that has no
+   * outputs yet; only the type and shape of the tensors that it returns count.
    */
   public OperatorRegistry withCustom(
       String domain, String name, Function<Operation, List<Tensor>> rule) {

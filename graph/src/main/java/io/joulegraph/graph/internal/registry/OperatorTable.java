@@ -61,8 +61,8 @@ import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Every built-in operator with its family, its shape rule and its folding. The rows are switch
- * cases so that a run links only the rules that its model uses.
+ * Every built-in operator with its kind, its shape rule and its folding rule. The rows are switch
+ * cases so that a run links only the lambdas that its model uses.
  */
 public final class OperatorTable {
   private OperatorTable() {}
@@ -80,10 +80,10 @@ public final class OperatorTable {
   private static @Nullable OpSchema standard(String name) {
     return switch (name) {
       case "Identity" -> row(VIEW, ElementwiseShapes::identity);
-      case "Reshape" -> row(VIEW, LayoutShapes::reshape, LayoutFolds::keep);
-      case "Flatten" -> row(VIEW, LayoutShapes::flatten, LayoutFolds::keep);
-      case "Squeeze" -> row(VIEW, LayoutShapes::squeeze, LayoutFolds::keep);
-      case "Unsqueeze" -> row(VIEW, LayoutShapes::unsqueeze, LayoutFolds::keep);
+      case "Reshape" -> row(VIEW, LayoutShapes::reshape, LayoutFolds::identity);
+      case "Flatten" -> row(VIEW, LayoutShapes::flatten, LayoutFolds::identity);
+      case "Squeeze" -> row(VIEW, LayoutShapes::squeeze, LayoutFolds::identity);
+      case "Unsqueeze" -> row(VIEW, LayoutShapes::unsqueeze, LayoutFolds::identity);
       case "BitCast" -> row(VIEW, ElementwiseShapes.typedBy("to"));
       case "Constant" -> row(METADATA, GeneratorShapes::constant);
       case "Shape" -> row(METADATA, GeneratorShapes::shape);
@@ -103,7 +103,7 @@ public final class OperatorTable {
       case "Pad" -> row(COPY, LayoutShapes::pad, LayoutFolds::pad);
       case "CenterCropPad" -> row(COPY, LayoutShapes::centerCropPad);
       case "Trilu", "ReverseSequence" -> row(COPY, ElementwiseShapes::same);
-      case "Col2Im" -> row(COPY, WindowShapes::columnsToImage);
+      case "Col2Im" -> row(COPY, WindowShapes::col2im);
       case "MaxUnpool" -> row(COPY, WindowShapes::unpool);
       case "Pack" -> row(COPY, LayoutShapes::pack);
       case "Unpack" -> row(COPY, LayoutShapes::unpack);
@@ -239,9 +239,9 @@ public final class OperatorTable {
       case "ReduceSum" -> row(REDUCE, ReductionShapes::reduce, ReductionFolds::sum);
       case "ReduceProd" -> row(REDUCE, ReductionShapes::reduce, ReductionFolds::product);
       case "ReduceMax" ->
-          row(REDUCE, ReductionShapes::reduce, ReductionFolds.extreme(Math::max, Math::max));
+          row(REDUCE, ReductionShapes::reduce, ReductionFolds.minOrMax(Math::max, Math::max));
       case "ReduceMin" ->
-          row(REDUCE, ReductionShapes::reduce, ReductionFolds.extreme(Math::min, Math::min));
+          row(REDUCE, ReductionShapes::reduce, ReductionFolds.minOrMax(Math::min, Math::min));
       case "ReduceMean",
           "ReduceL1",
           "ReduceL2",
@@ -249,7 +249,7 @@ public final class OperatorTable {
           "ReduceLogSumExp",
           "ReduceSumSquare" ->
           row(REDUCE, ReductionShapes::reduce);
-      case "ArgMax", "ArgMin" -> row(REDUCE, ReductionShapes::position);
+      case "ArgMax", "ArgMin" -> row(REDUCE, ReductionShapes::argExtreme);
       case "NegativeLogLikelihoodLoss", "SoftmaxCrossEntropyLoss" ->
           row(REDUCE, ReductionShapes::loss);
       case "Softmax", "LogSoftmax", "Hardmax" -> row(SOFTMAX, ReductionShapes::softmax);
@@ -261,7 +261,7 @@ public final class OperatorTable {
           "MeanVarianceNormalization" ->
           row(NORMALIZE, ElementwiseShapes::same);
       case "BatchNormalization" -> row(BATCH_NORMALIZE, ReductionShapes::batchNorm);
-      case "CumSum" -> row(PREFIX_SUM, ElementwiseShapes::same, ReductionFolds::runningSum);
+      case "CumSum" -> row(PREFIX_SUM, ElementwiseShapes::same, ReductionFolds::cumSum);
       case "CumProd", "LogCumSumExp" -> row(PREFIX_SUM, ElementwiseShapes::same);
       case "NonZero" -> row(PREFIX_SUM, IndexingShapes::nonZero);
       case "TopK" -> row(SORT, IndexingShapes::topK);
@@ -269,18 +269,18 @@ public final class OperatorTable {
       case "NonMaxSuppression" -> row(SORT, IndexingShapes::dataDependent);
       case "Resize", "Upsample" -> row(RESAMPLE, SignalShapes::resize);
       case "GridSample" -> row(RESAMPLE, SignalShapes::gridSample);
-      case "RoiAlign" -> row(RESAMPLE, SignalShapes::regionAlign);
-      case "MaxRoiPool" -> row(RESAMPLE, SignalShapes::regionPool);
+      case "RoiAlign" -> row(RESAMPLE, SignalShapes::roiAlign);
+      case "MaxRoiPool" -> row(RESAMPLE, SignalShapes::roiPool);
       case "AffineGrid" -> row(TRANSCENDENTAL, SignalShapes::affineGrid);
       case "BlackmanWindow", "HammingWindow", "HannWindow" ->
           row(TRANSCENDENTAL, SignalShapes::window);
       case "MelWeightMatrix" -> row(TRANSCENDENTAL, SignalShapes::melWeights);
-      case "DFT" -> row(FOURIER, SignalShapes::fourier);
-      case "STFT" -> row(FOURIER, SignalShapes::shortTimeFourier);
+      case "DFT" -> row(FOURIER, SignalShapes::dft);
+      case "STFT" -> row(FOURIER, SignalShapes::stft);
       case "Det" -> row(FACTORIZE, ReductionShapes::determinant);
       case "StringConcat" -> row(HOST, ElementwiseShapes::broadcast);
       case "RegexFullMatch" -> row(HOST, ElementwiseShapes.typed(DataType.BOOL));
-      case "TfIdfVectorizer" -> row(HOST, ClassicalMlShapes::termFrequencies);
+      case "TfIdfVectorizer" -> row(HOST, ClassicalMlShapes::tfIdf);
       case "StringNormalizer", "StringSplit", "ImageDecoder" ->
           row(HOST, IndexingShapes::dataDependent);
       default -> null;
@@ -327,8 +327,8 @@ public final class OperatorTable {
       case "MatMulIntegerToFloat" -> row(MATRIX_PRODUCT, MatMulShapes.matMulOf(1, 2));
       case "MatMulInteger16" -> row(MATRIX_PRODUCT, MatMulShapes::integerMatMul);
       case "DynamicQuantizeLSTM" -> row(RECURRENT, MatMulShapes::recurrent);
-      case "Attention" -> row(ATTENTION, AttentionShapes.projecting(4, 0));
-      case "QAttention" -> row(ATTENTION, AttentionShapes.projecting(8, 3));
+      case "Attention" -> row(ATTENTION, AttentionShapes.withProjection(4, 0));
+      case "QAttention" -> row(ATTENTION, AttentionShapes.withProjection(8, 3));
       case "MultiHeadAttention" -> row(ATTENTION, AttentionShapes::multiHead);
       case "GroupQueryAttention", "SparseAttention" -> row(ATTENTION, AttentionShapes::groupQuery);
       case "RelativePositionBias" -> row(COPY, AttentionShapes::positionBias);

@@ -7,20 +7,20 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An operator of another framework, spelled in the vocabulary once its inputs have shapes. Each of
- * its parts becomes an operation with the name and the origin of the node.
+ * Expresses an operator of another framework in built-in operators, once its inputs have shapes.
+ * Each part becomes an operation with the name and the origin of the node.
  */
 public interface DecompositionRule extends ForeignOperator {
 
   /** Returns the node's outputs. {@link UnknownShapeException} leaves the whole node unknown. */
   List<ValueInfo> decompose(OpCall call, Parts parts);
 
-  /** Takes the parts, in order. */
+  /** Collects the parts, in order. */
   interface Parts {
     /**
      * Adds a built-in operator and returns its first {@code outputs} outputs.
      *
-     * @param varies whether it must run on every pass even if its inputs look fixed
+     * @param varies whether it must run every time even if its inputs are constant
      */
     List<ValueInfo> add(
         String domain,

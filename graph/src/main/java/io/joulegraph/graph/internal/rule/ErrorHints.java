@@ -1,10 +1,25 @@
 package io.joulegraph.graph.internal.rule;
 
-/** Spells command-line options for messages, so that they can be pasted into a shell. */
+import java.util.Collection;
+import java.util.stream.Collectors;
+
+/** The parts of error messages that tell a user what to type. */
 public final class ErrorHints {
+  private static final int MAX_LISTED = 24;
+
   private ErrorHints() {}
 
-  /** Such as {@code --dim batch=N} or {@code --dim 'input[0]=N'}. */
+  /** Such as {@code its inputs are 'a', 'b'}, or {@code it has no inputs}. */
+  public static String available(String kind, Collection<String> names) {
+    if (names.isEmpty()) {
+      return "it has no " + kind;
+    }
+    String listed = names.stream().limit(MAX_LISTED).collect(Collectors.joining("', '", "'", "'"));
+    String rest = names.size() > MAX_LISTED ? " and " + (names.size() - MAX_LISTED) + " more" : "";
+    return "its " + kind + " are " + listed + rest;
+  }
+
+  /** An option quoted for a shell: {@code --dim batch=N} or {@code --dim 'input[0]=N'}. */
   public static String option(String flag, String name, String rest) {
     boolean plain =
         name.chars()

@@ -11,14 +11,16 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An operator with its inputs, as its rules see it. Asking for what is not known throws {@link
- * Undecided}, so a rule reads as if everything were.
+ * An operator with its inputs and attributes, as shape and folding rules see it. Asking for
+ * something that is not known throws {@link UnknownShapeException}, so rules need no checks for
+ * that.
  *
  * @param inputs null is an optional input left out
- * @param assume takes a sentence that states a guess
+ * @param assume records an assumption, given as a sentence for the user
  */
 public record OpCall(
     String name,
+    String domain,
     String operator,
     int opset,
     List<@Nullable ValueInfo> inputs,
@@ -43,18 +45,18 @@ public record OpCall(
   }
 
   /** The shape of an input whose rank must lie in a range. */
-  public Shape shape(int input, int leastRank, int mostRank) {
+  public Shape shape(int input, int minRank, int maxRank) {
     Shape shape = shape(input);
-    if (shape.rank() < leastRank || shape.rank() > mostRank) {
-      String needed = shape.rank() < leastRank ? "at least " + leastRank : "at most " + mostRank;
+    if (shape.rank() < minRank || shape.rank() > maxRank) {
+      String needed = shape.rank() < minRank ? "at least " + minRank : "at most " + maxRank;
       throw mismatch("input " + input + " has " + shape.rank() + " axes and needs " + needed);
     }
     return shape;
   }
 
   /** The shape of an input that has at least so many axes. */
-  public Shape shape(int input, int leastRank) {
-    return shape(input, leastRank, Integer.MAX_VALUE);
+  public Shape shape(int input, int minRank) {
+    return shape(input, minRank, Integer.MAX_VALUE);
   }
 
   public DataType type(int input) {
@@ -77,9 +79,9 @@ public record OpCall(
     if (count == 0) {
       return Contents.ofIntegers();
     }
-    String tensor = value.tensor().name();
+    String tensor = value.name();
     String why =
-        value.tensor().isConstant()
+        value.isConstant()
             ? "which the file does not hold or which are too costly to work out"
             : "which depend on data";
     String remedy =
@@ -87,7 +89,7 @@ public record OpCall(
             ? ""
             : "; give them with "
                 + ErrorHints.option("--value", tensor, count == 1 ? "=N" : "=N,...");
-    throw undecided("needs the contents of '" + tensor + "', " + why + remedy);
+    throw unknown("needs the contents of '" + tensor + "', " + why + remedy);
   }
 
   public long integer(int input) {
@@ -96,11 +98,11 @@ public record OpCall(
   }
 
   public long[] integers(int input) {
-    TensorData listed = contents(input).listed();
-    if (listed == null) {
-      throw undecided("has more than " + TensorData.MAX_ELEMENTS + " values in input " + input);
+    TensorData dense = contents(input).dense();
+    if (dense == null) {
+      throw unknown("has more than " + TensorData.MAX_ELEMENTS + " values in input " + input);
     }
-    return listed.integers();
+    return dense.integers();
   }
 
   /** An attribute's integers; empty where it is absent. */
@@ -149,6 +151,18 @@ public record OpCall(
     return List.of(ValueInfo.of(type(0), sizes));
   }
 
+  public List<ValueInfo> result(Shape shape) {
+    return List.of(ValueInfo.of(type(0), shape));
+  }
+
+  /** Leaves the outputs unknown unless every input has a shape. */
+  public void requireInputShapes() {
+    String cause = ValueInfo.firstUnknown(inputs);
+    if (cause != null) {
+      throw new UnknownShapeException(cause);
+    }
+  }
+
   public void require(boolean holds, String otherwise) {
     if (!holds) {
       throw mismatch(otherwise);
@@ -180,7 +194,7 @@ public record OpCall(
   }
 
   /** {@code predicate} continues a sentence that starts with the node. */
-  public UnknownShapeException undecided(String predicate) {
+  public UnknownShapeException unknown(String predicate) {
     return new UnknownShapeException(title() + " " + predicate);
   }
 

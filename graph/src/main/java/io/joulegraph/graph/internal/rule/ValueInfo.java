@@ -43,7 +43,7 @@ public record ValueInfo(
     TensorData values = stored.values();
     boolean whole = values != null && values.count() == stored.shape().count();
     return of(stored.type(), stored.shape())
-        .holding(values != null && whole ? Contents.of(values) : null);
+        .withContents(values != null && whole ? Contents.of(values) : null);
   }
 
   public static ValueInfo unknown(DataType type, String because) {
@@ -64,6 +64,25 @@ public record ValueInfo(
         of(DataType.UNDEFINED, 0).tensor, Kind.EMPTY_OPTIONAL, null, List.of(), null);
   }
 
+  /** The root cause behind the first of these values that has no shape; null if all have one. */
+  public static @Nullable String firstUnknown(List<? extends @Nullable ValueInfo> values) {
+    for (int i = 0; i < values.size(); i++) {
+      ValueInfo value = values.get(i);
+      if (value != null && value.unknownBecause != null) {
+        return value.unknownBecause;
+      }
+    }
+    return null;
+  }
+
+  public String name() {
+    return tensor.name();
+  }
+
+  public boolean isConstant() {
+    return tensor.isConstant();
+  }
+
   public DataType type() {
     return tensor.type();
   }
@@ -77,31 +96,31 @@ public record ValueInfo(
     return shape;
   }
 
-  public ValueInfo holding(@Nullable Contents held) {
-    TensorData listed = held == null ? null : held.listed();
+  public ValueInfo withContents(@Nullable Contents newContents) {
+    TensorData listed = newContents == null ? null : newContents.dense();
     Tensor holder = new Tensor(tensor.name(), type(), tensor.shape(), tensor.isConstant(), listed);
-    return new ValueInfo(holder, kind, held, elements, unknownBecause);
+    return new ValueInfo(holder, kind, newContents, elements, unknownBecause);
   }
 
-  public ValueInfo named(String name, boolean fixed) {
-    Tensor named = new Tensor(name, type(), tensor.shape(), fixed, tensor.values());
+  public ValueInfo named(String name, boolean constant) {
+    Tensor named = new Tensor(name, type(), tensor.shape(), constant, tensor.values());
     return new ValueInfo(named, kind, contents, elements, unknownBecause);
   }
 
-  /** The same shapes with nothing known of what they hold. */
+  /** The same shapes with unknown contents. */
   public ValueInfo withoutContents() {
     return kind == Kind.SEQUENCE
         ? sequence(type(), elements.stream().map(ValueInfo::withoutContents).toList())
-        : holding(null);
+        : withContents(null);
   }
 
-  public boolean isShapedLike(ValueInfo other) {
+  public boolean hasSameShape(ValueInfo other) {
     boolean alike =
         kind == other.kind
             && Objects.equals(tensor.shape(), other.tensor.shape())
             && elements.size() == other.elements.size();
     for (int i = 0; alike && i < elements.size(); i++) {
-      alike = elements.get(i).isShapedLike(other.elements.get(i));
+      alike = elements.get(i).hasSameShape(other.elements.get(i));
     }
     return alike;
   }

@@ -9,7 +9,7 @@ import io.joulegraph.graph.internal.rule.ValueInfo;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Fused attention in its several spellings, with the caches that each returns. */
+/** Shape rules of the fused attention operators, with the KV caches that they return. */
 public final class AttentionShapes {
   private AttentionShapes() {}
 
@@ -28,7 +28,7 @@ public final class AttentionShapes {
         byHead.size(0), byHead.size(2), Math.multiplyExact(byHead.size(1), byHead.size(3)));
   }
 
-  private static long cached(OpCall call, int past, Shape fresh) {
+  private static long pastLength(OpCall call, int past, Shape fresh) {
     if (!call.has(past)) {
       return 0;
     }
@@ -59,7 +59,7 @@ public final class AttentionShapes {
     Shape key = byHead(call, 1, "kv_num_heads");
     Shape value = byHead(call, 2, "kv_num_heads");
     Shape result = query.with(3, value.size(3));
-    long total = Math.addExact(cached(call, 4, key), key.size(2));
+    long total = Math.addExact(pastLength(call, 4, key), key.size(2));
     return outputs(
         call, call.shape(0).rank() == 3 ? packed(result) : result, query, key, value, total);
   }
@@ -72,7 +72,7 @@ public final class AttentionShapes {
       key = call.shape(1).rank() == 5 ? unstacked(call.shape(1)) : byHead(call, 1, "num_heads");
     }
     Shape value = call.has(2) ? byHead(call, 2, "num_heads") : key;
-    long past = cached(call, 6, key);
+    long past = pastLength(call, 6, key);
     // A stated past length means that the cache is a buffer written in place.
     long total = call.has(6) && call.has(8) ? past : Math.addExact(past, key.size(2));
     List<ValueInfo> outputs =
@@ -94,7 +94,7 @@ public final class AttentionShapes {
             call.has(1) ? heads : Math.addExact(heads, Math.multiplyExact(2, keyHeads)));
     Shape query = Shape.of(input.size(0), heads, input.size(1), headSize);
     Shape key = call.has(1) ? byHead(call, 1, "kv_num_heads") : query.with(1, keyHeads);
-    long past = cached(call, 3, key);
+    long past = pastLength(call, 3, key);
     int length = call.operator().equals("SparseAttention") ? 7 : 6;
     long total = Math.addExact(past, key.size(2));
     if (call.has(length) && call.input(length).contents() != null) {
@@ -103,7 +103,7 @@ public final class AttentionShapes {
       call.assume()
           .accept(
               "Attention is assumed to append to its cache; set the total length with "
-                  + ErrorHints.option("--value", call.input(length).tensor().name(), "=N")
+                  + ErrorHints.option("--value", call.input(length).name(), "=N")
                   + ".");
     }
     List<ValueInfo> outputs = new ArrayList<>(outputs(call, packed(query), query, key, key, total));
@@ -116,8 +116,11 @@ public final class AttentionShapes {
     return outputs;
   }
 
-  /** Attention with its own input projection: where its cache is, and which input has its type. */
-  public static ShapeRule projecting(int past, int typed) {
+  /**
+   * Attention with its own QKV projection: the indices of its KV cache and of the input that gives
+   * its type.
+   */
+  public static ShapeRule withProjection(int past, int typed) {
     return call -> {
       Shape input = call.shape(0, 3, 3);
       Shape weights = call.shape(1, 2, 2);

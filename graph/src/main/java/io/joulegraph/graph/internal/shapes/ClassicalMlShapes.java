@@ -9,11 +9,11 @@ import io.joulegraph.graph.internal.rule.ValueInfo;
 import java.util.Arrays;
 import java.util.List;
 
-/** Text features and classical machine learning, which run on the host. */
+/** Shape rules of text features and classical machine learning, which run on the host. */
 public final class ClassicalMlShapes {
   private ClassicalMlShapes() {}
 
-  public static List<ValueInfo> termFrequencies(OpCall call) {
+  public static List<ValueInfo> tfIdf(OpCall call) {
     long width = Arrays.stream(call.integers("ngram_indexes")).max().orElse(-1) + 1;
     return List.of(ValueInfo.of(DataType.FLOAT, call.shape(0, 1, 2).with(-1, width)));
   }
@@ -34,7 +34,7 @@ public final class ClassicalMlShapes {
   public static List<ValueInfo> features(OpCall call) {
     Shape shape = call.shape(0, 1);
     Shape rows = shape.rank() == 1 ? shape.inserting(0, 1) : shape;
-    return List.of(ValueInfo.of(call.type(0), rows.with(-1, call.shape(1).count())));
+    return call.result(rows.with(-1, call.shape(1).count()));
   }
 
   public static List<ValueInfo> trees(OpCall call) {

@@ -8,12 +8,15 @@ import io.joulegraph.graph.internal.rule.ValueInfo;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Operators whose outputs have the shape of an input, or of the inputs broadcast together. */
+/**
+ * Shape rules of operators whose output is shaped like an input, or like the inputs broadcast
+ * together.
+ */
 public final class ElementwiseShapes {
   private ElementwiseShapes() {}
 
   public static List<ValueInfo> same(OpCall call) {
-    return List.of(ValueInfo.of(call.type(0), call.shape(0)));
+    return call.result(call.shape(0));
   }
 
   /** The input itself, which may be a sequence or an optional. */
@@ -39,7 +42,7 @@ public final class ElementwiseShapes {
   }
 
   public static List<ValueInfo> broadcast(OpCall call) {
-    return List.of(ValueInfo.of(call.type(0), broadcastAll(call)));
+    return call.result(broadcastAll(call));
   }
 
   public static List<ValueInfo> compare(OpCall call) {
@@ -63,7 +66,7 @@ public final class ElementwiseShapes {
 
   private static Shape broadcastAll(OpCall call) {
     Shape shape = call.shape(0);
-    // Before opset 7 the second operand was stretched to the first.
+    // Before opset 7 the second operand was broadcast to the first.
     if (call.opset() < 7 && call.flag("broadcast")) {
       return shape;
     }
@@ -116,7 +119,7 @@ public final class ElementwiseShapes {
   /** A gated activation whose input holds both halves. */
   public static List<ValueInfo> halved(OpCall call) {
     Shape shape = call.shape(0, 1);
-    return List.of(ValueInfo.of(call.type(0), shape.with(-1, call.divide(shape.size(-1), 2))));
+    return call.result(shape.with(-1, call.divide(shape.size(-1), 2)));
   }
 
   /**

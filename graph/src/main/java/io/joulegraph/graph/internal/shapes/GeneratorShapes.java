@@ -13,7 +13,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Operators that make a tensor from attributes, shapes or a few numbers. */
+/** Shape rules of operators that make a tensor from attributes, shapes or a few numbers. */
 public final class GeneratorShapes {
   private GeneratorShapes() {}
 
@@ -33,12 +33,12 @@ public final class GeneratorShapes {
     if (attribute instanceof Attribute.Integers integers) {
       List<Long> list = integers.values();
       return listed(name, DataType.INT64, list.size())
-          .holding(Contents.tabulate(list.size(), list::get));
+          .withContents(Contents.tabulate(list.size(), list::get));
     }
     if (attribute instanceof Attribute.Reals reals) {
       List<Double> list = reals.values();
       return listed(name, DataType.FLOAT, list.size())
-          .holding(FoldResults.reals(DataType.FLOAT, list.size(), list::get));
+          .withContents(FoldResults.reals(DataType.FLOAT, list.size(), list::get));
     }
     if (attribute instanceof Attribute.Texts texts) {
       return listed(name, DataType.STRING, texts.values().size());
@@ -55,7 +55,7 @@ public final class GeneratorShapes {
     int start = clamp(call.attributes().integer("start", 0), sizes.length);
     int end = Math.max(start, clamp(call.attributes().integer("end", sizes.length), sizes.length));
     Contents contents = Contents.ofIntegers(Arrays.copyOfRange(sizes, start, end));
-    return List.of(ValueInfo.of(DataType.INT64, end - start).holding(contents));
+    return List.of(ValueInfo.of(DataType.INT64, end - start).withContents(contents));
   }
 
   private static int clamp(long axis, int rank) {
@@ -67,7 +67,7 @@ public final class GeneratorShapes {
   }
 
   static List<ValueInfo> scalar(DataType type, long value) {
-    return List.of(ValueInfo.of(type).holding(Contents.ofIntegers(value)));
+    return List.of(ValueInfo.of(type).withContents(Contents.ofIntegers(value)));
   }
 
   public static List<ValueInfo> constantOfShape(OpCall call) {
@@ -76,13 +76,13 @@ public final class GeneratorShapes {
 
   public static @Nullable Contents fill(OpCall call, ValueInfo output) {
     Contents filler = filler(call).contents();
-    return filler == null ? null : filler.pick(output.shape().count(), i -> 0);
+    return filler == null ? null : filler.gather(output.shape().count(), i -> 0);
   }
 
   private static ValueInfo filler(OpCall call) {
     return call.attributes().byName().get("value") instanceof Attribute.OfTensor stored
         ? ValueInfo.of(stored.tensor())
-        : ValueInfo.of(DataType.FLOAT).holding(Contents.of(TensorData.ofReals(0)));
+        : ValueInfo.of(DataType.FLOAT).withContents(Contents.of(TensorData.ofReals(0)));
   }
 
   public static List<ValueInfo> range(OpCall call) {
@@ -93,7 +93,8 @@ public final class GeneratorShapes {
     call.require(realStep != 0, "its step is zero");
     if (!call.type(0).isFloating()) {
       long count = Math.max(0, -Math.floorDiv(Math.subtractExact(start, limit), step));
-      return List.of(ValueInfo.of(call.type(0), count).holding(Contents.ramp(count, start, step)));
+      return List.of(
+          ValueInfo.of(call.type(0), count).withContents(Contents.ramp(count, start, step)));
     }
     double first = call.contents(0).real(0);
     double steps = Math.ceil((call.contents(1).real(0) - first) / realStep);
@@ -107,7 +108,7 @@ public final class GeneratorShapes {
         && Math.abs(first) + Math.abs(steps * realStep) <= 0x1p24) {
       contents = Contents.ramp(count, start, step);
     }
-    return List.of(ValueInfo.of(call.type(0), count).holding(contents));
+    return List.of(ValueInfo.of(call.type(0), count).withContents(contents));
   }
 
   public static List<ValueInfo> random(OpCall call) {

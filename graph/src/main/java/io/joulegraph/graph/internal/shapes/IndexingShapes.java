@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.LongStream;
 
-/** Operators that return part of their input. Their rules fold as they go. */
+/** Shape rules of operators that return part of their input. Most also fold its contents. */
 public final class IndexingShapes {
   private IndexingShapes() {}
 
@@ -30,7 +30,7 @@ public final class IndexingShapes {
             && (steps.length == 0 || steps.length == starts.length),
         "starts, ends, axes and steps differ in length");
     long[] sizes = shape.sizes();
-    long[] strides = LayoutFolds.strides(shape);
+    long[] strides = shape.strides();
     long offset = 0;
     for (int i = 0; i < starts.length; i++) {
       int axis = call.axis(axes[i], sizes.length);
@@ -58,7 +58,7 @@ public final class IndexingShapes {
     ValueInfo part = ValueInfo.of(whole.type(), shape);
     return contents == null
         ? part
-        : part.holding(LayoutFolds.strided(contents, shape, offset, strides));
+        : part.withContents(LayoutFolds.strided(contents, shape, offset, strides));
   }
 
   public static List<ValueInfo> split(OpCall call) {
@@ -85,7 +85,7 @@ public final class IndexingShapes {
     }
     call.requireEqual(total, shape.size(axis), "the sum of the parts and the axis");
     List<ValueInfo> parts = new ArrayList<>();
-    long[] strides = LayoutFolds.strides(shape);
+    long[] strides = shape.strides();
     long start = 0;
     for (long length : lengths) {
       parts.add(part(call.input(0), shape.with(axis, length), start * strides[axis], strides));
@@ -97,13 +97,13 @@ public final class IndexingShapes {
   /** One position along an axis, without that axis. */
   public static ValueInfo at(ValueInfo whole, int axis, long position) {
     Shape shape = whole.shape();
-    long[] strides = LayoutFolds.strides(shape);
+    long[] strides = shape.strides();
     ValueInfo kept = part(whole, shape.with(axis, 1), position * strides[axis], strides);
-    return ValueInfo.of(whole.type(), shape.without(axis)).holding(kept.contents());
+    return ValueInfo.of(whole.type(), shape.without(axis)).withContents(kept.contents());
   }
 
   public static List<ValueInfo> gather(OpCall call) {
-    return List.of(ValueInfo.of(call.type(0), gathered(call, call.shape(0), call.axisOr(0))));
+    return call.result(gathered(call, call.shape(0), call.axisOr(0)));
   }
 
   private static Shape gathered(OpCall call, Shape data, int axis) {
@@ -125,7 +125,7 @@ public final class IndexingShapes {
 
   public static List<ValueInfo> gatherElements(OpCall call) {
     call.requireEqual(call.shape(0).rank(), call.shape(1).rank(), "the numbers of axes");
-    return List.of(ValueInfo.of(call.type(0), call.shape(1)));
+    return call.result(call.shape(1));
   }
 
   public static List<ValueInfo> gatherNd(OpCall call) {
@@ -133,9 +133,7 @@ public final class IndexingShapes {
     Shape indices = call.shape(1, 1);
     long used = Math.addExact(call.attributes().integer("batch_dims", 0), indices.size(-1));
     call.require(used >= 0 && used <= data.rank(), "the indices have more axes than the data");
-    return List.of(
-        ValueInfo.of(
-            call.type(0), indices.without(-1).followedBy(data.axes((int) used, data.rank()))));
+    return call.result(indices.without(-1).followedBy(data.axes((int) used, data.rank())));
   }
 
   public static List<ValueInfo> topK(OpCall call) {
@@ -152,23 +150,23 @@ public final class IndexingShapes {
     Shape shape = call.shape(0).rank() == 0 ? Shape.of(1) : call.shape(0);
     Contents contents = call.contents(0);
     long total = shape.count();
-    if (contents.listed() == null && contents.step() == 0) {
+    if (contents.dense() == null && contents.step() == 0) {
       long count = contents.start() == 0 ? 0 : total;
       return List.of(
           ValueInfo.of(DataType.INT64, shape.rank(), count)
-              .holding(shape.rank() == 1 ? Contents.ramp(count, 0, 1) : null));
+              .withContents(shape.rank() == 1 ? Contents.ramp(count, 0, 1) : null));
     }
-    long[] places = truePlaces(call, 0, total);
-    long[] strides = LayoutFolds.strides(shape);
-    int count = places.length;
+    long[] indices = nonZeroIndices(call, 0, total);
+    long[] strides = shape.strides();
+    int count = indices.length;
     Contents coordinates =
         Contents.tabulate(
             (long) shape.rank() * count,
-            i -> places[i % count] / strides[i / count] % shape.size(i / count));
-    return List.of(ValueInfo.of(DataType.INT64, shape.rank(), count).holding(coordinates));
+            i -> indices[i % count] / strides[i / count] % shape.size(i / count));
+    return List.of(ValueInfo.of(DataType.INT64, shape.rank(), count).withContents(coordinates));
   }
 
-  private static long[] truePlaces(OpCall call, int input, long limit) {
+  private static long[] nonZeroIndices(OpCall call, int input, long limit) {
     Contents contents = call.contents(input);
     long count = Math.min(call.integers(input).length, limit);
     return LongStream.range(0, count).filter(i -> contents.real(i) != 0).toArray();
@@ -178,11 +176,11 @@ public final class IndexingShapes {
     boolean flat = !call.attributes().has("axis");
     Shape shape = flat ? Shape.of(call.shape(0).count()) : call.shape(0);
     int axis = flat ? 0 : call.axisOr(0);
-    long[] places = truePlaces(call, 1, shape.size(axis));
+    long[] indices = nonZeroIndices(call, 1, shape.size(axis));
     Contents data = shape.rank() == 1 ? call.input(0).contents() : null;
     return List.of(
-        ValueInfo.of(call.type(0), shape.with(axis, places.length))
-            .holding(data == null ? null : data.pick(places.length, i -> places[i])));
+        ValueInfo.of(call.type(0), shape.with(axis, indices.length))
+            .withContents(data == null ? null : data.gather(indices.length, i -> indices[i])));
   }
 
   public static List<ValueInfo> unique(OpCall call) {
@@ -210,8 +208,8 @@ public final class IndexingShapes {
         ValueInfo.of(DataType.INT64, count));
   }
 
-  /** For an operator whose output is as large as its data makes it. */
+  /** For an operator whose output size depends on data. */
   public static List<ValueInfo> dataDependent(OpCall call) {
-    throw call.undecided("has an output whose size depends on data");
+    throw call.unknown("has an output whose size depends on data");
   }
 }

@@ -9,33 +9,33 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 
-/** Operators that lay the same values out differently, or repeat them. */
+/** Shape rules of operators that rearrange or repeat elements. */
 public final class LayoutShapes {
   private LayoutShapes() {}
 
   public static List<ValueInfo> reshape(OpCall call) {
     long[] sizes = call.integers("shape", 1);
-    int open = -1;
+    int inferredAxis = -1;
     long count = 1;
     for (int axis = 0; axis < sizes.length; axis++) {
       if (sizes[axis] == 0 && !call.flag("allowzero")) {
         sizes[axis] = call.shape(0, axis + 1).size(axis);
       }
-      if (sizes[axis] == -1 && open < 0) {
-        open = axis;
+      if (sizes[axis] == -1 && inferredAxis < 0) {
+        inferredAxis = axis;
       } else {
         call.require(sizes[axis] >= 0, "the new shape has a negative size other than one -1");
         count = Math.multiplyExact(count, sizes[axis]);
       }
     }
-    // A target with every size spelled out ends a run of unknown shapes.
-    if (open >= 0 || call.input(0).unknownBecause() == null) {
-      long held = call.shape(0).count();
-      if (open >= 0 ? count == 0 || held % count != 0 : held != count) {
-        throw call.mismatch(held + " values do not fill " + Shape.of(sizes));
+    // A fully specified target gives a shape even where the input has none.
+    if (inferredAxis >= 0 || call.input(0).unknownBecause() == null) {
+      long inputCount = call.shape(0).count();
+      if (inferredAxis >= 0 ? count == 0 || inputCount % count != 0 : inputCount != count) {
+        throw call.mismatch(inputCount + " values do not fill " + Shape.of(sizes));
       }
-      if (open >= 0) {
-        sizes[open] = held / count;
+      if (inferredAxis >= 0) {
+        sizes[inferredAxis] = inputCount / count;
       }
     }
     return call.result(sizes);
@@ -109,8 +109,7 @@ public final class LayoutShapes {
 
   public static List<ValueInfo> expand(OpCall call) {
     Shape target = Shape.of(call.integers(1));
-    return List.of(
-        ValueInfo.of(call.type(0), ElementwiseShapes.broadcast(call, call.shape(0), target)));
+    return call.result(ElementwiseShapes.broadcast(call, call.shape(0), target));
   }
 
   public static List<ValueInfo> tile(OpCall call) {
@@ -141,26 +140,26 @@ public final class LayoutShapes {
   }
 
   static Shape join(OpCall call, List<Shape> parts, long along) {
-    // Runtimes pass over an empty part whatever its other sizes, as with an empty cache.
-    Shape model = parts.get(0);
+    // Runtimes skip an empty part whatever its other sizes, as with an empty KV cache.
+    Shape reference = parts.get(0);
     for (Shape part : parts) {
-      model = model.count() == 0 && part.count() > 0 ? part : model;
+      reference = reference.count() == 0 && part.count() > 0 ? part : reference;
     }
-    int axis = call.axis(along, model.rank());
+    int axis = call.axis(along, reference.rank());
     long total = 0;
     for (Shape part : parts) {
-      if (part.count() == 0 && model.count() > 0) {
+      if (part.count() == 0 && reference.count() > 0) {
         continue;
       }
-      call.requireEqual(model.rank(), part.rank(), "the numbers of axes");
+      call.requireEqual(reference.rank(), part.rank(), "the numbers of axes");
       for (int other = 0; other < part.rank(); other++) {
         if (other != axis) {
-          call.requireEqual(model.size(other), part.size(other), "sizes off the joined axis");
+          call.requireEqual(reference.size(other), part.size(other), "sizes off the joined axis");
         }
       }
       total = Math.addExact(total, part.size(axis));
     }
-    return model.with(axis, total);
+    return reference.with(axis, total);
   }
 
   public static List<ValueInfo> pad(OpCall call) {

@@ -11,14 +11,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
-/** Matrix products and recurrent cells. */
+/** Shape rules of matrix products and recurrent layers. */
 public final class MatMulShapes {
   private static final String INNER = "the inner sizes";
 
   private MatMulShapes() {}
 
   public static List<ValueInfo> matMul(OpCall call) {
-    return List.of(ValueInfo.of(call.type(0), product(call, call.shape(0, 1), call.shape(1, 1))));
+    return call.result(product(call, call.shape(0, 1), call.shape(1, 1)));
   }
 
   public static List<ValueInfo> integerMatMul(OpCall call) {
@@ -37,7 +37,7 @@ public final class MatMulShapes {
   public static List<ValueInfo> fusedMatMul(OpCall call) {
     Shape left = transposed(call.shape(0, 1), call.flag("transBatchA"), call.flag("transA"));
     Shape right = transposed(call.shape(1, 1), call.flag("transBatchB"), call.flag("transB"));
-    return List.of(ValueInfo.of(call.type(0), product(call, left, right)));
+    return call.result(product(call, left, right));
   }
 
   private static Shape transposed(Shape shape, boolean batch, boolean matrix) {
@@ -69,7 +69,7 @@ public final class MatMulShapes {
     Shape left = call.shape(0, 1);
     boolean forward = call.attributes().integer("transB", 1) != 0;
     call.requireEqual(left.size(-1), call.positive(forward ? "K" : "N"), INNER);
-    return List.of(ValueInfo.of(call.type(0), left.with(-1, call.positive(forward ? "N" : "K"))));
+    return call.result(left.with(-1, call.positive(forward ? "N" : "K")));
   }
 
   public static List<ValueInfo> groupedMatMul(OpCall call) {
@@ -79,7 +79,7 @@ public final class MatMulShapes {
   }
 
   public static List<ValueInfo> gemm(OpCall call) {
-    return List.of(ValueInfo.of(call.type(0), gemm(call, 1, 2)));
+    return call.result(gemm(call, 1, 2));
   }
 
   public static List<ValueInfo> float8Gemm(OpCall call) {
@@ -134,7 +134,7 @@ public final class MatMulShapes {
         }
       }
     }
-    return List.of(ValueInfo.of(call.type(0), result));
+    return call.result(result);
   }
 
   public static List<ValueInfo> recurrent(OpCall call) {

@@ -9,7 +9,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 
-/** Reductions, norms with their statistics, and losses. */
+/** Shape rules of reductions, norms with their statistics, and losses. */
 public final class ReductionShapes {
   private ReductionShapes() {}
 
@@ -21,7 +21,7 @@ public final class ReductionShapes {
     return List.of(reduced(call, call.type(0), call.integers("axes")));
   }
 
-  public static List<ValueInfo> position(OpCall call) {
+  public static List<ValueInfo> argExtreme(OpCall call) {
     return List.of(reduced(call, DataType.INT64, call.axisOr(0)));
   }
 
@@ -100,6 +100,6 @@ public final class ReductionShapes {
   public static List<ValueInfo> determinant(OpCall call) {
     Shape shape = call.shape(0, 2);
     call.requireEqual(shape.size(-2), shape.size(-1), "rows and columns");
-    return List.of(ValueInfo.of(call.type(0), shape.axes(0, shape.rank() - 2)));
+    return call.result(shape.axes(0, shape.rank() - 2));
   }
 }

@@ -9,9 +9,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 
-/** Sequences of tensors, and optionals. */
+/** Shape rules of operators on sequences of tensors and on optionals. */
 public final class SequenceShapes {
-  private static final int LONGEST = 100_000;
+  private static final int MAX_LENGTH = 100_000;
 
   private SequenceShapes() {}
 
@@ -57,7 +57,7 @@ public final class SequenceShapes {
     List<ValueInfo> elements = elements(call, 0);
     if (call.input(1).contents() == null
         && !elements.isEmpty()
-        && elements.stream().allMatch(elements.get(0)::isShapedLike)) {
+        && elements.stream().allMatch(elements.get(0)::hasSameShape)) {
       return List.of(elements.get(0).withoutContents());
     }
     return List.of(elements.get(position(call, 1)));
@@ -86,8 +86,8 @@ public final class SequenceShapes {
     long length = call.has(1) ? call.integer(1) : 1;
     call.require(length > 0, "its parts are empty");
     long count = WindowShapes.ceilDivide(size, length);
-    if (count > LONGEST) {
-      throw call.undecided("makes a sequence of more than " + LONGEST + " tensors");
+    if (count > MAX_LENGTH) {
+      throw call.unknown("makes a sequence of more than " + MAX_LENGTH + " tensors");
     }
     long[] lengths = new long[(int) count];
     Arrays.setAll(lengths, i -> Math.min(length, size - i * length));
@@ -112,7 +112,7 @@ public final class SequenceShapes {
       shapes.add(stacked ? part.shape().inserting(axis, 1) : part.shape());
     }
     ValueInfo joined = ValueInfo.of(parts.get(0).type(), LayoutShapes.join(call, shapes, axis));
-    return joined.holding(LayoutFolds.join(parts, axis, joined));
+    return joined.withContents(LayoutFolds.join(parts, axis, joined));
   }
 
   public static List<ValueInfo> optional(OpCall call) {

@@ -9,7 +9,7 @@ import java.math.BigDecimal;
 import java.util.Arrays;
 import java.util.List;
 
-/** Operators that resample images or transform signals. */
+/** Shape rules of operators that resample images or transform signals. */
 public final class SignalShapes {
   private SignalShapes() {}
 
@@ -67,18 +67,15 @@ public final class SignalShapes {
 
   public static List<ValueInfo> gridSample(OpCall call) {
     Shape grid = call.shape(1, 3);
-    return List.of(
-        ValueInfo.of(
-            call.type(0), call.shape(0, 3).axes(0, 2).followedBy(grid.axes(1, grid.rank() - 1))));
+    return call.result(call.shape(0, 3).axes(0, 2).followedBy(grid.axes(1, grid.rank() - 1)));
   }
 
   public static List<ValueInfo> affineGrid(OpCall call) {
     Shape image = Shape.of(call.integers(1));
-    return List.of(
-        ValueInfo.of(call.type(0), image.without(1).followedBy(Shape.of(image.rank() - 2L))));
+    return call.result(image.without(1).followedBy(Shape.of(image.rank() - 2L)));
   }
 
-  public static List<ValueInfo> regionAlign(OpCall call) {
+  public static List<ValueInfo> roiAlign(OpCall call) {
     return call.result(
         call.shape(1, 2, 2).size(0),
         call.shape(0, 4, 4).size(1),
@@ -86,13 +83,12 @@ public final class SignalShapes {
         call.attributes().integer("output_width", 1));
   }
 
-  public static List<ValueInfo> regionPool(OpCall call) {
+  public static List<ValueInfo> roiPool(OpCall call) {
     Shape regions = Shape.of(call.shape(1, 2, 2).size(0), call.shape(0, 4, 4).size(1));
-    return List.of(
-        ValueInfo.of(call.type(0), regions.followedBy(Shape.of(call.integers("pooled_shape")))));
+    return call.result(regions.followedBy(Shape.of(call.integers("pooled_shape"))));
   }
 
-  public static List<ValueInfo> fourier(OpCall call) {
+  public static List<ValueInfo> dft(OpCall call) {
     Shape shape = call.shape(0, 2);
     long given =
         call.has(2)
@@ -103,10 +99,10 @@ public final class SignalShapes {
     long natural = toReal ? Math.multiplyExact(2, shape.size(axis) - 1) : shape.size(axis);
     long length = call.has(1) ? call.integer(1) : natural;
     long bins = call.flag("onesided") && !toReal ? length / 2 + 1 : length;
-    return List.of(ValueInfo.of(call.type(0), shape.with(axis, bins).with(-1, toReal ? 1 : 2)));
+    return call.result(shape.with(axis, bins).with(-1, toReal ? 1 : 2));
   }
 
-  public static List<ValueInfo> shortTimeFourier(OpCall call) {
+  public static List<ValueInfo> stft(OpCall call) {
     Shape signal = call.shape(0, 2, 3);
     long length =
         call.has(3) ? call.integer(3) : call.has(2) ? call.shape(2, 1, 1).size(0) : signal.size(1);

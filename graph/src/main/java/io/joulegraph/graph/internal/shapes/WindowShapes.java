@@ -7,7 +7,7 @@ import io.joulegraph.graph.internal.rule.ValueInfo;
 import java.util.Arrays;
 import java.util.List;
 
-/** Convolutions and pools. */
+/** Shape rules of convolutions and pooling. */
 public final class WindowShapes {
   private WindowShapes() {}
 
@@ -22,12 +22,12 @@ public final class WindowShapes {
       call.requireEqual(kernel.length, axes, "the numbers of kernel and of spatial axes");
       String padding = call.attributes().text("auto_pad", "NOTSET");
       long[] pads =
-          padding.equals("VALID") ? new long[2 * axes] : setting(call, "pads", 2 * axes, 0);
+          padding.equals("VALID") ? new long[2 * axes] : perAxis(call, "pads", 2 * axes, 0);
       return new Window(
           call,
           kernel,
-          setting(call, "strides", axes, 1),
-          setting(call, "dilations", axes, 1),
+          perAxis(call, "strides", axes, 1),
+          perAxis(call, "dilations", axes, 1),
           pads,
           padding);
     }
@@ -43,14 +43,14 @@ public final class WindowShapes {
       return Math.addExact(pads[axis], pads[axis + kernel.length]);
     }
 
-    long positions(int axis, long size) {
+    long outputSize(int axis, long size) {
       long room = Math.addExact(size, padded(axis)) - extent(axis);
       long stride = strides[axis];
       if (padding.startsWith("SAME")) {
         return ceilDivide(size, stride);
       }
       long count = Math.floorDiv(room, stride) + 1;
-      // Rounding up adds a window only if it starts before the far padding.
+      // Rounding up adds a window only if it starts before the end padding.
       if (call.flag("ceil_mode")) {
         count = ceilDivide(room, stride) + 1;
         count -= Math.multiplyExact(count - 1, stride) >= Math.addExact(size, pads[axis]) ? 1 : 0;
@@ -62,14 +62,14 @@ public final class WindowShapes {
       return Math.max(count, 0);
     }
 
-    /** The size that {@link #positions} would have turned into {@code size}. */
-    long source(int axis, long size) {
+    /** The size that {@link #outputSize} would have turned into {@code size}. */
+    long inputSize(int axis, long size) {
       return Math.subtractExact(
           Math.addExact(Math.multiplyExact(size - 1, strides[axis]), extent(axis)), padded(axis));
     }
   }
 
-  private static long[] setting(OpCall call, String name, int count, long fallback) {
+  private static long[] perAxis(OpCall call, String name, int count, long fallback) {
     long[] values = call.integers(name);
     if (values.length == 0) {
       values = new long[count];
@@ -90,13 +90,13 @@ public final class WindowShapes {
     Window window = Window.of(call, kernel, sizes.length - 2);
     int first = channelsLast(call) ? 1 : 2;
     for (int axis = 0; axis < kernel.length; axis++) {
-      sizes[first + axis] = window.positions(axis, sizes[first + axis]);
+      sizes[first + axis] = window.outputSize(axis, sizes[first + axis]);
     }
     return Shape.of(sizes);
   }
 
   public static List<ValueInfo> convolution(OpCall call) {
-    return List.of(ValueInfo.of(call.type(0), convolve(call, 1)));
+    return call.result(convolve(call, 1));
   }
 
   public static List<ValueInfo> integerConvolution(OpCall call) {
@@ -128,10 +128,10 @@ public final class WindowShapes {
     call.requireEqual(sizes[1], weight.size(0), "the channels of the input and of the weights");
     Window window = Window.of(call, weight.axes(2, weight.rank()).sizes(), axes);
     long[] stated = call.integers("output_shape");
-    long[] extra = setting(call, "output_padding", axes, 0);
+    long[] extra = perAxis(call, "output_padding", axes, 0);
     sizes[1] = Math.multiplyExact(weight.size(1), call.attributes().integer("group", 1));
     for (int axis = 0; axis < axes; axis++) {
-      long size = Math.addExact(window.source(axis, sizes[2 + axis]), extra[axis]);
+      long size = Math.addExact(window.inputSize(axis, sizes[2 + axis]), extra[axis]);
       if (stated.length > 0) {
         size = stated[stated.length - axes + axis];
       } else if (window.padding().startsWith("SAME")) {
@@ -172,17 +172,14 @@ public final class WindowShapes {
     long[] sizes = call.shape(0, 3).sizes();
     Window window = Window.of(call, call.integers("kernel_shape"), sizes.length - 2);
     for (int axis = 2; axis < sizes.length; axis++) {
-      sizes[axis] = window.source(axis - 2, sizes[axis]);
+      sizes[axis] = window.inputSize(axis - 2, sizes[axis]);
     }
     return call.result(sizes);
   }
 
-  public static List<ValueInfo> columnsToImage(OpCall call) {
+  public static List<ValueInfo> col2im(OpCall call) {
     Shape input = call.shape(0, 3, 3);
     long channels = call.divide(input.size(1), Shape.of(call.integers(2)).count());
-    return List.of(
-        ValueInfo.of(
-            call.type(0),
-            Shape.of(input.size(0), channels).followedBy(Shape.of(call.integers(1)))));
+    return call.result(Shape.of(input.size(0), channels).followedBy(Shape.of(call.integers(1))));
   }
 }

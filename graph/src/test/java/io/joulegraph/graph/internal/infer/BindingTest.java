@@ -102,10 +102,10 @@ class BindingTest {
 
   @Test
   void aUserAddsAnOperator() {
-    OperatorRegistry vocabulary =
+    OperatorRegistry registry =
         OperatorRegistry.standard()
             .withCustom("acme", "Mix", operation -> List.of(operation.inputs().get(0)));
-    Program program = withPrivateOperator().infer(vocabulary);
+    Program program = withPrivateOperator().infer(registry);
     assertThat(program.operations().get(0).kind()).isEqualTo(OpKind.CUSTOM);
     assertThat(ProgramPrinter.of(program)).contains("y float[2,4]").doesNotContain("unknown");
   }

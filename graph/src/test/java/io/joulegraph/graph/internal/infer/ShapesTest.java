@@ -21,7 +21,7 @@ class ShapesTest {
         .isEqualTo(
             """
             input a float[2,3]
-            weight b fixed float[4,3,5]
+            weight b const float[4,3,5]
             y: y float[4,2,5] = MatMul(a, b)
             output y
             """);
@@ -160,7 +160,7 @@ class ShapesTest {
             .integers("back", -1)
             .integers("end", Long.MAX_VALUE)
             .node("y = Slice x back end _ back");
-    assertThat(sketch.text()).contains("y fixed int64[3]{3,2,1}");
+    assertThat(sketch.text()).contains("y const int64[3]{3,2,1}");
   }
 
   @Test
@@ -190,7 +190,7 @@ class ShapesTest {
             .node("t = Concat rest n", "axis", 0)
             .node("y = Reshape x t");
     assertThat(sketch.text())
-        .contains("t fixed int64[2]{-1," + big + "}", "y float[3," + big + "]");
+        .contains("t const int64[2]{-1," + big + "}", "y float[3," + big + "]");
   }
 
   @Test
@@ -213,7 +213,7 @@ class ShapesTest {
             .node("mask = ConstantOfShape sizes", "value", one)
             .node("n = ReduceSum mask axis", "keepdims", 0);
     assertThat(sketch.text())
-        .contains("g fixed int64[]{8192}", "m fixed int64[]{8191}", "n fixed int64[2]{8192,8192}");
+        .contains("g const int64[]{8192}", "m const int64[]{8191}", "n const int64[2]{8192,8192}");
   }
 
   @Test

@@ -170,10 +170,10 @@ final class Sketch {
     return infer(OperatorRegistry.standard());
   }
 
-  Program infer(OperatorRegistry vocabulary) {
+  Program infer(OperatorRegistry registry) {
     Model model = new Model(graph(), functions, Map.of("", opset), Map.of());
     return ShapeInference.run(
-        model, new Bindings(dimensions, shapes, values, tripCounts), vocabulary);
+        model, new Bindings(dimensions, shapes, values, tripCounts), registry);
   }
 
   String text() {

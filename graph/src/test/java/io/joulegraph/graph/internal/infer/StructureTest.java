@@ -118,13 +118,13 @@ class StructureTest {
   @Test
   void aSteadyLoopIsInferredOnce() {
     assertThat(looping("many", "next = Add h h").text())
-        .contains("y/next float[2] = Add(y/h, y/h) x1000000000", "all fixed float[1000000000,2]");
+        .contains("y/next float[2] = Add(y/h, y/h) x1000000000", "all const float[1000000000,2]");
   }
 
   @Test
   void aGrowingLoopIsUnrolledUpToALimit() {
     assertThat(looping("five", "next = Concat h x").text())
-        .contains("y[4]/next", "y fixed float[" + (2 + 5 * 2) + "]");
+        .contains("y[4]/next", "y const float[" + (2 + 5 * 2) + "]");
     assertThat(looping("many", "next = Concat h x").text()).contains("at most 4096");
   }
 

@@ -23,17 +23,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a graph or a function, and numbers its nodes in file order. */
 final class GraphReader {
-  private static final int KIND_FLOAT = 1;
-  private static final int KIND_INT = 2;
-  private static final int KIND_STRING = 3;
-  private static final int KIND_FLOATS = 6;
-  private static final int KIND_INTS = 7;
-  private static final int KIND_STRINGS = 8;
   private static final int VALUE_NAME = 1;
   private static final int VALUE_TYPE = 2;
 
-  /** A graph with more nodes than this is counted to its end before any more of it is kept. */
-  private static final int NODES_UNCOUNTED = 100_000;
+  /**
+   * At this many nodes the rest are counted first, so that a huge graph is refused before it fills
+   * the heap.
+   */
+  private static final int COUNT_AHEAD_FROM = 100_000;
 
   private final TensorReader tensors;
   private final ModuleScopes scopes = new ModuleScopes();
@@ -43,8 +40,8 @@ final class GraphReader {
     this.tensors = tensors;
   }
 
-  /** A graph as it is gathered. */
-  private static final class Parts {
+  /** A graph while it is being read. */
+  private static final class GraphParts {
     final List<String> inputs = new ArrayList<>();
     final List<String> outputs = new ArrayList<>();
     final List<Node> nodes = new ArrayList<>();
@@ -55,15 +52,15 @@ final class GraphReader {
       initializers.put(initializer.name(), initializer.tensor());
     }
 
-    /** Notes a {@code ValueInfoProto} and returns its name. */
-    String declare(ProtoReader wire, boolean overrides) throws IOException {
+    /** Records a {@code ValueInfoProto} and returns its name. */
+    String declare(ProtoReader proto, boolean overrides) throws IOException {
       String name = "";
       DeclaredType type = TypeReader.UNTYPED;
-      while (wire.next()) {
-        switch (wire.field()) {
-          case VALUE_NAME -> name = wire.text();
-          case VALUE_TYPE -> type = TypeReader.read(wire.message());
-          default -> wire.skip();
+      while (proto.next()) {
+        switch (proto.field()) {
+          case VALUE_NAME -> name = proto.text();
+          case VALUE_TYPE -> type = TypeReader.read(proto.message());
+          default -> proto.skip();
         }
       }
       if (!type.equals(TypeReader.UNTYPED) && (overrides || !declared.containsKey(name))) {
@@ -82,24 +79,24 @@ final class GraphReader {
     }
   }
 
-  /** Protobuf lets a message come in several pieces, which add up. */
+  /** Protobuf lets a message come in several pieces, which are merged. */
   Graph graph(List<ProtoReader> pieces) throws IOException {
-    Parts parts = new Parts();
-    for (ProtoReader wire : pieces) {
-      while (wire.next()) {
-        switch (wire.field()) {
+    GraphParts parts = new GraphParts();
+    for (ProtoReader proto : pieces) {
+      while (proto.next()) {
+        switch (proto.field()) {
           case Fields.GRAPH_NODE -> {
-            parts.nodes.add(node(wire.message()));
-            if (parts.nodes.size() == NODES_UNCOUNTED) {
-              Graph.checkNodeCount(countNodes(wire.again()));
+            parts.nodes.add(node(proto.message()));
+            if (parts.nodes.size() == COUNT_AHEAD_FROM) {
+              Graph.checkNodeCount(countNodes(proto.restart()));
             }
           }
-          case Fields.GRAPH_INITIALIZER -> parts.add(tensors.dense(wire.message()));
-          case Fields.GRAPH_SPARSE_INITIALIZER -> parts.add(tensors.sparse(wire.message()));
-          case Fields.GRAPH_INPUT -> parts.inputs.add(parts.declare(wire.message(), true));
-          case Fields.GRAPH_OUTPUT -> parts.outputs.add(parts.declare(wire.message(), false));
-          case Fields.GRAPH_VALUE_INFO -> parts.declare(wire.message(), false);
-          default -> wire.skip();
+          case Fields.GRAPH_INITIALIZER -> parts.add(tensors.dense(proto.message()));
+          case Fields.GRAPH_SPARSE_INITIALIZER -> parts.add(tensors.sparse(proto.message()));
+          case Fields.GRAPH_INPUT -> parts.inputs.add(parts.declare(proto.message(), true));
+          case Fields.GRAPH_OUTPUT -> parts.outputs.add(parts.declare(proto.message(), false));
+          case Fields.GRAPH_VALUE_INFO -> parts.declare(proto.message(), false);
+          default -> proto.skip();
         }
       }
     }
@@ -115,25 +112,25 @@ final class GraphReader {
   }
 
   /** A function that imports no version of a domain uses the model's. */
-  LocalFunction function(ProtoReader wire, Map<String, Integer> modelOpsets) throws IOException {
+  LocalFunction function(ProtoReader proto, Map<String, Integer> modelOpsets) throws IOException {
     String name = "";
     String domain = "";
     String overload = "";
-    Parts parts = new Parts();
+    GraphParts parts = new GraphParts();
     Map<String, Attribute> defaults = new LinkedHashMap<>();
     Map<String, Integer> opsets = new TreeMap<>();
-    while (wire.next()) {
-      switch (wire.field()) {
-        case Fields.FUNCTION_NAME -> name = wire.text();
-        case Fields.FUNCTION_DOMAIN -> domain = Opsets.domain(wire.text());
-        case Fields.FUNCTION_OVERLOAD -> overload = wire.text();
-        case Fields.FUNCTION_INPUT -> parts.inputs.add(wire.text());
-        case Fields.FUNCTION_OUTPUT -> parts.outputs.add(wire.text());
-        case Fields.FUNCTION_NODE -> parts.nodes.add(node(wire.message()));
-        case Fields.FUNCTION_VALUE_INFO -> parts.declare(wire.message(), false);
-        case Fields.FUNCTION_DEFAULT -> attribute(wire.message(), defaults);
-        case Fields.FUNCTION_OPSET -> Opsets.read(wire.message(), opsets);
-        default -> wire.skip();
+    while (proto.next()) {
+      switch (proto.field()) {
+        case Fields.FUNCTION_NAME -> name = proto.text();
+        case Fields.FUNCTION_DOMAIN -> domain = Opsets.domain(proto.text());
+        case Fields.FUNCTION_OVERLOAD -> overload = proto.text();
+        case Fields.FUNCTION_INPUT -> parts.inputs.add(proto.text());
+        case Fields.FUNCTION_OUTPUT -> parts.outputs.add(proto.text());
+        case Fields.FUNCTION_NODE -> parts.nodes.add(node(proto.message()));
+        case Fields.FUNCTION_VALUE_INFO -> parts.declare(proto.message(), false);
+        case Fields.FUNCTION_DEFAULT -> attribute(proto.message(), defaults);
+        case Fields.FUNCTION_OPSET -> Opsets.read(proto.message(), opsets);
+        default -> proto.skip();
       }
     }
     modelOpsets.forEach(opsets::putIfAbsent);
@@ -145,7 +142,7 @@ final class GraphReader {
         Collections.unmodifiableMap(opsets));
   }
 
-  private Node node(ProtoReader wire) throws IOException {
+  private Node node(ProtoReader proto) throws IOException {
     int id = nextId++;
     Graph.checkNodeCount(nextId);
     String name = "";
@@ -156,20 +153,17 @@ final class GraphReader {
     List<String> outputs = new ArrayList<>();
     Map<String, Attribute> attributes = new LinkedHashMap<>();
     Map<String, String> metadata = new HashMap<>();
-    while (wire.next()) {
-      switch (wire.field()) {
-        case Fields.NODE_INPUT -> inputs.add(wire.text());
-        case Fields.NODE_OUTPUT -> outputs.add(wire.text());
-        case Fields.NODE_NAME -> name = wire.text();
-        case Fields.NODE_OPERATOR -> operator = wire.text();
-        case Fields.NODE_DOMAIN -> domain = Opsets.domain(wire.text());
-        case Fields.NODE_OVERLOAD -> overload = wire.text();
-        case Fields.NODE_ATTRIBUTE -> attribute(wire.message(), attributes);
-        case Fields.NODE_METADATA -> {
-          Map.Entry<String, String> entry = wire.entry();
-          metadata.put(entry.getKey(), entry.getValue());
-        }
-        default -> wire.skip();
+    while (proto.next()) {
+      switch (proto.field()) {
+        case Fields.NODE_INPUT -> inputs.add(proto.text());
+        case Fields.NODE_OUTPUT -> outputs.add(proto.text());
+        case Fields.NODE_NAME -> name = proto.text();
+        case Fields.NODE_OPERATOR -> operator = proto.text();
+        case Fields.NODE_DOMAIN -> domain = Opsets.domain(proto.text());
+        case Fields.NODE_OVERLOAD -> overload = proto.text();
+        case Fields.NODE_ATTRIBUTE -> attribute(proto.message(), attributes);
+        case Fields.NODE_METADATA -> proto.entryInto(metadata);
+        default -> proto.skip();
       }
     }
     return new Node(
@@ -183,7 +177,7 @@ final class GraphReader {
         scopes.of(name, metadata));
   }
 
-  private void attribute(ProtoReader wire, Map<String, Attribute> into) throws IOException {
+  private void attribute(ProtoReader proto, Map<String, Attribute> into) throws IOException {
     String name = "";
     String reference = "";
     long kind = 0;
@@ -191,35 +185,35 @@ final class GraphReader {
     List<Long> integers = new ArrayList<>();
     List<Double> reals = new ArrayList<>();
     List<String> texts = new ArrayList<>();
-    while (wire.next()) {
-      switch (wire.field()) {
-        case Fields.ATTRIBUTE_NAME -> name = wire.text();
-        case Fields.ATTRIBUTE_KIND -> kind = wire.integer();
-        case Fields.ATTRIBUTE_REFERENCE -> reference = wire.text();
+    while (proto.next()) {
+      switch (proto.field()) {
+        case Fields.ATTRIBUTE_NAME -> name = proto.text();
+        case Fields.ATTRIBUTE_KIND -> kind = proto.integer();
+        case Fields.ATTRIBUTE_REFERENCE -> reference = proto.text();
         case Fields.ATTRIBUTE_INT, Fields.ATTRIBUTE_INTS ->
-            wire.numbers(WireFormat.WIRETYPE_VARINT, integers::add);
+            proto.numbers(WireFormat.WIRETYPE_VARINT, integers::add);
         case Fields.ATTRIBUTE_FLOAT, Fields.ATTRIBUTE_FLOATS ->
-            wire.numbers(
+            proto.numbers(
                 WireFormat.WIRETYPE_FIXED32,
                 bits -> reals.add((double) Float.intBitsToFloat((int) bits)));
-        case Fields.ATTRIBUTE_STRING, Fields.ATTRIBUTE_STRINGS -> texts.add(wire.text());
+        case Fields.ATTRIBUTE_STRING, Fields.ATTRIBUTE_STRINGS -> texts.add(proto.text());
         case Fields.ATTRIBUTE_TENSOR ->
-            value = new Attribute.OfTensor(tensors.dense(wire.message()).tensor());
+            value = new Attribute.OfTensor(tensors.dense(proto.message()).tensor());
         case Fields.ATTRIBUTE_SPARSE_TENSOR ->
-            value = new Attribute.OfTensor(tensors.sparse(wire.message()).tensor());
+            value = new Attribute.OfTensor(tensors.sparse(proto.message()).tensor());
         case Fields.ATTRIBUTE_TYPE_PROTO ->
-            value = new Attribute.OfType(TypeReader.read(wire.message()));
+            value = new Attribute.OfType(TypeReader.read(proto.message()));
         case Fields.ATTRIBUTE_GRAPH ->
-            value = new Attribute.OfGraph(graph(List.of(wire.message())));
-        // No standard operator takes a list of graphs, but their nodes take up numbers.
-        case Fields.ATTRIBUTE_GRAPHS -> graph(List.of(wire.message()));
-        default -> wire.skip();
+            value = new Attribute.OfGraph(graph(List.of(proto.message())));
+        // No standard operator takes a list of graphs, but their nodes take up ids.
+        case Fields.ATTRIBUTE_GRAPHS -> graph(List.of(proto.message()));
+        default -> proto.skip();
       }
     }
     if (!reference.isEmpty()) {
       value = new Attribute.Reference(reference);
     } else if (value == null) {
-      value = plain(kind, integers, reals, texts);
+      value = scalarOrList(kind, integers, reals, texts);
     }
     if (value != null) {
       into.put(name, value);
@@ -227,19 +221,23 @@ final class GraphReader {
   }
 
   /** Writers of proto3 leave out a zero or an empty text, and old writers leave out the kind. */
-  private static @Nullable Attribute plain(
+  private static @Nullable Attribute scalarOrList(
       long kind, List<Long> integers, List<Double> reals, List<String> texts) {
-    if (kind == KIND_INT || kind == KIND_INTS || (kind == 0 && !integers.isEmpty())) {
+    if (kind == Fields.KIND_INT || kind == Fields.KIND_INTS || (kind == 0 && !integers.isEmpty())) {
       return new Attribute.Integers(
-          kind == KIND_INT && integers.isEmpty() ? List.of(0L) : List.copyOf(integers));
+          kind == Fields.KIND_INT && integers.isEmpty() ? List.of(0L) : List.copyOf(integers));
     }
-    if (kind == KIND_FLOAT || kind == KIND_FLOATS || (kind == 0 && !reals.isEmpty())) {
+    if (kind == Fields.KIND_FLOAT
+        || kind == Fields.KIND_FLOATS
+        || (kind == 0 && !reals.isEmpty())) {
       return new Attribute.Reals(
-          kind == KIND_FLOAT && reals.isEmpty() ? List.of(0.0) : List.copyOf(reals));
+          kind == Fields.KIND_FLOAT && reals.isEmpty() ? List.of(0.0) : List.copyOf(reals));
     }
-    if (kind == KIND_STRING || kind == KIND_STRINGS || (kind == 0 && !texts.isEmpty())) {
+    if (kind == Fields.KIND_STRING
+        || kind == Fields.KIND_STRINGS
+        || (kind == 0 && !texts.isEmpty())) {
       return new Attribute.Texts(
-          kind == KIND_STRING && texts.isEmpty() ? List.of("") : List.copyOf(texts));
+          kind == Fields.KIND_STRING && texts.isEmpty() ? List.of("") : List.copyOf(texts));
     }
     return null;
   }

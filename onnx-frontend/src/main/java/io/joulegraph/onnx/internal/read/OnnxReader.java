@@ -28,7 +28,7 @@ public final class OnnxReader {
   /** Small external tensors are read too, where their file is in the model's folder. */
   public static Model read(Path file) {
     ExternalDataFolder folder = new ExternalDataFolder(OnnxFile.folder(file));
-    return OnnxFile.parse(file, wire -> model(wire, new TensorReader(folder)));
+    return OnnxFile.parse(file, proto -> model(proto, new TensorReader(folder)));
   }
 
   /**
@@ -37,26 +37,30 @@ public final class OnnxReader {
    */
   public static Model read(ByteBuffer bytes) {
     return OnnxFile.parse(
-        "The input", ByteSource.of(bytes), wire -> model(wire, new TensorReader(null)));
+        "The input", ByteSource.of(bytes), proto -> model(proto, new TensorReader(null)));
   }
 
-  private static Model model(ProtoReader wire, TensorReader tensors) throws IOException {
+  /** Writers find nodes by their ids, which hold only for the file as it was read. */
+  public static void requireUnchanged(Path file, Model model) {
+    if (!read(file).equals(model)) {
+      throw new GraphException(file + " has changed since it was read. Load it again.");
+    }
+  }
+
+  private static Model model(ProtoReader proto, TensorReader tensors) throws IOException {
     List<ProtoReader> graph = new ArrayList<>();
     List<ProtoReader> bodies = new ArrayList<>();
     List<ProtoReader> devices = new ArrayList<>();
     Map<String, Integer> opsets = new TreeMap<>();
     Map<String, String> metadata = new LinkedHashMap<>();
-    while (wire.next()) {
-      switch (wire.field()) {
-        case Fields.MODEL_GRAPH -> graph.add(wire.message());
-        case Fields.MODEL_FUNCTION -> bodies.add(wire.message());
-        case Fields.MODEL_DEVICES -> devices.add(wire.message());
-        case Fields.MODEL_OPSET -> Opsets.read(wire.message(), opsets);
-        case Fields.MODEL_METADATA -> {
-          Map.Entry<String, String> entry = wire.entry();
-          metadata.put(entry.getKey(), entry.getValue());
-        }
-        default -> wire.skip();
+    while (proto.next()) {
+      switch (proto.field()) {
+        case Fields.MODEL_GRAPH -> graph.add(proto.message());
+        case Fields.MODEL_FUNCTION -> bodies.add(proto.message());
+        case Fields.MODEL_DEVICES -> devices.add(proto.message());
+        case Fields.MODEL_OPSET -> Opsets.read(proto.message(), opsets);
+        case Fields.MODEL_METADATA -> proto.entryInto(metadata);
+        default -> proto.skip();
       }
     }
     if (graph.isEmpty()) {

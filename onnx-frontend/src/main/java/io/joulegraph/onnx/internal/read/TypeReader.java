@@ -25,59 +25,59 @@ final class TypeReader {
 
   private TypeReader() {}
 
-  static DeclaredType read(ProtoReader wire) throws IOException {
+  static DeclaredType read(ProtoReader proto) throws IOException {
     DeclaredType type = UNTYPED;
-    while (wire.next()) {
-      switch (wire.field()) {
-        case TENSOR -> type = tensor(wire.message());
-        case SEQUENCE -> type = new DeclaredType.OfSequence(element(wire.message()));
-        case OPTIONAL -> type = new DeclaredType.OfOptional(element(wire.message()));
+    while (proto.next()) {
+      switch (proto.field()) {
+        case TENSOR -> type = tensor(proto.message());
+        case SEQUENCE -> type = new DeclaredType.OfSequence(element(proto.message()));
+        case OPTIONAL -> type = new DeclaredType.OfOptional(element(proto.message()));
         case MAP -> type = new DeclaredType.Other("a map");
         case OPAQUE -> type = new DeclaredType.Other("an opaque value");
         case SPARSE_TENSOR -> type = new DeclaredType.Other("a sparse tensor");
-        default -> wire.skip();
+        default -> proto.skip();
       }
     }
     return type;
   }
 
-  private static DeclaredType element(ProtoReader wire) throws IOException {
+  private static DeclaredType element(ProtoReader proto) throws IOException {
     DeclaredType element = UNTYPED;
-    while (wire.seek(ELEMENT)) {
-      element = read(wire.message());
+    while (proto.seek(ELEMENT)) {
+      element = read(proto.message());
     }
     return element;
   }
 
-  private static DeclaredType tensor(ProtoReader wire) throws IOException {
+  private static DeclaredType tensor(ProtoReader proto) throws IOException {
     DataType type = DataType.UNDEFINED;
     List<DeclaredType.Dimension> dimensions = null;
-    while (wire.next()) {
-      switch (wire.field()) {
-        case ELEMENT -> type = DataType.ofNumber(wire.integer());
-        case SHAPE -> dimensions = dimensions(wire.message());
-        default -> wire.skip();
+    while (proto.next()) {
+      switch (proto.field()) {
+        case ELEMENT -> type = DataType.ofNumber(proto.integer());
+        case SHAPE -> dimensions = dimensions(proto.message());
+        default -> proto.skip();
       }
     }
     return new DeclaredType.OfTensor(type, dimensions);
   }
 
-  private static List<DeclaredType.Dimension> dimensions(ProtoReader wire) throws IOException {
+  private static List<DeclaredType.Dimension> dimensions(ProtoReader proto) throws IOException {
     List<DeclaredType.Dimension> dimensions = new ArrayList<>();
-    while (wire.seek(AXIS)) {
-      dimensions.add(dimension(wire.message()));
+    while (proto.seek(AXIS)) {
+      dimensions.add(dimension(proto.message()));
     }
     return List.copyOf(dimensions);
   }
 
-  private static DeclaredType.Dimension dimension(ProtoReader wire) throws IOException {
+  private static DeclaredType.Dimension dimension(ProtoReader proto) throws IOException {
     long size = -1;
     String name = "";
-    while (wire.next()) {
-      switch (wire.field()) {
-        case AXIS_SIZE -> size = wire.integer();
-        case AXIS_NAME -> name = wire.text();
-        default -> wire.skip();
+    while (proto.next()) {
+      switch (proto.field()) {
+        case AXIS_SIZE -> size = proto.integer();
+        case AXIS_NAME -> name = proto.text();
+        default -> proto.skip();
       }
     }
     if (!name.isEmpty()) {

@@ -58,6 +58,16 @@ public final class Fields {
   public static final int ATTRIBUTE_SPARSE_TENSOR = 22;
   static final int ATTRIBUTE_SPARSE_TENSORS = 23;
 
+  /** The values of {@link #ATTRIBUTE_KIND}. */
+  public static final int KIND_FLOAT = 1;
+
+  public static final int KIND_INT = 2;
+  public static final int KIND_STRING = 3;
+  public static final int KIND_TENSOR = 4;
+  public static final int KIND_FLOATS = 6;
+  public static final int KIND_INTS = 7;
+  public static final int KIND_STRINGS = 8;
+
   public static final int TENSOR_DIMS = 1;
   public static final int TENSOR_TYPE = 2;
   public static final int TENSOR_FLOATS = 4;

@@ -78,11 +78,8 @@ final class FileTypeDiagnosis {
             .map(frontend -> frontend.description() + " or an ONNX model");
     for (Kind kind : KINDS) {
       if (startsWith(head, kind.pattern())) {
-        return kind.name()
-            + ", not "
-            + expected.orElse("a binary ONNX model")
-            + ". "
-            + kind.remedy();
+        return "%s, not %s. %s"
+            .formatted(kind.name(), expected.orElse("a binary ONNX model"), kind.remedy());
       }
     }
     if (source.size() > Integer.MAX_VALUE) {

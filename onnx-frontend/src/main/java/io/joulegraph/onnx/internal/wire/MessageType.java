@@ -2,7 +2,7 @@ package io.joulegraph.onnx.internal.wire;
 
 import org.jspecify.annotations.Nullable;
 
-/** The kinds of message on the way from a model to its nodes and tensors. */
+/** The protobuf messages on the path from a model to its nodes and tensors. */
 public enum MessageType {
   MODEL,
   TRAINING,

@@ -10,7 +10,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Objects;
 
-/** Opens a model's file and words what is wrong with it. */
+/** Opens and parses a model's file, and turns failures into messages for users. */
 public final class OnnxFile {
   private OnnxFile() {}
 

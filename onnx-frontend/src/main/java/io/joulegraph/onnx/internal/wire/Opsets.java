@@ -20,16 +20,9 @@ public final class Opsets {
   }
 
   /** Adds one import. Of two for one domain the higher holds, as {@code onnx.proto} says. */
-  public static void read(ProtoReader wire, Map<String, Integer> into) throws IOException {
-    String domain = "";
-    long version = 0;
-    while (wire.next()) {
-      switch (wire.field()) {
-        case DOMAIN -> domain = domain(wire.text());
-        case VERSION -> version = wire.integer();
-        default -> wire.skip();
-      }
-    }
+  public static void read(ProtoReader proto, Map<String, Integer> into) throws IOException {
+    String domain = domain(proto.text(DOMAIN));
+    long version = proto.integer(VERSION).orElse(0);
     if (version < 0 || version > Integer.MAX_VALUE) {
       throw new GraphException(
           "it imports the impossible opset " + version + ". Export the model again.");
@@ -37,20 +30,16 @@ public final class Opsets {
     into.put(domain, Math.max((int) version, into.getOrDefault(domain, 0)));
   }
 
-  /** An import of the standard domain. */
-  public static byte[] standard(int version) throws IOException {
-    return new ProtoWriter().text(DOMAIN, "").integer(VERSION, version).done();
+  public static byte[] encode(String domain, int version) throws IOException {
+    return new ProtoWriter().text(DOMAIN, domain).integer(VERSION, version).toBytes();
   }
 
   public static void requireSupported(Map<String, Integer> opsets) {
     int version = opsets.getOrDefault("", OLDEST);
     if (version < OLDEST) {
       throw new GraphException(
-          "it uses ONNX opset "
-              + version
-              + ", and the oldest supported is "
-              + OLDEST
-              + ". Upgrade it with onnx.version_converter.convert_version.");
+          "it uses ONNX opset %s, and the oldest supported is %s. Upgrade it with onnx.version_converter.convert_version."
+              .formatted(version, OLDEST));
     }
   }
 }

@@ -8,7 +8,10 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -17,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ProtoReader {
   /** Protobuf's own limit, so no ONNX runtime reads deeper. A subgraph takes three levels. */
-  private static final int DEEPEST = 100;
+  private static final int MAX_DEPTH = 100;
 
   /** A message up to this long is fetched whole; a longer one is streamed, and may be skipped. */
   private static final int FETCHED_BYTES = 1 << 16;
@@ -45,10 +48,10 @@ public final class ProtoReader {
   private ProtoReader(
       ByteSource source, @Nullable Fetched fetched, int origin, int length, int depth)
       throws IOException {
-    if (depth > DEEPEST) {
+    if (depth > MAX_DEPTH) {
       throw new GraphException(
           "it nests subgraphs or types more than "
-              + DEEPEST
+              + MAX_DEPTH
               + " messages deep, which ONNX runtimes refuse too. Flatten the model.");
     }
     this.source = source;
@@ -66,7 +69,7 @@ public final class ProtoReader {
   }
 
   /** A second cursor, at the start of the same message. */
-  public ProtoReader again() throws IOException {
+  public ProtoReader restart() throws IOException {
     return new ProtoReader(source, fetched, origin, length, depth);
   }
 
@@ -123,10 +126,10 @@ public final class ProtoReader {
     return new String(stream.readRawBytes(delimitedSize()), StandardCharsets.UTF_8);
   }
 
-  /** The value, little-endian; absent, and not read, where it is longer than {@code most}. */
-  public @Nullable ByteBuffer bytes(int most) throws IOException {
+  /** The value, little-endian; absent, and not read, where it is longer than {@code maxBytes}. */
+  public @Nullable ByteBuffer bytes(int maxBytes) throws IOException {
     int size = delimitedSize();
-    if (size > most) {
+    if (size > maxBytes) {
       stream.skipRawBytes(size);
       return null;
     }
@@ -156,6 +159,37 @@ public final class ProtoReader {
       }
     }
     return Map.entry(key, value);
+  }
+
+  public void entryInto(Map<String, String> entries) throws IOException {
+    Map.Entry<String, String> entry = entry();
+    entries.put(entry.getKey(), entry.getValue());
+  }
+
+  /** Every message in that field. Like the two lookups below, it does not move this cursor. */
+  public List<ProtoReader> messages(int field) throws IOException {
+    List<ProtoReader> found = new ArrayList<>();
+    for (ProtoReader scan = restart(); scan.seek(field); ) {
+      found.add(scan.message());
+    }
+    return found;
+  }
+
+  /** As in protobuf, the last occurrence of a field holds. */
+  public String text(int field) throws IOException {
+    String value = "";
+    for (ProtoReader scan = restart(); scan.seek(field); ) {
+      value = scan.text();
+    }
+    return value;
+  }
+
+  public OptionalLong integer(int field) throws IOException {
+    OptionalLong value = OptionalLong.empty();
+    for (ProtoReader scan = restart(); scan.seek(field); ) {
+      value = OptionalLong.of(scan.integer());
+    }
+    return value;
   }
 
   /** The numbers of a repeated field, packed or not; for a fixed-width type, their bits. */

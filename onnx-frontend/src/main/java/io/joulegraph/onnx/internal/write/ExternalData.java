@@ -3,7 +3,6 @@ package io.joulegraph.onnx.internal.write;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.onnx.internal.read.TensorReader;
 import io.joulegraph.onnx.internal.wire.ExternalDataFolder;
-import io.joulegraph.onnx.internal.wire.Fields;
 import io.joulegraph.onnx.internal.wire.MessageType;
 import io.joulegraph.onnx.internal.wire.OnnxFile;
 import io.joulegraph.onnx.internal.wire.ProtoReader;
@@ -38,7 +37,7 @@ public final class ExternalData {
   }
 
   /** One data file, by the location that the model gives it. */
-  public record Carried(String location, Outcome outcome) {
+  public record DataFile(String location, Outcome outcome) {
     /** A sentence for the user. */
     public String message() {
       return "The external data file "
@@ -63,19 +62,18 @@ public final class ExternalData {
    * @return what became of each file, in order of location; empty where the two share a folder
    * @throws IOException if a copy fails
    */
-  public static List<Carried> carry(Path input, Path output) throws IOException {
+  public static List<DataFile> copyBeside(Path input, Path output) throws IOException {
     Set<String> locations =
         OnnxFile.parse(input, model -> locations(model, MessageType.MODEL, new TreeSet<>()));
     ExternalDataFolder from = new ExternalDataFolder(OnnxFile.folder(input));
     ExternalDataFolder to = new ExternalDataFolder(OnnxFile.folder(output));
-    List<Carried> carried = new ArrayList<>();
+    List<DataFile> files = new ArrayList<>();
     Map<Path, Path> sourceByTarget = new LinkedHashMap<>();
     for (String location : locations) {
       Optional<Path> source = from.find(location);
       Optional<Path> target = to.relative(location).map(to.path()::resolve);
-      if (target
-              .filter(path -> path.normalize().equals(output.toAbsolutePath().normalize()))
-              .isPresent()
+      Path absoluteOutput = output.toAbsolutePath().normalize();
+      if (target.map(Path::normalize).equals(Optional.of(absoluteOutput))
           || (source.isPresent()
               && Files.exists(output)
               && Files.isSameFile(source.get(), output))) {
@@ -88,13 +86,13 @@ public final class ExternalData {
             from.relative(location)
                 .filter(path -> !Files.isRegularFile(from.path().resolve(path)))
                 .isPresent();
-        carried.add(new Carried(location, absent ? Outcome.ABSENT : Outcome.OUTSIDE));
-      } else if (isThere(source.get(), target.get())) {
-        carried.add(new Carried(location, Outcome.ALREADY_THERE));
+        files.add(new DataFile(location, absent ? Outcome.ABSENT : Outcome.OUTSIDE));
+      } else if (isAlreadyCopied(source.get(), target.get())) {
+        files.add(new DataFile(location, Outcome.ALREADY_THERE));
       } else {
         requireInside(to.path(), target.get());
         sourceByTarget.put(target.get(), source.get());
-        carried.add(new Carried(location, Outcome.COPIED));
+        files.add(new DataFile(location, Outcome.COPIED));
       }
     }
     for (Map.Entry<Path, Path> copy : sourceByTarget.entrySet()) {
@@ -102,31 +100,26 @@ public final class ExternalData {
     }
     return Files.exists(to.path()) && Files.isSameFile(from.path(), to.path())
         ? List.of()
-        : List.copyOf(carried);
+        : List.copyOf(files);
   }
 
-  private static Set<String> locations(ProtoReader wire, MessageType kind, Set<String> found)
+  private static Set<String> locations(ProtoReader proto, MessageType kind, Set<String> found)
       throws IOException {
-    String location = "";
-    boolean external = false;
-    while (wire.next()) {
-      MessageType child = kind.child(wire.field());
-      if (child != null) {
-        locations(wire.message(), child, found);
-      } else if (kind == MessageType.TENSOR && wire.field() == Fields.TENSOR_LOCATION) {
-        external = wire.integer() == TensorReader.EXTERNAL;
-      } else if (kind == MessageType.TENSOR && wire.field() == Fields.TENSOR_EXTERNAL) {
-        Map.Entry<String, String> entry = wire.entry();
-        location = entry.getKey().equals(ExternalDataFolder.LOCATION) ? entry.getValue() : location;
-      }
+    if (kind == MessageType.TENSOR) {
+      found.add(TensorReader.externalData(proto).getOrDefault(ExternalDataFolder.LOCATION, ""));
+      found.remove("");
+      return found;
     }
-    if (external && !location.isEmpty()) {
-      found.add(location);
+    while (proto.next()) {
+      MessageType child = kind.child(proto.field());
+      if (child != null) {
+        locations(proto.message(), child, found);
+      }
     }
     return found;
   }
 
-  private static boolean isThere(Path source, Path target) throws IOException {
+  private static boolean isAlreadyCopied(Path source, Path target) throws IOException {
     if (!Files.exists(target, LinkOption.NOFOLLOW_LINKS)) {
       return false;
     }
@@ -134,10 +127,8 @@ public final class ExternalData {
         || Files.size(source) != Files.size(target)
         || Files.mismatch(source, target) >= 0) {
       throw new GraphException(
-          target
-              + " exists and differs from the model's external data, "
-              + source
-              + ". Move it, or write the output to another folder.");
+          "%s exists and differs from the model's external data, %s. Move it, or write the output to another folder."
+              .formatted(target, source));
     }
     return true;
   }

@@ -1,13 +1,11 @@
 package io.joulegraph.onnx.internal.write;
 
-import static java.util.Objects.requireNonNull;
-
 import io.joulegraph.graph.internal.Graph;
-import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.frontend.Annotations;
 import io.joulegraph.graph.internal.frontend.GraphEdit;
+import io.joulegraph.graph.internal.frontend.ModelSource;
 import io.joulegraph.onnx.internal.read.OnnxReader;
 import io.joulegraph.onnx.internal.wire.ExternalDataFolder;
 import io.joulegraph.onnx.internal.wire.Fields;
@@ -19,33 +17,36 @@ import io.joulegraph.onnx.internal.wire.ProtoWriter;
 import java.io.IOException;
 import java.nio.channels.WritableByteChannel;
 import java.nio.file.Path;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 
 /**
  * Copies a model with some of its nodes replaced, and with our metadata replaced. Every other byte
- * is copied, but for what the edit leaves unread.
+ * is copied, except for what the edit makes dead.
  */
 public final class OnnxRewriter {
-  private static final byte[] NOTHING = new byte[0];
+
   private static final int VALUE_NAME = 1;
   private static final Set<String> ARITHMETIC = Set.of("Add", "Sub", "Mul", "Div");
 
   private final Model model;
   private final GraphEdit edit;
   private final Annotations annotations;
-  private final BytePatches edits = new BytePatches();
+  private final BytePatches patches = new BytePatches();
   private final Set<Integer> mainIds = new HashSet<>();
   private final Set<Integer> removed = new HashSet<>();
-  private final Map<String, byte[]> folded = new LinkedHashMap<>();
-  private Set<String> gone = Set.of();
-  private boolean foldedAreWritten;
+  private final Set<String> folded = new HashSet<>();
+  private final Deque<byte[]> unwrittenFolds = new ArrayDeque<>();
+  private Set<String> dead = Set.of();
+
   private int nodeCount;
 
   private OnnxRewriter(Model model, GraphEdit edit, Annotations annotations) {
@@ -54,157 +55,128 @@ public final class OnnxRewriter {
     this.annotations = annotations;
   }
 
-  /**
-   * Writes the edited model to a blocking channel, which stays open and must not lead to the input.
-   * A fault of the model is a {@link GraphException}, thrown before anything is written.
-   *
-   * @param model what the input was read as
-   * @param annotations by the ids that nodes have before the edit
-   * @throws IOException if the copy fails
-   */
+  /** Implements {@link ModelSource.FusionWriter}. {@code model} is what the input was read as. */
   public static void write(
       Path input, Model model, GraphEdit edit, Annotations annotations, WritableByteChannel out)
       throws IOException {
-    if (!OnnxReader.read(input).equals(model)) {
-      throw new GraphException(input + " has changed since it was read. Load it again.");
-    }
+    OnnxReader.requireUnchanged(input, model);
     OnnxRewriter rewriter = new OnnxRewriter(model, edit, annotations);
     ExternalDataFolder folder = new ExternalDataFolder(OnnxFile.folder(input));
-    BytePatches.copy(input, wire -> rewriter.plan(wire, folder), out);
+    BytePatches.copy(input, proto -> rewriter.plan(proto, folder), out);
   }
 
-  private BytePatches plan(ProtoReader wire, ExternalDataFolder folder) throws IOException {
+  private BytePatches plan(ProtoReader proto, ExternalDataFolder folder) throws IOException {
     Graph graph = model.graph();
     List<Node> edited = new ArrayList<>();
     for (Node node : graph.nodes()) {
       mainIds.add(node.id());
       edited.addAll(edit.replacements().getOrDefault(node.id(), List.of(node)));
     }
-    fold(edited, new WeightFolding(graph, edited, initializers(wire.again()), folder));
+    fold(edited, new WeightFolding(graph, edited, initializers(proto), folder));
     edited.removeIf(this::isFolded);
-    gone = DeadValues.after(graph, edited, folded.keySet());
-    graph.nodes().stream().filter(this::isGone).forEach(node -> removed.add(node.id()));
-    rewrite(wire, MessageType.MODEL, true);
-    return edits;
+    dead = DeadValues.after(graph, edited, folded);
+    graph.nodes().stream().filter(this::isDead).forEach(node -> removed.add(node.id()));
+    rewrite(proto, MessageType.MODEL, true);
+    return patches;
   }
 
   private static Map<String, ProtoReader> initializers(ProtoReader model) throws IOException {
     Map<String, ProtoReader> byName = new HashMap<>();
-    while (model.seek(Fields.MODEL_GRAPH)) {
-      for (ProtoReader graph = model.message(); graph.seek(Fields.GRAPH_INITIALIZER); ) {
-        ProtoReader tensor = graph.message();
-        byName.put(name(tensor, Fields.TENSOR_NAME), tensor);
+    for (ProtoReader graph : model.messages(Fields.MODEL_GRAPH)) {
+      for (ProtoReader tensor : graph.messages(Fields.GRAPH_INITIALIZER)) {
+        byName.put(tensor.text(Fields.TENSOR_NAME), tensor);
       }
     }
     return byName;
   }
 
-  private static String name(ProtoReader message, int field) throws IOException {
-    return message.seek(field) ? message.text() : "";
-  }
-
-  /** Folds the new arithmetic that is read by anything but more of it. */
+  /** Constant-folds the new arithmetic nodes whose results the model's own nodes read. */
   private void fold(List<Node> edited, WeightFolding weights) throws IOException {
     Set<String> wanted = new HashSet<>();
     edited.stream().filter(node -> node.id() >= 0).forEach(node -> wanted.addAll(node.inputs()));
     for (Node node : edited) {
-      if (node.id() < 0
-          && ARITHMETIC.contains(node.operator())
-          && wanted.contains(node.outputs().get(0))) {
-        weights
-            .fold(node.outputs().get(0))
-            .ifPresent(tensor -> folded.put(node.outputs().get(0), tensor));
+      if (node.id() < 0 && ARITHMETIC.contains(node.operator())) {
+        String name = node.outputs().get(0);
+        Optional<byte[]> tensor = wanted.contains(name) ? weights.fold(name) : Optional.empty();
+        if (tensor.isPresent() && folded.add(name)) {
+          unwrittenFolds.add(tensor.get());
+        }
       }
     }
   }
 
   private boolean isFolded(Node node) {
-    return node.outputs().stream().anyMatch(folded::containsKey);
+    return node.outputs().stream().anyMatch(folded::contains);
   }
 
-  private boolean isGone(Node node) {
-    return node.outputs().stream().anyMatch(gone::contains);
+  private boolean isDead(Node node) {
+    return node.outputs().stream().anyMatch(dead::contains);
   }
 
   /** {@code main} is false inside a subgraph. */
-  private void rewrite(ProtoReader wire, MessageType kind, boolean main) throws IOException {
+  private void rewrite(ProtoReader proto, MessageType kind, boolean main) throws IOException {
     Map<String, String> entries =
         kind == MessageType.MODEL
             ? annotations.model()
-            : kind == MessageType.NODE ? marks(nodeCount++) : Map.of();
-    while (wire.next()) {
-      MessageType child = kind.child(wire.field());
-      if (wire.field() == kind.metadataField()) {
-        dropIf(wire, wire.entry().getKey().startsWith(Annotations.PREFIX));
-      } else if (kind == MessageType.MODEL && wire.field() == Fields.MODEL_OPSET) {
-        raiseOpset(wire);
-      } else if (kind == MessageType.GRAPH && main && wire.field() == Fields.GRAPH_INITIALIZER) {
-        dropIf(wire, gone.contains(name(wire.message(), Fields.TENSOR_NAME)));
-      } else if (kind == MessageType.GRAPH && main && wire.field() == Fields.GRAPH_VALUE_INFO) {
-        dropIf(wire, gone.contains(name(wire.message(), VALUE_NAME)));
+            : kind == MessageType.NODE ? annotationsOf(nodeCount++) : Map.of();
+    while (proto.next()) {
+      MessageType child = kind.child(proto.field());
+      if (proto.field() == kind.metadataField()) {
+        patches.removeFieldIf(proto, proto.entry().getKey().startsWith(Annotations.PREFIX));
+      } else if (kind == MessageType.MODEL && proto.field() == Fields.MODEL_OPSET) {
+        raiseOpset(proto);
+      } else if (kind == MessageType.GRAPH && main && proto.field() == Fields.GRAPH_INITIALIZER) {
+        patches.removeFieldIf(proto, dead.contains(proto.message().text(Fields.TENSOR_NAME)));
+      } else if (kind == MessageType.GRAPH && main && proto.field() == Fields.GRAPH_VALUE_INFO) {
+        patches.removeFieldIf(proto, dead.contains(proto.message().text(VALUE_NAME)));
       } else if (child == MessageType.NODE
           && (edit.replacements().containsKey(nodeCount) || removed.contains(nodeCount))) {
-        replace(wire, nodeCount++);
+        replace(proto, nodeCount++);
       } else if (child == MessageType.GRAPH
           || child == MessageType.NODE
           || child == MessageType.ATTRIBUTE) {
-        edits.inside(wire, inner -> rewrite(inner, child, kind == MessageType.MODEL));
+        patches.editNested(proto, inner -> rewrite(inner, child, kind == MessageType.MODEL));
       }
     }
     if (!entries.isEmpty()) {
-      edits.appendMetadata(wire, kind, entries);
+      patches.appendMetadata(proto, kind, entries);
     }
-    if (kind == MessageType.GRAPH && main && !foldedAreWritten) {
-      foldedAreWritten = true;
-      for (String name : List.copyOf(folded.keySet())) {
-        byte[] tensor = requireNonNull(folded.put(name, NOTHING));
-        edits.replace(
-            wire.end(),
-            wire.end(),
-            new ProtoWriter().bytes(Fields.GRAPH_INITIALIZER, tensor).done());
-      }
+    while (kind == MessageType.GRAPH && main && !unwrittenFolds.isEmpty()) {
+      patches.append(
+          proto, new ProtoWriter().bytes(Fields.GRAPH_INITIALIZER, unwrittenFolds.pop()));
     }
   }
 
-  private Map<String, String> marks(int id) {
+  private Map<String, String> annotationsOf(int id) {
     return annotations.byNodeId().getOrDefault(id, Map.of());
   }
 
-  /** The field's value must have been read. */
-  private void dropIf(ProtoReader wire, boolean dropped) {
-    if (dropped) {
-      edits.replace(wire.fieldStart(), wire.position(), NOTHING);
-    }
-  }
-
-  private void raiseOpset(ProtoReader wire) throws IOException {
+  private void raiseOpset(ProtoReader proto) throws IOException {
     Map<String, Integer> imported = new HashMap<>();
-    Opsets.read(wire.message(), imported);
+    Opsets.read(proto.message(), imported);
     if (imported.containsKey("") && edit.opset() > model.opsets().getOrDefault("", 0)) {
-      edits.replace(
-          wire.fieldStart(),
-          wire.position(),
-          new ProtoWriter().bytes(Fields.MODEL_OPSET, Opsets.standard(edit.opset())).done());
+      byte[] raised = Opsets.encode("", edit.opset());
+      patches.replaceField(proto, new ProtoWriter().bytes(Fields.MODEL_OPSET, raised));
     }
   }
 
-  private void replace(ProtoReader wire, int id) throws IOException {
+  private void replace(ProtoReader proto, int id) throws IOException {
     List<Map.Entry<String, String>> metadata = new ArrayList<>();
-    for (ProtoReader old = wire.message(); old.seek(Fields.NODE_METADATA); ) {
+    for (ProtoReader old = proto.message(); old.seek(Fields.NODE_METADATA); ) {
       metadata.add(old.entry());
     }
     metadata.removeIf(entry -> entry.getKey().startsWith(Annotations.PREFIX));
-    metadata.addAll(new TreeMap<>(marks(id)).entrySet());
+    metadata.addAll(new TreeMap<>(annotationsOf(id)).entrySet());
     ProtoWriter nodes = new ProtoWriter();
     for (Node node : edit.replacements().getOrDefault(id, List.of())) {
-      if (!mainIds.contains(id) || !(isGone(node) || isFolded(node))) {
+      if (!mainIds.contains(id) || !(isDead(node) || isFolded(node))) {
         nodes.bytes(
             Fields.GRAPH_NODE,
-            ProtoWriter.node(node)
+            OnnxEncoder.node(node)
                 .entries(Fields.NODE_METADATA, node.id() == id ? metadata : List.of())
-                .done());
+                .toBytes());
       }
     }
-    edits.replace(wire.fieldStart(), wire.position(), nodes.done());
+    patches.replaceField(proto, nodes);
   }
 }

@@ -1,6 +1,5 @@
 package io.joulegraph.onnx.internal.write;
 
-import com.google.protobuf.WireFormat;
 import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Graph;
@@ -10,9 +9,7 @@ import io.joulegraph.graph.internal.StoredTensor;
 import io.joulegraph.graph.internal.TensorData;
 import io.joulegraph.onnx.internal.read.TensorReader;
 import io.joulegraph.onnx.internal.wire.ExternalDataFolder;
-import io.joulegraph.onnx.internal.wire.Fields;
 import io.joulegraph.onnx.internal.wire.ProtoReader;
-import io.joulegraph.onnx.internal.wire.ProtoWriter;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -24,28 +21,29 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.DoubleBinaryOperator;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Does the arithmetic that an edit asks of fp32 weights, where the weights are at hand. Otherwise
- * the nodes stay, and a runtime folds them as it loads the model.
+ * Constant-folds the arithmetic that an edit applies to fp32 weights, if their data is available.
+ * Otherwise the nodes stay, and a runtime folds them as it loads the model.
  */
 final class WeightFolding {
   /** The results wait in memory until the file is written. */
-  private static final long MOST_BYTES = 1 << 28;
+  private static final long MAX_BYTES = 1 << 28;
 
-  private static final int MOST_DEPTH = 12;
+  private static final int MAX_DEPTH = 12;
 
   private final Graph graph;
-  private final ExternalDataFolder folder;
+  private final TensorReader tensors;
   private final Map<String, ProtoReader> stored;
   private final Map<String, Node> producers = new HashMap<>();
-  private final Set<String> settable;
+  private final Set<String> overridable;
   private long bytes;
 
   private record Array(Shape shape, ByteBuffer values) {
-    static Array of(Shape shape, java.util.function.IntToDoubleFunction value) {
+    static Array of(Shape shape, IntToDoubleFunction value) {
       ByteBuffer values =
           ByteBuffer.allocate((int) shape.count() * Float.BYTES).order(ByteOrder.LITTLE_ENDIAN);
       for (int i = 0; values.hasRemaining(); i++) {
@@ -63,9 +61,9 @@ final class WeightFolding {
   WeightFolding(
       Graph graph, List<Node> edited, Map<String, ProtoReader> stored, ExternalDataFolder folder) {
     this.graph = graph;
-    this.folder = folder;
+    this.tensors = new TensorReader(folder);
     this.stored = stored;
-    this.settable = new HashSet<>(graph.inputs());
+    this.overridable = new HashSet<>(graph.inputs());
     edited.stream()
         .filter(node -> node.domain().isEmpty() && node.outputs().size() == 1)
         .forEach(node -> producers.put(node.outputs().get(0), node));
@@ -74,12 +72,12 @@ final class WeightFolding {
   /** The value as a {@code TensorProto} of that name; empty where it cannot be computed. */
   Optional<byte[]> fold(String name) throws IOException {
     Array array = value(name, 0);
-    if (array == null || bytes + array.values().capacity() > MOST_BYTES) {
+    if (array == null || bytes + array.values().capacity() > MAX_BYTES) {
       return Optional.empty();
     }
     bytes += array.values().capacity();
     return Optional.of(
-        ProtoWriter.tensor(name, DataType.FLOAT, array.shape(), array.values().array()));
+        OnnxEncoder.tensor(name, DataType.FLOAT, array.shape(), array.values().array()));
   }
 
   private @Nullable Array value(String name, int depth) throws IOException {
@@ -94,7 +92,7 @@ final class WeightFolding {
           ? null
           : Array.of(tensor.shape(), values::real);
     }
-    if (depth > MOST_DEPTH || node.inputs().isEmpty()) {
+    if (depth > MAX_DEPTH || node.inputs().isEmpty()) {
       return null;
     }
     return switch (node.operator()) {
@@ -160,29 +158,13 @@ final class WeightFolding {
     if (tensor == null
         || start == null
         || tensor.type() != DataType.FLOAT
-        || settable.contains(name)
-        || tensor.shape().count() > (MOST_BYTES - bytes) / Float.BYTES) {
+        || overridable.contains(name)
+        || tensor.shape().count() > (MAX_BYTES - bytes) / Float.BYTES) {
       return null;
     }
     int length = (int) tensor.shape().count() * Float.BYTES;
-    ByteBuffer raw = null;
     IntStream.Builder words = IntStream.builder();
-    Map<String, String> external = new HashMap<>();
-    boolean isExternal = false;
-    for (ProtoReader wire = start.again(); wire.next(); ) {
-      switch (wire.field()) {
-        case Fields.TENSOR_RAW -> raw = wire.bytes(length);
-        case Fields.TENSOR_FLOATS ->
-            wire.numbers(WireFormat.WIRETYPE_FIXED32, bits -> words.add((int) bits));
-        case Fields.TENSOR_LOCATION -> isExternal = wire.integer() == TensorReader.EXTERNAL;
-        case Fields.TENSOR_EXTERNAL -> {
-          Map.Entry<String, String> entry = wire.entry();
-          external.put(entry.getKey(), entry.getValue());
-        }
-        default -> wire.skip();
-      }
-    }
-    raw = isExternal ? folder.read(external, length) : raw;
+    ByteBuffer raw = tensors.rawData(start, length, bits -> words.add((int) bits));
     if (raw != null) {
       return raw.capacity() == length ? new Array(tensor.shape(), raw) : null;
     }

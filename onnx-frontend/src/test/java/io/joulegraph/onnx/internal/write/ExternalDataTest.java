@@ -9,7 +9,7 @@ import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.TensorData;
 import io.joulegraph.graph.internal.frontend.Annotations;
 import io.joulegraph.onnx.internal.read.OnnxReader;
-import io.joulegraph.onnx.internal.write.ExternalData.Carried;
+import io.joulegraph.onnx.internal.write.ExternalData.DataFile;
 import io.joulegraph.onnx.internal.write.ExternalData.Outcome;
 import io.joulegraph.testing.OnnxBuilder;
 import java.io.IOException;
@@ -71,8 +71,8 @@ class ExternalDataTest {
     Files.write(source.resolve("short.bin"), Arrays.copyOf(DATA, 11));
     assertThat(values(model("short.bin"))).isNull();
     assertThat(values(model("absent.bin"))).isNull();
-    assertThat(ExternalData.carry(model("absent.bin"), output))
-        .containsExactly(new Carried("absent.bin", Outcome.ABSENT));
+    assertThat(ExternalData.copyBeside(model("absent.bin"), output))
+        .containsExactly(new DataFile("absent.bin", Outcome.ABSENT));
   }
 
   @Test
@@ -82,8 +82,8 @@ class ExternalDataTest {
     for (String location :
         List.of("../outside.bin", "data/../../outside.bin", outside.toString(), "link.bin")) {
       assertThat(values(model(location))).isNull();
-      assertThat(ExternalData.carry(model(location), output))
-          .containsExactly(new Carried(location, Outcome.OUTSIDE));
+      assertThat(ExternalData.copyBeside(model(location), output))
+          .containsExactly(new DataFile(location, Outcome.OUTSIDE));
     }
     assertThat(output.getParent()).isEmptyDirectory();
   }
@@ -91,8 +91,8 @@ class ExternalDataTest {
   @Test
   void aCopyInAnotherFolderStillRuns() throws Exception {
     Path input = model("data/w.bin");
-    assertThat(ExternalData.carry(input, output))
-        .containsExactly(new Carried("data/w.bin", Outcome.COPIED));
+    assertThat(ExternalData.copyBeside(input, output))
+        .containsExactly(new DataFile("data/w.bin", Outcome.COPIED));
     Files.write(
         output,
         OnnxAnnotatorTest.annotate(
@@ -100,9 +100,9 @@ class ExternalDataTest {
     assertThat(OnnxAnnotatorTest.run(output, 1, 2)).containsExactly(11, 22);
     assertThat(Files.isSameFile(source.resolve("data/w.bin"), output.resolveSibling("data/w.bin")))
         .isFalse();
-    assertThat(ExternalData.carry(input, output))
-        .containsExactly(new Carried("data/w.bin", Outcome.ALREADY_THERE));
-    assertThat(ExternalData.carry(input, input)).isEmpty();
+    assertThat(ExternalData.copyBeside(input, output))
+        .containsExactly(new DataFile("data/w.bin", Outcome.ALREADY_THERE));
+    assertThat(ExternalData.copyBeside(input, input)).isEmpty();
   }
 
   @Test
@@ -111,11 +111,11 @@ class ExternalDataTest {
         Files.write(
             Files.createDirectories(output.resolveSibling("data")).resolve("w.bin"), new byte[12]);
     Path input = model("data/w.bin");
-    assertThatThrownBy(() -> ExternalData.carry(input, output))
+    assertThatThrownBy(() -> ExternalData.copyBeside(input, output))
         .isInstanceOf(GraphException.class)
         .hasMessageContaining("exists and differs");
     assertThat(other).hasBinaryContent(new byte[12]);
-    assertThatThrownBy(() -> ExternalData.carry(input, source.resolve("data/w.bin")))
+    assertThatThrownBy(() -> ExternalData.copyBeside(input, source.resolve("data/w.bin")))
         .hasMessageContaining("keeps its external data");
   }
 
@@ -123,7 +123,7 @@ class ExternalDataTest {
   void writesThroughNoLinkOutOfTheOutputFolder() throws IOException {
     Path elsewhere = Files.createDirectories(root.resolve("elsewhere"));
     Files.createSymbolicLink(output.resolveSibling("data"), elsewhere);
-    assertThatThrownBy(() -> ExternalData.carry(model("data/w.bin"), output))
+    assertThatThrownBy(() -> ExternalData.copyBeside(model("data/w.bin"), output))
         .hasMessageContaining("link out of");
     assertThat(elsewhere).isEmptyDirectory();
   }

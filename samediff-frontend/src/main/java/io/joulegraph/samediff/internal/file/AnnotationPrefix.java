@@ -17,14 +17,14 @@ import java.util.stream.IntStream;
  * one constant more.
  */
 final class AnnotationPrefix {
-  /** At byte 8, after the root's offset and the length of the preface. */
+  /** At byte 8, after the root's offset and the length of the prefix. */
   private static final long MARK =
       ByteBuffer.wrap("jouleg01".getBytes(StandardCharsets.US_ASCII))
           .order(ByteOrder.LITTLE_ENDIAN)
           .getLong();
 
   private static final int ALIGNMENT = 16;
-  private static final int MOST_SLOTS = 64;
+  private static final int MAX_SLOTS = 64;
 
   /** In ND4J's description of a shape: the option for bytes, and row-major order. */
   private static final long OF_BYTES = 32768;
@@ -33,8 +33,8 @@ final class AnnotationPrefix {
 
   private final ByteBuffer out;
 
-  /** From the place of an offset to what it points to in the old bytes. */
-  private final Map<Integer, Integer> outward = new HashMap<>();
+  /** From the position of an offset in the prefix to its target in the original bytes. */
+  private final Map<Integer, Integer> pointersIntoGraph = new HashMap<>();
 
   private AnnotationPrefix(int capacity) {
     out = ByteBuffer.allocate(capacity).order(ByteOrder.LITTLE_ENDIAN);
@@ -49,7 +49,7 @@ final class AnnotationPrefix {
 
   static ByteBuffer of(ByteBuffer graph, byte[] text) {
     FlatTable root = FlatTable.root(graph);
-    if (root.slots() > MOST_SLOTS) {
+    if (root.slots() > MAX_SLOTS) {
       throw new FlatTable.Damaged("its root has " + root.slots() + " fields");
     }
     List<FlatTable> kept =
@@ -70,12 +70,12 @@ final class AnnotationPrefix {
       if (slot == FlatSlots.GRAPH_ID) {
         out.putLong(field(root, slot), old.number(slot, 8));
       } else if (slot != FlatSlots.GRAPH_VARIABLES) {
-        outward.put(field(root, slot), old.target(slot));
+        pointersIntoGraph.put(field(root, slot), old.target(slot));
       }
     }
     vector(field(root, FlatSlots.GRAPH_VARIABLES), variables.size() + 1);
     for (FlatTable variable : variables) {
-      outward.put(out.position(), variable.start());
+      pointersIntoGraph.put(out.position(), variable.start());
       out.putInt(0);
     }
     int last = out.position();
@@ -83,7 +83,7 @@ final class AnnotationPrefix {
     point(last, constant(text));
     align(ALIGNMENT, 0);
     int length = out.position();
-    outward.forEach((from, to) -> point(from, Math.addExact(length, to)));
+    pointersIntoGraph.forEach((from, to) -> point(from, Math.addExact(length, to)));
     return out.putInt(4, length).flip();
   }
 
@@ -117,15 +117,15 @@ final class AnnotationPrefix {
   private int table(int... slots) {
     int count = slots[slots.length - 1] + 1;
     align(8, 0);
-    int layout = out.position();
+    int vtable = out.position();
     out.putShort((short) (4 + 2 * count)).putShort((short) field(0, count));
     for (int slot : slots) {
-      out.putShort(layout + 4 + 2 * slot, (short) field(0, slot));
+      out.putShort(vtable + 4 + 2 * slot, (short) field(0, slot));
     }
-    out.position(layout + 4 + 2 * count);
+    out.position(vtable + 4 + 2 * count);
     align(8, 0);
     int start = out.position();
-    out.putInt(start - layout).position(field(start, count));
+    out.putInt(start - vtable).position(field(start, count));
     return start;
   }
 

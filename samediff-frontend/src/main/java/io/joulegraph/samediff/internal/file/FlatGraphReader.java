@@ -1,5 +1,6 @@
 package io.joulegraph.samediff.internal.file;
 
+import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.StoredTensor;
@@ -38,7 +39,7 @@ final class FlatGraphReader {
    * follows its own layout closely, and they carry no four-letter identifier as other FlatBuffers
    * do.
    */
-  static boolean startsOne(byte[] head) {
+  static boolean looksLikeFlatGraph(byte[] head) {
     if (head.length < 8
         || new String(head, 4, 4, StandardCharsets.ISO_8859_1)
             .chars()
@@ -72,9 +73,9 @@ final class FlatGraphReader {
       namesById.put(
           id(variable.table(FlatSlots.VARIABLE_ID)), variable.text(FlatSlots.VARIABLE_NAME));
     }
-    List<SameDiffNode> invocations = nodes.stream().map(this::invocation).toList();
+    List<SameDiffNode> operators = nodes.stream().map(this::node).toList();
     Set<String> written = new HashSet<>();
-    invocations.forEach(call -> written.addAll(call.outputs()));
+    operators.forEach(call -> written.addAll(call.outputs()));
     List<SameDiffVariable> variables = new ArrayList<>();
     AnnotationText annotations = AnnotationText.NONE;
     for (FlatTable variable : stored) {
@@ -88,8 +89,7 @@ final class FlatGraphReader {
         variables.add(variable(name, variable));
       }
     }
-    return new SameDiffGraph(
-        variables, invocations, root.texts(FlatSlots.GRAPH_LOSSES), annotations);
+    return new SameDiffGraph(variables, operators, root.texts(FlatSlots.GRAPH_LOSSES), annotations);
   }
 
   private static SameDiffVariable variable(String name, FlatTable variable) {
@@ -103,25 +103,18 @@ final class FlatGraphReader {
           Arrays.stream(array.shape().sizes()).boxed().toList(),
           array.values());
     }
-    return new SameDiffVariable(
-        name,
-        SameDiffVariable.Kind.PLACEHOLDER,
-        Nd4jDataTypes.of((int) variable.number(FlatSlots.VARIABLE_TYPE, 1)),
-        kind == PLACEHOLDER && variable.has(FlatSlots.VARIABLE_SHAPE)
-            ? variable.numbers(FlatSlots.VARIABLE_SHAPE, 8)
-            : null,
-        null);
+    DataType type = Nd4jDataTypes.of((int) variable.number(FlatSlots.VARIABLE_TYPE, 1));
+    boolean shaped = kind == PLACEHOLDER && variable.has(FlatSlots.VARIABLE_SHAPE);
+    List<Long> sizes = shaped ? variable.numbers(FlatSlots.VARIABLE_SHAPE, 8) : null;
+    return new SameDiffVariable(name, SameDiffVariable.Kind.PLACEHOLDER, type, sizes, null);
   }
 
-  private SameDiffNode invocation(FlatTable node) {
+  private SameDiffNode node(FlatTable node) {
     String name = node.text(FlatSlots.NODE_NAME);
     if (!node.has(FlatSlots.NODE_OPERATOR)) {
       throw new GraphException(
-          "operator '"
-              + name
-              + "' is stored only as number "
-              + node.number(FlatSlots.NODE_NUMBER, 8)
-              + ", as early releases did. Load the graph in SameDiff and save it again.");
+          "operator '%s' is stored only as number %s, as early releases did. Load the graph in SameDiff and save it again."
+              .formatted(name, node.number(FlatSlots.NODE_NUMBER, 8)));
     }
     List<String> inputs = new ArrayList<>();
     for (FlatTable pair : node.tables(FlatSlots.NODE_INPUTS)) {

@@ -1,6 +1,6 @@
 package io.joulegraph.samediff.internal.file;
 
-/** The places of fields in the tables of ND4J's graph schema. */
+/** The slot numbers of fields in the tables of ND4J's graph schema. */
 final class FlatSlots {
   static final int GRAPH_ID = 0;
   static final int GRAPH_VARIABLES = 1;

@@ -12,7 +12,7 @@ import java.util.function.IntFunction;
  * here every offset and length is checked, and one that is out of place is {@link Damaged}.
  */
 final class FlatTable {
-  /** A structure that no writer makes. */
+  /** A structure that is not valid FlatBuffers. */
   static final class Damaged extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
@@ -21,40 +21,42 @@ final class FlatTable {
     }
   }
 
-  /** The bytes of a file. Offsets can share one long vector, so reading has an allowance. */
-  private static final class Source {
+  /**
+   * The bytes of a file. Many offsets can point to one long vector, so the total read is bounded.
+   */
+  private static final class Buffer {
     private final ByteBuffer bytes;
-    private long allowance;
+    private long readBudget;
 
-    Source(ByteBuffer bytes) {
+    Buffer(ByteBuffer bytes) {
       this.bytes = bytes.slice().order(ByteOrder.LITTLE_ENDIAN);
-      this.allowance = 4L * this.bytes.limit();
+      this.readBudget = 4L * this.bytes.limit();
     }
   }
 
-  private final Source source;
+  private final Buffer source;
   private final int start;
-  private final int layout;
+  private final int vtable;
 
-  private FlatTable(Source source, int start) {
+  private FlatTable(Buffer source, int start) {
     this.source = source;
     this.start = start;
-    this.layout = within(source, (long) start - source.bytes.getInt(start), 4);
-    within(source, layout, Short.toUnsignedInt(source.bytes.getShort(layout)));
+    this.vtable = within(source, (long) start - source.bytes.getInt(start), 4);
+    within(source, vtable, Short.toUnsignedInt(source.bytes.getShort(vtable)));
   }
 
   static FlatTable root(ByteBuffer bytes) {
-    Source source = new Source(bytes);
+    Buffer source = new Buffer(bytes);
     return new FlatTable(source, follow(source, within(source, 0, 4)));
   }
 
-  /** Its place in the file. */
+  /** Its position in the file. */
   int start() {
     return start;
   }
 
   int slots() {
-    return Short.toUnsignedInt(source.bytes.getShort(layout)) / 2 - 2;
+    return Short.toUnsignedInt(source.bytes.getShort(vtable)) / 2 - 2;
   }
 
   boolean has(int slot) {
@@ -66,7 +68,7 @@ final class FlatTable {
     return has(slot) ? numberAt(field(slot, width), width) : 0;
   }
 
-  /** The place of the string, vector or table that a field points to. */
+  /** The position of the string, vector or table that a field points to. */
   int target(int slot) {
     if (!has(slot)) {
       throw new Damaged("a required field is missing at byte " + start);
@@ -126,8 +128,8 @@ final class FlatTable {
   private int length(int at, int width) {
     long length = Integer.toUnsignedLong(source.bytes.getInt(at));
     within(source, at + 4L, length * width);
-    source.allowance -= length * width;
-    if (source.allowance < 0) {
+    source.readBudget -= length * width;
+    if (source.readBudget < 0) {
       throw new Damaged("its lists overlap at byte " + at);
     }
     return (int) length;
@@ -140,18 +142,18 @@ final class FlatTable {
   }
 
   private int offset(int slot) {
-    return Short.toUnsignedInt(source.bytes.getShort(layout + 4 + 2 * slot));
+    return Short.toUnsignedInt(source.bytes.getShort(vtable + 4 + 2 * slot));
   }
 
   private int field(int slot, int width) {
     return within(source, (long) start + offset(slot), width);
   }
 
-  private static int follow(Source source, int at) {
+  private static int follow(Buffer source, int at) {
     return within(source, at + Integer.toUnsignedLong(source.bytes.getInt(at)), 4);
   }
 
-  private static int within(Source source, long at, long length) {
+  private static int within(Buffer source, long at, long length) {
     if (at < 0 || at + length > source.bytes.limit()) {
       throw new Damaged("it points to byte " + (at + length) + " and has " + source.bytes.limit());
     }

@@ -21,6 +21,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.zip.CRC32;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipException;
 import java.util.zip.ZipFile;
@@ -33,7 +34,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SameDiffFile {
   /** An archive with more entries is a checkpoint or a data set. */
-  private static final int MOST_ENTRIES = 256;
+  private static final int MAX_ENTRIES = 256;
 
   private final Path file;
 
@@ -76,13 +77,13 @@ public final class SameDiffFile {
           file
               + " is in SameDiff's SDNB format, which is newer than 1.0.0-M2.1. Save the graph with asFlatFile.");
     }
-    return FlatGraphReader.startsOne(head);
+    return FlatGraphReader.looksLikeFlatGraph(head);
   }
 
   private static Optional<SameDiffFile> inZip(Path file) throws IOException {
     List<String> graphs = new ArrayList<>();
     try (ZipFile zip = new ZipFile(file.toFile())) {
-      for (ZipEntry entry : zip.stream().limit(MOST_ENTRIES).toList()) {
+      for (ZipEntry entry : zip.stream().limit(MAX_ENTRIES).toList()) {
         try (InputStream in = zip.getInputStream(entry)) {
           if (holdsGraph(file, in.readNBytes(FlatGraphReader.HEAD_BYTES))) {
             graphs.add(entry.getName());
@@ -92,10 +93,8 @@ public final class SameDiffFile {
     }
     if (graphs.size() > 1) {
       throw new GraphException(
-          file
-              + " holds several SameDiff graphs: "
-              + String.join(", ", graphs)
-              + ". Unpack it and name one.");
+          "%s holds several SameDiff graphs: %s. Unpack it and name one."
+              .formatted(file, String.join(", ", graphs)));
     }
     return graphs.stream().findFirst().map(name -> new SameDiffFile(file, name));
   }
@@ -115,12 +114,12 @@ public final class SameDiffFile {
             map(),
             bytes -> {
               ByteBuffer graph = AnnotationPrefix.strip(bytes);
-              ByteBuffer preface = AnnotationPrefix.of(graph, annotations.bytes());
-              if ((long) preface.limit() + graph.limit() > Integer.MAX_VALUE) {
+              ByteBuffer prefix = AnnotationPrefix.of(graph, annotations.bytes());
+              if ((long) prefix.limit() + graph.limit() > Integer.MAX_VALUE) {
                 throw new GraphException(
                     "with annotations it would pass the 2 GiB that SameDiff can load.");
               }
-              return List.of(preface, graph);
+              return List.of(prefix, graph);
             });
     if (entry == null) {
       write(pieces, out);
@@ -164,10 +163,8 @@ public final class SameDiffFile {
               ? requireNonNull(e.getMessage())
               : "a size or an offset is out of range";
       throw new GraphException(
-          file
-              + " is truncated or damaged: it starts like a SameDiff graph, but "
-              + what
-              + ". Save or download it again.",
+          "%s is truncated or damaged: it starts like a SameDiff graph, but %s. Save or download it again."
+              .formatted(file, what),
           e);
     } catch (GraphException e) {
       throw new GraphException(file + " cannot be used: " + e.getMessage(), e);
@@ -198,7 +195,7 @@ public final class SameDiffFile {
 
   private void unpack(ZipFile zip, ZipEntry graph, OutputStream out) throws IOException {
     requireLoadable(graph.getSize());
-    java.util.zip.CRC32 sum = new java.util.zip.CRC32();
+    CRC32 sum = new CRC32();
     long left = graph.getSize();
     try (InputStream in = zip.getInputStream(graph)) {
       byte[] chunk = new byte[1 << 16];

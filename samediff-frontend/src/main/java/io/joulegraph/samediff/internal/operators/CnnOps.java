@@ -1,5 +1,6 @@
 package io.joulegraph.samediff.internal.operators;
 
+import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.rule.ValueInfo;
 import io.joulegraph.samediff.internal.operators.ConvolutionLayer.Kind;
@@ -31,11 +32,12 @@ final class CnnOps {
       case "upsampling2d" -> List.of(upsample(d, 2));
       case "upsampling3d" -> List.of(upsample(d, 3));
       case "lrn" ->
-          List.of(d.op("LRN", With.of("size", Math.multiplyExact(2, d.integer(0)) + 1), d.in(0)));
+          List.of(
+              d.op("LRN", Attributes.of("size", Math.multiplyExact(2, d.integer(0)) + 1), d.in(0)));
       case "depth_to_space" -> List.of(blocks(d, "DepthToSpace"));
       case "space_to_depth" -> List.of(blocks(d, "SpaceToDepth"));
-      case "space_to_batch", "batch_to_space" -> List.of(batches(d));
-      case "im2col" -> List.of(columns(d));
+      case "space_to_batch", "batch_to_space" -> List.of(spaceToBatch(d));
+      case "im2col" -> List.of(im2col(d));
       case "extract_image_patches" -> List.of(patches(d));
       default -> null;
     };
@@ -45,8 +47,8 @@ final class CnnOps {
   private static List<ValueInfo> convolution(Decomposition d, int axes, Kind kind) {
     ConvolutionLayer layer =
         ConvolutionLayer.of(d, SlidingWindow.of(d, axes, 1), kind, d.in(0), d.in(1));
-    boolean backward = d.invocation().isGradient();
-    ValueInfo bias = d.count() > (backward ? 3 : 2) ? d.in(2) : null;
+    boolean backward = d.node().isGradient();
+    ValueInfo bias = d.inputCount() > (backward ? 3 : 2) ? d.in(2) : null;
     return backward ? layer.backward(d.last(), bias) : List.of(layer.forward(bias));
   }
 
@@ -54,13 +56,13 @@ final class CnnOps {
    * A depthwise convolution, then perhaps a pointwise one. Here the gradient is the second input.
    */
   private static List<ValueInfo> separable(Decomposition d) {
-    boolean backward = d.invocation().isGradient();
+    boolean backward = d.node().isGradient();
     int first = backward ? 2 : 1;
     SlidingWindow window = SlidingWindow.of(d, 2, 1);
     ConvolutionLayer depthwise =
         ConvolutionLayer.of(d, window, Kind.DEPTHWISE, d.in(0), d.in(first));
-    boolean mixes = d.count() > first + 1 && d.in(first + 1).shape().rank() == 4;
-    ValueInfo bias = d.count() > first + (mixes ? 2 : 1) ? d.last() : null;
+    boolean mixes = d.inputCount() > first + 1 && d.in(first + 1).shape().rank() == 4;
+    ValueInfo bias = d.inputCount() > first + (mixes ? 2 : 1) ? d.last() : null;
     if (!mixes) {
       return backward ? depthwise.backward(d.in(1), bias) : List.of(depthwise.forward(bias));
     }
@@ -97,13 +99,13 @@ final class CnnOps {
     ValueInfo moved =
         d.op(
             operator,
-            With.of("blocksize", d.integer(0)),
-            channelsLast ? d.relabel(d.in(0), 0, 3, 1, 2) : d.in(0));
-    return channelsLast ? d.relabel(moved, 0, 2, 3, 1) : moved;
+            Attributes.of("blocksize", d.integer(0)),
+            channelsLast ? d.permutedView(d.in(0), 0, 3, 1, 2) : d.in(0));
+    return channelsLast ? d.permutedView(moved, 0, 2, 3, 1) : moved;
   }
 
   /** Always NHWC; the second input is the padding, or the cropping, of height and width. */
-  private static ValueInfo batches(Decomposition d) {
+  private static ValueInfo spaceToBatch(Decomposition d) {
     long[] sizes = d.call().shape(0, 4, 4).sizes();
     long[] edges = d.call().integers(1);
     long block = d.integer(0);
@@ -120,7 +122,7 @@ final class CnnOps {
     return d.copy(d.in(0), Shape.of(sizes));
   }
 
-  private static ValueInfo columns(Decomposition d) {
+  private static ValueInfo im2col(Decomposition d) {
     SlidingWindow window = SlidingWindow.of(d, 2, 1);
     Shape image = d.in(0).shape();
     return d.copy(

@@ -1,5 +1,6 @@
 package io.joulegraph.samediff.internal.operators;
 
+import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.rule.ValueInfo;
 import java.util.ArrayList;
@@ -10,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One convolution in SameDiff's layouts, forwards or backwards. */
 record ConvolutionLayer(
-    Decomposition s,
+    Decomposition d,
     SlidingWindow window,
     ValueInfo image,
     ValueInfo weights,
@@ -53,7 +54,7 @@ record ConvolutionLayer(
         };
     return new ConvolutionLayer(
         d,
-        window.over(shape.axes(first, first + axes)),
+        window.withKernel(shape.axes(first, first + axes)),
         image,
         weights,
         outputs,
@@ -63,70 +64,66 @@ record ConvolutionLayer(
 
   ValueInfo forward(@Nullable ValueInfo bias) {
     List<ValueInfo> inputs =
-        new ArrayList<>(List.of(transposed ? window.channelsFirst(s, image) : image, filters()));
+        new ArrayList<>(List.of(transposed ? window.channelsFirst(d, image) : image, filters()));
     if (bias != null) {
-      inputs.add(s.view(bias, outputs));
+      inputs.add(d.view(bias, outputs));
     }
     ValueInfo[] operands = inputs.toArray(ValueInfo[]::new);
     return transposed
-        ? window.ownLayout(s, s.op("ConvTranspose", spreading(), operands))
-        : s.op("Conv", window.attributes().and("group", groups), operands);
+        ? window.ownLayout(d, d.op("ConvTranspose", transposedAttributes(), operands))
+        : d.op("Conv", window.attributes().and("group", groups), operands);
   }
 
   /** The gradients of the image and of the weights, then that of the bias if there is one. */
   List<ValueInfo> backward(ValueInfo gradient, @Nullable ValueInfo bias) {
-    ValueInfo incoming = window.channelsFirst(s, gradient);
-    ValueInfo input = window.channelsFirst(s, image);
-    Shape area = window.area(image);
+    ValueInfo incoming = window.channelsFirst(d, gradient);
+    ValueInfo input = window.channelsFirst(d, image);
+    Shape area = window.spatialShape(image);
+    Attributes upsampling =
+        window.windowAttributes().and("group", groups).and("output_shape", area.sizes());
     ValueInfo ofImage =
         transposed
             ? convolve(incoming, filters(), window.strides(), window.dilations(), area)
-            : s.op(
-                "ConvTranspose",
-                window.movement().and("group", groups).and("output_shape", area.sizes()),
-                incoming,
-                filters());
-    ValueInfo ofWeights = transposed ? correlate(incoming, input) : correlate(input, incoming);
+            : d.op("ConvTranspose", upsampling, incoming, filters());
+    ValueInfo ofWeights =
+        transposed ? weightGradient(incoming, input) : weightGradient(input, incoming);
     List<ValueInfo> gradients =
         new ArrayList<>(
-            List.of(s.view(ofImage, image.shape()), s.view(ofWeights, weights.shape())));
+            List.of(d.view(ofImage, image.shape()), d.view(ofWeights, weights.shape())));
     if (bias != null) {
       long[] others = LongStream.range(0, window.axes() + 2).filter(axis -> axis != 1).toArray();
-      gradients.add(s.view(s.reduce("ReduceSum", incoming, false, others), bias.shape()));
+      gradients.add(d.view(d.reduce("ReduceSum", incoming, false, others), bias.shape()));
     }
     return gradients;
   }
 
   /** SAME multiplies each side by its stride, even where the kernel is narrower than that. */
-  private With spreading() {
-    long[] sides = window.area(image).sizes();
+  private Attributes transposedAttributes() {
+    long[] sides = window.spatialShape(image).sizes();
     Arrays.setAll(sides, axis -> Math.multiplyExact(sides[axis], window.strides()[axis]));
-    return window.padded() ? window.movement().and("output_shape", sides) : window.movement();
+    return window.padded()
+        ? window.windowAttributes().and("output_shape", sides)
+        : window.windowAttributes();
   }
 
   private ValueInfo filters() {
     long channels = window.channels(image);
     Shape front = transposed ? Shape.of(channels, outputs) : Shape.of(outputs, channels / groups);
-    return s.view(weights.withoutContents(), front.followedBy(Shape.of(window.kernel())));
+    return d.view(weights.withoutContents(), front.followedBy(Shape.of(window.kernel())));
   }
 
   /** The gradient of the weights is a convolution with batch and channels exchanged. */
-  private ValueInfo correlate(ValueInfo wide, ValueInfo narrow) {
+  private ValueInfo weightGradient(ValueInfo wide, ValueInfo narrow) {
     Shape large = wide.shape();
     Shape small = narrow.shape();
+    long channels = Math.multiplyExact(large.size(0), groups);
+    ValueInfo input = d.view(wide, large.with(0, large.size(1) / groups).with(1, channels));
+    ValueInfo filters = d.view(narrow, small.with(0, small.size(1)).with(1, small.size(0)));
     return convolve(
-        s.view(
-            wide,
-            large
-                .with(0, large.size(1) / groups)
-                .with(1, Math.multiplyExact(large.size(0), groups))),
-        s.view(narrow, small.with(0, small.size(1)).with(1, small.size(0))),
-        window.dilations(),
-        window.strides(),
-        Shape.of(window.kernel()));
+        input, filters, window.dilations(), window.strides(), Shape.of(window.kernel()));
   }
 
-  /** Pads or crops the far edges so that the result has that area. */
+  /** Pads or crops at the end of each axis so that the result has that spatial shape. */
   private ValueInfo convolve(
       ValueInfo input, ValueInfo filters, long[] strides, long[] dilations, Shape area) {
     int axes = window.axes();
@@ -138,13 +135,7 @@ record ConvolutionLayer(
               Math.multiplyExact(filters.shape().size(axis + 2) - 1, dilations[axis]));
       pads[axes + axis] = reach + 1 - input.shape().size(axis + 2);
     }
-    return s.op(
-        "Conv",
-        With.of("strides", strides)
-            .and("dilations", dilations)
-            .and("pads", pads)
-            .and("group", groups),
-        input,
-        filters);
+    Attributes movement = Attributes.of("strides", strides).and("dilations", dilations);
+    return d.op("Conv", movement.and("pads", pads).and("group", groups), input, filters);
   }
 }

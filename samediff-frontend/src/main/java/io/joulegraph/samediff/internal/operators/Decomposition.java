@@ -1,6 +1,7 @@
 package io.joulegraph.samediff.internal.operators;
 
 import io.joulegraph.graph.internal.Attribute;
+import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
@@ -15,16 +16,16 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The arguments of one invocation, and the means to spell it.
+ * The decomposition of one SameDiff node in progress: its arguments, and methods that add parts.
  *
  * <p>Parts are priced, never executed. So a change of layout that a kernel makes as it reads is a
- * {@link #view}, and a formula that ONNX lacks is a stand-in of the same kind over the same bytes.
- * Stand-ins are given no contents, so they never fold to a wrong number.
+ * {@link #view}, and a formula that ONNX lacks is a {@link #surrogate}: an operator of the same
+ * kind over the same bytes. Surrogates are given no contents, so they never fold to a wrong number.
  */
 record Decomposition(
-    SameDiffNode invocation, OpCall call, DecompositionRule.Parts parts, boolean varies) {
+    SameDiffNode node, OpCall call, DecompositionRule.Parts parts, boolean varies) {
   String operator() {
-    return invocation.operator();
+    return node.operator();
   }
 
   ValueInfo in(int index) {
@@ -32,31 +33,31 @@ record Decomposition(
   }
 
   ValueInfo last() {
-    return in(Math.max(0, count() - 1));
+    return in(Math.max(0, inputCount() - 1));
   }
 
-  int count() {
+  int inputCount() {
     return call.inputs().size();
   }
 
-  /** The inputs from one place up to, but without, another. */
+  /** The inputs from {@code from} up to, but without, {@code to}. */
   ValueInfo[] inputs(int from, int to) {
     return IntStream.range(from, to).mapToObj(this::in).toArray(ValueInfo[]::new);
   }
 
   ValueInfo[] inputs() {
-    return inputs(0, Math.max(1, count()));
+    return inputs(0, Math.max(1, inputCount()));
   }
 
   long integer(int index) {
-    if (index >= invocation.integers().size()) {
+    if (index >= node.integers().size()) {
       throw unsupported("has too few integer arguments");
     }
-    return invocation.integers().get(index);
+    return node.integers().get(index);
   }
 
   long integer(int index, long fallback) {
-    return index < invocation.integers().size() ? integer(index) : fallback;
+    return index < node.integers().size() ? integer(index) : fallback;
   }
 
   long[] integers(int from, int count) {
@@ -64,20 +65,20 @@ record Decomposition(
   }
 
   long[] integersFrom(int from) {
-    return integers(from, invocation.integers().size() - from);
+    return integers(from, node.integers().size() - from);
   }
 
   /** A list that is given either as an input or as the integer arguments. */
-  long[] listed(int input) {
+  long[] inputOrArguments(int input) {
     return call.has(input) ? call.integers(input) : integersFrom(0);
   }
 
   boolean flag(int index) {
-    return index < invocation.flags().size() && invocation.flags().get(index);
+    return index < node.flags().size() && node.flags().get(index);
   }
 
   double real(int index, double fallback) {
-    return index < invocation.reals().size() ? invocation.reals().get(index) : fallback;
+    return index < node.reals().size() ? node.reals().get(index) : fallback;
   }
 
   /** An axis of the first input, counted from the front. */
@@ -86,57 +87,53 @@ record Decomposition(
   }
 
   DataType outputType() {
-    if (invocation.outputTypes().isEmpty()
-        || invocation.outputTypes().get(0) == DataType.UNDEFINED) {
+    if (node.outputTypes().isEmpty() || node.outputTypes().get(0) == DataType.UNDEFINED) {
       throw unsupported("has no element type");
     }
-    return invocation.outputTypes().get(0);
+    return node.outputTypes().get(0);
   }
 
   UnknownShapeException unsupported(String predicate) {
-    return call.undecided(predicate);
+    return call.unknown(predicate);
   }
 
   ValueInfo op(String operator, @Nullable ValueInfo... inputs) {
-    return op(operator, With.NOTHING, inputs);
+    return op(operator, Attributes.NONE, inputs);
   }
 
-  ValueInfo op(String operator, With with, @Nullable ValueInfo... inputs) {
-    return ops(operator, with, 1, inputs).get(0);
+  ValueInfo op(String operator, Attributes attributes, @Nullable ValueInfo... inputs) {
+    return ops(operator, attributes, 1, inputs).get(0);
   }
 
   /** An operator of another domain is written {@code domain:Name}. */
-  List<ValueInfo> ops(String operator, With with, int outputs, @Nullable ValueInfo... inputs) {
+  List<ValueInfo> ops(
+      String operator, Attributes attributes, int outputs, @Nullable ValueInfo... inputs) {
     int colon = operator.indexOf(':');
-    return parts.add(
-        operator.substring(0, Math.max(0, colon)),
-        operator.substring(colon + 1),
-        with.attributes(),
-        Arrays.asList(inputs),
-        outputs,
-        varies);
+    String domain = operator.substring(0, Math.max(0, colon));
+    String name = operator.substring(colon + 1);
+    return parts.add(domain, name, attributes, Arrays.asList(inputs), outputs, varies);
   }
 
-  ValueInfo standIn(String operator, ValueInfo... inputs) {
+  ValueInfo surrogate(String operator, ValueInfo... inputs) {
     return op(
         operator, Arrays.stream(inputs).map(ValueInfo::withoutContents).toArray(ValueInfo[]::new));
   }
 
-  /** One kernel with an instruction or two for each value. */
+  /** An elementwise kernel with an instruction or two for each element. */
   ValueInfo arithmetic(ValueInfo... inputs) {
-    return standIn(inputs.length == 1 ? "HardSigmoid" : "Mean", inputs);
+    return surrogate(inputs.length == 1 ? "HardSigmoid" : "Mean", inputs);
   }
 
-  /** One kernel with a special function for each value. */
+  /** An elementwise kernel with a special function for each element. */
   ValueInfo transcendental(ValueInfo... inputs) {
-    return standIn(inputs.length == 1 ? "Softplus" : "SwiGLU", inputs);
+    return surrogate(inputs.length == 1 ? "Softplus" : "SwiGLU", inputs);
   }
 
   /** The same values under another shape, at no cost. */
   ValueInfo view(ValueInfo value, long... sizes) {
     return Arrays.equals(value.shape().sizes(), sizes)
         ? value
-        : op("Reshape", With.of("allowzero", 1), value, list(sizes));
+        : op("Reshape", Attributes.of("allowzero", 1), value, list(sizes));
   }
 
   ValueInfo view(ValueInfo value, Shape shape) {
@@ -144,7 +141,7 @@ record Decomposition(
   }
 
   /** A view with the axes in that order. */
-  ValueInfo relabel(ValueInfo value, int... order) {
+  ValueInfo permutedView(ValueInfo value, int... order) {
     Shape shape = value.shape();
     call.requireEqual(shape.rank(), order.length, "the numbers of axes given and needed");
     return view(value.withoutContents(), Arrays.stream(order).mapToLong(shape::size).toArray());
@@ -159,14 +156,19 @@ record Decomposition(
         op("CenterCropPad", view(value, value.shape().count()), list(shape.count())), shape);
   }
 
+  /** An operator whose only attribute is its axis. */
+  ValueInfo alongAxis(String operator, long axis, ValueInfo... inputs) {
+    return op(operator, Attributes.of("axis", axis), inputs);
+  }
+
   /** ONNX's indices have 64 bits, and these of SameDiff 32. */
-  ValueInfo narrowed(ValueInfo indices) {
-    return op("BitCast", With.of("to", DataType.INT32.ordinal()), indices);
+  ValueInfo asInt32(ValueInfo indices) {
+    return op("BitCast", Attributes.of("to", DataType.INT32.ordinal()), indices);
   }
 
   /** No axes means all of them. */
   ValueInfo reduce(String operator, ValueInfo value, boolean keepsAxes, long... axes) {
-    return op(operator, With.of("axes", axes).and("keepdims", keepsAxes ? 1 : 0), value);
+    return op(operator, Attributes.of("axes", axes).and("keepdims", keepsAxes ? 1 : 0), value);
   }
 
   ValueInfo list(long... values) {
@@ -175,20 +177,18 @@ record Decomposition(
   }
 
   ValueInfo scalar(DataType type, double value) {
-    return parts.constant(
-        new StoredTensor(
-            type,
-            Shape.SCALAR,
-            type.isFloating() ? TensorData.ofReals(value) : TensorData.ofIntegers((long) value)));
+    return parts.constant(oneValue(type, Shape.SCALAR, value));
   }
 
   /** A constant of that shape, all of one value. */
   ValueInfo filled(DataType type, double value, long... sizes) {
-    TensorData one =
+    Attribute filler = new Attribute.OfTensor(oneValue(type, Shape.of(1), value));
+    return op("ConstantOfShape", Attributes.NONE.and("value", filler), list(sizes));
+  }
+
+  private static StoredTensor oneValue(DataType type, Shape shape, double value) {
+    TensorData data =
         type.isFloating() ? TensorData.ofReals(value) : TensorData.ofIntegers((long) value);
-    return op(
-        "ConstantOfShape",
-        With.NOTHING.and("value", new Attribute.OfTensor(new StoredTensor(type, Shape.of(1), one))),
-        list(sizes));
+    return new StoredTensor(type, shape, data);
   }
 }

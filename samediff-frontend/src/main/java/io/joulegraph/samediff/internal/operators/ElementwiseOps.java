@@ -1,5 +1,6 @@
 package io.joulegraph.samediff.internal.operators;
 
+import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.rule.ValueInfo;
@@ -7,7 +8,7 @@ import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Operators that compute each value from the values at the same place. */
+/** Elementwise operators. */
 final class ElementwiseOps {
   private ElementwiseOps() {}
 
@@ -58,14 +59,14 @@ final class ElementwiseOps {
           d.op(Character.toUpperCase(name.charAt(0)) + name.substring(1), d.in(0));
       case "stop_gradient" -> d.op("Identity", d.in(0));
       case "bool_not" -> d.op("Not", d.in(0));
-      case "precise_gelu" -> d.op("Gelu", With.NOTHING.and("approximate", "tanh"), d.in(0));
+      case "precise_gelu" -> d.op("Gelu", Attributes.NONE.and("approximate", "tanh"), d.in(0));
       case "leakyrelu" -> d.op("LeakyRelu", d.in(0));
       case "hard_sigmoid" -> d.op("HardSigmoid", d.in(0));
       case "thresholdedrelu" -> d.op("ThresholdedRelu", d.in(0));
       case "relu6" -> clip(d, 0, 6);
       case "hardtanh" -> clip(d, -1, 1);
       case "ClipByValue" ->
-          d.count() == 3 ? d.op("Clip", d.inputs()) : clip(d, d.real(0, 0), d.real(1, 0));
+          d.inputCount() == 3 ? d.op("Clip", d.inputs()) : clip(d, d.real(0, 0), d.real(1, 0));
       case "square" -> d.op("Pow", d.in(0), d.scalar(d.in(0).type(), 2));
       case "cube" -> d.op("Pow", d.in(0), d.scalar(d.in(0).type(), 3));
       case "isnan" -> d.op("IsNaN", d.in(0));
@@ -92,7 +93,7 @@ final class ElementwiseOps {
           "softsignderivative" ->
           d.transcendental(d.in(0));
       case "_geluderivative", "_precise_geluderivative" -> d.op("Mish", d.in(0));
-      case "cast" -> d.op("Cast", With.of("to", d.outputType().ordinal()), d.in(0));
+      case "cast" -> d.op("Cast", Attributes.of("to", d.outputType().ordinal()), d.in(0));
       // SameDiff has no inference mode: a dropout in the graph always runs.
       case "dropout", "dropout_inverted" ->
           d.op(
@@ -119,10 +120,10 @@ final class ElementwiseOps {
       case "maximum", "max_scalar" -> forward(d, "Max");
       case "minimum", "scalar_min" -> forward(d, "Min");
       case "mod", "floormod" -> forward(d, "Mod");
-      case "fmod_scalar" -> d.op("Mod", With.of("fmod", 1), d.in(0), second(d));
+      case "fmod_scalar" -> d.op("Mod", Attributes.of("fmod", 1), d.in(0), second(d));
       case "floordiv" -> floorDivide(d);
       case "equals", "equals_scalar" -> forward(d, "Equal");
-      case "not_equals", "notequals_scalar" -> d.standIn("Equal", d.in(0), second(d));
+      case "not_equals", "notequals_scalar" -> d.surrogate("Equal", d.in(0), second(d));
       case "greater", "greaterthan_scalar" -> forward(d, "Greater");
       case "greater_equal", "greaterthanorequal_scalar" -> forward(d, "GreaterOrEqual");
       case "less", "lessthan_scalar" -> forward(d, "Less");
@@ -150,22 +151,22 @@ final class ElementwiseOps {
   }
 
   private static ValueInfo second(Decomposition d) {
-    if (d.count() > 1) {
+    if (d.inputCount() > 1) {
       return d.in(1);
     }
-    Double scalar = d.invocation().scalar();
+    Double scalar = d.node().scalar();
     // A half-precision scalar is not decoded, and decides no shape.
     return scalar == null
         ? d.scalar(d.in(0).type(), 0).withoutContents()
         : d.scalar(d.in(0).type(), scalar);
   }
 
-  /** Sizes are divided this way, so integers have to fold. */
+  /** Shape arithmetic uses this operator, so it must fold on integers. */
   private static ValueInfo floorDivide(Decomposition d) {
     ValueInfo left = d.in(0);
     ValueInfo right = d.in(1);
     if (left.contents() == null || right.contents() == null) {
-      return d.standIn("Div", left, right);
+      return d.surrogate("Div", left, right);
     }
     return left.type().isFloating()
         ? d.op("Floor", d.op("Div", left, right))
@@ -173,7 +174,7 @@ final class ElementwiseOps {
   }
 
   private static ValueInfo where(Decomposition d) {
-    if (d.count() != 3) {
+    if (d.inputCount() != 3) {
       throw d.unsupported("returns as many indices as the data decide");
     }
     // A condition of one axis chooses whole rows.
@@ -185,16 +186,16 @@ final class ElementwiseOps {
         "Where", condition.rank() == 1 ? d.view(d.in(0), sizes) : d.in(0), d.in(1), d.in(2));
   }
 
-  private static ValueInfo clip(Decomposition d, double least, double most) {
+  private static ValueInfo clip(Decomposition d, double min, double max) {
     DataType type = d.in(0).type();
-    return d.op("Clip", d.in(0), d.scalar(type, least), d.scalar(type, most));
+    return d.op("Clip", d.in(0), d.scalar(type, min), d.scalar(type, max));
   }
 
   private static ValueInfo random(Decomposition d, String operator) {
-    long[] sizes = d.invocation().axes().stream().mapToLong(Long::longValue).toArray();
+    long[] sizes = d.node().axes().stream().mapToLong(Long::longValue).toArray();
     if (sizes.length == 0) {
       throw d.unsupported("does not say what shape it fills");
     }
-    return d.op(operator, With.of("shape", sizes).and("dtype", d.outputType().ordinal()));
+    return d.op(operator, Attributes.of("shape", sizes).and("dtype", d.outputType().ordinal()));
   }
 }

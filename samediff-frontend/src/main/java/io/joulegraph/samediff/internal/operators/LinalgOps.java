@@ -1,5 +1,6 @@
 package io.joulegraph.samediff.internal.operators;
 
+import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.rule.ValueInfo;
 import java.util.Arrays;
@@ -22,8 +23,8 @@ final class LinalgOps {
       case "matrix_inverse", "cholesky" -> List.of(factorize(d, d.in(0)));
       case "matrix_determinant", "logdet", "log_matrix_determinant" ->
           List.of(d.op("Det", d.in(0)));
-      case "lu" -> pivoted(d);
-      case "qr" -> orthogonal(d);
+      case "lu" -> lu(d);
+      case "qr" -> qr(d);
       case "solve", "lstsq" -> List.of(solve(d, factorize(d, d.in(0))));
       case "triangular_solve" -> List.of(solve(d, d.in(0)));
       default -> null;
@@ -51,18 +52,18 @@ final class LinalgOps {
         && right.shape().rank() == 2) {
       return d.op(
           "Gemm",
-          With.of("transA", leftTransposed ? 1 : 0).and("transB", rightTransposed ? 1 : 0),
+          Attributes.of("transA", leftTransposed ? 1 : 0).and("transB", rightTransposed ? 1 : 0),
           left,
           right);
     }
     return d.op(
         "MatMul",
-        leftTransposed ? flipped(d, left) : left,
-        rightTransposed ? flipped(d, right) : right);
+        leftTransposed ? transposed(d, left) : left,
+        rightTransposed ? transposed(d, right) : right);
   }
 
   /** A view with the last two axes exchanged. */
-  static ValueInfo flipped(Decomposition d, ValueInfo value) {
+  static ValueInfo transposed(Decomposition d, ValueInfo value) {
     Shape shape = value.shape();
     return shape.rank() < 2
         ? value
@@ -70,7 +71,7 @@ final class LinalgOps {
   }
 
   private static ValueInfo linear(Decomposition d) {
-    return d.op("Gemm", With.of("transB", d.integer(0, 0)), d.in(0), d.in(1), d.in(2));
+    return d.op("Gemm", Attributes.of("transB", d.integer(0, 0)), d.in(0), d.in(1), d.in(2));
   }
 
   private static long contracted(Decomposition d) {
@@ -95,13 +96,12 @@ final class LinalgOps {
     long n = d.call().divide(right.shape().count(), Math.multiplyExact(batch, k));
     Shape front = batch == 1 ? Shape.SCALAR : Shape.of(batch);
     ValueInfo incoming = d.view(gradient, front.followedBy(Shape.of(m, n)));
-    return List.of(
-        d.view(
-            product(d, incoming, false, d.view(right, front.followedBy(Shape.of(k, n))), true),
-            left.shape()),
-        d.view(
-            product(d, d.view(left, front.followedBy(Shape.of(m, k))), true, incoming, false),
-            right.shape()));
+    ValueInfo ofLeft =
+        product(d, incoming, false, d.view(right, front.followedBy(Shape.of(k, n))), true);
+    ValueInfo viewedLeft = d.view(ofLeft, left.shape());
+    ValueInfo ofRight =
+        product(d, d.view(left, front.followedBy(Shape.of(m, k))), true, incoming, false);
+    return List.of(viewedLeft, d.view(ofRight, right.shape()));
   }
 
   /** The integer arguments are each operand's contracted axes, after their number. */
@@ -111,8 +111,8 @@ final class LinalgOps {
     if (count < 0 || arguments.length != 2L * count + 2) {
       throw d.unsupported("does not list all its axes");
     }
-    Shape left = kept(d, d.in(0).shape(), d.integers(1, count));
-    Shape right = kept(d, d.in(1).shape(), d.integersFrom(count + 2));
+    Shape left = uncontracted(d, d.in(0).shape(), d.integers(1, count));
+    Shape right = uncontracted(d, d.in(1).shape(), d.integersFrom(count + 2));
     long k = d.call().divide(d.in(0).shape().count(), left.count());
     return d.view(
         d.op("MatMul", d.view(d.in(0), left.count(), k), d.view(d.in(1), k, right.count())),
@@ -126,7 +126,7 @@ final class LinalgOps {
     return gradients(d, d.in(0), d.in(1), d.in(2), 1, Math.round(Math.sqrt(square)));
   }
 
-  private static Shape kept(Decomposition d, Shape shape, long[] contracted) {
+  private static Shape uncontracted(Decomposition d, Shape shape, long[] contracted) {
     int[] axes =
         Arrays.stream(contracted)
             .mapToInt(axis -> d.call().axis(axis, shape.rank()))
@@ -144,14 +144,14 @@ final class LinalgOps {
     return d.op("com.microsoft:Inverse", matrix);
   }
 
-  private static List<ValueInfo> pivoted(Decomposition d) {
+  private static List<ValueInfo> lu(Decomposition d) {
     ValueInfo factors = factorize(d, d.in(0));
     return List.of(
-        factors, d.narrowed(d.op("ArgMax", With.of("axis", -1).and("keepdims", 0), factors)));
+        factors, d.asInt32(d.op("ArgMax", Attributes.of("axis", -1).and("keepdims", 0), factors)));
   }
 
   /** With the first flag Q is square; otherwise R is. */
-  private static List<ValueInfo> orthogonal(Decomposition d) {
+  private static List<ValueInfo> qr(Decomposition d) {
     ValueInfo factors = factorize(d, d.in(0));
     Shape shape = factors.shape();
     long inner = d.flag(0) ? shape.size(-2) : shape.size(-1);

@@ -1,5 +1,6 @@
 package io.joulegraph.samediff.internal.operators;
 
+import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.rule.ValueInfo;
 import java.util.List;
@@ -26,7 +27,7 @@ final class LossOps {
       case "cosine_distance_loss" ->
           weighted(
               d,
-              d.reduce("ReduceSum", d.standIn("Mul", d.in(0), d.in(2)), true, d.integer(1)),
+              d.reduce("ReduceSum", d.surrogate("Mul", d.in(0), d.in(2)), true, d.integer(1)),
               backward);
       case "mean_pairwssqerr_loss" -> weighted(d, pairwise(d), backward);
       case "softmax_cross_entropy_loss" -> weighted(d, crossEntropy(d), backward);
@@ -47,20 +48,16 @@ final class LossOps {
               : d.copy(losses, weights.shape());
       return List.of(d.arithmetic(d.in(0), d.in(2)), ofWeights, d.arithmetic(d.in(2), d.in(0)));
     }
-    ValueInfo scaled =
-        weights.shape().count() == 1
-            ? losses
-            : d.standIn(
-                "Mul",
-                losses,
-                weights.shape().count() == losses.shape().count()
-                    ? d.view(weights, losses.shape())
-                    : weights);
+    ValueInfo scaled = losses;
+    if (weights.shape().count() != 1) {
+      boolean onePerLoss = weights.shape().count() == losses.shape().count();
+      scaled = d.surrogate("Mul", losses, onePerLoss ? d.view(weights, losses.shape()) : weights);
+    }
     return List.of(d.integer(0) == 0 ? scaled : d.reduce("ReduceMean", scaled, false));
   }
 
   private static ValueInfo crossEntropy(Decomposition d) {
-    ValueInfo logs = d.op("LogSoftmax", With.of("axis", -1), d.in(0));
+    ValueInfo logs = d.alongAxis("LogSoftmax", -1, d.in(0));
     // For a matrix the library keeps the classes' axis.
     return d.reduce("ReduceSum", d.op("Mul", logs, d.in(2)), logs.shape().rank() == 2, -1);
   }
@@ -68,7 +65,7 @@ final class LossOps {
   /** The inputs are logits and labels, and the argument is the axis of the classes. */
   private static List<ValueInfo> withLogits(Decomposition d, boolean backward) {
     long axis = d.integer(0, -1);
-    ValueInfo logs = d.op("LogSoftmax", With.of("axis", axis), d.in(0));
+    ValueInfo logs = d.alongAxis("LogSoftmax", axis, d.in(0));
     return backward
         ? List.of(d.transcendental(logs, d.in(1)), d.op("Neg", logs))
         : List.of(d.reduce("ReduceSum", d.op("Mul", logs, d.in(1)), false, axis));
@@ -89,16 +86,12 @@ final class LossOps {
       return d.op(
           "com.microsoft:SoftmaxCrossEntropyLossGrad",
           d.in(0),
-          d.op("Softmax", With.of("axis", -1), d.in(1)));
+          d.alongAxis("Softmax", -1, d.in(1)));
     }
     Shape labels = d.in(0).shape();
     ValueInfo scores = d.view(d.in(1), labels.count(), d.call().shape(1, 1).size(-1));
-    return d.view(
-        d.op(
-            "SoftmaxCrossEntropyLoss",
-            With.NOTHING.and("reduction", "none"),
-            scores,
-            d.view(d.in(0), labels.count())),
-        labels);
+    ValueInfo flat = d.view(d.in(0), labels.count());
+    Attributes unreduced = Attributes.NONE.and("reduction", "none");
+    return d.view(d.op("SoftmaxCrossEntropyLoss", unreduced, scores, flat), labels);
   }
 }

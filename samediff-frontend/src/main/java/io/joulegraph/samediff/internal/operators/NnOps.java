@@ -1,5 +1,6 @@
 package io.joulegraph.samediff.internal.operators;
 
+import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.rule.ValueInfo;
 import java.util.ArrayList;
@@ -23,9 +24,9 @@ final class NnOps {
               d.copy(
                   d.in(0),
                   d.call().shape(0, 1).with(-1, Math.multiplyExact(2, d.in(0).shape().size(-1)))));
-      case "softmax" -> List.of(d.op("Softmax", With.of("axis", d.integer(0, -1)), d.in(0)));
-      case "log_softmax" -> List.of(d.op("LogSoftmax", With.of("axis", d.integer(0, -1)), d.in(0)));
-      case "standardize" -> List.of(standardize(d, d.in(0), d.listed(1)));
+      case "softmax" -> List.of(d.alongAxis("Softmax", d.integer(0, -1), d.in(0)));
+      case "log_softmax" -> List.of(d.alongAxis("LogSoftmax", d.integer(0, -1), d.in(0)));
+      case "standardize" -> List.of(standardize(d, d.in(0), d.inputOrArguments(1)));
       case "layer_norm" -> List.of(layerNorm(d));
       case "batchnorm" -> List.of(batchNorm(d));
       case "dot_product_attention" -> attention(d);
@@ -58,7 +59,7 @@ final class NnOps {
         axes.length == 0
             ? LongStream.range(0, value.shape().rank()).toArray()
             : Arrays.stream(axes).map(d::axis).toArray();
-    return d.op("MeanVarianceNormalization", With.of("axes", given), value);
+    return d.op("MeanVarianceNormalization", Attributes.of("axes", given), value);
   }
 
   /** Gain and bias run along the channels, whichever axes the statistics are taken over. */
@@ -70,8 +71,7 @@ final class NnOps {
       operands[i] = perChannel(d, operands[i], d.flag(0));
     }
     if (axes.length == 0 || axes[0] == shape.rank() - axes.length) {
-      return d.op(
-          "LayerNormalization", With.of("axis", axes.length == 0 ? 0 : -axes.length), operands);
+      return d.alongAxis("LayerNormalization", axes.length == 0 ? 0 : -axes.length, operands);
     }
     operands[0] = standardize(d, operands[0], d.integersFrom(0));
     return d.arithmetic(operands);
@@ -90,23 +90,18 @@ final class NnOps {
     ValueInfo mean = d.in(1);
     ValueInfo gain = d.integer(0) != 0 ? d.in(3) : mean;
     ValueInfo offset = d.integer(1) != 0 ? d.last() : mean;
-    return d.op(
-        "BatchNormalization",
-        axis == 1 ? With.NOTHING : With.of("channels_last", 1),
-        d.in(0),
-        gain,
-        offset,
-        mean,
-        d.in(2));
+    Attributes layout = axis == 1 ? Attributes.NONE : Attributes.of("channels_last", 1);
+    return d.op("BatchNormalization", layout, d.in(0), gain, offset, mean, d.in(2));
   }
 
   /** SameDiff puts time last: queries, keys and values are [batch, (heads,) features, time]. */
   private static List<ValueInfo> attention(Decomposition d) {
     ValueInfo weights =
-        weights(d, LinalgOps.flipped(d, d.in(0)), d.in(1), d.count() > 3 ? d.in(3) : null);
-    ValueInfo result = LinalgOps.flipped(d, d.op("MatMul", weights, LinalgOps.flipped(d, d.in(2))));
+        weights(d, LinalgOps.transposed(d, d.in(0)), d.in(1), d.inputCount() > 3 ? d.in(3) : null);
+    ValueInfo result =
+        LinalgOps.transposed(d, d.op("MatMul", weights, LinalgOps.transposed(d, d.in(2))));
     return d.call().outputCount() > 1
-        ? List.of(result, LinalgOps.flipped(d, weights))
+        ? List.of(result, LinalgOps.transposed(d, weights))
         : List.of(result);
   }
 
@@ -129,14 +124,14 @@ final class NnOps {
               scores,
               d.view(mask, Shape.of(sizes).with(0, shape.size(0)).with(-1, shape.size(-1))));
     }
-    return d.op("Softmax", With.of("axis", -1), scores);
+    return d.alongAxis("Softmax", -1, scores);
   }
 
   private static List<ValueInfo> attentionGradients(Decomposition d) {
-    ValueInfo queries = LinalgOps.flipped(d, d.in(0));
-    ValueInfo weights = weights(d, queries, d.in(1), d.count() > 4 ? d.in(4) : null);
+    ValueInfo queries = LinalgOps.transposed(d, d.in(0));
+    ValueInfo weights = weights(d, queries, d.in(1), d.inputCount() > 4 ? d.in(4) : null);
     List<ValueInfo> gradients =
-        backward(d, queries, d.in(1), LinalgOps.flipped(d, d.in(2)), weights, d.in(3));
+        backward(d, queries, d.in(1), LinalgOps.transposed(d, d.in(2)), weights, d.in(3));
     return IntStream.range(0, 3).mapToObj(i -> d.view(gradients.get(i), d.in(i).shape())).toList();
   }
 
@@ -152,8 +147,7 @@ final class NnOps {
       ValueInfo gradient) {
     List<ValueInfo> outer =
         LinalgOps.gradients(d, weights, values, gradient, weights.shape().size(-1));
-    ValueInfo ofScores =
-        d.op("com.microsoft:SoftmaxGrad_13", With.of("axis", -1), outer.get(0), weights);
+    ValueInfo ofScores = d.alongAxis("com.microsoft:SoftmaxGrad_13", -1, outer.get(0), weights);
     List<ValueInfo> inner =
         LinalgOps.gradients(d, queries, keys, ofScores, queries.shape().size(-1));
     return List.of(inner.get(0), inner.get(1), outer.get(1));
@@ -161,38 +155,31 @@ final class NnOps {
 
   /** Inputs 3 to 5 are projections of [heads, size, features], and 6 is [heads·size, outputs]. */
   private static List<ValueInfo> multiHead(Decomposition d) {
-    boolean backward = d.invocation().isGradient();
+    boolean backward = d.node().isGradient();
     List<ValueInfo> projected = new ArrayList<>();
     for (int i = 0; i < 3; i++) {
       Shape input = d.call().shape(i, 3, 3);
       Shape projection = d.call().shape(i + 3, 3, 3);
-      ValueInfo all =
-          d.op(
-              "MatMul",
-              LinalgOps.flipped(d, d.in(i)),
-              d.view(d.in(i + 3), projection.size(2), projection.count(0, 2)));
-      Shape heads = Shape.of(input.size(0), projection.size(0));
-      projected.add(
-          d.view(
-              all,
-              heads.followedBy(
-                  i == 1
-                      ? Shape.of(projection.size(1), input.size(2))
-                      : Shape.of(input.size(2), projection.size(1)))));
+      ValueInfo all = d.op("MatMul", LinalgOps.transposed(d, d.in(i)), projectionMatrix(d, i));
+      long time = input.size(2);
+      long size = projection.size(1);
+      // Keys are [size, time], ready to be multiplied by the queries.
+      Shape head = i == 1 ? Shape.of(size, time) : Shape.of(time, size);
+      projected.add(d.view(all, Shape.of(input.size(0), projection.size(0)).followedBy(head)));
     }
     ValueInfo weights =
         weights(
             d,
             projected.get(0),
             projected.get(1),
-            d.count() > (backward ? 8 : 7) ? d.last() : null);
+            d.inputCount() > (backward ? 8 : 7) ? d.last() : null);
     ValueInfo mixed = d.op("MatMul", weights, projected.get(2));
     long width = d.call().shape(6, 2, 2).size(0);
     ValueInfo joined = d.view(mixed, mixed.shape().size(0), mixed.shape().size(2), width);
     if (!backward) {
-      ValueInfo result = LinalgOps.flipped(d, d.op("MatMul", joined, d.in(6)));
+      ValueInfo result = LinalgOps.transposed(d, d.op("MatMul", joined, d.in(6)));
       return d.call().outputCount() > 1
-          ? List.of(result, LinalgOps.flipped(d, weights))
+          ? List.of(result, LinalgOps.transposed(d, weights))
           : List.of(result);
     }
     List<ValueInfo> outer = LinalgOps.gradients(d, joined, d.in(6), d.in(7), width);
@@ -203,15 +190,15 @@ final class NnOps {
     for (int i = 0; i < 3; i++) {
       Shape projection = d.in(i + 3).shape();
       List<ValueInfo> pair =
-          LinalgOps.gradients(
-              d,
-              d.in(i),
-              d.view(d.in(i + 3), projection.size(2), projection.count(0, 2)),
-              inner.get(i),
-              projection.size(2));
+          LinalgOps.gradients(d, d.in(i), projectionMatrix(d, i), inner.get(i), projection.size(2));
       ofInputs.add(pair.get(0));
       ofProjections.add(d.view(pair.get(1), projection));
     }
     return Stream.of(ofInputs, ofProjections, List.of(outer.get(1))).flatMap(List::stream).toList();
+  }
+
+  private static ValueInfo projectionMatrix(Decomposition d, int input) {
+    Shape projection = d.in(input + 3).shape();
+    return d.view(d.in(input + 3), projection.size(2), projection.count(0, 2));
   }
 }

@@ -1,5 +1,6 @@
 package io.joulegraph.samediff.internal.operators;
 
+import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.rule.ValueInfo;
@@ -19,7 +20,7 @@ final class ReductionOps {
     return switch (d.operator()) {
       case "moments" ->
           List.of(custom(d, "ReduceMean", d.flag(0)), custom(d, "ReduceSumSquare", d.flag(0)));
-      case "top_k" -> top(d);
+      case "top_k" -> topK(d);
       default -> {
         ValueInfo result = single(d);
         yield result == null ? null : List.of(result);
@@ -40,7 +41,7 @@ final class ReductionOps {
           builtIn(d, "ReduceL1", d.in(0), 1);
       case "entropy", "logentropy", "shannonentropy" -> builtIn(d, "ReduceLogSum", d.in(0), 1);
       case "countNonZero", "countZero", "match_condition" ->
-          position(d, axes(d, 1), d.invocation().keepsAxes());
+          argReduce(d, axes(d, 1), d.node().keepsAxes());
       case "dot",
           "cosinedistance",
           "cosinesimilarity",
@@ -48,18 +49,23 @@ final class ReductionOps {
           "manhattan",
           "hammingdistance",
           "jaccarddistance" ->
-          builtIn(d, "ReduceSum", d.standIn("Mul", d.in(0), d.in(1)), 2);
+          builtIn(d, "ReduceSum", d.surrogate("Mul", d.in(0), d.in(1)), 2);
       case "reduce_logsumexp" -> custom(d, "ReduceLogSumExp", d.real(0, 0) != 0);
-      case "argmax", "argmin", "argamax", "argamin" -> position(d, all(d.listed(1)), d.flag(0));
+      case "argmax", "argmin", "argamax", "argamin" ->
+          argReduce(d, normalizeAxes(d.inputOrArguments(1)), d.flag(0));
       case "zero_fraction" -> d.reduce("ReduceMean", d.in(0), false);
       case "ismax" ->
-          d.standIn("Equal", d.in(0), d.reduce("ReduceMax", d.in(0), true, all(d.listed(1))));
-      case "first_index", "last_index" -> position(d, axes(d, 1), d.invocation().keepsAxes());
+          d.surrogate(
+              "Equal",
+              d.in(0),
+              d.reduce("ReduceMax", d.in(0), true, normalizeAxes(d.inputOrArguments(1))));
+      case "first_index", "last_index" -> argReduce(d, axes(d, 1), d.node().keepsAxes());
       case "clipbynorm", "clipbyavgnorm" ->
-          d.arithmetic(d.in(0), d.reduce("ReduceL2", d.in(0), true, all(d.integersFrom(0))));
+          d.arithmetic(
+              d.in(0), d.reduce("ReduceL2", d.in(0), true, normalizeAxes(d.integersFrom(0))));
       case "trace" -> trace(d);
       case "cumsum", "cumprod" ->
-          scan(d, d.in(0), d.count() > 1 ? d.call().integers(1) : d.integersFrom(2));
+          scan(d, d.in(0), d.inputCount() > 1 ? d.call().integers(1) : d.integersFrom(2));
       case "unsorted_segment_sum",
           "unsorted_segment_mean",
           "unsorted_segment_max",
@@ -74,32 +80,32 @@ final class ReductionOps {
   /** One of ND4J's built-in reductions, whose axes are a field or one more input. */
   private static ValueInfo builtIn(
       Decomposition d, String operator, ValueInfo value, int axesInput) {
-    return d.reduce(operator, value, d.invocation().keepsAxes(), axes(d, axesInput));
+    return d.reduce(operator, value, d.node().keepsAxes(), axes(d, axesInput));
   }
 
   private static ValueInfo custom(Decomposition d, String operator, boolean keepsAxes) {
-    return d.reduce(operator, d.in(0), keepsAxes, all(d.listed(1)));
+    return d.reduce(operator, d.in(0), keepsAxes, normalizeAxes(d.inputOrArguments(1)));
   }
 
   private static long[] axes(Decomposition d, int input) {
-    return all(
-        d.count() > input
+    return normalizeAxes(
+        d.inputCount() > input
             ? d.call().integers(input)
-            : d.invocation().axes().stream().mapToLong(Long::longValue).toArray());
+            : d.node().axes().stream().mapToLong(Long::longValue).toArray());
   }
 
   /** ND4J writes "all axes" as the largest int; ONNX as none. */
-  static long[] all(long[] axes) {
+  static long[] normalizeAxes(long[] axes) {
     return Arrays.stream(axes).filter(axis -> axis != Integer.MAX_VALUE).toArray();
   }
 
   /** A reduction to 64-bit integers. ArgMax takes one axis, so several are viewed as one. */
-  private static ValueInfo position(Decomposition d, long[] axes, boolean keepsAxes) {
+  private static ValueInfo argReduce(Decomposition d, long[] axes, boolean keepsAxes) {
     Shape shape = d.in(0).shape();
     if (axes.length == 1) {
       return d.op(
           d.operator().endsWith("min") ? "ArgMin" : "ArgMax",
-          With.of("axis", axes).and("keepdims", keepsAxes ? 1 : 0),
+          Attributes.of("axis", axes).and("keepdims", keepsAxes ? 1 : 0),
           d.in(0));
     }
     Set<Integer> reduced = Arrays.stream(axes).mapToObj(d::axis).collect(Collectors.toSet());
@@ -112,19 +118,14 @@ final class ReductionOps {
                 .toArray());
     ValueInfo rows =
         d.view(d.in(0), result.count(), d.call().divide(shape.count(), result.count()));
-    return d.view(d.op("ArgMax", With.of("axis", 1), rows), result);
+    return d.view(d.alongAxis("ArgMax", 1, rows), result);
   }
 
   /** The kernel takes the first argument for k, although the Java class puts "sorted" there. */
-  private static List<ValueInfo> top(Decomposition d) {
-    List<ValueInfo> top =
-        d.ops(
-            "TopK",
-            With.NOTHING,
-            2,
-            d.in(0),
-            d.list(d.count() > 1 ? d.call().integer(1) : d.integer(0, 1)));
-    return List.of(top.get(0), d.narrowed(top.get(1)));
+  private static List<ValueInfo> topK(Decomposition d) {
+    long k = d.inputCount() > 1 ? d.call().integer(1) : d.integer(0, 1);
+    List<ValueInfo> top = d.ops("TopK", Attributes.NONE, 2, d.in(0), d.list(k));
+    return List.of(top.get(0), d.asInt32(top.get(1)));
   }
 
   private static ValueInfo trace(Decomposition d) {
@@ -136,7 +137,7 @@ final class ReductionOps {
 
   /** With several axes or none, the rows are the axes together. */
   static ValueInfo scan(Decomposition d, ValueInfo value, long[] given) {
-    long[] axes = Arrays.stream(all(given)).map(d::axis).distinct().toArray();
+    long[] axes = Arrays.stream(normalizeAxes(given)).map(d::axis).distinct().toArray();
     Shape shape = value.shape();
     if (axes.length == 1) {
       return d.op("CumSum", value.withoutContents(), d.scalar(DataType.INT64, axes[0]));
@@ -151,7 +152,7 @@ final class ReductionOps {
   }
 
   private static ValueInfo segments(Decomposition d) {
-    long count = d.count() > 2 ? d.call().integer(2) : d.integer(0);
+    long count = d.inputCount() > 2 ? d.call().integer(2) : d.integer(0);
     return LayoutOps.scatter(
         d,
         d.filled(d.in(0).type(), 0, d.call().shape(0, 1).with(0, count).sizes()),

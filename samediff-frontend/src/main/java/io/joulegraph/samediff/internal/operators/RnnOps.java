@@ -1,5 +1,6 @@
 package io.joulegraph.samediff.internal.operators;
 
+import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.rule.ValueInfo;
 import java.util.ArrayList;
@@ -56,14 +57,11 @@ final class RnnOps {
       ValueInfo sequence = mode == SUMMED ? d.reduce("ReduceSum", all.get(0), true, 1) : all.get(0);
       long width = Math.multiplyExact(sequence.shape().size(1), steps.size(3));
       long layout = d.integer(0);
-      results.add(
-          d.view(
-              sequence,
-              layout == BATCH_TIME
-                  ? Shape.of(steps.size(2), steps.size(0), width)
-                  : layout == TIME_LAST
-                      ? Shape.of(steps.size(2), width, steps.size(0))
-                      : Shape.of(steps.size(0), steps.size(2), width)));
+      long time = steps.size(0);
+      long batch = steps.size(2);
+      Shape shape =
+          layout == TIME_LAST ? Shape.of(batch, width, time) : Shape.of(time, batch, width);
+      results.add(d.view(sequence, layout == BATCH_TIME ? Shape.of(batch, time, width) : shape));
     }
     for (int state = 1; state <= 2; state++) {
       if (d.flag(RETURNS_SEQUENCE + state)) {
@@ -76,8 +74,8 @@ final class RnnOps {
   private static ValueInfo timeFirst(Decomposition d) {
     long layout = d.integer(0);
     return layout == BATCH_TIME
-        ? d.relabel(d.in(0), 1, 0, 2)
-        : layout == TIME_LAST ? d.relabel(d.in(0), 2, 0, 1) : d.relabel(d.in(0), 0, 1, 2);
+        ? d.permutedView(d.in(0), 1, 0, 2)
+        : layout == TIME_LAST ? d.permutedView(d.in(0), 2, 0, 1) : d.permutedView(d.in(0), 0, 1, 2);
   }
 
   private static List<ValueInfo> lstmOver(Decomposition d, ValueInfo input) {
@@ -99,18 +97,12 @@ final class RnnOps {
       @Nullable ValueInfo bias,
       @Nullable ValueInfo lengths) {
     ValueInfo own = perDirection(d, recurrent);
-    With with =
-        With.of("hidden_size", own.shape().size(2))
+    Attributes attributes =
+        Attributes.of("hidden_size", own.shape().size(2))
             .and("direction", own.shape().size(0) == 2 ? "bidirectional" : "forward");
+    int outputs = operator.equals("LSTM") ? 3 : 2;
     return d.ops(
-        operator,
-        with,
-        operator.equals("LSTM") ? 3 : 2,
-        input,
-        perDirection(d, weights),
-        own,
-        bias,
-        lengths);
+        operator, attributes, outputs, input, perDirection(d, weights), own, bias, lengths);
   }
 
   private static ValueInfo perDirection(Decomposition d, ValueInfo weights) {
@@ -147,7 +139,7 @@ final class RnnOps {
   }
 
   /**
-   * The gradients of the input, the two weights and the bias, once the way back has been walked.
+   * The gradients of the input, the two weights and the bias, after backpropagation through time.
    */
   private static List<ValueInfo> throughTime(
       Decomposition d,
@@ -179,17 +171,23 @@ final class RnnOps {
    */
   private static List<ValueInfo> gruCell(Decomposition d) {
     ValueInfo state = d.in(1);
-    ValueInfo gates = d.op("Sigmoid", d.op("Gemm", beside(d, state), d.in(2), d.in(4)));
-    List<ValueInfo> halves = d.ops("Split", With.of("axis", 1), 2, gates);
+    ValueInfo gates = d.op("Sigmoid", d.op("Gemm", concatWithInput(d, state), d.in(2), d.in(4)));
+    List<ValueInfo> halves = d.ops("Split", Attributes.of("axis", 1), 2, gates);
     ValueInfo cell =
-        d.op("Tanh", d.op("Gemm", beside(d, d.op("Mul", halves.get(0), state)), d.in(3), d.in(5)));
+        d.op(
+            "Tanh",
+            d.op("Gemm", concatWithInput(d, d.op("Mul", halves.get(0), state)), d.in(3), d.in(5)));
     return List.of(halves.get(0), halves.get(1), cell, d.arithmetic(halves.get(1), state, cell));
   }
 
   /** The inputs are x, the last cell and output, the weights, three peepholes and the bias. */
   private static List<ValueInfo> lstmCell(Decomposition d) {
     List<ValueInfo> gates =
-        d.ops("Split", With.of("axis", 1), 4, d.op("Gemm", beside(d, d.in(2)), d.in(3), d.in(7)));
+        d.ops(
+            "Split",
+            Attributes.of("axis", 1),
+            4,
+            d.op("Gemm", concatWithInput(d, d.in(2)), d.in(3), d.in(7)));
     ValueInfo input = d.op("Sigmoid", gates.get(0));
     ValueInfo candidate = d.op("Tanh", gates.get(1));
     ValueInfo forget = d.op("Sigmoid", gates.get(2));
@@ -199,7 +197,7 @@ final class RnnOps {
     return List.of(input, cell, forget, output, candidate, squashed, d.op("Mul", squashed, output));
   }
 
-  private static ValueInfo beside(Decomposition d, ValueInfo state) {
-    return d.op("Concat", With.of("axis", 1), d.in(0), state);
+  private static ValueInfo concatWithInput(Decomposition d, ValueInfo state) {
+    return d.alongAxis("Concat", 1, d.in(0), state);
   }
 }

@@ -9,11 +9,11 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The definition of one invocation. An operator that no table has stays unknown.
+ * Decomposes one SameDiff node. An operator that no table has stays unknown.
  *
- * @param varies whether it runs on every pass even if it reads only weights and constants
+ * @param varies whether it runs every time, even if it reads only weights and constants
  */
-public record SameDiffDecompositionRule(SameDiffNode invocation, boolean varies)
+public record SameDiffDecompositionRule(SameDiffNode node, boolean varies)
     implements DecompositionRule {
   private static final Set<String> CONTROL_FLOW =
       Set.of("enter", "exit", "switch", "merge", "next_iteration", "loop_cond", "invoke");
@@ -33,21 +33,21 @@ public record SameDiffDecompositionRule(SameDiffNode invocation, boolean varies)
 
   @Override
   public boolean isGradient() {
-    return invocation.isGradient();
+    return node.isGradient();
   }
 
   @Override
   public List<ValueInfo> decompose(OpCall call, Parts parts) {
-    if (CONTROL_FLOW.contains(invocation.operator())) {
-      throw call.undecided("is part of a SameDiff loop or branch, which is not supported");
+    if (CONTROL_FLOW.contains(node.operator())) {
+      throw call.unknown("is part of a SameDiff loop or branch, which is not supported");
     }
-    Decomposition spell = new Decomposition(invocation, call, parts, varies);
+    Decomposition decomposition = new Decomposition(node, call, parts, varies);
     for (Function<Decomposition, @Nullable List<ValueInfo>> table : TABLES) {
-      List<ValueInfo> results = table.apply(spell);
+      List<ValueInfo> results = table.apply(decomposition);
       if (results != null) {
         return results;
       }
     }
-    throw call.undecided("is a SameDiff operator that is not supported");
+    throw call.unknown("is a SameDiff operator that is not supported");
   }
 }

@@ -5,7 +5,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One call of a SameDiff operator.
+ * One node of a SameDiff graph.
  *
  * @param operator the library's {@code opName}
  * @param integers its {@code iArgs}

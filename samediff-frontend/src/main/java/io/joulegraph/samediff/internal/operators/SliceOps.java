@@ -24,8 +24,8 @@ final class SliceOps {
   /** Starts, then sizes; a size of −1 reaches the end. */
   static ValueInfo slice(Decomposition d) {
     int rank = d.in(0).shape().rank();
-    long[] starts = d.count() > 1 ? d.call().integers(1) : d.integers(0, rank);
-    long[] sizes = d.count() > 1 ? d.call().integers(2) : d.integers(rank, rank);
+    long[] starts = d.inputCount() > 1 ? d.call().integers(1) : d.integers(0, rank);
+    long[] sizes = d.inputCount() > 1 ? d.call().integers(2) : d.integers(rank, rank);
     long[] ends = new long[starts.length];
     Arrays.setAll(
         ends, axis -> sizes[axis] < 0 ? Long.MAX_VALUE : Math.addExact(starts[axis], sizes[axis]));
@@ -34,10 +34,12 @@ final class SliceOps {
 
   /** Five masks with a bit for each index, then the starts, the ends and the steps. */
   static ValueInfo strided(Decomposition d) {
-    int count = (d.invocation().integers().size() - MASKS) / 3;
+    int count = (d.node().integers().size() - MASKS) / 3;
     IntFunction<long[]> bounds =
         which ->
-            d.count() > 1 ? d.call().integers(1 + which) : d.integers(MASKS + which * count, count);
+            d.inputCount() > 1
+                ? d.call().integers(1 + which)
+                : d.integers(MASKS + which * count, count);
     long[] first = bounds.apply(0);
     long[] limit = bounds.apply(1);
     long[] step = bounds.apply(2);
@@ -80,14 +82,9 @@ final class SliceOps {
     while (axis < rank) {
       sources.add(OptionalInt.of(axis++));
     }
+    long[] axes = LongStream.range(0, rank).toArray();
     ValueInfo part =
-        d.op(
-            "Slice",
-            d.in(0),
-            d.list(starts),
-            d.list(ends),
-            d.list(LongStream.range(0, rank).toArray()),
-            d.list(steps));
+        d.op("Slice", d.in(0), d.list(starts), d.list(ends), d.list(axes), d.list(steps));
     return d.view(
         part,
         sources.stream()

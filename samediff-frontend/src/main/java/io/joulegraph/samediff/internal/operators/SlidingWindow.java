@@ -1,13 +1,14 @@
 package io.joulegraph.samediff.internal.operators;
 
+import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.rule.ValueInfo;
 import java.util.Arrays;
 import java.util.stream.LongStream;
 
 /**
- * How a convolution or a pool moves. Its integer arguments start with the kernel, the strides, the
- * padding and the dilations, one for each axis, and then the padding mode.
+ * The window of a convolution or a pool. Its integer arguments start with the kernel, the strides,
+ * the padding and the dilations, one for each axis, and then the padding mode.
  *
  * @param padded whether the mode is SAME or CAUSAL, which give one position for each stride
  */
@@ -35,18 +36,20 @@ record SlidingWindow(
   }
 
   /** For a part that takes the tensor in the window's own layout. */
-  With attributes() {
-    return channelsLast ? movement().and("channels_last", 1) : movement();
+  Attributes attributes() {
+    return channelsLast ? windowAttributes().and("channels_last", 1) : windowAttributes();
   }
 
-  With movement() {
-    With with = With.of("kernel_shape", kernel).and("strides", strides).and("dilations", dilations);
+  Attributes windowAttributes() {
+    Attributes attributes =
+        Attributes.of("kernel_shape", kernel).and("strides", strides).and("dilations", dilations);
     return padded
-        ? with.and("auto_pad", "SAME_UPPER")
-        : with.and("pads", LongStream.concat(Arrays.stream(pads), Arrays.stream(pads)).toArray());
+        ? attributes.and("auto_pad", "SAME_UPPER")
+        : attributes.and(
+            "pads", LongStream.concat(Arrays.stream(pads), Arrays.stream(pads)).toArray());
   }
 
-  SlidingWindow over(Shape sizes) {
+  SlidingWindow withKernel(Shape sizes) {
     return new SlidingWindow(sizes.sizes(), strides, pads, dilations, padded, channelsLast);
   }
 
@@ -54,12 +57,13 @@ record SlidingWindow(
     return image.shape().size(channelsLast ? -1 : 1);
   }
 
-  Shape area(ValueInfo image) {
+  Shape spatialShape(ValueInfo image) {
     return channelsLast ? image.shape().axes(1, axes() + 1) : image.shape().axes(2, axes() + 2);
   }
 
   ValueInfo channelsFirst(Decomposition d, ValueInfo image) {
-    return d.view(image, Shape.of(image.shape().size(0), channels(image)).followedBy(area(image)));
+    return d.view(
+        image, Shape.of(image.shape().size(0), channels(image)).followedBy(spatialShape(image)));
   }
 
   /** The reverse of {@link #channelsFirst}. */

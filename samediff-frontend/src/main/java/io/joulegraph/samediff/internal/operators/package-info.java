@@ -1,6 +1,6 @@
 /**
- * SameDiff's operators spelled in the graph's vocabulary. Argument orders are those that its native
- * library executes.
+ * SameDiff's operators decomposed into the graph's built-in ones. Argument orders are those that
+ * its native library executes.
  */
 @NullMarked
 package io.joulegraph.samediff.internal.operators;

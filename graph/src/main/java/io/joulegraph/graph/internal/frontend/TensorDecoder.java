@@ -1,58 +1,40 @@
-package io.joulegraph.onnx.internal.read;
+package io.joulegraph.graph.internal.frontend;
 
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.TensorData;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the stored bits of a small tensor into its values. */
-final class TensorDecoder {
-  /** Scales, bounds and exponents are this few; more floats than that are weights. */
-  private static final int MOST_REALS = 64;
+/** Decodes the stored bytes of a small tensor. */
+public final class TensorDecoder {
 
   private TensorDecoder() {}
 
-  /** Whether a tensor of this type and size can matter to a shape. */
-  static boolean isKept(DataType type, long count) {
-    return switch (type) {
-      case FLOAT, DOUBLE, FLOAT16, BFLOAT16 -> count <= MOST_REALS;
-      case BOOL,
-          INT2,
-          UINT2,
-          INT4,
-          UINT4,
-          INT8,
-          UINT8,
-          INT16,
-          UINT16,
-          INT32,
-          UINT32,
-          INT64,
-          UINT64 ->
-          count <= TensorData.MAX_ELEMENTS;
-      default -> false;
-    };
-  }
-
-  static int byteCount(DataType type, int count) {
+  public static int byteCount(DataType type, int count) {
     return (count * type.bits() + 7) / 8;
   }
 
-  /** From {@code raw_data}; absent where its length does not fit the shape. */
-  static @Nullable TensorData ofBytes(DataType type, int count, ByteBuffer bytes) {
+  /** Decodes packed elements in the buffer's byte order; null if they are not {@code count}. */
+  public static @Nullable TensorData ofBytes(DataType type, int count, ByteBuffer bytes) {
     if (bytes.remaining() != byteCount(type, count)) {
       return null;
     }
     int width = Math.max(1, type.bits() / 8);
     long[] words = new long[bytes.remaining() / width];
-    for (int i = 0; i < bytes.remaining(); i++) {
-      words[i / width] |= (bytes.get(i) & 0xffL) << (8 * (i % width));
+    for (int i = 0; i < words.length; i++) {
+      words[i] =
+          switch (width) {
+            case 1 -> bytes.get(i);
+            case 2 -> bytes.getShort(2 * i);
+            case 4 -> bytes.getInt(4 * i);
+            default -> bytes.getLong(8 * i);
+          };
     }
     return ofWords(type, count, words);
   }
 
-  /** From a typed field: a word for each value, or for each byte of values narrower than that. */
-  static @Nullable TensorData ofWords(DataType type, int count, long[] words) {
+  /** Decodes a word for each element, or for each byte of elements narrower than a byte. */
+  public static @Nullable TensorData ofWords(DataType type, int count, long[] words) {
     int bits = type.bits();
     int perWord = Math.max(1, 8 / bits);
     if (words.length != (count + perWord - 1) / perWord) {
