@@ -3,8 +3,8 @@ package io.joulegraph.cost.calculus;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.internal.Require;
 import io.joulegraph.cost.calculus.internal.TermEvaluator;
+import io.joulegraph.cost.calculus.internal.TermFold;
 import io.joulegraph.cost.calculus.internal.TermPrinter;
-import io.joulegraph.cost.calculus.internal.TermRewriter;
 import io.joulegraph.cost.calculus.internal.TermSampler;
 import io.joulegraph.cost.calculus.internal.UpperBound;
 import java.util.List;
@@ -67,7 +67,8 @@ public sealed interface Term {
 
   /** The same structure with each leaf replaced. A shared part is visited once. */
   default Term replaceLeaves(Function<Leaf, Term> replacement) {
-    return TermRewriter.leaves(this, replacement);
+    return TermFold.rewrite(
+        this, term -> term instanceof Leaf leaf ? replacement.apply(leaf) : term);
   }
 
   /**

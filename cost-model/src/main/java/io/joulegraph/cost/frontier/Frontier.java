@@ -1,10 +1,14 @@
 package io.joulegraph.cost.frontier;
 
 import io.joulegraph.cost.calculus.Term;
+import io.joulegraph.cost.calculus.internal.TermFold;
 import io.joulegraph.cost.frontier.internal.SweepCandidate;
 import io.joulegraph.cost.schedule.Option;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /** The best trades of time against energy. Every point is a real choice of options. */
@@ -12,8 +16,8 @@ public final class Frontier {
   private final List<Point> points;
   private final double errorBound;
 
-  Frontier(List<SweepCandidate> candidates, double errorBound) {
-    points = candidates.stream().map(Point::new).toList();
+  Frontier(List<SweepCandidate> candidates, Map<Term, Choice> choicesByLeaf, double errorBound) {
+    points = candidates.stream().map(each -> new Point(each, choicesByLeaf)).toList();
     this.errorBound = errorBound;
   }
 
@@ -49,8 +53,11 @@ public final class Frontier {
   public static final class Point {
     private final SweepCandidate candidate;
 
-    private Point(SweepCandidate candidate) {
+    private final Map<Term, Choice> choicesByLeaf;
+
+    private Point(SweepCandidate candidate, Map<Term, Choice> choicesByLeaf) {
       this.candidate = candidate;
+      this.choicesByLeaf = choicesByLeaf;
     }
 
     public double seconds() {
@@ -63,7 +70,10 @@ public final class Frontier {
 
     /** In the order that the elements were written. */
     public List<Choice> choices() {
-      return candidate.trail().choices();
+      List<Choice> choices = new ArrayList<>();
+      TermFold.forEach(
+          term(), part -> Optional.ofNullable(choicesByLeaf.get(part)).ifPresent(choices::add));
+      return Collections.unmodifiableList(choices);
     }
 
     /** The term that these choices make. Its totals give the point's uncertainty. */

@@ -10,16 +10,19 @@ import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.schedule.Option;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * A term whose elements each have several options. It keeps them all until its frontier is asked
  * for, because an option that is dominated alone can be the best beside something slower.
  */
 public final class Sweep {
-  private final SweepNode choices;
+  private static final int MOST_POINTS = 200_000;
 
-  private Sweep(SweepNode choices) {
-    this.choices = choices;
+  private final SweepNode root;
+
+  private Sweep(SweepNode root) {
+    this.root = root;
   }
 
   public static Sweep element(String name, List<Option> options) {
@@ -50,17 +53,22 @@ public final class Sweep {
 
   private static Sweep of(SweepNode.Kind kind, Sweep... parts) {
     Require.atLeast("the number of parts", parts.length, 1);
-    return new Sweep(SweepNode.of(kind, Arrays.stream(parts).map(part -> part.choices).toList()));
+    return new Sweep(SweepNode.of(kind, Arrays.stream(parts).map(part -> part.root).toList()));
   }
 
   /** This work on a device with its own idle draw and replicas. */
   public Sweep on(Device device) {
-    return new Sweep(SweepNode.on(device, choices));
+    return new Sweep(SweepNode.on(device, root));
   }
 
   /** Every point that no other matches in both time and energy, convex or not. */
   public Frontier frontier() {
-    return new Frontier(SweepSolver.exact(choices), 0);
+    return solve(0, 0);
+  }
+
+  /** The exact frontier, or nothing if it or that of any part has more than that many points. */
+  public Optional<Frontier> frontierOfAtMost(int points) {
+    return solve(0, 0, points);
   }
 
   /**
@@ -68,7 +76,7 @@ public final class Sweep {
    * is no slower has an energy interval wholly below its own.
    */
   public Frontier frontier(Confidence confidence) {
-    return new Frontier(SweepSolver.cautious(choices, confidence), 0);
+    return solve(confidence.multiplier(), 0);
   }
 
   /**
@@ -78,6 +86,23 @@ public final class Sweep {
    */
   public Frontier thinFrontier(double errorBound) {
     Require.nonNegative("the error bound", errorBound);
-    return new Frontier(SweepSolver.thin(choices, errorBound), errorBound);
+    return solve(0, errorBound);
+  }
+
+  private Frontier solve(double multiplier, double errorBound) {
+    return solve(multiplier, errorBound, MOST_POINTS)
+        .orElseThrow(
+            () ->
+                new BadInputException(
+                    "the frontier has more than "
+                        + MOST_POINTS
+                        + " points; ask for a thin one, or a wider error bound"));
+  }
+
+  private Optional<Frontier> solve(double multiplier, double errorBound, int mostPoints) {
+    SweepSolver solver = new SweepSolver(multiplier, mostPoints);
+    return solver
+        .solve(root, errorBound)
+        .map(candidates -> new Frontier(candidates, solver.choicesByLeaf(), errorBound));
   }
 }

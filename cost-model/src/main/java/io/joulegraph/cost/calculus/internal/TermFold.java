@@ -7,7 +7,9 @@ import java.util.Deque;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 
 /**
  * Computes a value for a term from those of its parts, without recursion, and shared parts once.
@@ -65,6 +67,44 @@ public final class TermFold {
         frame.values.add(value);
       }
     }
+  }
+
+  /** Visits every part, from the leaves up and from left to right. */
+  public static void forEach(Term root, Consumer<Term> action) {
+    TermFold.<Term>over(
+        root,
+        TermFold::parts,
+        (term, parts) -> {
+          action.accept(term);
+          return term;
+        },
+        new IdentityHashMap<>());
+  }
+
+  /** Applies a change to every part, from the leaves up. */
+  public static Term rewrite(Term root, UnaryOperator<Term> change) {
+    return over(
+        root,
+        TermFold::parts,
+        (term, parts) -> change.apply(withParts(term, parts)),
+        new IdentityHashMap<Term, Term>());
+  }
+
+  private static Term withParts(Term term, List<Term> parts) {
+    if (term instanceof Term.Sequence) {
+      return new Term.Sequence(parts);
+    } else if (term instanceof Term.Overlap) {
+      return new Term.Overlap(parts);
+    } else if (term instanceof Term.AcrossDevices) {
+      return new Term.AcrossDevices(parts);
+    } else if (term instanceof Term.Repeat repeat) {
+      return parts.get(0).repeat(repeat.count());
+    } else if (term instanceof Term.Composite composite) {
+      return parts.get(0).named(composite.name());
+    } else if (term instanceof Term.Timeline timeline) {
+      return parts.get(0).on(timeline.device());
+    }
+    return term;
   }
 
   private record Frame<R>(Term term, List<Term> parts, List<R> values) {}

@@ -20,16 +20,15 @@ public final class UpperBound {
 
   public UpperBound(List<Term> terms, Confidence confidence) {
     multiplier = confidence.multiplier();
-    TermRewriter.everywhere(new Term.Sequence(terms), this::noteStaticPower);
+    TermFold.forEach(new Term.Sequence(terms), this::noteStaticPower);
   }
 
-  private Term noteStaticPower(Term term) {
+  private void noteStaticPower(Term term) {
     if (term instanceof Term.Leaf leaf) {
       note(leaf.signature().staticWatts(), leaf.signature().modelError());
     } else if (term instanceof Term.Idle idle) {
       note(idle.staticWatts(), idle.modelError());
     }
-    return term;
   }
 
   private void note(double watts, List<Sensitivity> error) {
@@ -37,7 +36,7 @@ public final class UpperBound {
   }
 
   public Term of(Term root) {
-    return TermRewriter.everywhere(root, this::raise);
+    return TermFold.rewrite(root, this::raise);
   }
 
   public Device of(Device device) {

@@ -3,7 +3,7 @@ package io.joulegraph.cost.context.internal;
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
-import io.joulegraph.cost.calculus.internal.TermRewriter;
+import io.joulegraph.cost.calculus.internal.TermFold;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -23,7 +23,7 @@ public final class Rescaling {
     before.modelError().forEach(error -> old.add(error.factor()));
     List<Sensitivity> added =
         after.modelError().stream().filter(error -> !old.contains(error.factor())).toList();
-    return TermRewriter.everywhere(
+    return TermFold.rewrite(
         work,
         term -> {
           if (term instanceof Term.Idle idle) {

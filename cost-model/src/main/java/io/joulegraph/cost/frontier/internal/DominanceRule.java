@@ -5,34 +5,44 @@ import io.joulegraph.cost.calculus.internal.TermCost;
 import java.util.List;
 
 /**
- * What the operators around a part can make of it, and so when one candidate is sure to be as good
- * as another.
+ * When one candidate for a part dominates another. That depends on the operators around the part,
+ * since time saved there may only turn into waiting.
  *
  * @param waitingWatts the most that a second saved can cost, by turning into a second of waiting
- * @param draws which of a candidate's idle draws can be charged later
+ * @param idleDraws which of a candidate's idle draws can be charged later
  * @param overlapped whether it shares its device, and so its operating point
  */
-record DominanceRule(double waitingWatts, Draws draws, boolean overlapped) {
+record DominanceRule(double waitingWatts, IdleDraws idleDraws, boolean overlapped) {
   /** Nothing waits for the whole, so plain time and energy decide. */
-  static final DominanceRule NONE = new DominanceRule(0, Draws.NONE, false);
+  static final DominanceRule NONE = new DominanceRule(0, IdleDraws.NONE, false);
 
-  enum Draws {
+  enum IdleDraws {
     NONE,
     TOTAL,
     EACH
   }
 
-  /** Those of one part of {@code whole}, or of its first few parts if {@code part} is the whole. */
+  /** Whether, within this node, energies simply add and time and energy alone decide dominance. */
+  boolean isPlainPareto(SweepNode node) {
+    return node.drawsNothing()
+        ? waitingWatts == 0 && !overlapped && node.kind != SweepNode.Kind.OVERLAP
+        : equals(NONE) && node.devices() == 1;
+  }
+
+  /**
+   * The rule for one part of {@code whole}, or of its first few parts if {@code part} is the whole.
+   */
   DominanceRule inside(SweepNode whole, SweepNode part) {
-    Draws atLeastTotal = draws == Draws.NONE ? Draws.TOTAL : draws;
+    IdleDraws atLeastTotal = idleDraws == IdleDraws.NONE ? IdleDraws.TOTAL : idleDraws;
     double watts = Math.max(waitingWatts, part.mostWaitingWatts());
     return switch (whole.kind) {
       case ELEMENT, SEQUENCE ->
-          whole.devices() > 1 ? new DominanceRule(waitingWatts, Draws.EACH, overlapped) : this;
+          whole.devices() > 1 ? new DominanceRule(waitingWatts, IdleDraws.EACH, overlapped) : this;
       case OVERLAP ->
           new DominanceRule(Math.max(watts, whole.mostWaitingWatts()), atLeastTotal, true);
       case ACROSS_DEVICES -> new DominanceRule(watts, atLeastTotal, overlapped);
-      case TIMELINE -> new DominanceRule(waitingWatts / whole.devices(), Draws.NONE, overlapped);
+      case TIMELINE ->
+          new DominanceRule(waitingWatts / whole.devices(), IdleDraws.NONE, overlapped);
     };
   }
 
@@ -40,7 +50,7 @@ record DominanceRule(double waitingWatts, Draws draws, boolean overlapped) {
   Object key(SweepCandidate candidate) {
     TermCost cost = candidate.cost();
     Object idle =
-        switch (draws) {
+        switch (idleDraws) {
           case NONE -> 0.0;
           case TOTAL -> cost.idleWatts();
           case EACH -> cost.holds().stream().map(HeldDevice::idleWatts).toList();

@@ -2,21 +2,15 @@ package io.joulegraph.cost.frontier.internal;
 
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.internal.TermCost;
-import io.joulegraph.cost.frontier.Frontier;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.Deque;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Set;
 
 /**
- * One way to run a part of a sweep.
+ * One choice of options for a part of a sweep.
  *
  * @param points the operating points that it names; two stand for any greater number
  */
-public record SweepCandidate(Term term, TermCost cost, Set<String> points, Trail trail) {
+public record SweepCandidate(Term term, TermCost cost, Set<String> points) {
   public double seconds() {
     return cost.seconds();
   }
@@ -25,8 +19,8 @@ public record SweepCandidate(Term term, TermCost cost, Set<String> points, Trail
     return cost.energyJoules();
   }
 
-  /** Whether it keeps one device-wide point throughout, as anything in an overlap must. */
-  boolean steady() {
+  /** Whether it keeps one operating point and static power, as anything in an overlap must. */
+  boolean hasOneOperatingPoint() {
     return points.size() <= 1 && cost.power().level();
   }
 
@@ -38,26 +32,4 @@ public record SweepCandidate(Term term, TermCost cost, Set<String> points, Trail
     both.addAll(other.points);
     return both;
   }
-
-  /** The choices made so far. Candidates share them, so extending one takes constant time. */
-  public sealed interface Trail {
-    default List<Frontier.Choice> choices() {
-      List<Frontier.Choice> choices = new ArrayList<>();
-      Deque<Trail> pending = new ArrayDeque<>(List.of(this));
-      while (!pending.isEmpty()) {
-        Trail next = pending.pop();
-        if (next instanceof Both both) {
-          pending.push(both.second());
-          pending.push(both.first());
-        } else {
-          choices.add(((One) next).choice());
-        }
-      }
-      return Collections.unmodifiableList(choices);
-    }
-  }
-
-  record One(Frontier.Choice choice) implements Trail {}
-
-  record Both(Trail first, Trail second) implements Trail {}
 }

@@ -63,12 +63,17 @@ public final class SweepNode {
     return timeline;
   }
 
-  /** At least the number of devices held. */
+  /** An upper bound on the number of devices held. */
   double devices() {
     return unnamed + named.stream().mapToDouble(device -> (double) device.replicas()).sum();
   }
 
-  /** At least what its devices can draw while they wait. */
+  /** Whether no device beneath draws any static power. */
+  boolean drawsNothing() {
+    return mostWatts == 0;
+  }
+
+  /** An upper bound on what its devices draw while they wait. */
   double mostWaitingWatts() {
     return devices() * mostWatts;
   }

@@ -1,7 +1,6 @@
 package io.joulegraph.cost.frontier.internal;
 
 import io.joulegraph.cost.BadInputException;
-import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.internal.NoiseMoments;
@@ -16,48 +15,49 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.PriorityQueue;
 import java.util.Set;
 
 /**
  * Combines the candidates of a sweep two parts at a time. In a plain sequence that is the Minkowski
  * sum of frontiers. Beneath a parallel operator it equals the full sweep, since {@link
- * Surroundings} lets a candidate go only if it would lose even after any wait.
+ * DominanceRule} prunes a candidate only if it would lose however long it then had to wait.
  */
 public final class SweepSolver {
-  private static final int MOST_CANDIDATES = 200_000;
+  /** Pairs are pruned whenever this many more have been formed. */
   private static final int BATCH = 20_000;
 
   /** Sums that differ by less than this share differ by rounding alone. */
   private static final double ROUNDING = 1e-13;
 
   private final TermEvaluator evaluator = new TermEvaluator();
-  private final SequentialComposition series = new SequentialComposition();
+  private final SequentialComposition sequential = new SequentialComposition();
 
   /** The half-width of the intervals in standard deviations; zero to compare plain energies. */
   private final double multiplier;
 
-  private SweepSolver(double multiplier) {
+  private final int mostCandidates;
+  private final Map<Term, Frontier.Choice> choicesByLeaf = new IdentityHashMap<>();
+  private boolean overflowed;
+
+  public SweepSolver(double multiplier, int mostCandidates) {
     this.multiplier = multiplier;
+    this.mostCandidates = mostCandidates;
   }
 
-  private record Visit(SweepNode node, DominanceRule context) {}
+  private record Visit(SweepNode node, DominanceRule rule) {}
 
-  public static List<SweepCandidate> exact(SweepNode root) {
-    return new SweepSolver(0).sweep(root, 0);
+  /** The choice that each leaf of the candidates' terms stands for, by identity. */
+  public Map<Term, Frontier.Choice> choicesByLeaf() {
+    return choicesByLeaf;
   }
 
-  public static List<SweepCandidate> cautious(SweepNode root, Confidence confidence) {
-    return new SweepSolver(confidence.multiplier()).sweep(root, 0);
-  }
-
-  public static List<SweepCandidate> thin(SweepNode root, double errorBound) {
-    return new SweepSolver(0).sweep(root, errorBound);
-  }
-
-  private List<SweepCandidate> sweep(SweepNode root, double errorBound) {
+  /** The frontier, fastest first, or nothing if any part has too many candidates. */
+  public Optional<List<SweepCandidate>> solve(SweepNode root, double errorBound) {
     List<Visit> visits = parentsFirst(root);
     // Each thinning multiplies the error. The joins share half of the bound; the last has the rest.
     int joins = visits.stream().mapToInt(visit -> Math.max(0, visit.node.parts.size() - 1)).sum();
@@ -66,15 +66,15 @@ public final class SweepSolver {
     Deque<List<SweepCandidate>> finished = new ArrayDeque<>();
     for (int i = visits.size() - 1; i >= 0; i--) {
       Visit visit = visits.get(i);
-      finished.push(prune(candidates(visit, finished, tolerance), visit.context, 0));
+      finished.push(prune(candidates(visit, finished, tolerance), visit.rule, 0));
     }
     List<SweepCandidate> frontier =
         prune(finished.pop(), DominanceRule.NONE, StrictMath.expm1(half));
-    if (frontier.isEmpty()) {
+    if (frontier.isEmpty() && !overflowed) {
       throw new BadInputException(
           "the parts of an overlap have no operating point and static power in common; give each an option at the same");
     }
-    return frontier;
+    return overflowed ? Optional.empty() : Optional.of(frontier);
   }
 
   private static List<Visit> parentsFirst(SweepNode root) {
@@ -85,7 +85,7 @@ public final class SweepSolver {
       visits.add(visit);
       for (int i = visit.node.parts.size() - 1; i >= 0; i--) {
         SweepNode part = visit.node.parts.get(i);
-        pending.push(new Visit(part, visit.context.inside(visit.node, part)));
+        pending.push(new Visit(part, visit.rule.inside(visit.node, part)));
       }
     }
     return visits;
@@ -107,26 +107,18 @@ public final class SweepSolver {
           .map(
               each ->
                   new SweepCandidate(
-                      each.term().on(device),
-                      evaluator.on(device, each.cost()),
-                      each.points(),
-                      each.trail()))
+                      each.term().on(device), evaluator.on(device, each.cost()), each.points()))
           .toList();
     }
     for (int i = 1; i < node.parts.size(); i++) {
-      DominanceRule context =
-          i == node.parts.size() - 1 ? visit.context : visit.context.inside(node, node);
-      boolean plain =
-          node.kind == SweepNode.Kind.SEQUENCE
-              && multiplier == 0
-              && context.equals(DominanceRule.NONE)
-              && node.devices() == 1;
+      DominanceRule rule = i == node.parts.size() - 1 ? visit.rule : visit.rule.inside(node, node);
+      boolean additive = multiplier == 0 && rule.isPlainPareto(node);
       List<SweepCandidate> next = finished.pop();
-      joined =
-          prune(
-              plain ? minkowski(joined, next, tolerance) : pairs(node.kind, joined, next, context),
-              context,
-              tolerance);
+      List<SweepCandidate> all =
+          additive && node.kind == SweepNode.Kind.SEQUENCE
+              ? minkowski(joined, next, tolerance)
+              : pairs(node.kind, joined, next, rule, additive && node.drawsNothing());
+      joined = prune(all, rule, tolerance);
     }
     return joined;
   }
@@ -135,22 +127,31 @@ public final class SweepSolver {
     Term leaf = Term.leaf(name, option.signature());
     Set<String> points =
         option.operatingPoint().isEmpty() ? Set.of() : Set.of(option.operatingPoint());
-    return new SweepCandidate(
-        leaf,
-        evaluator.cost(leaf),
-        points,
-        new SweepCandidate.One(new Frontier.Choice(name, option)));
+    choicesByLeaf.put(leaf, new Frontier.Choice(name, option));
+    return new SweepCandidate(leaf, evaluator.cost(leaf), points);
   }
 
+  /**
+   * Joins each candidate of one part with each of the other.
+   *
+   * @param waitingIsFree whether the faster of two parallel parts should always use its slack, so
+   *     that only the slowest candidate that fits is worth joining
+   */
   private List<SweepCandidate> pairs(
       SweepNode.Kind kind,
       List<SweepCandidate> firsts,
       List<SweepCandidate> seconds,
-      DominanceRule context) {
+      DominanceRule rule,
+      boolean waitingIsFree) {
     List<SweepCandidate> pairs = new ArrayList<>();
     int room = BATCH;
-    for (SweepCandidate first : firsts) {
-      for (SweepCandidate second : seconds) {
+    for (int i = 0; i < firsts.size() && !overflowed; i++) {
+      SweepCandidate first = firsts.get(i);
+      for (int j = 0; j < seconds.size(); j++) {
+        SweepCandidate second = seconds.get(j);
+        if (waitingIsFree && (fits(firsts, i + 1, second) || fits(seconds, j + 1, first))) {
+          continue;
+        }
         Set<String> points = first.pointsWith(second);
         if (kind != SweepNode.Kind.OVERLAP
             || (points.size() <= 1
@@ -159,11 +160,15 @@ public final class SweepSolver {
         }
       }
       if (pairs.size() > room) {
-        pairs = prune(pairs, context, 0);
+        pairs = prune(pairs, rule, 0);
         room = 2 * pairs.size() + BATCH;
       }
     }
     return pairs;
+  }
+
+  private static boolean fits(List<SweepCandidate> candidates, int index, SweepCandidate beside) {
+    return index < candidates.size() && candidates.get(index).seconds() <= beside.seconds();
   }
 
   /** Walks the sums of two frontiers in order of time, and builds only those that will be kept. */
@@ -176,14 +181,14 @@ public final class SweepSolver {
     }
     List<SweepCandidate> kept = new ArrayList<>();
     double best = Double.POSITIVE_INFINITY;
-    while (!sums.isEmpty()) {
+    while (!sums.isEmpty() && !overflowed) {
       Sum sum = sums.remove();
       SweepCandidate first = firsts.get(sum.first);
       double joules = first.joules() + sum.second.joules();
       if (joules * (1 + tolerance + ROUNDING) < best) {
         best = joules;
         kept.add(join(SweepNode.Kind.SEQUENCE, first, sum.second, first.pointsWith(sum.second)));
-        requireRoom(kept);
+        overflowed = kept.size() > mostCandidates;
       }
       if (sum.first + 1 < firsts.size()) {
         sums.add(
@@ -198,31 +203,27 @@ public final class SweepSolver {
 
   private SweepCandidate join(
       SweepNode.Kind kind, SweepCandidate first, SweepCandidate second, Set<String> points) {
-    SweepCandidate.Trail trail = new SweepCandidate.Both(first.trail(), second.trail());
+
     List<Term> terms = List.of(first.term(), second.term());
     List<TermCost> costs = List.of(first.cost(), second.cost());
     return switch (kind) {
       case OVERLAP ->
           new SweepCandidate(
-              new Term.Overlap(terms), ParallelComposition.onOneDevice(costs), points, trail);
+              new Term.Overlap(terms), ParallelComposition.onOneDevice(costs), points);
       case ACROSS_DEVICES ->
           new SweepCandidate(
-              new Term.AcrossDevices(terms),
-              ParallelComposition.acrossDevices(costs),
-              points,
-              trail);
-      default ->
-          new SweepCandidate(new Term.Sequence(terms), series.of(terms, costs), points, trail);
+              new Term.AcrossDevices(terms), ParallelComposition.acrossDevices(costs), points);
+      default -> new SweepCandidate(new Term.Sequence(terms), sequential.of(terms, costs), points);
     };
   }
 
   /** Keeps, fastest first, each candidate that beats all faster ones by more than the tolerance. */
   private List<SweepCandidate> prune(
-      List<SweepCandidate> candidates, DominanceRule context, double tolerance) {
+      List<SweepCandidate> candidates, DominanceRule rule, double tolerance) {
     Map<Object, Double> best = new HashMap<>();
     List<SweepCandidate> kept = new ArrayList<>();
     for (SweepCandidate candidate : fastestFirst(candidates)) {
-      if (context.overlapped() && !candidate.steady()) {
+      if (rule.overlapped() && !candidate.hasOneOperatingPoint()) {
         continue;
       }
       NoiseMoments noise = candidate.cost().noise();
@@ -234,25 +235,16 @@ public final class SweepSolver {
       double centre =
           candidate.joules()
               + (multiplier == 0 ? 0 : noise.extraJoules())
-              - context.waitingWatts() * candidate.seconds();
-      Object key = context.key(candidate);
+              - rule.waitingWatts() * candidate.seconds();
+      Object key = rule.key(candidate);
       if (centre - half + (tolerance + ROUNDING) * candidate.joules()
           < best.getOrDefault(key, Double.POSITIVE_INFINITY)) {
         kept.add(candidate);
         best.merge(key, centre + half, Math::min);
       }
     }
-    requireRoom(kept);
-    return kept;
-  }
-
-  private static void requireRoom(List<SweepCandidate> kept) {
-    if (kept.size() > MOST_CANDIDATES) {
-      throw new BadInputException(
-          "the frontier has more than "
-              + MOST_CANDIDATES
-              + " points; ask for a thin one, or a wider error bound");
-    }
+    overflowed |= kept.size() > mostCandidates;
+    return overflowed ? new ArrayList<>() : kept;
   }
 
   /** Among times that differ only by rounding, the cheapest comes first. */

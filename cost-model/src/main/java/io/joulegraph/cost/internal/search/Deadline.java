@@ -2,7 +2,7 @@ package io.joulegraph.cost.internal.search;
 
 import java.util.function.LongSupplier;
 
-/** The time limit of one search, and who follows its progress. For one thread. */
+/** The time limit of one search, and the listener to its progress. For one thread. */
 public final class Deadline {
   private final double limitSeconds;
   private final Listener listener;

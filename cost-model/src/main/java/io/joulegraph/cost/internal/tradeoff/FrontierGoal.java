@@ -1,6 +1,6 @@
 package io.joulegraph.cost.internal.tradeoff;
 
-import io.joulegraph.cost.internal.tradeoff.problem.TradeoffProblem;
+import io.joulegraph.cost.frontier.internal.Pareto;
 
 /**
  * What a search is asked for.
@@ -25,7 +25,7 @@ public record FrontierGoal(int points, double maxSeconds, double maxJoules, bool
 
   /** Whether both limits are met, up to rounding. */
   public boolean admits(double seconds, double joules) {
-    double margin = 1 + 2 * TradeoffProblem.ROUNDING;
+    double margin = 1 + 2 * Pareto.ROUNDING;
     return seconds <= maxSeconds * margin && joules <= maxJoules * margin;
   }
 }

@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.function.DoubleUnaryOperator;
 
 /**
- * The frontier of an open schedule.
+ * The time-energy frontier that a search found for a schedule whose tasks have options.
  *
  * @param points fastest first; never empty if the first options can run
  * @param exact whether every choice was covered
@@ -31,7 +31,7 @@ public record TradeoffCurve(List<Point> points, boolean exact, DoubleUnaryOperat
     }
   }
 
-  /** The result depends on its input alone, unless the watch cuts the search short. */
+  /** The result depends on its input alone, unless the time limit cuts the search short. */
   public static TradeoffCurve search(
       TunableSchedule schedule, FrontierGoal goal, Deadline timeLimit) {
     return new TradeoffSearch(new TradeoffProblem(schedule), goal, timeLimit).run();

@@ -3,11 +3,11 @@ package io.joulegraph.cost.internal.tradeoff;
 import io.joulegraph.cost.frontier.internal.Pareto;
 import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.internal.tradeoff.heuristic.BeamWidening;
-import io.joulegraph.cost.internal.tradeoff.heuristic.Crossover;
 import io.joulegraph.cost.internal.tradeoff.heuristic.GreedyRounding;
 import io.joulegraph.cost.internal.tradeoff.heuristic.PointSearch;
 import io.joulegraph.cost.internal.tradeoff.heuristic.RandomLocalSearch;
 import io.joulegraph.cost.internal.tradeoff.heuristic.SimulatedAnnealing;
+import io.joulegraph.cost.internal.tradeoff.heuristic.SolutionSplicer;
 import io.joulegraph.cost.internal.tradeoff.problem.ParetoArchive;
 import io.joulegraph.cost.internal.tradeoff.problem.Solution;
 import io.joulegraph.cost.internal.tradeoff.problem.TaskOption;
@@ -16,6 +16,8 @@ import io.joulegraph.cost.internal.tradeoff.problem.TradeoffProblem;
 import io.joulegraph.cost.internal.tradeoff.relaxation.ParametricSimplex;
 import io.joulegraph.cost.internal.tradeoff.relaxation.RelaxedFrontier;
 import io.joulegraph.cost.internal.tradeoff.relaxation.RelaxedSolution;
+import io.joulegraph.cost.schedule.Option;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -26,6 +28,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.DoubleStream;
@@ -36,74 +39,69 @@ final class TradeoffSearch {
   /** Annealing is slow, so it is for points that are further than this above the bound. */
   private static final double FAR = 0.0045;
 
+  /** Composing two frontiers takes time in proportion to the product of their sizes. */
+  private static final int MOST_COMPOSED_POINTS = 1000;
+
+  /** The annealing moves for the point that a limit picks, and for all in a thorough search. */
   private static final double PICK_MOVES = 2.5e6;
+
   private static final double THOROUGH_MOVES = 6e7;
+
+  /** A thorough search may spend this many times the usual work on wide beams. */
   private static final double THOROUGH_EFFORT = 4;
+
+  /** One run of annealing moves each task this often. */
   private static final int SWEEPS = 1500;
 
   /** The rest of a time limit is left for pricing the points. */
   private static final double PART_OF_LIMIT = 0.8;
 
-  private final TradeoffProblem menu;
+  private final TradeoffProblem problem;
   private final FrontierGoal goal;
   private final Deadline timeLimit;
   private final ParetoArchive archive;
   private final Random random = new Random(0);
   private final double fastestSeconds;
-  private final RelaxedFrontier optima;
-  private final PointSearch attempts;
+  private final RelaxedFrontier relaxedFrontier;
+  private final PointSearch pointSearch;
 
-  TradeoffSearch(TradeoffProblem menu, FrontierGoal goal, Deadline timeLimit) {
-    this.menu = menu;
+  TradeoffSearch(TradeoffProblem problem, FrontierGoal goal, Deadline timeLimit) {
+    this.problem = problem;
     this.goal = goal;
     this.timeLimit = timeLimit;
-    archive = new ParetoArchive(menu);
-    fastestSeconds =
-        new Timetable(menu)
-            .lasting(Arrays.stream(menu.ways).mapToDouble(ways -> ways[0].seconds()).toArray())
-            .makespan;
-    optima = new RelaxedFrontier(menu, fastestSeconds);
-    attempts = new PointSearch(menu, optima, archive, random);
+    archive = new ParetoArchive(problem);
+    fastestSeconds = new Timetable(problem).withDurations(problem.leastSeconds).makespan;
+    relaxedFrontier = new RelaxedFrontier(problem, fastestSeconds);
+    pointSearch = new PointSearch(problem, relaxedFrontier, archive, random);
   }
 
   TradeoffCurve run() {
     seed();
+    // Where branch and bound would not try, only a frontier as short as was asked for is wanted.
+    int mostPoints =
+        problem.combinations() > BranchAndBound.AT_MOST ? goal.points() : MOST_COMPOSED_POINTS;
+    if (timeLimit.allows("composing frontiers", 0, PART_OF_LIMIT)
+        && SeriesParallelSolver.complete(problem, archive, mostPoints)) {
+      return result(true);
+    }
     relax();
-    // Coarse to fine, so that a search that is cut short still covers the curve.
-    List<Integer> order =
-        IntStream.range(0, optima.all.size())
-            .boxed()
-            .sorted(
-                Comparator.comparingInt(
-                    i -> -Integer.numberOfTrailingZeros(optima.all.size() - 1 - i)))
-            .toList();
-    aim();
-    for (int i = 0;
-        i < order.size() && timeLimit.allows("rounding", (double) i / order.size(), PART_OF_LIMIT);
-        i++) {
-      RelaxedSolution relaxed = optima.all.get(order.get(i));
-      attempts.round(relaxed, relaxed.deadline);
-    }
-    List<Solution> corners = Crossover.corners(archive.all());
-    for (int i = 0;
-        i < order.size() && timeLimit.allows("splicing", (double) i / order.size(), PART_OF_LIMIT);
-        i++) {
-      RelaxedSolution relaxed = optima.all.get(order.get(i));
-      attempts.splice(corners, relaxed, relaxed.deadline);
-    }
-    if (isRounded() && !menu.entangled) {
-      new BeamWidening(menu, optima, archive, attempts)
+    aimAtMaxSeconds();
+    forEachOptimum("rounding", relaxed -> pointSearch.round(relaxed, relaxed.deadline));
+    List<Solution> corners = SolutionSplicer.corners(archive.all());
+    forEachOptimum("splicing", relaxed -> pointSearch.splice(corners, relaxed, relaxed.deadline));
+    if (gapsComeFromRounding() && !problem.hasOverlaps) {
+      new BeamWidening(problem, relaxedFrontier, archive, pointSearch)
           .run(goal.thorough() ? THOROUGH_EFFORT : 1, timeLimit, PART_OF_LIMIT);
     }
     anneal(archive::all, goal.thorough() ? THOROUGH_MOVES : 0);
-    if (menu.combinations() > BranchAndBound.ALWAYS
-        && (menu.entangled || menu.switches || menu.isSmall())) {
-      new RandomLocalSearch(menu, archive, random).explore(timeLimit, PART_OF_LIMIT);
+    if (problem.combinations() > BranchAndBound.ALWAYS
+        && (problem.hasOverlaps || problem.hasTransitions || problem.isSmall())) {
+      new RandomLocalSearch(problem, archive, random).explore(timeLimit, PART_OF_LIMIT);
     }
-    boolean exact = BranchAndBound.complete(menu, archive, timeLimit, PART_OF_LIMIT);
+    boolean exact = BranchAndBound.complete(problem, archive, timeLimit, PART_OF_LIMIT);
     if (!exact) {
-      aim();
-      aimAtBudget();
+      aimAtMaxSeconds();
+      aimAtMaxJoules();
       anneal(
           () ->
               (Double.isFinite(goal.maxSeconds())
@@ -115,25 +113,39 @@ final class TradeoffSearch {
     return result(exact);
   }
 
-  /** Choices that need no search: the fastest ways, the cheapest, and each point throughout. */
+  /** Goes from coarse to fine, so that a search that is cut short still covers the curve. */
+  private void forEachOptimum(String stage, Consumer<RelaxedSolution> action) {
+    int count = relaxedFrontier.solutions.size();
+    List<Integer> order = new ArrayList<>(IntStream.range(0, count).boxed().toList());
+    order.sort(Comparator.comparingInt(i -> -Integer.numberOfTrailingZeros(count - 1 - i)));
+    for (int i = 0; i < count && timeLimit.allows(stage, (double) i / count, PART_OF_LIMIT); i++) {
+      action.accept(relaxedFrontier.solutions.get(order.get(i)));
+    }
+  }
+
+  /** Choices that need no search: the fastest options, the cheapest, and each operating point. */
   private void seed() {
-    archive.offer(menu.given);
+    archive.offer(problem.firstOptions);
     offerBestBy(Comparator.comparingDouble(TaskOption::seconds));
     offerBestBy(Comparator.comparingDouble(TaskOption::joules));
-    if (!menu.switches && !menu.entangled) {
+    if (!problem.hasTransitions && !problem.hasOverlaps) {
       return;
     }
     // An overlap needs one static power too, which may be all that tells the clocks apart.
     Map<List<Number>, TaskOption> modes = new LinkedHashMap<>();
-    for (int task = 0; task < menu.size && modes.size() < 256; task++) {
-      for (TaskOption way : menu.ways[task]) {
-        modes.putIfAbsent(List.of(way.point(), menu.entangled ? way.extraWatts() : 0), way);
+    for (int task = 0; task < problem.size && modes.size() < 256; task++) {
+      for (TaskOption option : problem.options[task]) {
+        modes.putIfAbsent(
+            List.of(option.point(), problem.hasOverlaps ? option.extraWatts() : 0), option);
       }
     }
     for (TaskOption mode : modes.values()) {
       Comparator<TaskOption> fitting =
           Comparator.comparing(
-              way -> menu.entangled ? !way.mayOverlap(mode) : way.leaves(mode.point()));
+              option ->
+                  problem.hasOverlaps
+                      ? !option.mayOverlap(mode)
+                      : option.needsTransitionFrom(mode.point()));
       if (timeLimit.allows("starting", 0, PART_OF_LIMIT / 4)) {
         offerBestBy(fitting.thenComparingDouble(TaskOption::seconds));
         offerBestBy(fitting.thenComparingDouble(TaskOption::joules));
@@ -142,42 +154,44 @@ final class TradeoffSearch {
   }
 
   private void offerBestBy(Comparator<TaskOption> order) {
-    int[] choice = new int[menu.size];
-    for (int task = 0; task < menu.size; task++) {
-      TaskOption[] ways = menu.ways[task];
-      for (int way = 1; way < ways.length; way++) {
-        choice[task] = order.compare(ways[way], ways[choice[task]]) < 0 ? way : choice[task];
+    int[] choice = new int[problem.size];
+    for (int task = 0; task < problem.size; task++) {
+      TaskOption[] options = problem.options[task];
+      for (int option = 1; option < options.length; option++) {
+        choice[task] =
+            order.compare(options[option], options[choice[task]]) < 0 ? option : choice[task];
       }
     }
-    archive.offerReconciled(choice, -1);
+    archive.offerRepaired(choice, -1);
   }
 
   private void relax() {
-    ParametricSimplex relaxation = new ParametricSimplex(menu, fastestSeconds);
+    ParametricSimplex relaxation = new ParametricSimplex(problem, fastestSeconds);
     double span = relaxation.makespan() - fastestSeconds;
-    Predicate<ParametricSimplex> goOn =
+    Predicate<ParametricSimplex> proceed =
         at ->
             timeLimit.allows(
                 "relaxing",
                 span > 0 ? 1 - (at.makespan() - fastestSeconds) / span : 1,
                 PART_OF_LIMIT * 0.7);
     relaxation
-        .cheapest(goOn)
+        .cheapest(proceed)
         .ifPresent(
             cheapest -> {
-              optima.all.add(cheapest);
-              optima.all.addAll(relaxation.optima(deadlines(cheapest.deadline), goOn));
+              relaxedFrontier.solutions.add(cheapest);
+              relaxedFrontier.solutions.addAll(
+                  relaxation.optima(deadlines(cheapest.deadline), proceed));
             });
     if (timeLimit.cutShort()) {
-      // With no prices, rounding gives each task of the fastest schedule its cheapest way that
-      // fits.
-      RelaxedSolution unpriced = new RelaxedSolution(fastestSeconds, menu);
-      Arrays.setAll(unpriced.seconds, task -> menu.ways[task][0].seconds());
-      archive.offerReconciled(new GreedyRounding(menu).round(unpriced, fastestSeconds), -1);
+      // With no prices, rounding gives each task the cheapest option that fits its slack.
+
+      RelaxedSolution unpriced = new RelaxedSolution(fastestSeconds, problem);
+      Arrays.setAll(unpriced.seconds, task -> problem.options[task][0].seconds());
+      archive.offerRepaired(new GreedyRounding(problem).round(unpriced, fastestSeconds), -1);
     }
   }
 
-  /** Falling, and closer together at the fast end, where energy changes most. */
+  /** Descending, and closer together at the fast end, where energy changes most. */
   private double[] deadlines(double slowest) {
     // Some land on a point that another has found, so there are more than the points asked for.
     int count = goal.points() + goal.points() / 8;
@@ -196,103 +210,102 @@ final class TradeoffSearch {
         .toArray();
   }
 
-  /** Whether the gaps are down to rounding: no transitions, and too many choices to try all. */
-  private boolean isRounded() {
-    return !menu.switches && !optima.all.isEmpty() && menu.combinations() > BranchAndBound.ALWAYS;
+  /** Whether better rounding can close the gaps: no transitions, and too many choices to try. */
+  private boolean gapsComeFromRounding() {
+    return !problem.hasTransitions
+        && !relaxedFrontier.solutions.isEmpty()
+        && problem.combinations() > BranchAndBound.ALWAYS;
   }
 
   /** Anneals whichever of those points is furthest from the bound, while the moves last. */
   private void anneal(Supplier<List<Solution>> points, double moves) {
-    if (moves == 0 || !isRounded()) {
+    if (moves == 0 || !gapsComeFromRounding()) {
       return;
     }
-    SimulatedAnnealing annealing = new SimulatedAnnealing(menu);
+    SimulatedAnnealing annealing = new SimulatedAnnealing(problem);
     Map<Solution, Integer> failures = new HashMap<>();
-    int rounds = (int) Math.min(goal.points(), moves / SWEEPS / menu.size);
+    int rounds = (int) Math.min(goal.points(), moves / SWEEPS / problem.size);
     for (int round = 0; round < rounds; round++) {
       Optional<Solution> worst =
           points.get().stream()
-              .filter(found -> gap(found) > FAR && failures.getOrDefault(found, 0) < 3)
+              .filter(solution -> gap(solution) > FAR && failures.getOrDefault(solution, 0) < 3)
               .max(Comparator.comparingDouble(this::gap));
       if (worst.isEmpty()
           || !timeLimit.allows("annealing", (double) round / rounds, PART_OF_LIMIT)) {
         return;
       }
-      Solution found = worst.get();
-      int[] choice = found.choice();
-      // The gap of one task is the size of the steps that are worth climbing.
-      annealing.cool(
+      Solution solution = worst.get();
+      int[] choice = solution.choice();
+      // The first temperature is about one task's share of the gap.
+
+      annealing.anneal(
           choice,
-          found.seconds,
-          (long) SWEEPS * menu.size,
-          0.8 * gap(found) * found.joules / menu.size);
-      archive.offerReconciled(choice, -1);
-      failures.merge(found, 1, Integer::sum);
+          solution.seconds(),
+          (long) SWEEPS * problem.size,
+          0.8 * gap(solution) * solution.joules() / problem.size);
+      archive.offerRepaired(choice, -1);
+      failures.merge(solution, 1, Integer::sum);
     }
   }
 
-  private double gap(Solution found) {
-    return optima.gap(found.seconds, found.joules);
+  private double gap(Solution solution) {
+    return relaxedFrontier.gap(solution.seconds(), solution.joules());
   }
 
-  private void aim() {
+  private void aimAtMaxSeconds() {
     if (Double.isFinite(goal.maxSeconds())
-        && goal.maxSeconds() >= fastestSeconds * (1 - TradeoffProblem.ROUNDING)) {
-      visitAt(goal.maxSeconds());
+        && goal.maxSeconds() >= fastestSeconds * (1 - Pareto.ROUNDING)) {
+      searchAt(goal.maxSeconds());
     }
   }
 
   /** Bisects between the fastest point within the budget and the point before it. */
-  private void aimAtBudget() {
+  private void aimAtMaxJoules() {
     Optional<Solution> within = archive.fastestWithin(goal.maxJoules());
     int index = within.map(archive.all()::indexOf).orElse(0);
-    double low = index == 0 ? 0 : archive.all().get(index - 1).seconds;
+    double low = index == 0 ? 0 : archive.all().get(index - 1).seconds();
     for (int step = 0;
         index > 0 && step < 8 && timeLimit.allows("meeting the budget", step / 8.0, PART_OF_LIMIT);
         step++) {
-      double middle = (low + archive.fastestWithin(goal.maxJoules()).orElseThrow().seconds) / 2;
-      visitAt(middle);
-      low = archive.fastestWithin(goal.maxJoules()).orElseThrow().seconds > middle ? middle : low;
+      double middle = (low + archive.fastestWithin(goal.maxJoules()).orElseThrow().seconds()) / 2;
+      searchAt(middle);
+      low = archive.fastestWithin(goal.maxJoules()).orElseThrow().seconds() > middle ? middle : low;
     }
   }
 
-  private void visitAt(double deadline) {
-    int index = optima.indexWithin(deadline);
-    if (index < optima.all.size()) {
-      attempts.round(optima.all.get(index), deadline);
-      attempts.splice(Crossover.corners(archive.all()), optima.all.get(index), deadline);
+  private void searchAt(double deadline) {
+    int index = relaxedFrontier.indexWithin(deadline);
+    if (index < relaxedFrontier.solutions.size()) {
+      pointSearch.round(relaxedFrontier.solutions.get(index), deadline);
+      pointSearch.splice(
+          SolutionSplicer.corners(archive.all()), relaxedFrontier.solutions.get(index), deadline);
     }
   }
 
   private TradeoffCurve result(boolean exact) {
+    List<Solution> all = archive.all();
     Set<Solution> shown =
         new HashSet<>(
-            exact
-                ? archive.all()
-                : Pareto.thin(
-                    archive.all(), goal.points(), found -> found.seconds, found -> found.joules));
+            exact ? all : Pareto.thin(all, goal.points(), Solution::seconds, Solution::joules));
     archive.cheapestWithin(goal.maxSeconds()).ifPresent(shown::add);
     archive.fastestWithin(goal.maxJoules()).ifPresent(shown::add);
-    return new TradeoffCurve(
-        archive.all().stream()
-            .filter(shown::contains)
-            .map(
-                found ->
-                    new TradeoffCurve.Point(
-                        menu.options(found.choice()),
-                        found.seconds,
-                        found.joules,
-                        exact ? found.joules : Math.max(0, optima.bound(found.seconds))))
-            .toList(),
-        exact,
-        seconds ->
-            seconds < fastestSeconds * (1 - TradeoffProblem.ROUNDING)
-                ? Double.POSITIVE_INFINITY
-                : exact
-                    ? archive
-                        .cheapestWithin(seconds)
-                        .map(found -> found.joules)
-                        .orElse(Double.POSITIVE_INFINITY)
-                    : Math.max(0, optima.bound(seconds)));
+    List<TradeoffCurve.Point> points = new ArrayList<>();
+    for (Solution each : all) {
+      if (shown.contains(each)) {
+        List<Option> options = problem.chosenOptions(each.choice());
+        double bound = lowerBound(each.seconds(), exact);
+        points.add(new TradeoffCurve.Point(options, each.seconds(), each.joules(), bound));
+      }
+    }
+    return new TradeoffCurve(List.copyOf(points), exact, seconds -> lowerBound(seconds, exact));
+  }
+
+  private double lowerBound(double seconds, boolean exact) {
+    if (seconds < fastestSeconds * (1 - Pareto.ROUNDING)) {
+      return Double.POSITIVE_INFINITY;
+    }
+    return exact
+        ? archive.cheapestWithin(seconds).map(Solution::joules).orElse(Double.POSITIVE_INFINITY)
+        : Math.max(0, relaxedFrontier.bound(seconds));
   }
 }

@@ -10,6 +10,7 @@ import io.joulegraph.cost.internal.tradeoff.heuristic.BeamHeap;
 import io.joulegraph.cost.internal.tradeoff.heuristic.BeamSearch;
 import io.joulegraph.cost.internal.tradeoff.heuristic.DecisionOrder;
 import io.joulegraph.cost.internal.tradeoff.heuristic.SimulatedAnnealing;
+import io.joulegraph.cost.internal.tradeoff.problem.ParetoArchive;
 import io.joulegraph.cost.internal.tradeoff.problem.Timetable;
 import io.joulegraph.cost.internal.tradeoff.problem.TradeoffProblem;
 import io.joulegraph.cost.internal.tradeoff.relaxation.ParametricSimplex;
@@ -179,18 +180,77 @@ class TradeoffTest {
     }
   }
 
+  /** Two chains side by side between a fork and a join, with 2^60 choices. */
+  @Test
+  void aSeriesParallelGraphIsExactFarBeyondEnumeration() {
+    String options = ", options: [{time_s: 1, dynamic_j: 20}, {time_s: 2, dynamic_j: 10}]}\n";
+    StringBuilder yaml =
+        new StringBuilder(
+            """
+            devices: [{name: g, static_w: 1}, {name: h, static_w: 1}]
+            tasks:
+              - {name: fork, device: g, time_s: 1, dynamic_j: 0}
+            """);
+    for (int i = 0; i < 30; i++) {
+      yaml.append("  - {name: g" + i + ", device: g" + options);
+      yaml.append("  - {name: h" + i + ", device: h, after: fork" + options);
+    }
+    yaml.append("  - {name: join, device: g, after: h29, time_s: 1, dynamic_j: 0}\n");
+    TradeoffCurve found = search(open(yaml.toString()));
+    assertThat(found.exact()).isTrue();
+    // Each further second saves 10 J on each device, and costs 1 J of idle draw on each.
+    assertThat(figures(found))
+        .isEqualTo(
+            IntStream.rangeClosed(0, 30)
+                .mapToObj(slowed -> (32.0 + slowed) + " " + (60 * 20 + 2 * 32 - 18.0 * slowed))
+                .toList());
+  }
+
+  @Test
+  void theFrontierAlgebraAloneEqualsBranchAndBound() {
+    int solved = 0;
+    int refused = 0;
+    for (int seed = 0; seed < 400; seed++) {
+      TradeoffProblem problem = new TradeoffProblem(random(new Random(seed * 6151L), 7, 3));
+      ParetoArchive composed = new ParetoArchive(problem);
+      if (!SeriesParallelSolver.complete(problem, composed, 1000)) {
+        refused += problem.hasTransitions || problem.hasOverlaps ? 0 : 1;
+        continue;
+      }
+      ParetoArchive enumerated = new ParetoArchive(problem);
+      BranchAndBound.complete(problem, enumerated, Deadline.unlimited(), 1);
+      assertThat(composed.all())
+          .as("seed %d", seed)
+          .map(each -> (float) each.seconds() + " " + (float) each.joules())
+          .isEqualTo(
+              enumerated.all().stream()
+                  .map(each -> (float) each.seconds() + " " + (float) each.joules())
+                  .toList());
+      solved++;
+    }
+    assertThat(solved).isGreaterThan(50);
+    assertThat(refused).as("graphs that are not series-parallel").isPositive();
+  }
+
+  @Test
+  void aFrontierThatOutgrowsItsLimitIsLeftToTheSearch() {
+    TradeoffProblem problem = new TradeoffProblem(equalChain(10));
+    assertThat(SeriesParallelSolver.complete(problem, new ParetoArchive(problem), 11)).isTrue();
+    assertThat(SeriesParallelSolver.complete(problem, new ParetoArchive(problem), 10)).isFalse();
+  }
+
   @Test
   void theRelaxationBoundsEveryChoice() {
     for (int seed = 0; seed < 50; seed++) {
       TunableSchedule schedule = random(new Random(seed * 104729L), 6, 3);
-      TradeoffProblem menu = new TradeoffProblem(schedule);
-      ParametricSimplex relaxation = new ParametricSimplex(menu, 1);
+      TradeoffProblem problem = new TradeoffProblem(schedule);
+      ParametricSimplex relaxation = new ParametricSimplex(problem, 1);
       List<RelaxedSolution> optima =
           new ArrayList<>(List.of(relaxation.cheapest(any -> true).orElseThrow()));
       optima.addAll(relaxation.optima(new double[] {12, 9, 7, 5, 3}, any -> true));
       for (double[] choice : everyChoice(schedule)) {
         for (RelaxedSolution relaxed : optima) {
-          assertThat(relaxed.boundJoules(choice[0], menu.idleWatts))
+          assertThat(relaxed.boundJoules(choice[0], problem.idleWatts))
               .as("seed %d", seed)
               .isLessThan(choice[1] + 1e-8);
         }
@@ -200,7 +260,7 @@ class TradeoffTest {
 
   @Test
   void theRelaxationSpeedsUpParallelTasksTogether() {
-    TradeoffProblem menu =
+    TradeoffProblem problem =
         new TradeoffProblem(
             open(
                 """
@@ -209,7 +269,7 @@ class TradeoffTest {
           - {name: a, device: g, options: [{time_s: 1, dynamic_j: 30}, {time_s: 3, dynamic_j: 10}]}
           - {name: b, device: h, options: [{time_s: 1, dynamic_j: 20}, {time_s: 2, dynamic_j: 15}]}
         """));
-    ParametricSimplex relaxation = new ParametricSimplex(menu, 1);
+    ParametricSimplex relaxation = new ParametricSimplex(problem, 1);
     assertThat(relaxation.cheapest(any -> true).orElseThrow().boundJoules(3, 2))
         .isCloseTo(10 + 15 + 2 * 3, within(1e-9));
     assertThat(relaxation.optima(new double[] {1.5}, any -> true).get(0).boundJoules(1.5, 2))
@@ -217,22 +277,22 @@ class TradeoffTest {
   }
 
   @Test
-  void aHeldBeamKeepsItsLimit() {
+  void aBeamKeepsItsDeadline() {
     int checked = 0;
     for (int seed = 0; seed < 40; seed++) {
-      TradeoffProblem menu = new TradeoffProblem(random(new Random(seed * 32452843L), 30, 4));
-      if (menu.switches) {
+      TradeoffProblem problem = new TradeoffProblem(random(new Random(seed * 32452843L), 30, 4));
+      if (problem.hasTransitions) {
         continue;
       }
-      Timetable timetable = new Timetable(menu);
-      double fastest = timetable.of(new int[menu.size]).makespan;
+      Timetable timetable = new Timetable(problem);
+      double fastest = timetable.of(new int[problem.size]).makespan;
       // The cheapest optimum pulls against the limit.
       RelaxedSolution slow =
-          new ParametricSimplex(menu, fastest).cheapest(any -> true).orElseThrow();
-      for (DecisionOrder route :
-          List.of(DecisionOrder.byFronts(menu), DecisionOrder.byTime(menu, slow))) {
+          new ParametricSimplex(problem, fastest).cheapest(any -> true).orElseThrow();
+      for (DecisionOrder decisions :
+          List.of(DecisionOrder.byFronts(problem), DecisionOrder.byTime(problem, slow))) {
         for (int[] choice :
-            new BeamSearch(menu, route, slow, new BeamSearch.Breadth(16, 1), fastest + 1)
+            new BeamSearch(problem, decisions, slow, new BeamSearch.Width(16, 1), fastest + 1)
                 .round(4)) {
           assertThat(timetable.of(choice).makespan)
               .as("seed %d", seed)
@@ -245,14 +305,14 @@ class TradeoffTest {
   }
 
   @Test
-  void aShortlistKeepsTheLowestScoreOfEachHash() {
+  void aBeamHeapKeepsTheLowestScoreOfEachHash() {
     BeamHeap list = new BeamHeap(3);
     double[][] offers = {{1, 9}, {2, 5}, {1, 4}, {3, 7}, {4, 8}, {5, 6}, {2, 5.5}, {3, 1}};
     for (double[] offer : offers) {
       list.offer((long) offer[0] << 40, offer[1]);
     }
     assertThat(list.scores).containsExactlyInAnyOrder(1, 4, 5);
-    assertThat(list.toBeat()).isEqualTo(5);
+    assertThat(list.cutoff()).isEqualTo(5);
   }
 
   @Test
@@ -308,10 +368,10 @@ class TradeoffTest {
 
   @Test
   void annealingFillsADeadlineAndKeepsIt() {
-    TradeoffProblem menu = new TradeoffProblem(equalChain(10));
+    TradeoffProblem problem = new TradeoffProblem(equalChain(10));
     int[] choice = new int[10];
-    new SimulatedAnnealing(menu).cool(choice, 14.5, 5000, 1);
-    assertThat(new Timetable(menu).of(choice).joules).isEqualTo(10 * 21 - 4 * 9);
+    new SimulatedAnnealing(problem).anneal(choice, 14.5, 5000, 1);
+    assertThat(new Timetable(problem).of(choice).joules).isEqualTo(10 * 21 - 4 * 9);
   }
 
   @Test

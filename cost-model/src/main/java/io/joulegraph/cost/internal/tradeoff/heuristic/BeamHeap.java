@@ -32,7 +32,7 @@ public final class BeamHeap {
   }
 
   /** A score that is not below this cannot make the list. */
-  public double toBeat() {
+  public double cutoff() {
     return count < heap.length ? Double.POSITIVE_INFINITY : scores[heap[0]];
   }
 

@@ -1,5 +1,6 @@
 package io.joulegraph.cost.internal.tradeoff.heuristic;
 
+import io.joulegraph.cost.frontier.internal.Pareto;
 import io.joulegraph.cost.internal.tradeoff.problem.TaskOption;
 import io.joulegraph.cost.internal.tradeoff.problem.Timetable;
 import io.joulegraph.cost.internal.tradeoff.problem.TradeoffProblem;
@@ -10,9 +11,10 @@ import java.util.List;
 
 /**
  * Rounds a relaxed optimum by beam search. At the optimum's prices, a choice's distance from the
- * bound is a sum of local parts: each way's priced cost, and each wait times its price. So partial
- * choices can be compared, and tasks on parallel critical paths come to round the same way, which
- * one task at a time cannot find. The makespan may miss the optimum's on either side.
+ * bound is a sum of local parts: each option's priced cost, and each wait times its price. So
+ * partial choices can be compared, and tasks on parallel critical paths come to round in the same
+ * direction, which one task at a time cannot find. The makespan may miss the optimum's on either
+ * side.
  */
 public final class BeamSearch {
   /** Straying from the relaxed timetable changes the price of time by this share. */
@@ -24,21 +26,22 @@ public final class BeamSearch {
   /** Half of that growth comes within this many mean tasks of the end. */
   private static final double LAST_TASKS = 2;
 
-  private final TradeoffProblem menu;
-  private final DecisionOrder route;
+  private final TradeoffProblem problem;
+  private final DecisionOrder decisions;
   private final RelaxedSolution relaxed;
-  private final CostToGo outlook;
+  private final CostToGo costToGo;
   private final double[] relaxedEnd;
 
-  /** After this a task breaks the limit, even if all that follow take their fastest ways. */
+  /** After this a task breaks the limit, even if all that follow take their fastest options. */
   private final double[] latestEnd;
 
-  /** For each task, the price of the waits whose first task has run. */
-  private final double[] awaitedWatts;
+  /** For each task, the summed price of its incoming edges from tasks already decided. */
+  private final double[] pendingEdgeWatts;
 
-  /** Instants in one cell count as the same state. */
+  /** States are hashed with their times rounded to cells, and equal hashes count as one state. */
   private final double cellsPerSecond;
 
+  /** Each slot's multiplier in the hash. */
   private final long[] weight;
 
   /** How far the timetable may stray at no cost. */
@@ -46,77 +49,79 @@ public final class BeamSearch {
 
   private final double reachSeconds;
 
-  // The states, whose slots lie in a row.
+  // The current states. Each is one row of values, laid out by the decision order's slots.
+
   private int count = 1;
   private double[] values;
   private double[] spareValues;
   private final long[] hashes;
   private final double[] scores;
 
-  // The best moves from those, by their place in the shortlist.
+  // The best moves from those, by their place in the heap.
   private final BeamHeap moves;
   private final double[] ends;
 
-  // For each task, the state that each move came from and the way that it took.
+  // For each task, the state that each move came from and the option that it took.
   private final int[][] origins;
   private final int[][] taken;
 
   /**
    * How much a beam keeps.
    *
-   * @param width the most states; a broad DAG, whose states are large, gets fewer
-   * @param cellSteps states this many steps between ways apart count as one
+   * @param states the most states; a broad DAG, whose states are large, gets fewer
+   * @param cellSteps states this many steps between options apart count as one
    */
-  public record Breadth(double width, double cellSteps) {}
+  public record Width(double states, double cellSteps) {}
 
   /** Without transitions, no choice takes longer than the limit, which may be infinite. */
   public BeamSearch(
-      TradeoffProblem menu,
-      DecisionOrder route,
+      TradeoffProblem problem,
+      DecisionOrder decisions,
       RelaxedSolution relaxed,
-      Breadth breadth,
+      Width beamWidth,
       double limitSeconds) {
-    this.menu = menu;
-    this.route = route;
+    this.problem = problem;
+    this.decisions = decisions;
     this.relaxed = relaxed;
-    outlook = new CostToGo(menu, relaxed);
-    Timetable timetable = new Timetable(menu);
-    relaxedEnd = timetable.lasting(relaxed.seconds).earliestEnd.clone();
+    costToGo = new CostToGo(problem, relaxed);
+    Timetable timetable = new Timetable(problem);
+    relaxedEnd = timetable.withDurations(relaxed.seconds).earliestEnd.clone();
     latestEnd =
         timetable
-            .of(new int[menu.size])
-            .until(limitSeconds * (1 + TradeoffProblem.ROUNDING / 2))
+            .of(new int[problem.size])
+            .withDeadline(limitSeconds * (1 + Pareto.ROUNDING / 2))
             .latestEnd;
-    awaitedWatts = new double[menu.size + 1];
-    cellsPerSecond = route.stepSeconds > 0 ? 1 / (breadth.cellSteps * route.stepSeconds) : 0;
-    band = 0.5 * route.rangeSeconds;
+    pendingEdgeWatts = new double[problem.size + 1];
+    cellsPerSecond =
+        decisions.stepSeconds > 0 ? 1 / (beamWidth.cellSteps * decisions.stepSeconds) : 0;
+    band = 0.5 * decisions.rangeSeconds;
     reachSeconds =
         Double.isFinite(limitSeconds)
-            ? LAST_TASKS * Arrays.stream(relaxed.seconds).sum() / menu.size
+            ? LAST_TASKS * Arrays.stream(relaxed.seconds).sum() / problem.size
             : 0;
-    weight = new long[route.slots];
-    for (int slot = 0; slot < route.slots; slot++) {
+    weight = new long[decisions.slots];
+    for (int slot = 0; slot < decisions.slots; slot++) {
       long mixed = (slot + 1) * 0x9E3779B97F4A7C15L;
       weight[slot] = (mixed ^ (mixed >>> 29)) * 0xBF58476D1CE4E5B9L;
     }
-    int width = (int) Math.max(1, breadth.width / (1 + route.slots / 100));
-    values = new double[width * route.slots];
+    int width = (int) Math.max(1, beamWidth.states / (1 + decisions.slots / 100));
+    values = new double[width * decisions.slots];
     spareValues = new double[values.length];
     hashes = new long[width];
     scores = new double[width];
     moves = new BeamHeap(width);
     ends = new double[width];
-    origins = new int[menu.size][width];
-    taken = new int[menu.size][width];
-    for (int first : route.streamSlot) {
+    origins = new int[problem.size][width];
+    taken = new int[problem.size][width];
+    for (int first : decisions.streamSlot) {
       values[first] = first == 0 ? 0 : TaskOption.ANY;
     }
   }
 
   /** At most that many of the choices that survive, best first. Call it once. */
   public List<int[]> round(int most) {
-    for (int task : route.order) {
-      shortlist(task);
+    for (int task : decisions.order) {
+      expand(task);
       advance(task);
     }
     List<int[]> choices = new ArrayList<>();
@@ -132,51 +137,51 @@ public final class BeamSearch {
   }
 
   private int[] choice(int last) {
-    int[] choice = new int[menu.size];
-    for (int i = menu.size - 1, state = last; i >= 0; i--) {
-      int task = route.order[i];
+    int[] choice = new int[problem.size];
+    for (int i = problem.size - 1, state = last; i >= 0; i--) {
+      int task = decisions.order[i];
       choice[task] = taken[task][state];
       state = origins[task][state];
     }
     return choice;
   }
 
-  private void shortlist(int task) {
-    double[] least = outlook.withRest(task);
-    int likeliest = 0;
-    for (int way = 1; way < least.length; way++) {
-      likeliest = least[way] < least[likeliest] ? way : likeliest;
+  private void expand(int task) {
+    double[] least = costToGo.includingRest(task);
+    int bestOption = 0;
+    for (int option = 1; option < least.length; option++) {
+      bestOption = least[option] < least[bestOption] ? option : bestOption;
     }
-    int first = route.streamSlot[menu.streamOf[task]];
+    int first = decisions.streamSlot[problem.streamOf[task]];
     double lowest = Double.POSITIVE_INFINITY;
     for (int state = 0; state < count; state++) {
-      scores[state] -= first == 0 ? 0 : values[state * route.slots + first + 2];
+      scores[state] -= first == 0 ? 0 : values[state * decisions.slots + first + 2];
       lowest = scores[state] < lowest ? scores[state] : lowest;
     }
     moves.clear();
     // Good moves come first, so that most of the others need not be worked out.
-    for (int turn = 0; turn < least.length; turn++) {
-      int way = turn <= likeliest ? likeliest - turn : turn;
-      if (!(lowest + least[way] > moves.toBeat())) {
-        offer(task, way, least[way]);
+    for (int rank = 0; rank < least.length; rank++) {
+      int option = rank <= bestOption ? bestOption - rank : rank;
+      if (!(lowest + least[option] > moves.cutoff())) {
+        offer(task, option, least[option]);
       }
     }
   }
 
-  /** Offers that way from every state where it has a chance. */
-  private void offer(int task, int way, double leastJoules) {
-    TaskOption option = menu.ways[task][way];
-    TaskOption change = menu.transition[menu.device[task]];
-    int first = route.streamSlot[menu.streamOf[task]];
-    int[] after = menu.after[task];
-    int[] slot = route.slot;
-    double seconds = menu.delay[task] + option.seconds();
-    double latestReady = way == 0 ? Double.POSITIVE_INFINITY : latestEnd[task] - seconds;
-    double relaxedReady = relaxedEnd[task] - relaxed.seconds[task] - menu.delay[task];
+  /** Offers that option as a move from every state whose score could still make the beam. */
+  private void offer(int task, int option, double leastJoules) {
+    TaskOption chosen = problem.options[task][option];
+    TaskOption transition = problem.transition[problem.device[task]];
+    int first = decisions.streamSlot[problem.streamOf[task]];
+    int[] after = problem.after[task];
+    int[] slot = decisions.slot;
+    double seconds = problem.delay[task] + chosen.seconds();
+    double latestReady = option == 0 ? Double.POSITIVE_INFINITY : latestEnd[task] - seconds;
+    double relaxedReady = relaxedEnd[task] - relaxed.seconds[task] - problem.delay[task];
     double startPull = relaxed.watts[task] * pull(relaxedReady);
     double endPull = relaxed.watts[task] * pull(relaxedEnd[task]);
-    double most = moves.toBeat() - leastJoules;
-    for (int state = 0, row = 0; state < count; state++, row += route.slots) {
+    double most = moves.cutoff() - leastJoules;
+    for (int state = 0, row = 0; state < count; state++, row += decisions.slots) {
       if (scores[state] > most || values[row + slot[task]] > latestReady) {
         continue;
       }
@@ -184,54 +189,56 @@ public final class BeamSearch {
       double start = ready;
       double score = scores[state] + leastJoules;
       long hash = hashes[state] - weight[slot[task]] * cell(ready);
-      if (change != null) {
+      if (transition != null) {
         int point = (int) values[row + first];
-        if (option.leaves(point)) {
-          start = Math.max(ready, values[row + first + 1] + change.seconds());
-          score += change.joules() + relaxed.watts[task] * (start - ready);
+        if (chosen.needsTransitionFrom(point)) {
+          start = Math.max(ready, values[row + first + 1] + transition.seconds());
+          score += transition.joules() + relaxed.watts[task] * (start - ready);
         }
-        score += outlook.rest(task, option.pointAfter(point)) - outlook.rest(task, option.point());
-        hash += weight[first] * (option.pointAfter(point) - point);
+        score +=
+            costToGo.rest(task, chosen.pointAfter(point)) - costToGo.rest(task, chosen.point());
+        hash += weight[first] * (chosen.pointAfter(point) - point);
       }
       double end = start + seconds;
-      score += endPull * stray(end - relaxedEnd[task]) - startPull * stray(start - relaxedReady);
+      score +=
+          endPull * deviation(end - relaxedEnd[task]) - startPull * deviation(start - relaxedReady);
       for (int i = 0; i < after.length; i++) {
         double others = values[row + slot[after[i]]];
         if (end > others) {
-          score += awaitedWatts[after[i]] * (end - others);
+          score += pendingEdgeWatts[after[i]] * (end - others);
           hash += weight[slot[after[i]]] * (cell(end) - cell(others));
         } else {
-          score += relaxed.waitWatts[menu.firstWait[task] + i] * (others - end);
+          score += relaxed.edgeWatts[problem.firstEdge[task] + i] * (others - end);
         }
       }
       int place = moves.offer(hash, score);
       if (place != BeamHeap.REFUSED) {
         origins[task][place] = state;
-        taken[task][place] = way;
+        taken[task][place] = option;
         ends[place] = end;
-        most = moves.toBeat() - leastJoules;
+        most = moves.cutoff() - leastJoules;
       }
     }
   }
 
-  /** Makes the listed moves the states. */
+  /** Turns the moves that were kept into the next states. */
   private void advance(int task) {
-    int[] after = menu.after[task];
-    int first = route.streamSlot[menu.streamOf[task]];
+    int[] after = problem.after[task];
+    int first = decisions.streamSlot[problem.streamOf[task]];
     double[] next = spareValues;
     count = moves.count;
-    for (int state = 0, row = 0; state < count; state++, row += route.slots) {
-      System.arraycopy(values, origins[task][state] * route.slots, next, row, route.slots);
+    for (int state = 0, row = 0; state < count; state++, row += decisions.slots) {
+      System.arraycopy(values, origins[task][state] * decisions.slots, next, row, decisions.slots);
       for (int later : after) {
-        int at = row + route.slot[later];
+        int at = row + decisions.slot[later];
         next[at] = ends[state] > next[at] ? ends[state] : next[at];
       }
-      next[row + route.slot[task]] = 0;
+      next[row + decisions.slot[task]] = 0;
       if (first != 0) {
-        int point = menu.ways[task][taken[task][state]].pointAfter((int) next[row + first]);
+        int point = problem.options[task][taken[task][state]].pointAfter((int) next[row + first]);
         next[row + first] = point;
         next[row + first + 1] = ends[state];
-        next[row + first + 2] = outlook.rest(task, point);
+        next[row + first + 2] = costToGo.rest(task, point);
       }
       hashes[state] = moves.hashes[state];
       scores[state] = moves.scores[state];
@@ -239,7 +246,7 @@ public final class BeamSearch {
     spareValues = values;
     values = next;
     for (int i = 0; i < after.length; i++) {
-      awaitedWatts[after[i]] += relaxed.waitWatts[menu.firstWait[task] + i];
+      pendingEdgeWatts[after[i]] += relaxed.edgeWatts[problem.firstEdge[task] + i];
     }
   }
 
@@ -248,7 +255,7 @@ public final class BeamSearch {
     return PULL + (reachSeconds > 0 ? LAST_PULL * reachSeconds / (reachSeconds + left) : 0);
   }
 
-  private double stray(double seconds) {
+  private double deviation(double seconds) {
     double beyond = Math.abs(seconds) - band;
     return beyond > 0 ? beyond : 0;
   }

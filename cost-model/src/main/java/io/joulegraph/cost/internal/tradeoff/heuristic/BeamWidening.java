@@ -11,7 +11,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Works on whichever point is furthest from the bound, by ever wider beams. Where a task's ways
+ * Works on whichever point is furthest from the bound, by ever wider beams. Where a task's options
  * have a step in them, good choices are rare patterns that a narrow beam drops. One that is found
  * helps its neighbours too, which are spliced from it before they get a beam of their own.
  */
@@ -34,18 +34,18 @@ public final class BeamWidening {
   private static final double GROWTH = 1.4;
   private static final int MOST_BEAMS = 8;
 
-  /** No size of cell suits every menu, so successive beams spread over this range. */
+  /** No size of cell suits every problem, so successive beams spread over this range. */
   private static final double FINEST_CELL = 2.5;
 
   private static final double COARSEST_CELL = 6.5;
   private static final double GOLDEN_SECTION = 0.618;
 
-  private final TradeoffProblem menu;
-  private final RelaxedFrontier optima;
+  private final TradeoffProblem problem;
+  private final RelaxedFrontier relaxedFrontier;
   private final ParetoArchive archive;
-  private final PointSearch attempts;
+  private final PointSearch pointSearch;
 
-  /** The beams so far, by the index of the optimum. */
+  /** How many beams have run, by the index of the relaxed optimum. */
   private final int[] beams;
 
   /** The corners that each point was last spliced from. */
@@ -53,63 +53,70 @@ public final class BeamWidening {
 
   private final Map<Solution, Double> gaps = new HashMap<>();
 
-  /** The menu must have no transitions, and there must be optima. */
+  /** The problem must have no transitions, and there must be relaxedFrontier. */
   public BeamWidening(
-      TradeoffProblem menu, RelaxedFrontier optima, ParetoArchive archive, PointSearch attempts) {
-    this.menu = menu;
-    this.optima = optima;
+      TradeoffProblem problem,
+      RelaxedFrontier relaxedFrontier,
+      ParetoArchive archive,
+      PointSearch pointSearch) {
+    this.problem = problem;
+    this.relaxedFrontier = relaxedFrontier;
     this.archive = archive;
-    this.attempts = attempts;
-    beams = new int[optima.all.size() + 1];
+    this.pointSearch = pointSearch;
+    beams = new int[relaxedFrontier.solutions.size() + 1];
   }
 
   /** Ends when no point is far, or after that many times the usual work. */
   public void run(double effort, Deadline timeLimit, double partOfLimit) {
-    double budget = effort * Math.min(TOTAL_WIDTH, TOTAL_STATES / menu.size);
+    double budget = effort * Math.min(TOTAL_WIDTH, TOTAL_STATES / problem.size);
     double spent = 0;
     for (Solution worst = worst();
         worst != null
             && spent < budget
             && timeLimit.allows("widening", spent / budget, partOfLimit);
         worst = worst()) {
-      spent += FIXED_WIDTH + (splice(worst) ? 0 : beam(worst.seconds));
+      spent += FIXED_WIDTH + (splice(worst) ? 0 : beam(worst.seconds()));
     }
   }
 
   private @Nullable Solution worst() {
     Solution worst = null;
     double widest = FAR;
-    for (Solution found : archive.all()) {
-      double gap = gaps.computeIfAbsent(found, each -> optima.gap(each.seconds, each.joules));
-      if (gap > widest && beams[optima.indexWithin(found.seconds)] < MOST_BEAMS) {
+    for (Solution solution : archive.all()) {
+      double gap =
+          gaps.computeIfAbsent(
+              solution, each -> relaxedFrontier.gap(each.seconds(), each.joules()));
+      if (gap > widest && beams[relaxedFrontier.indexWithin(solution.seconds())] < MOST_BEAMS) {
         widest = gap;
-        worst = found;
+        worst = solution;
       }
     }
     return worst;
   }
 
   /** Returns false if there are no new corners to splice it from. */
-  private boolean splice(Solution found) {
-    List<Solution> corners = Crossover.corners(archive.all());
-    List<Solution> pair = Crossover.around(corners, found.seconds);
-    if (pair.isEmpty() || pair.contains(found) || pair.equals(spliced.put(found, pair))) {
+  private boolean splice(Solution solution) {
+    List<Solution> corners = SolutionSplicer.corners(archive.all());
+    List<Solution> pair = SolutionSplicer.around(corners, solution.seconds());
+    if (pair.isEmpty() || pair.contains(solution) || pair.equals(spliced.put(solution, pair))) {
       return false;
     }
-    attempts.splice(corners, optima.at(found.seconds), found.seconds);
+    pointSearch.splice(corners, relaxedFrontier.at(solution.seconds()), solution.seconds());
     return true;
   }
 
-  /** Returns its width. */
+  /** Runs the next wider beam at this deadline, and returns its width. */
   private double beam(double deadline) {
-    int index = optima.indexWithin(deadline);
-    int turn = beams[index]++;
-    double width = Math.min(FIRST_WIDTH * StrictMath.pow(GROWTH, turn), BEAM_STATES / menu.size);
-    double spread = (0.25 + turn * GOLDEN_SECTION) % 1;
+    int index = relaxedFrontier.indexWithin(deadline);
+    int attempt = beams[index]++;
+    double width =
+        Math.min(FIRST_WIDTH * StrictMath.pow(GROWTH, attempt), BEAM_STATES / problem.size);
+    double spread = (0.25 + attempt * GOLDEN_SECTION) % 1;
     double cell = FINEST_CELL * StrictMath.pow(COARSEST_CELL / FINEST_CELL, spread);
     // At the fastest end the prices are no guide: any price above the last is as good.
-    boolean held = turn % 2 == 1 || index >= optima.all.size() - 1;
-    attempts.roundWidely(deadline, new BeamSearch.Breadth(width, cell), turn % 3 == 2, held);
+    boolean keepDeadline = attempt % 2 == 1 || index >= relaxedFrontier.solutions.size() - 1;
+    pointSearch.roundByWideBeam(
+        deadline, new BeamSearch.Width(width, cell), attempt % 3 == 2, keepDeadline);
     return width;
   }
 }

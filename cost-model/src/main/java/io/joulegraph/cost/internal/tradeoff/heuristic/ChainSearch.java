@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Improves a choice under a deadline, one chain of tasks at a time. With all other tasks held in
- * place, each task of a chain has a window, and dynamic programming picks the ways of the whole
- * chain at once. The chain's present ways always survive, so the choice never gets worse.
+ * place, each task of a chain has a window, and dynamic programming picks the options of the whole
+ * chain at once. The chain's present options always survive, so the choice never gets worse.
  */
 final class ChainSearch {
   /** The partial solutions kept for a task, by how far their end lies from the present one's. */
@@ -24,38 +24,43 @@ final class ChainSearch {
 
   private static final int TIMETABLES_PER_PASS = 16;
 
-  private final TradeoffProblem menu;
+  private final TradeoffProblem problem;
   private final Timetable timetable;
   private final Random random;
   private final double[] end;
   private final boolean[] inChain;
 
-  /** Ways for a chain's tasks up to one of them. */
+  /** A partial solution: the options of a chain's tasks up to one of them, linked backwards. */
   private record Label(
-      @Nullable Label earlier, int way, int point, double end, double lag, double joules) {}
+      @Nullable Label earlier,
+      int option,
+      int point,
+      double end,
+      double transitionSeconds,
+      double joules) {}
 
-  ChainSearch(TradeoffProblem menu, Random random) {
-    this.menu = menu;
+  ChainSearch(TradeoffProblem problem, Random random) {
+    this.problem = problem;
     this.random = random;
-    timetable = new Timetable(menu);
-    end = new double[menu.size];
-    inChain = new boolean[menu.size];
+    timetable = new Timetable(problem);
+    end = new double[problem.size];
+    inChain = new boolean[problem.size];
   }
 
   /** One pass over all tasks. The choice must meet the deadline. */
   void improve(int[] choice, double deadline, double[] watts) {
     // A transition ties a task to its neighbours on the stream, so there a chain is a stream.
     List<int[]> chains =
-        menu.switches || random.nextInt(3) == 0
-            ? new ArrayList<>(Arrays.asList(menu.streams))
+        problem.hasTransitions || random.nextInt(3) == 0
+            ? new ArrayList<>(Arrays.asList(problem.streams))
             : tightPaths(choice);
     Collections.shuffle(chains, random);
     int every = 1 + chains.size() / TIMETABLES_PER_PASS;
     for (int i = 0; i < chains.size(); i++) {
       if (i % every == 0) {
-        timetable.of(choice).until(deadline);
+        timetable.of(choice).withDeadline(deadline);
         double late = random.nextDouble();
-        for (int task = 0; task < menu.size; task++) {
+        for (int task = 0; task < problem.size; task++) {
           end[task] =
               timetable.earliestEnd[task]
                   + late * Math.max(0, timetable.latestEnd[task] - timetable.earliestEnd[task]);
@@ -68,12 +73,12 @@ final class ChainSearch {
   /** Paths that cover all tasks, along which each task follows the latest that is still free. */
   private List<int[]> tightPaths(int[] choice) {
     timetable.of(choice);
-    int[] next = new int[menu.size];
+    int[] next = new int[problem.size];
     List<Integer> heads = new ArrayList<>();
-    for (int task = 0; task < menu.size; task++) {
+    for (int task = 0; task < problem.size; task++) {
       int best = -1;
       double latest = Double.NEGATIVE_INFINITY;
-      for (int earlier : menu.before[task]) {
+      for (int earlier : problem.before[task]) {
         double ends =
             timetable.earliestEnd[earlier] + 0.05 * random.nextDouble() * timetable.seconds[task];
         if (next[earlier] == 0 && ends > latest) {
@@ -101,15 +106,18 @@ final class ChainSearch {
     double width = 0;
     for (int task : chain) {
       inChain[task] = true;
-      TaskOption[] ways = menu.ways[task];
-      width += (ways[ways.length - 1].seconds() - ways[0].seconds()) / ways.length / chain.length;
+      TaskOption[] options = problem.options[task];
+      width +=
+          (options[options.length - 1].seconds() - options[0].seconds())
+              / options.length
+              / chain.length;
     }
-    TaskOption change = menu.transition[menu.device[chain[0]]];
+    TaskOption transition = problem.transition[problem.device[chain[0]]];
     width =
-        (width + (change == null ? 0 : change.seconds() / 4))
+        (width + (transition == null ? 0 : transition.seconds() / 4))
             * 0.5
             * StrictMath.pow(12, random.nextDouble());
-    // The first label holds the present ways.
+    // The first label holds the present options.
     @Nullable Label[] labels = new Label[1 + BUCKETS];
     labels[0] = new Label(null, -1, TaskOption.ANY, 0, 0, 0);
     for (int task : chain) {
@@ -121,10 +129,10 @@ final class ChainSearch {
     }
     for (int i = chain.length - 1; i >= 0; i--) {
       int task = chain[i];
-      choice[task] = best.way;
+      choice[task] = best.option;
       end[task] = best.end;
-      timetable.seconds[task] = menu.ways[task][best.way].seconds();
-      timetable.lag[task] = best.lag;
+      timetable.seconds[task] = problem.options[task][best.option].seconds();
+      timetable.transitionSeconds[task] = best.transitionSeconds;
       inChain[task] = false;
       best = requireNonNull(best.earlier);
     }
@@ -138,18 +146,18 @@ final class ChainSearch {
       double width,
       double watts) {
     double release = 0;
-    for (int earlier : menu.before[task]) {
+    for (int earlier : problem.before[task]) {
       release = inChain[earlier] ? release : Math.max(release, end[earlier]);
     }
     double due = deadline;
-    for (int later : menu.after[task]) {
+    for (int later : problem.after[task]) {
       due =
-          later == menu.size || inChain[later]
+          later == problem.size || inChain[later]
               ? due
-              : Math.min(due, end[later] - timetable.seconds[later] - menu.delay[later]);
+              : Math.min(due, end[later] - timetable.seconds[later] - problem.delay[later]);
     }
-    TaskOption[] ways = menu.ways[task];
-    TaskOption change = menu.transition[menu.device[task]];
+    TaskOption[] options = problem.options[task];
+    TaskOption transition = problem.transition[problem.device[task]];
     @Nullable Label[] next = new Label[labels.length];
     Label own = after(requireNonNull(labels[0]), task, present, release);
     next[0] = own;
@@ -160,38 +168,41 @@ final class ChainSearch {
       if (label == null) {
         continue;
       }
-      double start = Math.max(release, label.end) + menu.delay[task];
-      for (int way = 0; way < ways.length && start + ways[way].seconds() <= highest; way++) {
-        double ends = start + ways[way].seconds();
-        double joules = label.joules + ways[way].joules();
-        if (change != null && ways[way].leaves(label.point)) {
+      double start = Math.max(release, label.end) + problem.delay[task];
+      for (int option = 0;
+          option < options.length && start + options[option].seconds() <= highest;
+          option++) {
+        double ends = start + options[option].seconds();
+        double joules = label.joules + options[option].joules();
+        if (transition != null && options[option].needsTransitionFrom(label.point)) {
           ends =
-              Math.max(release, label.end + change.seconds())
-                  + menu.delay[task]
-                  + ways[way].seconds();
-          joules += change.joules();
+              Math.max(release, label.end + transition.seconds())
+                  + problem.delay[task]
+                  + options[option].seconds();
+          joules += transition.joules();
         }
         int bucket = ends <= lowest ? 0 : Math.min(BUCKETS - 1, (int) ((ends - lowest) / width));
         double score = joules + watts * (ends < lowest ? lowest : ends);
         if (ends <= highest && (next[1 + bucket] == null || score < scores[bucket])) {
           scores[bucket] = score;
-          next[1 + bucket] = after(label, task, way, release);
+          next[1 + bucket] = after(label, task, option, release);
         }
       }
     }
     return next;
   }
 
-  private Label after(Label label, int task, int way, double release) {
-    TaskOption taken = menu.ways[task][way];
-    TaskOption change = taken.leaves(label.point) ? menu.transition[menu.device[task]] : null;
-    double lag = change == null ? 0 : change.seconds();
+  private Label after(Label label, int task, int option, double release) {
+    TaskOption taken = problem.options[task][option];
+    TaskOption transition =
+        taken.needsTransitionFrom(label.point) ? problem.transition[problem.device[task]] : null;
+    double transitionSeconds = transition == null ? 0 : transition.seconds();
     return new Label(
         label,
-        way,
+        option,
         taken.pointAfter(label.point),
-        Math.max(release, label.end + lag) + menu.delay[task] + taken.seconds(),
-        lag,
-        label.joules + taken.joules() + (change == null ? 0 : change.joules()));
+        Math.max(release, label.end + transitionSeconds) + problem.delay[task] + taken.seconds(),
+        transitionSeconds,
+        label.joules + taken.joules() + (transition == null ? 0 : transition.joules()));
   }
 }

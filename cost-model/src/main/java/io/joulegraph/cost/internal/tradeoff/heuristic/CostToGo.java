@@ -6,79 +6,79 @@ import io.joulegraph.cost.internal.tradeoff.relaxation.RelaxedSolution;
 import java.util.Arrays;
 
 /**
- * What each way costs at a relaxed optimum's prices, with the least that the rest of its stream
- * then costs.
+ * The beam's heuristic: each option's cost at a relaxed optimum's prices, plus the least that the
+ * rest of its stream can then cost, transitions included.
  */
 final class CostToGo {
-  private final TradeoffProblem menu;
+  private final TradeoffProblem problem;
 
-  /** Each way's energy and priced time. */
+  /** Each option's energy and priced time. */
   private final double[][] own;
 
-  /**
-   * The least for the tasks that follow on the stream, by the point that each task leaves, plus
-   * one.
-   */
+  /** The least cost of the rest of the stream, by task and by 1 + the operating point after it. */
   private final double[][] rest;
 
-  CostToGo(TradeoffProblem menu, RelaxedSolution relaxed) {
-    this.menu = menu;
-    own = new double[menu.size][];
-    rest = new double[menu.size][];
-    for (int[] stream : menu.streams) {
-      TaskOption change = menu.transition[menu.device[stream[0]]];
-      double[] following = new double[change == null ? 0 : menu.points + 1];
+  CostToGo(TradeoffProblem problem, RelaxedSolution relaxed) {
+    this.problem = problem;
+    own = new double[problem.size][];
+    rest = new double[problem.size][];
+    for (int[] stream : problem.streams) {
+      TaskOption transition = problem.transition[problem.device[stream[0]]];
+      double[] following = new double[transition == null ? 0 : problem.points + 1];
       for (int i = stream.length - 1; i >= 0; i--) {
         int task = stream[i];
-        TaskOption[] ways = menu.ways[task];
-        own[task] = new double[ways.length];
-        for (int way = 0; way < ways.length; way++) {
-          own[task][way] = ways[way].joules() + relaxed.watts[task] * ways[way].seconds();
+        TaskOption[] options = problem.options[task];
+        own[task] = new double[options.length];
+        for (int option = 0; option < options.length; option++) {
+          own[task][option] =
+              options[option].joules() + relaxed.watts[task] * options[option].seconds();
         }
         rest[task] = following;
-        if (change != null && i > 0) {
-          // A transition where nothing waits delays the task.
-          double watts = relaxed.waitWatts[menu.waitBetween(stream[i - 1], task)];
-          following = including(task, ways, change.joules() + watts * change.seconds());
+        if (transition != null && i > 0) {
+          // A transition on a critical edge delays the task, so its time has that edge's price.
+
+          double watts = relaxed.edgeWatts[problem.edgeBetween(stream[i - 1], task)];
+          following =
+              restIncluding(task, options, transition.joules() + watts * transition.seconds());
         }
       }
     }
   }
 
-  private double[] including(int task, TaskOption[] ways, double switchJoules) {
+  private double[] restIncluding(int task, TaskOption[] options, double switchJoules) {
     double anyPoint = Double.POSITIVE_INFINITY;
-    double pointed = Double.POSITIVE_INFINITY;
+    double leastWithPoint = Double.POSITIVE_INFINITY;
     double[] least = new double[rest[task].length];
     Arrays.fill(least, Double.POSITIVE_INFINITY);
-    for (int way = 0; way < ways.length; way++) {
-      int point = ways[way].point();
+    for (int option = 0; option < options.length; option++) {
+      int point = options[option].point();
       if (point == TaskOption.ANY) {
-        anyPoint = Math.min(anyPoint, own[task][way]);
+        anyPoint = Math.min(anyPoint, own[task][option]);
       } else {
-        least[point + 1] = Math.min(least[point + 1], own[task][way] + rest(task, point));
-        pointed = Math.min(pointed, least[point + 1]);
+        least[point + 1] = Math.min(least[point + 1], own[task][option] + rest(task, point));
+        leastWithPoint = Math.min(leastWithPoint, least[point + 1]);
       }
     }
     for (int point = TaskOption.ANY; point + 1 < least.length; point++) {
-      double moving = pointed + (point == TaskOption.ANY ? 0 : switchJoules);
+      double moving = leastWithPoint + (point == TaskOption.ANY ? 0 : switchJoules);
       least[point + 1] = Math.min(least[point + 1], Math.min(anyPoint + rest(task, point), moving));
     }
     return least;
   }
 
-  /** Each way's own cost with the least for the rest. Do not change it. */
-  double[] withRest(int task) {
+  /** Each option's own cost with the least for the rest. Do not change it. */
+  double[] includingRest(int task) {
     if (rest[task].length == 0) {
       return own[task];
     }
     double[] sums = own[task].clone();
-    for (int way = 0; way < sums.length; way++) {
-      sums[way] += rest(task, menu.ways[task][way].point());
+    for (int option = 0; option < sums.length; option++) {
+      sums[option] += rest(task, problem.options[task][option].point());
     }
     return sums;
   }
 
-  /** Zero on a device with no transitions, where it would be the same for every way. */
+  /** Zero on a device with no transitions, where it would be the same for every option. */
   double rest(int task, int point) {
     return rest[task].length == 0 ? 0 : rest[task][point + 1];
   }

@@ -12,13 +12,13 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Random;
 
-/** The ways to look for a cheap choice within a deadline. Each offers what it finds. */
+/** Looks for a cheap choice within one deadline, and offers what it finds to the archive. */
 public final class PointSearch {
   /** Local search stops at this share above the bound. */
   private static final double CLOSE_ENOUGH = 0.002;
 
-  /** The ways that the passes of local search for one deadline may cover. */
-  private static final double WAYS_PER_DEADLINE = 1e4;
+  /** The budget of local search for one deadline, in options visited over all its passes. */
+  private static final double OPTIONS_PER_DEADLINE = 1e4;
 
   private static final int MOST_PASSES = 12;
 
@@ -32,8 +32,8 @@ public final class PointSearch {
 
   private static final int WIDE_PASSES = 2;
 
-  private final TradeoffProblem menu;
-  private final RelaxedFrontier optima;
+  private final TradeoffProblem problem;
+  private final RelaxedFrontier relaxedFrontier;
   private final ParetoArchive archive;
   private final Timetable timetable;
   private final GreedyRounding rounding;
@@ -42,89 +42,102 @@ public final class PointSearch {
   private final int passes;
 
   public PointSearch(
-      TradeoffProblem menu, RelaxedFrontier optima, ParetoArchive archive, Random random) {
-    this.menu = menu;
-    this.optima = optima;
+      TradeoffProblem problem,
+      RelaxedFrontier relaxedFrontier,
+      ParetoArchive archive,
+      Random random) {
+    this.problem = problem;
+    this.relaxedFrontier = relaxedFrontier;
     this.archive = archive;
-    timetable = new Timetable(menu);
-    rounding = new GreedyRounding(menu);
-    chains = new ChainSearch(menu, random);
-    fronts = DecisionOrder.byFronts(menu);
-    double ways = Arrays.stream(menu.ways).mapToDouble(each -> each.length).sum();
-    int affordable = (int) Math.min(MOST_PASSES, WAYS_PER_DEADLINE / ways);
+    timetable = new Timetable(problem);
+    rounding = new GreedyRounding(problem);
+    chains = new ChainSearch(problem, random);
+    fronts = DecisionOrder.byFronts(problem);
+    double options = Arrays.stream(problem.options).mapToDouble(each -> each.length).sum();
+    int affordable = (int) Math.min(MOST_PASSES, OPTIONS_PER_DEADLINE / options);
     // Among many tasks with no transitions, chains find little that the beam has not.
-    passes = menu.switches ? Math.max(1, affordable) : menu.isSmall() ? affordable : 0;
+    passes = problem.hasTransitions ? Math.max(1, affordable) : problem.isSmall() ? affordable : 0;
   }
 
   /** Rounds an optimum, for a deadline that is no earlier than its own. */
   public void round(RelaxedSolution relaxed, double deadline) {
-    if (!menu.switches) {
+    if (!problem.hasTransitions) {
       int[] choice = rounding.round(relaxed, deadline);
-      reclaim(choice, relaxed, deadline);
-      archive.offerReconciled(choice, -1);
+      spendSlack(choice, relaxed, deadline);
+      archive.offerRepaired(choice, -1);
       if (gap(choice) <= CLOSE_ENOUGH) {
         return;
       }
     }
-    BeamSearch.Breadth breadth =
-        new BeamSearch.Breadth(Math.min(NARROW, NARROW_STATES / menu.size), menu.switches ? 4 : 8);
+    BeamSearch.Width beamWidth =
+        new BeamSearch.Width(
+            Math.min(NARROW, NARROW_STATES / problem.size), problem.hasTransitions ? 4 : 8);
     int[] choice =
-        new BeamSearch(menu, route(relaxed), relaxed, breadth, Double.POSITIVE_INFINITY)
+        new BeamSearch(problem, decisions(relaxed), relaxed, beamWidth, Double.POSITIVE_INFINITY)
             .round(1)
             .get(0);
-    reclaim(choice, relaxed, 0);
-    polish(choice, relaxed, 0, passes);
+    spendSlack(choice, relaxed, 0);
+    improveAndOffer(choice, relaxed, 0, passes);
   }
 
   /**
-   * Rounds an optimum again by a wider beam, for a menu without transitions.
+   * Rounds an optimum again by a wider beam, for a problem without transitions.
    *
    * @param byTime whether to decide the tasks as they end, and not in fronts
-   * @param held whether the beam keeps to the deadline, or goes where the prices lead
+   * @param keepDeadline whether the beam keeps to the deadline, or goes where the prices lead
    */
-  void roundWidely(double deadline, BeamSearch.Breadth breadth, boolean byTime, boolean held) {
-    RelaxedSolution relaxed = optima.at(deadline);
-    DecisionOrder route = byTime ? DecisionOrder.byTime(menu, relaxed) : fronts;
+  void roundByWideBeam(
+      double deadline, BeamSearch.Width beamWidth, boolean byTime, boolean keepDeadline) {
+    RelaxedSolution relaxed = relaxedFrontier.at(deadline);
+    DecisionOrder decisions = byTime ? DecisionOrder.byTime(problem, relaxed) : fronts;
     BeamSearch beam =
-        new BeamSearch(menu, route, relaxed, breadth, held ? deadline : Double.POSITIVE_INFINITY);
-    polish(closest(beam.round(WIDE_CHOICES), relaxed, deadline), relaxed, deadline, WIDE_PASSES);
+        new BeamSearch(
+            problem,
+            decisions,
+            relaxed,
+            beamWidth,
+            keepDeadline ? deadline : Double.POSITIVE_INFINITY);
+    improveAndOffer(
+        closest(beam.round(WIDE_CHOICES), relaxed, deadline), relaxed, deadline, WIDE_PASSES);
   }
 
-  /** Joins the corners on either side of a deadline. */
+  /** Splices the two corners of the archive's hull that lie on either side of a deadline. */
   public void splice(List<Solution> corners, RelaxedSolution relaxed, double deadline) {
     Optional<Solution> best = archive.cheapestWithin(deadline);
-    if (best.isEmpty() || optima.gap(best.get().seconds, best.get().joules) <= CLOSE_ENOUGH) {
+    if (best.isEmpty()
+        || relaxedFrontier.gap(best.get().seconds(), best.get().joules()) <= CLOSE_ENOUGH) {
       return;
     }
     List<int[]> choices = new ArrayList<>(List.of(best.get().choice()));
-    List<Solution> pair = Crossover.around(corners, deadline);
+    List<Solution> pair = SolutionSplicer.around(corners, deadline);
     if (!pair.isEmpty()) {
-      Crossover splice = new Crossover(menu, route(relaxed).order);
+      SolutionSplicer splice = new SolutionSplicer(problem, decisions(relaxed).order);
       choices.add(splice.join(deadline, pair.get(0), pair.get(1), true));
       choices.add(splice.join(deadline, pair.get(0), pair.get(1), false));
     }
-    polish(closest(choices, relaxed, deadline), relaxed, deadline, passes);
+    improveAndOffer(closest(choices, relaxed, deadline), relaxed, deadline, passes);
   }
 
-  private DecisionOrder route(RelaxedSolution relaxed) {
-    return menu.switches ? DecisionOrder.byTime(menu, relaxed) : fronts;
+  private DecisionOrder decisions(RelaxedSolution relaxed) {
+    return problem.hasTransitions ? DecisionOrder.byTime(problem, relaxed) : fronts;
   }
 
   /**
-   * Offers each choice in its own time, stretches it to the deadline, and returns the one that is
-   * then closest to the bound.
+   * Offers each choice at its own makespan, slows it down to fill the deadline, and returns the one
+   * that is then closest to the bound.
    */
   private int[] closest(List<int[]> choices, RelaxedSolution relaxed, double deadline) {
     int[] best = choices.get(0);
     double least = Double.POSITIVE_INFINITY;
     for (int[] choice : choices) {
-      if (!menu.switches) {
-        reclaim(choice, relaxed, 0);
-        archive.offerReconciled(choice, -1);
-        reclaim(choice, relaxed, deadline);
+      if (!problem.hasTransitions) {
+        spendSlack(choice, relaxed, 0);
+        archive.offerRepaired(choice, -1);
+        spendSlack(choice, relaxed, deadline);
       }
       double above =
-          timetable.of(choice).joules - optima.bound(Math.max(deadline, timetable.makespan));
+          timetable.of(choice).joules
+              - relaxedFrontier.bound(Math.max(deadline, timetable.makespan));
       if (above < least) {
         least = above;
         best = choice;
@@ -133,24 +146,25 @@ public final class PointSearch {
     return best;
   }
 
-  private void reclaim(int[] choice, RelaxedSolution relaxed, double deadline) {
-    if (!menu.switches) {
-      rounding.reclaim(choice, relaxed, Math.max(deadline, timetable.of(choice).makespan));
+  private void spendSlack(int[] choice, RelaxedSolution relaxed, double deadline) {
+    if (!problem.hasTransitions) {
+      rounding.spendSlack(choice, relaxed, Math.max(deadline, timetable.of(choice).makespan));
     }
   }
 
   /**
    * Improves a choice within a deadline, or within its own time if that is longer, and offers it.
    */
-  private void polish(int[] choice, RelaxedSolution relaxed, double deadline, int mostPasses) {
+  private void improveAndOffer(
+      int[] choice, RelaxedSolution relaxed, double deadline, int mostPasses) {
     double until = Math.max(deadline, timetable.of(choice).makespan);
     for (int pass = 0; pass < mostPasses && gap(choice) > CLOSE_ENOUGH; pass++) {
       chains.improve(choice, until, relaxed.watts);
     }
-    archive.offerReconciled(choice, -1);
+    archive.offerRepaired(choice, -1);
   }
 
   private double gap(int[] choice) {
-    return optima.gap(timetable.of(choice).makespan, timetable.joules);
+    return relaxedFrontier.gap(timetable.of(choice).makespan, timetable.joules);
   }
 }

@@ -16,59 +16,63 @@ import java.util.Random;
 public final class RandomLocalSearch {
   private static final double MOST_TRIALS = 60_000;
 
-  private final TradeoffProblem menu;
+  private final TradeoffProblem problem;
   private final ParetoArchive archive;
   private final Random random;
 
-  public RandomLocalSearch(TradeoffProblem menu, ParetoArchive archive, Random random) {
-    this.menu = menu;
+  public RandomLocalSearch(TradeoffProblem problem, ParetoArchive archive, Random random) {
+    this.problem = problem;
     this.archive = archive;
     this.random = random;
   }
 
   public void explore(Deadline timeLimit, double partOfLimit) {
-    int trials = (int) Math.min(MOST_TRIALS, (menu.entangled ? 2e6 : 1e7) / menu.size);
+    int trials = (int) Math.min(MOST_TRIALS, (problem.hasOverlaps ? 2e6 : 1e7) / problem.size);
     for (int trial = 0;
         trial < trials
             && timeLimit.allows("trying neighbours", (double) trial / trials, partOfLimit);
         trial++) {
       List<Solution> all = archive.all();
-      // The fastest end has no relaxed optimum to guide it, so it gets more than its share.
+      // The fastest end has no relaxed optimum to guide it, so it is picked more often.
       int[] choice =
           all.isEmpty()
               ? anyChoice()
               : all.get(random.nextInt(8) == 0 ? 0 : random.nextInt(all.size())).choice();
-      int task = change(choice);
+      int task = mutate(choice);
       while (random.nextInt(3) == 0) {
-        change(choice);
+        mutate(choice);
       }
-      archive.offerReconciled(choice, task);
+      archive.offerRepaired(choice, task);
     }
   }
 
   private int[] anyChoice() {
-    return Arrays.stream(menu.ways).mapToInt(ways -> random.nextInt(ways.length)).toArray();
+    return Arrays.stream(problem.options)
+        .mapToInt(options -> random.nextInt(options.length))
+        .toArray();
   }
 
-  /** Changes a task, and at times takes those that follow on its stream to the same point. */
-  private int change(int[] choice) {
-    int task = random.nextInt(menu.size);
-    int count = menu.ways[task].length;
+  /** Changes one task, and sometimes moves its neighbours on the stream to its operating point. */
+  private int mutate(int[] choice) {
+    int task = random.nextInt(problem.size);
+    int count = problem.options[task].length;
     choice[task] =
         random.nextBoolean()
             ? random.nextInt(count)
             : Math.floorMod(choice[task] + (random.nextBoolean() ? 1 : -1), count);
-    int point = menu.ways[task][choice[task]].point();
-    if (menu.switches && point != TaskOption.ANY && random.nextBoolean()) {
-      int[] stream = menu.streams[menu.streamOf[task]];
+    int point = problem.options[task][choice[task]].point();
+    if (problem.hasTransitions && point != TaskOption.ANY && random.nextBoolean()) {
+      int[] stream = problem.streams[problem.streamOf[task]];
       int at = Arrays.binarySearch(stream, task);
       int reach = 1 + random.nextInt(1 + random.nextInt(stream.length));
       for (int i = Math.max(0, at - random.nextInt(reach));
           i < Math.min(stream.length, at + reach);
           i++) {
-        TaskOption[] ways = menu.ways[stream[i]];
-        for (int way = 0; way < ways.length && ways[choice[stream[i]]].point() != point; way++) {
-          choice[stream[i]] = ways[way].point() == point ? way : choice[stream[i]];
+        TaskOption[] options = problem.options[stream[i]];
+        for (int option = 0;
+            option < options.length && options[choice[stream[i]]].point() != point;
+            option++) {
+          choice[stream[i]] = options[option].point() == point ? option : choice[stream[i]];
         }
       }
     }

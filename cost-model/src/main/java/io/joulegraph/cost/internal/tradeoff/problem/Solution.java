@@ -1,18 +1,14 @@
 package io.joulegraph.cost.internal.tradeoff.problem;
 
-/** A choice that can run, with its time and energy. */
-public final class Solution {
-  public final double seconds;
-  public final double joules;
-  private final int[] choice;
-
-  Solution(int[] choice, double seconds, double joules) {
-    this.choice = choice.clone();
-    this.seconds = seconds;
-    this.joules = joules;
+/** One option for each task, as an index into its options, with the makespan and the energy. */
+@SuppressWarnings("ArrayRecordComponent") // Solutions are told apart by identity.
+public record Solution(int[] choice, double seconds, double joules) {
+  public Solution {
+    choice = choice.clone();
   }
 
   /** A copy to work on. */
+  @Override
   public int[] choice() {
     return choice.clone();
   }

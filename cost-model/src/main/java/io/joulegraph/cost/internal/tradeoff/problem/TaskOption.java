@@ -2,17 +2,20 @@ package io.joulegraph.cost.internal.tradeoff.problem;
 
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.frontier.internal.Pareto;
 import io.joulegraph.cost.schedule.Option;
+import java.util.Arrays;
+import java.util.List;
 
 /**
- * An option as the search sees it. Energies are for all replicas.
+ * One option of a task, as the search sees it. Powers and energies are for all replicas.
  *
  * @param point the number of its operating point, or {@link #ANY}
  * @param extraWatts its static power above the idle draw
  * @param joules its energy above the idle draw; less where an overlap may share that
  */
 public record TaskOption(
-    Option option,
+    Option source,
     int point,
     double seconds,
     double dynamicJoules,
@@ -20,15 +23,15 @@ public record TaskOption(
     double joules) {
   public static final int ANY = -1;
 
-  public static TaskOption of(Option option, int point, Device device, boolean mainStream) {
-    Signature signature = option.signature();
+  public static TaskOption of(Option source, int point, Device device, boolean mainStream) {
+    Signature signature = source.signature();
     double replicas = (double) device.replicas();
     double dynamic = replicas * signature.dynamicJoules();
     double extra = replicas * (signature.staticWatts() - device.idleWatts());
     // A device is busy for at least the time of one stream, and at most that of all of them.
     double counted = mainStream ? extra : Math.min(0, extra);
     return new TaskOption(
-        option,
+        source,
         point,
         signature.seconds(),
         dynamic,
@@ -36,29 +39,34 @@ public record TaskOption(
         dynamic + counted * signature.seconds());
   }
 
-  static int compareFastestFirst(TaskOption one, TaskOption other) {
-    return one.seconds == other.seconds
-        ? Double.compare(one.joules, other.joules)
-        : Double.compare(one.seconds, other.seconds);
+  /** The options that no other dominates, fastest first. */
+  public static List<TaskOption> front(TaskOption[] options) {
+    return Pareto.front(Arrays.asList(options), TaskOption::seconds, TaskOption::joules);
   }
 
-  /** Whether it needs a transition on a device that stands at that point. */
-  public boolean leaves(int current) {
+  static int compareFastestFirst(TaskOption one, TaskOption other) {
+    return one.seconds == other.seconds()
+        ? Double.compare(one.joules, other.joules())
+        : Double.compare(one.seconds, other.seconds());
+  }
+
+  /** Whether a device at that operating point must change it to run this option. */
+  public boolean needsTransitionFrom(int current) {
     return point != ANY && current != ANY && point != current;
   }
 
-  /** The point that such a device stands at afterwards. */
+  /** The operating point of such a device afterwards. */
   public int pointAfter(int current) {
     return point == ANY ? current : point;
   }
 
-  boolean drawsAs(TaskOption other) {
-    double watts = option.signature().staticWatts();
-    double others = other.option.signature().staticWatts();
-    return Math.abs(watts - others) <= TradeoffProblem.ROUNDING * Math.max(watts, others);
+  boolean sameStaticPower(TaskOption other) {
+    double watts = source.signature().staticWatts();
+    double others = other.source.signature().staticWatts();
+    return Math.abs(watts - others) <= Pareto.ROUNDING * Math.max(watts, others);
   }
 
   public boolean mayOverlap(TaskOption other) {
-    return !leaves(other.point) && drawsAs(other);
+    return !needsTransitionFrom(other.point) && sameStaticPower(other);
   }
 }

@@ -3,84 +3,85 @@ package io.joulegraph.cost.internal.tradeoff.problem;
 import java.util.Arrays;
 
 /**
- * When the tasks of one choice can run. A transition follows the task before it on its stream, so
- * the figures are exact unless the menu is entangled.
+ * The critical-path method: the earliest and latest end of each task under one choice. A transition
+ * follows the task before it on its stream, so the figures are exact unless {@link
+ * TradeoffProblem#hasOverlaps}.
  */
 public final class Timetable {
   public final double[] seconds;
 
   /** The transition between each task and the one before it on its stream. */
-  public final double[] lag;
+  public final double[] transitionSeconds;
 
   public final double[] earliestEnd;
   public final double[] latestEnd;
   public double makespan;
   public double joules;
 
-  private final TradeoffProblem menu;
+  private final TradeoffProblem problem;
   private final int[] point;
 
-  public Timetable(TradeoffProblem menu) {
-    this.menu = menu;
-    seconds = new double[menu.size];
-    lag = new double[menu.size];
-    earliestEnd = new double[menu.size];
-    latestEnd = new double[menu.size];
-    point = new int[menu.streams.length];
+  public Timetable(TradeoffProblem problem) {
+    this.problem = problem;
+    seconds = new double[problem.size];
+    transitionSeconds = new double[problem.size];
+    earliestEnd = new double[problem.size];
+    latestEnd = new double[problem.size];
+    point = new int[problem.streams.length];
   }
 
   /** Starts every task as early as it can. */
   public Timetable of(int[] choice) {
     Arrays.fill(point, TaskOption.ANY);
     double sum = 0;
-    for (int task = 0; task < menu.size; task++) {
-      TaskOption way = menu.ways[task][choice[task]];
-      seconds[task] = way.seconds();
-      sum += way.joules();
-      lag[task] = 0;
-      TaskOption change = menu.transition[menu.device[task]];
-      if (change != null) {
-        int stream = menu.streamOf[task];
-        if (way.leaves(point[stream])) {
-          lag[task] = change.seconds();
-          sum += change.joules();
+    for (int task = 0; task < problem.size; task++) {
+      TaskOption option = problem.options[task][choice[task]];
+      seconds[task] = option.seconds();
+      sum += option.joules();
+      transitionSeconds[task] = 0;
+      TaskOption transition = problem.transition[problem.device[task]];
+      if (transition != null) {
+        int stream = problem.streamOf[task];
+        if (option.needsTransitionFrom(point[stream])) {
+          transitionSeconds[task] = transition.seconds();
+          sum += transition.joules();
         }
-        point[stream] = way.pointAfter(point[stream]);
+        point[stream] = option.pointAfter(point[stream]);
       }
     }
     forward();
-    joules = sum + menu.idleWatts * makespan;
+    joules = sum + problem.idleWatts * makespan;
     return this;
   }
 
-  /** The same for durations that no choice need have, with no transitions. */
-  public Timetable lasting(double[] durations) {
-    System.arraycopy(durations, 0, seconds, 0, menu.size);
-    Arrays.fill(lag, 0);
+  /** The same for any durations, with no transitions. It leaves {@link #joules} as it was. */
+  public Timetable withDurations(double[] durations) {
+    System.arraycopy(durations, 0, seconds, 0, problem.size);
+    Arrays.fill(transitionSeconds, 0);
     forward();
     return this;
   }
 
   private void forward() {
     double last = 0;
-    for (int task = 0; task < menu.size; task++) {
-      double ready = menu.ready(task, earliestEnd);
-      if (lag[task] > 0) {
-        ready = Math.max(ready, earliestEnd[menu.previous[task]] + lag[task]);
+    for (int task = 0; task < problem.size; task++) {
+      double ready = problem.ready(task, earliestEnd);
+      if (transitionSeconds[task] > 0) {
+        ready = Math.max(ready, earliestEnd[problem.previous[task]] + transitionSeconds[task]);
       }
-      earliestEnd[task] = ready + menu.delay[task] + seconds[task];
+      earliestEnd[task] = ready + problem.delay[task] + seconds[task];
       last = earliestEnd[task] > last ? earliestEnd[task] : last;
     }
     makespan = last;
   }
 
-  /** Finds how late each task may end for all to end by then. */
-  public Timetable until(double deadline) {
+  /** The backward pass: finds how late each task may end for all to meet the deadline. */
+  public Timetable withDeadline(double deadline) {
     Arrays.fill(latestEnd, deadline);
-    for (int task = menu.size - 1; task >= 0; task--) {
-      double ready = latestEnd[task] - seconds[task] - menu.delay[task];
-      for (int earlier : menu.before[task]) {
-        double due = earlier == menu.previous[task] ? ready - lag[task] : ready;
+    for (int task = problem.size - 1; task >= 0; task--) {
+      double ready = latestEnd[task] - seconds[task] - problem.delay[task];
+      for (int earlier : problem.before[task]) {
+        double due = earlier == problem.previous[task] ? ready - transitionSeconds[task] : ready;
         if (due < latestEnd[earlier]) {
           latestEnd[earlier] = due;
         }

@@ -22,27 +22,26 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An open schedule in arrays, with its tasks numbered in an order that can run. A choice gives each
- * task the index of one of its ways. Its energy is that of its ways and transitions, plus {@link
- * #idleWatts} for the whole makespan.
+ * The discrete time-cost trade-off problem in arrays, with the tasks numbered in topological order.
+ * A choice gives each task the index of one of its options. Its energy is that of its options and
+ * transitions, plus {@link #idleWatts} for the whole makespan.
  */
 public final class TradeoffProblem {
-  /** Figures closer than this share differ by rounding alone. */
-  public static final double ROUNDING = 1e-12;
 
   private static final int FEW_TASKS = 100;
 
   public final int size;
+
+  /** Each task's predecessors. */
   public final int[][] before;
 
-  /** What waits for each task. The makespan, numbered {@link #size}, waits where no task does. */
+  /** Each task's successors. A task with none has the sink, which is numbered {@link #size}. */
   public final int[][] after;
 
   /**
-   * The waits are numbered in the order of {@link #after}; this is each task's first, then their
-   * count.
+   * Edges are numbered in the order of {@link #after}. This is each task's first, then their count.
    */
-  public final int[] firstWait;
+  public final int[] firstEdge;
 
   public final double[] delay;
   public final int[] device;
@@ -54,34 +53,46 @@ public final class TradeoffProblem {
   public final int[][] streams;
 
   /** Fastest first. */
-  public final TaskOption[][] ways;
+  public final TaskOption[][] options;
 
   /** The transition of each device; none where it has none or never needs it. */
   public final @Nullable TaskOption[] transition;
 
+  /** The idle draw of all devices together. */
   public final double idleWatts;
+
+  /** The number of distinct operating points. */
   public final int points;
 
-  /** Whether overlaps on some device can be illegal or share a static power that matters. */
-  public final boolean entangled;
+  /**
+   * Whether tasks that overlap on a device affect each other, so that their costs do not simply
+   * add: they must agree on an operating point, or they share a static power above idle.
+   */
+  public final boolean hasOverlaps;
 
-  public final boolean switches;
+  public final boolean hasTransitions;
 
   /** The least that all transitions together can add, which is zero or negative. */
   public final double leastTransitionJoules;
 
-  /** Each task's first option, or its fastest where another is better in every way. */
-  public final int[] given;
+  /** Each task's first option, or its fastest where the first is dominated. */
+  public final int[] firstOptions;
 
-  private final int[] written;
+  /** The time of each task's fastest option, and the energy of its cheapest. */
+  public final double[] leastSeconds;
 
-  public TradeoffProblem(TunableSchedule open) {
-    ScheduleSpec spec = open.spec();
+  public final double[] leastJoules;
+
+  /** Each task's position in the schedule as it was given. */
+  private final int[] specIndex;
+
+  public TradeoffProblem(TunableSchedule schedule) {
+    ScheduleSpec spec = schedule.spec();
     TaskGraph graph = new TaskGraph(spec);
     size = graph.order.length;
-    written = graph.order;
+    specIndex = graph.order;
     int[] number = new int[size];
-    IntStream.range(0, size).forEach(task -> number[written[task]] = task);
+    IntStream.range(0, size).forEach(task -> number[specIndex[task]] = task);
     before = new int[size][];
     delay = new double[size];
     device = new int[size];
@@ -90,18 +101,21 @@ public final class TradeoffProblem {
     Map<Integer, List<Integer>> byStream = new LinkedHashMap<>();
     for (int task = 0; task < size; task++) {
       before[task] =
-          Arrays.stream(graph.before[written[task]]).map(each -> number[each]).distinct().toArray();
-      delay[task] = spec.tasks().get(written[task]).delaySeconds();
-      device[task] = graph.device[written[task]];
+          Arrays.stream(graph.before[specIndex[task]])
+              .map(each -> number[each])
+              .distinct()
+              .toArray();
+      delay[task] = spec.tasks().get(specIndex[task]).delaySeconds();
+      device[task] = graph.device[specIndex[task]];
       List<Integer> stream =
-          byStream.computeIfAbsent(graph.stream[written[task]], first -> new ArrayList<>());
+          byStream.computeIfAbsent(graph.stream[specIndex[task]], first -> new ArrayList<>());
       previous[task] = stream.isEmpty() ? -1 : stream.get(stream.size() - 1);
       stream.add(task);
     }
     after = reversed(before);
-    firstWait = new int[size + 1];
+    firstEdge = new int[size + 1];
     for (int task = 0; task < size; task++) {
-      firstWait[task + 1] = firstWait[task] + after[task].length;
+      firstEdge[task + 1] = firstEdge[task] + after[task].length;
     }
     streams =
         byStream.values().stream()
@@ -115,38 +129,42 @@ public final class TradeoffProblem {
         streamOf[task] = stream;
       }
     }
-    ways = new TaskOption[size][];
+    options = new TaskOption[size][];
     transition = new TaskOption[streamsByDevice.size()];
     Map<String, Integer> pointNumbers = new HashMap<>();
-    boolean anyEntangled = false;
+    boolean anyOverlaps = false;
     for (int each = 0; each < transition.length; each++) {
-      listWays(open, spec.devices().get(each), streamsByDevice.get(each), pointNumbers);
-      anyEntangled |= addTransition(spec, each, streamsByDevice.get(each));
+      listOptions(schedule, spec.devices().get(each), streamsByDevice.get(each), pointNumbers);
+      anyOverlaps |= addTransition(spec, each, streamsByDevice.get(each));
     }
-    entangled = anyEntangled;
+    hasOverlaps = anyOverlaps;
     points = pointNumbers.size();
-    switches = Arrays.stream(transition).anyMatch(Objects::nonNull);
+    hasTransitions = Arrays.stream(transition).anyMatch(Objects::nonNull);
     idleWatts =
         spec.devices().stream().mapToDouble(each -> each.replicas() * each.idleWatts()).sum();
     double least = 0;
     for (int task = 0; task < size; task++) {
       TaskOption change = transition[device[task]];
-      least +=
-          change == null
-              ? 0
-              : Math.min(
-                  0, change.dynamicJoules() + Math.min(0, change.extraWatts()) * change.seconds());
-      // Elsewhere a slower and dearer way may avoid a transition or move an overlap.
-      if (change == null && !entangled) {
-        ways[task] = undominated(ways[task]);
+      if (change != null) {
+        least +=
+            Math.min(
+                0, change.dynamicJoules() + Math.min(0, change.extraWatts()) * change.seconds());
+      } else if (!hasOverlaps) {
+        // Otherwise a dominated option may avoid a transition or move an overlap.
+        options[task] = TaskOption.front(options[task]).toArray(new TaskOption[0]);
       }
     }
     leastTransitionJoules = least;
-    given = new int[size];
+    firstOptions = new int[size];
+    leastSeconds = new double[size];
+    leastJoules = new double[size];
     for (int task = 0; task < size; task++) {
-      Option first = open.options().get(written[task]).get(0);
-      for (int way = 0; way < ways[task].length; way++) {
-        given[task] = ways[task][way].option() == first ? way : given[task];
+      leastSeconds[task] = options[task][0].seconds();
+      leastJoules[task] = Double.POSITIVE_INFINITY;
+      Option first = schedule.options().get(specIndex[task]).get(0);
+      for (int option = 0; option < options[task].length; option++) {
+        firstOptions[task] = options[task][option].source() == first ? option : firstOptions[task];
+        leastJoules[task] = Math.min(leastJoules[task], options[task][option].joules());
       }
     }
   }
@@ -166,74 +184,72 @@ public final class TradeoffProblem {
     return after;
   }
 
-  private void listWays(
-      TunableSchedule open, Device on, List<int[]> itsStreams, Map<String, Integer> pointNumbers) {
+  private void listOptions(
+      TunableSchedule schedule,
+      Device owner,
+      List<int[]> deviceStreams,
+      Map<String, Integer> pointNumbers) {
     ToDoubleFunction<int[]> busy =
         tasks ->
             Arrays.stream(tasks)
-                .mapToDouble(task -> open.options().get(written[task]).get(0).signature().seconds())
+                .mapToDouble(
+                    task -> schedule.options().get(specIndex[task]).get(0).signature().seconds())
                 .sum();
     int main =
-        itsStreams.stream().max(Comparator.comparingDouble(busy)).map(tasks -> tasks[0]).orElse(-1);
-    for (int[] stream : itsStreams) {
+        deviceStreams.stream()
+            .max(Comparator.comparingDouble(busy))
+            .map(tasks -> tasks[0])
+            .orElse(-1);
+    for (int[] stream : deviceStreams) {
       for (int task : stream) {
-        List<Option> options = open.options().get(written[task]);
-        ways[task] = new TaskOption[options.size()];
-        for (int way = 0; way < options.size(); way++) {
-          String name = options.get(way).operatingPoint();
+        List<Option> sources = schedule.options().get(specIndex[task]);
+        options[task] = new TaskOption[sources.size()];
+        for (int option = 0; option < sources.size(); option++) {
+          String name = sources.get(option).operatingPoint();
           int point =
               name.isEmpty()
                   ? TaskOption.ANY
                   : pointNumbers.computeIfAbsent(name, key -> pointNumbers.size());
-          ways[task][way] = TaskOption.of(options.get(way), point, on, stream[0] == main);
+          options[task][option] =
+              TaskOption.of(sources.get(option), point, owner, stream[0] == main);
         }
-        Arrays.sort(ways[task], TaskOption::compareFastestFirst);
+        Arrays.sort(options[task], TaskOption::compareFastestFirst);
       }
     }
   }
 
-  /** Returns whether the device is entangled. */
-  private boolean addTransition(ScheduleSpec spec, int number, List<int[]> itsStreams) {
-    BitSet itsPoints = new BitSet();
-    int pointedStreams = 0;
+  /** Records the device's transition, and returns whether it makes {@link #hasOverlaps} true. */
+  private boolean addTransition(ScheduleSpec spec, int number, List<int[]> deviceStreams) {
+    BitSet devicePoints = new BitSet();
+    int streamsWithPoints = 0;
     boolean aboveIdle = false;
-    for (int[] stream : itsStreams) {
-      boolean pointed = false;
+    for (int[] stream : deviceStreams) {
+      boolean hasPoint = false;
       for (int task : stream) {
-        for (TaskOption way : ways[task]) {
-          aboveIdle |= way.extraWatts() != 0;
-          if (way.point() != TaskOption.ANY) {
-            pointed = true;
-            itsPoints.set(way.point());
+        for (TaskOption option : options[task]) {
+          aboveIdle |= option.extraWatts() != 0;
+          if (option.point() != TaskOption.ANY) {
+            hasPoint = true;
+            devicePoints.set(option.point());
           }
         }
       }
-      pointedStreams += pointed ? 1 : 0;
+      streamsWithPoints += hasPoint ? 1 : 0;
     }
-    Device on = spec.devices().get(number);
-    Term work = spec.transitions().get(on.name());
-    if (work != null && itsPoints.cardinality() > 1) {
+    Device owner = spec.devices().get(number);
+    Term work = spec.transitions().get(owner.name());
+    if (work != null && devicePoints.cardinality() > 1) {
       Signature signature = TunableSchedule.signatureOf(work);
       TaskOption change =
-          TaskOption.of(Option.of(Transitions.NAME, signature), TaskOption.ANY, on, true);
+          TaskOption.of(Option.of(Transitions.NAME, signature), TaskOption.ANY, owner, true);
       transition[number] = change;
       aboveIdle |= change.extraWatts() != 0;
     }
-    return itsStreams.size() > 1
-        && (aboveIdle || (pointedStreams > 1 && itsPoints.cardinality() > 1));
+    return deviceStreams.size() > 1
+        && (aboveIdle || (streamsWithPoints > 1 && devicePoints.cardinality() > 1));
   }
 
-  private static TaskOption[] undominated(TaskOption[] sorted) {
-    List<TaskOption> kept = new ArrayList<>();
-    for (TaskOption way : sorted) {
-      if (kept.isEmpty() || way.joules() < kept.get(kept.size() - 1).joules()) {
-        kept.add(way);
-      }
-    }
-    return kept.toArray(new TaskOption[0]);
-  }
-
-  /** When all that a task waits for has ended. */
+  /** When the last of a task's predecessors ends. */
   public double ready(int task, double[] end) {
     double ready = 0;
     for (int earlier : before[task]) {
@@ -244,8 +260,8 @@ public final class TradeoffProblem {
     return ready;
   }
 
-  public int waitBetween(int earlier, int later) {
-    return firstWait[earlier] + Arrays.binarySearch(after[earlier], later);
+  public int edgeBetween(int earlier, int later) {
+    return firstEdge[earlier] + Arrays.binarySearch(after[earlier], later);
   }
 
   /** Whether a single task is a large enough part of the whole for local changes to matter. */
@@ -254,15 +270,15 @@ public final class TradeoffProblem {
   }
 
   public double combinations() {
-    return Arrays.stream(ways).mapToDouble(each -> each.length).reduce(1, (a, b) -> a * b);
+    return Arrays.stream(options).mapToDouble(each -> each.length).reduce(1, (a, b) -> a * b);
   }
 
   /** The options of a choice, in the order that the tasks were written. */
-  public List<Option> options(int[] choice) {
-    Option[] options = new Option[size];
+  public List<Option> chosenOptions(int[] choice) {
+    Option[] sources = new Option[size];
     for (int task = 0; task < size; task++) {
-      options[written[task]] = ways[task][choice[task]].option();
+      sources[specIndex[task]] = options[task][choice[task]].source();
     }
-    return List.of(options);
+    return List.of(sources);
   }
 }

@@ -1,13 +1,16 @@
 package io.joulegraph.cost.internal.tradeoff.relaxation;
 
+import io.joulegraph.cost.frontier.internal.Pareto;
 import io.joulegraph.cost.internal.tradeoff.problem.TaskOption;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 
-/** The lower convex hull of a task's ways, from its cheapest to its fastest. */
+/**
+ * The convex, piecewise linear cost of an arc's duration: the lower hull of a task's options, from
+ * its cheapest corner to its fastest.
+ */
 final class ArcCost {
-  /** Falling. */
+  /** The duration at each corner, in descending order. */
   final double[] seconds;
 
   /** The prices of time, in watts, from which each corner is the best; infinity ends the list. */
@@ -22,26 +25,16 @@ final class ArcCost {
     fromWatts[seconds.length] = Double.POSITIVE_INFINITY;
   }
 
-  /** A wait, which no price shortens. */
+  /** A dependency, whose least length no price shortens. */
   ArcCost(double fixedSeconds) {
     seconds = new double[] {fixedSeconds};
     fromWatts = new double[] {0, Double.POSITIVE_INFINITY};
   }
 
-  /** The hull of ways that are sorted by time, cut down to at most that many corners. */
-  static ArcCost of(TaskOption[] ways, int most) {
-    List<TaskOption> corners = new ArrayList<>();
-    for (TaskOption way : ways) {
-      if (corners.isEmpty() || way.joules() < corners.get(corners.size() - 1).joules()) {
-        for (int n = corners.size();
-            n > 1
-                && slope(way, corners.get(n - 1)) >= slope(corners.get(n - 1), corners.get(n - 2));
-            n--) {
-          corners.remove(n - 1);
-        }
-        corners.add(way);
-      }
-    }
+  /** The hull of these options, cut down to at most that many corners. */
+  static ArcCost of(TaskOption[] options, int most) {
+    List<TaskOption> corners =
+        Pareto.lowerHull(TaskOption.front(options), TaskOption::seconds, TaskOption::joules);
     Collections.reverse(corners);
     while (corners.size() > most) {
       int least = 1;

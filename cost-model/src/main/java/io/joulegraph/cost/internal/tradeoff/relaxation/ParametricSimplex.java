@@ -18,16 +18,16 @@ import java.util.stream.IntStream;
  * arc earlier until another arc becomes tight.
  *
  * <p>Node 0 is the start, each task has a node for its start and one for its end, and the last is
- * the makespan. Arc i is task i, and the rest are waits.
+ * the makespan. Arc i is task i, and the rest are dependencies.
  */
 public final class ParametricSimplex {
   /** A step takes time in proportion to the tasks, and there are a few for each corner. */
   private static final double CORNERS_TIMES_TASKS_SQUARED = 2e8;
 
-  /** Random waits of this share of the makespan break ties, so that no step is ever repeated. */
+  /** Random delays of this share of the makespan break ties, so that no step is ever repeated. */
   private static final double JITTER = 1e-12;
 
-  private final TradeoffProblem menu;
+  private final TradeoffProblem problem;
   private final int sink;
   private final int[] from;
   private final int[] to;
@@ -42,14 +42,15 @@ public final class ParametricSimplex {
   private int arcs;
   private double totalFlow;
 
-  // What the latest step found.
+  // The latest pivot: the node below the arc that leaves the tree, and the arc that enters it.
+
   private int cutNode;
   private int entering;
 
-  public ParametricSimplex(TradeoffProblem menu, double fastestSeconds) {
-    this.menu = menu;
-    sink = 2 * menu.size + 1;
-    int most = 2 * menu.size + menu.firstWait[menu.size];
+  public ParametricSimplex(TradeoffProblem problem, double fastestSeconds) {
+    this.problem = problem;
+    sink = 2 * problem.size + 1;
+    int most = 2 * problem.size + problem.firstEdge[problem.size];
     from = new int[most];
     to = new int[most];
     hull = new ArcCost[most];
@@ -77,20 +78,20 @@ public final class ParametricSimplex {
   }
 
   private void link(double jitter) {
-    int corners = (int) Math.max(4, CORNERS_TIMES_TASKS_SQUARED / menu.size / menu.size);
-    for (int task = 0; task < menu.size; task++) {
-      add(2 * task + 1, 2 * task + 2, ArcCost.of(menu.ways[task], corners));
+    int corners = (int) Math.max(4, CORNERS_TIMES_TASKS_SQUARED / problem.size / problem.size);
+    for (int task = 0; task < problem.size; task++) {
+      add(2 * task + 1, 2 * task + 2, ArcCost.of(problem.options[task], corners));
     }
     Random random = new Random(0);
-    for (int task = 0; task < menu.size; task++) {
-      for (int later : menu.after[task]) {
-        double delay = later == menu.size ? 0 : menu.delay[later];
+    for (int task = 0; task < problem.size; task++) {
+      for (int later : problem.after[task]) {
+        double delay = later == problem.size ? 0 : problem.delay[later];
         add(2 * task + 2, 2 * later + 1, new ArcCost(delay + jitter * random.nextDouble()));
       }
     }
-    for (int task = 0; task < menu.size; task++) {
-      if (menu.before[task].length == 0) {
-        add(0, 2 * task + 1, new ArcCost(menu.delay[task] + jitter * random.nextDouble()));
+    for (int task = 0; task < problem.size; task++) {
+      if (problem.before[task].length == 0) {
+        add(0, 2 * task + 1, new ArcCost(problem.delay[task] + jitter * random.nextDouble()));
       }
     }
   }
@@ -105,26 +106,26 @@ public final class ParametricSimplex {
     return time[sink];
   }
 
-  /** The optimum with the least energy of all, or nothing if time ran out on the way there. */
-  public Optional<RelaxedSolution> cheapest(Predicate<ParametricSimplex> goOn) {
-    while (push(menu.idleWatts - totalFlow)) {
-      if (!goOn.test(this)) {
+  /** The optimum with the least energy of all, or nothing if time ran out before it was reached. */
+  public Optional<RelaxedSolution> cheapest(Predicate<ParametricSimplex> proceed) {
+    while (push(problem.idleWatts - totalFlow)) {
+      if (!proceed.test(this)) {
         return Optional.empty();
       }
       shift(room());
     }
-    totalFlow = menu.idleWatts;
+    totalFlow = problem.idleWatts;
     return Optional.of(snapshot(0));
   }
 
   /**
    * Goes on from {@link #cheapest} to the fastest schedule.
    *
-   * @param deadlines falling; those that cannot be met share the fastest optimum
+   * @param deadlines in descending order; those that cannot be met share the fastest optimum
    */
-  public List<RelaxedSolution> optima(double[] deadlines, Predicate<ParametricSimplex> goOn) {
+  public List<RelaxedSolution> optima(double[] deadlines, Predicate<ParametricSimplex> proceed) {
     List<RelaxedSolution> optima = new ArrayList<>();
-    while (goOn.test(this) && push(Double.POSITIVE_INFINITY)) {
+    while (proceed.test(this) && push(Double.POSITIVE_INFINITY)) {
       double room = room();
       while (optima.size() < deadlines.length && deadlines[optima.size()] >= time[sink] - room) {
         optima.add(snapshot(Math.max(0, time[sink] - deadlines[optima.size()])));
@@ -163,7 +164,7 @@ public final class ParametricSimplex {
     return cutNode >= 0;
   }
 
-  /** How much earlier the nodes beyond the cut can be. */
+  /** The ratio test: how much earlier the nodes beyond the cut can be, and which arc stops them. */
   private double room() {
     int[] position = tree.position;
     int[] tails = from;
@@ -199,7 +200,7 @@ public final class ParametricSimplex {
     boolean inward = isBeyondCut(to[entering]);
     corner[entering] -= inward ? 0 : 1;
     if (entering != tree.arc[cutNode]) {
-      tree.rehang(
+      tree.reattach(
           cutNode,
           inward ? to[entering] : from[entering],
           inward ? from[entering] : to[entering],
@@ -212,22 +213,25 @@ public final class ParametricSimplex {
     return offset >= 0 && offset < tree.size[cutNode];
   }
 
-  /** The optimum after that much of the coming shift. Its bound rests on the true ways alone. */
+  /**
+   * The optimum after that much of the coming shift. Its bound uses every option, since a hull may
+   * have been cut down.
+   */
   private RelaxedSolution snapshot(double shift) {
-    RelaxedSolution relaxed = new RelaxedSolution(time[sink] - shift, menu);
-    System.arraycopy(flow, menu.size, relaxed.waitWatts, 0, relaxed.waitWatts.length);
-    double joules = menu.leastTransitionJoules;
-    for (int task = 0; task < menu.size; task++) {
+    RelaxedSolution relaxed = new RelaxedSolution(time[sink] - shift, problem);
+    System.arraycopy(flow, problem.size, relaxed.edgeWatts, 0, relaxed.edgeWatts.length);
+    double joules = problem.leastTransitionJoules;
+    for (int task = 0; task < problem.size; task++) {
       double start = time[from[task]] - (isBeyondCut(from[task]) ? shift : 0);
       double end = time[to[task]] - (isBeyondCut(to[task]) ? shift : 0);
       relaxed.seconds[task] = Math.min(end - start, hull[task].seconds[0]);
       relaxed.watts[task] = flow[task];
       double least = Double.POSITIVE_INFINITY;
-      for (TaskOption way : menu.ways[task]) {
-        double priced = way.joules() + flow[task] * way.seconds();
+      for (TaskOption option : problem.options[task]) {
+        double priced = option.joules() + flow[task] * option.seconds();
         least = priced < least ? priced : least;
       }
-      joules += least + flow[task] * menu.delay[task];
+      joules += least + flow[task] * problem.delay[task];
     }
     relaxed.totalWatts = totalFlow;
     relaxed.interceptJoules = joules;

@@ -43,7 +43,7 @@ final class SpanningTree {
   /**
    * Cuts off the subtree of {@code top}, and hangs it from {@code outer} by its node {@code inner}.
    */
-  void rehang(int top, int inner, int outer, int joining) {
+  void reattach(int top, int inner, int outer, int joining) {
     int first = position[top];
     int count = size[top];
     resize(parent[top], outer, count);

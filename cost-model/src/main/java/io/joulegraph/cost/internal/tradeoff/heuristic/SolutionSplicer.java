@@ -1,43 +1,35 @@
 package io.joulegraph.cost.internal.tradeoff.heuristic;
 
+import io.joulegraph.cost.frontier.internal.Pareto;
 import io.joulegraph.cost.internal.tradeoff.problem.Solution;
 import io.joulegraph.cost.internal.tradeoff.problem.Timetable;
 import io.joulegraph.cost.internal.tradeoff.problem.TradeoffProblem;
-import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Runs one choice up to some task and another from there on. In a long schedule that reaches nearly
- * any point on the line between two good choices, however poorly those between them round.
+ * One-point crossover: takes one choice up to some task and another from there on. In a long
+ * schedule that reaches nearly any point on the line between two good choices, however poorly those
+ * between them round.
  */
-public final class Crossover {
+public final class SolutionSplicer {
   private final Timetable timetable;
   private final int[] order;
 
   /** The tasks are cut in that order. */
-  Crossover(TradeoffProblem menu, int[] order) {
+  SolutionSplicer(TradeoffProblem problem, int[] order) {
     this.order = order;
-    timetable = new Timetable(menu);
+    timetable = new Timetable(problem);
   }
 
   /** The lower convex hull of points that are fastest first. */
   public static List<Solution> corners(List<Solution> points) {
-    List<Solution> hull = new ArrayList<>();
-    for (Solution point : points) {
-      for (int n = hull.size();
-          n > 1 && slope(hull.get(n - 2), hull.get(n - 1)) >= slope(hull.get(n - 1), point);
-          n--) {
-        hull.remove(n - 1);
-      }
-      hull.add(point);
-    }
-    return hull;
+    return Pareto.lowerHull(points, Solution::seconds, Solution::joules);
   }
 
   /** The last corner within a deadline and the next, or none if either is missing. */
   static List<Solution> around(List<Solution> corners, double deadline) {
     int slow = 0;
-    while (slow < corners.size() && corners.get(slow).seconds <= deadline) {
+    while (slow < corners.size() && corners.get(slow).seconds() <= deadline) {
       slow++;
     }
     return slow == 0 || slow == corners.size()
@@ -45,20 +37,16 @@ public final class Crossover {
         : List.of(corners.get(slow - 1), corners.get(slow));
   }
 
-  private static double slope(Solution fast, Solution slow) {
-    return (slow.joules - fast.joules) / (slow.seconds - fast.seconds);
-  }
-
   /** As much of the slow choice as the deadline allows, at the start or at the end. */
   int[] join(double deadline, Solution fast, Solution slow, boolean slowFirst) {
     int[] best = fast.choice();
-    int[] slowWays = slow.choice();
+    int[] slowChoice = slow.choice();
     for (int low = 0, high = order.length; low < high; ) {
       int length = (low + high + 1) / 2;
       int[] mixed = best.clone();
       for (int i = low; i < length; i++) {
         int task = order[slowFirst ? i : order.length - 1 - i];
-        mixed[task] = slowWays[task];
+        mixed[task] = slowChoice[task];
       }
       if (timetable.of(mixed).makespan <= deadline) {
         best = mixed;
