@@ -1,19 +1,13 @@
 package io.joulegraph.cost.context;
 
-import static java.util.Objects.requireNonNull;
-
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.context.internal.simulation.ContextSolver;
 import io.joulegraph.cost.context.internal.simulation.EventSimulation;
-import io.joulegraph.cost.context.internal.simulation.SimulatedDevice;
 import io.joulegraph.cost.context.internal.simulation.SimulatedEvaluation;
 import io.joulegraph.cost.context.internal.simulation.SimulatedTask;
-import io.joulegraph.cost.schedule.Execution;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.Task;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
@@ -64,7 +58,7 @@ public final class Environment {
 
   /** Elements one after another on one device. */
   public Evaluation sequence(List<Activity> elements, Regime regime) {
-    return streams(List.of(elements), (solver, jobs) -> solver.run(jobs, regime, true));
+    return streams(List.of(elements), (solver, tasks) -> solver.run(tasks, regime, true));
   }
 
   /** The same from a given context, such as the exit context of earlier work. */
@@ -74,13 +68,13 @@ public final class Environment {
 
   /** Streams that start together on one device. The result lists them one after another. */
   public Evaluation overlap(List<List<Activity>> streams, Context entry) {
-    return streams(streams, (solver, jobs) -> solver.run(jobs, entry, true));
+    return streams(streams, (solver, tasks) -> solver.run(tasks, entry, true));
   }
 
   /** The energy of {@link #sequence} and nothing else, for searches that try many orders. */
   public double energyJoules(List<Activity> elements, Regime regime) {
-    List<SimulatedTask> jobs = SimulatedTask.ofStreams(List.of(elements));
-    return solver(List.of(device(jobs))).run(jobs, regime, false).energyJoules();
+    List<SimulatedTask> tasks = SimulatedTask.ofStreams(List.of(elements));
+    return solver(List.of(device(tasks))).run(tasks, regime, false).energyJoules();
   }
 
   /**
@@ -89,7 +83,7 @@ public final class Environment {
    */
   public List<Activity> measuredInLoop(List<Activity> elements) {
     List<Trace> traces =
-        streams(List.of(elements), (solver, jobs) -> solver.run(jobs, Regime.STEADY, true))
+        streams(List.of(elements), (solver, tasks) -> solver.run(tasks, Regime.STEADY, true))
             .tracesMeasuredHere();
     return IntStream.range(0, elements.size())
         .mapToObj(index -> elements.get(index).withTrace(traces.get(index)))
@@ -102,43 +96,26 @@ public final class Environment {
    * @param elements gives each task its type and trace, as with {@link Activity#of(Task, Trace)}
    */
   public Evaluation evaluate(Schedule schedule, Function<Task, Activity> elements, Regime regime) {
-    Map<String, Integer> devices = new HashMap<>();
-    schedule.devices().forEach(device -> devices.put(device.name(), devices.size()));
-    List<Execution> all = new ArrayList<>(schedule.executions());
-    int given = all.size();
-    all.addAll(schedule.transitions());
-    Map<String, Integer> indices = new HashMap<>();
-    all.forEach(each -> indices.put(each.task().name(), indices.size()));
-    List<SimulatedTask> jobs = new ArrayList<>();
-    for (Execution execution : all) {
-      Task task = execution.task();
-      jobs.add(
-          new SimulatedTask(
-              jobs.size() < given ? elements.apply(task) : Activity.of(task, Trace.EMPTY),
-              requireNonNull(devices.get(task.device())),
-              schedule.predecessors(task.name()).stream().map(indices::get).toList(),
-              task.delaySeconds(),
-              null));
-    }
+    List<SimulatedTask> tasks = SimulatedTask.of(schedule, elements);
     return new SimulatedEvaluation(
-        solver(schedule.devices()).run(jobs, regime, true), jobs, graph, () -> schedule);
+        solver(schedule.devices()).run(tasks, regime, true), tasks, graph, () -> schedule);
   }
 
   private SimulatedEvaluation streams(
       List<List<Activity>> streams,
       BiFunction<ContextSolver, List<SimulatedTask>, EventSimulation> runner) {
-    List<SimulatedTask> jobs = SimulatedTask.ofStreams(streams);
-    Device device = device(jobs);
+    List<SimulatedTask> tasks = SimulatedTask.ofStreams(streams);
+    Device device = device(tasks);
     return new SimulatedEvaluation(
-        runner.apply(solver(List.of(device)), jobs), jobs, graph, () -> schedule(device, jobs));
+        runner.apply(solver(List.of(device)), tasks), tasks, graph, () -> schedule(device, tasks));
   }
 
-  private static Schedule schedule(Device device, List<SimulatedTask> jobs) {
+  private static Schedule schedule(Device device, List<SimulatedTask> tasks) {
     Schedule.Builder builder = Schedule.builder().device(device);
     int stream = 0;
-    for (int index = 0; index < jobs.size(); index++) {
-      Activity activity = jobs.get(index).activity();
-      stream += jobs.get(index).before().isEmpty() ? 1 : 0;
+    for (int index = 0; index < tasks.size(); index++) {
+      Activity activity = tasks.get(index).activity();
+      stream += tasks.get(index).before().isEmpty() ? 1 : 0;
       Term work = Term.leaf(activity.name(), activity.signature());
       builder.task(
           Task.of(activity.name() + "#" + (index + 1), DEVICE, work).onStream("stream" + stream));
@@ -146,16 +123,12 @@ public final class Environment {
     return builder.build();
   }
 
-  private static Device device(List<SimulatedTask> jobs) {
-    return Device.of(DEVICE, jobs.isEmpty() ? 0 : jobs.get(0).activity().signature().staticWatts());
+  private static Device device(List<SimulatedTask> tasks) {
+    return Device.of(
+        DEVICE, tasks.isEmpty() ? 0 : tasks.get(0).activity().signature().staticWatts());
   }
 
   private ContextSolver solver(List<Device> devices) {
-    return new ContextSolver(
-        devices.stream()
-            .map(each -> new SimulatedDevice(each, hardware.apply(each.name())))
-            .toList(),
-        mechanisms,
-        graph);
+    return new ContextSolver(devices, hardware, mechanisms, graph);
   }
 }

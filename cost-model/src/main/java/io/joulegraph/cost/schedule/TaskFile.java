@@ -1,7 +1,6 @@
 package io.joulegraph.cost.schedule;
 
 import io.joulegraph.cost.BadInputException;
-import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.context.Activity;
 import io.joulegraph.cost.context.Environment;
 import io.joulegraph.cost.context.Evaluation;
@@ -11,7 +10,7 @@ import io.joulegraph.cost.internal.text.Document;
 import io.joulegraph.cost.internal.text.NearestNames;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.pricing.Gpu;
-import io.joulegraph.cost.schedule.internal.ScheduleSpec;
+import io.joulegraph.cost.schedule.internal.TunableSchedule;
 import io.joulegraph.cost.schedule.internal.file.TaskFileContexts;
 import io.joulegraph.cost.schedule.internal.file.TaskFileReader;
 import java.nio.file.Path;
@@ -24,16 +23,16 @@ import java.util.function.Consumer;
 
 /** A YAML or JSON file of devices and measured tasks, each of which may have several options. */
 public final class TaskFile {
-  private final ScheduleSpec spec;
+  private final TunableSchedule tunable;
   private final Map<String, List<Option>> options;
   private final Schedule schedule;
   private final TaskFileContexts contexts;
 
   private TaskFile(TaskFileReader reader) {
-    spec = reader.spec();
+    tunable = reader.schedule();
     options = reader.options();
     contexts = reader.contexts();
-    schedule = new Schedule(spec);
+    schedule = new Schedule(tunable.spec());
   }
 
   /**
@@ -71,16 +70,9 @@ public final class TaskFile {
                 + NearestNames.advice(name, options.keySet()));
       }
     }
-    List<Task> tasks = new ArrayList<>();
-    for (Task task : spec.tasks()) {
-      Option option = choices.get(task.name());
-      tasks.add(
-          option == null
-              ? task
-              : task.withWork(Term.leaf(task.name(), option.signature()))
-                  .at(option.operatingPoint()));
-    }
-    return new Schedule(spec.withTasks(tasks));
+    List<Option> chosen = new ArrayList<>();
+    options.forEach((name, own) -> chosen.add(choices.getOrDefault(name, own.get(0))));
+    return new Schedule(tunable.taking(chosen));
   }
 
   /** The interactions that the file's tasks were measured with. */

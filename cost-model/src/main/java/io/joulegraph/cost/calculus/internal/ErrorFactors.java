@@ -22,34 +22,34 @@ public final class ErrorFactors {
     return names.size();
   }
 
-  /** A value for every factor: one possible truth about the model's error. */
+  /** Draws a value for every factor, which is one sample of the model error. */
   public double[] draw(Random random) {
     double[] draws = new double[count()];
     Arrays.setAll(draws, factor -> random.nextGaussian());
     return draws;
   }
 
-  public ErrorVector shifts(List<Sensitivity> errors, ToDoubleFunction<Sensitivity> component) {
+  public ErrorVector vector(List<Sensitivity> errors, ToDoubleFunction<Sensitivity> component) {
     for (Sensitivity error : errors) {
       double value = component.applyAsDouble(error);
       if (value != 0) {
         sum.add(numbers.computeIfAbsent(error.factor(), this::register), value);
       }
     }
-    return sum.drain();
+    return sum.take();
   }
 
-  /** The sensitivities of a static power that has these shifts. */
-  public List<Sensitivity> ofStaticPower(ErrorVector shifts) {
+  /** The sensitivities of a static power that has this error. */
+  public List<Sensitivity> ofStaticPower(ErrorVector vector) {
     List<Sensitivity> errors = new ArrayList<>();
-    byName(shifts).forEach((factor, watts) -> errors.add(new Sensitivity(factor, watts, 0, 0)));
+    byName(vector).forEach((factor, watts) -> errors.add(new Sensitivity(factor, watts, 0, 0)));
     return errors;
   }
 
-  SortedMap<String, Double> byName(ErrorVector shifts) {
+  SortedMap<String, Double> byName(ErrorVector vector) {
     SortedMap<String, Double> named = new TreeMap<>();
-    for (int i = 0; i < shifts.factors.length; i++) {
-      named.put(names.get(shifts.factors[i]), shifts.values[i]);
+    for (int i = 0; i < vector.factors.length; i++) {
+      named.put(names.get(vector.factors[i]), vector.values[i]);
     }
     return Collections.unmodifiableSortedMap(named);
   }

@@ -9,7 +9,7 @@ import java.util.Arrays;
 public final class ErrorVector {
   public static final ErrorVector NONE = new ErrorVector(new int[0], new double[0]);
 
-  /** Keeps a blend of opposed shifts, which is nearly zero, from being stretched without limit. */
+  /** Keeps a blend of opposed vectors, which is nearly zero, from being stretched without limit. */
   private static final double LARGEST_STRETCH = 2;
 
   final int[] factors;
@@ -46,7 +46,7 @@ public final class ErrorVector {
   }
 
   /**
-   * The shifts of the later of two times. Each counts by its chance of being the later, and the
+   * The error of the later of two times. Each counts by its chance of being the later, and the
    * blend is stretched to the variance of the maximum, so that all of it can cancel in a
    * difference.
    */
@@ -98,9 +98,9 @@ public final class ErrorVector {
     private int[] seen = new int[0];
     private int size;
 
-    public void add(double weight, ErrorVector shifts) {
-      for (int i = 0; weight != 0 && i < shifts.factors.length; i++) {
-        add(shifts.factors[i], weight * shifts.values[i]);
+    public void add(double weight, ErrorVector vector) {
+      for (int i = 0; weight != 0 && i < vector.factors.length; i++) {
+        add(vector.factors[i], weight * vector.values[i]);
       }
     }
 
@@ -118,7 +118,7 @@ public final class ErrorVector {
     }
 
     /** Returns the sum and starts again from zero. */
-    public ErrorVector drain() {
+    public ErrorVector take() {
       if (size == 0) {
         return NONE;
       }

@@ -14,20 +14,20 @@ import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeSet;
 
-/** The public view of a cost. */
+/** A {@link TermCost} as the public {@link Totals}. */
 public final class EvaluatedTotals implements Totals {
   private final TermCost cost;
-  private final SortedMap<String, Double> energyShifts;
-  private final SortedMap<String, Double> timeShifts;
+  private final SortedMap<String, Double> energyError;
+  private final SortedMap<String, Double> timeError;
   private final long devices;
 
   public EvaluatedTotals(TermCost cost, ErrorFactors factors) {
     this.cost = cost;
-    energyShifts = factors.byName(cost.energyShifts());
-    timeShifts = factors.byName(cost.timeShifts());
+    energyError = factors.byName(cost.energyError());
+    timeError = factors.byName(cost.timeError());
     long count = 0;
-    for (HeldDevice hold : cost.holds()) {
-      count += hold.replicas();
+    for (HeldDevice held : cost.heldDevices()) {
+      count += held.replicas();
       if (count < 0) {
         throw new BadInputException("there are too many devices to count; check the replicas");
       }
@@ -39,7 +39,7 @@ public final class EvaluatedTotals implements Totals {
             + cost.power().peakWatts()
             + cost.noise().energyVariance()
             + cost.noise().timeVariance()
-            + cost.energyShifts().variance())) {
+            + cost.energyError().variance())) {
       throw new BadInputException(
           "the totals are too large to represent; check the units and counts");
     }
@@ -82,28 +82,28 @@ public final class EvaluatedTotals implements Totals {
 
   @Override
   public double modelSdJoules() {
-    return Math.sqrt(cost.energyShifts().variance());
+    return Math.sqrt(cost.energyError().variance());
   }
 
   @Override
   public double modelSdSeconds() {
-    return Math.sqrt(cost.timeShifts().variance());
+    return Math.sqrt(cost.timeError().variance());
   }
 
   @Override
   public SortedMap<String, Double> modelErrorJoules() {
-    return energyShifts;
+    return energyError;
   }
 
   @Override
   public double biasBoundJoules(Confidence confidence) {
     BiasTolerance tolerance = cost.tolerance();
-    return bound(tolerance.all() - tolerance.opening() + tolerance.accompanied(), confidence);
+    return bound(tolerance.all() - tolerance.atStart() + tolerance.coRunning(), confidence);
   }
 
   @Override
   public double biasBoundFromAnyContextJoules(Confidence confidence) {
-    return bound(cost.tolerance().all() + cost.tolerance().accompanied(), confidence);
+    return bound(cost.tolerance().all() + cost.tolerance().coRunning(), confidence);
   }
 
   /** Insensitivity is defined with the Gaussian multiplier, whichever an interval uses. */
@@ -119,9 +119,9 @@ public final class EvaluatedTotals implements Totals {
   @Override
   public Map<String, Double> peakPowerWattsByDevice() {
     Map<String, Double> peaks = new LinkedHashMap<>();
-    List<String> names = HeldDevice.names(cost.holds());
+    List<String> names = HeldDevice.names(cost.heldDevices());
     for (int i = 0; i < names.size(); i++) {
-      peaks.put(names.get(i), cost.holds().get(i).peakWatts());
+      peaks.put(names.get(i), cost.heldDevices().get(i).peakWatts());
     }
     return Collections.unmodifiableMap(peaks);
   }
@@ -140,13 +140,13 @@ public final class EvaluatedTotals implements Totals {
     if (watts * watts * timeVariance > energyVariance) {
       timeVariance = energyVariance / (watts * watts);
     }
-    Set<String> factors = new TreeSet<>(energyShifts.keySet());
-    factors.addAll(timeShifts.keySet());
+    Set<String> factors = new TreeSet<>(energyError.keySet());
+    factors.addAll(timeError.keySet());
     List<Sensitivity> error = new ArrayList<>();
     for (String factor : factors) {
-      double time = timeShifts.getOrDefault(factor, 0.0);
+      double time = timeError.getOrDefault(factor, 0.0);
       error.add(
-          new Sensitivity(factor, 0, time, energyShifts.getOrDefault(factor, 0.0) - watts * time));
+          new Sensitivity(factor, 0, time, energyError.getOrDefault(factor, 0.0) - watts * time));
     }
     return new Signature(
         watts,

@@ -24,11 +24,13 @@ public record GaussianMax(double firstShare, double extraMean, double extraVaria
       return gap >= 0 ? FIRST : SECOND;
     }
     double lead = Math.abs(gap) / spread;
-    double upset = tail(lead);
-    double excess = density(lead) - lead * upset;
-    double remainder = upset * (1 - upset) - excess * (lead + excess);
+    double otherWins = tail(lead);
+    double excess = density(lead) - lead * otherWins;
+    double remainder = otherWins * (1 - otherWins) - excess * (lead + excess);
     return new GaussianMax(
-        gap >= 0 ? 1 - upset : upset, spread * excess, gapVariance * Math.max(0, remainder));
+        gap >= 0 ? 1 - otherWins : otherWins,
+        spread * excess,
+        gapVariance * Math.max(0, remainder));
   }
 
   /** The chance that a standard normal exceeds {@code z}. */

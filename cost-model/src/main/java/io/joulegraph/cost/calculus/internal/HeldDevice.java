@@ -10,12 +10,12 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A device that a term holds. Powers are for one replica.
+ * A device that is held, and so draws power, for a term's whole time. Powers are for one replica.
  *
  * @param device null until a timeline says which it is
  */
 public record HeldDevice(
-    @Nullable Device device, double idleWatts, ErrorVector idleShifts, double peakWatts) {
+    @Nullable Device device, double idleWatts, ErrorVector idleError, double peakWatts) {
   public long replicas() {
     return device == null ? 1 : device.replicas();
   }
@@ -32,7 +32,7 @@ public record HeldDevice(
     }
     HeldDevice draw = device != null && later.device == null ? this : later;
     return new HeldDevice(
-        draw.device, draw.idleWatts, draw.idleShifts, Math.max(peakWatts, later.peakWatts));
+        draw.device, draw.idleWatts, draw.idleError, Math.max(peakWatts, later.peakWatts));
   }
 
   /**
@@ -57,9 +57,9 @@ public record HeldDevice(
     return positions;
   }
 
-  private static int positionOf(@Nullable Device device, List<HeldDevice> holds) {
-    for (int i = 0; device != null && i < holds.size(); i++) {
-      Device other = holds.get(i).device;
+  private static int positionOf(@Nullable Device device, List<HeldDevice> heldDevices) {
+    for (int i = 0; device != null && i < heldDevices.size(); i++) {
+      Device other = heldDevices.get(i).device;
       if (other != null && other.name().equals(device.name())) {
         return i;
       }
@@ -68,17 +68,17 @@ public record HeldDevice(
   }
 
   /** A distinct name for each device. */
-  public static List<String> names(List<HeldDevice> holds) {
+  public static List<String> names(List<HeldDevice> heldDevices) {
     Set<String> used = new HashSet<>();
-    for (HeldDevice hold : holds) {
-      if (hold.device != null) {
-        used.add(hold.device.name());
+    for (HeldDevice held : heldDevices) {
+      if (held.device != null) {
+        used.add(held.device.name());
       }
     }
     List<String> names = new ArrayList<>();
-    for (HeldDevice hold : holds) {
-      String name = hold.device == null ? "device" + names.size() : hold.device.name();
-      while (hold.device == null && !used.add(name)) {
+    for (HeldDevice held : heldDevices) {
+      String name = held.device == null ? "device" + names.size() : held.device.name();
+      while (held.device == null && !used.add(name)) {
         name += "'";
       }
       names.add(name);

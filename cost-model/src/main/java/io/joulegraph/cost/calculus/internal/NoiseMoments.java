@@ -17,7 +17,7 @@ public record NoiseMoments(
   public static final NoiseMoments NONE = new NoiseMoments(0, 0, 0, 0, 0);
 
   /** With {@code watts} more drawn throughout. A negative draw takes static energy out. */
-  public NoiseMoments drawing(double watts) {
+  public NoiseMoments plusPower(double watts) {
     return new NoiseMoments(
         extraSeconds,
         extraJoules + watts * extraSeconds,
@@ -27,7 +27,7 @@ public record NoiseMoments(
   }
 
   /** The later of two independent times, and the sum of their energies. */
-  NoiseMoments beside(double seconds, NoiseMoments other, double otherSeconds) {
+  NoiseMoments inParallel(double seconds, NoiseMoments other, double otherSeconds) {
     double mean = seconds + extraSeconds;
     double otherMean = otherSeconds + other.extraSeconds;
     GaussianMax maximum = GaussianMax.of(mean - otherMean, timeVariance + other.timeVariance);

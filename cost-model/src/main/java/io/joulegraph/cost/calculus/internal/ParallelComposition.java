@@ -29,21 +29,22 @@ public final class ParallelComposition {
       return parts.isEmpty() ? TermCost.NOTHING : parts.get(0);
     }
     TermCost longest = longest(parts);
-    HeldDevice hold = parts.get(0).holds().get(0);
+    HeldDevice held = parts.get(0).heldDevices().get(0);
     TermCost.Power power = longest.power();
     double dynamicPeak = 0;
     BiasTolerance tolerance = BiasTolerance.NONE;
     for (TermCost part : parts) {
-      if (part.holds().size() > 1 || part.holds().get(0).replicas() != hold.replicas()) {
+      if (part.heldDevices().size() > 1
+          || part.heldDevices().get(0).replicas() != held.replicas()) {
         throw new BadInputException(
             "an overlap is on one device, but its parts span several; compose them across devices");
       }
-      hold = hold.then(part.holds().get(0));
+      held = held.then(part.heldDevices().get(0));
       power = power.with(part.power(), 0);
-      dynamicPeak += part.holds().get(0).peakWatts() - part.power().mostStaticWatts();
-      tolerance = tolerance.plus(1, part.tolerance().inCompany());
+      dynamicPeak += part.heldDevices().get(0).peakWatts() - part.power().mostStaticWatts();
+      tolerance = tolerance.plus(1, part.tolerance().withCoRunners());
     }
-    if (!power.level()) {
+    if (!power.isUniform()) {
       throw new BadInputException(
           "one device has one static power, but elements overlap at "
               + power.leastStaticWatts()
@@ -52,17 +53,17 @@ public final class ParallelComposition {
               + " W; give them the same");
     }
     double peak = power.mostStaticWatts() + dynamicPeak;
-    double watts = hold.replicas() * power.mostStaticWatts();
-    ErrorVector idleShifts =
-        hold.device() == null ? longest.holds().get(0).idleShifts() : hold.idleShifts();
+    double watts = held.replicas() * power.mostStaticWatts();
+    ErrorVector idleError =
+        held.device() == null ? longest.heldDevices().get(0).idleError() : held.idleError();
     return join(
         parts,
         part -> watts,
         watts,
-        longest.idleShifts(),
+        longest.idleError(),
         tolerance,
-        power.with(power, hold.replicas() * peak),
-        List.of(new HeldDevice(hold.device(), hold.idleWatts(), idleShifts, peak)));
+        power.with(power, held.replicas() * peak),
+        List.of(new HeldDevice(held.device(), held.idleWatts(), idleError, peak)));
   }
 
   public static TermCost acrossDevices(List<TermCost> operands) {
@@ -71,30 +72,30 @@ public final class ParallelComposition {
       return parts.isEmpty() ? TermCost.NOTHING : parts.get(0);
     }
     TermCost longest = longest(parts);
-    List<HeldDevice> holds = new ArrayList<>();
+    List<HeldDevice> heldDevices = new ArrayList<>();
     double watts = 0;
-    ErrorVector wattShifts = ErrorVector.NONE;
+    ErrorVector wattError = ErrorVector.NONE;
     BiasTolerance tolerance = BiasTolerance.NONE;
     TermCost.Power power = TermCost.NOTHING.power();
     for (TermCost part : parts) {
-      holds.addAll(part.holds());
+      heldDevices.addAll(part.heldDevices());
       watts += part.idleWatts();
-      wattShifts = wattShifts.plus(1, part.idleShifts());
-      tolerance = tolerance.plus(1, part.tolerance().inCompany());
+      wattError = wattError.plus(1, part.idleError());
+      tolerance = tolerance.plus(1, part.tolerance().withCoRunners());
       double peak = part.power().peakWatts();
       if (part.seconds() < longest.seconds() * (1 - ROUNDING)) {
         double gapVariance = part.noise().timeVariance() + longest.noise().timeVariance();
         tolerance =
             tolerance
-                .plus(part.idleWatts(), longest.pathTolerance().inCompany())
+                .plus(part.idleWatts(), longest.pathTolerance().withCoRunners())
                 .plus(1, BiasTolerance.ofGap(part.idleWatts(), gapVariance));
         peak = Math.max(peak, part.idleWatts());
       }
       power = power.with(part.power(), power.peakWatts() + peak);
     }
     Set<String> names = new HashSet<>();
-    for (HeldDevice hold : holds) {
-      Device device = hold.device();
+    for (HeldDevice held : heldDevices) {
+      Device device = held.device();
       if (device != null && !names.add(device.name())) {
         throw new BadInputException(
             "device '"
@@ -102,82 +103,84 @@ public final class ParallelComposition {
                 + "' is on both sides of a composition across devices; overlap its work instead");
       }
     }
-    return join(parts, TermCost::idleWatts, watts, wattShifts, tolerance, power, holds);
+    return join(parts, TermCost::idleWatts, watts, wattError, tolerance, power, heldDevices);
   }
 
   private static TermCost join(
       List<TermCost> parts,
       ToDoubleFunction<TermCost> ownWatts,
       double watts,
-      ErrorVector wattShifts,
+      ErrorVector wattError,
       BiasTolerance tolerance,
       TermCost.Power power,
-      List<HeldDevice> holds) {
+      List<HeldDevice> heldDevices) {
     double seconds = 0;
     double staticJoules = 0;
     double dynamicJoules = 0;
-    ErrorVector timeShifts = ErrorVector.NONE;
-    ErrorVector energyShifts = ErrorVector.NONE;
+    ErrorVector timeError = ErrorVector.NONE;
+    ErrorVector energyError = ErrorVector.NONE;
     Source source = Source.MEASURED;
     boolean first = true;
     for (TermCost part : parts) {
       double own = ownWatts.applyAsDouble(part);
-      timeShifts =
+      timeError =
           first
-              ? part.timeShifts()
-              : ErrorVector.ofMaximum(seconds, timeShifts, part.seconds(), part.timeShifts());
-      energyShifts = energyShifts.plus(1, part.shiftsAbove(own, part.idleShifts()));
+              ? part.timeError()
+              : ErrorVector.ofMaximum(seconds, timeError, part.seconds(), part.timeError());
+      energyError = energyError.plus(1, part.errorAbove(own, part.idleError()));
       seconds = Math.max(seconds, part.seconds());
       staticJoules += part.staticJoules() - own * part.seconds();
       dynamicJoules += part.dynamicJoules();
-      source = TermCost.weaker(source, part.source());
+      source = TermCost.leastTrusted(source, part.source());
       first = false;
     }
     return new TermCost(
         seconds,
         Math.max(0, staticJoules + watts * seconds),
         dynamicJoules,
-        latest(parts, ownWatts).drawing(watts),
-        timeShifts,
-        energyShifts.plus(watts, timeShifts).plus(seconds, wattShifts),
+        latest(parts, ownWatts).plusPower(watts),
+        timeError,
+        energyError.plus(watts, timeError).plus(seconds, wattError),
         tolerance,
         longest(parts).pathTolerance(),
         power,
-        holds,
+        heldDevices,
         source);
   }
 
   /** Folding many ties pair by pair understates their spread, so equal operands go in together. */
   private static NoiseMoments latest(List<TermCost> parts, ToDoubleFunction<TermCost> ownWatts) {
-    record Runner(double seconds, NoiseMoments noise) {}
-    Map<Runner, Long> counts = new LinkedHashMap<>();
+    record Operand(double seconds, NoiseMoments noise) {}
+    Map<Operand, Long> counts = new LinkedHashMap<>();
     for (TermCost part : parts) {
       counts.merge(
-          new Runner(part.seconds(), part.noise().drawing(-ownWatts.applyAsDouble(part))),
+          new Operand(part.seconds(), part.noise().plusPower(-ownWatts.applyAsDouble(part))),
           1L,
           Long::sum);
     }
-    List<Runner> runners = new ArrayList<>();
+    List<Operand> distinct = new ArrayList<>();
     counts.forEach(
-        (runner, count) -> {
+        (operand, count) -> {
           if (count > 2) {
-            runners.add(
-                new Runner(runner.seconds, runner.noise.replicated(count, MaxOfNormals.of(count))));
+            distinct.add(
+                new Operand(
+                    operand.seconds, operand.noise.replicated(count, MaxOfNormals.of(count))));
           } else {
-            runners.addAll(Collections.nCopies(count.intValue(), runner));
+            distinct.addAll(Collections.nCopies(count.intValue(), operand));
           }
         });
-    return runners.stream()
+    return distinct.stream()
         .reduce(
             (a, b) ->
-                new Runner(
-                    Math.max(a.seconds, b.seconds), a.noise.beside(a.seconds, b.noise, b.seconds)))
+                new Operand(
+                    Math.max(a.seconds, b.seconds),
+                    a.noise.inParallel(a.seconds, b.noise, b.seconds)))
         .orElseThrow()
         .noise;
   }
 
   private static List<TermCost> withoutEmpty(List<TermCost> operands) {
-    return operands.stream().filter(part -> !part.holds().isEmpty()).toList();
+    return operands.stream().filter(part -> !part.heldDevices().isEmpty()).toList();
   }
 
   private static TermCost longest(List<TermCost> parts) {

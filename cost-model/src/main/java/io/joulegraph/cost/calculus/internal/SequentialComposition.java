@@ -6,15 +6,15 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 
-/** Sequential composition: times, energies, variances and shifts add. */
+/** Sequential composition: times, energies, variances and model errors add. */
 public final class SequentialComposition {
-  private final ErrorVector.Sum timeShifts = new ErrorVector.Sum();
-  private final ErrorVector.Sum energyShifts = new ErrorVector.Sum();
+  private final ErrorVector.Sum timeError = new ErrorVector.Sum();
+  private final ErrorVector.Sum energyError = new ErrorVector.Sum();
 
   /** Where a part is a repeat, its cost is that of one run of the body. */
   public TermCost of(List<Term> parts, List<TermCost> costs) {
-    List<HeldDevice> holds = holds(parts, costs);
-    boolean oneDevice = holds.size() == 1 && holds.get(0).replicas() == 1;
+    List<HeldDevice> heldDevices = heldDevices(parts, costs);
+    boolean oneDevice = heldDevices.size() == 1 && heldDevices.get(0).replicas() == 1;
     double seconds = 0;
     double staticJoules = 0;
     double dynamicJoules = 0;
@@ -32,7 +32,7 @@ public final class SequentialComposition {
       if (count == 0) {
         continue;
       }
-      TermCost part = oneDevice ? costs.get(i) : holding(costs.get(i), holds);
+      TermCost part = oneDevice ? costs.get(i) : holding(costs.get(i), heldDevices);
       tolerance.add(count, part.tolerance(), seconds == 0);
       pathTolerance.add(count, part.pathTolerance(), seconds == 0);
       seconds += count * part.seconds();
@@ -44,22 +44,22 @@ public final class SequentialComposition {
       timeVariance += count * noise.timeVariance();
       energyVariance += count * noise.energyVariance();
       covariance += count * noise.covariance();
-      timeShifts.add(count, part.timeShifts());
-      energyShifts.add(count, part.energyShifts());
+      timeError.add(count, part.timeError());
+      energyError.add(count, part.energyError());
       power = power.with(part.power(), Math.max(power.peakWatts(), part.power().peakWatts()));
-      source = TermCost.weaker(source, part.source());
+      source = TermCost.leastTrusted(source, part.source());
     }
     return new TermCost(
         seconds,
         staticJoules,
         dynamicJoules,
         new NoiseMoments(extraSeconds, extraJoules, timeVariance, energyVariance, covariance),
-        timeShifts.drain(),
-        energyShifts.drain(),
+        timeError.take(),
+        energyError.take(),
         tolerance.total(),
         pathTolerance.total(),
         power,
-        holds,
+        heldDevices,
         source);
   }
 
@@ -67,22 +67,22 @@ public final class SequentialComposition {
     return part instanceof Term.Repeat repeat ? (double) repeat.count() : 1;
   }
 
-  private static List<HeldDevice> holds(List<Term> parts, List<TermCost> costs) {
+  private static List<HeldDevice> heldDevices(List<Term> parts, List<TermCost> costs) {
     List<HeldDevice> whole = new ArrayList<>();
     // Named devices come first, so that unnamed work finds them wherever it stands.
     for (int i = 0; i < costs.size(); i++) {
-      List<HeldDevice> part = costs.get(i).holds();
+      List<HeldDevice> part = costs.get(i).heldDevices();
       for (int j = 0; j < part.size(); j++) {
-        HeldDevice hold = part.get(j);
-        if (hold.device() != null
+        HeldDevice held = part.get(j);
+        if (held.device() != null
             && count(parts.get(i)) > 0
-            && HeldDevice.positions(List.of(hold), whole)[0] == whole.size()) {
-          whole.add(hold);
+            && HeldDevice.positions(List.of(held), whole)[0] == whole.size()) {
+          whole.add(held);
         }
       }
     }
     for (int i = 0; i < costs.size(); i++) {
-      List<HeldDevice> part = costs.get(i).holds();
+      List<HeldDevice> part = costs.get(i).heldDevices();
       if (count(parts.get(i)) == 0) {
         continue;
       }
@@ -115,9 +115,9 @@ public final class SequentialComposition {
   private static double[] waiting(TermCost part, List<HeldDevice> whole) {
     double[] waiting = new double[whole.size()];
     Arrays.setAll(waiting, i -> (double) whole.get(i).replicas());
-    int[] positions = HeldDevice.positions(part.holds(), whole);
+    int[] positions = HeldDevice.positions(part.heldDevices(), whole);
     for (int i = 0; i < positions.length; i++) {
-      waiting[positions[i]] -= (double) part.holds().get(i).replicas();
+      waiting[positions[i]] -= (double) part.heldDevices().get(i).replicas();
     }
     return waiting;
   }
@@ -129,22 +129,22 @@ public final class SequentialComposition {
       return part;
     }
     double[] waiting = waiting(part, whole);
-    ErrorVector wattShifts = ErrorVector.NONE;
+    ErrorVector wattError = ErrorVector.NONE;
     for (int i = 0; i < waiting.length; i++) {
-      wattShifts = wattShifts.plus(waiting[i], whole.get(i).idleShifts());
+      wattError = wattError.plus(waiting[i], whole.get(i).idleError());
     }
     BiasTolerance tolerance =
         part.tolerance()
             .plus(watts, part.pathTolerance())
-            .inCompany()
+            .withCoRunners()
             .plus(1, BiasTolerance.ofGap(watts, part.noise().timeVariance()));
     return new TermCost(
         part.seconds(),
         part.staticJoules() + watts * part.seconds(),
         part.dynamicJoules(),
-        part.noise().drawing(watts),
-        part.timeShifts(),
-        part.shiftsAbove(-watts, wattShifts.times(-1)),
+        part.noise().plusPower(watts),
+        part.timeError(),
+        part.errorAbove(-watts, wattError.times(-1)),
         tolerance,
         part.pathTolerance(),
         part.power().with(part.power(), part.power().peakWatts() + watts),

@@ -4,7 +4,7 @@ import io.joulegraph.cost.calculus.Source;
 import java.util.List;
 
 /**
- * All that the operators need to know of an operand.
+ * The evaluated cost of a term: all that composing it with others needs to know.
  *
  * @param tolerance in joules
  * @param pathTolerance in seconds, along the critical path: what a waiting device pays for
@@ -14,12 +14,12 @@ public record TermCost(
     double staticJoules,
     double dynamicJoules,
     NoiseMoments noise,
-    ErrorVector timeShifts,
-    ErrorVector energyShifts,
+    ErrorVector timeError,
+    ErrorVector energyError,
     BiasTolerance tolerance,
     BiasTolerance pathTolerance,
     Power power,
-    List<HeldDevice> holds,
+    List<HeldDevice> heldDevices,
     Source source) {
   public static final TermCost NOTHING =
       new TermCost(
@@ -47,7 +47,7 @@ public record TermCost(
     }
 
     /** Whether every element has the same static power. */
-    public boolean level() {
+    public boolean isUniform() {
       return mostStaticWatts - leastStaticWatts <= ROUNDING * mostStaticWatts;
     }
   }
@@ -59,26 +59,26 @@ public record TermCost(
   /** What all the devices draw while they wait. */
   public double idleWatts() {
     double watts = 0;
-    for (HeldDevice hold : holds) {
-      watts += hold.replicas() * hold.idleWatts();
+    for (HeldDevice held : heldDevices) {
+      watts += held.replicas() * held.idleWatts();
     }
     return watts;
   }
 
-  public ErrorVector idleShifts() {
-    ErrorVector shifts = ErrorVector.NONE;
-    for (HeldDevice hold : holds) {
-      shifts = shifts.plus((double) hold.replicas(), hold.idleShifts());
+  public ErrorVector idleError() {
+    ErrorVector vector = ErrorVector.NONE;
+    for (HeldDevice held : heldDevices) {
+      vector = vector.plus((double) held.replicas(), held.idleError());
     }
-    return shifts;
+    return vector;
   }
 
-  /** The shifts of the energy above a draw of {@code watts}, which has shifts of its own. */
-  public ErrorVector shiftsAbove(double watts, ErrorVector wattShifts) {
-    return energyShifts.plus(-watts, timeShifts).plus(-seconds, wattShifts);
+  /** The model error of the energy above a draw of {@code watts}, which has an error of its own. */
+  public ErrorVector errorAbove(double watts, ErrorVector wattError) {
+    return energyError.plus(-watts, timeError).plus(-seconds, wattError);
   }
 
-  public static Source weaker(Source one, Source other) {
+  public static Source leastTrusted(Source one, Source other) {
     return one.compareTo(other) >= 0 ? one : other;
   }
 }

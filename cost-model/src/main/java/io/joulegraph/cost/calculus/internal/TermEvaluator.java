@@ -12,18 +12,18 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Gives terms their costs. It remembers what it has seen, so shared parts are evaluated once. */
+/** Evaluates terms. It caches by identity, so shared parts are evaluated once. */
 public final class TermEvaluator {
   private final ErrorFactors factors = new ErrorFactors();
-  private final SequentialComposition series = new SequentialComposition();
+  private final SequentialComposition sequential = new SequentialComposition();
   private final IdentityHashMap<Term, TermCost> composites = new IdentityHashMap<>();
   private final IdentityHashMap<Signature, TermCost> isolated = new IdentityHashMap<>();
   private final IdentityHashMap<Signature, TermCost> inContext = new IdentityHashMap<>();
-  private final IdentityHashMap<Device, ErrorVector> idleShifts = new IdentityHashMap<>();
+  private final IdentityHashMap<Device, ErrorVector> idleError = new IdentityHashMap<>();
   private final Map<Long, MaxOfNormals> slowest = new HashMap<>();
 
-  private ErrorVector idleShifts(Device device) {
-    return factors.shifts(device.modelError(), Sensitivity::staticWatts);
+  private ErrorVector idleError(Device device) {
+    return factors.vector(device.modelError(), Sensitivity::staticWatts);
   }
 
   public ErrorFactors factors() {
@@ -58,9 +58,9 @@ public final class TermEvaluator {
     } else if (term instanceof Term.Idle idle) {
       return idle(idle);
     } else if (term instanceof Term.Sequence sequence) {
-      return series.of(sequence.parts(), operands);
+      return sequential.of(sequence.parts(), operands);
     } else if (term instanceof Term.Repeat) {
-      return series.of(List.of(term), operands);
+      return sequential.of(List.of(term), operands);
     } else if (term instanceof Term.Overlap) {
       return ParallelComposition.onOneDevice(operands);
     } else if (term instanceof Term.AcrossDevices) {
@@ -101,20 +101,20 @@ public final class TermEvaluator {
         watts * seconds,
         signature.dynamicJoules(),
         new NoiseMoments(0, 0, signature.timeVariance(), signature.dynamicVariance(), 0)
-            .drawing(watts),
-        factors.shifts(error, Sensitivity::seconds),
-        factors.shifts(error, signature::energyShiftJoules),
+            .plusPower(watts),
+        factors.vector(error, Sensitivity::seconds),
+        factors.vector(error, signature::energyShiftJoules),
         unbiased ? BiasTolerance.NONE : BiasTolerance.of(deviation),
         unbiased ? BiasTolerance.NONE : BiasTolerance.of(timeDeviation),
         new TermCost.Power(watts, watts, peak),
-        List.of(new HeldDevice(null, watts, factors.shifts(error, Sensitivity::staticWatts), peak)),
+        List.of(new HeldDevice(null, watts, factors.vector(error, Sensitivity::staticWatts), peak)),
         signature.source());
   }
 
   /** The cost of running {@code body} on every replica of a device. */
   public TermCost on(Device device, TermCost body) {
-    if (body.holds().size() > 1
-        || (body.holds().size() == 1 && body.holds().get(0).device() != null)) {
+    if (body.heldDevices().size() > 1
+        || (body.heldDevices().size() == 1 && body.heldDevices().get(0).device() != null)) {
       throw new BadInputException(
           "the work of device '"
               + device.name()
@@ -125,7 +125,7 @@ public final class TermEvaluator {
     NoiseMoments noise = body.noise();
     if (count > 1) {
       MaxOfNormals latest = slowest.computeIfAbsent(count, MaxOfNormals::of);
-      noise = noise.drawing(-watts).replicated(count, latest).drawing(count * watts);
+      noise = noise.plusPower(-watts).replicated(count, latest).plusPower(count * watts);
     }
     double peak = body.power().peakWatts();
     return new TermCost(
@@ -133,16 +133,16 @@ public final class TermEvaluator {
         count * body.staticJoules(),
         count * body.dynamicJoules(),
         noise,
-        body.timeShifts(),
-        body.energyShifts().times((double) count),
+        body.timeError(),
+        body.energyError().times((double) count),
         count == 1
             ? body.tolerance()
-            : BiasTolerance.NONE.plus((double) count, body.tolerance().inCompany()),
+            : BiasTolerance.NONE.plus((double) count, body.tolerance().withCoRunners()),
         body.pathTolerance(),
         body.power().with(body.power(), count * peak),
         List.of(
             new HeldDevice(
-                device, watts, idleShifts.computeIfAbsent(device, this::idleShifts), peak)),
+                device, watts, idleError.computeIfAbsent(device, this::idleError), peak)),
         body.source());
   }
 }

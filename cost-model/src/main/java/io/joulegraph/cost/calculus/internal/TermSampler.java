@@ -54,14 +54,14 @@ public final class TermSampler {
       double own =
           step.parallel()
               ? -heldWatts(step.term, cost)
-              : SequentialComposition.waitingWatts(cost, step.cost.holds());
+              : SequentialComposition.waitingWatts(cost, step.cost.heldDevices());
       steps.add(new Step(part, cost, index, own, 0));
     }
   }
 
   private static double heldWatts(Term operator, TermCost cost) {
-    return operator instanceof Term.Overlap && !cost.holds().isEmpty()
-        ? cost.holds().get(0).replicas() * cost.power().mostStaticWatts()
+    return operator instanceof Term.Overlap && !cost.heldDevices().isEmpty()
+        ? cost.heldDevices().get(0).replicas() * cost.power().mostStaticWatts()
         : cost.idleWatts();
   }
 
@@ -74,7 +74,8 @@ public final class TermSampler {
     if (replicas(term) > 1) {
       return List.of();
     }
-    if (!(term instanceof Term.Sequence sequence) || evaluator.cost(term).holds().size() > 1) {
+    if (!(term instanceof Term.Sequence sequence)
+        || evaluator.cost(term).heldDevices().size() > 1) {
       return TermFold.parts(term);
     }
     // On one device order does not matter, so all the Gaussian parts are drawn as one.
@@ -105,24 +106,25 @@ public final class TermSampler {
   public Samples sample(int count, long seed) {
     // Model error reaches the energy through the times of the steps, and directly.
     ErrorVector.Sum direct = new ErrorVector.Sum();
-    direct.add(1, whole.energyShifts());
+    direct.add(1, whole.energyError());
     for (Step step : steps) {
-      direct.add(-step.watts, step.cost.timeShifts());
+      direct.add(-step.watts, step.cost.timeError());
     }
-    ErrorVector shifts = direct.drain();
-    return new SortedSamples(count, seed, random -> run(shifts, random));
+    ErrorVector vector = direct.take();
+    return new SortedSamples(count, seed, random -> run(vector, random));
   }
 
   private SortedSamples.Run run(ErrorVector direct, Random random) {
-    double[] truth = evaluator.factors().draw(random);
+    double[] factorDraws = evaluator.factors().draw(random);
     double[] seconds = new double[steps.size()];
-    double joules = whole.energyJoules() + direct.at(truth);
+    double joules = whole.energyJoules() + direct.at(factorDraws);
     for (int i = steps.size() - 1; i >= 0; i--) {
       Step step = steps.get(i);
       if (step.parts == 0) {
         NoiseMoments noise = step.cost.noise();
         double jitter = jitter(step, random);
-        seconds[i] = Math.max(0, step.cost.seconds() + jitter + step.cost.timeShifts().at(truth));
+        seconds[i] =
+            Math.max(0, step.cost.seconds() + jitter + step.cost.timeError().at(factorDraws));
         joules += noise.drawJoules(jitter, random);
       }
       joules += step.watts * (seconds[i] - step.cost.seconds());

@@ -75,6 +75,6 @@ public final class UpperBound {
 
   private double margin(
       double noiseVariance, List<Sensitivity> error, ToDoubleFunction<Sensitivity> component) {
-    return multiplier * Math.sqrt(noiseVariance + factors.shifts(error, component).variance());
+    return multiplier * Math.sqrt(noiseVariance + factors.vector(error, component).variance());
   }
 }

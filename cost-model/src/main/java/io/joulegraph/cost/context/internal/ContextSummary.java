@@ -9,6 +9,7 @@ import io.joulegraph.cost.context.Evaluation.Violation;
 import io.joulegraph.cost.context.Mechanism;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -60,7 +61,7 @@ public record ContextSummary(
       List<Violation> measuredAlone,
       Confidence confidence,
       List<String> assumptions) {
-    java.util.DoubleSummaryStatistics celsius =
+    DoubleSummaryStatistics celsius =
         evaluation.elements().stream()
             .flatMap(element -> Stream.of(element.situation().entry(), element.exit()))
             .mapToDouble(context -> context.get(Context.TEMPERATURE_C, Double.NaN))

@@ -22,7 +22,7 @@ public final class InteractionEdges {
     for (Characterisation signature : signatures) {
       Map<Ends, List<Characterisation.Point>> byEnds = new LinkedHashMap<>();
       for (Characterisation.Point point : signature.points()) {
-        List<String> beside = SituationLookup.company(point.situation());
+        List<String> beside = SituationLookup.coRunners(point.situation());
         Ends ends =
             new Ends(beside.isEmpty(), beside.isEmpty() ? point.situation().after() : beside);
         if (!ends.from().isEmpty()) {
@@ -49,7 +49,7 @@ public final class InteractionEdges {
                       (old, unused) ->
                           new Interval(Math.min(old.low(), value), Math.max(old.high(), value))));
       mechanisms.add(
-          InteractionSymptoms.between(signature.alone(), point.signature(), point.situation())
+          InteractionSymptoms.between(signature.alone(), point.signature(), !ends.directed(), 0)
               .likely());
       double shift = point.signature().energyJoules() - signature.alone().energyJoules();
       deviation = Math.abs(shift) > Math.abs(deviation) ? shift : deviation;

@@ -1,14 +1,13 @@
 package io.joulegraph.cost.context.internal;
 
 import io.joulegraph.cost.calculus.Signature;
-import io.joulegraph.cost.context.Situation;
 import io.joulegraph.cost.context.internal.mechanism.CacheMechanism;
 import io.joulegraph.cost.context.internal.mechanism.ContentionMechanism;
 import io.joulegraph.cost.context.internal.mechanism.PowerDeliveryMechanism;
 import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
 
 /**
- * How an interaction shows, from which its mechanism is guessed.
+ * How a signature changed in some context, from which the mechanism is guessed.
  *
  * @param staticJoules the part of the change in energy that static power accounts for
  * @param timeJoules the part that time accounts for, at the static power
@@ -28,10 +27,6 @@ public record InteractionSymptoms(
 
   /** Memory traffic moves dynamic energy; a stall or a lower clock hardly adds any. */
   private static final double TRAFFIC_SHARE = 0.3;
-
-  public static InteractionSymptoms between(Signature alone, Signature there, Situation situation) {
-    return between(alone, there, !situation.beside().isEmpty(), 0);
-  }
 
   public static InteractionSymptoms between(
       Signature alone, Signature there, boolean inCompany, double warmer) {

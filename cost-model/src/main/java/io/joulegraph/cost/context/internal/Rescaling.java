@@ -9,7 +9,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 
-/** Spreads a change in a term's summary over its parts. */
+/** Scales the leaves of a term so that the whole goes from one signature to another. */
 public final class Rescaling {
   private Rescaling() {}
 

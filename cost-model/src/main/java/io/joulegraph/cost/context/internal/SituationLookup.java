@@ -24,7 +24,7 @@ public final class SituationLookup {
   private SituationLookup() {}
 
   public static Optional<Point> find(List<Point> points, Situation situation) {
-    // The most specific point wins: company first, then the longest prefix.
+    // The most specific point wins: most co-runners first, then the longest prefix.
     List<Point> candidates =
         points.stream()
             .filter(point -> sameNeighbours(point.situation(), situation))
@@ -35,7 +35,7 @@ public final class SituationLookup {
             .toList();
     for (Point point : candidates) {
       List<Point> alike = candidates.stream().filter(other -> alike(point, other)).toList();
-      Optional<Point> found = among(alike, coordinates(point.situation(), situation));
+      Optional<Point> found = interpolate(alike, coordinates(point.situation(), situation));
       if (found.isPresent()) {
         return found;
       }
@@ -43,7 +43,7 @@ public final class SituationLookup {
     return Optional.empty();
   }
 
-  static List<String> company(Situation situation) {
+  static List<String> coRunners(Situation situation) {
     return situation.beside().stream().map(Situation.Company::type).distinct().sorted().toList();
   }
 
@@ -53,7 +53,7 @@ public final class SituationLookup {
     for (String axis : measured.entry().variables().keySet()) {
       values.put(axis, situation.entry().get(axis, Double.NaN));
     }
-    company(measured).stream()
+    coRunners(measured).stream()
         .mapToDouble(situation::overlap)
         .average()
         .ifPresent(share -> values.put(OVERLAP, share));
@@ -66,31 +66,37 @@ public final class SituationLookup {
     if (from < 0 || !prefix.subList(from, prefix.size()).equals(measured.after())) {
       return false;
     }
-    List<String> types = company(measured);
+    List<String> types = coRunners(measured);
     // What was measured in a pair says nothing of a third on the same device.
     return types.isEmpty()
-        || (company(situation).containsAll(types)
+        || (coRunners(situation).containsAll(types)
             && situation.beside().stream()
                 .allMatch(each -> !each.sameDevice() || types.contains(each.type())));
   }
 
   private static boolean alike(Point one, Point other) {
     return one.situation().after().equals(other.situation().after())
-        && company(one.situation()).equals(company(other.situation()))
-        && place(one).keySet().equals(place(other).keySet());
+        && coRunners(one.situation()).equals(coRunners(other.situation()))
+        && coordinatesOf(one).keySet().equals(coordinatesOf(other).keySet());
   }
 
-  private static Optional<Point> among(List<Point> points, Map<String, Double> wanted) {
+  /**
+   * Interpolates along one axis if two points bracket the wanted value, or else takes a near one.
+   */
+  private static Optional<Point> interpolate(List<Point> points, Map<String, Double> wanted) {
     for (String axis : wanted.keySet()) {
       double value = requireNonNull(wanted.get(axis));
       List<Point> line = points.stream().filter(point -> near(point, wanted, axis)).toList();
-      Comparator<Point> along = Comparator.comparingDouble(point -> on(point, axis));
-      Optional<Point> below = line.stream().filter(point -> on(point, axis) <= value).max(along);
-      Optional<Point> above = line.stream().filter(point -> on(point, axis) > value).min(along);
+      Comparator<Point> along = Comparator.comparingDouble(point -> coordinate(point, axis));
+      Optional<Point> below =
+          line.stream().filter(point -> coordinate(point, axis) <= value).max(along);
+      Optional<Point> above =
+          line.stream().filter(point -> coordinate(point, axis) > value).min(along);
       if (below.isPresent() && above.isPresent()) {
-        double low = on(below.get(), axis);
+        double low = coordinate(below.get(), axis);
         return Optional.of(
-            between(below.get(), above.get(), (value - low) / (on(above.get(), axis) - low)));
+            between(
+                below.get(), above.get(), (value - low) / (coordinate(above.get(), axis) - low)));
       }
     }
     return points.stream().filter(point -> near(point, wanted, "")).findFirst();
@@ -101,7 +107,7 @@ public final class SituationLookup {
         .allMatch(
             axis ->
                 axis.getKey().equals(except)
-                    || Math.abs(on(point, axis.getKey()) - axis.getValue())
+                    || Math.abs(coordinate(point, axis.getKey()) - axis.getValue())
                         <= tolerance(axis.getKey(), axis.getValue()));
   }
 
@@ -113,12 +119,12 @@ public final class SituationLookup {
     };
   }
 
-  private static Map<String, Double> place(Point point) {
+  private static Map<String, Double> coordinatesOf(Point point) {
     return coordinates(point.situation(), point.situation());
   }
 
-  private static double on(Point point, String axis) {
-    return requireNonNull(place(point).get(axis));
+  private static double coordinate(Point point, String axis) {
+    return requireNonNull(coordinatesOf(point).get(axis));
   }
 
   private static Point between(Point low, Point high, double share) {

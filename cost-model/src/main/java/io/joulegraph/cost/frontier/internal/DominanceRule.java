@@ -53,7 +53,7 @@ record DominanceRule(double waitingWatts, IdleDraws idleDraws, boolean overlappe
         switch (idleDraws) {
           case NONE -> 0.0;
           case TOTAL -> cost.idleWatts();
-          case EACH -> cost.holds().stream().map(HeldDevice::idleWatts).toList();
+          case EACH -> cost.heldDevices().stream().map(HeldDevice::idleWatts).toList();
         };
     return overlapped ? List.of(idle, candidate.points(), cost.power().mostStaticWatts()) : idle;
   }

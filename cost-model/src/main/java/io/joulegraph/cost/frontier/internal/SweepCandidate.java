@@ -21,7 +21,7 @@ public record SweepCandidate(Term term, TermCost cost, Set<String> points) {
 
   /** Whether it keeps one operating point and static power, as anything in an overlap must. */
   boolean hasOneOperatingPoint() {
-    return points.size() <= 1 && cost.power().level();
+    return points.size() <= 1 && cost.power().isUniform();
   }
 
   Set<String> pointsWith(SweepCandidate other) {

@@ -155,7 +155,7 @@ public final class SweepSolver {
         Set<String> points = first.pointsWith(second);
         if (kind != SweepNode.Kind.OVERLAP
             || (points.size() <= 1
-                && first.cost().power().with(second.cost().power(), 0).level())) {
+                && first.cost().power().with(second.cost().power(), 0).isUniform())) {
           pairs.add(join(kind, first, second, points));
         }
       }
@@ -231,7 +231,7 @@ public final class SweepSolver {
           multiplier == 0
               ? 0
               : multiplier
-                  * Math.sqrt(noise.energyVariance() + candidate.cost().energyShifts().variance());
+                  * Math.sqrt(noise.energyVariance() + candidate.cost().energyError().variance());
       double centre =
           candidate.joules()
               + (multiplier == 0 ? 0 : noise.extraJoules())

@@ -19,21 +19,21 @@ record BusyPeriod(List<Integer> tasks, int last) {
     return tasks.size() > 1;
   }
 
-  /** The groups of each device, in order of time. */
+  /** The busy periods of each device, in order of time. */
   static List<List<BusyPeriod>> byDevice(TaskTimes timing) {
     List<List<BusyPeriod>> devices = new ArrayList<>();
     timing.devices().forEach(device -> devices.add(new ArrayList<>()));
     for (int task : timing.order) {
-      List<BusyPeriod> groups = devices.get(timing.dag.device[task]);
-      BusyPeriod open = groups.isEmpty() ? null : groups.get(groups.size() - 1);
-      if (open == null || timing.start[task] >= timing.end[open.last] - timing.instant()) {
-        groups.add(new BusyPeriod(new ArrayList<>(List.of(task)), task));
+      List<BusyPeriod> busyPeriods = devices.get(timing.dag.device[task]);
+      BusyPeriod open = busyPeriods.isEmpty() ? null : busyPeriods.get(busyPeriods.size() - 1);
+      if (open == null || timing.start[task] >= timing.end[open.last] - timing.roundingSeconds()) {
+        busyPeriods.add(new BusyPeriod(new ArrayList<>(List.of(task)), task));
         continue;
       }
       requireOneStaticPower(timing, open.last, task);
       open.tasks.add(task);
       if (timing.end[task] > timing.end[open.last]) {
-        groups.set(groups.size() - 1, new BusyPeriod(open.tasks, task));
+        busyPeriods.set(busyPeriods.size() - 1, new BusyPeriod(open.tasks, task));
       }
     }
     return devices;
@@ -41,12 +41,13 @@ record BusyPeriod(List<Integer> tasks, int last) {
 
   /** The static power of one replica while several tasks overlap. */
   double staticWatts(TaskTimes timing) {
-    return timing.single[last].power().mostStaticWatts();
+    return timing.replicaCost[last].power().mostStaticWatts();
   }
 
   private static void requireOneStaticPower(TaskTimes timing, int earlier, int later) {
-    TermCost.Power power = timing.single[earlier].power().with(timing.single[later].power(), 0);
-    if (!power.level()) {
+    TermCost.Power power =
+        timing.replicaCost[earlier].power().with(timing.replicaCost[later].power(), 0);
+    if (!power.isUniform()) {
       throw timing.error(
           later,
           "tasks "

@@ -19,31 +19,31 @@ import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.stream.IntStream;
 
-/** Gives every instant of every device to one task, one overlap group or idleness. */
+/** Charges every instant of every device to one task, to tasks that overlap, or to idling. */
 public final class EnergyLedger {
   final TaskTimes timing;
-  final List<List<BusyPeriod>> groups;
+  final List<List<BusyPeriod>> busyPeriods;
   final CovarianceLoadings covariances;
   private final double[] staticJoules;
   private final double[] idleJoules;
 
   public EnergyLedger(TaskTimes timing) {
     this.timing = timing;
-    groups = BusyPeriod.byDevice(timing);
+    busyPeriods = BusyPeriod.byDevice(timing);
     covariances = new CovarianceLoadings(timing);
     staticJoules = new double[timing.cost.length];
-    idleJoules = new double[groups.size()];
-    for (int i = 0; i < groups.size(); i++) {
+    idleJoules = new double[busyPeriods.size()];
+    for (int i = 0; i < busyPeriods.size(); i++) {
       Device device = timing.devices().get(i);
       double idleSeconds = 0;
       double free = 0;
-      for (BusyPeriod group : groups.get(i)) {
-        idleSeconds += gap(free, timing.start[group.first()]);
-        free = timing.end[group.last()];
-        if (group.overlaps()) {
-          share(group, device.replicas() * group.staticWatts(timing));
+      for (BusyPeriod period : busyPeriods.get(i)) {
+        idleSeconds += gap(free, timing.start[period.first()]);
+        free = timing.end[period.last()];
+        if (period.overlaps()) {
+          share(period, device.replicas() * period.staticWatts(timing));
         } else {
-          staticJoules[group.first()] = timing.cost[group.first()].staticJoules();
+          staticJoules[period.first()] = timing.cost[period.first()].staticJoules();
         }
       }
       idleJoules[i] =
@@ -58,22 +58,22 @@ public final class EnergyLedger {
 
   /** The length of a wait, or zero if it is only rounding. */
   double gap(double from, double to) {
-    return to - from > timing.instant() ? to - from : 0;
+    return to - from > timing.roundingSeconds() ? to - from : 0;
   }
 
-  /** Each task is charged what one member of the group has run up between its start and its end. */
-  private void share(BusyPeriod group, double watts) {
+  /** Splits the static energy of a busy period equally among the tasks that run at each instant. */
+  private void share(BusyPeriod period, double watts) {
     PriorityQueue<Integer> running =
         new PriorityQueue<>(Comparator.comparingDouble(task -> timing.end[task]));
-    double now = timing.start[group.first()];
+    double now = timing.start[period.first()];
     double joulesEach = 0;
-    for (int next = 0; next < group.tasks().size() || !running.isEmpty(); ) {
+    for (int next = 0; next < period.tasks().size() || !running.isEmpty(); ) {
       boolean starts =
-          next < group.tasks().size()
+          next < period.tasks().size()
               && (running.isEmpty()
-                  || timing.start[group.tasks().get(next)] < timing.end[running.element()]);
+                  || timing.start[period.tasks().get(next)] < timing.end[running.element()]);
       int sharing = running.size();
-      int task = starts ? group.tasks().get(next++) : running.remove();
+      int task = starts ? period.tasks().get(next++) : running.remove();
       double then = starts ? timing.start[task] : timing.end[task];
       joulesEach += sharing == 0 ? 0 : watts * (then - now) / sharing;
       now = then;
@@ -125,14 +125,16 @@ public final class EnergyLedger {
     TimingNetwork network = new TimingNetwork(this);
     TimingNetwork.ModelError error = network.modelError();
     PeakPower peaks = new PeakPower(this);
-    List<HeldDevice> holds = new ArrayList<>();
+    List<HeldDevice> heldDevices = new ArrayList<>();
     for (Device device : timing.devices()) {
-      holds.add(
+      heldDevices.add(
           new HeldDevice(
-              device, device.idleWatts(), ErrorVector.NONE, peaks.ofDevice(holds.size())));
+              device, device.idleWatts(), ErrorVector.NONE, peaks.ofDevice(heldDevices.size())));
     }
     Source source =
-        Arrays.stream(timing.cost).map(TermCost::source).reduce(Source.MEASURED, TermCost::weaker);
+        Arrays.stream(timing.cost)
+            .map(TermCost::source)
+            .reduce(Source.MEASURED, TermCost::leastTrusted);
     TermCost cost =
         new TermCost(
             timing.seconds(),
@@ -144,7 +146,7 @@ public final class EnergyLedger {
             new ScheduleBias(this).tolerance(),
             BiasTolerance.NONE,
             new TermCost.Power(0, 0, peaks.total()),
-            holds,
+            heldDevices,
             source);
     return new EvaluatedTotals(cost, timing.evaluator.factors());
   }

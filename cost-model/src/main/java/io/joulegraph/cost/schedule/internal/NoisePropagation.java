@@ -15,8 +15,9 @@ final class NoisePropagation {
   private static final int WIDEST = 1500;
 
   /**
-   * Each close race makes the instants after it less Gaussian. When the races have made more than
-   * this share of the makespan's variance, the schedule is sampled instead.
+   * A race is a maximum of two close times, and it makes the instants after it less Gaussian. When
+   * races have made more than this share of the makespan's variance, the schedule is sampled
+   * instead.
    */
   private static final double MOST_FROM_RACES = 0.1;
 

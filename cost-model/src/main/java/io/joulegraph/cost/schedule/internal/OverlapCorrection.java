@@ -8,8 +8,8 @@ import java.util.Comparator;
 import java.util.List;
 
 /**
- * The static energy above idle of devices with several streams. Jitter opens and closes overlaps
- * there, so a sampled run has other groups than the schedule at mean durations.
+ * Corrects a sampled run's static energy on devices with several streams. Jitter opens and closes
+ * overlaps there, so the run has other busy periods than the schedule at mean durations.
  */
 final class OverlapCorrection {
   private final List<TimingNetwork.Node> nodes;
@@ -26,20 +26,22 @@ final class OverlapCorrection {
     nodes = network.nodes;
     aboveIdle = new double[nodes.size()];
     TaskTimes timing = network.ledger.timing;
-    for (List<BusyPeriod> groups : network.ledger.groups) {
+    for (List<BusyPeriod> busyPeriods : network.ledger.busyPeriods) {
       List<Integer> members = new ArrayList<>();
       boolean streams = false;
       boolean differs = false;
-      for (BusyPeriod group : groups) {
-        for (int task : group.tasks()) {
-          int node = network.position[task];
+      for (BusyPeriod period : busyPeriods) {
+        for (int task : period.tasks()) {
+          int node = network.nodeOf[task];
           Device device = timing.device(task);
           double watts =
-              group.overlaps() ? group.staticWatts(timing) : meanStaticWatts(timing.single[task]);
+              period.overlaps()
+                  ? period.staticWatts(timing)
+                  : meanStaticWatts(timing.replicaCost[task]);
           aboveIdle[node] = device.replicas() * (watts - device.idleWatts());
-          alone.set(node, !group.overlaps());
+          alone.set(node, !period.overlaps());
           members.add(node);
-          streams |= timing.dag.stream[task] != timing.dag.stream[groups.get(0).first()];
+          streams |= timing.dag.stream[task] != timing.dag.stream[busyPeriods.get(0).first()];
           differs |= aboveIdle[node] != 0;
         }
       }
@@ -50,7 +52,7 @@ final class OverlapCorrection {
   }
 
   private static double meanStaticWatts(TermCost cost) {
-    return cost.power().level() || cost.seconds() == 0
+    return cost.power().isUniform() || cost.seconds() == 0
         ? cost.power().mostStaticWatts()
         : cost.staticJoules() / cost.seconds();
   }

@@ -15,16 +15,16 @@ final class PeakPower {
 
   PeakPower(EnergyLedger ledger) {
     timing = ledger.timing;
-    byDevice = new double[ledger.groups.size()];
+    byDevice = new double[ledger.busyPeriods.size()];
     List<Change> all = new ArrayList<>();
     for (int i = 0; i < byDevice.length; i++) {
       Device device = timing.devices().get(i);
       List<Change> changes = new ArrayList<>(List.of(new Change(0, device.idleWatts())));
-      for (BusyPeriod group : ledger.groups.get(i)) {
-        double base = group.overlaps() ? group.staticWatts(timing) : device.idleWatts();
-        raise(changes, group.first(), group.last(), base - device.idleWatts());
-        for (int task : group.tasks()) {
-          raise(changes, task, task, timing.single[task].power().peakWatts() - base);
+      for (BusyPeriod period : ledger.busyPeriods.get(i)) {
+        double base = period.overlaps() ? period.staticWatts(timing) : device.idleWatts();
+        raise(changes, period.first(), period.last(), base - device.idleWatts());
+        for (int task : period.tasks()) {
+          raise(changes, task, task, timing.replicaCost[task].power().peakWatts() - base);
         }
       }
       byDevice[i] = peak(changes);
@@ -56,7 +56,7 @@ final class PeakPower {
     for (int i = 0; i < changes.size(); i++) {
       watts += changes.get(i).watts;
       double until = i + 1 < changes.size() ? changes.get(i + 1).seconds : timing.seconds();
-      if (until - changes.get(i).seconds > timing.instant()) {
+      if (until - changes.get(i).seconds > timing.roundingSeconds()) {
         peak = Math.max(peak, watts);
       }
     }

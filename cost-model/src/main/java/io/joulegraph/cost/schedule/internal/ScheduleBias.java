@@ -5,15 +5,15 @@ import io.joulegraph.cost.calculus.internal.BiasTolerance;
 import java.util.Arrays;
 
 /**
- * The padded case of the Reduction Theorem, for a DAG. Each task pays its own tolerances. Each idle
- * element pays for the durations that set its gap. A device that idles also pays its draw on the
- * tolerances of the critical path wherever that runs on another.
+ * The Reduction Theorem's bias bound for a DAG whose waits are idle elements. Each task pays its
+ * own tolerances. Each idle element pays for the durations that set its gap. A device that idles
+ * also pays its draw on the tolerances of the critical path wherever that runs on another.
  */
 final class ScheduleBias {
   private final EnergyLedger ledger;
   private final TaskTimes timing;
 
-  // The chains of causes form a tree. Task t is node t + 1, and node 0 is the start of time.
+  // The critical predecessors form a tree. Task t is node t + 1, and node 0 is the start of time.
   private final int[] depth;
   private final int[] jump;
   private final double[] chainVariance;
@@ -25,7 +25,7 @@ final class ScheduleBias {
     jump = new int[depth.length];
     chainVariance = new double[depth.length];
     for (int task : timing.order) {
-      int parent = timing.cause[task] + 1;
+      int parent = timing.criticalPredecessor[task] + 1;
       int far = jump[parent];
       depth[task + 1] = depth[parent] + 1;
       // Jumps of skew-binary lengths reach any ancestor in a logarithmic number of steps.
@@ -36,10 +36,10 @@ final class ScheduleBias {
   }
 
   BiasTolerance tolerance() {
-    BiasTolerance[] ownPath = new BiasTolerance[ledger.groups.size()];
+    BiasTolerance[] ownPath = new BiasTolerance[ledger.busyPeriods.size()];
     Arrays.fill(ownPath, BiasTolerance.NONE);
     BiasTolerance path = BiasTolerance.NONE;
-    for (int task = timing.last; task >= 0; task = timing.cause[task]) {
+    for (int task = timing.last; task >= 0; task = timing.criticalPredecessor[task]) {
       BiasTolerance step = placed(task, timing.cost[task].pathTolerance(), true);
       path = path.plus(1, step);
       ownPath[timing.dag.device[task]] = ownPath[timing.dag.device[task]].plus(1, step);
@@ -57,23 +57,25 @@ final class ScheduleBias {
     BiasTolerance total = BiasTolerance.NONE;
     boolean idles = false;
     int previous = -1;
-    for (BusyPeriod group : ledger.groups.get(number)) {
-      if (ledger.gap(end(previous), timing.start[group.first()]) > 0) {
+    for (BusyPeriod period : ledger.busyPeriods.get(number)) {
+      if (ledger.gap(end(previous), timing.start[period.first()]) > 0) {
         total =
             total.plus(
-                1, BiasTolerance.ofGap(watts, gapVariance(previous, timing.cause[group.first()])));
+                1,
+                BiasTolerance.ofGap(
+                    watts, gapVariance(previous, timing.criticalPredecessor[period.first()])));
         idles = true;
       }
-      for (int task : group.tasks()) {
+      for (int task : period.tasks()) {
         total =
             total.plus(
                 1,
                 placed(
                     task,
                     timing.cost[task].tolerance(),
-                    group.overlaps() || ledger.groups.size() > 1));
+                    period.overlaps() || ledger.busyPeriods.size() > 1));
       }
-      previous = group.last();
+      previous = period.last();
     }
     if (ledger.gap(end(previous), timing.seconds()) > 0) {
       total = total.plus(1, BiasTolerance.ofGap(watts, gapVariance(previous, timing.last)));
@@ -82,8 +84,8 @@ final class ScheduleBias {
     return idles ? total.plus(watts, pathElsewhere) : total;
   }
 
-  private BiasTolerance placed(int task, BiasTolerance own, boolean accompanied) {
-    BiasTolerance tolerance = accompanied ? own.inCompany() : own;
+  private BiasTolerance placed(int task, BiasTolerance own, boolean coRunning) {
+    BiasTolerance tolerance = coRunning ? own.withCoRunners() : own;
     return timing.start[task] == 0 ? tolerance : tolerance.later();
   }
 
@@ -110,6 +112,6 @@ final class ScheduleBias {
   }
 
   private int parent(int node) {
-    return timing.cause[node - 1] + 1;
+    return timing.criticalPredecessor[node - 1] + 1;
   }
 }

@@ -26,7 +26,7 @@ public final class ScheduleSampler {
   private final TimingNetwork network;
   private final TaskTimes timing;
   private final double nominalJoules;
-  private final OverlapCorrection busyTime;
+  private final OverlapCorrection overlapCorrection;
   private final double[] starts;
   private final double[] ends;
 
@@ -41,7 +41,7 @@ public final class ScheduleSampler {
     this.network = network;
     timing = network.ledger.timing;
     nominalJoules = network.ledger.energyJoules();
-    busyTime = new OverlapCorrection(network);
+    overlapCorrection = new OverlapCorrection(network);
     starts = new double[network.nodes.size()];
     ends = new double[network.nodes.size()];
     double variance =
@@ -54,10 +54,10 @@ public final class ScheduleSampler {
         count,
         seed,
         random -> {
-          double[] truth = timing.evaluator.factors().draw(random);
+          double[] factorDraws = timing.evaluator.factors().draw(random);
           double joules =
-              run(truth, random)
-                  + network.directShifts.at(truth)
+              run(factorDraws, random)
+                  + network.directError.at(factorDraws)
                   + unexplainedSd * random.nextGaussian();
           return new SortedSamples.Run(nominalJoules + joules, ends[ends.length - 1]);
         });
@@ -92,7 +92,7 @@ public final class ScheduleSampler {
   }
 
   /** Times one run into {@link #ends}, and returns the energy that its durations add. */
-  private double run(double[] truth, Random random) {
+  private double run(double[] factorDraws, Random random) {
     Map<Integer, double[]> correlated = network.ledger.covariances.timeLoadings;
     double[] normals = new double[correlated.size()];
     Arrays.setAll(normals, i -> random.nextGaussian());
@@ -111,20 +111,22 @@ public final class ScheduleSampler {
               : jitter(
                   node, normals.length == 0 ? null : correlated.get(node.task()), normals, random);
       ends[i] =
-          start + Math.max(0, node.cost().seconds() + jitter + node.cost().timeShifts().at(truth));
+          start
+              + Math.max(
+                  0, node.cost().seconds() + jitter + node.cost().timeError().at(factorDraws));
       joules +=
           node.noise().explainedJoules(jitter)
               + node.startWatts() * (start - node.start())
               + node.endWatts() * (ends[i] - node.end());
     }
-    return joules + busyTime.correctionJoules(starts, ends);
+    return joules + overlapCorrection.correctionJoules(starts, ends);
   }
 
   private double jitter(
       TimingNetwork.Node node, double @Nullable [] loadings, double[] normals, Random random) {
     if (loadings == null) {
       return timing
-          .single[node.task()]
+          .replicaCost[node.task()]
           .noise()
           .drawSeconds(timing.device(node.task()).replicas(), random);
     }

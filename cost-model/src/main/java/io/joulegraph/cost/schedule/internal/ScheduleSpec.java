@@ -16,7 +16,7 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /**
- * A schedule as it was given.
+ * A schedule as it was given: names unresolved, tasks untimed, and no transitions inserted.
  *
  * @param transitions the cost of changing the operating point, by device
  * @param places where a device, task or covariance was written, as errors should name it

@@ -20,14 +20,15 @@ public final class ScheduleToTerm {
     for (Device device : timing.devices()) {
       List<Term> parts = new ArrayList<>();
       double free = 0;
-      for (BusyPeriod group : ledger.groups.get(timelines.size())) {
+      for (BusyPeriod period : ledger.busyPeriods.get(timelines.size())) {
         pad(
             parts,
-            ledger.gap(free, timing.start[group.first()]),
+            ledger.gap(free, timing.start[period.first()]),
             device.idleWatts(),
             device.modelError());
-        parts.add(group.overlaps() ? overlap(ledger, group, device) : work(timing, group.first()));
-        free = timing.end[group.last()];
+        parts.add(
+            period.overlaps() ? overlap(ledger, period, device) : work(timing, period.first()));
+        free = timing.end[period.last()];
       }
       pad(parts, ledger.gap(free, timing.seconds()), device.idleWatts(), device.modelError());
       timelines.add(sequence(parts).on(device));
@@ -35,18 +36,18 @@ public final class ScheduleToTerm {
     return timelines.size() == 1 ? timelines.get(0) : new Term.AcrossDevices(timelines);
   }
 
-  private static Term overlap(EnergyLedger ledger, BusyPeriod group, Device device) {
+  private static Term overlap(EnergyLedger ledger, BusyPeriod period, Device device) {
     TaskTimes timing = ledger.timing;
     Map<Integer, List<Term>> streams = new LinkedHashMap<>();
     Map<Integer, Double> free = new HashMap<>();
-    for (int task : group.tasks()) {
+    for (int task : period.tasks()) {
       int stream = timing.dag.stream[task];
       List<Term> parts = streams.computeIfAbsent(stream, key -> new ArrayList<>());
-      double from = free.getOrDefault(stream, timing.start[group.first()]);
+      double from = free.getOrDefault(stream, timing.start[period.first()]);
       pad(
           parts,
           ledger.gap(from, timing.start[task]),
-          group.staticWatts(timing),
+          period.staticWatts(timing),
           device.modelError());
       parts.add(work(timing, task));
       free.put(stream, timing.end[task]);

@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 
-/** Tasks with their names resolved to numbers, and an order in which they can run. */
+/** The DAG of a schedule, with names resolved to indices and sorted topologically. */
 public final class TaskGraph {
   private static final int LONGEST_CYCLE_SHOWN = 12;
 
@@ -60,7 +60,7 @@ public final class TaskGraph {
   }
 
   private void link(Map<String, Integer> devices) {
-    // A record as the key would generate its hashing at every start.
+    // A record as the key would slow start-up, since its hashCode is generated on first use.
     Map<Map.Entry<Integer, String>, Integer> latest = new HashMap<>();
     for (int i = 0; i < tasks.size(); i++) {
       Task task = tasks.get(i);
@@ -88,7 +88,7 @@ public final class TaskGraph {
     return number;
   }
 
-  /** A depth-first search, whose path is the cycle when it meets itself. */
+  /** A topological sort by depth-first search. An edge back into its path is a cycle. */
   private int[] sorted() {
     int[] sorted = new int[tasks.size()];
     int[] path = new int[tasks.size()];

@@ -24,14 +24,14 @@ public final class TaskTimes {
   final BitSet transitions;
 
   /** The cost of each task on one replica, and on all of them. */
-  final TermCost[] single;
+  final TermCost[] replicaCost;
 
   final TermCost[] cost;
   final double[] start;
   final double[] end;
 
   /** The task whose end set each one's start, or -1. */
-  final int[] cause;
+  final int[] criticalPredecessor;
 
   /** The tasks by start, each after all that it waits for. */
   final int[] order;
@@ -43,19 +43,21 @@ public final class TaskTimes {
     this.transitions = transitions;
     dag = new TaskGraph(spec);
     int count = dag.tasks.size();
-    single = new TermCost[count];
+    replicaCost = new TermCost[count];
     cost = new TermCost[count];
     start = new double[count];
     end = new double[count];
-    cause = new int[count];
+    criticalPredecessor = new int[count];
     int latest = -1;
     for (int task : dag.order) {
       price(task);
-      cause[task] = -1;
+      criticalPredecessor[task] = -1;
       for (int earlier : dag.before[task]) {
-        cause[task] = later(cause[task], earlier);
+        criticalPredecessor[task] = later(criticalPredecessor[task], earlier);
       }
-      start[task] = (cause[task] < 0 ? 0 : end[cause[task]]) + dag.tasks.get(task).delaySeconds();
+      start[task] =
+          (criticalPredecessor[task] < 0 ? 0 : end[criticalPredecessor[task]])
+              + dag.tasks.get(task).delaySeconds();
       end[task] = start[task] + cost[task].seconds();
       latest = later(latest, task);
     }
@@ -76,8 +78,8 @@ public final class TaskTimes {
 
   private void price(int task) {
     try {
-      single[task] = evaluator.cost(dag.tasks.get(task).work());
-      cost[task] = evaluator.on(device(task), single[task]);
+      replicaCost[task] = evaluator.cost(dag.tasks.get(task).work());
+      cost[task] = evaluator.on(device(task), replicaCost[task]);
     } catch (BadInputException e) {
       throw error(task, "task " + name(task) + ": " + e.getMessage());
     }
@@ -116,7 +118,7 @@ public final class TaskTimes {
             .toList());
   }
 
-  double instant() {
+  double roundingSeconds() {
     return ROUNDING * seconds();
   }
 

@@ -21,7 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Turns a term into tasks. Steps wait on a stack, so that a term's depth is no limit. */
+/** Turns a term into tasks. It keeps its own stack, so that a deep term cannot overflow Java's. */
 public final class TermToSchedule {
   private static final int MOST_TASKS = 1_000_000;
 
@@ -46,19 +46,19 @@ public final class TermToSchedule {
               + MOST_TASKS
               + " steps; schedule its parts as composite tasks instead");
     }
-    List<HeldDevice> holds = evaluator.cost(root).holds();
-    List<String> deviceNames = HeldDevice.names(holds);
+    List<HeldDevice> heldDevices = evaluator.cost(root).heldDevices();
+    List<String> deviceNames = HeldDevice.names(heldDevices);
     List<Device> devices = new ArrayList<>();
-    for (HeldDevice hold : holds) {
-      Device device = hold.device();
+    for (HeldDevice held : heldDevices) {
+      Device device = held.device();
       devices.add(
           device != null
               ? device
               : new Device(
                   deviceNames.get(devices.size()),
-                  hold.idleWatts(),
+                  held.idleWatts(),
                   1,
-                  evaluator.factors().ofStaticPower(hold.idleShifts())));
+                  evaluator.factors().ofStaticPower(held.idleError())));
     }
     place(root, new Place(devices, Task.DEFAULT_STREAM, new ArrayList<>()));
     while (!steps.isEmpty()) {
@@ -79,7 +79,7 @@ public final class TermToSchedule {
   }
 
   private void place(Term term, Place place) {
-    if (evaluator.cost(term).holds().isEmpty()) {
+    if (evaluator.cost(term).heldDevices().isEmpty()) {
       return;
     }
     if (term instanceof Term.Leaf || term instanceof Term.Idle) {
@@ -106,13 +106,13 @@ public final class TermToSchedule {
   }
 
   private void inSequence(Term whole, Term part, Place place, List<Runnable> next) {
-    List<HeldDevice> holds = evaluator.cost(whole).holds();
+    List<HeldDevice> heldDevices = evaluator.cost(whole).heldDevices();
     TermCost cost = evaluator.cost(part);
-    int[] positions = HeldDevice.positions(cost.holds(), holds);
+    int[] positions = HeldDevice.positions(cost.heldDevices(), heldDevices);
     List<Device> used = new ArrayList<>();
     for (int i = 0; i < positions.length; i++) {
       used.add(place.devices.get(positions[i]));
-      if (cost.holds().get(i).replicas() != holds.get(positions[i]).replicas()) {
+      if (cost.heldDevices().get(i).replicas() != heldDevices.get(positions[i]).replicas()) {
         throw new BadInputException(
             "a task runs on every replica of its device; put all the work of "
                 + UserText.quote(used.get(i).name())
@@ -122,9 +122,9 @@ public final class TermToSchedule {
     List<String> pads = new ArrayList<>();
     next.add(
         () -> {
-          for (int i = 0; i < holds.size(); i++) {
+          for (int i = 0; i < heldDevices.size(); i++) {
             if (!used.contains(place.devices.get(i))) {
-              pad(holds.get(i), place.devices.get(i), cost.seconds(), place, pads);
+              pad(heldDevices.get(i), place.devices.get(i), cost.seconds(), place, pads);
             }
           }
           place(part, new Place(used, place.stream, place.latest));
@@ -141,17 +141,22 @@ public final class TermToSchedule {
       TermCost cost = evaluator.cost(part);
       List<Device> devices =
           across
-              ? List.copyOf(place.devices.subList(taken, taken + cost.holds().size()))
+              ? List.copyOf(place.devices.subList(taken, taken + cost.heldDevices().size()))
               : place.devices;
       String stream = across || taken == 0 ? place.stream : "stream" + streams++;
-      taken += cost.holds().size();
+      taken += cost.heldDevices().size();
       Place branch = new Place(devices, stream, new ArrayList<>(place.latest));
       next.add(() -> place(part, branch));
       next.add(
           () -> {
             ends.addAll(branch.latest);
             for (int i = 0; across && i < devices.size(); i++) {
-              pad(cost.holds().get(i), devices.get(i), seconds - cost.seconds(), branch, ends);
+              pad(
+                  cost.heldDevices().get(i),
+                  devices.get(i),
+                  seconds - cost.seconds(),
+                  branch,
+                  ends);
             }
           });
     }
@@ -162,14 +167,14 @@ public final class TermToSchedule {
         });
   }
 
-  /** A wait needs a task only where the term's draw is not the device's. */
+  /** A wait needs an idle task only where the term's idle power is not the device's. */
   private void pad(
-      HeldDevice hold, Device device, double seconds, Place place, Collection<String> ends) {
-    if (seconds > 0 && hold.idleWatts() != device.idleWatts()) {
+      HeldDevice held, Device device, double seconds, Place place, Collection<String> ends) {
+    if (seconds > 0 && held.idleWatts() != device.idleWatts()) {
       ends.add(
           add(
               new Term.Idle(
-                  hold.idleWatts(), seconds, evaluator.factors().ofStaticPower(hold.idleShifts())),
+                  held.idleWatts(), seconds, evaluator.factors().ofStaticPower(held.idleError())),
               device,
               place));
     }

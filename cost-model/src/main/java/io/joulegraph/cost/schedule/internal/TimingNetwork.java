@@ -15,18 +15,18 @@ import java.util.stream.IntStream;
 
 /**
  * A schedule's energy as a sum of each task's own energy, and of powers times the instants at which
- * nodes start and end. Its nodes are the tasks, the end of each overlap group and, last, the
- * makespan, which carries the idle draw of every device.
+ * nodes start and end. Its nodes are the tasks, the end of each busy period with overlaps and,
+ * last, the makespan, which carries the idle draw of every device.
  */
 final class TimingNetwork {
   final EnergyLedger ledger;
   final List<Node> nodes = new ArrayList<>();
 
   /** The model error of the energy that does not come through the instants. */
-  final ErrorVector directShifts;
+  final ErrorVector directError;
 
   /** The node of each task. */
-  final int[] position;
+  final int[] nodeOf;
 
   private final TaskTimes timing;
 
@@ -54,14 +54,15 @@ final class TimingNetwork {
   TimingNetwork(EnergyLedger ledger) {
     this.ledger = ledger;
     timing = ledger.timing;
-    position = new int[timing.order.length];
-    BusyPeriod[] groupOf = new BusyPeriod[position.length];
-    ledger.groups.forEach(
-        groups -> groups.forEach(group -> group.tasks().forEach(task -> groupOf[task] = group)));
+    nodeOf = new int[timing.order.length];
+    BusyPeriod[] periodOf = new BusyPeriod[nodeOf.length];
+    ledger.busyPeriods.forEach(
+        busyPeriods ->
+            busyPeriods.forEach(period -> period.tasks().forEach(task -> periodOf[task] = period)));
     ErrorVector.Sum direct = new ErrorVector.Sum();
-    boolean[] awaited = new boolean[position.length];
+    boolean[] awaited = new boolean[nodeOf.length];
     for (int task : timing.order) {
-      add(task, groupOf[task], direct);
+      add(task, periodOf[task], direct);
       for (int earlier : timing.dag.before[task]) {
         awaited[earlier] = true;
       }
@@ -71,45 +72,47 @@ final class TimingNetwork {
       watts += device.replicas() * device.idleWatts();
       direct.add(
           device.replicas() * timing.seconds(),
-          timing.evaluator.factors().shifts(device.modelError(), Sensitivity::staticWatts));
+          timing.evaluator.factors().vector(device.modelError(), Sensitivity::staticWatts));
     }
     join(
         IntStream.range(0, awaited.length).filter(task -> !awaited[task]).toArray(),
         timing.seconds(),
         watts);
-    directShifts = direct.drain();
+    directError = direct.take();
   }
 
-  private void add(int task, BusyPeriod group, ErrorVector.Sum direct) {
+  private void add(int task, BusyPeriod period, ErrorVector.Sum direct) {
     TermCost cost = timing.cost[task];
     double replicas = (double) timing.device(task).replicas();
-    double watts = group.overlaps() ? replicas * group.staticWatts(timing) : cost.idleWatts();
+    double watts = period.overlaps() ? replicas * period.staticWatts(timing) : cost.idleWatts();
     double aboveIdle = watts - cost.idleWatts();
-    direct.add(1, cost.energyShifts());
-    direct.add(-watts, cost.timeShifts());
+    direct.add(1, cost.energyError());
+    direct.add(-watts, cost.timeError());
     direct.add(
         -cost.seconds(),
-        group.overlaps() ? timing.single[task].idleShifts().times(replicas) : cost.idleShifts());
-    position[task] = nodes.size();
+        period.overlaps()
+            ? timing.replicaCost[task].idleError().times(replicas)
+            : cost.idleError());
+    nodeOf[task] = nodes.size();
     nodes.add(
         new Node(
             task,
             latestPerStream(timing.dag.before[task]),
             timing.dag.tasks.get(task).delaySeconds(),
             cost,
-            cost.noise().drawing(-watts),
+            cost.noise().plusPower(-watts),
             timing.start[task],
             timing.end[task],
-            task == group.first() ? -aboveIdle : 0,
+            task == period.first() ? -aboveIdle : 0,
             0));
-    if (group.overlaps() && task == group.tasks().get(group.tasks().size() - 1)) {
-      double seconds = timing.end[group.last()] - timing.start[group.first()];
-      direct.add(seconds * replicas, timing.single[group.last()].idleShifts());
-      direct.add(-seconds, cost.idleShifts());
+    if (period.overlaps() && task == period.tasks().get(period.tasks().size() - 1)) {
+      double seconds = timing.end[period.last()] - timing.start[period.first()];
+      direct.add(seconds * replicas, timing.replicaCost[period.last()].idleError());
+      direct.add(-seconds, cost.idleError());
       if (aboveIdle != 0) {
         join(
-            group.tasks().stream().mapToInt(each -> each).toArray(),
-            timing.end[group.last()],
+            period.tasks().stream().mapToInt(each -> each).toArray(),
+            timing.end[period.last()],
             aboveIdle);
       }
     }
@@ -132,11 +135,11 @@ final class TimingNetwork {
   /** The nodes of these tasks. On one stream only the last can be the latest. */
   private int[] latestPerStream(int[] tasks) {
     if (tasks.length < 2) {
-      return tasks.length == 0 ? tasks : new int[] {position[tasks[0]]};
+      return tasks.length == 0 ? tasks : new int[] {nodeOf[tasks[0]]};
     }
     Map<Integer, Integer> latest = new HashMap<>();
     for (int task : tasks) {
-      latest.merge(timing.dag.stream[task], position[task], Math::max);
+      latest.merge(timing.dag.stream[task], nodeOf[task], Math::max);
     }
     List<Integer> kept = new ArrayList<>(latest.values());
     kept.sort(
@@ -161,7 +164,7 @@ final class TimingNetwork {
 
   ModelError modelError() {
     ErrorVector.Sum energy = new ErrorVector.Sum();
-    energy.add(1, directShifts);
+    energy.add(1, directError);
     int[] lastUse = lastUses();
     ErrorVector[] ends = new ErrorVector[nodes.size()];
     for (int i = 0; i < ends.length; i++) {
@@ -178,10 +181,10 @@ final class TimingNetwork {
           ends[earlier] = ErrorVector.NONE;
         }
       }
-      ends[i] = start.plus(1, node.cost.timeShifts());
+      ends[i] = start.plus(1, node.cost.timeError());
       energy.add(node.startWatts, start);
       energy.add(node.endWatts, ends[i]);
     }
-    return new ModelError(ends[ends.length - 1], energy.drain());
+    return new ModelError(ends[ends.length - 1], energy.take());
   }
 }

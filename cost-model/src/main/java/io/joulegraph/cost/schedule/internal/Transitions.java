@@ -21,7 +21,7 @@ public final class Transitions {
   private final Set<String> names;
 
   /** A stretch in which a device stays at one point. */
-  private static final class Stay {
+  private static final class PointInterval {
     private final Map<Integer, Integer> latestByStream = new LinkedHashMap<>();
     private String point = "";
     private String transition = "";
@@ -36,11 +36,11 @@ public final class Transitions {
   public static TaskTimes timed(ScheduleSpec spec) {
     TaskTimes plain = new TaskTimes(spec, new BitSet());
     Transitions transitions = new Transitions(plain);
-    Map<Integer, Stay> stays = new HashMap<>();
+    Map<Integer, PointInterval> intervals = new HashMap<>();
     for (int task : plain.order) {
       if (!plain.dag.tasks.get(task).operatingPoint().isEmpty()) {
         transitions.visit(
-            task, stays.computeIfAbsent(plain.dag.device[task], device -> new Stay()));
+            task, intervals.computeIfAbsent(plain.dag.device[task], device -> new PointInterval()));
       }
     }
     if (transitions.inserted.isEmpty()) {
@@ -59,32 +59,33 @@ public final class Transitions {
     return new TaskTimes(spec.withTasks(all), added);
   }
 
-  private void visit(int number, Stay stay) {
+  private void visit(int number, PointInterval interval) {
     Task task = tasks.get(number);
-    if (!stay.point.equals(task.operatingPoint())) {
+    if (!interval.point.equals(task.operatingPoint())) {
       Term work = timing.dag.spec.transitions().get(task.device());
       List<String> earlier = new ArrayList<>();
-      for (int other : stay.latestByStream.values()) {
+      for (int other : interval.latestByStream.values()) {
         refuseOverlap(other, number);
         earlier.add(tasks.get(other).name());
       }
       if (work != null && !earlier.isEmpty()) {
-        stay.transition =
+        interval.transition =
             freshName(NAME + " to " + task.operatingPoint() + " before " + task.name());
         inserted.put(
-            number, new Task(stay.transition, task.device(), work, task.stream(), earlier, 0, ""));
+            number,
+            new Task(interval.transition, task.device(), work, task.stream(), earlier, 0, ""));
       }
-      stay.point = task.operatingPoint();
-      stay.latestByStream.clear();
-    } else if (!stay.transition.isEmpty()
-        && !stay.latestByStream.containsKey(timing.dag.stream[number])) {
-      tasks.set(number, task.after(stay.transition));
+      interval.point = task.operatingPoint();
+      interval.latestByStream.clear();
+    } else if (!interval.transition.isEmpty()
+        && !interval.latestByStream.containsKey(timing.dag.stream[number])) {
+      tasks.set(number, task.after(interval.transition));
     }
-    stay.latestByStream.put(timing.dag.stream[number], number);
+    interval.latestByStream.put(timing.dag.stream[number], number);
   }
 
   private void refuseOverlap(int earlier, int later) {
-    if (timing.end[earlier] > timing.start[later] + timing.instant()) {
+    if (timing.end[earlier] > timing.start[later] + timing.roundingSeconds()) {
       throw timing.error(
           later,
           "tasks "

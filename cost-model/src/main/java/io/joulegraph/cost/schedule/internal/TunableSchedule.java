@@ -11,7 +11,7 @@ import java.util.List;
 /**
  * A schedule whose tasks have yet to take one of their options.
  *
- * @param options for each task of the description, in its order
+ * @param options for each task of the spec, in its order
  */
 public record TunableSchedule(ScheduleSpec spec, List<List<Option>> options) {
   /** The summary of a piece of work as one element. */
@@ -21,14 +21,8 @@ public record TunableSchedule(ScheduleSpec spec, List<List<Option>> options) {
 
   /** Whether nothing in it has noise or model error. */
   public boolean isCertain() {
-    for (List<Option> each : options) {
-      for (Option option : each) {
-        if (!isCertain(option.signature())) {
-          return false;
-        }
-      }
-    }
-    return spec.devices().stream().allMatch(device -> device.modelError().isEmpty())
+    return options.stream().flatMap(List::stream).allMatch(option -> isCertain(option.signature()))
+        && spec.devices().stream().allMatch(device -> device.modelError().isEmpty())
         && spec.transitions().values().stream().allMatch(work -> isCertain(signatureOf(work)));
   }
 

@@ -14,8 +14,8 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * A cache that keeps the buffers that were touched last. A read hits so far as its buffer is still
- * there. Writes reach memory in any order, so only reads change what an element costs.
+ * An LRU cache of buffers. A read hits on as much of its buffer as is still resident. Writes reach
+ * memory in any order, so only reads change what an element costs.
  */
 public final class CacheMechanism implements Mechanism {
   public static final String NAME = "cache";
@@ -64,7 +64,7 @@ public final class CacheMechanism implements Mechanism {
   }
 
   /** The part of a buffer that is held, and the element that touched it last, or -1. */
-  private record Line(double bytes, int toucher) {}
+  private record Line(double bytes, int lastUser) {}
 
   private static final class Residency implements State {
     private final double capacity;
@@ -108,7 +108,7 @@ public final class CacheMechanism implements Mechanism {
       if (missed == 0 || seconds == 0) {
         return Effect.NONE;
       }
-      // Traffic shows in the time so far as memory is what the element waits for.
+      // Traffic changes the time only as far as the element is memory-bound.
       double bound = Math.min(1, (memory + Math.max(0, missed)) * memorySecondsPerByte / seconds);
       return new Effect(0, bound * missed * savedSecondsPerByte, missed * joulesPerByte, reach);
     }
@@ -127,21 +127,21 @@ public final class CacheMechanism implements Mechanism {
       return line == null ? 0 : Math.min(line.bytes(), access.bytes());
     }
 
-    /** How far back the element lies that left the most of its reads. */
+    /** How many elements ago the largest of its resident operands was touched. */
     private int reach(Trace trace) {
       double most = 0;
       int reach = started;
       for (Trace.Access access : trace.accesses()) {
         if (!access.writes() && resident(access) > most) {
           most = resident(access);
-          int toucher = requireNonNull(lines.get(access.buffer())).toucher();
-          reach = toucher < 0 ? 0 : started - toucher;
+          int lastUser = requireNonNull(lines.get(access.buffer())).lastUser();
+          reach = lastUser < 0 ? 0 : started - lastUser;
         }
       }
       return reach;
     }
 
-    private void touch(String buffer, double bytes, int toucher) {
+    private void touch(String buffer, double bytes, int lastUser) {
       Line old = lines.remove(buffer);
       double before = old == null ? 0 : old.bytes();
       double kept = Math.min(capacity, Math.max(before, bytes));
@@ -151,14 +151,14 @@ public final class CacheMechanism implements Mechanism {
         Map.Entry<String, Line> victim = oldest.next();
         double left = victim.getValue().bytes() - (held - capacity);
         if (left > 0) {
-          victim.setValue(new Line(left, victim.getValue().toucher()));
+          victim.setValue(new Line(left, victim.getValue().lastUser()));
           held = capacity;
         } else {
           held -= victim.getValue().bytes();
           oldest.remove();
         }
       }
-      lines.put(buffer, new Line(kept, toucher));
+      lines.put(buffer, new Line(kept, lastUser));
     }
 
     @Override

@@ -17,9 +17,9 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
 /**
- * Shared resources of finite capacity. Bandwidth is shared fairly: an element that asks for less
- * than an equal share gets it all, and the others split the rest. Over a node's power budget, all
- * slow alike. The same work is done, so dynamic energy stays.
+ * Shared resources of finite capacity. Bandwidth is shared max-min fairly: an element that asks for
+ * less than an equal share gets it all, and the others split the rest. Over a node's power budget,
+ * all slow alike. The same work is done, so dynamic energy stays.
  */
 public final class ContentionMechanism implements Mechanism {
   public static final String NAME = "contention";

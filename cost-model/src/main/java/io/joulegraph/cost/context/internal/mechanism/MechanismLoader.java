@@ -7,6 +7,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
 import java.util.stream.Stream;
 
@@ -19,7 +20,7 @@ public final class MechanismLoader {
     List<Mechanism> added = new ArrayList<>();
     try {
       ServiceLoader.load(Mechanism.class).forEach(added::add);
-    } catch (java.util.ServiceConfigurationError e) {
+    } catch (ServiceConfigurationError e) {
       throw new BadInputException(
           "a mechanism on the class path cannot be loaded: " + e.getMessage(), e);
     }

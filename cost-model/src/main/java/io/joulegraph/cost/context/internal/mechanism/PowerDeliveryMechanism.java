@@ -25,7 +25,7 @@ public final class PowerDeliveryMechanism implements Mechanism {
 
   public static final String WINDOW = "power_limit_window_ms";
 
-  /** The components of an element that the limit holds back, when it does not. */
+  /** The signature that a power-limited element has before the limit starts to act. */
   public static final String RESTED_STATIC = "rested_static_w";
 
   public static final String RESTED_SECONDS = "rested_time_s";

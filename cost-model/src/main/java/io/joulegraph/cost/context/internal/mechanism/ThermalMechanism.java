@@ -123,7 +123,8 @@ public final class ThermalMechanism implements Mechanism {
       double most = stretch(activity, 1);
       double least = Math.min(1, most);
       most = Math.max(1, most);
-      // A slower element draws less and so stays cooler, which leaves one stretch that fits.
+      // A slower element draws less and so stays cooler, so bisection finds the one consistent
+      // slowdown.
       for (int step = 0; step < BISECTIONS && most > least; step++) {
         double middle = (least + most) / 2;
         if (stretch(activity, middle) > middle) {
@@ -135,7 +136,7 @@ public final class ThermalMechanism implements Mechanism {
       return new Effect(0, seconds * (most - 1), 0, reach);
     }
 
-    /** The slowdown at its mean temperature, over the one that its signature holds already. */
+    /** The slowdown at its mean temperature, relative to that already in its signature. */
     private double stretch(Activity activity, double assumed) {
       double watts = activity.signature().staticWatts();
       double mean =

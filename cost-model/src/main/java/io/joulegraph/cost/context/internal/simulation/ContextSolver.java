@@ -1,8 +1,10 @@
 package io.joulegraph.cost.context.internal.simulation;
 
 import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.context.Characterisation;
 import io.joulegraph.cost.context.Context;
+import io.joulegraph.cost.context.Hardware;
 import io.joulegraph.cost.context.InteractionGraph;
 import io.joulegraph.cost.context.Mechanism;
 import io.joulegraph.cost.context.Regime;
@@ -14,85 +16,85 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.BiFunction;
+import java.util.function.Function;
 
 /** Finds the entry contexts of a regime, and the characterised signatures that apply. */
 public record ContextSolver(
-    List<SimulatedDevice> stations, List<Mechanism> mechanisms, InteractionGraph graph) {
+    List<Device> devices,
+    Function<String, Hardware> hardware,
+    List<Mechanism> mechanisms,
+    InteractionGraph graph) {
   private static final int MOST_LOOPS = 60;
   private static final int MOST_LOOKUPS = 4;
   private static final double SETTLED = 1e-5;
 
   /** The run in a regime. */
-  public EventSimulation run(List<SimulatedTask> jobs, Regime regime, boolean recording) {
+  public EventSimulation run(List<SimulatedTask> tasks, Regime regime, boolean recording) {
     if (regime == Regime.NULL) {
-      return new ContextSolver(stations, List.of(), graph).run(jobs, Context.NULL, recording);
+      return new ContextSolver(devices, hardware, List.of(), graph)
+          .run(tasks, Context.NULL, recording);
     }
-    return characterised(
-        jobs,
-        recording,
-        (each, record) -> simulate(each, regime == Regime.COLD ? cold() : steady(each), record));
+    return run(tasks, regime == Regime.COLD ? each -> cold() : this::steady, recording);
   }
 
   /** The run from one entry context on every device. */
-  public EventSimulation run(List<SimulatedTask> jobs, Context entry, boolean recording) {
-    return characterised(
-        jobs,
-        recording,
-        (each, record) -> simulate(each, Collections.nCopies(stations.size(), entry), record));
+  public EventSimulation run(List<SimulatedTask> tasks, Context entry, boolean recording) {
+    return run(tasks, each -> Collections.nCopies(devices.size(), entry), recording);
   }
 
-  private EventSimulation simulate(
-      List<SimulatedTask> jobs, List<Context> entries, boolean recording) {
-    return new EventSimulation(jobs, stations, mechanisms, entries, recording);
-  }
-
-  /** A characterised signature moves the windows that chose it, so the choice is made again. */
-  private EventSimulation characterised(
-      List<SimulatedTask> jobs,
-      boolean recording,
-      BiFunction<List<SimulatedTask>, Boolean, EventSimulation> runner) {
+  /**
+   * Gives each task the signature that was characterised in its situation. That changes the times,
+   * and so the situations, so the lookup is repeated until it settles.
+   */
+  private EventSimulation run(
+      List<SimulatedTask> tasks,
+      Function<List<SimulatedTask>, List<Context>> entries,
+      boolean recording) {
     Map<String, Characterisation> known = new HashMap<>();
     graph.signatures().forEach(signature -> known.putIfAbsent(signature.type(), signature));
-    EventSimulation run = runner.apply(jobs, recording || !known.isEmpty());
-    List<SimulatedTask> current = jobs;
+    EventSimulation run =
+        new EventSimulation(this, tasks, entries.apply(tasks), recording || !known.isEmpty());
+    List<SimulatedTask> current = tasks;
     for (int round = 0; round < MOST_LOOKUPS && !known.isEmpty(); round++) {
       List<Situation> situations = RealisedSituations.of(run, graph);
       List<SimulatedTask> next = new ArrayList<>();
-      for (SimulatedTask job : jobs) {
+      for (SimulatedTask task : tasks) {
         Situation situation = situations.get(next.size());
         next.add(
-            Optional.ofNullable(known.get(job.activity().type()))
+            Optional.ofNullable(known.get(task.activity().type()))
                 .flatMap(signature -> signature.at(situation))
-                .map(job::characterised)
-                .orElse(job));
+                .map(task::characterised)
+                .orElse(task));
       }
       if (next.equals(current)) {
         break;
       }
       current = next;
-      run = runner.apply(current, true);
+      run = new EventSimulation(this, current, entries.apply(current), true);
     }
     return run;
   }
 
   private List<Context> cold() {
     List<Context> entries = new ArrayList<>();
-    for (SimulatedDevice station : stations) {
+    for (Device device : devices) {
+      Hardware own = hardware.apply(device.name());
       Map<String, Double> variables = new LinkedHashMap<>();
-      mechanisms.forEach(each -> variables.putAll(each.cold(station.hardware()).variables()));
+      mechanisms.forEach(each -> variables.putAll(each.cold(own).variables()));
       entries.add(new Context(variables));
     }
     return entries;
   }
 
-  private List<Context> steady(List<SimulatedTask> jobs) {
-    List<Context> entries = Collections.nCopies(stations.size(), Context.NULL);
+  /** Iterates to the fixed point at which each device's exit context is its entry context. */
+  private List<Context> steady(List<SimulatedTask> tasks) {
+    List<Context> entries = Collections.nCopies(devices.size(), Context.NULL);
     List<Context> lastEntries = entries;
     List<Context> lastExits = entries;
     for (int loop = 0; loop < MOST_LOOPS; loop++) {
       List<Context> exits =
-          simulate(jobs, entries, false).tracks.stream().map(DeviceState::settled).toList();
+          new EventSimulation(this, tasks, entries, false)
+              .timelines.stream().map(DeviceTimeline::settled).toList();
       List<Context> next = new ArrayList<>();
       boolean settled = true;
       for (int device = 0; device < exits.size(); device++) {

@@ -1,8 +1,10 @@
 package io.joulegraph.cost.context.internal.simulation;
 
 import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.internal.Require;
 import io.joulegraph.cost.context.Context;
+import io.joulegraph.cost.context.Hardware;
 import io.joulegraph.cost.context.Mechanism;
 import io.joulegraph.cost.internal.text.UserText;
 import java.util.ArrayList;
@@ -15,47 +17,45 @@ import java.util.PriorityQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One run of a DAG at mean durations, from event to event. Between two events every runtime context
- * and every draw is level, so overlap windows come out exactly.
+ * A discrete-event simulation of one run of a DAG at mean durations. Between two events every
+ * runtime context and every power is constant, so overlap windows come out exactly.
  */
 public final class EventSimulation {
   /** Work this close to done, as a share of its whole, ends with the event at hand. */
   private static final double ROUNDING = 1e-12;
 
   final List<Mechanism> mechanisms;
-  final List<DeviceState> tracks = new ArrayList<>();
-  final List<TaskState> all = new ArrayList<>();
-  final Collection<List<DeviceState>> nodes;
-  private final List<List<TaskState>> followers = new ArrayList<>();
-  private final PriorityQueue<TaskState> ready =
+  final List<DeviceTimeline> timelines = new ArrayList<>();
+  final List<TaskProgress> all = new ArrayList<>();
+  final Collection<List<DeviceTimeline>> nodes;
+  private final List<List<TaskProgress>> successors = new ArrayList<>();
+  private final PriorityQueue<TaskProgress> ready =
       new PriorityQueue<>(
-          Comparator.comparingDouble((TaskState each) -> each.readySeconds)
+          Comparator.comparingDouble((TaskProgress each) -> each.readySeconds)
               .thenComparingInt(each -> each.index));
   private final boolean recording;
   private double now;
 
-  /** Runs the jobs. Only a recording keeps each one's contexts. */
+  /** Runs the tasks. Their entry and exit contexts are kept only when recording. */
   EventSimulation(
-      List<SimulatedTask> jobs,
-      List<SimulatedDevice> stations,
-      List<Mechanism> mechanisms,
-      List<Context> entries,
-      boolean recording) {
-    this.mechanisms = mechanisms;
+      ContextSolver solver, List<SimulatedTask> tasks, List<Context> entries, boolean recording) {
+    mechanisms = solver.mechanisms();
     this.recording = recording;
-    Map<String, List<DeviceState>> byNode = new LinkedHashMap<>();
-    for (SimulatedDevice station : stations) {
-      DeviceState track = new DeviceState(station, mechanisms, entries.get(tracks.size()));
-      tracks.add(track);
-      byNode.computeIfAbsent(station.hardware().node(), unused -> new ArrayList<>()).add(track);
+    Map<String, List<DeviceTimeline>> byNode = new LinkedHashMap<>();
+    for (Device device : solver.devices()) {
+      Hardware hardware = solver.hardware().apply(device.name());
+      DeviceTimeline timeline =
+          new DeviceTimeline(device, hardware, mechanisms, entries.get(timelines.size()));
+      timelines.add(timeline);
+      byNode.computeIfAbsent(hardware.node(), unused -> new ArrayList<>()).add(timeline);
     }
     nodes = byNode.values();
-    for (SimulatedTask job : jobs) {
-      all.add(new TaskState(all.size(), job, mechanisms.size()));
-      followers.add(new ArrayList<>(1));
+    for (SimulatedTask task : tasks) {
+      all.add(new TaskProgress(all.size(), task, mechanisms.size()));
+      successors.add(new ArrayList<>(1));
     }
-    for (TaskState progress : all) {
-      progress.job.before().forEach(earlier -> followers.get(earlier).add(progress));
+    for (TaskProgress progress : all) {
+      progress.task.before().forEach(earlier -> successors.get(earlier).add(progress));
       if (progress.waitingFor == 0) {
         ready.add(progress);
       }
@@ -70,23 +70,21 @@ public final class EventSimulation {
   }
 
   public double energyJoules() {
-    return tracks.stream()
-        .mapToDouble(each -> each.joules * each.station.device().replicas())
-        .sum();
+    return timelines.stream().mapToDouble(each -> each.joules * each.device.replicas()).sum();
   }
 
-  /** Goes on to the next event, and returns how many jobs end there. */
+  /** Advances to the next event, and returns how many tasks end there. */
   private int step() {
     while (!ready.isEmpty() && ready.element().readySeconds <= now) {
-      TaskState next = ready.remove();
-      tracks.get(next.job.device()).start(next, now, recording);
+      TaskProgress next = ready.remove();
+      timelines.get(next.task.device()).start(next, now, recording);
     }
     nodes.forEach(this::pace);
     double nextStart = ready.isEmpty() ? Double.POSITIVE_INFINITY : ready.element().readySeconds;
     double seconds = nextStart - now;
-    TaskState first = null;
-    for (DeviceState track : tracks) {
-      for (TaskState progress : track.running) {
+    TaskProgress first = null;
+    for (DeviceTimeline timeline : timelines) {
+      for (TaskProgress progress : timeline.running) {
         if (progress.workLeftSeconds / progress.pace <= seconds) {
           seconds = progress.workLeftSeconds / progress.pace;
           first = progress;
@@ -96,14 +94,14 @@ public final class EventSimulation {
     Require.finite("the time in this context", seconds);
     now = first == null ? nextStart : now + seconds;
     int ended = 0;
-    for (DeviceState track : tracks) {
+    for (DeviceTimeline timeline : timelines) {
       if (seconds > 0) {
-        track.elapse(seconds);
+        timeline.elapse(seconds);
       }
-      for (int index = track.running.size() - 1; index >= 0; index--) {
-        TaskState progress = track.running.get(index);
+      for (int index = timeline.running.size() - 1; index >= 0; index--) {
+        TaskProgress progress = timeline.running.get(index);
         if (progress.equals(first) || progress.workLeftSeconds <= ROUNDING * progress.seconds()) {
-          end(track, track.running.remove(index));
+          end(timeline, timeline.running.remove(index));
           ended++;
         }
       }
@@ -111,26 +109,26 @@ public final class EventSimulation {
     return ended;
   }
 
-  private void end(DeviceState track, TaskState progress) {
+  private void end(DeviceTimeline timeline, TaskProgress progress) {
     progress.endSeconds = now;
     if (recording) {
-      progress.exit = track.describe(progress.job.activity());
+      progress.exit = timeline.describe(progress.task.activity());
     }
-    for (TaskState follower : followers.get(progress.index)) {
-      if (--follower.waitingFor == 0) {
-        follower.readySeconds = now + follower.job.delaySeconds();
-        ready.add(follower);
+    for (TaskProgress successor : successors.get(progress.index)) {
+      if (--successor.waitingFor == 0) {
+        successor.readySeconds = now + successor.task.delaySeconds();
+        ready.add(successor);
       }
     }
   }
 
   /** The mechanism that slows an element most sets its pace. */
-  private void pace(List<DeviceState> node) {
+  private void pace(List<DeviceTimeline> node) {
     List<Mechanism.Runner> runners = new ArrayList<>(2);
-    List<@Nullable TaskState> owners = new ArrayList<>(2);
-    for (DeviceState track : node) {
-      track.addRunners(runners, owners);
-      track.running.forEach(progress -> progress.pace = 1);
+    List<@Nullable TaskProgress> owners = new ArrayList<>(2);
+    for (DeviceTimeline timeline : node) {
+      timeline.addRunners(runners, owners);
+      timeline.running.forEach(progress -> progress.pace = 1);
     }
     for (int index = 0; index < mechanisms.size(); index++) {
       Mechanism mechanism = mechanisms.get(index);
@@ -144,8 +142,10 @@ public final class EventSimulation {
                 + paces);
       }
       for (int runner = 0; runner < paces.size(); runner++) {
-        TaskState owner = owners.get(runner);
-        if (owner != null && paces.get(runner) < owner.pace && !owner.job.holdsAlready(mechanism)) {
+        TaskProgress owner = owners.get(runner);
+        if (owner != null
+            && paces.get(runner) < owner.pace
+            && !owner.task.includesEffectOf(mechanism)) {
           owner.pace = paces.get(runner);
           owner.slowedBy = index;
         }

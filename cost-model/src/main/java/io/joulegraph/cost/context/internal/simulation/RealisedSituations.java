@@ -7,7 +7,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
 
-/** The entry and runtime context of each job of a recorded run. */
+/** The entry and runtime context of each task of a recorded run. */
 final class RealisedSituations {
   /** How many predecessors a situation names, unless a longer prefix was characterised. */
   private static final int USUAL_PREFIX = 8;
@@ -20,24 +20,24 @@ final class RealisedSituations {
             .flatMap(signature -> signature.points().stream())
             .mapToInt(point -> point.situation().after().size())
             .reduce(USUAL_PREFIX, Math::max);
-    List<List<TaskState>> company = company(run);
+    List<List<TaskProgress>> coRunners = coRunners(run);
     Situation[] situations = new Situation[run.all.size()];
-    for (DeviceState track : run.tracks) {
+    for (DeviceTimeline timeline : run.timelines) {
       List<String> ended = new ArrayList<>();
-      PriorityQueue<TaskState> open =
+      PriorityQueue<TaskProgress> open =
           new PriorityQueue<>(
-              Comparator.comparingDouble((TaskState each) -> each.endSeconds)
+              Comparator.comparingDouble((TaskProgress each) -> each.endSeconds)
                   .thenComparingInt(each -> each.index));
-      for (TaskState progress : track.started) {
+      for (TaskProgress progress : timeline.started) {
         while (!open.isEmpty() && open.element().endSeconds <= progress.startSeconds) {
-          ended.add(open.remove().job.activity().type());
+          ended.add(open.remove().task.activity().type());
         }
         open.add(progress);
         situations[progress.index] =
             new Situation(
                 progress.entry,
                 ended.subList(Math.max(0, ended.size() - longest), ended.size()),
-                company.get(progress.index).stream()
+                coRunners.get(progress.index).stream()
                     .map(other -> window(progress, other))
                     .toList());
       }
@@ -45,35 +45,35 @@ final class RealisedSituations {
     return List.of(situations);
   }
 
-  /** For each job, those of its node that run at some time when it does. */
-  static List<List<TaskState>> company(EventSimulation run) {
-    List<List<TaskState>> company = new ArrayList<>();
-    run.all.forEach(unused -> company.add(new ArrayList<>(0)));
+  /** For each task, the tasks of its node that overlap it in time. */
+  static List<List<TaskProgress>> coRunners(EventSimulation run) {
+    List<List<TaskProgress>> coRunners = new ArrayList<>();
+    run.all.forEach(unused -> coRunners.add(new ArrayList<>(0)));
     double instant = 1e-12 * run.seconds();
-    for (List<DeviceState> node : run.nodes) {
-      List<TaskState> open = new ArrayList<>();
-      for (TaskState next :
+    for (List<DeviceTimeline> node : run.nodes) {
+      List<TaskProgress> open = new ArrayList<>();
+      for (TaskProgress next :
           node.stream()
-              .flatMap(track -> track.started.stream())
+              .flatMap(timeline -> timeline.started.stream())
               .filter(each -> each.endSeconds > each.startSeconds)
               .sorted(Comparator.comparingDouble(each -> each.startSeconds))
               .toList()) {
         open.removeIf(earlier -> earlier.endSeconds <= next.startSeconds + instant);
-        for (TaskState earlier : open) {
-          company.get(earlier.index).add(next);
-          company.get(next.index).add(earlier);
+        for (TaskProgress earlier : open) {
+          coRunners.get(earlier.index).add(next);
+          coRunners.get(next.index).add(earlier);
         }
         open.add(next);
       }
     }
-    return company;
+    return coRunners;
   }
 
-  private static Situation.Company window(TaskState own, TaskState other) {
+  private static Situation.Company window(TaskProgress own, TaskProgress other) {
     double seconds = own.endSeconds - own.startSeconds;
     return new Situation.Company(
-        other.job.activity().type(),
-        other.job.device() == own.job.device(),
+        other.task.activity().type(),
+        other.task.device() == own.task.device(),
         Math.max(0, other.startSeconds - own.startSeconds) / seconds,
         Math.min(1, (other.endSeconds - own.startSeconds) / seconds));
   }

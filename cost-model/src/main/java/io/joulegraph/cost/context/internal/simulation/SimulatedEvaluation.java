@@ -24,32 +24,32 @@ import java.util.Objects;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** A recorded simulation, read as signatures. */
+/** The result of a recorded simulation: each element's realised signature, and the totals. */
 public final class SimulatedEvaluation implements Evaluation {
   private final EventSimulation run;
   private final List<Realised> elements = new ArrayList<>();
   private final Map<String, Context> exits = new LinkedHashMap<>();
   private final Supplier<Schedule> original;
 
-  /** The jobs must be the original's tasks and then its transitions, in their order. */
+  /** The tasks must be the original's tasks and then its transitions, in their order. */
   public SimulatedEvaluation(
       EventSimulation run,
-      List<SimulatedTask> jobs,
+      List<SimulatedTask> tasks,
       InteractionGraph graph,
       Supplier<Schedule> original) {
     this.run = run;
     this.original = original;
     List<Situation> situations = RealisedSituations.of(run, graph);
-    for (TaskState progress : run.all) {
+    for (TaskProgress progress : run.all) {
       elements.add(
-          realised(progress, jobs.get(progress.index).activity(), situations.get(progress.index)));
+          realised(progress, tasks.get(progress.index).activity(), situations.get(progress.index)));
     }
-    run.tracks.forEach(track -> exits.put(track.station.device().name(), track.exit()));
+    run.timelines.forEach(timeline -> exits.put(timeline.device.name(), timeline.exit()));
   }
 
-  private Realised realised(TaskState progress, Activity given, Situation situation) {
-    SimulatedDevice station = run.tracks.get(progress.job.device()).station;
-    Signature base = progress.job.activity().signature();
+  private Realised realised(TaskProgress progress, Activity given, Situation situation) {
+    DeviceTimeline timeline = run.timelines.get(progress.task.device());
+    Signature base = progress.task.activity().signature();
     Signature entered = progress.entered.signature();
     double seconds = progress.seconds();
     Signature there =
@@ -64,13 +64,13 @@ public final class SimulatedEvaluation implements Evaluation {
           progress.effects[index].plus(new Effect(leaked, progress.lostSeconds[index], 0, 0));
       if (!effect.isNone()) {
         effects.put(run.mechanisms.get(index).name(), effect);
-        error.add(error(station, index, effect));
+        error.add(error(timeline.hardware, index, effect));
       }
     }
-    Situation measured = progress.job.measured();
+    Situation measured = progress.task.measured();
     return new Realised(
         given,
-        station.device().name(),
+        timeline.device.name(),
         progress.startSeconds,
         progress.endSeconds,
         situation,
@@ -87,10 +87,10 @@ public final class SimulatedEvaluation implements Evaluation {
                 || situation.beside().stream().noneMatch(Situation.Company::sameDevice)));
   }
 
-  private Sensitivity error(SimulatedDevice station, int mechanism, Effect effect) {
-    double share = station.hardware().get(Hardware.CONTEXT_ERROR, 0);
+  private Sensitivity error(Hardware hardware, int mechanism, Effect effect) {
+    double share = hardware.get(Hardware.CONTEXT_ERROR, 0);
     return new Sensitivity(
-        station.hardware().name() + "/context/" + run.mechanisms.get(mechanism).name(),
+        hardware.name() + "/context/" + run.mechanisms.get(mechanism).name(),
         share * effect.staticWatts(),
         share * effect.seconds(),
         share * effect.dynamicJoules());
@@ -126,17 +126,17 @@ public final class SimulatedEvaluation implements Evaluation {
     Map<String, Double> joules = new LinkedHashMap<>();
     for (int index = 0; index < run.mechanisms.size(); index++) {
       double sum = 0;
-      for (DeviceState track : run.tracks) {
-        double each = track.leakedJoules[index];
-        for (TaskState progress : track.started) {
+      for (DeviceTimeline timeline : run.timelines) {
+        double each = timeline.leakedJoules[index];
+        for (TaskProgress progress : timeline.started) {
           Effect effect = progress.effects[index];
           each +=
               effect.staticWatts() * progress.seconds()
                   + (effect.seconds() + progress.lostSeconds[index])
-                      * progress.job.activity().signature().staticWatts()
+                      * progress.task.activity().signature().staticWatts()
                   + effect.dynamicJoules();
         }
-        sum += each * track.station.device().replicas();
+        sum += each * timeline.device.replicas();
       }
       if (sum != 0) {
         joules.put(run.mechanisms.get(index).name(), sum);
@@ -152,27 +152,30 @@ public final class SimulatedEvaluation implements Evaluation {
 
   @Override
   public Schedule schedule() {
-    Signature[] level = new Signature[elements.size()];
-    run.tracks.forEach(track -> level(track, level));
+    Signature[] averaged = new Signature[elements.size()];
+    run.timelines.forEach(timeline -> averageStaticPower(timeline, averaged));
     Schedule schedule = original.get();
     Map<String, Integer> indices = new HashMap<>();
     Stream.concat(schedule.executions().stream(), schedule.transitions().stream())
         .forEach(each -> indices.put(each.task().name(), indices.size()));
     return schedule.withWork(
-        run.tracks.stream().map(this::idling).toList(),
+        run.timelines.stream().map(this::idling).toList(),
         task -> {
           int index = Objects.requireNonNull(indices.get(task.name()));
           Realised element = elements.get(index);
           return Rescaling.of(
-              task.work(), element.activity().signature(), level[index], element.characterised());
+              task.work(),
+              element.activity().signature(),
+              averaged[index],
+              element.characterised());
         });
   }
 
   /** Gives the elements of each overlap group the one static power that the group averaged. */
-  private void level(DeviceState track, Signature[] level) {
-    List<TaskState> started = track.started;
+  private void averageStaticPower(DeviceTimeline timeline, Signature[] averaged) {
+    List<TaskProgress> started = timeline.started;
     for (int first = 0; first < started.size(); ) {
-      TaskState opener = started.get(first);
+      TaskProgress opener = started.get(first);
       double end = opener.endSeconds;
       double joules = opener.ownStaticJoules;
       int next = first + 1;
@@ -181,9 +184,9 @@ public final class SimulatedEvaluation implements Evaluation {
         joules += started.get(next++).ownStaticJoules;
       }
 
-      for (TaskState member : started.subList(first, next)) {
+      for (TaskProgress member : started.subList(first, next)) {
         Signature own = elements.get(member.index).signature();
-        level[member.index] =
+        averaged[member.index] =
             next == first + 1
                 ? own
                 : Rescaling.changed(
@@ -193,15 +196,15 @@ public final class SimulatedEvaluation implements Evaluation {
     }
   }
 
-  private Device idling(DeviceState track) {
-    Device device = track.station.device();
+  private Device idling(DeviceTimeline timeline) {
+    Device device = timeline.device;
     List<Sensitivity> error = new ArrayList<>(device.modelError());
     double watts = device.idleWatts();
-    for (int index = 0; index < track.idleLeakedJoules.length; index++) {
-      if (track.idleLeakedJoules[index] != 0) {
-        double shift = track.idleLeakedJoules[index] / track.idleSeconds;
+    for (int index = 0; index < timeline.idleLeakedJoules.length; index++) {
+      if (timeline.idleLeakedJoules[index] != 0) {
+        double shift = timeline.idleLeakedJoules[index] / timeline.idleSeconds;
         watts += shift;
-        error.add(error(track.station, index, new Effect(shift, 0, 0, 0)));
+        error.add(error(timeline.hardware, index, new Effect(shift, 0, 0, 0)));
       }
     }
     return new Device(device.name(), Math.max(0, watts), device.replicas(), error);

@@ -12,6 +12,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
 
 /** Applies both insensitivity tests to every element of a run, at the contexts that it met. */
@@ -52,14 +53,14 @@ final class ViolationFinder {
   }
 
   List<Violation> all() {
-    List<List<TaskState>> company = RealisedSituations.company(run);
-    for (DeviceState track : run.tracks) {
-      for (int place = 0; place < track.started.size(); place++) {
-        history(track, place);
-        TaskState progress = track.started.get(place);
-        interference(track, progress, company.get(progress.index));
+    List<List<TaskProgress>> coRunners = RealisedSituations.coRunners(run);
+    for (DeviceTimeline timeline : run.timelines) {
+      for (int position = 0; position < timeline.started.size(); position++) {
+        history(timeline, position);
+        TaskProgress progress = timeline.started.get(position);
+        interference(timeline, progress, coRunners.get(progress.index));
       }
-      idle(track);
+      idle(timeline);
     }
     return groups.values().stream()
         .sorted(Comparator.comparingDouble(group -> -group.joules()))
@@ -77,9 +78,9 @@ final class ViolationFinder {
         .toList();
   }
 
-  private void history(DeviceState track, int place) {
-    TaskState progress = track.started.get(place);
-    Signature alone = progress.job.activity().signature();
+  private void history(DeviceTimeline timeline, int position) {
+    TaskProgress progress = timeline.started.get(position);
+    Signature alone = progress.task.activity().signature();
     Insensitivity test =
         Insensitivity.ofHistory(
             List.of(alone, elements.get(progress.index).isolated()), confidence);
@@ -91,69 +92,79 @@ final class ViolationFinder {
                       + Math.abs(progress.effects[index].staticWatts()) * alone.seconds()
                       + Math.abs(progress.effects[index].seconds()) * alone.staticWatts()
                       + Math.abs(progress.effects[index].dynamicJoules()));
-      int from = place - Math.max(0, Math.min(place, progress.effects[cause].reach()));
-      add(true, track, progress, cause, test, () -> names(track.started.subList(from, place + 1)));
+      int from = position - Math.max(0, Math.min(position, progress.effects[cause].reach()));
+      add(
+          true,
+          timeline,
+          progress,
+          cause,
+          test,
+          () -> names(timeline.started.subList(from, position + 1)));
     }
   }
 
-  private void interference(DeviceState track, TaskState progress, List<TaskState> company) {
+  private void interference(
+      DeviceTimeline timeline, TaskProgress progress, List<TaskProgress> coRunners) {
     Realised element = elements.get(progress.index);
     Insensitivity test = Insensitivity.between(element.isolated(), element.signature(), confidence);
     if (!test.holds() && Arrays.stream(progress.lostSeconds).sum() > 0) {
-      List<TaskState> near =
-          company.stream().filter(other -> other.job.device() == progress.job.device()).toList();
-      List<TaskState> together = new ArrayList<>(near.isEmpty() ? company : near);
+      List<TaskProgress> near =
+          coRunners.stream()
+              .filter(other -> other.task.device() == progress.task.device())
+              .toList();
+      List<TaskProgress> together = new ArrayList<>(near.isEmpty() ? coRunners : near);
       together.add(progress);
       together.sort(Comparator.comparingInt(each -> each.index));
       int cause = strongest(index -> progress.lostSeconds[index]);
-      add(false, track, progress, cause, test, () -> names(together));
+      add(false, timeline, progress, cause, test, () -> names(together));
     }
   }
 
   /** An idle element has only its Δs term, and the noise of the durations that set its gap. */
-  private void idle(DeviceState track) {
-    double leaked = Math.abs(Arrays.stream(track.idleLeakedJoules).sum());
+  private void idle(DeviceTimeline timeline) {
+    double leaked = Math.abs(Arrays.stream(timeline.idleLeakedJoules).sum());
     if (leaked == 0) {
       return;
     }
-    double watts = track.station.device().idleWatts();
+    double watts = timeline.device.idleWatts();
     double variance =
-        track.started.stream()
-            .mapToDouble(each -> each.job.activity().signature().timeVariance())
+        timeline.started.stream()
+            .mapToDouble(each -> each.task.activity().signature().timeVariance())
             .sum();
     Insensitivity test =
         Insensitivity.between(
-            Signature.of(watts, track.idleSeconds, 0).withNoise(Math.sqrt(2 * variance), 0),
-            Signature.of(watts + leaked / track.idleSeconds, track.idleSeconds, 0),
+            Signature.of(watts, timeline.idleSeconds, 0).withNoise(Math.sqrt(2 * variance), 0),
+            Signature.of(watts + leaked / timeline.idleSeconds, timeline.idleSeconds, 0),
             confidence);
     if (!test.holds()) {
-      String name = "idle on " + track.station.device().name();
+      String name = "idle on " + timeline.device.name();
       String cause =
-          run.mechanisms.get(strongest(index -> Math.abs(track.idleLeakedJoules[index]))).name();
-      double joules = leaked * track.station.device().replicas();
+          run.mechanisms.get(strongest(index -> Math.abs(timeline.idleLeakedJoules[index]))).name();
+      double joules = leaked * timeline.device.replicas();
       groups.put(
           List.of(name),
-          new Group(true, "idle", cause, name, test, () -> names(track.started), 1, joules));
+          new Group(true, "idle", cause, name, test, () -> names(timeline.started), 1, joules));
     }
   }
 
   private void add(
       boolean history,
-      DeviceState track,
-      TaskState progress,
+      DeviceTimeline timeline,
+      TaskProgress progress,
       int cause,
       Insensitivity test,
       Supplier<List<String>> composite) {
-    Activity activity = progress.job.activity();
+    Activity activity = progress.task.activity();
     String mechanism = run.mechanisms.get(cause).name();
-    double joules = test.shiftJoules() * track.station.device().replicas();
+    double joules = test.shiftJoules() * timeline.device.replicas();
     groups.merge(
         List.of(history, activity.type(), mechanism),
         new Group(history, activity.type(), mechanism, activity.name(), test, composite, 1, joules),
         Group::plus);
   }
 
-  private int strongest(java.util.function.IntToDoubleFunction size) {
+  /** The index of the mechanism for which that size is largest. */
+  private int strongest(IntToDoubleFunction size) {
     int best = 0;
     for (int index = 1; index < run.mechanisms.size(); index++) {
       best = size.applyAsDouble(index) > size.applyAsDouble(best) ? index : best;
@@ -161,7 +172,7 @@ final class ViolationFinder {
     return best;
   }
 
-  private static List<String> names(List<TaskState> jobs) {
-    return jobs.stream().map(each -> each.job.activity().name()).toList();
+  private static List<String> names(List<TaskProgress> tasks) {
+    return tasks.stream().map(each -> each.task.activity().name()).toList();
   }
 }

@@ -90,12 +90,10 @@ public final class TaskFileReader {
   }
 
   public TunableSchedule schedule() {
-    return new TunableSchedule(spec(), List.copyOf(options.values()));
-  }
-
-  public ScheduleSpec spec() {
-    return new ScheduleSpec(
-        List.copyOf(devices.values()), tasks, covariances, transitions, this::place);
+    return new TunableSchedule(
+        new ScheduleSpec(
+            List.copyOf(devices.values()), tasks, covariances, transitions, this::place),
+        List.copyOf(options.values()));
   }
 
   public Map<String, List<Option>> options() {
@@ -140,19 +138,19 @@ public final class TaskFileReader {
         entry.find("after").map(DocumentNode::oneOrMore).orElse(List.of()).stream()
             .map(each -> known(each, "task", written.keySet()))
             .toList();
-    List<Option> ways = readOptions(entry, device);
-    options.put(name, ways);
+    List<Option> own = readOptions(entry, device);
+    options.put(name, own);
     contexts.readContexts(
-        name, entry, ways.get(0).signature(), context -> signature(context, entry, device));
+        name, entry, own.get(0).signature(), context -> signature(context, entry, device));
     tasks.add(
         new Task(
             name,
             device.name(),
-            Term.leaf(name, ways.get(0).signature()),
+            Term.leaf(name, own.get(0).signature()),
             entry.find("stream").map(TaskFileReader::name).orElse(Task.DEFAULT_STREAM),
             after,
             entry.find("delay_s").map(TaskFileReader::amount).orElse(0.0),
-            ways.get(0).operatingPoint()));
+            own.get(0).operatingPoint()));
   }
 
   /** A key of the task is the default for each of its options. */

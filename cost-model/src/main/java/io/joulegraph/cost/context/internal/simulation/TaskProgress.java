@@ -7,20 +7,20 @@ import io.joulegraph.cost.context.Mechanism.Effect;
 import io.joulegraph.cost.context.Trace;
 import java.util.Arrays;
 
-/** One job's course through a simulation. */
-final class TaskState {
+/** One task during a simulation: how far it is, and what the mechanisms have done to it. */
+final class TaskProgress {
   final int index;
-  final SimulatedTask job;
+  final SimulatedTask task;
 
-  /** By mechanism. Static power and slowdowns in company join it when the job ends. */
+  /** Each mechanism's effect through the entry context. */
   final Effect[] effects;
 
-  /** What each mechanism has added so far to static energy, and to time through company. */
+  /** What each mechanism has added so far to static energy, and to time through co-runners. */
   final double[] leakedJoules;
 
   final double[] lostSeconds;
 
-  /** The job with its signature at its entry context, before any leakage. */
+  /** The activity with its signature at its entry context, before any leakage. */
   Activity entered;
 
   Context entry = Context.NULL;
@@ -41,22 +41,22 @@ final class TaskState {
 
   double ownStaticJoules;
 
-  TaskState(int index, SimulatedTask job, int mechanisms) {
+  TaskProgress(int index, SimulatedTask task, int mechanisms) {
     this.index = index;
-    this.job = job;
+    this.task = task;
     effects = new Effect[mechanisms];
     Arrays.fill(effects, Effect.NONE);
     leakedJoules = new double[mechanisms];
     lostSeconds = new double[mechanisms];
-    entered = job.activity();
-    measuredHere = job.activity().trace();
-    waitingFor = job.before().size();
-    readySeconds = job.delaySeconds();
+    entered = task.activity();
+    measuredHere = task.activity().trace();
+    waitingFor = task.before().size();
+    readySeconds = task.delaySeconds();
   }
 
   /** Applies the effects of the entry context. */
   void enter(double now) {
-    Signature alone = job.activity().signature();
+    Signature alone = task.activity().signature();
     double watts = alone.staticWatts();
     double seconds = alone.seconds();
     double joules = alone.dynamicJoules();

@@ -1,9 +1,11 @@
 package io.joulegraph.cost.context.internal.simulation;
 
+import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.internal.Require;
 import io.joulegraph.cost.context.Activity;
 import io.joulegraph.cost.context.Context;
+import io.joulegraph.cost.context.Hardware;
 import io.joulegraph.cost.context.Mechanism;
 import io.joulegraph.cost.context.Trace;
 import java.util.ArrayList;
@@ -13,13 +15,14 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** One device's course through a simulation. */
-final class DeviceState {
-  final SimulatedDevice station;
-  final List<TaskState> running = new ArrayList<>(2);
+/** One device during a simulation: what runs on it, its mechanisms' states and its energy. */
+final class DeviceTimeline {
+  final Device device;
+  final Hardware hardware;
+  final List<TaskProgress> running = new ArrayList<>(2);
 
   /** In order of start. */
-  final List<TaskState> started = new ArrayList<>();
+  final List<TaskProgress> started = new ArrayList<>();
 
   /** What each mechanism has added to the energy of idle elements. */
   final double[] idleLeakedJoules;
@@ -34,18 +37,19 @@ final class DeviceState {
   private final List<Mechanism.@Nullable State> states = new ArrayList<>();
   private final Mechanism.Runner idle;
 
-  DeviceState(SimulatedDevice station, List<Mechanism> mechanisms, Context entry) {
-    this.station = station;
+  DeviceTimeline(Device device, Hardware hardware, List<Mechanism> mechanisms, Context entry) {
+    this.device = device;
+    this.hardware = hardware;
     this.mechanisms = mechanisms;
-    mechanisms.forEach(each -> states.add(each.enter(station.hardware(), entry).orElse(null)));
+    mechanisms.forEach(each -> states.add(each.enter(hardware, entry).orElse(null)));
     idleLeakedJoules = new double[mechanisms.size()];
     leakedJoules = new double[mechanisms.size()];
-    Signature ready = Signature.of(station.device().idleWatts(), 0, 0);
+    Signature ready = Signature.of(device.idleWatts(), 0, 0);
     idle = runner(Activity.of("idle", ready, Trace.EMPTY));
   }
 
-  void start(TaskState progress, double now, boolean recording) {
-    Activity activity = progress.job.activity();
+  void start(TaskProgress progress, double now, boolean recording) {
+    Activity activity = progress.task.activity();
     if (recording) {
       progress.entry = describe(activity);
     }
@@ -56,7 +60,7 @@ final class DeviceState {
           progress.measuredHere = state.measuredHere(activity.withTrace(progress.measuredHere));
         }
         Mechanism.Effect effect = state.start(activity);
-        if (!progress.job.holdsAlready(mechanisms.get(index))) {
+        if (!progress.task.includesEffectOf(mechanisms.get(index))) {
           progress.effects[index] = effect;
         }
       }
@@ -67,12 +71,12 @@ final class DeviceState {
     started.add(progress);
   }
 
-  void addRunners(List<Mechanism.Runner> runners, List<@Nullable TaskState> owners) {
+  void addRunners(List<Mechanism.Runner> runners, List<@Nullable TaskProgress> owners) {
     if (running.isEmpty()) {
       runners.add(idle);
       owners.add(null);
     }
-    for (TaskState progress : running) {
+    for (TaskProgress progress : running) {
       runners.add(runner(progress.entered));
       owners.add(progress);
     }
@@ -81,9 +85,9 @@ final class DeviceState {
   /** Static power is drawn once, however many elements run. */
   void elapse(double seconds) {
     boolean busy = !running.isEmpty();
-    double ready = busy ? 0 : station.device().idleWatts();
+    double ready = busy ? 0 : device.idleWatts();
     double dynamic = 0;
-    for (TaskState progress : running) {
+    for (TaskProgress progress : running) {
       ready = Math.max(ready, progress.entered.signature().staticWatts());
       dynamic += progress.pace * progress.entered.dynamicWatts();
     }
@@ -97,14 +101,14 @@ final class DeviceState {
         watts += shift;
         leakedJoules[index] += shift * seconds;
         idleLeakedJoules[index] += busy ? 0 : shift * seconds;
-        for (TaskState progress : running) {
+        for (TaskProgress progress : running) {
           progress.leakedJoules[index] += shift * seconds;
         }
       }
     }
     joules += watts * seconds;
     idleSeconds += busy ? 0 : seconds;
-    for (TaskState progress : running) {
+    for (TaskProgress progress : running) {
       progress.staticJoules += watts * seconds;
       progress.ownStaticJoules += watts * seconds / running.size();
       progress.workLeftSeconds -= progress.pace * seconds;
@@ -115,8 +119,8 @@ final class DeviceState {
   }
 
   private boolean measured(Mechanism mechanism) {
-    for (TaskState progress : running) {
-      if (progress.job.holdsAlready(mechanism)) {
+    for (TaskProgress progress : running) {
+      if (progress.task.includesEffectOf(mechanism)) {
         return true;
       }
     }
@@ -131,7 +135,7 @@ final class DeviceState {
     return context(Mechanism.State::save);
   }
 
-  /** Where endless repeats lead. The states are spent afterwards. */
+  /** The exit context after endless repeats of this run. The states must not be used again. */
   Context settled() {
     return context(
         (state, variables) -> {
@@ -151,6 +155,6 @@ final class DeviceState {
   }
 
   private Mechanism.Runner runner(Activity activity) {
-    return new Mechanism.Runner(activity, station.device(), station.hardware());
+    return new Mechanism.Runner(activity, device, hardware);
   }
 }
