@@ -30,7 +30,7 @@ public class Gpu {
     return GpuFileReader.read(file);
   }
 
-  /** The shipped GPUs. */
+  /** The shipped GPUs, without the variants that differ only in the size of their memory. */
   public static List<Gpu> all() {
     return List.copyOf(GpuCatalogue.all());
   }
@@ -63,7 +63,7 @@ public class Gpu {
   public Source source() {
     boolean measured =
         model().errors().classes().values().stream()
-            .anyMatch(of -> of.evidence() == ModelErrors.Evidence.ENERGY);
+            .anyMatch(errors -> errors.evidence() == ModelErrors.Evidence.ENERGY);
     return measured ? Source.FITTED : Source.DATASHEET;
   }
 
@@ -89,13 +89,7 @@ public class Gpu {
    */
   public Prices price(Workload workload, OperatingPoint point) {
     Datasheet datasheet = model().datasheet();
-    GpuSettings settings =
-        GpuSettings.of(
-            datasheet,
-            point.clockMhz(),
-            point.powerLimitWatts(),
-            point.temperatureCelsius(),
-            point.burst());
+    GpuSettings settings = GpuSettings.of(datasheet, point);
     double slowest = datasheet.get(Spec.MIN_CLOCK_MHZ);
     require("clock", settings.clockMhz(), slowest, boostClockMhz(), " MHz");
     double hottest = datasheet.get(Spec.MAX_TEMPERATURE_C);

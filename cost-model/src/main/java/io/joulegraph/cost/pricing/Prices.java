@@ -20,7 +20,7 @@ import java.util.concurrent.ConcurrentHashMap;
  */
 public final class Prices {
   private final GpuModel gpu;
-  private final Workload workload;
+
   private final GpuSettings settings;
   private final WorkloadDemand demands;
   private final WorkloadDemand.Totals totals;
@@ -29,7 +29,7 @@ public final class Prices {
 
   Prices(GpuModel gpu, Workload workload, GpuSettings settings) {
     this.gpu = gpu;
-    this.workload = workload;
+
     this.settings = settings;
     this.demands = WorkloadDemand.of(gpu, workload);
     this.totals = demands.solve(settings);
@@ -58,7 +58,7 @@ public final class Prices {
 
   /** The time in the whole pass for which the GPU waits on an eager host; none without a host. */
   public Signature hostWait() {
-    return signatures.ofWait(workload, demands, totals);
+    return signatures.ofWait(demands, totals);
   }
 
   /** The bytes of the element that miss L2. */
@@ -99,6 +99,6 @@ public final class Prices {
 
   /** Sentences on what the workload's prices rest on. */
   public List<String> assumptions() {
-    return new PricingAssumptions(workload, settings, demands, totals).sentences();
+    return PricingAssumptions.of(demands, settings, totals);
   }
 }

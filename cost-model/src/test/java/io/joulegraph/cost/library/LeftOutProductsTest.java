@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.library.internal.LibraryBuilder;
-import io.joulegraph.cost.library.internal.RunPricer;
 import io.joulegraph.cost.library.internal.pricing.IndexedLibrary;
 import io.joulegraph.cost.measurement.internal.MeasurementCsv;
 import io.joulegraph.cost.measurement.internal.Measurements;
@@ -62,7 +61,7 @@ class LeftOutProductsTest {
     Score corrected = new Score();
     for (Measurements.KernelRun run :
         MeasurementCsv.parse(leftOut.toString(), Path.of("left out")).kernels()) {
-      LibraryPrices prices = library.price(gpu, RunPricer.alone(run.element()), point);
+      LibraryPrices prices = library.price(gpu, run.workload(), point);
       assertThat(prices.launches().get(0).source()).isEqualTo(Source.INTERPOLATED);
       model.add(prices.model().signature(run.element()), run.reading());
       corrected.add(prices.launches().get(0), run.reading());

@@ -8,16 +8,12 @@ import io.joulegraph.cost.library.internal.LibraryData;
 import io.joulegraph.cost.library.internal.LibraryWriter;
 import io.joulegraph.cost.measurement.internal.Measurements;
 import io.joulegraph.cost.measurement.internal.Measurements.Place;
-import io.joulegraph.cost.measurement.internal.Measurements.ReadyPower;
-import io.joulegraph.cost.measurement.internal.Measurements.Row;
-import io.joulegraph.cost.measurement.internal.Measurements.Run;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.internal.gpu.GpuFileWriter;
 import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -37,9 +33,6 @@ public record CalibrationResult(
     List<Rejected> rejected,
     List<String> notes) {
   private static final int MOST_SHOWN = 10;
-
-  /** No idle GPU comes this near its power limit. */
-  private static final double MOST_READY_SHARE = 0.8;
 
   /**
    * The rows used of one GPU.
@@ -64,15 +57,10 @@ public record CalibrationResult(
     List<Rejected> rejected = new ArrayList<>();
     Measurements usable = screened(measurements, names, rejected, false);
     LibraryData library = LibraryBuilder.build(usable, names::gpu, meterError);
-    List<GpuSummary> summaries =
-        names.in(usable).stream()
-            .map(
-                gpu ->
-                    summary(
-                        gpu,
-                        usable.where(row -> names.gpu(row.conditions().gpu()) == gpu),
-                        Optional.empty()))
-            .toList();
+    List<GpuSummary> summaries = new ArrayList<>();
+    for (Gpu gpu : names.in(usable)) {
+      summaries.add(summary(gpu, usable.where(row -> names.gpuOf(row) == gpu), Optional.empty()));
+    }
     return new CalibrationResult(
         false,
         LibraryWriter.text(library),
@@ -102,13 +90,10 @@ public record CalibrationResult(
   }
 
   private static Stream<String> warnings(Measurements all, Measurements usable, GpuResolver names) {
-    Stream<String> doubts =
-        Stream.<Run>concat(usable.kernels().stream(), usable.workloads().stream())
-            .flatMap(
-                run ->
-                    RowScreening.unitWarning(GpuModel.of(names.gpu(run.conditions().gpu())), run)
-                        .stream());
-    return Stream.concat(all.warnings().stream(), doubts.limit(MOST_SHOWN));
+    Stream<String> units =
+        usable.runs().stream()
+            .flatMap(run -> RowScreening.unitWarning(names.gpuOf(run), run).stream());
+    return Stream.concat(all.warnings().stream(), units.limit(MOST_SHOWN));
   }
 
   private static Measurements screened(
@@ -119,13 +104,11 @@ public record CalibrationResult(
               Optional<String> reason =
                   RowScreening.unfittable(row.conditions().context())
                       .filter(clause -> forFit)
-                      .or(() -> impossibility(names.gpu(row.conditions().gpu()), row));
+                      .or(() -> RowScreening.impossibility(names.gpuOf(row), row));
               reason.ifPresent(clause -> rejected.add(new Rejected(row.place(), clause)));
               return reason.isEmpty();
             });
-    rejected.sort(
-        Comparator.comparing((Rejected each) -> each.place().file())
-            .thenComparingInt(each -> each.place().line()));
+    rejected.sort(Comparator.comparing(Rejected::place, Place.IN_FILE_ORDER));
     if (usable.rows().findAny().isEmpty()) {
       throw new BadInputException(
           "no row can be used. Check the units and the GPU."
@@ -135,20 +118,6 @@ public record CalibrationResult(
                   .collect(Collectors.joining()));
     }
     return usable;
-  }
-
-  private static Optional<String> impossibility(Gpu gpu, Row row) {
-    if (row instanceof ReadyPower ready) {
-      return ready.watts() < MOST_READY_SHARE * gpu.powerLimitWatts()
-          ? Optional.empty()
-          : Optional.of(
-              String.format(
-                  Locale.ROOT,
-                  "%.0f W is too near the power limit of %s for an idle GPU",
-                  ready.watts(),
-                  gpu.id()));
-    }
-    return RowScreening.impossibility(GpuModel.of(gpu), (Run) row);
   }
 
   private static GpuSummary summary(Gpu gpu, Measurements rows, Optional<Gpu> fitted) {

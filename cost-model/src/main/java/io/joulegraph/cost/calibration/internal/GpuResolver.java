@@ -8,6 +8,7 @@ import io.joulegraph.cost.measurement.internal.Measurements;
 import io.joulegraph.cost.measurement.internal.Measurements.Row;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.internal.gpu.GpuCatalogue;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -20,7 +21,7 @@ import java.util.stream.Collectors;
 /** Resolves the names in the gpu column. All names of one GPU give the same instance. */
 public final class GpuResolver {
   private final Map<String, Gpu> byName = new HashMap<>();
-  private final Map<String, Gpu> byId = new HashMap<>();
+
   private final Optional<Gpu> chosen;
 
   /** With a chosen GPU, only its rows count, and its file stands in for a shipped one. */
@@ -39,7 +40,9 @@ public final class GpuResolver {
     for (String name : all.rows().map(row -> row.conditions().gpu()).distinct().toList()) {
       if (name.equalsIgnoreCase(gpu.id())
           || name.equalsIgnoreCase(gpu.name())
-          || GpuCatalogue.idOf(name).equals(Optional.of(gpu.id()))) {
+          || GpuCatalogue.idOf(name)
+              .filter(id -> GpuCatalogue.sameKernels(id, gpu.id()))
+              .isPresent()) {
         byName.put(name, gpu);
       } else {
         others.add(UserText.quote(name));
@@ -64,8 +67,7 @@ public final class GpuResolver {
     String name = row.conditions().gpu();
     if (!byName.containsKey(name)) {
       try {
-        Gpu gpu = Gpu.named(name);
-        byName.put(name, byId.computeIfAbsent(gpu.id(), id -> gpu));
+        byName.put(name, Gpu.named(name));
       } catch (BadInputException e) {
         throw new BadInputException(
             row.place() + ": " + e.getMessage() + " Pass such a file with --gpu.", e);
@@ -78,9 +80,13 @@ public final class GpuResolver {
     return requireNonNull(byName.get(name));
   }
 
+  GpuModel gpuOf(Row row) {
+    return GpuModel.of(gpu(row.conditions().gpu()));
+  }
+
   List<Gpu> in(Measurements rows) {
     return rows.rows()
-        .map(row -> gpu(row.conditions().gpu()))
+        .<Gpu>map(this::gpuOf)
         .distinct()
         .sorted(Comparator.comparing(Gpu::id))
         .toList();

@@ -46,7 +46,7 @@ public final class ElementFields {
               + ". Keep one.");
     }
     known.add("dtype");
-    // A collective needs no number format, but a wrong one is still a slip.
+    // A collective needs no number format, but an unknown one is still an error.
     choice("dtype", Precision.FP32);
   }
 

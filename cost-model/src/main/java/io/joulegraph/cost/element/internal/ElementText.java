@@ -11,9 +11,11 @@ import io.joulegraph.cost.element.PointToPoint;
 import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
+import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.text.NearestNames;
 import io.joulegraph.cost.internal.text.UserText;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 
@@ -82,6 +84,15 @@ public final class ElementText {
             e ->
                 new Line("send").add("bytes", e.bytes()).unless("link", e.link(), Link.WITHIN_NODE))
         .text();
+  }
+
+  /** The element's text, after its count if that is not 1: {@code 12 * gemm ...}. */
+  public static String format(Workload.Launches launches) {
+    return (launches.count() == 1 ? "" : launches.count() + " * ") + format(launches.element());
+  }
+
+  public static List<String> formatEach(List<Element> elements) {
+    return elements.stream().map(ElementText::format).toList();
   }
 
   private static Line line(MatrixProduct e) {

@@ -61,7 +61,10 @@ public final class AtomicFile {
     }
   }
 
-  /** Fails as {@link #write} would for a hopeless target, so that long work need not start. */
+  /**
+   * Fails as {@link #write} would for a target that cannot be written, so that long work need not
+   * start.
+   */
   public static void checkWritable(Path target) {
     Path folder = target.toAbsolutePath().getParent();
     if (folder == null || Files.isDirectory(target)) {
@@ -89,7 +92,7 @@ public final class AtomicFile {
         if (old != null && Files.exists(target)) {
           Files.setPosixFilePermissions(temporary, old.readAttributes().permissions());
         }
-        // An old file gives way only to one that would survive a power cut.
+        // An existing file is replaced only after the new one has reached the disk.
         try (BackgroundFlush unused = Files.exists(target) ? new BackgroundFlush(channel) : null) {
           content.writeTo(channel);
         }
@@ -102,8 +105,8 @@ public final class AtomicFile {
   }
 
   /**
-   * Windows does not replace a file that is mapped, as an input may still be, and only a collection
-   * ends a mapping.
+   * Windows does not replace a file that is mapped, as an input may still be, and only garbage
+   * collection unmaps it.
    */
   private static void rename(Path temporary, Path target) throws IOException {
     for (int attempt = 1; ; attempt++) {

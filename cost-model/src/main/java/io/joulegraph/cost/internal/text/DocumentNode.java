@@ -11,8 +11,8 @@ import java.util.OptionalDouble;
 import java.util.OptionalLong;
 
 /**
- * An immutable value of a YAML or JSON document that knows where it stands. Every getter fails with
- * a {@link BadInputException} that names the file, the line and the key.
+ * An immutable value of a YAML or JSON document with its file and line. Every getter fails with a
+ * {@link BadInputException} that names the file, the line and the key.
  *
  * <p>A scalar is kept as written and the getter gives it a type, so {@code 010} is ten and a task
  * may be called {@code no}. A key whose value is null counts as absent.

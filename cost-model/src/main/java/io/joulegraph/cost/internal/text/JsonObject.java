@@ -45,8 +45,17 @@ public final class JsonObject {
 
   /** This object as a whole file. */
   public String text() {
+    return text(new Layout(" "));
+  }
+
+  /** As {@link #text()}, with no spaces inside a line, for a file of many long lines. */
+  public String compactText() {
+    return text(new Layout(""));
+  }
+
+  private String text(Layout layout) {
     StringWriter text = new StringWriter();
-    try (JsonGenerator json = JSON.createGenerator(text).setPrettyPrinter(new Layout())) {
+    try (JsonGenerator json = JSON.createGenerator(text).setPrettyPrinter(layout)) {
       write(json, new Lines(this));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -76,11 +85,17 @@ public final class JsonObject {
 
   private static final class Layout extends MinimalPrettyPrinter {
     private static final long serialVersionUID = 1;
-    private static final DefaultIndenter INDENT = new DefaultIndenter(" ", "\n");
+    private static final DefaultIndenter INDENT = new DefaultIndenter("  ", "\n");
+
+    private final String inlineSpace;
+
+    Layout(String inlineSpace) {
+      this.inlineSpace = inlineSpace;
+    }
 
     @Override
     public void writeObjectFieldValueSeparator(JsonGenerator json) throws IOException {
-      json.writeRaw(": ");
+      json.writeRaw(json.currentValue() instanceof Lines ? ": " : ":" + inlineSpace);
     }
 
     @Override
@@ -100,7 +115,7 @@ public final class JsonObject {
 
     @Override
     public void writeArrayValueSeparator(JsonGenerator json) throws IOException {
-      json.writeRaw(json.currentValue() instanceof Lines ? "," : ", ");
+      json.writeRaw(json.currentValue() instanceof Lines ? "," : "," + inlineSpace);
       breakLine(json, 0);
     }
 

@@ -14,7 +14,7 @@ public final class NearestNames {
 
   private NearestNames() {}
 
-  /** The known name nearest to {@code name}, if any is near enough to be a slip. */
+  /** The known name nearest to {@code name}, if any is near enough to be a typo. */
   public static Optional<String> nearest(String name, Collection<String> known) {
     return nearest(name, known, 1).stream().findFirst();
   }

@@ -108,7 +108,10 @@ public final class UserText {
     return constant.name().toLowerCase(Locale.ROOT);
   }
 
-  /** A name with letter case, spaces and hyphens levelled: "All-Reduce" is {@code all_reduce}. */
+  /**
+   * A name in lower case with underscores for spaces and hyphens: "All-Reduce" is {@code
+   * all_reduce}.
+   */
   public static String normalized(String name) {
     return name.strip().toLowerCase(Locale.ROOT).replace('-', '_').replace(' ', '_');
   }

@@ -7,9 +7,9 @@ import org.hipparchus.linear.MatrixUtils;
 import org.hipparchus.linear.QRDecomposition;
 
 /**
- * Predicts the model's error at one place from its errors at others, taking errors to be the more
- * alike the closer they are. Every correlation reaches zero at a finite distance, so far from all
- * measurements the model is left exactly as it was.
+ * Predicts the model's error for one kernel from its errors on measured ones, by simple kriging.
+ * Every correlation reaches zero at a finite distance, so far from all measurements the model is
+ * unchanged.
  *
  * @param weights of the neighbours' errors
  * @param explained the share of the error's variance that they remove

@@ -12,7 +12,6 @@ import io.joulegraph.cost.measurement.internal.Measurements.Reading;
 import io.joulegraph.cost.measurement.internal.Measurements.ReadyPower;
 import io.joulegraph.cost.measurement.internal.Measurements.Row;
 import io.joulegraph.cost.measurement.internal.Measurements.Run;
-import io.joulegraph.cost.measurement.internal.Measurements.WorkloadRun;
 import io.joulegraph.cost.measurement.internal.RunConditions;
 import io.joulegraph.cost.pricing.Gpu;
 import java.text.Normalizer;
@@ -24,13 +23,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
-import java.util.OptionalInt;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
-/** Gathers repeats into signatures. */
+/** Builds a library from measurements: repeated runs of the same work become one signature. */
 public final class LibraryBuilder {
   /** Repeats drift a little in temperature; runs further apart are a hot and a cool context. */
   private static final double SAME_CONTEXT_CELSIUS = 10;
@@ -45,33 +42,30 @@ public final class LibraryBuilder {
       String implementation,
       String hardware,
       String method,
-      double limit,
-      boolean sustained,
-      OptionalInt multiprocessors) {}
+      Point apartFromClock) {}
 
   private record RunAtPoint(Run run, Point point) {}
 
-  /** The rows must be possible, and their models lowered. {@code gpus} resolves the rows' names. */
+  /**
+   * The rows must have passed screening, with their models lowered. {@code gpus} resolves the rows'
+   * names.
+   */
   public static LibraryData build(
       Measurements measurements, Function<String, Gpu> gpus, double meterError) {
     List<IdlePower> ready = readyPower(measurements.readyPower(), gpus);
     Map<Key, List<RunAtPoint>> groups = new LinkedHashMap<>();
-    for (Run run :
-        Stream.<Run>concat(measurements.kernels().stream(), measurements.workloads().stream())
-            .toList()) {
+    for (Run run : measurements.runs()) {
       RunConditions conditions = run.conditions();
       Gpu gpu = gpus.apply(conditions.gpu());
       Point point = new RunPricer(gpu).point(run);
       Key key =
           new Key(
               gpu.id(),
-              RunPricer.work(run),
+              run.workload(),
               normalized(conditions.implementation()),
               normalized(conditions.hardware()),
               normalized(conditions.method()),
-              point.powerLimitWatts(),
-              point.sustained(),
-              point.multiprocessors());
+              point.atClock(0));
       groups.computeIfAbsent(key, unused -> new ArrayList<>()).add(new RunAtPoint(run, point));
     }
     Map<String, MeasuredStaticPower> staticPowers = new HashMap<>();
@@ -108,50 +102,44 @@ public final class LibraryBuilder {
       Key key, List<RunAtPoint> repeats, RunPricer pricer, MeasuredStaticPower staticPower) {
     double clock =
         repeats.stream().mapToDouble(each -> each.point().clockMhz()).average().orElseThrow();
-    Point point = new Point(clock, key.limit(), key.sustained(), key.multiprocessors());
-    List<Observation> contexts = new ArrayList<>();
+    Point point = repeats.get(0).point().atClock(clock);
     List<Run> runs = repeats.stream().map(RunAtPoint::run).toList();
-    for (List<Run> same :
-        clusters(
-            runs,
-            run -> pricer.celsius(run.conditions().temperatureCelsius()),
-            SAME_CONTEXT_CELSIUS,
-            run -> run.conditions().context())) {
-      OptionalDouble celsius = mean(same, RunConditions::temperatureCelsius);
-      OptionalDouble seen = mean(same, RunConditions::meanClockMegahertz);
-      Sample seconds =
-          Sample.of(same.stream().mapToDouble(run -> run.reading().seconds()).toArray())
-              .orElseThrow();
-      // Where only some repeats have an energy, their mean power is what carries over to the rest.
-      List<Reading> metered =
-          same.stream().map(Run::reading).filter(reading -> reading.joules().isPresent()).toList();
-      double stretch =
-          seconds.mean() / metered.stream().mapToDouble(Reading::seconds).average().orElse(1);
-      Optional<Sample> joules =
-          Sample.of(
-              metered.stream()
-                  .mapToDouble(reading -> stretch * reading.joules().orElseThrow())
-                  .toArray());
-      double watts =
-          staticPower.watts(
-              seen.orElseGet(() -> pricer.prices(key.work(), point, celsius).clockMhz()),
-              pricer.celsius(celsius));
-      watts = Math.min(watts, joules.map(energy -> energy.mean() / seconds.mean()).orElse(watts));
-      contexts.add(
-          new Observation(
-              same.get(0).conditions().context(), celsius, seen, watts, seconds, joules));
-    }
-    String label = runs.get(0) instanceof WorkloadRun composite ? composite.label() : "";
+    ToDoubleFunction<Run> celsius = run -> pricer.celsius(run.conditions().temperatureCelsius());
+    List<Observation> contexts =
+        clusters(runs, celsius, SAME_CONTEXT_CELSIUS, run -> run.conditions().context()).stream()
+            .map(same -> observation(same, point, pricer, staticPower))
+            .toList();
     RunConditions first = runs.get(0).conditions();
     return new Entry(
         key.work(),
-        label,
+        runs.get(0).label(),
         first.implementation(),
         point,
         key.gpu(),
         first.hardware(),
         first.method(),
         contexts);
+  }
+
+  /** The statistics of repeats in one context. */
+  private static Observation observation(
+      List<Run> same, Point point, RunPricer pricer, MeasuredStaticPower staticPower) {
+    OptionalDouble celsius = mean(same, RunConditions::temperatureCelsius);
+    OptionalDouble seen = mean(same, RunConditions::meanClockMegahertz);
+    List<Reading> readings = same.stream().map(Run::reading).toList();
+    Sample seconds = Sample.of(readings.stream().mapToDouble(Reading::seconds)).orElseThrow();
+    // Where only some repeats have an energy, their mean power is taken to hold for the rest.
+    List<Reading> metered = readings.stream().filter(each -> each.joules().isPresent()).toList();
+    double scale =
+        seconds.mean() / metered.stream().mapToDouble(Reading::seconds).average().orElse(1);
+    Optional<Sample> joules =
+        Sample.of(metered.stream().mapToDouble(each -> scale * each.joules().orElseThrow()));
+    double clock =
+        seen.orElseGet(() -> pricer.prices(same.get(0).workload(), point, celsius).clockMhz());
+    double watts = staticPower.watts(clock, pricer.celsius(celsius));
+    watts = Math.min(watts, joules.map(energy -> energy.mean() / seconds.mean()).orElse(watts));
+    return new Observation(
+        same.get(0).conditions().context(), celsius, seen, watts, seconds, joules);
   }
 
   private static List<IdlePower> readyPower(List<ReadyPower> rows, Function<String, Gpu> gpus) {

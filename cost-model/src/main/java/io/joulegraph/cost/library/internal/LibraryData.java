@@ -1,14 +1,22 @@
 package io.joulegraph.cost.library.internal;
 
 import io.joulegraph.cost.calculus.Interval;
+import io.joulegraph.cost.calculus.Sensitivity;
+import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.measurement.internal.RunContext;
+import io.joulegraph.cost.pricing.Gpu;
+import io.joulegraph.cost.pricing.OperatingPoint;
+import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
+import io.joulegraph.cost.pricing.internal.kernel.GpuSettings;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
+import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
 /**
@@ -94,10 +102,26 @@ public record LibraryData(
    */
   public record Point(
       double clockMhz, double powerLimitWatts, boolean sustained, OptionalInt multiprocessors) {
-    /** Whether the two were set alike, allowing for a clock that was only observed. */
-    public boolean isLike(Point other) {
+    /** The point of the whole GPU, with the GPU's defaults for what is not set. */
+    public static Point of(Gpu gpu, OperatingPoint point) {
+      GpuSettings settings = GpuSettings.of(GpuModel.of(gpu).datasheet(), point);
+      return new Point(
+          settings.clockMhz(), settings.powerLimitWatts(), !point.burst(), OptionalInt.empty());
+    }
+
+    public Point atClock(double newClockMhz) {
+      return new Point(newClockMhz, powerLimitWatts, sustained, multiprocessors);
+    }
+
+    /** The tolerance allows for a clock that was observed and not set. */
+    public boolean sameClockAndLimit(Point other) {
       return Math.abs(clockMhz / other.clockMhz - 1) <= 0.004
-          && Math.abs(powerLimitWatts - other.powerLimitWatts) < 1
+          && Math.abs(powerLimitWatts - other.powerLimitWatts) < 1;
+    }
+
+    /** Whether the load and the SMs are the same too. */
+    public boolean matches(Point other) {
+      return sameClockAndLimit(other)
           && sustained == other.sustained
           && multiprocessors.equals(other.multiprocessors);
     }
@@ -110,7 +134,30 @@ public record LibraryData(
       OptionalDouble meanClockMhz,
       double staticWatts,
       Sample seconds,
-      Optional<Sample> joules) {}
+      Optional<Sample> joules) {
+
+    /** The measured energy less the static part; 0 without an energy reading. */
+    public double dynamicJoules() {
+      return joules
+          .map(total -> Math.max(0, total.mean() - staticWatts * seconds.mean()))
+          .orElse(0.0);
+    }
+
+    /** The means as a signature, given the variances of the time and of the total energy. */
+    public Signature signature(
+        double timeVariance, double energyVariance, List<Sensitivity> modelError) {
+      double dynamicVariance =
+          Math.max(0, energyVariance - staticWatts * staticWatts * timeVariance);
+      return new Signature(
+          staticWatts,
+          seconds.mean(),
+          dynamicJoules(),
+          timeVariance,
+          dynamicVariance,
+          modelError,
+          Source.MEASURED);
+    }
+  }
 
   /**
    * Repeated readings of one quantity.
@@ -118,7 +165,8 @@ public record LibraryData(
    * @param variance from run to run; absent for a single run
    */
   public record Sample(int runs, double mean, OptionalDouble variance) {
-    static Optional<Sample> of(double[] readings) {
+    static Optional<Sample> of(DoubleStream values) {
+      double[] readings = values.toArray();
       int runs = readings.length;
       if (runs == 0) {
         return Optional.empty();

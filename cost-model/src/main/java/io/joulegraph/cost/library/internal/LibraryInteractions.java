@@ -2,7 +2,6 @@ package io.joulegraph.cost.library.internal;
 
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
-import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.context.Characterisation;
 import io.joulegraph.cost.context.Context;
 import io.joulegraph.cost.context.InteractionGraph;
@@ -16,40 +15,31 @@ import io.joulegraph.cost.library.internal.LibraryData.Observation;
 import io.joulegraph.cost.measurement.internal.RunContext;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
+import io.joulegraph.cost.pricing.internal.gpu.GpuCatalogue;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
-/** Reads a library's entries as characterised signatures, and its edges as their index. */
+/** Turns a library's signatures and interactions into an {@link InteractionGraph}. */
 public final class LibraryInteractions {
   /** An entry-context variable: 1 with the operands in the cache, 0 after a flush. */
   private static final String WARM = "cache_warm";
 
   private LibraryInteractions() {}
 
-  /** The name of a type: its elements as the measurement CSV writes them. */
+  /** The name of a type of work: its elements as the measurement CSV writes them. */
   public static String type(Workload work) {
-    return work.launches().stream()
-        .map(
-            each ->
-                (each.count() == 1 ? "" : each.count() + " * ")
-                    + ElementText.format(each.element()))
-        .collect(Collectors.joining(" + "));
+    return work.launches().stream().map(ElementText::format).collect(Collectors.joining(" + "));
   }
 
   /** The part of the graph that was measured on that GPU at that point. */
   public static InteractionGraph graph(LibraryData library, Gpu gpu, OperatingPoint point) {
-    LibraryData.Point wanted =
-        new LibraryData.Point(
-            point.clockMhz().orElse(gpu.boostClockMhz()),
-            point.powerLimitWatts().orElse(gpu.powerLimitWatts()),
-            !point.burst(),
-            OptionalInt.empty());
-    Predicate<Entry> here = entry -> entry.gpu().equals(gpu.id()) && entry.point().isLike(wanted);
+    LibraryData.Point wanted = LibraryData.Point.of(gpu, point);
+    Predicate<Entry> here =
+        entry -> GpuCatalogue.sameKernels(entry.gpu(), gpu.id()) && entry.point().matches(wanted);
     double celsius = new RunPricer(gpu).celsius(point.temperatureCelsius());
     List<InteractionGraph.Edge> edges = new ArrayList<>();
     for (Interaction each : library.interactions()) {
@@ -66,46 +56,40 @@ public final class LibraryInteractions {
                 each.deviationJoules()));
       }
     }
-    return new InteractionGraph(
-        edges,
-        library.entries().stream()
-            .filter(here)
-            .flatMap(entry -> characterisation(entry, celsius, library.meterError()).stream())
-            .toList());
+    List<Characterisation> signatures = new ArrayList<>();
+    for (Entry entry : library.entries().stream().filter(here).toList()) {
+      characterisation(entry, celsius, MeasuredStaticPower.meterFactor(gpu), library.meterError())
+          .ifPresent(signatures::add);
+    }
+    return new InteractionGraph(edges, signatures);
   }
 
   /** Empty unless the work was also measured alone, with its energy. */
   private static Optional<Characterisation> characterisation(
-      Entry entry, double celsius, double meterError) {
+      Entry entry, double celsius, String meter, double meterError) {
     List<Observation> metered =
         entry.contexts().stream().filter(each -> each.joules().isPresent()).toList();
-    String meter = entry.gpu() + "/meter";
+    List<Characterisation.Point> inContext =
+        metered.stream()
+            .map(
+                each ->
+                    new Characterisation.Point(situation(each), signature(each, meter, meterError)))
+            .filter(point -> !point.situation().equals(Situation.ALONE))
+            .toList();
+    Comparator<Observation> plainest =
+        Comparator.comparing((Observation each) -> each.context().cache() == RunContext.Cache.WARM)
+            .thenComparing(each -> Math.abs(each.temperatureCelsius().orElse(celsius) - celsius));
     return metered.stream()
         .filter(each -> each.context().isolated())
-        .min(
-            Comparator.comparing(
-                    (Observation each) -> each.context().cache() == RunContext.Cache.WARM)
-                .thenComparing(
-                    each -> Math.abs(each.temperatureCelsius().orElse(celsius) - celsius)))
-        .map(
-            alone ->
-                new Characterisation(
-                    type(entry.work()),
-                    signature(alone, meter, meterError),
-                    metered.stream()
-                        .filter(each -> !situation(each).equals(Situation.ALONE))
-                        .map(
-                            each ->
-                                new Characterisation.Point(
-                                    situation(each), signature(each, meter, meterError)))
-                        .toList()));
+        .min(plainest)
+        .map(alone -> signature(alone, meter, meterError))
+        .map(alone -> new Characterisation(type(entry.work()), alone, inContext));
   }
 
   private static Situation situation(Observation observation) {
     RunContext context = observation.context();
     Situation situation =
-        new Situation(
-            Context.NULL, context.after().stream().map(ElementText::format).toList(), List.of());
+        new Situation(Context.NULL, ElementText.formatEach(context.after()), List.of());
     for (Element other : context.beside()) {
       situation = situation.beside(ElementText.format(other), context.overlap());
     }
@@ -120,17 +104,10 @@ public final class LibraryInteractions {
   }
 
   private static Signature signature(Observation observation, String meter, double meterError) {
-    double watts = observation.staticWatts();
-    double seconds = observation.seconds().mean();
     LibraryData.Sample joules = observation.joules().orElseThrow();
-    double timeVariance = observation.seconds().variance().orElse(0);
-    return new Signature(
-        watts,
-        seconds,
-        Math.max(0, joules.mean() - watts * seconds),
-        timeVariance,
-        Math.max(0, joules.variance().orElse(0) - watts * watts * timeVariance),
-        List.of(new Sensitivity(meter, 0, 0, meterError * joules.mean())),
-        Source.MEASURED);
+    return observation.signature(
+        observation.seconds().variance().orElse(0),
+        joules.variance().orElse(0),
+        List.of(new Sensitivity(meter, 0, 0, meterError * joules.mean())));
   }
 }

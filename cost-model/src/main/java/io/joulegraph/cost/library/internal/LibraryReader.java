@@ -47,14 +47,13 @@ public final class LibraryReader {
   }
 
   public static LibraryData of(DocumentNode root) {
+    if (root.isMapping()) {
+      root.formatVersion(FORMAT_VERSION);
+    }
     if (!root.isMapping() || !root.entries().containsKey("signatures")) {
-      if (root.isMapping()) {
-        root.formatVersion(FORMAT_VERSION);
-      }
       throw root.error(
           "this is not a signature library: it has no 'signatures'. 'joulegraph calibrate' makes one; a GPU file goes to --gpu.");
     }
-    root.formatVersion(FORMAT_VERSION);
     root.allowOnly("format_version", "meter_error", "ready_power", "signatures", "interactions");
     List<Entry> entries =
         root.listOrEmpty("signatures").stream().map(LibraryReader::entry).toList();
@@ -72,16 +71,7 @@ public final class LibraryReader {
     Map<String, Interval> ranges = new TreeMap<>();
     value
         .find("ranges")
-        .map(DocumentNode::entries)
-        .orElse(Map.of())
-        .forEach(
-            (name, range) -> {
-              List<DocumentNode> ends = range.list();
-              if (ends.size() != 2 || ends.get(0).number() > ends.get(1).number()) {
-                throw range.error("a range is its least and its greatest value, such as [50, 70].");
-              }
-              ranges.put(name, new Interval(ends.get(0).number(), ends.get(1).number()));
-            });
+        .ifPresent(all -> all.entries().forEach((name, range) -> ranges.put(name, range(range))));
     return new LibraryData.Interaction(
         value.get("kind").choice(Map.of("directed", true, "undirected", false)),
         nonEmpty(value.get("from")).stream().map(DocumentNode::text).toList(),
@@ -90,6 +80,14 @@ public final class LibraryReader {
         ranges,
         (int) value.get("signature").integer(0, signatures - 1L),
         value.find("deviation_j").map(DocumentNode::number).orElse(0.0));
+  }
+
+  private static Interval range(DocumentNode range) {
+    List<DocumentNode> ends = range.list();
+    if (ends.size() != 2 || ends.get(0).number() > ends.get(1).number()) {
+      throw range.error("a range is its least and its greatest value, such as [50, 70].");
+    }
+    return new Interval(ends.get(0).number(), ends.get(1).number());
   }
 
   private static IdlePower ready(DocumentNode value) {

@@ -4,52 +4,54 @@ import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.library.internal.LibraryData.IdlePower;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.internal.gpu.ClockCurve;
+import io.joulegraph.cost.pricing.internal.gpu.GpuCatalogue;
 import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
+import io.joulegraph.cost.pricing.internal.gpu.Spec;
 import java.util.ArrayList;
-import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.Objects;
-import java.util.OptionalDouble;
 import java.util.TreeMap;
-import java.util.stream.Stream;
 
-/** A GPU's static power: the curve of its file, bent through the library's ready-power readings. */
+/** A GPU's static power: the curve of its file, corrected to match a library's idle readings. */
 public final class MeasuredStaticPower {
-  private final Gpu gpu;
+  private final GpuModel gpu;
   private final double meterError;
 
-  /** The logarithm of measured over modelled draw, by clock. */
-  private final NavigableMap<Double, Double> residuals = new TreeMap<>();
+  /**
+   * The logarithm of measured over modelled power. It stays constant beyond the readings: if it
+   * decayed, the power could fall as the clock rose.
+   */
+  private final ClockCurve residuals;
 
   public MeasuredStaticPower(Gpu gpu, List<IdlePower> readings, double meterError) {
-    this.gpu = gpu;
+    this.gpu = GpuModel.of(gpu);
     this.meterError = meterError;
-    RunPricer pricer = new RunPricer(gpu);
-    double usual = pricer.celsius(OptionalDouble.empty());
-    Map<Double, Double> nearest = new TreeMap<>();
+    double underLoad = this.gpu.datasheet().get(Spec.LOAD_TEMPERATURE_C);
+    Map<Double, Double> nearest = new HashMap<>();
+    NavigableMap<Double, Double> points = new TreeMap<>();
     for (IdlePower ready : readings) {
-      double celsius = pricer.celsius(ready.temperatureCelsius());
+      double clock = ready.clockMhz();
+      double celsius = ready.temperatureCelsius().orElse(underLoad);
       // Of several readings at one clock, the one nearest the temperature under load counts.
-      double apart = Math.abs(celsius - usual);
-      if (ready.gpu().equals(gpu.id())
-          && apart < nearest.getOrDefault(ready.clockMhz(), Double.POSITIVE_INFINITY)) {
-        nearest.put(ready.clockMhz(), apart);
-        residuals.put(
-            ready.clockMhz(),
-            StrictMath.log(
-                ready.watts() / GpuModel.of(gpu).staticWatts(ready.clockMhz(), celsius)));
+      double apart = Math.abs(celsius - underLoad);
+      if (GpuCatalogue.sameKernels(ready.gpu(), gpu.id())
+          && apart < nearest.getOrDefault(clock, Double.POSITIVE_INFINITY)) {
+        nearest.put(clock, apart);
+        points.put(clock, StrictMath.log(ready.watts() / this.gpu.staticWatts(clock, celsius)));
       }
     }
+    residuals = new ClockCurve(points, !points.isEmpty(), "signature library");
   }
 
   public double watts(double clockMhz, double celsius) {
-    return GpuModel.of(gpu).staticWatts(clockMhz, celsius) * StrictMath.exp(residual(clockMhz));
+    return gpu.staticWatts(clockMhz, celsius)
+        * (measured() ? StrictMath.exp(residuals.at(clockMhz)) : 1);
   }
 
   public boolean measured() {
-    return !residuals.isEmpty();
+    return residuals.measured();
   }
 
   /** The GPU with this static power, so that a power limit is solved with it. */
@@ -57,47 +59,32 @@ public final class MeasuredStaticPower {
     if (!measured()) {
       return gpu;
     }
-    GpuModel model = GpuModel.of(gpu);
-    double[] clocks =
-        Stream.concat(model.datasheet().clocksMhz().stream(), residuals.keySet().stream())
-            .mapToDouble(Double::doubleValue)
-            .distinct()
-            .sorted()
-            .toArray();
-    double[] watts =
-        Arrays.stream(clocks)
-            .map(clock -> model.readyWatts().at(clock) * StrictMath.exp(residual(clock)))
-            .toArray();
-    return model.withCurves(
-        new ClockCurve(clocks, watts, true, "signature library"), model.volts());
+    NavigableMap<Double, Double> watts = new TreeMap<>(residuals.points());
+    gpu.datasheet().clocksMhz().forEach(clock -> watts.put(clock, 0.0));
+    watts.replaceAll(
+        (clock, old) -> gpu.readyWatts().at(clock) * StrictMath.exp(residuals.at(clock)));
+    return gpu.withCurves(new ClockCurve(watts, true, residuals.origin()), gpu.volts());
   }
 
-  /** How far the readings settle the draw at that clock: 1 at a measured clock, 0 far from all. */
-  private double confidenceAt(double clockMhz) {
-    return Stream.of(residuals.floorKey(clockMhz), residuals.ceilingKey(clockMhz))
-        .filter(Objects::nonNull)
-        .mapToDouble(
-            measured -> Kriging.acrossPoints(Math.abs(StrictMath.log(clockMhz / measured))))
-        .max()
-        .orElse(0);
-  }
-
-  /** The error of {@link #watts}, given that of the model's own figure. */
-  public List<Sensitivity> error(double clockMhz, double celsius, List<Sensitivity> ofModel) {
-    double trust = confidenceAt(clockMhz);
+  /** The error of {@link #watts}, given the error of the static power in the GPU's file. */
+  public List<Sensitivity> error(double clockMhz, double celsius, List<Sensitivity> ofFile) {
+    // The correlation with the nearest reading: 1 at a measured clock, 0 far from all.
+    double correlation =
+        residuals.points().keySet().stream()
+            .mapToDouble(clock -> Kriging.acrossPoints(Math.abs(StrictMath.log(clockMhz / clock))))
+            .max()
+            .orElse(0);
     List<Sensitivity> error = new ArrayList<>();
-    for (Sensitivity each : ofModel) {
-      if (each.staticWatts() != 0 && trust < 1) {
-        error.add(
-            new Sensitivity(
-                each.factor(), Math.sqrt(1 - trust * trust) * each.staticWatts(), 0, 0));
-      }
+    if (correlation < 1) {
+      double left = Math.sqrt(1 - correlation * correlation);
+      ofFile.forEach(
+          each -> error.add(new Sensitivity(each.factor(), left * each.staticWatts(), 0, 0)));
     }
     if (measured()) {
-      double carried = (1 - trust) * residual(clockMhz) / 2;
-      error.add(
-          new Sensitivity(gpu.id() + "/library/ready", carried * watts(clockMhz, celsius), 0, 0));
-      error.add(new Sensitivity(meterFactor(gpu), meterError * watts(clockMhz, celsius), 0, 0));
+      double watts = watts(clockMhz, celsius);
+      double extrapolated = (1 - correlation) * residuals.at(clockMhz) / 2;
+      error.add(new Sensitivity(gpu.id() + "/library/ready", extrapolated * watts, 0, 0));
+      error.add(new Sensitivity(meterFactor(gpu), meterError * watts, 0, 0));
     }
     return error;
   }
@@ -105,17 +92,5 @@ public final class MeasuredStaticPower {
   /** The model-error factor that everything measured on that GPU shares. */
   public static String meterFactor(Gpu gpu) {
     return gpu.id() + "/meter";
-  }
-
-  private double residual(double clockMhz) {
-    Map.Entry<Double, Double> below = residuals.floorEntry(clockMhz);
-    Map.Entry<Double, Double> above = residuals.higherEntry(clockMhz);
-    if (below != null && above != null) {
-      double along = (clockMhz - below.getKey()) / (above.getKey() - below.getKey());
-      return below.getValue() + along * (above.getValue() - below.getValue());
-    }
-    Map.Entry<Double, Double> nearest = below != null ? below : above;
-    // The ratio holds beyond the readings: if it faded, the draw could fall as the clock rose.
-    return nearest == null ? 0 : nearest.getValue();
   }
 }

@@ -29,8 +29,8 @@ public final class CsvNumbers {
         String cell = column < row.cells().size() ? row.cells().get(column) : "";
         int point = cell.lastIndexOf('.');
         int comma = cell.lastIndexOf(',');
-        boolean news = point > comma ? !points : comma > point && !commas;
-        if (news && !EITHER_WAY.matcher(cell).matches()) {
+        boolean newMark = point > comma ? !points : comma > point && !commas;
+        if (newMark && !EITHER_WAY.matcher(cell).matches()) {
           points |= point > comma;
           commas |= comma > point;
         }

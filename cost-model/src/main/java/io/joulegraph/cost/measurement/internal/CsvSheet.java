@@ -18,7 +18,7 @@ import java.util.regex.Pattern;
  * A CSV file as spreadsheets and people save it: with any usual separator, lines above the header,
  * empty rows and comments.
  *
- * @param header the column names, levelled: "Time (ms)" is {@code time_ms}
+ * @param header the column names, normalized: "Time (ms)" is {@code time_ms}
  */
 public record CsvSheet(char separator, Line header, List<Line> rows) {
   private static final String SEPARATORS = ",;\t|";

@@ -6,6 +6,7 @@ import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.element.Workload;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,8 +19,9 @@ import java.util.stream.Stream;
 /**
  * The rows of one or more measurement files, in the files' order. Repeats stay separate rows.
  *
- * @param models rows that name a model, which whoever knows graphs lowers into {@code workloads}
- * @param warnings what the reader passed over
+ * @param models rows that name a model, which a caller that can read graphs lowers into {@code
+ *     workloads}
+ * @param warnings what the reader ignored
  */
 public record Measurements(
     List<KernelRun> kernels,
@@ -45,10 +47,19 @@ public record Measurements(
   /** A row that times some work, and may have its energy. */
   public sealed interface Run extends Row {
     Reading reading();
+
+    /** What was run, with its launches in order. A model row has none until it is lowered. */
+    Workload workload();
+
+    /** What to call the work; empty for one kernel. */
+    String label();
   }
 
-  /** Where a row stands. */
+  /** The file and line of a row. */
   public record Place(String file, int line) {
+    public static final Comparator<Place> IN_FILE_ORDER =
+        Comparator.comparing(Place::file).thenComparingInt(Place::line);
+
     @Override
     public String toString() {
       return file + ", line " + line;
@@ -64,7 +75,17 @@ public record Measurements(
 
   /** One kernel. */
   public record KernelRun(Place place, RunConditions conditions, Element element, Reading reading)
-      implements Run {}
+      implements Run {
+    @Override
+    public Workload workload() {
+      return new Workload(List.of(new Workload.Launches(element, 1)), 0);
+    }
+
+    @Override
+    public String label() {
+      return "";
+    }
+  }
 
   /**
    * Several kernels measured as one.
@@ -79,16 +100,19 @@ public record Measurements(
   /** One pass of a model, or of a part of it. */
   public record ModelRun(Place place, RunConditions conditions, ModelSpec model, Reading reading)
       implements Run {
-    /** This row with the model replaced by what it launches. */
-    public WorkloadRun lowered(Workload workload) {
-      String label =
-          model.file().getFileName() + (model.scope().isEmpty() ? "" : " " + model.scope());
-      return new WorkloadRun(place, conditions, label, workload, reading);
+    @Override
+    public Workload workload() {
+      throw new IllegalStateException("Model rows must be lowered first.");
+    }
+
+    @Override
+    public String label() {
+      return model.file().getFileName() + (model.scope().isEmpty() ? "" : " " + model.scope());
     }
   }
 
   /**
-   * What a model row ran. Equal subjects lower to equal workloads.
+   * What a model row ran. Equal ones lower to equal workloads.
    *
    * @param runtime {@code graph}, {@code eager} or {@code fused}
    * @param scope the layer or block that was measured; empty for the whole model
@@ -110,6 +134,11 @@ public record Measurements(
         .flatMap(List::stream);
   }
 
+  /** The kernel rows, then the workload rows. */
+  public List<Run> runs() {
+    return Stream.<Run>concat(kernels.stream(), workloads.stream()).toList();
+  }
+
   /** Only the rows that pass the test. */
   public Measurements where(Predicate<Row> test) {
     return new Measurements(
@@ -126,13 +155,15 @@ public record Measurements(
     return new Measurements(kernels, workloads, models, readyPower, more);
   }
 
-  /** With every model row turned into a workload row. Each distinct subject is lowered once. */
+  /** With every model row turned into a workload row. Each distinct model is lowered once. */
   public Measurements lowered(Function<ModelSpec, Workload> lowering) {
     Map<ModelSpec, Workload> lowered = new HashMap<>();
     List<WorkloadRun> all = new ArrayList<>(workloads);
     for (ModelRun run : models) {
       try {
-        all.add(run.lowered(lowered.computeIfAbsent(run.model(), lowering)));
+        Workload workload = lowered.computeIfAbsent(run.model(), lowering);
+        all.add(
+            new WorkloadRun(run.place(), run.conditions(), run.label(), workload, run.reading()));
       } catch (BadInputException e) {
         throw new BadInputException(run.place() + ": " + e.getMessage(), e);
       }

@@ -1,5 +1,6 @@
 package io.joulegraph.cost.measurement.internal;
 
+import io.joulegraph.cost.pricing.OperatingPoint;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 
@@ -24,4 +25,10 @@ public record RunConditions(
     String implementation,
     String method,
     String hardware,
-    RunContext context) {}
+    RunContext context) {
+
+  /** The operating point as the row states it. */
+  public OperatingPoint operatingPoint() {
+    return new OperatingPoint(setClockMegahertz, powerLimitWatts, temperatureCelsius, !sustained);
+  }
+}

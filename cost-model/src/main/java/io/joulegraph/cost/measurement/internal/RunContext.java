@@ -8,7 +8,7 @@ import java.util.List;
  *
  * @param after what ran just before, in order
  * @param beside what ran at the same time
- * @param overlap the share of the measured work's duration for which it had that company
+ * @param overlap the share of the measured work's duration for which those ran beside it
  */
 public record RunContext(Cache cache, List<Element> after, List<Element> beside, double overlap) {
   /** Alone, with nothing arranged beforehand. */

@@ -22,17 +22,17 @@ class JsonObjectTest {
         .isEqualTo(
             """
             {
-             "small": 0.0000001,
-             "rows": [
-              {"name": "a\\"b", "at": [1, 0.5]},
-              {"on": true}
-             ],
-             "none": [],
-             "nested": {
-              "inner": [
-               2
-              ]
-             }
+              "small": 0.0000001,
+              "rows": [
+                {"name": "a\\"b", "at": [1, 0.5]},
+                {"on": true}
+              ],
+              "none": [],
+              "nested": {
+                "inner": [
+                  2
+                ]
+              }
             }
             """);
   }

@@ -11,7 +11,7 @@ import java.util.Random;
 /**
  * Trains one {@link ShapeCorrection} with Adam, for the least absolute relative error. Under a
  * power limit a shift in time moves the clock too, so each round first finds how every row's errors
- * answer to its shifts.
+ * respond to its shifts.
  */
 final class CorrectionFit {
   private static final int MOST_UNITS = 40;
@@ -21,7 +21,7 @@ final class CorrectionFit {
   private static final int MOST_VISITS = 400_000;
   private static final int MOST_EPOCHS = 300;
   private static final double RATE = 0.015;
-  // The loss is rounded off within this distance of zero.
+  // The loss is smoothed within this distance of zero.
   private static final double ROUNDING = 0.03;
   // The shift in time is pulled to zero, and so is that in energy where none was measured.
   private static final double L2_PENALTY = 0.1;
@@ -46,7 +46,7 @@ final class CorrectionFit {
   /**
    * A row's errors near the present shifts, as logarithms.
    *
-   * @param mostEnergyShift past this the power limit holds the energy
+   * @param mostEnergyShift above this the power limit caps the energy
    */
   private record Example(
       double[] inputs,
@@ -64,9 +64,9 @@ final class CorrectionFit {
     }
   }
 
-  CorrectionFit(GpuModel gpu, ShapeCorrection.Family kind, List<FitRow> rows) {
+  CorrectionFit(GpuModel gpu, ShapeCorrection.Family family, List<FitRow> rows) {
     this.gpu = gpu;
-    features = kind.features();
+    features = family.features();
     lowest = new double[features];
     highest = new double[features];
     Arrays.fill(lowest, Double.POSITIVE_INFINITY);
@@ -103,7 +103,7 @@ final class CorrectionFit {
     }
   }
 
-  /** Carries on gently, as with rows that were held out until now. */
+  /** Trains one more round at a low rate, for example with the rows that were held out. */
   void refine(List<FitRow> rows) {
     round(rows, RATE / ROUNDS);
   }

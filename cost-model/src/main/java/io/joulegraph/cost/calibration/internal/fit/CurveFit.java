@@ -17,7 +17,9 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.function.ToDoubleFunction;
 
-/** Fits the ready power and the voltage by clock, each with a few straight pieces. */
+/**
+ * Fits the ready power and the voltage by clock, each as a piecewise linear curve of a few points.
+ */
 final class CurveFit {
   private static final int MOST_POINTS = 8;
   private static final double CLOSE_ENOUGH = 0.006;
@@ -58,7 +60,7 @@ final class CurveFit {
             all.put(clock, values.stream().mapToDouble(value -> value).average().orElseThrow()));
     Map.Entry<Double, Double> first = all.firstEntry();
     Map.Entry<Double, Double> last = all.lastEntry();
-    for (double clock : old.clocksMhz()) {
+    for (double clock : old.points().keySet()) {
       if (clock > 1 && (clock < first.getKey() || clock > last.getKey())) {
         Map.Entry<Double, Double> end = clock < first.getKey() ? first : last;
         all.put(clock, end.getValue() * old.at(clock) / old.at(end.getKey()));
@@ -69,12 +71,7 @@ final class CurveFit {
     kept.put(all.firstKey(), all.firstEntry().getValue());
     kept.put(all.lastKey(), all.lastEntry().getValue());
     while (true) {
-      ClockCurve curve =
-          new ClockCurve(
-              kept.keySet().stream().mapToDouble(clock -> clock).toArray(),
-              kept.values().stream().mapToDouble(value -> value).toArray(),
-              true,
-              origin);
+      ClockCurve curve = new ClockCurve(kept, true, origin);
       ToDoubleFunction<Map.Entry<Double, Double>> miss =
           point -> Math.abs(curve.at(point.getKey()) / point.getValue() - 1);
       Map.Entry<Double, Double> worst =

@@ -1,21 +1,15 @@
 package io.joulegraph.cost.calibration.internal.fit;
 
-import io.joulegraph.cost.calculus.Sensitivity;
-import io.joulegraph.cost.calculus.Signature;
-import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import io.joulegraph.cost.pricing.internal.gpu.KernelClass;
 import io.joulegraph.cost.pricing.internal.gpu.ModelErrors;
-import io.joulegraph.cost.pricing.internal.kernel.SignatureFactory;
 import io.joulegraph.cost.pricing.internal.kernel.WorkloadDemand;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedSet;
-import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.function.BiConsumer;
 import java.util.function.ToDoubleFunction;
 
 /** Sizes the model-error factors from errors on rows that the fit did not see. */
@@ -35,7 +29,7 @@ final class ErrorFit {
   private static final double CLASS_OF_RUNS = 0.05;
   private static final double SHAPE_OF_RUNS = 0.08;
   private static final double NOTABLE_SHARE = 0.01;
-  // The earlier belief counts as this many rows.
+  // The prior counts as this many rows.
   private static final double PRIOR_ROWS = 3;
   private static final double CLOCK_ROUNDING_MHZ = 30;
 
@@ -84,7 +78,7 @@ final class ErrorFit {
     rows.forEach(this::recordEvidence);
   }
 
-  /** The narrowest errors, not below the floors, whose interval holds the runs left out. */
+  /** The narrowest errors, not below the floors, whose interval covers the held-out runs. */
   ModelErrors errors() {
     double timeScale = 1;
     List<HeldOutRow> gpuBound = runs.stream().filter(each -> !each.hostBound()).toList();
@@ -105,7 +99,8 @@ final class ErrorFit {
     Map<KernelClass, ModelErrors.ClassErrors> classes = new EnumMap<>(KernelClass.class);
     for (KernelClass kernelClass : KernelClass.values()) {
       ModelErrors.ClassErrors before = old.of(kernelClass);
-      // What the GPU's own factor gives up stays with the classes that no row speaks for.
+      // Variance that leaves the GPU-wide factor moves to the classes, unless rows then measure
+      // them.
       ModelErrors.ClassErrors of =
           new ModelErrors.ClassErrors(
               withReleasedVariance(before.time(), old.time(), time),
@@ -166,7 +161,7 @@ final class ErrorFit {
     int withEnergy = metered(seen).size();
     Scatter found = scatter.getOrDefault(kernelClass, new Scatter(0, 0, 0));
     double time = Math.max(LEAST_TIME, found.time());
-    // Power is read only on long kernels. On the others, energy is no surer than time.
+    // Power is read only on long kernels. On the others, energy is at least as uncertain as time.
     double energy = Math.max(time, found.energy());
     return new ModelErrors.ClassErrors(
         blend(of.time(), CLASS_OF_KERNELS, seen.size()),
@@ -178,7 +173,7 @@ final class ErrorFit {
         evidence);
   }
 
-  /** Records which classes and clocks a row speaks for. */
+  /** Records which classes and clocks a row is evidence for. */
   private void recordEvidence(FitRow row) {
     WorkloadDemand demands = row.demand(gpu);
     WorkloadDemand.Totals totals = demands.solve(row.settings());
@@ -188,62 +183,24 @@ final class ErrorFit {
       double clock = row.meanClockMhz().orElse(totals.clocked().clockMhz());
       clocks.add(CLOCK_ROUNDING_MHZ * Math.max(1, Math.rint(clock / CLOCK_ROUNDING_MHZ)));
     }
-    Map<KernelClass, Double> shares = new EnumMap<>(KernelClass.class);
-    for (int index = 0; index < row.workload().launches().size(); index++) {
-      double joules =
-          row.workload().launches().get(index).count()
-              * totals.clocked().dynamicJoules(demands.demand(index));
-      shares.merge(
-          demands.demand(index).kernelClass(), joules / totals.dynamicJoules(), Double::sum);
+    for (var each : demands.joulesByClass(totals.clocked()).entrySet()) {
+      if (each.getValue() >= NOTABLE_SHARE * totals.dynamicJoules()) {
+        (row.isKernel() ? alone : inRuns).merge(each.getKey(), evidence, ErrorFit::stronger);
+      }
     }
-    shares.forEach(
-        (kernelClass, share) -> {
-          if (share >= NOTABLE_SHARE) {
-            (row.isKernel() ? alone : inRuns).merge(kernelClass, evidence, ErrorFit::stronger);
-          }
-        });
   }
 
-  /** The share of the runs that lie within the product's own interval under those errors. */
+  /** The share of the runs that lie within the estimate's interval under those errors. */
   private static double coverage(List<HeldOutRow> runs, ModelErrors errors, boolean ofEnergy) {
-    int covered = 0;
-    for (HeldOutRow each : runs) {
-      GpuModel gpu = each.gpu().with(each.gpu().identity(), errors);
-      WorkloadDemand demands = each.row().demand(gpu);
-      WorkloadDemand.Totals totals = demands.solve(each.row().settings());
-      SignatureFactory signatures = new SignatureFactory(totals.clocked(), each.row().settings());
-      double watts = totals.clocked().staticWatts();
-      Map<String, Double> moves = new TreeMap<>();
-      BiConsumer<Signature, Long> add =
-          (signature, count) -> {
-            for (Sensitivity factor : signature.modelError()) {
-              double joules =
-                  factor.staticWatts() * signature.seconds()
-                      + watts * factor.seconds()
-                      + factor.dynamicJoules();
-              moves.merge(
-                  factor.factor(), count * (ofEnergy ? joules : factor.seconds()), Double::sum);
-            }
-          };
-      List<Workload.Launches> launches = each.row().workload().launches();
-      for (int index = 0; index < launches.size(); index++) {
-        Workload.Launches launch = launches.get(index);
-        add.accept(signatures.of(launch.element(), demands.demand(index)), launch.count());
-      }
-      add.accept(signatures.ofWait(each.row().workload(), demands, totals), 1L);
-      double variance = moves.values().stream().mapToDouble(move -> move * move).sum();
-      double miss =
-          ofEnergy
-              ? totals.joules() - each.row().joules().orElseThrow()
-              : totals.seconds() - each.row().seconds();
-      covered += Math.abs(miss) <= DEVIATIONS * Math.sqrt(variance) ? 1 : 0;
-    }
-    return runs.isEmpty() ? 1 : (double) covered / runs.size();
+    return runs.stream()
+        .mapToDouble(each -> each.isCovered(errors, DEVIATIONS, ofEnergy) ? 1 : 0)
+        .average()
+        .orElse(1);
   }
 
   /**
-   * The deviation of a normal whose 95% interval holds 95% of the errors, unless a few wild rows
-   * would make it far wider than the bulk calls for.
+   * The deviation of a normal whose 95% interval holds 95% of the errors, unless a few outliers
+   * would make it far wider than the other rows need.
    */
   private static double deviation(List<HeldOutRow> rows, ToDoubleFunction<HeldOutRow> error) {
     double[] sizes = rows.stream().mapToDouble(error).map(Math::abs).sorted().toArray();

@@ -18,7 +18,7 @@ import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 
 /**
- * A measured run in the model's parameters.
+ * A measured run, with the GPU's defaults filled in.
  *
  * @param label what a run of several kernels is called; empty for one kernel
  */
@@ -33,24 +33,10 @@ record FitRow(
 
   static FitRow of(Datasheet datasheet, Measurements.Run run) {
     RunConditions conditions = run.conditions();
-    Workload workload;
-    String label = "";
-    if (run instanceof Measurements.WorkloadRun several) {
-      workload = several.workload();
-      label = several.label();
-    } else {
-      Element element = ((Measurements.KernelRun) run).element();
-      workload = new Workload(List.of(new Workload.Launches(element, 1)), 0);
-    }
     return new FitRow(
-        workload,
-        label,
-        GpuSettings.of(
-            datasheet,
-            conditions.setClockMegahertz(),
-            conditions.powerLimitWatts(),
-            conditions.temperatureCelsius(),
-            !conditions.sustained()),
+        run.workload(),
+        run.label(),
+        GpuSettings.of(datasheet, conditions.operatingPoint()),
         conditions.multiprocessors().orElse(datasheet.multiprocessors()),
         run.reading().seconds(),
         run.reading().joules(),
@@ -82,7 +68,7 @@ record FitRow(
     return demand(gpu).solve(settings);
   }
 
-  /** The logarithm of predicted over measured, like the next. */
+  /** Both errors are the logarithm of predicted over measured. */
   double timeError(WorkloadDemand.Totals predicted) {
     return StrictMath.log(predicted.seconds() / seconds);
   }
@@ -91,7 +77,10 @@ record FitRow(
     return joules.isPresent() ? StrictMath.log(predicted.joules() / joules.getAsDouble()) : 0;
   }
 
-  /** One kernel in five, with products of one (n, k) kept together: unseen means unseen weights. */
+  /**
+   * Holds out one kernel in five. GEMMs of one (n, k) stay together, so that a test sees new weight
+   * shapes.
+   */
   boolean isHeldOut() {
     String shape =
         element() instanceof MatrixProduct product

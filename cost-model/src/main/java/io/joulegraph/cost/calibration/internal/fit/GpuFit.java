@@ -4,7 +4,6 @@ import io.joulegraph.cost.measurement.internal.Measurements;
 import io.joulegraph.cost.pricing.internal.gpu.GpuFileWriter;
 import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import io.joulegraph.cost.pricing.internal.gpu.ShapeCorrection;
-import io.joulegraph.cost.pricing.internal.gpu.Spec;
 import io.joulegraph.cost.pricing.internal.kernel.ShapeFeatures;
 import io.joulegraph.cost.pricing.internal.kernel.WorkloadDemand;
 import java.util.ArrayList;
@@ -22,7 +21,7 @@ import java.util.function.Predicate;
  * @param rowsFitted kernel, workload and ready-power rows together
  */
 public record GpuFit(GpuModel gpu, List<String> notes, int rowsFitted) {
-  /** Fewer rows than this would teach a correction their noise. */
+  /** A correction would overfit fewer rows than this. */
   static final int ROWS_FOR_CORRECTION = 200;
 
   public GpuFit {
@@ -31,7 +30,7 @@ public record GpuFit(GpuModel gpu, List<String> notes, int rowsFitted) {
 
   /**
    * Fits the base to rows that are all of that GPU, with model rows already lowered. The base's
-   * parameters are the priors, so what the rows do not speak of stays as it is. The same input
+   * parameters are the priors, so what the rows do not constrain stays as it is. The same input
    * gives the same result.
    */
   public static GpuFit fit(GpuModel base, Measurements measurements) {
@@ -40,9 +39,9 @@ public record GpuFit(GpuModel gpu, List<String> notes, int rowsFitted) {
     }
     List<String> notes = new ArrayList<>();
     List<Measurements.ReadyPower> ready = new ArrayList<>();
-    double limit = base.datasheet().get(Spec.POWER_LIMIT_W);
+
     for (Measurements.ReadyPower row : measurements.readyPower()) {
-      if (row.watts() < 0.8 * limit && row.volts().orElse(1) < 2) {
+      if (RowScreening.impossibility(base, row).isEmpty() && row.volts().orElse(1) < 2) {
         ready.add(row);
       } else {
         notes.add(row.place() + ": not fitted, since no idle GPU has that power or voltage.");
@@ -72,7 +71,8 @@ public record GpuFit(GpuModel gpu, List<String> notes, int rowsFitted) {
     for (FitRow row : rows) {
       if (row.isKernel()) {
         ShapeFeatures.family(start.datasheet(), row.element())
-            .ifPresent(kind -> families.computeIfAbsent(kind, key -> new ArrayList<>()).add(row));
+            .ifPresent(
+                family -> families.computeIfAbsent(family, key -> new ArrayList<>()).add(row));
       }
     }
     families.values().removeIf(members -> members.size() < ROWS_FOR_CORRECTION);
@@ -91,31 +91,31 @@ public record GpuFit(GpuModel gpu, List<String> notes, int rowsFitted) {
     Map<ShapeCorrection.Family, ShapeCorrection> partial = new HashMap<>(kept);
     Map<ShapeCorrection.Family, ShapeCorrection> complete = new HashMap<>(kept);
     families.forEach(
-        (kind, members) -> {
+        (family, members) -> {
           List<FitRow> training = members.stream().filter(seen).toList();
           List<FitRow> testing = members.stream().filter(seen.negate()).toList();
           if (training.isEmpty() || testing.isEmpty()) {
             return;
           }
-          CorrectionFit fit = new CorrectionFit(physical, kind, members);
+          CorrectionFit fit = new CorrectionFit(physical, family, members);
           fit.train(training);
           ShapeCorrection trial = fit.correction("");
-          if (totalError(physical.with(Map.of(kind, trial)), testing)
+          if (totalError(physical.with(Map.of(family, trial)), testing)
               < totalError(physical, testing)) {
-            partial.put(kind, trial);
+            partial.put(family, trial);
             fit.refine(members);
-            complete.put(kind, fit.correction("fitted to " + members.size() + " kernels"));
+            complete.put(family, fit.correction("fitted to " + members.size() + " kernels"));
           }
         });
     GpuModel withoutHeldOut = physical.with(partial);
-    // With few kernels none is spared. The base has seen none of them, so its errors stand in.
+    // With few kernels none is held out. The base has seen none of them, so its errors are used.
     for (FitRow row : kernels) {
       if (!holdOut || row.isHeldOut()) {
         heldOut.add(new HeldOutRow(row, holdOut ? withoutHeldOut : base));
       }
     }
     if (kernels.size() < rows.size() && !families.isEmpty()) {
-      // Runs are made of corrected kernels, so their parameters are settled with the corrections in
+      // Runs are made of corrected kernels, so the parameters are refitted with the corrections in
       // place.
       parameters = new ParameterFit(base.with(complete), rows, physical.parameters());
       heldOut.addAll(parameters.heldOutRuns());
@@ -137,10 +137,9 @@ public record GpuFit(GpuModel gpu, List<String> notes, int rowsFitted) {
   }
 
   private static List<FitRow> usable(GpuModel gpu, Measurements measurements, List<String> notes) {
-    List<Measurements.Run> runs = new ArrayList<>(measurements.kernels());
-    runs.addAll(measurements.workloads());
+
     List<FitRow> rows = new ArrayList<>();
-    for (Measurements.Run run : runs) {
+    for (Measurements.Run run : measurements.runs()) {
       Optional<String> reason =
           RowScreening.unfittable(run.conditions().context())
               .or(() -> RowScreening.impossibility(gpu, run));

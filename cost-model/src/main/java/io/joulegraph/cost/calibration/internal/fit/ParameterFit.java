@@ -17,17 +17,18 @@ import org.hipparchus.linear.RealMatrix;
 import org.hipparchus.linear.RealVector;
 
 /**
- * The most probable parameters, given the base GPU's beliefs as priors: damped Gauss–Newton steps
- * on the normal equations. Coordinates are in prior deviations from the prior's centre. The
- * equations are summed group by group, since each group depends on few parameters and can then be
- * left out cheaply.
+ * The most probable parameters, with the base GPU's values as priors: damped Gauss–Newton steps on
+ * the normal equations. Coordinates are in prior deviations from the prior's centre. The equations
+ * are summed group by group, since each group depends on few parameters and can then be left out
+ * cheaply.
  */
 final class ParameterFit {
   // Even a parameter that is well known for the product differs between two boards.
   private static final double LEAST_SPREAD = 0.06;
   private static final double LEAST_SHARE_SPREAD = 0.15;
   private static final double LEAST_MACHINE_SPREAD = 0.3;
-  // A parameter is fitted if the rows know at least this much of what the prior does.
+  // A parameter is fitted if the rows' Fisher information on it is at least this share of the
+  // prior's.
   private static final double LEAST_INFORMATION = 0.2;
   private static final double STEP = 1e-3;
   private static final int MOST_STEPS = 25;
@@ -111,7 +112,8 @@ final class ParameterFit {
   }
 
   /**
-   * Durations alone must not move an energy parameter, though they feel it through the power limit.
+   * Durations alone must not move an energy parameter, though it affects them through the power
+   * limit.
    */
   private void chooseParameters() {
     List<double[]> before = groups.stream().map(group -> group.residuals(base)).toList();

@@ -12,9 +12,9 @@ import java.util.Random;
 import java.util.TreeMap;
 
 /**
- * Rows that err together: the kernels of one class, or the runs of one model. However many there
- * are, they weigh no more than a fixed number of independent rows, so that one large table cannot
- * outvote the rest or the priors.
+ * Rows whose errors are correlated: the kernels of one class, or the runs of one model. However
+ * many there are, they weigh no more than a fixed number of independent rows, so that one large
+ * table cannot outweigh the rest or the priors.
  */
 final class ResidualGroup {
   /** Each row has these residuals: time, energy and clock. */
@@ -95,7 +95,7 @@ final class ResidualGroup {
       WorkloadDemand.Totals predicted = demands.solve(row.settings());
       double time = row.timeError(predicted);
       double scatter = row.isKernel() ? KERNEL_SCATTER : RUN_SCATTER;
-      // A host's pace varies from run to run, so it says less than a GPU's.
+      // Host time varies more from run to run than GPU time, so it weighs less.
       double hostBound = Math.min(1, demands.hostSeconds() / row.seconds());
       double timeScatter = scatter + (HOST_SCATTER - RUN_SCATTER) * StrictMath.pow(hostBound, 4);
       residuals[RESIDUALS * index] = robust(time / timeScatter);
@@ -121,15 +121,18 @@ final class ResidualGroup {
   }
 
   /**
-   * A benchmark's power is often far off: the meter lags, and blank operands switch few bits. Where
-   * readings disagree they weigh less, and one far from the model pulls ever less.
+   * A benchmark's power is often far off: the meter lags, and zero-filled operands switch few bits.
+   * Where readings disagree they weigh less, and the loss flattens out far from the model.
    */
   private double redescending(double residual) {
     double power = Math.sqrt(Math.min(1, INDEPENDENT_READINGS / rows.size()));
     return power * residual / Math.sqrt(1 + residual * residual / 2);
   }
 
-  /** Squared, this grows in a straight line far from zero, so an outlier cannot steer the fit. */
+  /**
+   * The pseudo-Huber loss: its square grows linearly far from zero, so an outlier cannot steer the
+   * fit.
+   */
   private double robust(double residual) {
     return weight * residual * Math.sqrt(2 / (1 + Math.sqrt(1 + residual * residual)));
   }

@@ -7,12 +7,10 @@ import io.joulegraph.cost.measurement.internal.Measurements;
 import io.joulegraph.cost.measurement.internal.RunContext;
 import io.joulegraph.cost.pricing.internal.gpu.Datasheet;
 import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
-import io.joulegraph.cost.pricing.internal.gpu.ShapeCorrection;
 import io.joulegraph.cost.pricing.internal.gpu.Spec;
 import io.joulegraph.cost.pricing.internal.kernel.AttentionKernel;
 import io.joulegraph.cost.pricing.internal.kernel.KernelDemand;
-import io.joulegraph.cost.pricing.internal.kernel.WorkloadDemand;
-import java.util.Collections;
+import io.joulegraph.cost.pricing.internal.kernel.MachineModel;
 import java.util.Locale;
 import java.util.Optional;
 
@@ -22,6 +20,9 @@ public final class RowScreening {
   private static final double SLACK = 1.08;
   // A slow host can cost a small kernel tens of times its duration; a wrong unit costs a thousand.
   private static final double SUSPECT_SLOWDOWN = 100;
+
+  // No idle GPU comes this near its power limit.
+  private static final double MOST_READY_SHARE = 0.8;
 
   private RowScreening() {}
 
@@ -35,10 +36,20 @@ public final class RowScreening {
         : Optional.empty();
   }
 
-  /** Why a kernel or workload row is impossible, as a clause; empty if it may be true. */
-  public static Optional<String> impossibility(GpuModel gpu, Measurements.Run run) {
+  /** Why a lowered row is impossible, as a clause; empty if it may be true. */
+  public static Optional<String> impossibility(GpuModel gpu, Measurements.Row row) {
+    if (row instanceof Measurements.ReadyPower ready) {
+      return ready.watts() < MOST_READY_SHARE * gpu.powerLimitWatts()
+          ? Optional.empty()
+          : because(
+              "%.0f W is too near the power limit of %s for an idle GPU", ready.watts(), gpu.id());
+    }
+    return impossibility(gpu, FitRow.of(gpu.datasheet(), (Measurements.Run) row));
+  }
+
+  private static Optional<String> impossibility(GpuModel gpu, FitRow row) {
     Datasheet datasheet = gpu.datasheet();
-    FitRow row = FitRow.of(datasheet, run);
+
     if (row.multiprocessors() > datasheet.multiprocessors()) {
       return because("%s has only %d SMs", gpu.id(), datasheet.multiprocessors());
     }
@@ -83,23 +94,19 @@ public final class RowScreening {
   }
 
   private static double leastSeconds(GpuModel gpu, FitRow row) {
-    WorkloadDemand demands =
-        row.demand(
-            gpu,
-            Collections.nCopies(row.workload().launches().size(), ShapeCorrection.LogFactors.NONE));
+    MachineModel machine = new MachineModel(gpu, row.multiprocessors(), false);
     double least = 0;
-    for (int index = 0; index < row.workload().launches().size(); index++) {
-      Workload.Launches launches = row.workload().launches().get(index);
-      KernelDemand.Timing timing = demands.demand(index).timing();
-      double uncached = Math.max(0, operandBytes(launches.element()) - gpu.datasheet().l2Bytes());
+    for (Workload.Launches launches : row.workload().launches()) {
+      Element element = launches.element();
+      KernelDemand.Timing timing = machine.physicalDemand(element).timing();
+      double uncached = Math.max(0, operandBytes(element) - gpu.datasheet().l2Bytes());
       // Switches that reduce in the network halve the traffic of a ring.
       double moving =
-          ElementKinds.isCommunication(launches.element())
+          ElementKinds.isCommunication(element)
               ? timing.peakSeconds() / 2
               : uncached / gpu.datasheet().memoryBytesPerSecond();
-      least +=
-          launches.count()
-              * Math.max(moving, timing.peakCycles() / (row.settings().clockMhz() * 1e6));
+      double computing = timing.peakCycles() / (row.settings().clockMhz() * 1e6);
+      least += launches.count() * Math.max(moving, computing);
     }
     return least;
   }

@@ -16,7 +16,9 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** Steps 2 and 3: the pair or prefix at fault, its likely mechanism, and how to measure that. */
+/**
+ * Locates a deviation in a pair or a prefix, and names its likely mechanism and how to measure it.
+ */
 record FaultDiagnosis(
     MeasurementPool pool, MeasuredWork work, Prediction prediction, Signature measured) {
   private static final int SUSPECTS_NAMED = 3;
@@ -61,8 +63,7 @@ record FaultDiagnosis(
           "");
     }
     boolean beside = !context.beside().isEmpty();
-    List<String> from =
-        (beside ? context.beside() : context.after()).stream().map(ElementText::format).toList();
+    List<String> from = ElementText.formatEach(beside ? context.beside() : context.after());
     Fault.Kind kind =
         beside ? Fault.Kind.CO_RUNNERS : from.size() == 1 ? Fault.Kind.PAIR : Fault.Kind.PREFIX;
     String where = work.name() + (beside ? " beside " : " after ") + String.join(" + ", from);

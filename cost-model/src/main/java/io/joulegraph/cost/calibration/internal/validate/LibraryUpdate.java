@@ -18,7 +18,7 @@ import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Steps 4 and 5: a library that holds the new signatures, and an edge for each interaction. */
+/** Adds validated measurements to a library, with an edge for each interaction that was found. */
 final class LibraryUpdate {
   private final LibraryData old;
   private final List<LibraryData.IdlePower> ready;
@@ -68,12 +68,10 @@ final class LibraryUpdate {
             entry.hardware(),
             entry.method(),
             contexts.stream().distinct().toList()));
-    finding.ifPresent(
-        found ->
-            found
-                .fault()
-                .filter(fault -> !fault.from().isEmpty())
-                .ifPresent(fault -> link(edge(subject, found, fault, index))));
+    Optional<ValidationFinding.Fault> fault = finding.flatMap(ValidationFinding::fault);
+    if (fault.isPresent() && !fault.get().from().isEmpty()) {
+      link(edge(subject, finding.orElseThrow(), fault.get(), index));
+    }
   }
 
   private List<Integer> places(Entry entry) {
@@ -105,32 +103,27 @@ final class LibraryUpdate {
 
   /** Another measurement of the same edge widens its ranges. */
   private void link(Interaction edge) {
-    edges.merge(
-        List.of(edge.directed(), edge.from(), edge.to(), edge.signature()),
-        edge,
-        (known, unused) -> {
-          Map<String, Interval> ranges = new TreeMap<>(known.ranges());
-          edge.ranges()
-              .forEach(
-                  (name, range) ->
-                      ranges.merge(
-                          name,
-                          range,
-                          (one, other) ->
-                              new Interval(
-                                  Math.min(one.low(), other.low()),
-                                  Math.max(one.high(), other.high()))));
-          return new Interaction(
-              edge.directed(),
-              edge.from(),
-              edge.to(),
-              Stream.concat(known.mechanisms().stream(), edge.mechanisms().stream())
-                  .distinct()
-                  .toList(),
-              ranges,
-              edge.signature(),
-              edge.deviationJoules());
-        });
+    List<Object> key = List.of(edge.directed(), edge.from(), edge.to(), edge.signature());
+    edges.merge(key, edge, LibraryUpdate::merged);
+  }
+
+  private static Interaction merged(Interaction known, Interaction edge) {
+    Map<String, Interval> ranges = new TreeMap<>(known.ranges());
+    edge.ranges().forEach((name, range) -> ranges.merge(name, range, LibraryUpdate::hull));
+    List<String> mechanisms =
+        Stream.concat(known.mechanisms().stream(), edge.mechanisms().stream()).distinct().toList();
+    return new Interaction(
+        edge.directed(),
+        edge.from(),
+        edge.to(),
+        mechanisms,
+        ranges,
+        edge.signature(),
+        edge.deviationJoules());
+  }
+
+  private static Interval hull(Interval one, Interval other) {
+    return new Interval(Math.min(one.low(), other.low()), Math.max(one.high(), other.high()));
   }
 
   LibraryData library() {

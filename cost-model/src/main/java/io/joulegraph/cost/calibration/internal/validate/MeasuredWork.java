@@ -1,12 +1,12 @@
 package io.joulegraph.cost.calibration.internal.validate;
 
 import io.joulegraph.cost.calculus.Signature;
-import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.library.internal.LibraryData.Entry;
 import io.joulegraph.cost.library.internal.LibraryData.Observation;
 import io.joulegraph.cost.library.internal.LibraryInteractions;
 import io.joulegraph.cost.measurement.internal.RunContext;
+import io.joulegraph.cost.pricing.internal.gpu.GpuCatalogue;
 import java.util.Comparator;
 import java.util.List;
 
@@ -50,7 +50,8 @@ final class MeasuredWork {
   }
 
   boolean atPointOf(MeasuredWork other) {
-    return entry.gpu().equals(other.entry.gpu()) && entry.point().isLike(other.entry.point());
+    return GpuCatalogue.sameKernels(entry.gpu(), other.entry.gpu())
+        && entry.point().matches(other.entry.point());
   }
 
   boolean sameWork(MeasuredWork other) {
@@ -75,19 +76,7 @@ final class MeasuredWork {
 
   /** Where it has no energy reading, its dynamic energy is left at 0. */
   Signature signature(RunNoise time, RunNoise energy) {
-    double watts = observation.staticWatts();
-    double seconds = observation.seconds().mean();
-    double timeVariance = time.variance(observation.seconds());
-    return new Signature(
-        watts,
-        seconds,
-        observation.joules().map(each -> Math.max(0, each.mean() - watts * seconds)).orElse(0.0),
-        timeVariance,
-        observation
-            .joules()
-            .map(each -> Math.max(0, energy.variance(each) - watts * watts * timeVariance))
-            .orElse(0.0),
-        List.of(),
-        Source.MEASURED);
+    double energyVariance = observation.joules().map(energy::variance).orElse(0.0);
+    return observation.signature(time.variance(observation.seconds()), energyVariance, List.of());
   }
 }

@@ -15,12 +15,12 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Every measurement that a prediction can be made from, and the way to cover a whole with them. */
+/** The measurements that predictions are made from. It covers a composite with measured parts. */
 final class MeasurementPool {
   private final Map<Workload.Launches, List<MeasuredWork>> byFirstLaunch = new HashMap<>();
 
   /**
-   * A stretch of a whole's launches.
+   * A range of a composite's launches.
    *
    * @param part its measurement; absent for one launch that the model must price
    */
@@ -42,7 +42,7 @@ final class MeasurementPool {
     return starting(subject.launches().get(0), subject).filter(subject::sameWork);
   }
 
-  /** The library's signature of this very work in this very context. */
+  /** The library's signature of exactly this work in this context. */
   Optional<MeasuredWork> recorded(MeasuredWork subject) {
     return ofSameWork(subject)
         .filter(

@@ -9,7 +9,6 @@ import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.library.internal.LibraryData;
 import io.joulegraph.cost.library.internal.RunPricer;
-import io.joulegraph.cost.measurement.internal.Measurements;
 import io.joulegraph.cost.measurement.internal.Measurements.Run;
 import io.joulegraph.cost.measurement.internal.RunConditions;
 import io.joulegraph.cost.pricing.Gpu;
@@ -30,14 +29,15 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Finds single runs that are not what their row says. The kernel model errs alike on all runs of
- * the same work, so their errors are taken out before a run is judged. One odd run is only noise,
- * unless another clock explains both its time and its energy.
+ * Finds single runs that are impossible, or that ran at another clock than their row says. The
+ * kernel model has the same error on all runs of one piece of work, so that error is removed before
+ * a run is judged. One odd run is only noise, unless another clock explains both its time and its
+ * energy.
  */
 final class MislabelledRuns {
   private static final int NEIGHBOURS = 5;
 
-  /** How well the model follows one work from clock to clock, as a relative deviation. */
+  /** The model's relative error in carrying one piece of work from one clock to another. */
   private static final double BASE_SD = 0.03;
 
   /** The same error grows with the distance to the other runs, per e-fold of clock. */
@@ -67,7 +67,7 @@ final class MislabelledRuns {
       List<Object> key =
           List.of(
               gpu(run).id(),
-              RunPricer.work(run),
+              run.workload(),
               at.context(),
               at.implementation(),
               at.multiprocessors());
@@ -75,7 +75,7 @@ final class MislabelledRuns {
     }
     Map<Run, ValidationFinding> faults = new IdentityHashMap<>();
     for (List<Run> same : byWork.values()) {
-      Workload work = counted(RunPricer.work(same.get(0)));
+      Workload work = counted(same.get(0).workload());
       List<Priced> priced =
           same.stream()
               .map(run -> price(run, work, stated(run)))
@@ -95,7 +95,7 @@ final class MislabelledRuns {
 
   /** For work that the model alone predicts: the clock at which the model would agree. */
   Optional<Fault> otherClock(Run run, double timeSd, double energySd) {
-    Workload work = counted(RunPricer.work(run));
+    Workload work = counted(run.workload());
     return search(price(run, work, stated(run)), work, List.of(), timeSd, energySd, 1);
   }
 
@@ -172,13 +172,9 @@ final class MislabelledRuns {
               (tried.time() - (near.isEmpty() ? 0 : median(near, Priced::time))) / timeSd,
               (tried.energy() - (near.isEmpty() ? 0 : median(near, Priced::energy))) / energySd);
         };
-    LibraryData.Point point = own.point();
+
     return GpuModel.of(gpu(own.run())).datasheet().clocksMhz().stream()
-        .map(
-            clock ->
-                new LibraryData.Point(
-                    clock, point.powerLimitWatts(), point.sustained(), point.multiprocessors()))
-        .map(other -> price(own.run(), work, other))
+        .map(clock -> price(own.run(), work, own.point().atClock(clock)))
         .min(Comparator.comparingDouble(misfit))
         .filter(best -> misfit.applyAsDouble(best) <= within * Math.sqrt(2))
         .filter(best -> distance(best, own) > OTHER_CLOCK)
@@ -217,9 +213,7 @@ final class MislabelledRuns {
     return new ValidationFinding(
         run.place(),
         gpu(run).id(),
-        MeasuredWork.name(
-            RunPricer.work(run),
-            run instanceof Measurements.WorkloadRun whole ? whole.label() : ""),
+        MeasuredWork.name(run.workload(), run.label()),
         own.point().clockMhz(),
         1,
         ValidationFinding.Basis.OTHER_RUNS,
@@ -233,26 +227,18 @@ final class MislabelledRuns {
 
   private LibraryData.Point stated(Run run) {
     LibraryData.Point point = new RunPricer(gpu(run)).point(run);
-    return new LibraryData.Point(
-        run.conditions().setClockMegahertz().orElse(point.clockMhz()),
-        point.powerLimitWatts(),
-        point.sustained(),
-        point.multiprocessors());
+    return point.atClock(run.conditions().setClockMegahertz().orElse(point.clockMhz()));
   }
 
   private Priced price(Run run, Workload work, LibraryData.Point point) {
     Prices prices =
         new RunPricer(gpu(run)).prices(work, point, run.conditions().temperatureCelsius());
-    Signature wait = prices.hostWait();
-    double seconds = wait.seconds();
-    double joules = wait.energyJoules();
-    for (Workload.Launches each : work.launches()) {
-      seconds += each.count() * prices.signature(each.element()).seconds();
-      joules += each.count() * prices.signature(each.element()).energyJoules();
-    }
-    // A host's pace changes from run to run about as much as from the model's.
+    double seconds = RunPricer.total(prices, work, prices.multiprocessors(), Signature::seconds);
+    double joules =
+        RunPricer.total(prices, work, prices.multiprocessors(), Signature::energyJoules);
+    // Host time varies between runs by about as much as the model's error in it.
     double host =
-        wait.modelError().stream()
+        prices.hostWait().modelError().stream()
             .filter(error -> error.factor().endsWith("/host"))
             .mapToDouble(Sensitivity::seconds)
             .sum();
@@ -264,14 +250,13 @@ final class MislabelledRuns {
         host / seconds);
   }
 
+  /** The same work with equal elements merged, which is quicker to price at many clocks. */
   private static Workload counted(Workload work) {
-    Map<Element, Long> effective = new LinkedHashMap<>();
-    work.launches().forEach(each -> effective.merge(each.element(), each.count(), Math::addExact));
-    return new Workload(
-        effective.entrySet().stream()
-            .map(each -> new Workload.Launches(each.getKey(), each.getValue()))
-            .toList(),
-        work.hostOperators());
+    Map<Element, Long> counts = new LinkedHashMap<>();
+    work.launches().forEach(each -> counts.merge(each.element(), each.count(), Math::addExact));
+    List<Workload.Launches> launches = new ArrayList<>();
+    counts.forEach((element, count) -> launches.add(new Workload.Launches(element, count)));
+    return new Workload(launches, work.hostOperators());
   }
 
   /** Of those that are known; NaN if none is. */

@@ -3,47 +3,43 @@ package io.joulegraph.cost.calibration.internal.validate;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.Totals;
+import io.joulegraph.cost.calibration.internal.validate.ValidationFinding.Basis;
 import io.joulegraph.cost.context.internal.Rescaling;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.cost.library.LibraryPrices;
 import io.joulegraph.cost.library.SignatureLibrary;
 import io.joulegraph.cost.library.internal.LibraryData;
 import io.joulegraph.cost.library.internal.RunPricer;
+import io.joulegraph.cost.library.internal.pricing.KernelCostModel;
+import io.joulegraph.cost.library.internal.pricing.KernelPrices;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.cost.pricing.Prices;
-import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
-import io.joulegraph.cost.pricing.internal.gpu.Spec;
 import java.util.ArrayList;
-import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.function.Function;
 
-/** Step 1: composes without context, from measured parts where there are any. */
+/** Predicts work by composing its parts without context: measured parts first, else modelled. */
 record Predictor(
     MeasurementPool pool,
     RunNoise time,
     RunNoise energy,
     Function<String, Gpu> gpus,
     Optional<SignatureLibrary> library) {
-  /** Empty for work in company that was never measured alone. */
+  /** Empty for work that ran after or beside other work and was never measured alone. */
   Optional<Prediction> predict(MeasuredWork subject) {
     Optional<MeasuredWork> recorded = pool.recorded(subject);
     if (recorded.isPresent()) {
-      return Optional.of(from(ValidationFinding.Basis.LIBRARY, recorded.get()));
+      return Optional.of(from(Basis.LIBRARY, recorded.get()));
     }
     return pool.alone(subject)
-        .map(
-            alone ->
-                alone.equals(subject)
-                    ? composed(subject)
-                    : from(ValidationFinding.Basis.ALONE, alone));
+        .map(alone -> alone.equals(subject) ? composed(subject) : from(Basis.ALONE, alone));
   }
 
-  private Prediction from(ValidationFinding.Basis basis, MeasuredWork same) {
+  private Prediction from(Basis basis, MeasuredWork same) {
     return new Prediction(
         basis,
         time.mean(same.observation.seconds()),
@@ -68,12 +64,8 @@ record Predictor(
       }
     }
     List<Term> terms = modelled(whole, unmeasured, hostOperators);
-    ValidationFinding.Basis basis =
-        terms.isEmpty()
-            ? ValidationFinding.Basis.PARTS
-            : counts.isEmpty()
-                ? ValidationFinding.Basis.MODEL
-                : ValidationFinding.Basis.PARTS_AND_MODEL;
+    Basis basis =
+        terms.isEmpty() ? Basis.PARTS : counts.isEmpty() ? Basis.MODEL : Basis.PARTS_AND_MODEL;
     Totals model = new Term.Sequence(terms).totals();
     double meter = library.isEmpty() ? LibraryData.NVML_ERROR * model.energyJoules() : 0;
     MeanEstimate seconds =
@@ -104,44 +96,36 @@ record Predictor(
     }
     Workload work = whole.entry.work();
     Gpu gpu = gpus.apply(whole.entry.gpu());
-    Prices prices =
+    OperatingPoint point =
         new RunPricer(gpu)
-            .prices(work, whole.entry.point(), whole.observation.temperatureCelsius());
-    Optional<LibraryPrices> withLibrary =
-        library.map(each -> each.price(gpu, work, point(whole, gpu, prices)));
-    int units = whole.entry.point().multiprocessors().orElse(prices.multiprocessors());
-    Map<Signature, Long> counts = new IdentityHashMap<>();
-    List<Signature> distinct = new ArrayList<>();
+            .nearestAllowed(whole.entry.point(), whole.observation.temperatureCelsius());
+    Prices analytical = gpu.price(work, point);
+    // With no temperature set, a library's measurement matches at whatever temperature it ran.
+    OptionalDouble celsius =
+        library.isPresent() ? OptionalDouble.empty() : point.temperatureCelsius();
+    KernelPrices prices =
+        KernelCostModel.of(gpu, library)
+            .price(
+                work,
+                new OperatingPoint(
+                    point.clockMhz(), point.powerLimitWatts(), celsius, point.burst()));
+    int units = whole.entry.point().multiprocessors().orElse(analytical.multiprocessors());
+    Map<Signature, Long> counts = new LinkedHashMap<>();
     for (int index : launches) {
       Workload.Launches each = work.launches().get(index);
       Signature signature =
-          units < prices.multiprocessors()
-              ? prices.signature(each.element(), units)
-              : withLibrary
-                  .map(pass -> pass.launches().get(index))
-                  .orElseGet(() -> prices.signature(each.element()));
-      if (!counts.containsKey(signature)) {
-        distinct.add(signature);
-      }
+          units < analytical.multiprocessors()
+              ? analytical.signature(each.element(), units)
+              : prices.launches().get(index);
+
       counts.merge(signature, each.count(), Math::addExact);
     }
-    distinct.forEach(
-        each -> terms.add(Term.leaf("kernel", each).repeat(counts.getOrDefault(each, 0L))));
+    counts.forEach((signature, count) -> terms.add(Term.leaf("kernel", signature).repeat(count)));
     if (hostOperators > 0) {
-      Signature wait = withLibrary.map(LibraryPrices::hostWait).orElseGet(prices::hostWait);
+      Signature wait = prices.hostWait();
       double seconds = wait.seconds() * hostOperators / work.hostOperators();
       terms.add(Term.leaf("host", Rescaling.changed(wait, wait.staticWatts(), seconds, 0)));
     }
     return terms;
-  }
-
-  private static OperatingPoint point(MeasuredWork whole, Gpu gpu, Prices prices) {
-    double slowest = GpuModel.of(gpu).datasheet().get(Spec.MIN_CLOCK_MHZ);
-    OperatingPoint point =
-        OperatingPoint.DEFAULT
-            .withClockMhz(
-                Math.max(slowest, Math.min(gpu.boostClockMhz(), whole.entry.point().clockMhz())))
-            .withPowerLimitWatts(prices.powerLimitWatts());
-    return whole.entry.point().sustained() ? point : point.inBursts();
   }
 }

@@ -4,8 +4,8 @@ import io.joulegraph.cost.library.internal.LibraryData.Sample;
 import java.util.List;
 
 /**
- * The run-to-run noise of one quantity. A few repeats say little of it, so the other repeats of the
- * same files lend a hand, but never make work look steadier than it was.
+ * The run-to-run noise of one quantity. A few repeats estimate it poorly, so it is pooled with that
+ * of the other work, but never below what the work itself showed.
  *
  * @param assumed the least relative deviation of work that was run once
  * @param squares the sum of relative variance × degrees of freedom over all repeated work

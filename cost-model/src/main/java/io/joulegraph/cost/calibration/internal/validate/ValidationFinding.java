@@ -80,7 +80,7 @@ public record ValidationFinding(
    *
    * @param from the work that comes before {@code to} or runs beside it; empty if none is involved
    * @param mechanism empty unless it is an interaction
-   * @param clockMhz for a wrong label, the clock that fits
+   * @param clockMhz for a mislabelled run, the clock that fits
    */
   public record Fault(
       Kind kind,

@@ -10,7 +10,7 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /**
- * The result of holding measurements against predictions.
+ * The result of testing measurements against predictions.
  *
  * @param findings in the order of their rows
  * @param tests how many tests share the chance of a false alarm

@@ -19,6 +19,7 @@ import io.joulegraph.cost.library.internal.LibraryData;
 import io.joulegraph.cost.library.internal.RunPricer;
 import io.joulegraph.cost.library.internal.pricing.IndexedLibrary;
 import io.joulegraph.cost.measurement.internal.Measurements;
+import io.joulegraph.cost.measurement.internal.Measurements.Place;
 import io.joulegraph.cost.measurement.internal.Measurements.Run;
 import io.joulegraph.cost.pricing.Gpu;
 import java.util.ArrayList;
@@ -33,11 +34,13 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
-import java.util.stream.Stream;
+import java.util.function.ToLongFunction;
+import java.util.stream.Collectors;
 
 /**
- * The paper's five steps. Work is tested from the smallest up, and what is found is used for the
- * next, so an interaction is reported once, in the smallest work that shows it.
+ * The paper's five steps of validation: predict, locate a deviation, name its mechanism, measure it
+ * and record it. Work is tested from the smallest up, and each finding informs the next, so an
+ * interaction is reported once, in the smallest work that shows it.
  */
 final class Validator {
   private final Function<String, Gpu> gpus;
@@ -47,7 +50,7 @@ final class Validator {
   private final MislabelledRuns mislabelledRuns;
   private final Predictor predictor;
   private final List<MeasuredWork> subjects = new ArrayList<>();
-  private final Map<Workload, List<Run>> runsByWork = new HashMap<>();
+  private final Map<Workload, List<Run>> runsByWork;
   private final List<ValidationFinding> findings = new ArrayList<>();
   private final List<String> notes;
   private final int tests;
@@ -59,22 +62,20 @@ final class Validator {
       Confidence confidence) {
     this.confidence = confidence;
     notes = new ArrayList<>(rows.warnings());
-    List<Run> runs =
-        Stream.<Run>concat(rows.kernels().stream(), rows.workloads().stream()).toList();
+    List<Run> runs = rows.runs();
     if (runs.isEmpty()) {
       throw new BadInputException("there is no run to validate. Add a row that times some work.");
     }
     Map<String, Gpu> byId = new HashMap<>();
-    runs.forEach(
-        run ->
-            byId.put(
-                byName.apply(run.conditions().gpu()).id(), byName.apply(run.conditions().gpu())));
+    runs.stream()
+        .map(run -> byName.apply(run.conditions().gpu()))
+        .forEach(gpu -> byId.put(gpu.id(), gpu));
     gpus = name -> byId.containsKey(name) ? byId.get(name) : byName.apply(name);
     known =
         library
             .map(each -> IndexedLibrary.of(each).data())
             .orElse(new LibraryData(LibraryData.NVML_ERROR, List.of(), List.of(), List.of()));
-    // A label is tested for each run, and time and energy for each piece of work.
+    // There is a test of the stated clock for each run, and time and energy for each piece of work.
     int pieces =
         LibraryBuilder.build(rows, gpus, known.meterError()).entries().stream()
             .mapToInt(entry -> entry.contexts().size())
@@ -83,27 +84,16 @@ final class Validator {
     mislabelledRuns = new MislabelledRuns(gpus, alpha());
     Map<Run, ValidationFinding> mislabelled = mislabelledRuns.faults(runs);
     findings.addAll(mislabelled.values());
-    runs.stream()
-        .filter(run -> !mislabelled.containsKey(run))
-        .forEach(
-            run ->
-                runsByWork
-                    .computeIfAbsent(RunPricer.work(run), unused -> new ArrayList<>())
-                    .add(run));
-    measured =
-        LibraryBuilder.build(
-            rows.where(row -> !mislabelled.containsKey(row)), gpus, known.meterError());
+    Measurements trusted = rows.where(row -> !mislabelled.containsKey(row));
+    runsByWork = trusted.runs().stream().collect(Collectors.groupingBy(Run::workload));
+    measured = LibraryBuilder.build(trusted, gpus, known.meterError());
     predictor = predictor(library);
   }
 
   private Predictor predictor(Optional<SignatureLibrary> library) {
-    measured
-        .entries()
-        .forEach(
-            entry ->
-                entry
-                    .contexts()
-                    .forEach(each -> subjects.add(new MeasuredWork(entry, each, true))));
+    for (LibraryData.Entry entry : measured.entries()) {
+      entry.contexts().forEach(each -> subjects.add(new MeasuredWork(entry, each, true)));
+    }
     List<MeasuredWork> all = new ArrayList<>(subjects);
     Set<Integer> linked = new HashSet<>();
     known.interactions().forEach(edge -> linked.add(edge.signature()));
@@ -157,9 +147,7 @@ final class Validator {
         .entrySet()
         .removeIf(each -> parts.contains(each.getKey()) && each.getValue().basis() == Basis.MODEL);
     findings.addAll(tested.values());
-    findings.sort(
-        Comparator.comparing((ValidationFinding each) -> each.place().file())
-            .thenComparingInt(each -> each.place().line()));
+    findings.sort(Comparator.comparing(ValidationFinding::place, Place.IN_FILE_ORDER));
     LibraryUpdate update = new LibraryUpdate(known, measured.readyPower());
     for (MeasuredWork subject : subjects) {
       Optional<ValidationFinding> finding = Optional.ofNullable(tested.get(subject));
@@ -198,13 +186,9 @@ final class Validator {
             || prediction.parts().anyMatch(part -> part.interacts);
     Optional<Fault> fault = Optional.empty();
     if (status.isDeviation()) {
-      fault =
-          otherClock(subject, prediction)
-              .or(
-                  () ->
-                      Optional.of(
-                          new FaultDiagnosis(predictor.pool(), subject, prediction, signature)
-                              .fault()));
+      FaultDiagnosis diagnosis =
+          new FaultDiagnosis(predictor.pool(), subject, prediction, signature);
+      fault = Optional.of(otherClock(subject, prediction).orElseGet(diagnosis::fault));
     }
     return new ValidationFinding(
         first(subject).place(),
@@ -231,7 +215,7 @@ final class Validator {
     return Check.of(predicted.value(), seen.value(), relative.halfWidth(alpha()));
   }
 
-  /** A trigger persists if a typical run is off by more than its own noise would explain. */
+  /** A deviation is persistent if a typical run is off by more than its own noise would explain. */
   private Status status(Check comparison, LibraryData.Sample sample, RunNoise noise) {
     if (!comparison.triggers()) {
       return Status.AGREES;
@@ -255,25 +239,18 @@ final class Validator {
 
   /** The first of the rows that a subject was made from. */
   private Run first(MeasuredWork subject) {
+    double clock = subject.entry.point().clockMhz();
+    double celsius = subject.observation.temperatureCelsius().orElse(0);
+    RunPricer pricer = new RunPricer(gpus.apply(subject.entry.gpu()));
+    // Distances are rounded, so that repeats tie and the first of them is taken.
+    ToLongFunction<Run> byClock =
+        run -> Math.round(Math.abs(pricer.point(run).clockMhz() / clock - 1) * 50);
+    ToLongFunction<Run> byTemperature =
+        run -> Math.round(Math.abs(run.conditions().temperatureCelsius().orElse(0) - celsius) / 20);
     return requireNonNull(runsByWork.get(subject.entry.work())).stream()
         .filter(run -> gpus.apply(run.conditions().gpu()).id().equals(subject.entry.gpu()))
         .filter(run -> run.conditions().context().equals(subject.context()))
-        .min(
-            Comparator.comparingLong(
-                    (Run run) ->
-                        Math.round(
-                            Math.abs(clock(run) / subject.entry.point().clockMhz() - 1) * 50))
-                .thenComparingLong(
-                    run ->
-                        Math.round(
-                            Math.abs(
-                                    run.conditions().temperatureCelsius().orElse(0)
-                                        - subject.observation.temperatureCelsius().orElse(0))
-                                / 20)))
+        .min(Comparator.comparingLong(byClock).thenComparingLong(byTemperature))
         .orElseThrow();
-  }
-
-  private double clock(Run run) {
-    return new RunPricer(gpus.apply(run.conditions().gpu())).point(run).clockMhz();
   }
 }

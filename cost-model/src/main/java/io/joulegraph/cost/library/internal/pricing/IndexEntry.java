@@ -9,8 +9,8 @@ import java.util.Comparator;
 /**
  * One observation of work that had the GPU to itself.
  *
- * @param number tells it from the library's other observations
- * @param key where its work lies; one composite has a single place
+ * @param number unique among the library's observations of this GPU
+ * @param key the shape of its kernel; all composites share one key
  */
 record IndexEntry(
     int number, Entry entry, Observation observation, MeasuredPoint measuredAt, ShapeKey key) {

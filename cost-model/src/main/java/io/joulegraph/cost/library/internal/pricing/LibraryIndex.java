@@ -13,6 +13,7 @@ import io.joulegraph.cost.library.internal.RunPricer;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.cost.pricing.internal.gpu.GpuCatalogue;
 import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -25,7 +26,7 @@ import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** The part of a library that can price work on one GPU, indexed. Safe across threads. */
+/** A library's measurements of one GPU, indexed by work and by shape. Safe across threads. */
 final class LibraryIndex implements KernelCostModel {
   static final ShapeKey COMPOSITE = new ShapeKey("composite", List.of());
 
@@ -50,7 +51,7 @@ final class LibraryIndex implements KernelCostModel {
     pricer = new RunPricer(staticPower.gpu());
     int number = 0;
     for (Entry entry : library.entries()) {
-      if (entry.gpu().equals(gpu.id())) {
+      if (GpuCatalogue.sameKernels(entry.gpu(), gpu.id())) {
         for (Observation observation : entry.contexts()) {
           add(number++, entry, observation);
         }
@@ -122,7 +123,7 @@ final class LibraryIndex implements KernelCostModel {
     return staticPower;
   }
 
-  /** Observations of this very work, at any operating point. */
+  /** Measurements of exactly this work, at any operating point. */
   List<IndexEntry> of(Workload work) {
     return byWork.getOrDefault(work, List.of());
   }
@@ -146,12 +147,12 @@ final class LibraryIndex implements KernelCostModel {
     return composites;
   }
 
-  /** How many observations were made in company or on a part of the GPU. */
+  /** How many observations were skipped because they ran beside other work or on some SMs only. */
   int skipped() {
     return skipped;
   }
 
-  /** What the model says of the measured work, alone and at the point where it was measured. */
+  /** The analytical price of the measured work, alone and at the point where it was measured. */
   Signature expected(IndexEntry measurement) {
     return expected.computeIfAbsent(
         measurement.number(),
@@ -159,26 +160,19 @@ final class LibraryIndex implements KernelCostModel {
   }
 
   Signature alone(Workload work, MeasuredPoint measuredAt) {
-    Prices prices =
-        pricer.prices(work, measuredAt.point(), OptionalDouble.of(measuredAt.celsius()));
-    Device device = device(prices);
-    List<Signature> parts =
-        work.launches().stream()
-            .map(launches -> SignatureSums.onDevice(device, prices.signature(launches.element())))
-            .toList();
-    return SignatureSums.sum(
-        device, work.launches(), parts, SignatureSums.onDevice(device, prices.hostWait()));
+    DeviceSignatures signatures =
+        signatures(
+            pricer.prices(work, measuredAt.point(), OptionalDouble.of(measuredAt.celsius())));
+    return signatures.sum(work, signatures.analytical(work), signatures.analyticalHostWait());
   }
 
-  /** The one static power that everything priced with these prices shares, and its error. */
-  Device device(Prices prices) {
-    List<Sensitivity> ofModel = AnalyticalPrices.staticPowerError(prices);
+  /** Those prices with the library's static power and its error. */
+  DeviceSignatures signatures(Prices prices) {
     double clock = prices.clockMhz();
     double celsius = prices.temperatureCelsius();
-    return new Device(
-        gpu().id(),
-        staticPower.watts(clock, celsius),
-        1,
-        staticPower.error(clock, celsius, ofModel));
+    List<Sensitivity> error =
+        staticPower.error(clock, celsius, AnalyticalPrices.staticPowerError(prices));
+    return new DeviceSignatures(
+        new Device(gpu().id(), staticPower.watts(clock, celsius), 1, error), prices);
   }
 }

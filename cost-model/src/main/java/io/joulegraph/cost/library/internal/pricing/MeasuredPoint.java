@@ -3,20 +3,14 @@ package io.joulegraph.cost.library.internal.pricing;
 import io.joulegraph.cost.library.internal.Kriging;
 import io.joulegraph.cost.library.internal.LibraryData.Point;
 
-/** An operating point with its temperature, as a place among others. */
+/** An operating point with its temperature, with a distance to other such points. */
 record MeasuredPoint(Point point, double celsius) {
-  private static final double SAME_CLOCK = 0.004;
+
   private static final double CELSIUS_PER_UNIT = 200;
   private static final double BURST_DISTANCE = 0.05;
 
   /** The power limit moves the clock about as its cube root. */
   private static final double LIMIT_WEIGHT = 1.0 / 3;
-
-  /** Whether the clock and the power limit were set alike. */
-  boolean sameClockAndLimit(MeasuredPoint other) {
-    return Math.abs(point.clockMhz() / other.point.clockMhz() - 1) <= SAME_CLOCK
-        && Math.abs(point.powerLimitWatts() - other.point.powerLimitWatts()) < 1;
-  }
 
   double correlation(MeasuredPoint other) {
     return Kriging.acrossPoints(

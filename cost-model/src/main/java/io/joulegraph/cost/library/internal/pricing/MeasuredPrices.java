@@ -8,9 +8,9 @@ import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.library.internal.LibraryData.Point;
-import io.joulegraph.cost.library.internal.RunPricer;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.cost.pricing.internal.gpu.GpuCatalogue;
 import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -21,7 +21,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
@@ -33,7 +32,7 @@ final class MeasuredPrices implements KernelPrices {
   private final LibraryIndex index;
   private final Workload workload;
   private final Prices prices;
-  private final Device device;
+  private final DeviceSignatures signatures;
   private final SignatureLookup lookup;
   private final Map<Element, Signature> kernels = new ConcurrentHashMap<>();
   private final List<Signature> launches;
@@ -45,25 +44,15 @@ final class MeasuredPrices implements KernelPrices {
     this.index = index;
     this.workload = workload;
     this.prices = prices;
-    device = index.device(prices);
-    Point set =
-        new Point(
-            point.clockMhz().orElse(index.gpu().boostClockMhz()),
-            prices.powerLimitWatts(),
-            !point.burst(),
-            OptionalInt.empty());
-    lookup =
-        new SignatureLookup(
-            index,
-            device,
-            new MeasuredPoint(set, prices.temperatureCelsius()),
-            point.temperatureCelsius().isPresent());
+    signatures = index.signatures(prices);
+    MeasuredPoint at = new MeasuredPoint(Point.of(index.gpu(), point), prices.temperatureCelsius());
+    lookup = new SignatureLookup(index, device(), at, point.temperatureCelsius().isPresent());
     launches = new ArrayList<>();
     for (Workload.Launches each : workload.launches()) {
       launches.add(kernels.computeIfAbsent(each.element(), element -> kernel(element, notes::add)));
     }
     index.afterPredecessors().forEach(this::replaceAfterPredecessors);
-    hostWait = HostWait.adjusted(index.gpu(), workload, prices, device, launches);
+    hostWait = signatures.hostWait(index.gpu(), workload, launches);
     replaceComposites();
     addSummaryNotes();
   }
@@ -75,7 +64,7 @@ final class MeasuredPrices implements KernelPrices {
 
   @Override
   public Device device() {
-    return device;
+    return signatures.device();
   }
 
   @Override
@@ -95,7 +84,7 @@ final class MeasuredPrices implements KernelPrices {
 
   @Override
   public Signature signature(Element element) {
-    // The assumptions speak of the workload alone, so other elements add none.
+    // The assumptions are about the workload, so other elements add none.
     return kernels.computeIfAbsent(element, key -> kernel(key, note -> {}));
   }
 
@@ -137,14 +126,11 @@ final class MeasuredPrices implements KernelPrices {
     return prices.assumptions().stream().map(sentence -> "Kernel model: " + sentence).toList();
   }
 
-  private Signature analytical(Element element) {
-    return SignatureSums.onDevice(device, prices.signature(element));
-  }
-
   private Signature kernel(Element element, Consumer<String> note) {
-    Signature model = analytical(element);
+    Signature model = signatures.analytical(element);
     ShapeKey key = ShapeKey.of(element);
-    return fromLibrary(model, RunPricer.alone(element), key, index.family(key), note).orElse(model);
+    Workload alone = new Workload(List.of(new Workload.Launches(element, 1)), 0);
+    return fromLibrary(model, alone, key, index.family(key), note).orElse(model);
   }
 
   private Optional<Signature> fromLibrary(
@@ -192,7 +178,8 @@ final class MeasuredPrices implements KernelPrices {
     int uses = 0;
     for (int end = run.size(); usable && end <= launches.size(); end++) {
       if (workload.launches().subList(end - run.size(), end).equals(run)) {
-        launches.set(end - 1, lookup.measured(analytical(own.get(0).element()), measurement));
+        Signature model = signatures.analytical(own.get(0).element());
+        launches.set(end - 1, lookup.measured(model, measurement));
         inContext.set(end - 1);
         uses++;
       }
@@ -221,7 +208,7 @@ final class MeasuredPrices implements KernelPrices {
       double share = composite.hostOperators() / (double) Math.max(1, workload.hostOperators());
       List<Integer> starts = occurrences(composite.launches(), taken);
       Optional<List<Signature>> parts =
-          starts.isEmpty() ? Optional.empty() : compositeParts(composite, share);
+          starts.isEmpty() ? Optional.empty() : compositeParts(composite, Math.min(1, share));
       if (parts.isPresent()) {
         for (int start : starts) {
           taken.set(start, start + length);
@@ -244,8 +231,8 @@ final class MeasuredPrices implements KernelPrices {
                 length == 1 ? "" : "s"));
       }
     }
-    // An eager composite's time holds its own wait for the host.
-    hostWait = HostWait.scaled(device, hostWait, Math.max(0, 1 - hostShare));
+    // A composite that was measured in an eager runtime includes its own wait for the host.
+    hostWait = signatures.scaledWait(hostWait, Math.max(0, 1 - hostShare));
   }
 
   private List<Integer> occurrences(List<Workload.Launches> run, BitSet taken) {
@@ -266,21 +253,13 @@ final class MeasuredPrices implements KernelPrices {
   }
 
   private Optional<List<Signature>> compositeParts(Workload composite, double hostShare) {
-    List<Workload.Launches> run = composite.launches();
-    List<Signature> modelled = run.stream().map(each -> analytical(each.element())).toList();
-    List<Signature> known = run.stream().map(each -> signature(each.element())).toList();
-    Signature model =
-        SignatureSums.sum(
-            device,
-            run,
-            modelled,
-            HostWait.scaled(
-                device, SignatureSums.onDevice(device, prices.hostWait()), Math.min(1, hostShare)));
-    // A composite that is only corrected must not displace parts that are known better.
-    double partsError =
-        SignatureSums.sum(
-                device, run, known, HostWait.scaled(device, hostWait, Math.min(1, hostShare)))
-            .modelVariance();
+    List<Signature> known =
+        composite.launches().stream().map(each -> signature(each.element())).toList();
+    Signature modelWait = signatures.scaledWait(signatures.analyticalHostWait(), hostShare);
+    Signature model = signatures.sum(composite, signatures.analytical(composite), modelWait);
+    // An interpolated composite must not replace parts that are known more precisely.
+    Signature wait = signatures.scaledWait(hostWait, hostShare);
+    double partsError = signatures.sum(composite, known, wait).modelVariance();
     boolean partsFromLibrary =
         known.stream().anyMatch(part -> part.source().compareTo(Source.INTERPOLATED) <= 0);
     return fromLibrary(model, composite, LibraryIndex.COMPOSITE, index.of(composite), notes::add)
@@ -289,13 +268,13 @@ final class MeasuredPrices implements KernelPrices {
                 whole.source() == Source.MEASURED
                     || !partsFromLibrary
                     || whole.modelVariance() < partsError)
-        .map(whole -> SignatureSums.spread(device, whole, run, known));
+        .map(whole -> signatures.split(whole, composite, known));
   }
 
   private void addSummaryNotes() {
     String id = index.gpu().id();
     List<String> gpus = index.gpus();
-    if (!gpus.contains(id)) {
+    if (gpus.stream().noneMatch(measured -> GpuCatalogue.sameKernels(measured, id))) {
       notes.add(
           "The signature library was not used: it has nothing measured on "
               + id
@@ -309,7 +288,7 @@ final class MeasuredPrices implements KernelPrices {
           String.format(
               Locale.ROOT,
               "The static power, %.1f W, follows the library's ready power; the GPU's file has %.1f W.",
-              device.idleWatts(),
+              device().idleWatts(),
               GpuModel.of(index.gpu())
                   .staticWatts(prices.clockMhz(), prices.temperatureCelsius())));
     }
@@ -320,7 +299,7 @@ final class MeasuredPrices implements KernelPrices {
     if (index.skipped() > 0) {
       notes.add("Signatures measured beside other work, or on a part of the GPU, were not used.");
     }
-    Signature whole = SignatureSums.sum(device, workload.launches(), launches, hostWait);
+    Signature whole = signatures.sum(workload, launches, hostWait);
     double isolation =
         whole.modelError().stream()
                 .filter(each -> each.factor().endsWith("/isolation"))

@@ -8,7 +8,7 @@ import io.joulegraph.cost.element.internal.ElementKinds;
 import java.util.List;
 
 /**
- * Where an element lies among its kind, for finding its neighbours.
+ * An element's shape as coordinates, for finding measurements of similar kernels.
  *
  * @param family only elements of one family run the same kernels, so only they are neighbours
  * @param position sizes as binary logarithms, so that a distance of 1 is one doubling

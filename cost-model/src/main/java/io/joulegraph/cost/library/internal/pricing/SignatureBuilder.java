@@ -42,17 +42,21 @@ final class SignatureBuilder {
     }
   }
 
+  /** Adds another signature's model error, scaled in time and in total energy. */
+  void addErrors(Signature other, double timeScale, double energyScale) {
+    for (Sensitivity each : other.modelError()) {
+      add(each.factor(), timeScale * each.seconds(), energyScale * other.energyShiftJoules(each));
+    }
+  }
+
   Signature signature(double timeVariance, double dynamicVariance, Source source) {
     double watts = device.idleWatts();
     List<Sensitivity> error = new ArrayList<>();
     shifts.forEach(
-        (factor, shift) ->
-            error.add(
-                new Sensitivity(
-                    factor,
-                    shift.watts(),
-                    shift.seconds(),
-                    shift.joules() - watts * shift.seconds() - shift.watts() * seconds)));
+        (factor, shift) -> {
+          double dynamic = shift.joules() - watts * shift.seconds() - shift.watts() * seconds;
+          error.add(new Sensitivity(factor, shift.watts(), shift.seconds(), dynamic));
+        });
     return new Signature(
         watts,
         seconds,

@@ -8,7 +8,6 @@ import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.library.internal.Kriging;
 import io.joulegraph.cost.library.internal.LibraryData.Sample;
 import io.joulegraph.cost.library.internal.MeasuredStaticPower;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -16,50 +15,46 @@ import java.util.PriorityQueue;
 import java.util.function.ToDoubleFunction;
 
 /**
- * Replaces or corrects the model's signatures at one operating point.
+ * Finds measured or interpolated signatures for one operating point.
  *
- * @param temperatureChosen whether the user asked for the spot's temperature; if not, whatever
- *     temperature a measurement settled at is the right one
+ * @param temperatureChosen whether the user asked for the target's temperature; if not, a
+ *     measurement at any temperature matches
  */
 record SignatureLookup(
-    LibraryIndex index, Device device, MeasuredPoint measuredAt, boolean temperatureChosen) {
+    LibraryIndex index, Device device, MeasuredPoint target, boolean temperatureChosen) {
   private static final int NEIGHBOURS = 16;
   private static final double SAME_CELSIUS = 5;
   private static final double SAME_PREDICTION = 0.005;
 
-  /** Neighbours that remove less of the variance than this are not worth the name. */
+  /** Neighbours that explain less of the variance than this are too far away to use. */
   private static final double LEAST_EXPLAINED = 0.05;
 
   /** A kernel that takes longer than modelled spends more too, but by how much is unknown. */
   private static final double ENERGY_SD_PER_TIME_ERROR = 0.5;
 
-  /** The observations of this very work at this very point, best first. */
+  /** The observations of exactly this work at the target point, best first. */
   List<IndexEntry> exact(Workload work) {
-    return index.of(work).stream()
-        .filter(this::atThisPoint)
-        .sorted(
-            IndexEntry.PREFERENCE.thenComparingDouble(
-                each -> Math.abs(each.measuredAt().celsius() - measuredAt.celsius())))
-        .toList();
+    Comparator<IndexEntry> bestFirst = IndexEntry.PREFERENCE.thenComparingDouble(this::degreesAway);
+    return index.of(work).stream().filter(this::atThisPoint).sorted(bestFirst).toList();
   }
 
   boolean atThisPoint(IndexEntry measurement) {
     MeasuredPoint other = measurement.measuredAt();
-    if (!other.sameClockAndLimit(measuredAt)
-        || (temperatureChosen && Math.abs(other.celsius() - measuredAt.celsius()) > SAME_CELSIUS)) {
+    if (!other.point().sameClockAndLimit(target.point())
+        || (temperatureChosen && degreesAway(measurement) > SAME_CELSIUS)) {
       return false;
     }
-    // A burst is as good as a loop where the power limit acts on neither.
-    return other.point().sustained() == measuredAt.point().sustained()
-        || Math.abs(
-                index
-                            .alone(
-                                measurement.entry().work(),
-                                new MeasuredPoint(measuredAt.point(), other.celsius()))
-                            .seconds()
-                        / index.expected(measurement).seconds()
-                    - 1)
-            < SAME_PREDICTION;
+    if (other.point().sustained() == target.point().sustained()) {
+      return true;
+    }
+    // A burst and a sustained loop are equivalent where the power limit throttles neither.
+    MeasuredPoint here = new MeasuredPoint(target.point(), other.celsius());
+    double seconds = index.alone(measurement.entry().work(), here).seconds();
+    return Math.abs(seconds / index.expected(measurement).seconds() - 1) < SAME_PREDICTION;
+  }
+
+  private double degreesAway(IndexEntry measurement) {
+    return Math.abs(measurement.measuredAt().celsius() - target.celsius());
   }
 
   /** The measured values in place of {@code model}, which is the same work inside this pass. */
@@ -75,14 +70,15 @@ record SignatureLookup(
             .orElse(model.noiseVariance() * square(energy.mean() / model.energyJoules()));
     SignatureBuilder errors = new SignatureBuilder(device, time.mean(), energy.mean());
     errors.add(MeasuredStaticPower.meterFactor(index.gpu()), 0, index.meterError() * energy.mean());
-    // The mean of a few runs is itself uncertain, and wrong alike wherever it is used.
+    // The mean of a few runs is itself uncertain, and that error is shared by every use of it.
     errors.add(
         factor("reading " + measurement.number()),
         Math.sqrt(timeVariance / time.runs()),
         Math.sqrt(energyVariance / energy.runs()));
-    // In a pass the work meets another cache, and under a power limit another clock, than it did
-    // alone. The reading stands, and what the model makes of that difference is its error.
-    Signature alone = index.alone(measurement.entry().work(), measuredAt);
+    // Inside a model the work sees another cache state, and under a power limit another clock, than
+    // it did alone. The reading is kept, and the modelled size of that difference is its error.
+
+    Signature alone = index.alone(measurement.entry().work(), target);
     errors.add(
         factor("isolation"),
         time.mean() * (model.seconds() / alone.seconds() - 1),
@@ -94,26 +90,19 @@ record SignatureLookup(
   /** {@code model} corrected by its errors on the nearest candidates; empty if none is near. */
   Optional<Signature> corrected(Signature model, ShapeKey key, List<IndexEntry> candidates) {
     Interpolation time =
-        interpolate(
-            key,
-            candidates,
-            this::timeResidual,
-            each -> relativeVariance(index.expected(each), true));
+        interpolate(key, candidates, this::timeResidual, SignatureLookup::relativeTimeVariance);
     if (time.explained() < LEAST_EXPLAINED || model.seconds() == 0) {
       return Optional.empty();
     }
+    List<IndexEntry> metered = candidates.stream().filter(IndexEntry::metered).toList();
     Interpolation energy =
-        interpolate(
-            key,
-            candidates.stream().filter(IndexEntry::metered).toList(),
-            this::energyResidual,
-            each -> relativeVariance(index.expected(each), false));
+        interpolate(key, metered, this::energyResidual, SignatureLookup::relativeEnergyVariance);
     double watts = device.idleWatts();
     double timeFactor = StrictMath.exp(time.residual());
     double energyFactor = StrictMath.exp(energy.residual());
     double seconds = model.seconds() * timeFactor;
     double mostWatts =
-        Math.max(measuredAt.point().powerLimitWatts(), model.energyJoules() / model.seconds());
+        Math.max(target.point().powerLimitWatts(), model.energyJoules() / model.seconds());
     double joules =
         Math.min(energyFactor * (watts * seconds + model.dynamicJoules()), mostWatts * seconds);
     double timeLeft = Math.sqrt(1 - time.explained());
@@ -150,7 +139,8 @@ record SignatureLookup(
 
   /**
    * @param residual the logarithm of the factor to apply
-   * @param excessSd its deviation, so far as the neighbours are further off than the model admits
+   * @param excessSd its standard deviation, where the neighbours' errors exceed the model's stated
+   *     error
    */
   private record Interpolation(double residual, double explained, double excessSd) {}
 
@@ -158,21 +148,16 @@ record SignatureLookup(
       ShapeKey key,
       List<IndexEntry> candidates,
       ToDoubleFunction<IndexEntry> residual,
-      ToDoubleFunction<IndexEntry> modelVariance) {
+      ToDoubleFunction<Signature> modelVariance) {
     List<Neighbour> near = nearest(key, candidates);
     double[][] among = new double[near.size()][];
-    Arrays.setAll(
-        among,
-        i ->
-            near.stream()
-                .mapToDouble(
-                    other ->
-                        other
-                            .measurement()
-                            .correlation(
-                                near.get(i).measurement().key(),
-                                near.get(i).measurement().measuredAt()))
-                .toArray());
+    for (int i = 0; i < among.length; i++) {
+      IndexEntry row = near.get(i).measurement();
+      among[i] =
+          near.stream()
+              .mapToDouble(other -> other.measurement().correlation(row.key(), row.measuredAt()))
+              .toArray();
+    }
     Kriging kriging =
         Kriging.solve(near.stream().mapToDouble(Neighbour::correlation).toArray(), among);
     double sum = 0;
@@ -182,11 +167,11 @@ record SignatureLookup(
       IndexEntry measurement = near.get(i).measurement();
       double error = residual.applyAsDouble(measurement);
       sum += kriging.weights().get(i) * error;
-      excess +=
-          near.get(i).correlation() * (square(error) - modelVariance.applyAsDouble(measurement));
+      double allowed = modelVariance.applyAsDouble(index.expected(measurement));
+      excess += near.get(i).correlation() * (square(error) - allowed);
       weight += near.get(i).correlation();
     }
-    // The surprise fades with the neighbours' say, so that far away the model's own error is left.
+    // The excess shrinks with distance, so that far away only the model's own error is left.
     double influence = Math.min(1, kriging.explained() / (4 * LEAST_EXPLAINED));
     return new Interpolation(
         sum,
@@ -204,7 +189,7 @@ record SignatureLookup(
     double least = 0;
     for (IndexEntry candidate : candidates) {
       if (Kriging.acrossShapes(candidate.key().distance(key)) > least) {
-        best.add(new Neighbour(candidate, candidate.correlation(key, measuredAt)));
+        best.add(new Neighbour(candidate, candidate.correlation(key, target)));
         if (best.size() > NEIGHBOURS) {
           least = best.remove().correlation();
         }
@@ -218,7 +203,7 @@ record SignatureLookup(
         measurement.observation().seconds().mean() / index.expected(measurement).seconds());
   }
 
-  /** What is left of the energy's error once the measured time is granted. */
+  /** The log error in energy that remains when the model is given the measured time. */
   private double energyResidual(IndexEntry measurement) {
     Signature expected = index.expected(measurement);
     double atMeasuredTime =
@@ -227,12 +212,13 @@ record SignatureLookup(
     return StrictMath.log(measurement.observation().joules().orElseThrow().mean() / atMeasuredTime);
   }
 
-  /** The relative variance that the model admits to, of the time or else of the energy. */
-  private static double relativeVariance(Signature model, boolean time) {
-    return time
-        ? model.modelError().stream().mapToDouble(each -> square(each.seconds())).sum()
-            / square(model.seconds())
-        : model.modelVariance() / square(model.energyJoules());
+  private static double relativeTimeVariance(Signature model) {
+    return model.modelError().stream().mapToDouble(each -> square(each.seconds())).sum()
+        / square(model.seconds());
+  }
+
+  private static double relativeEnergyVariance(Signature model) {
+    return model.modelVariance() / square(model.energyJoules());
   }
 
   private String factor(String name) {

@@ -16,6 +16,12 @@ public final class Datasheet {
     this.origins = origins.clone();
   }
 
+  Datasheet with(Spec spec, double value) {
+    Datasheet changed = new Datasheet(values, origins);
+    changed.values[spec.ordinal()] = value;
+    return changed;
+  }
+
   public double get(Spec spec) {
     return values[spec.ordinal()];
   }

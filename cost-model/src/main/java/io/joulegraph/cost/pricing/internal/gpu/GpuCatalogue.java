@@ -21,13 +21,31 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** The shipped GPUs. Each file is read when it is first asked for. */
 public final class GpuCatalogue {
+  private static final List<List<String>> NAMES = table("names.txt");
+  private static final Map<String, MemoryVariant> VARIANTS = variants();
   private static final Map<String, String> IDS_BY_NAME = index();
   private static final Map<String, GpuModel> LOADED = new ConcurrentHashMap<>();
 
   private GpuCatalogue() {}
 
+  /**
+   * A product that shares the file of {@code base}. Its names are its id, its full name and others.
+   */
+  private record MemoryVariant(String base, double memoryGib, List<String> names) {}
+
+  /** The ids of the GPUs that have a file. */
   public static List<String> ids() {
-    return IDS_BY_NAME.values().stream().distinct().toList();
+    return NAMES.stream().map(names -> names.get(0)).toList();
+  }
+
+  /** Whether measurements of one GPU hold for the other: they differ at most in memory size. */
+  public static boolean sameKernels(String id, String otherId) {
+    return baseOf(id).equals(baseOf(otherId));
+  }
+
+  private static String baseOf(String id) {
+    MemoryVariant variant = VARIANTS.get(id);
+    return variant == null ? id : variant.base();
   }
 
   public static List<GpuModel> all() {
@@ -67,25 +85,43 @@ public final class GpuCatalogue {
   }
 
   private static GpuModel load(String id) {
-    String file = id + ".json";
-    return GpuFileReader.read(
-        Document.parse(resource(file), file),
-        like -> {
-          throw like.error("a shipped file must stand alone.");
-        });
+    String file = baseOf(id) + ".json";
+    GpuModel gpu =
+        GpuFileReader.read(
+            Document.parse(resource(file), file),
+            like -> {
+              throw like.error("a shipped file must stand alone.");
+            });
+    MemoryVariant variant = VARIANTS.get(id);
+    return variant == null
+        ? gpu
+        : gpu.memoryVariant(id, variant.names().get(1), variant.memoryGib());
+  }
+
+  private static Map<String, MemoryVariant> variants() {
+    Map<String, MemoryVariant> variants = new LinkedHashMap<>();
+    for (List<String> row : table("memory-variants.txt")) {
+      List<String> names = row.subList(2, row.size());
+      variants.put(
+          names.get(0), new MemoryVariant(row.get(0), Double.parseDouble(row.get(1)), names));
+    }
+    return variants;
   }
 
   private static Map<String, String> index() {
     Map<String, String> ids = new LinkedHashMap<>();
-    for (String line : resource("names.txt").split("\n", -1)) {
-      if (!line.isBlank() && !line.startsWith("#")) {
-        String[] names = line.split(",", -1);
-        for (String name : names) {
-          ids.put(lookupKey(name), names[0].strip());
-        }
-      }
-    }
+    NAMES.forEach(names -> names.forEach(name -> ids.put(lookupKey(name), names.get(0))));
+    VARIANTS.forEach(
+        (id, variant) -> variant.names().forEach(name -> ids.put(lookupKey(name), id)));
     return ids;
+  }
+
+  private static List<List<String>> table(String file) {
+    return resource(file)
+        .lines()
+        .filter(line -> !line.isBlank() && !line.startsWith("#"))
+        .map(line -> List.of(line.split(", ", -1)))
+        .toList();
   }
 
   private static String lookupKey(String name) {

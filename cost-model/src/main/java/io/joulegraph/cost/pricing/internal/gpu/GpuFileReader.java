@@ -12,7 +12,6 @@ import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -127,7 +126,7 @@ public final class GpuFileReader {
     if (!named.isEmpty()) {
       return named;
     }
-    // The closest kin, and among those the nearest in speed.
+    // The most similar GPU, and among equals the nearest in FP16 throughput.
     double rate =
         GpuFileSections.valueOf(root.get("datasheet").get(Spec.FP16_TFLOPS.key())).number();
     return List.of(
@@ -139,7 +138,7 @@ public final class GpuFileReader {
                         Math.abs(Math.log(each.gpu().datasheet().get(Spec.FP16_TFLOPS) / rate)))));
   }
 
-  /** A new architecture is welcome, but a misspelt one would borrow from the wrong relative. */
+  /** An unknown architecture is allowed, but a misspelt one would borrow from the wrong GPU. */
   private void refuseMisspeltArchitecture(DocumentNode entry) {
     String family = RelatedGpu.family(architecture);
     List<String> known =
@@ -169,13 +168,10 @@ public final class GpuFileReader {
         double value =
             spec == Spec.MULTIPROCESSORS ? (double) number.positiveInt() : number.number();
         if (value < spec.least || value > spec.most) {
+          String least = GpuFileWriter.number(spec.least).toPlainString();
+          String most = GpuFileWriter.number(spec.most).toPlainString();
           throw number.error(
-              String.format(
-                  Locale.ROOT,
-                  "'%s' must be from %s to %s. Check its unit.",
-                  spec.key(),
-                  GpuFileWriter.number(spec.least),
-                  GpuFileWriter.number(spec.most)));
+              "'" + spec.key() + "' must be from " + least + " to " + most + ". Check its unit.");
         }
         values[spec.ordinal()] = value;
         origins[spec.ordinal()] = GpuFileSections.origin(entry, "datasheet");
@@ -218,12 +214,11 @@ public final class GpuFileReader {
             .map(parameters -> parameters.allowOnly(GpuFileSections.keys(GpuParameter.values())));
     List<GpuParameters.Entry> entries = new ArrayList<>();
     for (GpuParameter parameter : GpuParameter.values()) {
-      DocumentNode entry =
-          section.isPresent() ? section.get().find(parameter.key()).orElse(null) : null;
       entries.add(
-          entry == null
-              ? relatives.parameter(parameter, datasheet)
-              : GpuFileSections.parameter(parameter, entry));
+          section
+              .flatMap(given -> given.find(parameter.key()))
+              .map(entry -> GpuFileSections.parameter(parameter, entry))
+              .orElseGet(() -> relatives.parameter(parameter, datasheet)));
     }
     return new GpuParameters(entries);
   }
@@ -234,12 +229,15 @@ public final class GpuFileReader {
         given -> given.allowOnly(GpuFileSections.keys(ShapeCorrection.Family.values())));
     Map<ShapeCorrection.Family, ShapeCorrection> corrections =
         new EnumMap<>(ShapeCorrection.Family.class);
-    for (ShapeCorrection.Family kind : ShapeCorrection.Family.values()) {
+    for (ShapeCorrection.Family family : ShapeCorrection.Family.values()) {
       Optional<ShapeCorrection> correction =
           section.isPresent()
-              ? section.get().find(kind.key()).map(entry -> GpuFileSections.correction(kind, entry))
-              : relatives.correction(kind, datasheet);
-      correction.ifPresent(found -> corrections.put(kind, found));
+              ? section
+                  .get()
+                  .find(UserText.spelling(family))
+                  .map(entry -> GpuFileSections.correction(family, entry))
+              : relatives.correction(family, datasheet);
+      correction.ifPresent(found -> corrections.put(family, found));
     }
     return corrections;
   }

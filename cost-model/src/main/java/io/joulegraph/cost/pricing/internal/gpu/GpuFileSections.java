@@ -2,12 +2,14 @@ package io.joulegraph.cost.pricing.internal.gpu;
 
 import io.joulegraph.cost.internal.text.DocumentNode;
 import io.joulegraph.cost.internal.text.UserText;
-import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 
-/** Reads the sections of a GPU file that need no relative. */
+/** Reads the sections of a GPU file that borrow nothing from a related GPU. */
 final class GpuFileSections {
   private static final double DEFAULT_SPREAD = 0.2;
   private static final String GIVEN = "given in the file";
@@ -15,11 +17,7 @@ final class GpuFileSections {
   private GpuFileSections() {}
 
   static List<String> keys(Enum<?>[] constants) {
-    List<String> keys = new ArrayList<>();
-    for (Enum<?> constant : constants) {
-      keys.add(UserText.spelling(constant));
-    }
-    return keys;
+    return Arrays.stream(constants).map(UserText::spelling).toList();
   }
 
   /** The number of an entry that is either a number or a mapping with a {@code value}. */
@@ -45,36 +43,34 @@ final class GpuFileSections {
             ? 1
             : parameter == GpuParameter.VOLTAGE_EXPONENT ? 10 : 1e9;
     if (value >= bound || value < 1e-9) {
-      throw valueOf(entry).mustBe("between 0 and " + GpuFileWriter.number(bound));
+      throw valueOf(entry).mustBe("between 0 and " + GpuFileWriter.number(bound).toPlainString());
     }
     return new GpuParameters.Entry(value, spread, origin(entry, GIVEN));
   }
 
-  /** A number for a level curve, or a mapping with {@code points} of [MHz, value]. */
+  /** A number for a constant curve, or a mapping with {@code points} of [MHz, value]. */
   static ClockCurve curve(DocumentNode entry, double bound) {
     if (!entry.isMapping()) {
-      return new ClockCurve(new double[] {1}, new double[] {below(entry, bound)}, false, GIVEN);
+      return new ClockCurve(new TreeMap<>(Map.of(1.0, below(entry, bound))), false, GIVEN);
     }
     entry.allowOnly("points", "measured", "origin");
-    List<DocumentNode> points = entry.get("points").list();
+    NavigableMap<Double, Double> points = new TreeMap<>();
+    for (DocumentNode point : entry.get("points").list()) {
+      List<DocumentNode> pair = point.list();
+      if (pair.size() != 2) {
+        throw point.mustBe("a pair, [clock in MHz, value]");
+      }
+      double clock = pair.get(0).positiveNumber();
+      if (points.ceilingKey(clock) != null) {
+        throw pair.get(0).mustBe("above the clock of the point before it");
+      }
+      points.put(clock, below(pair.get(1), bound));
+    }
     if (points.isEmpty()) {
       throw entry.error("a curve needs at least one point, as [clock in MHz, value].");
     }
-    double[] clocks = new double[points.size()];
-    double[] values = new double[points.size()];
-    for (int index = 0; index < clocks.length; index++) {
-      List<DocumentNode> pair = points.get(index).list();
-      if (pair.size() != 2) {
-        throw points.get(index).mustBe("a pair, [clock in MHz, value]");
-      }
-      clocks[index] = pair.get(0).positiveNumber();
-      values[index] = below(pair.get(1), bound);
-      if (index > 0 && clocks[index] <= clocks[index - 1]) {
-        throw pair.get(0).mustBe("above the clock of the point before it");
-      }
-    }
     boolean measured = entry.find("measured").map(DocumentNode::bool).orElse(false);
-    return new ClockCurve(clocks, values, measured, origin(entry, GIVEN));
+    return new ClockCurve(points, measured, origin(entry, GIVEN));
   }
 
   static ModelErrors errors(DocumentNode section) {
@@ -115,16 +111,14 @@ final class GpuFileSections {
         classes);
   }
 
-  static ShapeCorrection correction(ShapeCorrection.Family kind, DocumentNode entry) {
+  static ShapeCorrection correction(ShapeCorrection.Family family, DocumentNode entry) {
     entry.allowOnly("origin", "lowest", "highest", "units");
-    List<DocumentNode> rows = entry.get("units").list();
-    double[][] units = new double[rows.size()][];
-    for (int index = 0; index < units.length; index++) {
-      units[index] = numbers(rows.get(index), kind.features() + ShapeCorrection.UNIT_EXTRAS);
-    }
+    int width = family.features() + ShapeCorrection.UNIT_EXTRAS;
+    double[][] units =
+        entry.get("units").list().stream().map(row -> numbers(row, width)).toArray(double[][]::new);
     return new ShapeCorrection(
-        numbers(entry.get("lowest"), kind.features()),
-        numbers(entry.get("highest"), kind.features()),
+        numbers(entry.get("lowest"), family.features()),
+        numbers(entry.get("highest"), family.features()),
         units,
         origin(entry, GIVEN));
   }
@@ -160,7 +154,7 @@ final class GpuFileSections {
 
   private static double below(DocumentNode value, double bound) {
     if (value.positiveNumber() >= bound) {
-      throw value.mustBe("below " + GpuFileWriter.number(bound));
+      throw value.mustBe("below " + GpuFileWriter.number(bound).toPlainString());
     }
     return value.number();
   }

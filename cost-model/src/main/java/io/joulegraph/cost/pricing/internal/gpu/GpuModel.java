@@ -88,7 +88,7 @@ public final class GpuModel extends Gpu {
     return errors;
   }
 
-  /** The ready draw. Leakage compounds with temperature, so it stays positive in the cold. */
+  /** The idle draw. Leakage is exponential in temperature, so it stays positive in the cold. */
   public double staticWatts(double clockMhz, double temperatureCelsius) {
     double ready = readyWatts.at(clockMhz) * parameters.get(GpuParameter.READY_SCALE);
     double warmer = temperatureCelsius - datasheet.get(Spec.LOAD_TEMPERATURE_C);
@@ -97,7 +97,7 @@ public final class GpuModel extends Gpu {
         : ready * StrictMath.exp(datasheet.get(Spec.LEAKAGE_W_PER_C) * warmer / ready);
   }
 
-  /** Nothing runs on a limit that the idle GPU uses up. */
+  /** The lowest power limit that leaves some room above the idle draw. */
   public double leastPowerLimitWatts(double temperatureCelsius) {
     return Math.ceil(1.15 * staticWatts(datasheet.get(Spec.MIN_CLOCK_MHZ), temperatureCelsius));
   }
@@ -113,6 +113,13 @@ public final class GpuModel extends Gpu {
   public GpuModel with(Identity newIdentity, ModelErrors newErrors) {
     return new GpuModel(
         newIdentity, datasheet, readyWatts, volts, parameters, corrections, newErrors);
+  }
+
+  GpuModel memoryVariant(String id, String name, double memoryGib) {
+    Identity variant =
+        new Identity(id, name, identity.architecture(), identity.chip(), relatives(), basis());
+    Datasheet resized = datasheet.with(Spec.MEMORY_GIB, memoryGib);
+    return new GpuModel(variant, resized, readyWatts, volts, parameters, corrections, errors);
   }
 
   public GpuModel withCurves(ClockCurve newReadyWatts, ClockCurve newVolts) {

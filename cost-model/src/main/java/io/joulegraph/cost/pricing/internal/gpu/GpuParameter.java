@@ -11,11 +11,11 @@ public enum GpuParameter {
   LAUNCH_US(Kind.TIMING),
   LAUNCH_CYCLES(Kind.TIMING),
   DRAM_EFFICIENCY(Kind.SHARE),
-  /** How much of the shorter of arithmetic and memory time shows when the two are equal. */
+  /** The share of compute time that is not overlapped with memory time when the two are equal. */
   UNHIDDEN_SHARE(Kind.SHARE),
   /** The working set, over the size of L2, at which half of the accesses hit. */
   L2_REACH(Kind.TIMING),
-  /** The hits that survive when other kernels run in between. */
+  /** The share of L2 hits that remains when other kernels run in between. */
   L2_PASS_SHARE(Kind.SHARE),
 
   TENSOR_EFFICIENCY(Kind.SHARE),
@@ -131,7 +131,7 @@ public enum GpuParameter {
     MEMORY_ENERGY,
     /** Nearly the same on every GPU. */
     LAW,
-    /** Set by the machine round the GPU. */
+    /** Depends on the host and the chassis. */
     MACHINE,
     /** Never borrowed: 1 until it is fitted. */
     OWN
@@ -147,7 +147,7 @@ public enum GpuParameter {
     return kind;
   }
 
-  /** Whether it bears on durations only through the power limit. */
+  /** Whether it is a parameter of energy, which affects durations only through the power limit. */
   public boolean isEnergy() {
     return switch (this) {
       case NARROW_ENERGY_RATIO,

@@ -6,7 +6,7 @@ import java.util.List;
 /** Every {@link GpuParameter} of one GPU. */
 public final class GpuParameters {
   /**
-   * What is believed of one parameter.
+   * One parameter's value and uncertainty.
    *
    * @param spread the standard deviation of {@link GpuParameter#unbounded}
    */

@@ -2,7 +2,7 @@ package io.joulegraph.cost.pricing.internal.gpu;
 
 import java.util.Locale;
 
-/** Kernels that the model gets wrong in the same way. */
+/** Kernels whose model errors are correlated. */
 public enum KernelClass {
   PRODUCT("16-bit matrix products"),
   BATCHED_PRODUCT("batched matrix products"),

@@ -2,10 +2,10 @@ package io.joulegraph.cost.pricing.internal.gpu;
 
 import static java.util.Objects.requireNonNull;
 
+import io.joulegraph.cost.calculus.Source;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 
 /**
@@ -30,7 +30,7 @@ public record ModelErrors(
     classes = Collections.unmodifiableMap(new EnumMap<>(classes));
   }
 
-  /** What stands behind a part of the model, weakest first. */
+  /** The measurements that support a part of the model, weakest first. */
   public enum Evidence {
     /** No measurement on any related GPU. */
     PRIOR,
@@ -41,8 +41,9 @@ public record ModelErrors(
     /** Durations and energies measured on this GPU. */
     ENERGY;
 
-    public String key() {
-      return name().toLowerCase(Locale.ROOT);
+    /** The source of a signature that rests on this evidence. */
+    public Source source() {
+      return this == ENERGY ? Source.FITTED : Source.DATASHEET;
     }
   }
 

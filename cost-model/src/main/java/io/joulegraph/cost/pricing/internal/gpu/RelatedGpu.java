@@ -90,13 +90,15 @@ record RelatedGpu(GpuModel gpu, Similarity similarity) {
         .scaled(ratio(Spec.BOOST_CLOCK_MHZ, borrower), 1, origin() + ", scaled by boost clock");
   }
 
-  /** A correction follows a library's choice of kernels, which holds for one chip and one link. */
-  Optional<ShapeCorrection> correction(ShapeCorrection.Family kind, Datasheet borrower) {
+  /**
+   * A correction reflects which kernels cuBLAS or NCCL picks, so it holds for one chip and link.
+   */
+  Optional<ShapeCorrection> correction(ShapeCorrection.Family family, Datasheet borrower) {
     boolean holds =
         similarity == Similarity.SAME_CHIP
-            && (kind != ShapeCorrection.Family.COLLECTIVE
+            && (family != ShapeCorrection.Family.COLLECTIVE
                 || borrower.hasNvlink() == gpu.datasheet().hasNvlink());
-    return Optional.ofNullable(holds ? gpu.corrections().get(kind) : null)
+    return Optional.ofNullable(holds ? gpu.corrections().get(family) : null)
         .map(found -> found.origin().startsWith("fitted") ? found.from(origin()) : found);
   }
 
@@ -121,7 +123,7 @@ record RelatedGpu(GpuModel gpu, Similarity similarity) {
                       Math.max(floor, of.shapeEnergy()),
                       borrowed(of.evidence())));
             });
-    // The borrower has no measured clock to be far from, so it takes over the relative's doubt at
+    // The borrower has no measured clocks, so it inherits the relative's extrapolation error at
     // boost.
     double boost = gpu.datasheet().get(Spec.BOOST_CLOCK_MHZ);
     double extrapolation = theirs.clock() * theirs.distanceMhz(boost) / boost;

@@ -10,7 +10,7 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
 
-/** The GPUs that a file borrows from. Each part comes from the one that knows it best. */
+/** The GPUs that a file borrows from. Each part comes from the one with the least error in it. */
 final class RelatedGpus {
   private final Supplier<List<RelatedGpu>> finder;
   private List<RelatedGpu> found = List.of();
@@ -30,7 +30,7 @@ final class RelatedGpus {
   }
 
   GpuParameters.Entry parameter(GpuParameter parameter, Datasheet borrower) {
-    // Energies trade off against each other in a fit, so they hold only as a set.
+    // Energy parameters trade off against each other in a fit, so they are borrowed as a set.
     List<GpuParameter> together =
         parameter.isEnergy()
             ? Arrays.stream(GpuParameter.values()).filter(GpuParameter::isEnergy).toList()
@@ -44,8 +44,8 @@ final class RelatedGpus {
         .parameter(parameter, borrower);
   }
 
-  Optional<ShapeCorrection> correction(ShapeCorrection.Family kind, Datasheet borrower) {
-    return all().stream().flatMap(each -> each.correction(kind, borrower).stream()).findFirst();
+  Optional<ShapeCorrection> correction(ShapeCorrection.Family family, Datasheet borrower) {
+    return all().stream().flatMap(each -> each.correction(family, borrower).stream()).findFirst();
   }
 
   ModelErrors errors(Datasheet borrower) {

@@ -1,11 +1,10 @@
 package io.joulegraph.cost.pricing.internal.gpu;
 
 import java.util.Arrays;
-import java.util.Locale;
 
 /**
  * A smooth function from the features of a shape to the logarithms of two factors, on time and on
- * dynamic energy: one hidden layer of soft-sign units. Features are held to the range that was
+ * dynamic energy: one hidden layer of soft-sign units. Features are clamped to the range that was
  * fitted, so it never extrapolates.
  */
 public final class ShapeCorrection {
@@ -25,10 +24,6 @@ public final class ShapeCorrection {
     public int features() {
       return features;
     }
-
-    public String key() {
-      return name().toLowerCase(Locale.ROOT);
-    }
   }
 
   /**
@@ -39,7 +34,9 @@ public final class ShapeCorrection {
     public static final LogFactors NONE = new LogFactors(0, 0);
   }
 
-  /** A unit's row is a weight for each feature, then these: its bias and two output weights. */
+  /**
+   * A unit's row has a weight for each feature, then three more: its bias and two output weights.
+   */
   public static final int UNIT_EXTRAS = 3;
 
   private static final double LARGEST_SHIFT = 1.2;

@@ -5,7 +5,9 @@ import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.pricing.internal.gpu.GpuParameter;
 import io.joulegraph.cost.pricing.internal.gpu.KernelClass;
 
-/** Fused attention: blocks of queries that each walk the keys they may see. */
+/**
+ * Fused attention, as FlashAttention runs it: each block of queries loops over its visible keys.
+ */
 public final class AttentionKernel {
   private static final int QUERY_BLOCK = 128;
   private static final int KEY_BLOCK = 64;
@@ -17,7 +19,9 @@ public final class AttentionKernel {
 
   private AttentionKernel() {}
 
-  /** A few queries against a longer cache: the heads that share keys are packed into one block. */
+  /**
+   * A few queries against a longer cache: the heads that share a KV head are packed into one block.
+   */
   static boolean isDecode(Attention attention) {
     return attention.queryLength() <= DECODE_QUERIES
         && (attention.queryLength() <= 1 || attention.keyLength() > attention.queryLength());
@@ -76,7 +80,7 @@ public final class AttentionKernel {
                 + machine.parameter(GpuParameter.ATTENTION_SCORE_CYCLES))
             * (wide(attention) ? machine.parameter(GpuParameter.WIDE_HEAD_SLOWDOWN) : 1);
     double blockOverhead = machine.parameter(GpuParameter.ATTENTION_BLOCK_CYCLES);
-    // Causal blocks differ in length, so they pack with no whole waves.
+    // Causal blocks differ in length, so they do not run in whole waves.
     double waves = attention.causal() ? blocks / machine.multiprocessors() : machine.waves(blocks);
     double cycles =
         Math.max(
@@ -134,7 +138,7 @@ public final class AttentionKernel {
             * MathUnits.width(computePrecision(attention));
     double cacheBytes = cacheBytes(attention);
     double miss = machine.missShare(queryBytes + cacheBytes);
-    // A cache was written a whole pass ago.
+    // The KV cache was written a whole decode step ago, so it has left L2.
     double cacheMiss = machine.coldCache() && isDecode(attention) ? 1 : miss;
     double picojoulesPerFlop =
         MathUnits.picojoulesPerFlop(machine, computePrecision(attention))
@@ -153,7 +157,7 @@ public final class AttentionKernel {
         dramEfficiency);
   }
 
-  /** Softmax sets the pace of narrower types, so they run no faster than 16 bits. */
+  /** Narrower types are bound by the softmax, so they run no faster than 16 bits. */
   private static Precision computePrecision(Attention attention) {
     return MathUnits.width(attention.precision()) < 2 ? Precision.FP16 : attention.precision();
   }

@@ -9,9 +9,9 @@ import io.joulegraph.cost.pricing.internal.gpu.Spec;
  * A GPU at one clock and temperature, which turns demands into seconds and joules.
  *
  * @param voltageFactor energy of logic here, over that at the reference voltage
- * @param pauseFactor 1, or more where even the lowest clock passes the power limit and the GPU
- *     pauses
- * @param spareWatts what the pass leaves of the power limit, which bounds a correction
+ * @param pauseFactor scales durations: 1, or more where even the lowest clock exceeds the power
+ *     limit and the GPU pauses
+ * @param spareWatts what the workload leaves of the power limit, which bounds a correction
  */
 public record ClockedGpu(
     GpuModel gpu,

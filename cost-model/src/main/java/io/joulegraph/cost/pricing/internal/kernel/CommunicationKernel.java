@@ -7,7 +7,8 @@ import io.joulegraph.cost.pricing.internal.gpu.GpuParameter;
 import io.joulegraph.cost.pricing.internal.gpu.KernelClass;
 
 /**
- * Communication: a ring's steps, then its bytes at the pace of the link or of the copying units.
+ * Collectives and transfers: the latency of a ring's steps, then its bytes at the rate of the link
+ * or of the SMs that copy.
  */
 public final class CommunicationKernel {
   // NCCL opens at most this many channels, each on one multiprocessor.

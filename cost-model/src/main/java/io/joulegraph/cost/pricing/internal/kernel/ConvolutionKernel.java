@@ -5,7 +5,7 @@ import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.pricing.internal.gpu.GpuParameter;
 import io.joulegraph.cost.pricing.internal.gpu.KernelClass;
 
-/** Convolutions: an implicit matrix product, or a direct loop where that is quicker. */
+/** Convolutions: an implicit GEMM, or a direct loop for depthwise ones. */
 final class ConvolutionKernel {
   private static final int CHANNEL_STEP = 4;
 

@@ -8,8 +8,8 @@ import io.joulegraph.cost.pricing.internal.gpu.KernelClass;
 
 /** Matrix products. */
 final class GemmKernel {
-  // A product that runs alone is priced as benchmarks run it: on a few copies of its weights in
-  // turn.
+  // A GEMM that runs alone is priced as benchmarks run it, rotating over a few copies of its
+  // weights.
   private static final int WEIGHT_COPIES = 6;
   private static final double LARGEST_TILE_AREA = 256 * 128;
 

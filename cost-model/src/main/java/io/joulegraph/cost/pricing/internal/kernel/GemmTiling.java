@@ -4,7 +4,7 @@ import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.pricing.internal.gpu.GpuParameter;
 
 /**
- * A matrix product cut into tiles, the way that takes the fewest cycles.
+ * The tiling of a GEMM that takes the fewest cycles.
  *
  * @param loadedBytes what all tiles together fetch from L2
  * @param paddedFlops the arithmetic of whole tiles
@@ -63,7 +63,7 @@ record GemmTiling(double cycles, double blocks, double loadedBytes, double padde
           machine.parameter(GpuParameter.TILE_CYCLES) + area * problem.outputWidth() / storeRate;
       double cycles = machine.waves(tiles) * (depth * step + tileOverhead);
       double blocks = tiles;
-      // With too few tiles to go round, each is shared along k and the parts are summed.
+      // Split-K: with fewer tiles than SMs, each tile is split along k and the parts are summed.
       double parts =
           Math.floor(Math.min(machine.multiprocessors() / tiles, depth / SHORTEST_SPLIT));
       if (parts >= 2) {

@@ -1,10 +1,10 @@
 package io.joulegraph.cost.pricing.internal.kernel;
 
+import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.cost.pricing.internal.gpu.Datasheet;
 import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import io.joulegraph.cost.pricing.internal.gpu.GpuParameter;
 import io.joulegraph.cost.pricing.internal.gpu.Spec;
-import java.util.OptionalDouble;
 
 /**
  * An operating point with its defaults filled in.
@@ -16,17 +16,12 @@ public record GpuSettings(
     double clockMhz, double powerLimitWatts, double temperatureCelsius, boolean burst) {
 
   /** Takes what is not given from the GPU's file. */
-  public static GpuSettings of(
-      Datasheet datasheet,
-      OptionalDouble clockMhz,
-      OptionalDouble powerLimitWatts,
-      OptionalDouble temperatureCelsius,
-      boolean burst) {
+  public static GpuSettings of(Datasheet datasheet, OperatingPoint point) {
     return new GpuSettings(
-        clockMhz.orElse(datasheet.get(Spec.BOOST_CLOCK_MHZ)),
-        powerLimitWatts.orElse(datasheet.get(Spec.POWER_LIMIT_W)),
-        temperatureCelsius.orElse(datasheet.get(Spec.LOAD_TEMPERATURE_C)),
-        burst);
+        point.clockMhz().orElse(datasheet.get(Spec.BOOST_CLOCK_MHZ)),
+        point.powerLimitWatts().orElse(datasheet.get(Spec.POWER_LIMIT_W)),
+        point.temperatureCelsius().orElse(datasheet.get(Spec.LOAD_TEMPERATURE_C)),
+        point.burst());
   }
 
   /** The mean draw at which the clock starts to fall. */

@@ -4,13 +4,13 @@ import io.joulegraph.cost.pricing.internal.gpu.KernelClass;
 import io.joulegraph.cost.pricing.internal.gpu.ShapeCorrection;
 
 /**
- * What one kernel asks of a GPU, whatever the clock.
+ * The cycles, traffic and energy that one kernel needs, independent of the clock.
  *
  * @param flops the arithmetic of products that is really done, so without masked attention
  * @param dramBytes traffic that misses L2
  * @param multiprocessors how many are held while it runs
  * @param logicJoules energy of its work on the chip, at the reference voltage
- * @param boardJoules energy in memory and links, which the core voltage does not move
+ * @param boardJoules energy in memory and links, which does not depend on the core voltage
  * @param benchmarkShare the dynamic energy that a benchmark of it alone reads, over the physical
  *     one
  */
@@ -59,8 +59,8 @@ public record KernelDemand(
   }
 
   /**
-   * What a benchmark reads depends on its operands and its meter, so it does not carry into a
-   * model.
+   * Applies a fitted correction. That of energy reflects a benchmark's operands and power meter, so
+   * it is left out inside a model.
    */
   KernelDemand corrected(ShapeCorrection.LogFactors shift, boolean inModel) {
     if (shift.time() == 0 && shift.energy() == 0) {

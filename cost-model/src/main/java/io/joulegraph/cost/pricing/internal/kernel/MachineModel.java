@@ -9,15 +9,15 @@ import io.joulegraph.cost.pricing.internal.gpu.GpuParameter;
 import io.joulegraph.cost.pricing.internal.gpu.KernelClass;
 
 /**
- * The part of a GPU that a kernel is given, and the state in which it finds L2.
+ * Turns elements into demands, given the SMs that a kernel gets and the state of L2.
  *
- * @param coldCache whether other kernels push this one's weights out of L2 between its runs
+ * @param coldCache whether other kernels evict this one's weights from L2 between its runs
  */
 public record MachineModel(GpuModel gpu, int multiprocessors, boolean coldCache) {
   static final double PICO = 1e-12;
   static final double MICRO = 1e-6;
 
-  /** What the element asks by the physical model alone. */
+  /** The element's demand under the physical model alone. */
   public KernelDemand physicalDemand(Element element) {
     return ElementKinds.match(
         element,
@@ -56,13 +56,13 @@ public record MachineModel(GpuModel gpu, int multiprocessors, boolean coldCache)
     return 1 - 1 / (1 + steep);
   }
 
-  /** Rounds of thread blocks. One block takes a whole round, however many units stand idle. */
+  /** Waves of thread blocks. A single block takes a whole wave, however many SMs are idle. */
   double waves(double blocks) {
     double exact = Math.max(1, blocks / multiprocessors);
     return exact + parameter(GpuParameter.WAVE_SHARE) * (Math.ceil(exact) - exact);
   }
 
-  /** Prices work on this GPU's own memory. */
+  /** The demand of a kernel that works in this GPU's own memory. */
   KernelDemand demand(KernelClass kernelClass, Work work, GpuParameter dramEfficiency) {
     double peakSeconds = work.dramBytes() / datasheet().memoryBytesPerSecond();
     return new KernelDemand(
@@ -84,7 +84,7 @@ public record MachineModel(GpuModel gpu, int multiprocessors, boolean coldCache)
   }
 
   /**
-   * A kernel in counts.
+   * The counts of one kernel.
    *
    * @param cycles of the busiest multiprocessor
    * @param chipBytes traffic between L2 and the multiprocessors

@@ -3,7 +3,7 @@ package io.joulegraph.cost.pricing.internal.kernel;
 import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.pricing.internal.gpu.GpuParameter;
 
-/** The units that each precision runs on. */
+/** The efficiency and energy of the tensor or vector units that each precision runs on. */
 final class MathUnits {
   // Padding multiplies zeros, which switch few gates.
   private static final double PADDING_ENERGY_SHARE = 0.25;

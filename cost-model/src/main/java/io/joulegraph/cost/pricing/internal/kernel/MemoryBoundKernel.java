@@ -1,12 +1,20 @@
 package io.joulegraph.cost.pricing.internal.kernel;
 
+import static io.joulegraph.cost.pricing.internal.gpu.GpuParameter.NORMALIZE_ROW_CYCLES;
+import static io.joulegraph.cost.pricing.internal.gpu.GpuParameter.NORMALIZE_VALUE_CYCLES;
+import static io.joulegraph.cost.pricing.internal.gpu.GpuParameter.REDUCE_ROW_CYCLES;
+import static io.joulegraph.cost.pricing.internal.gpu.GpuParameter.REDUCE_VALUE_CYCLES;
+import static io.joulegraph.cost.pricing.internal.gpu.GpuParameter.SOFTMAX_ROW_CYCLES;
+import static io.joulegraph.cost.pricing.internal.gpu.GpuParameter.SOFTMAX_VALUE_CYCLES;
+import static io.joulegraph.cost.pricing.internal.gpu.GpuParameter.SORT_VALUE_CYCLES;
+
 import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.pricing.internal.gpu.GpuParameter;
 import io.joulegraph.cost.pricing.internal.gpu.KernelClass;
 
-/** Kernels that sweep memory once, at the pace of DRAM, of L2 or of their own instructions. */
+/** Kernels that pass over memory once, bound by DRAM, by L2 or by their own instructions. */
 final class MemoryBoundKernel {
   private static final int VALUES_PER_BLOCK = 1024;
   private static final int LONGEST_WARP_ROW = 1024;
@@ -15,7 +23,7 @@ final class MemoryBoundKernel {
   private MemoryBoundKernel() {}
 
   /**
-   * A sweep in counts.
+   * The counts of such a kernel.
    *
    * @param instructionCycles summed over all multiprocessors
    */
@@ -23,107 +31,67 @@ final class MemoryBoundKernel {
       double values, double instructionCycles, double bytes, double dramBytes, double flops) {}
 
   static KernelDemand demand(MachineModel machine, Streaming streaming) {
-    double bytes = (double) streaming.bytesRead() + streaming.bytesWritten();
+    double indexed = machine.parameter(GpuParameter.INDEXED_VALUE_CYCLES);
+    double valueCycles =
+        switch (streaming.access()) {
+          case CONTIGUOUS -> machine.parameter(GpuParameter.CONTIGUOUS_VALUE_CYCLES);
+          case INDEXED -> indexed;
+          case SCATTERED -> indexed + machine.parameter(GpuParameter.SCATTERED_VALUE_CYCLES);
+        };
+    KernelClass kernelClass =
+        switch (streaming.access()) {
+          case CONTIGUOUS -> KernelClass.CONTIGUOUS;
+          case INDEXED -> KernelClass.INDEXED;
+          case SCATTERED -> KernelClass.SCATTERED;
+        };
     double values = streaming.values();
     double arithmetic =
         values * streaming.operationsPerValue() * machine.parameter(GpuParameter.OPERATION_CYCLES);
-    return switch (streaming.access()) {
-      case CONTIGUOUS ->
-          memoryPass(
-              machine,
-              KernelClass.CONTIGUOUS,
-              values,
-              arithmetic + values * machine.parameter(GpuParameter.CONTIGUOUS_VALUE_CYCLES),
-              bytes);
-      case INDEXED ->
-          memoryPass(
-              machine,
-              KernelClass.INDEXED,
-              values,
-              arithmetic + values * machine.parameter(GpuParameter.INDEXED_VALUE_CYCLES),
-              bytes);
-      case SCATTERED ->
-          memoryPass(
-              machine,
-              KernelClass.SCATTERED,
-              values,
-              arithmetic
-                  + values
-                      * (machine.parameter(GpuParameter.INDEXED_VALUE_CYCLES)
-                          + machine.parameter(GpuParameter.SCATTERED_VALUE_CYCLES)),
-              bytes);
-    };
+    double bytes = (double) streaming.bytesRead() + streaming.bytesWritten();
+    return demand(
+        machine, kernelClass, pass(machine, values, arithmetic + values * valueCycles, bytes));
   }
+
+  /** How a kind of reduction is priced: its class, and its cycles for each value and each row. */
+  private record RowCosts(KernelClass kernelClass, GpuParameter perValue, GpuParameter perRow) {}
 
   static KernelDemand demand(MachineModel machine, RowReduction reduction) {
-    double bytes = (double) reduction.bytesRead() + reduction.bytesWritten();
+    RowCosts costs =
+        switch (reduction.kind()) {
+          case REDUCE -> new RowCosts(KernelClass.REDUCE, REDUCE_VALUE_CYCLES, REDUCE_ROW_CYCLES);
+          case SOFTMAX ->
+              new RowCosts(KernelClass.SOFTMAX, SOFTMAX_VALUE_CYCLES, SOFTMAX_ROW_CYCLES);
+          case NORMALIZE ->
+              new RowCosts(KernelClass.NORMALIZE, NORMALIZE_VALUE_CYCLES, NORMALIZE_ROW_CYCLES);
+          case SCAN, SORT -> new RowCosts(KernelClass.SORT, SORT_VALUE_CYCLES, REDUCE_ROW_CYCLES);
+        };
     double rows = reduction.rows();
     double values = rows * reduction.length();
-    return switch (reduction.kind()) {
-      case REDUCE ->
-          memoryPass(
-              machine,
-              KernelClass.REDUCE,
-              values,
-              values * machine.parameter(GpuParameter.REDUCE_VALUE_CYCLES)
-                  + rows * machine.parameter(GpuParameter.REDUCE_ROW_CYCLES),
-              bytes);
-      case SOFTMAX ->
-          memoryPass(
-              machine,
-              KernelClass.SOFTMAX,
-              values,
-              rows
-                      * lanes(reduction.length())
-                      * machine.parameter(GpuParameter.SOFTMAX_VALUE_CYCLES)
-                  + rows * machine.parameter(GpuParameter.SOFTMAX_ROW_CYCLES),
-              bytes);
-      case NORMALIZE ->
-          memoryPass(
-              machine,
-              KernelClass.NORMALIZE,
-              values,
-              values * machine.parameter(GpuParameter.NORMALIZE_VALUE_CYCLES)
-                  + rows * machine.parameter(GpuParameter.NORMALIZE_ROW_CYCLES),
-              bytes);
-      case SCAN ->
-          memoryPass(
-              machine,
-              KernelClass.SORT,
-              values,
-              values * machine.parameter(GpuParameter.SORT_VALUE_CYCLES)
-                  + rows * machine.parameter(GpuParameter.REDUCE_ROW_CYCLES),
-              bytes);
-      case SORT -> {
-        double doublings = ShapeFeatures.log2(Math.max(2, reduction.length()));
-        double passes = Math.max(1, doublings / SORT_BITS_PER_PASS);
-        yield memoryPass(
-            machine,
-            KernelClass.SORT,
-            values,
-            values * doublings * machine.parameter(GpuParameter.SORT_VALUE_CYCLES),
-            reduction.bytesRead() * passes + reduction.bytesWritten());
-      }
-    };
+    double valueCycles = machine.parameter(costs.perValue());
+    double cycles;
+    double reads = 1;
+    if (reduction.kind() == RowReduction.Kind.SORT) {
+      double doublings = ShapeFeatures.log2(Math.max(2, reduction.length()));
+      cycles = values * doublings * valueCycles;
+      reads = Math.max(1, doublings / SORT_BITS_PER_PASS);
+    } else {
+      cycles =
+          rows * paddedLength(reduction) * valueCycles + rows * machine.parameter(costs.perRow());
+    }
+    double bytes = reduction.bytesRead() * reads + reduction.bytesWritten();
+    return demand(machine, costs.kernelClass(), pass(machine, values, cycles, bytes));
   }
 
-  /** A row that one warp holds is padded to a power of two. */
-  private static double lanes(long length) {
-    return length > 1 && length <= LONGEST_WARP_ROW
-        ? 2.0 * Long.highestOneBit(length - 1)
-        : (double) length;
+  /** A softmax row that fits one warp is padded to a power of two. */
+  private static double paddedLength(RowReduction reduction) {
+    long length = reduction.length();
+    boolean padded =
+        reduction.kind() == RowReduction.Kind.SOFTMAX && length > 1 && length <= LONGEST_WARP_ROW;
+    return padded ? 2.0 * Long.highestOneBit(length - 1) : (double) length;
   }
 
-  private static KernelDemand memoryPass(
-      MachineModel machine,
-      KernelClass kernelClass,
-      double values,
-      double instructions,
-      double bytes) {
-    return demand(
-        machine,
-        kernelClass,
-        new MemoryPass(values, instructions, bytes, bytes * machine.missShare(bytes), 0));
+  private static MemoryPass pass(MachineModel machine, double values, double cycles, double bytes) {
+    return new MemoryPass(values, cycles, bytes, bytes * machine.missShare(bytes), 0);
   }
 
   static KernelDemand demand(MachineModel machine, KernelClass kernelClass, MemoryPass pass) {

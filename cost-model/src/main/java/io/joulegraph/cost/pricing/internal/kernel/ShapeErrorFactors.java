@@ -7,8 +7,8 @@ import java.util.List;
 
 /**
  * The model-error factors of one shape. Most of its error is shared with the same kernel at a
- * nearby size, so that batch 64 errs with batch 68; the rest is its own. Byte counts are left out,
- * so that a kernel also errs with its fused form.
+ * nearby size, so that the errors at batch 64 and 68 are correlated; the rest is its own. Byte
+ * counts are left out, so that a kernel also shares its error with its fused form.
  *
  * @param kernel the shape without its batch-like size
  * @param ownShare of the variance

@@ -13,8 +13,8 @@ import io.joulegraph.cost.pricing.internal.gpu.ShapeCorrection;
 import java.util.Optional;
 
 /**
- * What a {@link ShapeCorrection} sees of an element. The meaning and order of the features are part
- * of the GPU file's format.
+ * The inputs of a {@link ShapeCorrection} for an element. The meaning and order of the features are
+ * part of the GPU file's format.
  */
 public final class ShapeFeatures {
   private static final double LOG_TWO = StrictMath.log(2);
@@ -144,7 +144,7 @@ public final class ShapeFeatures {
     return set ? 1 : 0;
   }
 
-  /** Nothing counts as one, so that an empty tensor has finite features. */
+  /** Zero counts as one, so that an empty tensor has finite features. */
   static double log2(double value) {
     return value > 0 ? StrictMath.log(value) / LOG_TWO : 0;
   }

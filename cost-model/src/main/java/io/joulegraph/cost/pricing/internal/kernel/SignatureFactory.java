@@ -69,21 +69,23 @@ public final class SignatureFactory {
         square(TIME_NOISE * seconds),
         square(ENERGY_NOISE * joules),
         modelError,
-        classErrors.evidence() == ModelErrors.Evidence.ENERGY ? Source.FITTED : Source.DATASHEET);
+        classErrors.evidence().source());
   }
 
   /**
-   * The wait is the host's time less the kernels', or nearly nothing. So far as the host sets the
-   * pace, an error in the kernels' durations comes back out of the wait.
+   * The time for which the GPU waits on the host: the host's time less the kernels', or only the
+   * launch gaps. Where the host is the bottleneck, an error in kernel time is cancelled by the
+   * wait.
    */
-  public Signature ofWait(Workload workload, WorkloadDemand demands, WorkloadDemand.Totals totals) {
+  public Signature ofWait(WorkloadDemand demands, WorkloadDemand.Totals totals) {
+    Workload workload = demands.workload();
     double host = demands.hostSeconds();
-    Source source =
-        errors.hostEvidence() == ModelErrors.Evidence.ENERGY ? Source.FITTED : Source.DATASHEET;
+    Source source = errors.hostEvidence().source();
     if (host == 0) {
       return new Signature(clocked.staticWatts(), 0, 0, 0, 0, List.of(), source);
     }
-    // The share of the host's error that shows, as it runs from one deviation quick to one slow.
+    // How much of the host's error shows: none if it is a deviation ahead of the GPU, all if
+    // behind.
     double deviation = errors.host() * host;
     double slack = host - totals.kernelSeconds();
     double hostShare = Math.max(0, Math.min(1, 0.5 + slack / (2 * deviation + Double.MIN_NORMAL)));

@@ -5,11 +5,14 @@ import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.element.internal.ElementKinds;
 import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import io.joulegraph.cost.pricing.internal.gpu.GpuParameter;
+import io.joulegraph.cost.pricing.internal.gpu.KernelClass;
 import io.joulegraph.cost.pricing.internal.gpu.ShapeCorrection;
 import io.joulegraph.cost.pricing.internal.gpu.Spec;
-import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.ToDoubleFunction;
 
 /** The demands of a whole workload, which share one power limit and one host. */
 public final class WorkloadDemand {
@@ -17,13 +20,14 @@ public final class WorkloadDemand {
   private static final double POWER_TOLERANCE = 1e-9;
 
   private final MachineModel machine;
+  private final Workload workload;
   private final KernelDemand[] demands;
   private final double[] counts;
   private final double hostSeconds;
   private final double gapSeconds;
 
   /**
-   * The pass at one clock.
+   * The workload at one clock.
    *
    * @param waitSeconds for which the GPU has no kernel to run
    */
@@ -42,12 +46,13 @@ public final class WorkloadDemand {
     }
   }
 
-  /** The shifts are the corrections of the workload's launches, in their order. */
+  /** There is one correction for each of the workload's launches, in their order. */
   public WorkloadDemand(
       GpuModel gpu,
       int multiprocessors,
       Workload workload,
       List<ShapeCorrection.LogFactors> corrections) {
+    this.workload = workload;
     List<Workload.Launches> launches = workload.launches();
     machine = new MachineModel(gpu, multiprocessors, coldCache(gpu, launches));
     demands = new KernelDemand[launches.size()];
@@ -64,7 +69,7 @@ public final class WorkloadDemand {
         libraryCalls += counts[index];
       }
     }
-    // An operator calls the library once, even if that runs a product for every time step.
+    // An operator calls cuBLAS or cuDNN once, even if that runs a GEMM for every time step.
     libraryCalls = Math.min(libraryCalls, (double) workload.hostOperators());
     double scale = workload.hostOperators() > 0 ? MachineModel.MICRO : 0;
     gapSeconds = scale * kernels * machine.parameter(GpuParameter.EAGER_GAP_US);
@@ -82,11 +87,33 @@ public final class WorkloadDemand {
   }
 
   public static List<ShapeCorrection.LogFactors> corrections(GpuModel gpu, Workload workload) {
-    List<ShapeCorrection.LogFactors> corrections = new ArrayList<>();
-    for (Workload.Launches launches : workload.launches()) {
-      corrections.add(ShapeFeatures.correction(gpu, launches.element()));
+    return workload.launches().stream()
+        .map(each -> ShapeFeatures.correction(gpu, each.element()))
+        .toList();
+  }
+
+  public Workload workload() {
+    return workload;
+  }
+
+  /** The dynamic energy of each class of kernel. */
+  public Map<KernelClass, Double> joulesByClass(ClockedGpu clocked) {
+    Map<KernelClass, Double> joules = new EnumMap<>(KernelClass.class);
+    for (int index = 0; index < demands.length; index++) {
+      KernelDemand demand = demands[index];
+      joules.merge(
+          demand.kernelClass(), counts[index] * clocked.dynamicJoules(demand), Double::sum);
     }
-    return corrections;
+    return joules;
+  }
+
+  /** The sum of a quantity over every launch. */
+  double sum(ToDoubleFunction<KernelDemand> quantity) {
+    double sum = 0;
+    for (int index = 0; index < demands.length; index++) {
+      sum += counts[index] * quantity.applyAsDouble(demands[index]);
+    }
+    return sum;
   }
 
   public MachineModel machine() {
@@ -98,20 +125,17 @@ public final class WorkloadDemand {
     return demands[index];
   }
 
-  /** How long the host needs to queue the whole pass. */
+  /** How long the host needs to queue the whole workload. */
   public double hostSeconds() {
     return hostSeconds;
   }
 
-  /** The pass at the highest clock that keeps its mean draw within the limit. */
+  /** The workload at the highest clock that keeps its mean power within the limit. */
   public Totals solve(GpuSettings settings) {
     Totals physical = sustained(settings);
     ClockedGpu clocked =
         physical.clocked().withSpareWatts(settings.ceilingWatts(machine.gpu()) - physical.watts());
-    double joules = 0;
-    for (int index = 0; index < demands.length; index++) {
-      joules += counts[index] * clocked.dynamicJoules(demands[index]);
-    }
+    double joules = sum(clocked::dynamicJoules);
     return new Totals(clocked, physical.kernelSeconds(), physical.waitSeconds(), joules);
   }
 
@@ -130,8 +154,9 @@ public final class WorkloadDemand {
       double spare = Math.max(ceiling - low.clocked().staticWatts(), 0.01 * ceiling);
       return at(low.clocked().withPauseFactor(low.dynamicJoules() / spare / low.kernelSeconds()));
     }
-    // False position with the Illinois step. It is written out because the answer must be the end
-    // of the bracket that is within the limit, and no estimate should wait for a solver to load.
+    // False position with the Illinois step. A library solver would not return the end of the
+    // bracket that is within the limit, and loading one would slow every start.
+
     double under = low.watts() - ceiling;
     double over = high.watts() - ceiling;
     int lastSide = 0;
@@ -158,12 +183,8 @@ public final class WorkloadDemand {
   }
 
   private Totals at(ClockedGpu clocked) {
-    double seconds = 0;
-    double joules = 0;
-    for (int index = 0; index < demands.length; index++) {
-      seconds += counts[index] * clocked.seconds(demands[index]);
-      joules += counts[index] * clocked.physicalJoules(demands[index]);
-    }
+    double seconds = sum(clocked::seconds);
+    double joules = sum(clocked::physicalJoules);
     // The host queues ahead of the GPU, so the slower of the two sets the pace.
     return new Totals(clocked, seconds, Math.max(gapSeconds, hostSeconds - seconds), joules);
   }
