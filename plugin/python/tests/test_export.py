@@ -58,6 +58,78 @@ def test_a_failed_budget_writes_nothing(module, dynamo, tmp_path):
     assert path.read_text() == "the last release"
 
 
+class Decoder(torch.nn.Module):
+    """A table tied to the head, a norm's small weights, and a buffer."""
+
+    def __init__(self, vocabulary, width):
+        super().__init__()
+        self.table = torch.nn.Embedding(vocabulary, width)
+        self.norm = torch.nn.LayerNorm(width)
+        self.head = torch.nn.Linear(width, vocabulary, bias=False)
+        self.head.weight = self.table.weight
+        self.register_buffer("scale", torch.ones(width), persistent=False)
+
+    def forward(self, ids):
+        return self.head(self.norm(self.table(ids)) * self.scale)
+
+
+@pytest.mark.parametrize(
+    "exporter",
+    [
+        {"dynamo": True},
+        {},
+        {"dynamo": True, "optimize": False},
+        {"dynamo": True, "opset_version": 20},
+        {"dynamo": True, "keep_initializers_as_inputs": True},
+    ],
+)
+def test_a_module_on_the_meta_device_is_written_without_its_weights(exporter, tmp_path):
+    with torch.device("meta"):
+        module, ids = Decoder(1 << 20, 8192).eval(), torch.zeros(4, 16, dtype=torch.long)
+    path = tmp_path / "large.onnx"
+
+    estimate = joulegraph.export(
+        module, ids, path, gpu="h200", max_energy="1 kJ", dynamic_shapes=({0: "batch"},), **exporter
+    )
+
+    assert estimate.macs == 4 * 16 * 8192 * (1 << 20)
+    # The table once, two vectors of the norm and the buffer, in fp32.
+    assert estimate.json["total"]["weight_bytes"] == 4 * 8192 * ((1 << 20) + 3)
+    assert list(tmp_path.iterdir()) == [path]
+    assert joulegraph.check(path)
+
+
+def test_a_weightless_export_runs_once_its_weights_are_supplied(module, tmp_path):
+    x, path = torch.randn(32, 128), tmp_path / "mlp.onnx"
+    expected, weights = module(x), module.state_dict()
+    joulegraph.export(module.to("meta"), x, path, gpu="l4", dynamo=True, input_names=["x"])
+
+    with open(tmp_path / "mlp.onnx.weights", "wb") as file:
+        for tensor in onnx.load(path, load_external_data=False).graph.initializer:
+            file.seek(onnx.external_data_helper.ExternalDataInfo(tensor).offset)
+            file.write(weights[tensor.name].numpy().tobytes())
+
+    onnx.checker.check_model(path, full_check=True)
+    (result,) = onnxruntime.InferenceSession(path).run(None, {"x": x.numpy()})
+    torch.testing.assert_close(torch.from_numpy(result), expected)
+
+
+def test_a_program_of_the_meta_device_is_annotated(module, tmp_path):
+    x = torch.empty(32, 128, device="meta")
+    program = torch.onnx.export(module.to("meta"), (x,), dynamo=True, optimize=False)
+
+    assert joulegraph.annotate(program, tmp_path / "mlp.onnx", gpu="l4").macs == MACS
+    assert joulegraph.estimate(tmp_path / "mlp.onnx", gpu="l4").macs == MACS
+
+
+@pytest.mark.parametrize("exporter", [{"dynamo": False}, {"verify": True}])
+def test_what_needs_values_is_refused_on_the_meta_device(module, exporter, tmp_path):
+    with pytest.raises(joulegraph.BadInputError, match="meta device"):
+        joulegraph.export(
+            module.to("meta"), torch.empty(32, 128), tmp_path / "mlp.onnx", gpu="l4", **exporter
+        )
+
+
 def test_a_program_is_estimated_without_its_weights_and_keeps_them(module, tmp_path, monkeypatch):
     x = torch.randn(32, 128)
     program = torch.onnx.export(module, (x,), dynamo=True)

@@ -2,12 +2,13 @@
 
 import inspect
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from . import _models, _options
 from ._api import Amount, annotate, check
 from ._models import File
-from ._results import BudgetError, Estimate
+from ._results import BadInputError, BudgetError, Estimate
 
 _LIMITS = ("max_energy", "max_time", "max_power", "max_layer_energy", "max_increase", "baseline")
 
@@ -26,7 +27,8 @@ def export(
     """Exports a PyTorch module to `path`, annotated and with its budget stored.
 
     Keywords of `torch.onnx.export` go to it, and the others are those of `check`. Where the budget
-    does not pass, `BudgetError` is raised and `path` is left as it was.
+    does not pass, `BudgetError` is raised and `path` is left as it was. A module on the meta device
+    is written without its weights.
     """
     import torch
 
@@ -39,7 +41,10 @@ def export(
     _options.refuse_to_overwrite(path, options)
     args = args if isinstance(args, tuple) else (args,)
     with _models.staged(path) as draft:
-        program = torch.onnx.export(module, args, str(draft), **exporter)
+        if _is_on_meta(module):
+            program = _export_without_values(module, args, draft, exporter)
+        else:
+            program = torch.onnx.export(module, args, str(draft), **exporter)
         if options.get("dim") is None and options.get("shapes") is None:
             options["shapes"] = _example_shapes(args, exporter, program)
         if all(options.get(limit) is None for limit in _LIMITS):
@@ -49,6 +54,42 @@ def export(
         if not outcome:
             raise BudgetError(outcome)
         return outcome.estimate
+
+
+def _is_on_meta(module: Any) -> bool:
+    # A scripted function has neither parameters nor buffers.
+    return hasattr(module, "buffers") and any(
+        tensor.is_meta for tensor in (*module.parameters(), *module.buffers())
+    )
+
+
+def _export_without_values(
+    module: Any, args: tuple[Any, ...], file: Path, exporter: Mapping[str, Any]
+) -> Any:
+    """PyTorch reads the weights when it optimises and when it saves, so both are done here."""
+    import torch
+
+    if not exporter.get("dynamo", True) or exporter.get("verify"):
+        raise BadInputError(
+            "The module is on the meta device, so its weights have no values, and dynamo=False "
+            "and verify=True both need them. Pass dynamo=True and leave verify out."
+        )
+    from . import _weightless
+
+    settings = {**exporter, "dynamo": True, "optimize": False}
+    if all(weight.is_meta for weight in module.parameters()):
+        # PyTorch refuses examples on another device than the weights.
+        args, settings["kwargs"] = torch.utils._pytree.tree_map_only(
+            torch.Tensor, lambda example: example.to("meta"), (args, settings.get("kwargs"))
+        )
+    program = torch.onnx.export(module, args, **settings)
+    if exporter.get("optimize", True):
+        _weightless.optimize(program)
+    graph = program.model.graph
+    if exporter.get("keep_initializers_as_inputs"):
+        graph.inputs.extend(graph.initializers.values())
+    _weightless.save(program.model, file)
+    return program
 
 
 def _example_shapes(

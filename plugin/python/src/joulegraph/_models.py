@@ -131,23 +131,17 @@ class _Program:
     def write_graph(self, file: Path) -> None:
         from onnxscript import ir
 
-        from . import _protos
+        from . import _protos, _weightless
 
-        weights = [
-            (value, value.const_value)
-            for value in self.program.model.graph.initializers.values()
+        model = self.program.model
+        large = [
+            value
+            for value in model.graph.initializers.values()
             if value.const_value is not None and value.const_value.size > _protos.MOST_VALUES
         ]
         # Serialising a real weight would fetch it, perhaps from a GPU, and copy it twice.
-        try:
-            for value, weight in weights:
-                value.const_value = ir.ExternalTensor(
-                    "absent", 0, weight.nbytes, weight.dtype, shape=weight.shape, name=value.name
-                )
-            proto = ir.serde.serialize_model(self.program.model)
-        finally:
-            for value, weight in weights:
-                value.const_value = weight
+        with _weightless.external(large + _weightless.valueless(model), "absent"):
+            proto = ir.serde.serialize_model(model)
         _Proto(proto).write_graph(file)
 
     def take_annotations(self, annotated: Path) -> None:
@@ -163,4 +157,9 @@ class _Program:
             holder.metadata_props.update(_protos.annotations(source))
 
     def save(self, file: Path) -> None:
-        self.program.save(file)
+        from . import _weightless
+
+        if _weightless.valueless(self.program.model):
+            _weightless.save(self.program.model, file)
+        else:
+            self.program.save(file)
