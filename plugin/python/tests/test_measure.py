@@ -1,4 +1,4 @@
-"""The harness as a process of its own, on the CPU provider and a simulated driver."""
+"""The harness as a process of its own, on a simulated driver and either provider."""
 
 import csv
 import json
@@ -23,6 +23,8 @@ from joulegraph.measure._window import Sample, mean_watts
 SIMULATED = Path(__file__).parent / "simulated"
 QUICK = ["--window=0.3", "--warm-up=0", "--cool-down=0", "--heat=0", "--repeats=1"]
 NOT_SUPPORTED, NO_PERMISSION, DRIVER_NOT_LOADED = 3, 4, 9
+OLD_DRIVER, BUSY_DEVICE, NO_KERNEL_IMAGE = 35, 46, 209
+REAL = ("-m", "joulegraph.measure")
 
 
 @pytest.fixture(scope="module")
@@ -38,11 +40,14 @@ def kernels(dense, tmp_path_factory):
 def start(root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def process(*arguments, faults=None, program=(SIMULATED / "measure_on_cpu.py",)):
+    def process(
+        *arguments, faults=None, program=(SIMULATED / "measure_on_cpu.py",), libraries=None
+    ):
         environment = os.environ | {
             "PYTHONPATH": os.pathsep.join([str(SIMULATED), str(root / "plugin/python/src")]),
             "SIMULATED_LOG": str(tmp_path / "clocks.log"),
             "SIMULATED_FAULTS": json.dumps(faults or {}),
+            **(libraries or {}),
         }
         command = [sys.executable, *program, "--output=runs.csv", *QUICK, *arguments]
         return subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True)
@@ -163,7 +168,51 @@ def test_a_driver_needs_only_one_call_for_the_temperature(kernels, start, call):
 
 
 def test_the_real_command_never_measures_the_cpu(kernels, start):
-    assert "no CUDA provider" in finish(start(kernels, program=("-m", "joulegraph.measure")), 2)
+    assert "no CUDA provider" in finish(start(kernels, program=REAL), 2)
+
+
+def test_the_cuda_provider_measures_a_product_without_its_bias(dense, start, cuda, tmp_path):
+    model = dense()
+    model.graph.node[0].op_type = "Gemm"
+    model.graph.node[0].input.append("bias")
+    model.graph.node[1].op_type = "LeakyRelu"
+    model.graph.initializer.append(onnx.helper.make_tensor("bias", 1, [256], [1] * 256))
+    onnx.save(model, "biased.onnx")
+    options = ["--gpu=h100", "--dim=batch=64", "--dtype=bf16", "--output=."]
+    assert _java.run(["kernels", "biased.onnx", *options]).returncode == 0
+
+    said = finish(start(".", program=REAL, libraries=cuda), 3)
+
+    assert "has no CUDA kernel for LeakyRelu (opset 17) on bfloat16." in said
+    assert [row["note"].endswith("without its bias") for row in rows()] == [False, True]
+    assert _java.run(["calibrate", "runs.csv", "--output=signatures.json"]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("absent", "error", "status", "words"),
+    [
+        (
+            "libcublas.so.13",
+            0,
+            2,
+            "cannot load libcublas.so.13. Run: pip install 'onnxruntime-gpu[",
+        ),
+        (None, OLD_DRIVER, 2, "driver is too old"),
+        (None, BUSY_DEVICE, 2, "cannot use the GPU: CUDA failure 46: simulated. Check"),
+        (None, NO_KERNEL_IMAGE, 3, "holds no code for this GPU. Try: pip install"),
+    ],
+)
+def test_a_fault_of_the_installation_is_explained(
+    kernels, start, cuda, monkeypatch, absent, error, status, words
+):
+    monkeypatch.setenv("SIMULATED_CUDA_ERROR", str(error))
+    if absent:
+        Path(cuda["LD_LIBRARY_PATH"], absent).unlink()
+
+    said = finish(start(kernels, program=REAL, libraries=cuda), status)
+
+    assert words in said
+    assert "::" not in said
 
 
 def test_a_file_of_other_measurements_is_left_alone(kernels, start):

@@ -5,7 +5,7 @@ try:
 except ModuleNotFoundError as missing:
     print(
         f"joulegraph.measure: {missing.name} is missing. "
-        "Run: pip install nvidia-ml-py onnx onnxruntime-gpu",
+        "Run: pip install nvidia-ml-py onnx 'onnxruntime-gpu[cuda,cudnn]'",
         file=sys.stderr,
     )
     sys.exit(2)

@@ -91,6 +91,7 @@ class Campaign:
                 "cache": "cold" if variant == "cold" else "warm",
                 "beside": beside,
                 "note": f"{variant}: {runner.copies} copies a call"
+                + (f" {runner.respelling}" if runner.respelling else "")
                 + (f" and {watts} W for both kernels" if beside else ""),
             }
             self._record(window, cells | reading)
@@ -122,7 +123,9 @@ class Campaign:
                 except CannotRunError as reason:
                     reasons.append(f"{kernel.file.name}: {reason}.")
             else:
-                raise MeasureError(f"none of the kernels runs here. {reasons[0]}")
+                for line in reasons:
+                    say(f"skipped {line}")
+                raise MeasureError("none of the kernels runs here, for the reasons above.")
         return self._hungriest
 
     @contextlib.contextmanager

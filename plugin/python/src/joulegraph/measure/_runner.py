@@ -5,7 +5,9 @@ copies of the node, replayed as a CUDA graph, on tensors that stay on the device
 """
 
 import contextlib
+import io
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,7 +15,7 @@ import onnx
 import onnxruntime
 from google.protobuf.message import DecodeError
 
-from . import CannotRunError, MeasureError, _operands
+from . import CannotRunError, MeasureError, _failures, _one_launch, _operands
 from ._cuda import Device
 from ._kernels import Kernel
 from ._window import repeat
@@ -25,16 +27,29 @@ MOST_COPIES = 2048
 _SHORTEST_UNGRAPHED_SECONDS = 100e-6
 # A cold kernel's operands come round again only after this many cachefuls of other data.
 _CACHEFULS = 3
+_FATAL = 4
+_PROBE = '<ir_version: 8, opset_import: ["": 17]> g (float[1] x) => (float[1] y) { y = Neg(x) }'
 
 
 def require_provider(device: Device) -> None:
-    if device.memory == "cuda":
-        if _CUDA not in onnxruntime.get_available_providers():
-            raise MeasureError(
-                "this ONNX Runtime has no CUDA provider. "
-                "Run: pip uninstall onnxruntime; pip install --force-reinstall onnxruntime-gpu"
-            )
+    """Opens one session, so that a fault of the installation is not blamed on every kernel."""
+    onnxruntime.set_default_logger_severity(_FATAL)
+    if device.memory != "cuda":
+        return
+    if _CUDA not in onnxruntime.get_available_providers():
+        raise MeasureError(
+            "this ONNX Runtime has no CUDA provider. "
+            f"Run: pip uninstall onnxruntime onnxruntime-gpu; {_failures.INSTALL}"
+        )
+    with contextlib.redirect_stdout(io.StringIO()) as said:
         onnxruntime.preload_dlls()
+    unloaded = re.findall(r"^Failed to load (\S+):", said.getvalue(), re.MULTILINE)
+    try:
+        providers = _session(onnx.parser.parse_model(_PROBE), device).get_providers()
+    except Exception as error:  # ONNX Runtime's errors have no narrower base.
+        raise MeasureError(_failures.of_provider(error, unloaded)) from None
+    if _CUDA not in providers:
+        raise MeasureError(_failures.of_provider(None, unloaded))
 
 
 def implementation() -> str:
@@ -48,8 +63,9 @@ class Runner:
         self._device = device
         self._tf32 = "tf32" in kernel.element.split()
         self._model = _read(kernel)
-        self._sets = self._sets_to_overflow_cache() if cold else 1
-        with _refusals():
+        with self._refusals():
+            self.respelling = _one_launch.respell(self._model) if device.memory == "cuda" else ""
+            self._sets = self._sets_to_overflow_cache() if cold else 1
             self._tensors = self._allocate()
         try:
             self._size(graphed=device.memory == "cuda")
@@ -63,14 +79,14 @@ class Runner:
                 ) from None
 
     def run(self) -> None:
-        with _refusals():
+        with self._refusals():
             self._session.run_with_iobinding(self._binding)
 
     def _size(self, *, graphed: bool) -> float:
         """Adds copies until a call is long enough, and returns the time of one copy."""
         rounds, most = 1, MOST_COPIES // self._sets
         while True:
-            with _refusals():
+            with self._refusals():
                 self._load(rounds * self._sets, graphed)
             # The first calls choose algorithms, allocate, and capture the graph.
             for _ in range(3):
@@ -111,29 +127,8 @@ class Runner:
         return tensors
 
     def _load(self, copies: int, graphed: bool) -> None:
-        options = onnxruntime.SessionOptions()
-        # The optimiser would merge the copies.
-        options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_DISABLE_ALL
-        options.log_severity_level = 4
-        provider: Any = _CPU
-        if self._device.memory == "cuda":
-            options.add_session_config_entry("session.disable_cpu_ep_fallback", "1")
-            settings = {
-                "device_id": self._device.ordinal,
-                "enable_cuda_graph": int(graphed),
-                "use_tf32": int(self._tf32),
-            }
-            provider = (_CUDA, settings)
-        options.intra_op_num_threads = 1
         model = _unrolled(self._model, copies, self._sets)
-        self._session = onnxruntime.InferenceSession(
-            model.SerializeToString(), options, [provider], enable_fallback=False
-        )
-        if self._device.memory == "cuda" and _CUDA not in self._session.get_providers():
-            raise MeasureError(
-                "ONNX Runtime cannot load CUDA or cuDNN. "
-                "Run: pip install 'onnxruntime-gpu[cuda,cudnn]'"
-            )
+        self._session = _session(model, self._device, graphed=graphed, tf32=self._tf32)
         self._binding = self._session.io_binding()
         for value in model.graph.input:
             self._binding.bind_ortvalue_input(value.name, self._tensors[value.name])
@@ -142,6 +137,37 @@ class Runner:
             tensor = self._tensors[f"{name}.{int(copy) % self._sets}"]
             self._binding.bind_ortvalue_output(value.name, tensor)
         self.copies = copies
+
+    @contextlib.contextmanager
+    def _refusals(self) -> Iterator[None]:
+        try:
+            yield
+        except CannotRunError:
+            raise
+        except Exception as error:  # ONNX Runtime's errors have no narrower base.
+            raise CannotRunError(_failures.of_kernel(error, self._model)) from None
+
+
+def _session(
+    model: onnx.ModelProto, device: Device, *, graphed: bool = False, tf32: bool = False
+) -> Any:
+    options = onnxruntime.SessionOptions()
+    # The optimiser would merge the copies.
+    options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_DISABLE_ALL
+    options.log_severity_level = _FATAL
+    options.intra_op_num_threads = 1
+    provider: Any = _CPU
+    if device.memory == "cuda":
+        options.add_session_config_entry("session.disable_cpu_ep_fallback", "1")
+        settings = {
+            "device_id": device.ordinal,
+            "enable_cuda_graph": int(graphed),
+            "use_tf32": int(tf32),
+        }
+        provider = (_CUDA, settings)
+    return onnxruntime.InferenceSession(
+        model.SerializeToString(), options, [provider], enable_fallback=False
+    )
 
 
 def _read(kernel: Kernel) -> onnx.ModelProto:
@@ -174,13 +200,3 @@ def _unrolled(model: onnx.ModelProto, copies: int, sets: int) -> onnx.ModelProto
         for value in graph.output:
             into.output.add(name=f"{value.name}.{copy}", type=value.type)
     return unrolled
-
-
-@contextlib.contextmanager
-def _refusals() -> Iterator[None]:
-    try:
-        yield
-    except MeasureError:
-        raise
-    except Exception as error:  # ONNX Runtime's errors have no narrower base.
-        raise CannotRunError(f"ONNX Runtime says: {' '.join(str(error).split())[:300]}") from None
