@@ -12,7 +12,7 @@ final class BranchAndBound {
   static final double ALWAYS = 2e6;
 
   /** Up to this many the bound may prune enough, and it gives up after {@link #MOST_STEPS}. */
-  static final double AT_MOST = 1e13;
+  private static final double AT_MOST = 1e13;
 
   private static final long MOST_STEPS = 20_000_000;
 

@@ -77,11 +77,9 @@ final class TradeoffSearch {
 
   TradeoffCurve run() {
     seed();
-    // Where branch and bound would not try, only a frontier as short as was asked for is wanted.
-    int mostPoints =
-        problem.combinations() > BranchAndBound.AT_MOST ? goal.points() : MOST_COMPOSED_POINTS;
-    if (timeLimit.allows("composing frontiers", 0, PART_OF_LIMIT)
-        && SeriesParallelSolver.complete(problem, archive, mostPoints)) {
+    if (problem.combinations() <= BranchAndBound.ALWAYS
+        && timeLimit.allows("composing frontiers", 0, PART_OF_LIMIT)
+        && SeriesParallelSolver.complete(problem, archive, MOST_COMPOSED_POINTS)) {
       return result(true);
     }
     relax();

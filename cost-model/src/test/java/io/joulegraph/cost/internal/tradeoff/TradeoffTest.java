@@ -182,7 +182,7 @@ class TradeoffTest {
 
   /** Two chains side by side between a fork and a join, with 2^60 choices. */
   @Test
-  void aSeriesParallelGraphIsExactFarBeyondEnumeration() {
+  void theFrontierAlgebraSolvesAForkAndJoin() {
     String options = ", options: [{time_s: 1, dynamic_j: 20}, {time_s: 2, dynamic_j: 10}]}\n";
     StringBuilder yaml =
         new StringBuilder(
@@ -196,10 +196,12 @@ class TradeoffTest {
       yaml.append("  - {name: h" + i + ", device: h, after: fork" + options);
     }
     yaml.append("  - {name: join, device: g, after: h29, time_s: 1, dynamic_j: 0}\n");
-    TradeoffCurve found = search(open(yaml.toString()));
-    assertThat(found.exact()).isTrue();
+    TradeoffProblem problem = new TradeoffProblem(open(yaml.toString()));
+    ParetoArchive archive = new ParetoArchive(problem);
+    assertThat(SeriesParallelSolver.complete(problem, archive, 1000)).isTrue();
     // Each further second saves 10 J on each device, and costs 1 J of idle draw on each.
-    assertThat(figures(found))
+    assertThat(archive.all())
+        .map(each -> each.seconds() + " " + each.joules())
         .isEqualTo(
             IntStream.rangeClosed(0, 30)
                 .mapToObj(slowed -> (32.0 + slowed) + " " + (60 * 20 + 2 * 32 - 18.0 * slowed))
