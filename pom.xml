@@ -25,8 +25,8 @@
     <module>onnx-frontend</module>
     <module>samediff-frontend</module>
     <module>passes</module>
-    <module>plugin/api</module>
     <module>plugin/report</module>
+    <module>plugin/api</module>
     <module>plugin/cli</module>
     <module>plugin/maven</module>
     <module>plugin/samediff</module>
@@ -182,6 +182,7 @@
           <argLine>-XX:+UseSerialGC</argLine>
           <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           <systemPropertyVariables>
+            <joulegraph.verify>true</joulegraph.verify>
             <joulegraph.root>${maven.multiModuleProjectDirectory}</joulegraph.root>
             <joulegraph.reference>${joulegraph.reference}</joulegraph.reference>
           </systemPropertyVariables>

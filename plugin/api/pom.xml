@@ -16,7 +16,7 @@
   <dependencies>
     <dependency>
       <groupId>io.joulegraph</groupId>
-      <artifactId>joulegraph-passes</artifactId>
+      <artifactId>joulegraph-report</artifactId>
     </dependency>
     <dependency>
       <groupId>io.joulegraph</groupId>

@@ -16,7 +16,7 @@
   <dependencies>
     <dependency>
       <groupId>io.joulegraph</groupId>
-      <artifactId>joulegraph-report</artifactId>
+      <artifactId>joulegraph-api</artifactId>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>

@@ -28,7 +28,7 @@
     </dependency>
     <dependency>
       <groupId>io.joulegraph</groupId>
-      <artifactId>joulegraph-api</artifactId>
+      <artifactId>joulegraph-passes</artifactId>
     </dependency>
     <dependency>
       <groupId>io.joulegraph</groupId>

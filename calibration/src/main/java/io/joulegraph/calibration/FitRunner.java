@@ -2,20 +2,15 @@ package io.joulegraph.calibration;
 
 import static java.util.Objects.requireNonNull;
 
-import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.cost.calibration.internal.fit.GpuFit;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.text.Document;
-import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.measurement.internal.MeasurementCsv;
 import io.joulegraph.cost.measurement.internal.Measurements;
 import io.joulegraph.cost.pricing.internal.gpu.GpuFileReader;
 import io.joulegraph.cost.pricing.internal.gpu.GpuFileWriter;
 import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
-import io.joulegraph.graph.internal.bind.Bindings;
-import io.joulegraph.passes.internal.Pipeline;
-import io.joulegraph.passes.internal.RuntimeKind;
-import io.joulegraph.passes.internal.transform.types.Dtype;
+import io.joulegraph.passes.internal.engine.MeasuredModels;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -27,7 +22,7 @@ import java.util.function.Predicate;
 final class FitRunner {
   private final Path repository;
   private final PublicData data;
-  private final Map<Path, LoadedModel> models = new HashMap<>();
+  private final MeasuredModels models = new MeasuredModels();
   private final Map<Measurements.ModelSpec, Workload> workloads = new HashMap<>();
   private final Map<String, Measurements> measurements = new HashMap<>();
 
@@ -86,15 +81,6 @@ final class FitRunner {
   }
 
   private Workload lower(Measurements.ModelSpec spec) {
-    return workloads.computeIfAbsent(
-        spec,
-        key -> {
-          Bindings bindings = new Bindings(spec.dimensions(), Map.of(), Map.of(), Map.of());
-          Dtype dtype = Dtype.named(UserText.spelling(spec.dtype().orElseThrow()));
-          return models
-              .computeIfAbsent(spec.file(), LoadedModel::read)
-              .lower(new Pipeline(bindings, dtype, RuntimeKind.named(spec.runtime())))
-              .workload();
-        });
+    return workloads.computeIfAbsent(spec, models::counted);
   }
 }

@@ -1,14 +1,13 @@
 package io.joulegraph.fuzz;
 
-import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.LoadedModel;
-import io.joulegraph.api.internal.Target;
 import io.joulegraph.cli.internal.option.ExitStatus;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
-import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.LoadedModel;
+import io.joulegraph.passes.internal.pipeline.CompileOptions;
 import io.joulegraph.samediff.internal.SameDiffGraph;
 import io.joulegraph.samediff.internal.SameDiffSource;
 import java.io.ByteArrayOutputStream;
@@ -47,9 +46,9 @@ enum Format {
       SameDiffGraph graph = SameDiffGraphs.of(choices);
       try {
         Target target = new Target(Gpu.named("h100"), OperatingPoint.DEFAULT);
-        Analysis.run(
+        EstimateResult.run(
             LoadedModel.inMemory(new SameDiffSource(graph)),
-            Pipeline.DEFAULT,
+            CompileOptions.DEFAULT,
             target,
             Confidence.DEFAULT);
       } catch (BadInputException refusal) {

@@ -20,13 +20,8 @@ public record Slack(double dynamicJoules, double staticJoules, double windowJoul
     Require.nonNegative("idle power", idleWatts);
     if (!(fast.seconds() <= slow.seconds() && slow.seconds() <= makespanSeconds)) {
       throw new BadInputException(
-          "the slowed time must lie between the original, "
-              + fast.seconds()
-              + " s, and the makespan, "
-              + makespanSeconds
-              + " s, but is "
-              + slow.seconds()
-              + " s");
+          "the slowed time must lie between the original, %s s, and the makespan, %s s, but is %s s"
+              .formatted(fast.seconds(), makespanSeconds, slow.seconds()));
     }
     return new Slack(
         slow.dynamicJoules() - fast.dynamicJoules(),

@@ -45,12 +45,8 @@ public final class Prices {
   public Signature signature(Element element, int multiprocessors) {
     if (multiprocessors < 1 || multiprocessors > multiprocessors()) {
       throw new BadInputException(
-          gpu.id()
-              + " cannot give a kernel "
-              + multiprocessors
-              + " SMs. Give from 1 to "
-              + multiprocessors()
-              + ".");
+          "%s cannot give a kernel %s SMs. Give from 1 to %s."
+              .formatted(gpu.id(), multiprocessors, multiprocessors()));
     }
     MachineModel part = new MachineModel(gpu, multiprocessors, demands.machine().coldCache());
     return signatures.of(element, part.demand(element));

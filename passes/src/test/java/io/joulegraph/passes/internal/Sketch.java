@@ -15,6 +15,8 @@ import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.passes.internal.lower.CustomOperators;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.Lowering;
+import io.joulegraph.passes.internal.pipeline.CompileOptions;
+import io.joulegraph.passes.internal.runtime.RuntimeProfile;
 import io.joulegraph.passes.internal.transform.types.Dtype;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -32,7 +34,7 @@ public final class Sketch {
   private final Map<String, DeclaredType> declared = new HashMap<>();
   private int opset = 24;
   private Dtype dtype = Dtype.OWN;
-  private RuntimeKind runtime = RuntimeKind.GRAPH;
+  private RuntimeProfile runtime = RuntimeProfile.GRAPH;
 
   public Sketch input(String name, long... sizes) {
     return input(DataType.FLOAT, name, sizes);
@@ -122,7 +124,7 @@ public final class Sketch {
   }
 
   public Sketch eager() {
-    runtime = RuntimeKind.EAGER;
+    runtime = RuntimeProfile.EAGER;
     return this;
   }
 
@@ -134,7 +136,8 @@ public final class Sketch {
   }
 
   public LoweredProgram lower() {
-    return new Pipeline(Bindings.NONE, dtype, runtime).lower(model(), CustomOperators.installed());
+    return new CompileOptions(Bindings.NONE, dtype, runtime)
+        .lower(model(), CustomOperators.installed());
   }
 
   public Lowering lowering(String node) {

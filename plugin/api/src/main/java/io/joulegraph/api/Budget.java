@@ -1,11 +1,14 @@
 package io.joulegraph.api;
 
-import io.joulegraph.api.internal.decide.BudgetCheck;
-import io.joulegraph.api.internal.store.Annotating;
+import io.joulegraph.cost.internal.text.AtomicFile;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.passes.internal.budget.Finding;
-import io.joulegraph.passes.internal.budget.Limit;
-import io.joulegraph.passes.internal.budget.Quantity;
+import io.joulegraph.passes.internal.annotate.Limit;
+import io.joulegraph.passes.internal.annotate.Quantity;
+import io.joulegraph.passes.internal.ir.Lazy;
+import io.joulegraph.passes.internal.search.budget.BudgetCheck;
+import io.joulegraph.passes.internal.search.budget.LimitCheck;
+import io.joulegraph.report.internal.estimate.CheckReport;
+import io.joulegraph.report.internal.estimate.JunitXml;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
@@ -53,8 +56,7 @@ public final class Budget {
   public Budget maxIncrease(Estimate old, String share) {
     return new Budget(
         limits,
-        Optional.of(
-            new BudgetCheck.Baseline(old.analysis().estimate(), Quantity.INCREASE.parse(share))),
+        Optional.of(new BudgetCheck.Baseline(old.analysis(), Quantity.INCREASE.parse(share))),
         undecidedPasses);
   }
 
@@ -65,8 +67,11 @@ public final class Budget {
 
   /** Holds the estimate to these limits and to those that its model stores. */
   public Result check(Estimate estimate) {
-    return new Result(
-        BudgetCheck.of(estimate.analysis(), limits, baseline, undecidedPasses).requireLimits());
+    return JavaNames.call(
+        () ->
+            new Result(
+                BudgetCheck.of(estimate.analysis(), limits, baseline, undecidedPasses)
+                    .requireLimits()));
   }
 
   private Budget with(Limit limit) {
@@ -77,12 +82,17 @@ public final class Budget {
   public static final class Result {
     private final BudgetCheck check;
 
+    /** Remedies take several more estimates, so they wait until a report is asked for. */
+    private final Lazy<CheckReport> report;
+
     private Result(BudgetCheck check) {
       this.check = check;
+      report = new Lazy<>(() -> CheckReport.of(check));
     }
 
-    List<Limit> limits() {
-      return check.limits();
+    /** Whether the model or the baseline has unpriced nodes. Such a check never passes. */
+    public boolean isPartial() {
+      return check.isPartial();
     }
 
     public boolean passed() {
@@ -94,9 +104,26 @@ public final class Budget {
       return UserText.spelling(check.outcome());
     }
 
-    /** Writes the model with the estimate and the limits in its metadata. */
+    /**
+     * Writes the model with the estimate and the limits in its metadata, whether or not it passed.
+     * Ask {@link #passed} first to keep a model that fails from being shipped.
+     */
     public void writeAnnotated(Path file) {
-      Annotating.write(check.analysis(), check.limits(), file);
+      annotated().write(file);
+    }
+
+    /** The model with the estimate and the limits, whether or not it passed. */
+    public AnnotatedModel annotated() {
+      return new AnnotatedModel(check.analysis(), check.limits());
+    }
+
+    public Report report() {
+      return new Report("check", report.get());
+    }
+
+    /** Writes a test case for each limit, as CI servers read them. */
+    public void writeJunit(Path file) {
+      AtomicFile.write(file, JunitXml.of(report.get()));
     }
 
     @Override
@@ -105,7 +132,7 @@ public final class Budget {
           + (check.isPartial() ? "\nSome nodes are unpriced." : "");
     }
 
-    private static String line(Finding finding) {
+    private static String line(LimitCheck finding) {
       double scale = finding.quantity() == Quantity.INCREASE ? 100 : 1;
       return String.format(
           Locale.ROOT,

@@ -1,14 +1,16 @@
 package io.joulegraph.api;
 
+import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Saving;
-import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.internal.text.AtomicFile;
 import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
-import io.joulegraph.passes.internal.frontier.OperatingFrontier;
-import io.joulegraph.passes.internal.frontier.RatedPoint;
-import io.joulegraph.passes.internal.frontier.TaskFrontier;
+import io.joulegraph.passes.internal.search.frontier.FrontierRequest;
+import io.joulegraph.passes.internal.search.frontier.OperatingFrontier;
+import io.joulegraph.passes.internal.search.frontier.RatedPoint;
+import io.joulegraph.passes.internal.search.frontier.TaskFrontier;
+import io.joulegraph.report.internal.decision.FrontierReport;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
@@ -25,8 +27,34 @@ public final class EnergyFrontier {
 
   /** The frontier of a task file whose tasks have options, with 95% intervals. */
   public static EnergyFrontier ofTasks(Path file) {
-    return new EnergyFrontier(
-        TaskFrontier.ofFile(file, FrontierGoal.DEFAULT, Confidence.DEFAULT, Deadline.unlimited()));
+    return ofTasks(file, FrontierOptions.DEFAULT, SearchOptions.DEFAULT, Confidence.DEFAULT);
+  }
+
+  /** The file's options are its levers, so it takes no others, and no batch or switch time. */
+  public static EnergyFrontier ofTasks(
+      Path file, FrontierOptions options, SearchOptions search, Confidence confidence) {
+    FrontierRequest request = options.request(search);
+    if (!request.levers().isEmpty()
+        || request.asksForBatches()
+        || request.switchSeconds().isPresent()) {
+      throw new BadInputException(
+          "a task file holds its own figures. Leave out the levers, the batch and the switch time.");
+    }
+    return JavaNames.call(
+        () ->
+            new EnergyFrontier(
+                TaskFrontier.ofFile(file, request.goal(), confidence, search.deadline())));
+  }
+
+  /**
+   * The point that the search's time or energy limit chose; empty without one, or if none meets it.
+   */
+  public Optional<Point> chosen() {
+    return frontier.chosen().map(Point::new);
+  }
+
+  public Report report() {
+    return new Report("frontier", new FrontierReport(frontier));
   }
 
   /** Fastest first, and never empty. */

@@ -1,12 +1,13 @@
 package io.joulegraph.api;
 
-import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.store.Annotating;
+import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.schedule.Schedule;
+import io.joulegraph.passes.internal.engine.EstimateResult;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
+import io.joulegraph.report.internal.estimate.EstimateReport;
 import java.math.BigInteger;
 import java.nio.file.Path;
 import java.util.List;
@@ -14,16 +15,17 @@ import java.util.Locale;
 import java.util.Optional;
 
 /**
- * The energy of one pass of a model. Where {@link #isPartial} holds, every figure is a lower bound.
+ * The energy of one iteration of a model, or of a batch of requests. Where {@link #isPartial}
+ * holds, every figure is a lower bound.
  */
 public final class Estimate {
-  private final Analysis analysis;
+  private final EstimateResult analysis;
 
-  Estimate(Analysis analysis) {
+  Estimate(EstimateResult analysis) {
     this.analysis = analysis;
   }
 
-  Analysis analysis() {
+  EstimateResult analysis() {
     return analysis;
   }
 
@@ -38,7 +40,7 @@ public final class Estimate {
 
   /** Noise plus model error. */
   public double varianceJoules2() {
-    return analysis.estimate().varianceJoules2();
+    return analysis.varianceJoules2();
   }
 
   public double seconds() {
@@ -50,7 +52,7 @@ public final class Estimate {
    * estimate.
    */
   public Totals totals() {
-    return analysis.estimate().totals();
+    return analysis.totals();
   }
 
   /**
@@ -59,11 +61,11 @@ public final class Estimate {
    * @throws ArithmeticException if a cluster runs more than 64 bits hold; see {@link #exactMacs}
    */
   public long macs() {
-    return analysis.estimate().macs();
+    return exactMacs().longValueExact();
   }
 
   public BigInteger exactMacs() {
-    return analysis.estimate().exactMacs();
+    return analysis.breakdown().macs();
   }
 
   /** Whether every GPU has the memory that it needs. */
@@ -71,38 +73,50 @@ public final class Estimate {
     return analysis.fits();
   }
 
-  /** The tasks of one iteration, with their devices, streams and times; empty without a plan. */
+  /**
+   * The tasks of one iteration, with their devices, streams and times; empty without a plan. For
+   * requests, those of the prefill.
+   */
   public Optional<Schedule> schedule() {
-    return analysis.plan().map(planned -> planned.estimate().schedule());
+    return analysis.request().hasPlan()
+        ? Optional.of(analysis.first().schedule())
+        : Optional.empty();
+  }
+
+  /** The samples or requests that it serves, over all micro-batches and replicas. */
+  public long samples() {
+    return analysis.samples();
+  }
+
+  /** How sure its intervals are. */
+  public Confidence confidence() {
+    return analysis.confidence();
   }
 
   /** Weights plus the most that activations take at one time. */
   public long peakMemoryBytes() {
-    return analysis.estimate().memory().peakBytes();
+    return analysis.peakMemoryBytes();
   }
 
   /**
    * The nodes that have a price, in execution order. Functions, branches and loops are opened up.
    */
   public List<Node> nodes() {
-    return analysis.estimate().nodes().stream()
-        .filter(NodeEstimate::isPriced)
-        .map(Node::new)
-        .toList();
+    return analysis.breakdown().priced().stream().map(Node::new).toList();
   }
 
   /** The nodes whose work could not be counted. */
   public List<Unpriced> unpriced() {
-    return analysis.estimate().unpriced().stream().map(Unpriced::new).toList();
+    return analysis.breakdown().unpriced().stream().map(Unpriced::new).toList();
   }
 
   public boolean isPartial() {
-    return analysis.estimate().isPartial();
+    return analysis.isPartial();
   }
 
   /** The share of the energy, from 0 to 1, whose signatures come from that source. */
   public double energyShare(Source source) {
-    double joules = analysis.estimate().joulesBySource().getOrDefault(source, 0.0);
+    double joules = analysis.breakdown().joulesBySource().getOrDefault(source, 0.0);
     return joules > 0 ? joules / energyJoules() : 0;
   }
 
@@ -116,7 +130,15 @@ public final class Estimate {
    * input.
    */
   public void writeAnnotated(Path file) {
-    Annotating.write(analysis, List.of(), file);
+    annotated().write(file);
+  }
+
+  public AnnotatedModel annotated() {
+    return new AnnotatedModel(analysis, List.of());
+  }
+
+  public Report report() {
+    return new Report("estimate", new EstimateReport(analysis));
   }
 
   @Override
@@ -129,7 +151,7 @@ public final class Estimate {
         intervalJoules().low(),
         intervalJoules().high(),
         seconds(),
-        analysis.target().gpu().id());
+        analysis.gpuNames());
   }
 
   /** One node, summed over all its executions. */

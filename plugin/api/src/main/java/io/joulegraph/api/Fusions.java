@@ -1,17 +1,18 @@
 package io.joulegraph.api;
 
-import io.joulegraph.api.internal.decide.FusionStudy;
-import io.joulegraph.api.internal.store.FusedFile;
 import io.joulegraph.cost.calculus.Saving;
+import io.joulegraph.passes.internal.search.fuse.FusedModelWriter;
+import io.joulegraph.passes.internal.search.fuse.FusionSearch;
 import io.joulegraph.passes.internal.transform.fusion.rewrite.FusionRewrite;
+import io.joulegraph.report.internal.decision.FusionReport;
 import java.nio.file.Path;
 import java.util.List;
 
-/** The fusions chosen for a model on one GPU, and what they save against the model as given. */
+/** The fusions chosen for a model, and what they save against the model as given. */
 public final class Fusions {
-  private final FusionStudy study;
+  private final FusionSearch study;
 
-  Fusions(FusionStudy study) {
+  Fusions(FusionSearch study) {
     this.study = study;
   }
 
@@ -22,19 +23,23 @@ public final class Fusions {
 
   /** What they save together. */
   public Saving saving() {
-    return study.ranking().best().stream()
-        .filter(FusionStudy.Row::isAll)
-        .findFirst()
-        .orElseThrow()
-        .alternative()
-        .saving();
+    return study.all().alternative().saving();
+  }
+
+  /** Whether all of them together keep the search's time limit. */
+  public boolean isInTime() {
+    return study.isInTime();
+  }
+
+  public Report report() {
+    return new Report("fuse", new FusionReport(study));
   }
 
   /** Each with its repeats, the greatest saving first. No two share a node. */
   public List<Group> groups() {
     return study.ranking().best().stream()
         .filter(row -> row.chosen() && !row.isAll())
-        .map(row -> new Group(study, row))
+        .map(Group::new)
         .toList();
   }
 
@@ -49,16 +54,14 @@ public final class Fusions {
 
   /** The same for a runtime that knows no opset after that one. */
   public List<String> write(Path file, int newestOpset) {
-    return FusedFile.write(study, file, newestOpset);
+    return JavaNames.call(() -> FusedModelWriter.write(study, file, newestOpset));
   }
 
   /** One fusion, wherever it occurs. */
   public static final class Group {
-    private final FusionStudy study;
-    private final FusionStudy.Row row;
+    private final FusionSearch.Row row;
 
-    private Group(FusionStudy study, FusionStudy.Row row) {
-      this.study = study;
+    private Group(FusionSearch.Row row) {
       this.row = row;
     }
 
@@ -73,7 +76,7 @@ public final class Fusions {
 
     /** The names of the nodes of each occurrence. */
     public List<List<String>> nodes() {
-      return row.fusions().stream().map(study::nodes).toList();
+      return row.sites().stream().map(FusionSearch.Site::nodes).toList();
     }
   }
 }

@@ -1,35 +1,36 @@
 package io.joulegraph.api;
 
-import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.LoadedModel;
-import io.joulegraph.api.internal.Planning;
-import io.joulegraph.api.internal.Target;
-import io.joulegraph.api.internal.decide.FusionStudy;
-import io.joulegraph.api.internal.decide.OrderStudy;
-import io.joulegraph.api.internal.frontier.FrontierRequest;
-import io.joulegraph.api.internal.frontier.ModelFrontier;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.context.Regime;
-import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.library.SignatureLibrary;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.TensorData;
 import io.joulegraph.graph.internal.bind.Bindings;
-import io.joulegraph.passes.internal.Pipeline;
-import io.joulegraph.passes.internal.RuntimeKind;
+import io.joulegraph.passes.internal.annotate.BindingText;
+import io.joulegraph.passes.internal.annotate.StoredSettings;
+import io.joulegraph.passes.internal.engine.Engine;
+import io.joulegraph.passes.internal.engine.EstimateRequest;
+import io.joulegraph.passes.internal.engine.LoadedModel;
+import io.joulegraph.passes.internal.pipeline.GpuTarget;
+import io.joulegraph.passes.internal.pipeline.Pass;
 import io.joulegraph.passes.internal.plan.PlanKey;
 import io.joulegraph.passes.internal.plan.PlanSettings;
+import io.joulegraph.passes.internal.runtime.RuntimeProfile;
+import io.joulegraph.passes.internal.scenario.Scenario;
+import io.joulegraph.passes.internal.search.frontier.FrontierSearch;
+import io.joulegraph.passes.internal.search.fuse.FusionSearch;
+import io.joulegraph.passes.internal.search.kernels.KernelRanking;
+import io.joulegraph.passes.internal.search.place.PlanRanking;
+import io.joulegraph.passes.internal.search.reorder.ReorderResult;
 import io.joulegraph.passes.internal.transform.types.Dtype;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.OptionalDouble;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Supplier;
 
 /**
  * A model and the settings to estimate it with.
@@ -39,65 +40,43 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  *
  * <p>Every setting returns a new instance, so one loaded model can serve many estimates and
- * threads. Bad input of any kind is a {@link BadInputException} with a message for users.
+ * threads. Every search takes all the settings. Bad input of any kind is a {@link
+ * BadInputException} with a message for users.
  */
 public final class JouleGraph {
-  private final LoadedModel model;
-  private final Pipeline pipeline;
-  private final @Nullable Gpu gpu;
-  private final OperatingPoint point;
-  private final Optional<SignatureLibrary> signatures;
-  private final Regime regime;
-  private final Optional<PlanSettings> plan;
-  private final Confidence confidence;
+  private final EstimateRequest request;
 
-  private JouleGraph(
-      LoadedModel model,
-      Pipeline pipeline,
-      @Nullable Gpu gpu,
-      OperatingPoint point,
-      Optional<SignatureLibrary> signatures,
-      Regime regime,
-      Optional<PlanSettings> plan,
-      Confidence confidence) {
-    this.regime = regime;
-    this.model = model;
-    this.pipeline = pipeline;
-    this.gpu = gpu;
-    this.point = point;
-    this.signatures = signatures;
-    this.plan = plan;
-    this.confidence = confidence;
+  JouleGraph(EstimateRequest request) {
+    this.request = request;
+  }
+
+  EstimateRequest request() {
+    return request;
   }
 
   /** Reads the graph of an ONNX or SameDiff file, without its weights. */
   public static JouleGraph load(Path file) {
-    return of(LoadedModel.read(file));
+    return new JouleGraph(EstimateRequest.of(LoadedModel.read(file)));
   }
 
-  static JouleGraph of(LoadedModel model) {
-    return new JouleGraph(
-        model,
-        Pipeline.DEFAULT,
-        null,
-        OperatingPoint.DEFAULT,
-        Optional.empty(),
-        Regime.NULL,
-        Optional.empty(),
-        Confidence.DEFAULT);
+  /** For the integration of a framework: a model in memory, of a type that its front end knows. */
+  public static JouleGraph adopt(Object model) {
+    return new JouleGraph(EstimateRequest.of(LoadedModel.inMemory(model)));
+  }
+
+  /** These settings with the model of another file, such as an earlier version. */
+  public JouleGraph withModel(Path file) {
+    return with(() -> request.with(LoadedModel.read(file)));
   }
 
   /** Binds a dynamic dimension by its name, or as {@code input[axis]}. */
   public JouleGraph dim(String name, long size) {
-    Bindings old = pipeline.bindings();
-    return bound(
-        new Bindings(
-            plus(old.dimensions(), name, size), old.shapes(), old.values(), old.tripCounts()));
+    return with(() -> request.with(request.options().withDimensions(List.of(name), size)));
   }
 
   /** Gives the whole shape of an input. */
   public JouleGraph shape(String input, long... sizes) {
-    Bindings old = pipeline.bindings();
+    Bindings old = request.bindings();
     return bound(
         new Bindings(
             old.dimensions(),
@@ -117,7 +96,7 @@ public final class JouleGraph {
   }
 
   private JouleGraph value(String tensor, TensorData values) {
-    Bindings old = pipeline.bindings();
+    Bindings old = request.bindings();
     return bound(
         new Bindings(
             old.dimensions(), old.shapes(), plus(old.values(), tensor, values), old.tripCounts()));
@@ -125,7 +104,7 @@ public final class JouleGraph {
 
   /** Says how often a Loop runs whose count depends on data. */
   public JouleGraph tripCount(String loop, long iterations) {
-    Bindings old = pipeline.bindings();
+    Bindings old = request.bindings();
     return bound(
         new Bindings(
             old.dimensions(),
@@ -135,16 +114,33 @@ public final class JouleGraph {
   }
 
   /**
+   * Bindings as users type them: {@code batch=8}, {@code input:32x3x224x224}, {@code steps=20} and
+   * {@code loop=12}.
+   */
+  public JouleGraph bind(
+      List<String> dims, List<String> shapes, List<String> values, List<String> tripCounts) {
+    return with(
+        () ->
+            request.with(
+                new BindingText(dims, shapes, values, tripCounts).over(request.bindings())));
+  }
+
+  /**
    * Prices the model as if converted to {@code bf16}, {@code fp16}, {@code tf32}, {@code fp32} or
    * {@code fp8}.
    */
   public JouleGraph dtype(String name) {
-    return through(pipeline.withDtype(Dtype.named(name)));
+    return with(() -> request.with(request.options().with(Dtype.named(name))));
   }
 
   /** {@code graph}, the default, {@code eager} or {@code fused}. */
   public JouleGraph runtime(String name) {
-    return through(pipeline.withRuntime(RuntimeKind.named(name)));
+    return with(() -> request.with(RuntimeProfile.named(name)));
+  }
+
+  /** Estimates whole requests to a decoder with a KV cache, one for each sample of the batch. */
+  public JouleGraph requests(long promptTokens, long outputTokens) {
+    return with(() -> request.with(new Scenario.Requests(promptTokens, outputTokens)));
   }
 
   /**
@@ -152,27 +148,30 @@ public final class JouleGraph {
    * GPU file.
    */
   public JouleGraph on(String gpu) {
-    return on(Target.gpu(gpu));
+    return on(GpuTarget.find(gpu));
   }
 
   public JouleGraph on(Gpu gpu) {
-    return new JouleGraph(model, pipeline, gpu, point, signatures, regime, plan, confidence);
+    return new JouleGraph(request.with(gpu));
   }
 
   /** The clock, power limit and temperature; by default the GPU's own. */
   public JouleGraph at(OperatingPoint point) {
-    return new JouleGraph(model, pipeline, gpu, point, signatures, regime, plan, confidence);
+    return new JouleGraph(request.with(point));
+  }
+
+  public OperatingPoint operatingPoint() {
+    return request.point();
   }
 
   /** Uses the signature library that {@code joulegraph calibrate} wrote to that file. */
   public JouleGraph signatures(Path file) {
-    return signatures(SignatureLibrary.read(file));
+    return with(() -> request.with(SignatureLibrary.read(file)));
   }
 
   /** Lets measurements replace and correct the kernel model. */
   public JouleGraph signatures(SignatureLibrary library) {
-    return new JouleGraph(
-        model, pipeline, gpu, point, Optional.of(library), regime, plan, confidence);
+    return new JouleGraph(request.with(library));
   }
 
   /**
@@ -180,13 +179,12 @@ public final class JouleGraph {
    * sustained loop.
    */
   public JouleGraph context(String name) {
-    return new JouleGraph(
-        model, pipeline, gpu, point, signatures, Regime.named(name), plan, confidence);
+    return with(() -> request.with(Regime.named(name)));
   }
 
   /** Estimates one iteration of the parallelism plan in that file, in place of any earlier plan. */
   public JouleGraph plan(Path file) {
-    return under(PlanSettings.read(file));
+    return with(() -> request.with(PlanSettings.read(file)));
   }
 
   /**
@@ -194,7 +192,7 @@ public final class JouleGraph {
    * a list.
    */
   public JouleGraph plan(String key, String value) {
-    return under(plan.orElse(PlanSettings.NONE).with(PlanKey.named(key), value));
+    return with(() -> request.with(request.plan().with(PlanKey.named(key), value)));
   }
 
   /** Sets one key of the plan, as in {@code plan("tensor_parallel_size", 8)}. */
@@ -202,19 +200,45 @@ public final class JouleGraph {
     return plan(key, Long.toString(value));
   }
 
-  private JouleGraph under(PlanSettings changed) {
-    return new JouleGraph(
-        model, pipeline, gpu, point, signatures, regime, Optional.of(changed), confidence);
+  /** Whether a plan was given, or the model has device annotations. */
+  public boolean hasPlan() {
+    return request.hasPlan();
   }
 
   /** The share of runs that the interval should cover; by default 0.95. */
   public JouleGraph confidence(double level) {
-    return new JouleGraph(
-        model, pipeline, gpu, point, signatures, regime, plan, Confidence.gaussian(level));
+    return with(() -> request.with(Confidence.gaussian(level)));
+  }
+
+  /** Whether the model's annotations hold a budget. */
+  public boolean hasStoredBudget() {
+    return StoredSettings.ofBudget(request.model()).isPresent();
+  }
+
+  /**
+   * Takes the settings that the model's stored budget was made for, if it has one. Bindings and a
+   * plan that are already set stay. So does a GPU, with its operating point and context.
+   */
+  public JouleGraph storedSettings() {
+    return with(
+        () ->
+            StoredSettings.ofBudget(request.model())
+                .map(stored -> stored.applyTo(request))
+                .orElse(request));
   }
 
   public Estimate estimate() {
-    return new Estimate(Analysis.run(model, pipeline, target(), confidence, plan));
+    return JavaNames.call(() -> new Estimate(new Engine().estimate(request)));
+  }
+
+  /** The names of the compiler passes, in their order. */
+  public static List<String> passes() {
+    return Pass.labels();
+  }
+
+  /** The graph after one of the {@link #passes}, as text for people. */
+  public String dumpAfter(String pass) {
+    return JavaNames.call(() -> Engine.dumpAfter(Pass.named(pass), request));
   }
 
   /**
@@ -223,17 +247,23 @@ public final class JouleGraph {
    * @param levers as {@code joulegraph frontier --levers} names them; none for all that apply
    */
   public EnergyFrontier frontier(String... levers) {
-    FrontierRequest request = FrontierRequest.of(List.of(levers));
-    return new EnergyFrontier(
-        ModelFrontier.search(
-                model, pipeline, target(), plan, confidence, request, Deadline.unlimited())
-            .frontier());
+    return frontier(FrontierOptions.DEFAULT.levers(levers), SearchOptions.DEFAULT);
+  }
+
+  public EnergyFrontier frontier(FrontierOptions options, SearchOptions search) {
+    return JavaNames.call(
+        () ->
+            new EnergyFrontier(
+                FrontierSearch.of(request, options.request(search), search.deadline())));
   }
 
   /** Chooses the fusions that save energy, as the fused runtime does. */
   public Fusions fuse() {
-    return new Fusions(
-        FusionStudy.of(model, pipeline, oneGpu(), confidence, OptionalDouble.empty()));
+    return fuse(SearchOptions.DEFAULT);
+  }
+
+  public Fusions fuse(SearchOptions search) {
+    return JavaNames.call(() -> new Fusions(FusionSearch.of(request, search.maxSeconds())));
   }
 
   /**
@@ -241,48 +271,49 @@ public final class JouleGraph {
    * timing.
    */
   public Reordering reorder() {
-    return new Reordering(
-        OrderStudy.of(
-            model,
-            pipeline,
-            target(),
-            confidence,
-            plan,
-            OptionalDouble.empty(),
-            Deadline.unlimited()));
+    return reorder(SearchOptions.DEFAULT);
+  }
+
+  public Reordering reorder(SearchOptions search) {
+    return JavaNames.call(
+        () -> new Reordering(ReorderResult.of(request, search.maxSeconds(), search.deadline())));
+  }
+
+  /**
+   * Ranks the parallelism plans that use that many GPUs. Plan keys that were set one by one are
+   * held fixed. A plan file gives what is not searched, and is the baseline if it has these GPUs
+   * and this batch.
+   *
+   * @param globalBatch the samples of one iteration, or the requests, over all replicas
+   */
+  public Placement place(int gpus, long globalBatch, SearchOptions search) {
+    return JavaNames.call(
+        () ->
+            new Placement(
+                PlanRanking.search(
+                    request, gpus, globalBatch, search.maxSeconds(), search.deadline())));
+  }
+
+  /** At most that many kernels, those that add most to the estimate's variance. */
+  public KernelList kernels(int top) {
+    return JavaNames.call(
+        () -> new KernelList(KernelRanking.of(new Engine().estimate(request), top)));
   }
 
   /** Estimates the model once, so that single changes to it can be priced quickly. */
   public WhatIf whatIf() {
-    if (pipeline.runtime() != RuntimeKind.GRAPH) {
+    if (!request.options().runtime().equals(RuntimeProfile.GRAPH)) {
       throw new BadInputException("A what-if needs the graph runtime. Leave runtime(...) out.");
     }
-    return new WhatIf(Analysis.run(model, pipeline, oneGpu(), confidence));
+    return JavaNames.call(() -> new WhatIf(new Engine().estimate(request)));
   }
 
-  private Target oneGpu() {
-    if (plan.isPresent()) {
-      throw new BadInputException(
-          "Fusions and what-ifs are priced on one GPU. Leave the plan out.");
-    }
-    return target();
-  }
-
-  private Target target() {
-    Gpu chosen = gpu != null ? gpu : plan.flatMap(Planning::firstGpu).orElse(null);
-    if (chosen == null) {
-      throw new BadInputException(
-          "No GPU is set. Call on(\"h100\") or the like before estimate().");
-    }
-    return new Target(chosen, point, signatures, regime);
+  private JouleGraph with(Supplier<EstimateRequest> changed) {
+    return new JouleGraph(JavaNames.call(changed));
   }
 
   private JouleGraph bound(Bindings bindings) {
-    return through(pipeline.withBindings(bindings));
-  }
-
-  private JouleGraph through(Pipeline changed) {
-    return new JouleGraph(model, changed, gpu, point, signatures, regime, plan, confidence);
+    return new JouleGraph(request.with(bindings));
   }
 
   private static <T> Map<String, T> plus(Map<String, T> old, String name, T value) {

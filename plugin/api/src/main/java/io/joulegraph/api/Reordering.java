@@ -1,8 +1,11 @@
 package io.joulegraph.api;
 
-import io.joulegraph.api.internal.decide.OrderStudy;
+import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Saving;
 import io.joulegraph.cost.calculus.Verdict;
+import io.joulegraph.passes.internal.search.rank.Candidate;
+import io.joulegraph.passes.internal.search.reorder.ReorderResult;
+import io.joulegraph.report.internal.decision.ReorderReport;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -10,25 +13,25 @@ import java.util.List;
  * The cheapest order of a model's nodes that was found; under a plan, the cheapest launch timing.
  */
 public final class Reordering {
-  private final OrderStudy study;
+  private final ReorderResult study;
 
-  Reordering(OrderStudy study) {
+  Reordering(ReorderResult study) {
     this.study = study;
   }
 
   /** The model in that order, which is the given one if no other is cheaper. */
   public Estimate estimate() {
-    return new Estimate(study.best().orElseThrow().analysis().get());
+    return new Estimate(best().estimate());
   }
 
-  /** Against the model as given; never negative. */
+  /** Against the model as given; negative only where that misses the time limit. */
   public Saving saving() {
-    return study.best().orElseThrow().alternative().saving();
+    return best().alternative().saving();
   }
 
   /** Undecided where the saving's interval spans zero, or some nodes are unpriced. */
   public Verdict verdict() {
-    return study.best().orElseThrow().alternative().verdict();
+    return best().alternative().verdict();
   }
 
   /**
@@ -37,6 +40,28 @@ public final class Reordering {
    * @return sentences on what was done to keep external data reachable
    */
   public List<String> write(Path file) {
-    return study.write(file);
+    return JavaNames.call(() -> study.write(best(), file));
+  }
+
+  /** Whether any order keeps the search's time limit. If none does, only the report can be had. */
+  public boolean isInTime() {
+    return study.ranking().winner().isPresent();
+  }
+
+  /** Whether some nodes are unpriced. */
+  public boolean isPartial() {
+    return study.baseline().isPartial();
+  }
+
+  public Report report() {
+    return new Report("reorder", new ReorderReport(study));
+  }
+
+  private Candidate best() {
+    return study
+        .ranking()
+        .winner()
+        .orElseThrow(
+            () -> new BadInputException("nothing keeps the time limit. Raise maxTime(...)."));
   }
 }

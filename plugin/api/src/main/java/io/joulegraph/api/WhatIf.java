@@ -1,28 +1,38 @@
 package io.joulegraph.api;
 
-import io.joulegraph.api.internal.Analysis;
+import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Saving;
 import io.joulegraph.cost.element.Element;
-import io.joulegraph.passes.internal.lower.CustomOperators;
+import io.joulegraph.cost.element.Workload;
+import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.execute.price.StagePrices;
+import io.joulegraph.passes.internal.pipeline.LoweredModel;
 import io.joulegraph.passes.internal.transform.fusion.IncrementalPricer;
 import java.util.List;
 import java.util.Optional;
 
 /**
  * Prices single changes to a model in microseconds, for a compiler's inner loop. Each answer is
- * against the model as given, by the kernel model, at the clock that the model sustains unchanged.
- * Safe across threads.
+ * against the model as given, by the measured signatures and the kernel model, at the clock that
+ * the model sustains unchanged. Safe across threads.
  */
 public final class WhatIf {
   private final IncrementalPricer changes;
 
-  WhatIf(Analysis analysis) {
-    this.changes =
+  private final StagePrices prices;
+
+  WhatIf(EstimateResult result) {
+    if (result.iterations().size() > 1
+        || result.plan().sizes().gpus() > 1
+        || !result.first().isKernelSequence()) {
+      throw new BadInputException(
+          "A what-if prices one pass on one GPU. Leave the plan and requests(...) out, or call fuse().");
+    }
+    prices = result.first().stages().get(0).prices();
+    LoweredModel model = result.compiled().first().model().whole();
+    changes =
         new IncrementalPricer(
-            analysis.program(),
-            analysis.pipeline().rules(CustomOperators.installed()),
-            analysis.prices(),
-            analysis.estimate().totals());
+            model.program(), model.rules(), prices.kernelPrices(), result.totals());
   }
 
   /**
@@ -32,20 +42,31 @@ public final class WhatIf {
    *     of their results before the last of them
    */
   public Optional<Change> fuse(List<String> nodes) {
-    return changes.fuse(nodes).map(Change::new);
+    return changes.fuse(nodes).map(gain -> new Change(gain, prices));
   }
 
   /** Runs another element in the place of a node's kernels. */
   public Change swap(String node, Element element) {
-    return new Change(changes.swap(node, element));
+    return new Change(changes.swap(node, element), prices);
   }
 
   /** What a change saves; negative where it costs more. */
   public static final class Change {
     private final IncrementalPricer.Gain effect;
 
-    private Change(IncrementalPricer.Gain effect) {
+    private final StagePrices prices;
+
+    private Change(IncrementalPricer.Gain effect, StagePrices prices) {
       this.effect = effect;
+      this.prices = prices;
+    }
+
+    /**
+     * What the prices of the new kernels rest on, such as a precision that the GPU lacks. This
+     * takes far longer than the saving does.
+     */
+    public List<String> assumptions() {
+      return prices.hardware().price(new Workload(effect.launches(), 0)).assumptions();
     }
 
     /** In energy, with its interval and its verdict. */

@@ -2,12 +2,10 @@ package io.joulegraph.samediff;
 
 import static java.util.Objects.requireNonNull;
 
+import io.joulegraph.api.AnnotatedModel;
 import io.joulegraph.api.Budget;
 import io.joulegraph.api.Estimate;
 import io.joulegraph.api.JouleGraph;
-import io.joulegraph.api.internal.FacadeAccess;
-import io.joulegraph.api.internal.store.StoredSettings;
-import io.joulegraph.passes.internal.budget.Limit;
 import io.joulegraph.samediff.internal.AnnotationText;
 import io.joulegraph.samediff.internal.operators.SameDiffNode;
 import java.lang.ref.WeakReference;
@@ -117,16 +115,15 @@ public final class EnergyOptimizations implements OptimizerSet {
         new Trials(sd, helper, graph -> settings.apply(SameDiffEnergy.of(graph)).estimate(), log);
     boolean changed = trials.run(guarded);
     Estimate estimate = trials.estimate();
-    List<Limit> limits = List.of();
-    if (budget.isPresent()
-        || StoredSettings.ofBudget(FacadeAccess.INSTANCE.analysis(estimate).model()).isPresent()) {
+    AnnotatedModel annotated = estimate.annotated();
+    if (budget.isPresent() || SameDiffEnergy.of(sd).hasStoredBudget()) {
       Budget.Result result = budget.orElse(Budget.NONE).check(estimate);
       if (!result.passed()) {
         throw new BudgetNotMetException(result, estimate);
       }
-      limits = FacadeAccess.INSTANCE.limits(result);
+      annotated = result.annotated();
     }
-    SameDiffEnergy.annotate(sd, estimate, limits);
+    SameDiffEnergy.annotate(sd, annotated);
     // SameDiff's RemoveUnusedConstants fails, in the next round, on a constant that the original
     // graph lacks.
     requireNonNull(sd.getVariables().get(AnnotationText.CONSTANT))

@@ -1,22 +1,12 @@
 package io.joulegraph.samediff;
 
+import io.joulegraph.api.AnnotatedModel;
 import io.joulegraph.api.Estimate;
 import io.joulegraph.api.JouleGraph;
-import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.FacadeAccess;
-import io.joulegraph.api.internal.LoadedModel;
-import io.joulegraph.api.internal.store.Annotating;
 import io.joulegraph.cost.BadInputException;
-import io.joulegraph.graph.internal.Graph;
-import io.joulegraph.graph.internal.Node;
-import io.joulegraph.passes.internal.budget.Limit;
 import io.joulegraph.samediff.internal.AnnotationText;
-import io.joulegraph.samediff.internal.SameDiffSource;
 import java.util.Collections;
-import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.stream.Collectors;
 import org.nd4j.autodiff.samediff.SameDiff;
 
 /**
@@ -32,8 +22,7 @@ public final class SameDiffEnergy {
 
   /** The graph as it is now; later changes to it are not seen. No weight is copied. */
   public static JouleGraph of(SameDiff graph) {
-    return FacadeAccess.INSTANCE.facade(
-        LoadedModel.inMemory(new SameDiffSource(LiveGraph.read(graph))));
+    return JouleGraph.adopt(LiveGraph.read(graph));
   }
 
   /**
@@ -41,18 +30,16 @@ public final class SameDiffEnergy {
    * graph.
    */
   public static void annotate(SameDiff graph, Estimate estimate) {
-    annotate(graph, estimate, List.of());
+    annotate(graph, estimate.annotated());
   }
 
-  static void annotate(SameDiff graph, Estimate estimate, List<Limit> budget) {
-    Analysis analysis = FacadeAccess.INSTANCE.analysis(estimate);
-    Graph read = analysis.model().model().graph();
-    Set<String> estimated = read.nodes().stream().map(Node::name).collect(Collectors.toSet());
-    if (!estimated.equals(graph.getOps().keySet())) {
+  static void annotate(SameDiff graph, AnnotatedModel annotated) {
+    Map<String, Map<String, String>> byOperator = annotated.onNodes();
+    if (!byOperator.keySet().equals(graph.getOps().keySet())) {
       throw new BadInputException(
           "The estimate is of a graph with other operators. Estimate this graph again.");
     }
-    LiveGraph.annotate(graph, AnnotationText.of(read, Annotating.annotations(analysis, budget)));
+    LiveGraph.annotate(graph, new AnnotationText(annotated.onModel(), byOperator));
   }
 
   /**

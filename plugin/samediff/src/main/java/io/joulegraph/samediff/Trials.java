@@ -1,7 +1,6 @@
 package io.joulegraph.samediff;
 
 import io.joulegraph.api.Estimate;
-import io.joulegraph.api.internal.FacadeAccess;
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Saving;
 import java.util.List;
@@ -102,8 +101,7 @@ final class Trials {
       return false;
     }
     Saving saving = after.totals().savingOver(current.totals());
-    Interval interval =
-        saving.intervalJoules(FacadeAccess.INSTANCE.analysis(after).confidence(), RUNS);
+    Interval interval = saving.intervalJoules(after.confidence(), RUNS);
     boolean saves = interval.low() > 0;
     log.accept(
         String.format(

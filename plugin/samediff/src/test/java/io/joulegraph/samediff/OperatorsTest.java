@@ -5,9 +5,8 @@ import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import io.joulegraph.api.Estimate;
 import io.joulegraph.api.JouleGraph;
-import io.joulegraph.api.internal.FacadeAccess;
-import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.cost.BadInputException;
+import io.joulegraph.passes.internal.engine.LoadedModel;
 import io.joulegraph.samediff.internal.AnnotationText;
 import io.joulegraph.samediff.internal.SameDiffGraph;
 import io.joulegraph.samediff.internal.SameDiffSource;

@@ -24,11 +24,8 @@ public record HeldDevice(
   HeldDevice then(HeldDevice later) {
     if (device != null && later.device != null && !device.equals(later.device)) {
       throw new BadInputException(
-          "devices '"
-              + device.name()
-              + "' and '"
-              + later.device.name()
-              + "' differ, but stand where one device is needed; use one Device for both");
+          "devices '%s' and '%s' differ, but stand where one device is needed; use one Device for both"
+              .formatted(device.name(), later.device.name()));
     }
     HeldDevice draw = device != null && later.device == null ? this : later;
     return new HeldDevice(

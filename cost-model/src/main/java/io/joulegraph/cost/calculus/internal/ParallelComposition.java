@@ -46,11 +46,8 @@ public final class ParallelComposition {
     }
     if (!power.isUniform()) {
       throw new BadInputException(
-          "one device has one static power, but elements overlap at "
-              + power.leastStaticWatts()
-              + " W and "
-              + power.mostStaticWatts()
-              + " W; give them the same");
+          "one device has one static power, but elements overlap at %s W and %s W; give them the same"
+              .formatted(power.leastStaticWatts(), power.mostStaticWatts()));
     }
     double peak = power.mostStaticWatts() + dynamicPeak;
     double watts = held.replicas() * power.mostStaticWatts();

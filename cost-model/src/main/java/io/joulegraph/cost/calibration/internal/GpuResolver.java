@@ -51,11 +51,8 @@ public final class GpuResolver {
     String named = others.stream().limit(10).collect(Collectors.joining(", "));
     if (byName.isEmpty()) {
       throw new BadInputException(
-          "no row is of "
-              + gpu.id()
-              + ": the gpu column has "
-              + named
-              + ". Make the column and --gpu agree.");
+          "no row is of %s: the gpu column has %s. Make the column and --gpu agree."
+              .formatted(gpu.id(), named));
     }
     Measurements kept = all.where(row -> byName.containsKey(row.conditions().gpu()));
     return others.isEmpty()

@@ -10,6 +10,7 @@ import io.joulegraph.cost.context.Mechanism;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
 import java.util.DoubleSummaryStatistics;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -83,6 +84,49 @@ public record ContextSummary(
             .toList(),
         evaluation.elements().stream().filter(Evaluation.Realised::characterised).count(),
         environment.mechanisms(),
+        assumptions);
+  }
+
+  /** The summary of that many runs. The violations stay those of one. */
+  public ContextSummary times(long runs) {
+    Map<String, Double> joules = new LinkedHashMap<>();
+    joulesByMechanism.forEach((name, each) -> joules.put(name, runs * each));
+    return new ContextSummary(
+        regime,
+        runs * nullJoules,
+        joules,
+        celsius,
+        violations,
+        worthMeasuring,
+        characterised,
+        mechanisms,
+        assumptions);
+  }
+
+  /**
+   * The summary of this work and then other work. The violations are those of the first that has
+   * any.
+   */
+  public ContextSummary then(ContextSummary next) {
+    Map<String, Double> joules = new LinkedHashMap<>(joulesByMechanism);
+    next.joulesByMechanism.forEach((name, each) -> joules.merge(name, each, Double::sum));
+    Optional<Interval> range =
+        celsius.flatMap(
+            one ->
+                next.celsius.map(
+                    other ->
+                        new Interval(
+                            Math.min(one.low(), other.low()), Math.max(one.high(), other.high()))));
+    ContextSummary shown = violations.isEmpty() ? next : this;
+    return new ContextSummary(
+        regime,
+        nullJoules + next.nullJoules,
+        joules,
+        range,
+        shown.violations,
+        shown.worthMeasuring,
+        characterised + next.characterised,
+        mechanisms,
         assumptions);
   }
 

@@ -39,11 +39,8 @@ public final class ElementFields {
     String inText = dtype.isEmpty() ? null : given.putIfAbsent("dtype", dtype);
     if (inText != null && !inText.equalsIgnoreCase(dtype)) {
       throw new BadInputException(
-          "the element says "
-              + UserText.quote(inText)
-              + " but the dtype column "
-              + UserText.quote(dtype)
-              + ". Keep one.");
+          "the element says %s but the dtype column %s. Keep one."
+              .formatted(UserText.quote(inText), UserText.quote(dtype)));
     }
     known.add("dtype");
     // A collective needs no number format, but an unknown one is still an error.
@@ -159,12 +156,8 @@ public final class ElementFields {
     long number = value.indexOf('.') >= 0 ? -1 : UserText.integer(value).orElse(-1);
     if (number < least) {
       throw new BadInputException(
-          name
-              + " must be a whole number of at least "
-              + least
-              + ", in plain digits, but is "
-              + UserText.quote(value)
-              + ".");
+          "%s must be a whole number of at least %s, in plain digits, but is %s."
+              .formatted(name, least, UserText.quote(value)));
     }
     return number;
   }

@@ -24,6 +24,18 @@ public final class AtomicFile {
 
   private AtomicFile() {}
 
+  /** Refuses an output that is an input of another kind, which writing would destroy. */
+  public static void refuseInput(Path output, Path input) {
+    try {
+      if (Files.exists(output) && Files.exists(input) && Files.isSameFile(output, input)) {
+        throw new BadInputException(
+            "Cannot write " + output + ": it is an input. Name another file.");
+      }
+    } catch (IOException e) {
+      throw new BadInputException("Cannot write " + output + ": " + FileErrors.reason(e) + ".", e);
+    }
+  }
+
   /** Writes the content to a channel, which it leaves open. */
   @FunctionalInterface
   public interface Content {

@@ -80,11 +80,8 @@ public final class Document {
   private static String jsonProblem(JsonProcessingException e, int line) {
     String problem =
         e.getOriginalMessage().replaceFirst("(?s) \\((start marker|for \\w+ starting) at .*", "");
-    return "line "
-        + line
-        + ": not valid JSON: "
-        + problem
-        + ". Check the commas, quotes and brackets.";
+    return "line %s: not valid JSON: %s. Check the commas, quotes and brackets."
+        .formatted(line, problem);
   }
 
   private DocumentNode root() throws IOException {

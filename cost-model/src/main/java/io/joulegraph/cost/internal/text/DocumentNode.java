@@ -147,11 +147,8 @@ public final class DocumentNode {
 
   /** What to tell the user of a file that a later release wrote. */
   public static String newerFormat(long version, int newest) {
-    return "the file has format_version "
-        + version
-        + ", and this release of joulegraph reads up to "
-        + newest
-        + ". Upgrade joulegraph.";
+    return "the file has format_version %s, and this release of joulegraph reads up to %s. Upgrade joulegraph."
+        .formatted(version, newest);
   }
 
   /** The items of a list. */

@@ -45,22 +45,27 @@ public final class JsonObject {
 
   /** This object as a whole file. */
   public String text() {
-    return text(new Layout(" "));
+    return text(new Lines(this), " ", 0) + "\n";
   }
 
   /** As {@link #text()}, with no spaces inside a line, for a file of many long lines. */
   public String compactText() {
-    return text(new Layout(""));
+    return text(new Lines(this), "", 0) + "\n";
   }
 
-  private String text(Layout layout) {
+  /** Any value on one line of ASCII, which YAML reads too. */
+  public static String literal(Object value) {
+    return text(value, " ", '~');
+  }
+
+  private static String text(Object value, String space, int highestUnescaped) {
     StringWriter text = new StringWriter();
-    try (JsonGenerator json = JSON.createGenerator(text).setPrettyPrinter(layout)) {
-      write(json, new Lines(this));
+    try (JsonGenerator json = JSON.createGenerator(text).setPrettyPrinter(new Layout(space))) {
+      write(json.setHighestNonEscapedChar(highestUnescaped), value);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    return text.append('\n').toString();
+    return text.toString();
   }
 
   private static void write(JsonGenerator json, Object given) throws IOException {

@@ -3,12 +3,14 @@ package io.joulegraph.cost.internal.text;
 import io.joulegraph.cost.BadInputException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Objects;
 
 /** The one place where bytes become text. */
 public final class TextFile {
@@ -19,6 +21,15 @@ public final class TextFile {
   private static final String FENCE = "```";
 
   private TextFile() {}
+
+  /** A UTF-8 resource that ships beside a class. */
+  public static String resource(Class<?> owner, String name) {
+    try (InputStream in = Objects.requireNonNull(owner.getResourceAsStream(name), name)) {
+      return new String(in.readAllBytes(), StandardCharsets.UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
 
   /** The file's text, with no byte-order mark and with every line ended by a line feed alone. */
   public static String read(Path file) {
@@ -42,11 +53,8 @@ public final class TextFile {
       throw new BadInputException("Cannot read " + file + ": " + FileErrors.reason(e) + ".", e);
     }
     throw new BadInputException(
-        file
-            + " is larger than "
-            + (limitBytes >> 20)
-            + " MiB, the limit for this kind of file."
-            + " Check that it is the file you meant.");
+        "%s is larger than %s MiB, the limit for this kind of file."
+            + " Check that it is the file you meant.".formatted(file, limitBytes >> 20));
   }
 
   /** Decodes UTF-8, UTF-16 or UTF-32; {@code name} is what errors call the bytes. */
@@ -75,14 +83,8 @@ public final class TextFile {
               ? "it may be in a legacy code page such as Windows-1252, or not be text"
               : "it may have been cut short";
       throw new BadInputException(
-          name
-              + ", line "
-              + line
-              + ": the file is not valid "
-              + charset
-              + "; "
-              + cause
-              + ". Save it as UTF-8.");
+          "%s, line %s: the file is not valid %s; %s. Save it as UTF-8."
+              .formatted(name, line, charset, cause));
     }
     // Files joined end to end have a byte-order mark at the start of each part, and DOS tools end
     // a file with Ctrl-Z.

@@ -36,12 +36,8 @@ final class YamlSyntax {
       int end = text.indexOf('\n', start);
       if (end < 0 || end - start > LONGEST_LINE) {
         throw new BadInputException(
-            file
-                + ", line "
-                + line
-                + ": a line of YAML can have at most "
-                + LONGEST_LINE
-                + " characters. Break it, or write JSON.");
+            "%s, line %s: a line of YAML can have at most %s characters. Break it, or write JSON."
+                .formatted(file, line, LONGEST_LINE));
       }
       start = end + 1;
     }
@@ -67,10 +63,7 @@ final class YamlSyntax {
                 + ")";
       }
     }
-    return "line "
-        + line
-        + ": not valid YAML: "
-        + problem
-        + ". Check the indentation (spaces, not tabs), colons, quotes and brackets.";
+    return "line %s: not valid YAML: %s. Check the indentation (spaces, not tabs), colons, quotes and brackets."
+        .formatted(line, problem);
   }
 }

@@ -60,14 +60,8 @@ enum CsvColumn {
   double checked(double value, String cell) {
     if (value < least || value > most) {
       throw new BadInputException(
-          heading
-              + " must be from "
-              + plain(least)
-              + " to "
-              + plain(most)
-              + ", but is "
-              + UserText.quote(cell)
-              + ". Check the unit; leave the cell empty if it was not measured.");
+          "%s must be from %s to %s, but is %s. Check the unit; leave the cell empty if it was not measured."
+              .formatted(heading, plain(least), plain(most), UserText.quote(cell)));
     }
     return value;
   }

@@ -54,11 +54,9 @@ public final class CsvNumbers {
     if (EITHER_WAY.matcher(cell).matches()) {
       if (!(comma ? commaIsDecimal : pointIsDecimal)) {
         throw new BadInputException(
-            column
-                + " is "
-                + UserText.quote(cell)
-                + ", which could have a decimal mark or a thousands separator."
-                + " Use one decimal mark throughout, and no thousands separators.");
+            "%s is %s, which could have a decimal mark or a thousands separator."
+                + " Use one decimal mark throughout, and no thousands separators."
+                    .formatted(column, UserText.quote(cell)));
       }
     } else if (grouped.matches()) {
       digits = cell.replace(grouped.group(1), "");

@@ -75,11 +75,8 @@ final class CsvRowReader {
     for (int i = width; i < cells.size(); i++) {
       if (!cells.get(i).isEmpty()) {
         throw new BadInputException(
-            "the row has "
-                + cells.size()
-                + " cells and the header "
-                + width
-                + ". Quote a cell that holds the separator or a decimal comma.");
+            "the row has %s cells and the header %s. Quote a cell that holds the separator or a decimal comma."
+                .formatted(cells.size(), width));
       }
     }
     number(CsvColumn.FORMAT_VERSION);

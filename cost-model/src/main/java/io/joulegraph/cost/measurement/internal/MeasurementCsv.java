@@ -114,12 +114,8 @@ public final class MeasurementCsv {
         meant.removeAll(headings);
         if (!meant.isEmpty()) {
           throw new BadInputException(
-              place
-                  + ": unknown column "
-                  + UserText.quote(heading)
-                  + ". Did you mean "
-                  + String.join(" or ", meant)
-                  + "? If it is a column of your own, give it a name less like ours.");
+              "%s: unknown column %s. Did you mean %s? If it is a column of your own, give it a name less like ours."
+                  .formatted(place, UserText.quote(heading), String.join(" or ", meant)));
         }
         warnings.add(
             place

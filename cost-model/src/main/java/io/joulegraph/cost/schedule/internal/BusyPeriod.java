@@ -50,15 +50,12 @@ record BusyPeriod(List<Integer> tasks, int last) {
     if (!power.isUniform()) {
       throw timing.error(
           later,
-          "tasks "
-              + timing.name(earlier)
-              + " and "
-              + timing.name(later)
-              + " overlap at "
-              + power.leastStaticWatts()
-              + " W and "
-              + power.mostStaticWatts()
-              + " W, but one device has one static power. Give them the same.");
+          "tasks %s and %s overlap at %s W and %s W, but one device has one static power. Give them the same."
+              .formatted(
+                  timing.name(earlier),
+                  timing.name(later),
+                  power.leastStaticWatts(),
+                  power.mostStaticWatts()));
     }
   }
 }

@@ -89,11 +89,8 @@ final class CovarianceLoadings {
       if (Math.abs(correlation) > 1 + ROUNDING) {
         throw timing.dag.spec.error(
             each,
-            "the covariance of "
-                + timing.name(first)
-                + " and "
-                + timing.name(second)
-                + " exceeds the product of their standard deviations. Check its unit, which is squared.");
+            "the covariance of %s and %s exceeds the product of their standard deviations. Check its unit, which is squared."
+                .formatted(timing.name(first), timing.name(second)));
       }
       int row = requireNonNull(rows.get(first));
       int column = requireNonNull(rows.get(second));

@@ -88,12 +88,9 @@ public final class Transitions {
     if (timing.end[earlier] > timing.start[later] + timing.roundingSeconds()) {
       throw timing.error(
           later,
-          "tasks "
-              + timing.name(earlier)
-              + " and "
-              + timing.name(later)
-              + " overlap at different operating points, but one device has one."
-              + " Give them the same, or run one after the other.");
+          "tasks %s and %s overlap at different operating points, but one device has one."
+              + " Give them the same, or run one after the other."
+                  .formatted(timing.name(earlier), timing.name(later)));
     }
   }
 

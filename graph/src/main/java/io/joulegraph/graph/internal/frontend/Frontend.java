@@ -25,6 +25,14 @@ public interface Frontend {
   Optional<ModelSource> read(Path file);
 
   /**
+   * The model that an object in memory is, such as a library's graph; empty if it is not of this
+   * format.
+   */
+  default Optional<ModelSource> adopt(Object model) {
+    return Optional.empty();
+  }
+
+  /**
    * Whether this format has no signature to recognise it by. It is then tried last, and says what
    * is wrong with a file that no front end can read.
    */

@@ -24,6 +24,19 @@ public final class Frontends {
             + " is not recognised by any front end on the class path. If you build a single jar, merge its META-INF/services files.");
   }
 
+  /** Takes an object in memory with the front end that knows its type. */
+  public static ModelSource adopt(Object model) {
+    return installed().stream()
+        .flatMap(frontend -> frontend.adopt(model).stream())
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new GraphException(
+                    "no front end on the class path reads a "
+                        + model.getClass().getName()
+                        + ". For SameDiff, call SameDiffEnergy.of; for a file, JouleGraph.load."));
+  }
+
   /** The front end that a file's name suggests, for the message about an unreadable file. */
   public static Optional<Frontend> suggestedBy(String fileName) {
     return installed().stream().filter(each -> fileName.endsWith(each.extension())).findFirst();

@@ -4,16 +4,13 @@ import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.passes.internal.lower.Lowering;
-import java.util.Optional;
 
 /**
- * A node and its cost. One that is unpriced has {@link Cost#NOTHING}, which is only a lower bound.
+ * A node and its cost. One that is unpriced has {@link NodeCost#NOTHING}, which is only a lower
+ * bound.
  */
 public record NodeEstimate(
-    Operation node, Lowering lowering, Cost cost, Optional<Placement> placement) {
-  public NodeEstimate(Operation node, Lowering lowering, Cost cost) {
-    this(node, lowering, cost, Optional.empty());
-  }
+    Operation node, Lowering lowering, NodeCost cost, StagePlacement placement) {
 
   public boolean isPriced() {
     return !(lowering instanceof Lowering.Unknown);

@@ -1,4 +1,4 @@
 package io.joulegraph.passes.internal.estimate;
 
 /** Energy that belongs to no node. */
-public record Overhead(String kind, String cause, Cost cost) {}
+public record Overhead(String kind, String cause, NodeCost cost) {}

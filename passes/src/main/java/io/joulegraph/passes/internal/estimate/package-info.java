@@ -1,6 +1,4 @@
-/**
- * Composition: the signatures of a lowered program, put together for each node and for the whole.
- */
+/** An estimate by node, operator and layer, and weighted sums of estimates. */
 @NullMarked
 package io.joulegraph.passes.internal.estimate;
 

@@ -70,6 +70,11 @@ public record Plan(
 
   /** The five sizes. Experts are spread over GPUs that the data and context sizes provide. */
   public record Sizes(int data, int tensor, int pipeline, int expert, int context) {
+    /** Whether any collective runs inside a layer. */
+    public boolean splitsLayers() {
+      return tensor > 1 || expert > 1 || context > 1;
+    }
+
     /** The GPUs that hold the same dense weights. */
     public long weightCopies() {
       return (long) data * context;
@@ -107,7 +112,12 @@ public record Plan(
       int nanoBatches,
       OptionalInt multiprocessors,
       OptionalInt launchAfter,
-      int gpusPerNode) {}
+      int gpusPerNode) {
+    /** The same SMs and nodes, with collectives launched at other times. */
+    public Communication timed(boolean overlaps, int parts, OptionalInt afterKernels) {
+      return new Communication(overlaps, parts, multiprocessors, afterKernels, gpusPerNode);
+    }
+  }
 
   /**
    * What is given stage by stage. An empty list leaves the matter to the default.
@@ -120,7 +130,15 @@ public record Plan(
       List<String> starts,
       List<String> gpus,
       List<Double> clocksMhz,
-      List<Double> powerLimitsWatts) {}
+      List<Double> powerLimitsWatts) {
+    public Stages withLayers(List<Integer> counts) {
+      return new Stages(counts, starts, gpus, clocksMhz, powerLimitsWatts);
+    }
+
+    public Stages withOperatingPoints(List<Double> clocks, List<Double> powerLimits) {
+      return new Stages(layers, starts, gpus, clocks, powerLimits);
+    }
+  }
 
   public boolean trains() {
     return mode == Mode.TRAINING;

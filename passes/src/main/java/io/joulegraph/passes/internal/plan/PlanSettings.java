@@ -1,7 +1,5 @@
 package io.joulegraph.passes.internal.plan;
 
-import static java.util.Objects.requireNonNull;
-
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.internal.text.Document;
 import io.joulegraph.cost.internal.text.DocumentNode;
@@ -10,17 +8,31 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
-/** The keys that were given, each with the place that gave it. Later ones override earlier ones. */
-public record PlanSettings(Map<PlanKey, DocumentNode> values) {
-  public static final PlanSettings NONE = new PlanSettings(Map.of());
+/**
+ * The keys that were given, each with the place that gave it. Later ones override earlier ones.
+ *
+ * @param pinned the keys that were set one by one, not in a file
+ * @param proposal a search's plan, which runs in place of the one that the keys describe
+ */
+public record PlanSettings(
+    Map<PlanKey, DocumentNode> values,
+    Set<PlanKey> pinned,
+    Optional<Path> file,
+    Optional<Plan> proposal) {
+  /** No plan, which is {@link Plan#ONE_GPU}. */
+  public static final PlanSettings NONE =
+      new PlanSettings(Map.of(), Set.of(), Optional.empty(), Optional.empty());
+
   static final int FORMAT_VERSION = 1;
 
   public static PlanSettings read(Path file) {
@@ -28,7 +40,11 @@ public record PlanSettings(Map<PlanKey, DocumentNode> values) {
     if (text.isBlank()) {
       throw new BadInputException(file + " is empty. Write the plan again, or leave it out.");
     }
-    return of(Document.parse(text, file.toString()));
+    return new PlanSettings(
+        of(Document.parse(text, file.toString())).values,
+        Set.of(),
+        Optional.of(file),
+        Optional.empty());
   }
 
   public static PlanSettings of(DocumentNode root) {
@@ -40,7 +56,7 @@ public record PlanSettings(Map<PlanKey, DocumentNode> values) {
     for (PlanKey key : PlanKey.values()) {
       root.find(key.key()).ifPresent(value -> values.put(key, value));
     }
-    return new PlanSettings(values);
+    return new PlanSettings(values, Set.of(), Optional.empty(), Optional.empty());
   }
 
   /** With a key as an option gives it, where commas separate the items of a list. */
@@ -49,30 +65,53 @@ public record PlanSettings(Map<PlanKey, DocumentNode> values) {
         key.isList()
             ? Arrays.stream(text.split(",", -1)).map(String::strip).toList()
             : List.of(text);
-    return with(key, key.option(), items);
+    Set<PlanKey> keys = EnumSet.of(key);
+    keys.addAll(pinned);
+    return new PlanSettings(with(key, key.option(), items).values, keys, file, proposal);
   }
 
   /** With a key from somewhere other than a document; {@code place} is what errors call that. */
   public PlanSettings with(PlanKey key, String place, List<String> items) {
-    return overriddenBy(new PlanSettings(Map.of(key, DocumentNode.given(place, key.key(), items))));
+    return new PlanSettings(
+        merged(values, Map.of(key, DocumentNode.given(place, key.key(), items))),
+        pinned,
+        file,
+        proposal);
   }
 
-  public PlanSettings overriddenBy(PlanSettings later) {
+  /** With the other's keys for those that are not given here. */
+  public PlanSettings over(PlanSettings defaults) {
+    return new PlanSettings(merged(defaults.values, values), pinned, file, proposal);
+  }
+
+  public PlanSettings without(PlanKey key) {
+    Map<PlanKey, DocumentNode> fewer = merged(values, Map.of());
+    fewer.remove(key);
+    return new PlanSettings(fewer, pinned, file, proposal);
+  }
+
+  public PlanSettings proposing(Plan plan) {
+    return new PlanSettings(values, pinned, file, Optional.of(plan));
+  }
+
+  private static Map<PlanKey, DocumentNode> merged(
+      Map<PlanKey, DocumentNode> earlier, Map<PlanKey, DocumentNode> later) {
     Map<PlanKey, DocumentNode> merged = new EnumMap<>(PlanKey.class);
-    merged.putAll(values);
-    merged.putAll(later.values);
-    return new PlanSettings(merged);
+    merged.putAll(earlier);
+    merged.putAll(later);
+    return merged;
   }
 
-  public boolean isEmpty() {
-    return values.isEmpty();
+  /** Whether the user gave a file or a key. */
+  public boolean isGiven() {
+    return file.isPresent() || !values.isEmpty();
   }
 
   /**
    * The plan, with defaults for all that is not given. Keys that contradict each other are refused.
    */
   public Plan plan() {
-    return located(() -> Consistency.checked(unchecked()));
+    return withPlaceInErrors(() -> PlanValidator.checked(proposal.orElseGet(this::unchecked)));
   }
 
   /** It binds the model's batch dimension, so is no part of a {@link Plan}. */
@@ -102,12 +141,18 @@ public record PlanSettings(Map<PlanKey, DocumentNode> values) {
             list(PlanKey.STAGE_POWER_LIMITS_W, DocumentNode::positiveNumber)));
   }
 
-  /** Runs work with this plan, and says where a key that it refuses was given. */
-  public <T> T located(Supplier<T> work) {
+  /**
+   * Runs work with this plan, and says where a key that it refuses was given. The refusal of a
+   * proposal stays an {@link ImpossiblePlan}, for the search to catch.
+   */
+  public <T> T withPlaceInErrors(Supplier<T> work) {
     try {
       return work.get();
     } catch (ImpossiblePlan e) {
-      String message = requireNonNull(e.getMessage());
+      if (proposal.isPresent()) {
+        throw e;
+      }
+      String message = e.getMessage();
       throw find(e.key())
           .map(value -> value.error(message))
           .orElseGet(() -> new BadInputException(message, e));
@@ -118,7 +163,7 @@ public record PlanSettings(Map<PlanKey, DocumentNode> values) {
     int expert = count(PlanKey.EXPERT_PARALLEL_SIZE, 1);
     int context = count(PlanKey.CONTEXT_PARALLEL_SIZE, 1);
     return new Plan.Sizes(
-        count(PlanKey.DATA_PARALLEL_SIZE, Consistency.leastReplicas(expert, context)),
+        count(PlanKey.DATA_PARALLEL_SIZE, PlanValidator.leastReplicas(expert, context)),
         count(PlanKey.TENSOR_PARALLEL_SIZE, 1),
         count(PlanKey.PIPELINE_PARALLEL_SIZE, 1),
         expert,
@@ -162,7 +207,7 @@ public record PlanSettings(Map<PlanKey, DocumentNode> values) {
 
   private OptionalInt optional(PlanKey key, int least) {
     return find(key)
-        .map(value -> OptionalInt.of((int) value.integer(least, Consistency.LARGEST_COUNT)))
+        .map(value -> OptionalInt.of((int) value.integer(least, PlanValidator.LARGEST_COUNT)))
         .orElse(OptionalInt.empty());
   }
 

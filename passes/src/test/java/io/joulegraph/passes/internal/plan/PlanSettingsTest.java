@@ -34,7 +34,7 @@ class PlanSettingsTest {
          stage_starts: ['a "b"', 'é: #', 'c\\d'], stage_gpus: [h100, a10], stage_clocks_mhz: [1410, 1095.5], stage_power_limits_w: [300, 150]}
         """);
     assertThat(plan.chunks()).isEqualTo(4);
-    PlanText.write(plan, 6, folder.resolve(name));
+    PlanWriter.write(plan, 6, folder.resolve(name));
     assertThat(PlanSettings.read(folder.resolve(name)).microBatchSize()).hasValue(6);
     assertThat(PlanSettings.read(folder.resolve(name)).plan()).isEqualTo(plan);
   }

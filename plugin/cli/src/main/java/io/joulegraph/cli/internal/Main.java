@@ -66,7 +66,7 @@ public final class Main {
             line.addSubcommand(name, command.get());
           }
         });
-    Execution execution = new Execution(err);
+    CommandRunner execution = new CommandRunner(err);
     line.setOut(out)
         .setErr(err)
         .setCaseInsensitiveEnumValuesAllowed(true)
@@ -95,11 +95,8 @@ public final class Main {
   private static BadInputException outOfMemory() {
     long mebibytes = Runtime.getRuntime().maxMemory() >> 20;
     return new BadInputException(
-        "Out of memory: Java may use "
-            + mebibytes
-            + " MiB. Allow more, as with JAVA_OPTS=-Xmx"
-            + Math.max(4, mebibytes / 512 + 1)
-            + "g, or give a smaller input.");
+        "Out of memory: Java may use %s MiB. Allow more, as with JAVA_OPTS=-Xmx%sg, or give a smaller input."
+            .formatted(mebibytes, Math.max(4, mebibytes / 512 + 1)));
   }
 
   private static Map<String, Supplier<Object>> commands() {

@@ -1,43 +1,67 @@
 package io.joulegraph.cli.internal;
 
-import io.joulegraph.cli.internal.option.OutputOptions;
+import io.joulegraph.api.Report;
 import io.joulegraph.cost.BadInputException;
 import java.nio.file.Path;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 
-/** Refuses, before a command starts, a result that would replace a file of another kind. */
+/** Refuses, before a command starts, a file that cannot be written or that has another use. */
 final class WrittenFiles {
+  private static final List<String> OUTPUTS = List.of("--report", "--trace", "--junit", "--output");
+
+  /** What each command's {@code --output} renews in place, being of the same kind. */
+  private static final Map<String, List<String>> RENEWED =
+      Map.of(
+          "estimate",
+          List.of("MODEL"),
+          "check",
+          List.of("MODEL", "--baseline"),
+          "fuse",
+          List.of("MODEL"),
+          "reorder",
+          List.of("MODEL"),
+          "place",
+          List.of("--plan"),
+          "validate",
+          List.of("--signatures"));
+
   private WrittenFiles() {}
 
   static void check(CommandSpec command) {
-    // These write the kind of file that they read, and guard their own inputs.
-    if (List.of("calibrate", "validate").contains(command.name())) {
-      return;
-    }
-    String renewed = command.name().equals("place") ? "--plan" : "";
-    for (String written : List.of("--output", "--junit")) {
-      for (Path output : files(command, written)) {
-        for (String read : List.of("--plan", "--gpu", "--signatures")) {
-          if (!read.equals(renewed)) {
-            OutputOptions.refuseToOverwrite(output, files(command, read).toArray(Path[]::new));
-          }
-        }
+    Set<Path> written = new HashSet<>();
+    for (String option : OUTPUTS) {
+      OptionSpec spec = command.findOption(option);
+      if (spec == null || spec.stringValues().isEmpty() || spec.paramLabel().equals("DIR")) {
+        continue;
       }
-    }
-    for (Path junit : files(command, "--junit")) {
-      for (Path output : files(command, "--output")) {
-        if (junit.toAbsolutePath().normalize().equals(output.toAbsolutePath().normalize())) {
-          throw new BadInputException(
-              "Cannot write " + junit + " twice. Give --junit and --output a file each.");
-        }
+      Path output = Path.of(spec.stringValues().get(0));
+      if (!written.add(output.toAbsolutePath().normalize())) {
+        throw new BadInputException(
+            "Cannot write " + output + " twice. Give each option a file of its own.");
       }
+      List<String> renewed =
+          option.equals("--output") ? RENEWED.getOrDefault(command.name(), List.of()) : List.of();
+      Report.checkWritable(
+          output,
+          command.args().stream()
+              .filter(
+                  other ->
+                      other.paramLabel().matches(".*(FILE|MODEL|OLD).*")
+                          && !OUTPUTS.contains(name(other))
+                          && !renewed.contains(name(other)))
+              .flatMap(other -> other.stringValues().stream())
+              .map(Path::of)
+              .toList());
     }
   }
 
-  private static List<Path> files(CommandSpec command, String name) {
-    OptionSpec option = command.findOption(name);
-    return option == null ? List.of() : option.stringValues().stream().map(Path::of).toList();
+  private static String name(ArgSpec argument) {
+    return argument instanceof OptionSpec option ? option.longestName() : argument.paramLabel();
   }
 }

@@ -6,10 +6,10 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.joulegraph.api.JouleGraph;
-import io.joulegraph.api.internal.MeasuredModels;
 import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.element.internal.ElementText;
 import io.joulegraph.cost.measurement.internal.Measurements;
+import io.joulegraph.passes.internal.engine.MeasuredModels;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
 import java.nio.file.Files;

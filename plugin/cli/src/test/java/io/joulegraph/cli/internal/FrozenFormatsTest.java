@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.cost.element.Attention;
 import io.joulegraph.cost.element.Collective;
 import io.joulegraph.cost.element.Convolution;
@@ -25,10 +24,11 @@ import io.joulegraph.cost.pricing.internal.gpu.GpuFileReader;
 import io.joulegraph.cost.pricing.internal.gpu.GpuFileWriter;
 import io.joulegraph.cost.schedule.TaskFile;
 import io.joulegraph.graph.internal.program.Operation;
-import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.engine.LoadedModel;
+import io.joulegraph.passes.internal.execute.context.ReferenceOrder;
+import io.joulegraph.passes.internal.pipeline.CompileOptions;
 import io.joulegraph.passes.internal.plan.PlanSettings;
-import io.joulegraph.passes.internal.plan.PlanText;
-import io.joulegraph.passes.internal.reorder.ReferenceOrder;
+import io.joulegraph.passes.internal.plan.PlanWriter;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -108,7 +108,7 @@ class FrozenFormatsTest {
   @Test
   void aReorderedModelKeepsItsFirstOrder() {
     LoadedModel read = LoadedModel.read(sample("reordered.onnx"));
-    List<Operation> operations = read.unfused(Pipeline.DEFAULT).program().operations();
+    List<Operation> operations = read.unfused(CompileOptions.DEFAULT).program().operations();
 
     assertThat(operations).map(Operation::name).containsExactly("a1", "a2", "b1", "b2");
     assertThat(operations.stream().sorted(ReferenceOrder.of(read.model())))
@@ -121,7 +121,7 @@ class FrozenFormatsTest {
     PlanSettings read = PlanSettings.read(sample("plan.yaml"));
 
     assertHolds(
-        Trees.parse(PlanText.json(read.plan(), read.microBatchSize().orElseThrow())),
+        Trees.parse(PlanWriter.json(read.plan(), read.microBatchSize().orElseThrow())),
         Trees.read(sample("plan.yaml")));
   }
 

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.joulegraph.api.internal.LoadedModel;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.element.internal.ElementText;
-import io.joulegraph.passes.internal.Pipeline;
+import io.joulegraph.passes.internal.engine.LoadedModel;
+import io.joulegraph.passes.internal.pipeline.CompileOptions;
 import io.joulegraph.passes.internal.transform.types.Dtype;
 import io.joulegraph.testing.OnnxBuilder;
 import java.io.IOException;
@@ -78,7 +78,9 @@ class KernelsCommandTest {
       assertThat(kernel.has("file")).as(element).isTrue();
       Workload back =
           LoadedModel.read(folder.resolve(kernel.get("file").asText()))
-              .lower(Pipeline.DEFAULT.withDtype(element.contains("tf32") ? Dtype.TF32 : Dtype.OWN))
+              .lower(
+                  CompileOptions.DEFAULT.withDtype(
+                      element.contains("tf32") ? Dtype.TF32 : Dtype.OWN))
               .workload();
       assertThat(back.launches())
           .containsExactly(new Workload.Launches(ElementText.parse(element), 1));

@@ -2,7 +2,6 @@ package io.joulegraph.cli.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.joulegraph.api.internal.MeasuredModels;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calibration.internal.GpuResolver;
 import io.joulegraph.cost.calibration.internal.validate.ValidationFinding;
@@ -11,6 +10,7 @@ import io.joulegraph.cost.measurement.internal.MeasurementCsv;
 import io.joulegraph.cost.measurement.internal.Measurements;
 import io.joulegraph.cost.measurement.internal.Measurements.WorkloadRun;
 import io.joulegraph.cost.measurement.internal.RunConditions;
+import io.joulegraph.passes.internal.engine.MeasuredModels;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -6,9 +6,6 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.joulegraph.api.JouleGraph;
 import io.joulegraph.api.Reordering;
-import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.LoadedModel;
-import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.context.Hardware;
@@ -16,8 +13,10 @@ import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.graph.internal.Node;
-import io.joulegraph.passes.internal.Pipeline;
-import io.joulegraph.passes.internal.reorder.ReferenceOrder;
+import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.LoadedModel;
+import io.joulegraph.passes.internal.execute.context.ReferenceOrder;
+import io.joulegraph.passes.internal.pipeline.CompileOptions;
 import io.joulegraph.testing.OnnxBuilder;
 import java.nio.file.Path;
 import java.util.HashSet;
@@ -123,7 +122,7 @@ class ReorderCommandTest {
       LoadedModel moved =
           new LoadedModel(
               model.file(), ReferenceOrder.reordered(model.model(), start), model.source());
-      return Analysis.run(moved, Pipeline.DEFAULT, target, Confidence.DEFAULT)
+      return EstimateResult.run(moved, CompileOptions.DEFAULT, target, Confidence.DEFAULT)
           .estimate()
           .totals()
           .energyJoules();

@@ -2,7 +2,7 @@ package io.joulegraph.cli.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.joulegraph.api.internal.LoadedModel;
+import io.joulegraph.passes.internal.engine.LoadedModel;
 import io.joulegraph.testing.OnnxBuilder;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -1,7 +1,6 @@
 package io.joulegraph.maven.internal;
 
-import io.joulegraph.cli.internal.Main;
-import io.joulegraph.cli.internal.option.ExitStatus;
+import io.joulegraph.cli.JouleGraphTool;
 import java.io.File;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -66,13 +65,14 @@ public abstract class ModelMojo extends AbstractMojo {
     StringWriter out = new StringWriter();
     StringWriter err = new StringWriter();
     int status =
-        Main.run(arguments().toArray(new String[0]), new PrintWriter(out), new PrintWriter(err));
+        new JouleGraphTool()
+            .run(new PrintWriter(out), new PrintWriter(err), arguments().toArray(new String[0]));
     out.toString().lines().forEach(line -> getLog().info(line));
     switch (status) {
-      case ExitStatus.DONE -> err.toString().lines().forEach(line -> getLog().info(line));
-      case ExitStatus.NOT_MET ->
+      case 0 -> err.toString().lines().forEach(line -> getLog().info(line));
+      case JouleGraphTool.NOT_MET ->
           throw new MojoFailureException(model.getName() + " does not pass its budget; see above.");
-      case ExitStatus.PARTIAL ->
+      case JouleGraphTool.PARTIAL ->
           throw new MojoFailureException(model.getName() + " has unpriced nodes; see above.");
       default -> throw new MojoFailureException(err.toString().strip());
     }

@@ -9,7 +9,7 @@ import java.util.StringJoiner;
 public final class Csv {
   private final PrintWriter out;
 
-  Csv(PrintWriter out) {
+  public Csv(PrintWriter out) {
     this.out = out;
   }
 

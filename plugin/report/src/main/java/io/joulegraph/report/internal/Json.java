@@ -10,6 +10,8 @@ import com.fasterxml.jackson.core.util.Separators;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Totals;
+import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -40,7 +42,7 @@ public final class Json {
     return text.toString();
   }
 
-  static void write(PrintWriter out, Consumer<Json> members) {
+  public static void write(PrintWriter out, Consumer<Json> members) {
     write(out, true, members);
   }
 
@@ -150,13 +152,28 @@ public final class Json {
         });
   }
 
-  /** The members of {@code total} that come from the calculus. */
-  public Json totals(Totals totals, Confidence confidence, long runs) {
-    return totals(totals, confidence, runs, totals.peakPowerWatts());
+  /** The nodes that have no price, with the reason. */
+  public Json unpriced(List<NodeEstimate> nodes) {
+    return objects(
+        "unpriced",
+        nodes,
+        node ->
+            put("name", node.node().name())
+                .put("op", node.node().operator())
+                .put("reason", node.because()));
   }
 
-  public Json totals(Totals totals, Confidence confidence, long runs, double peakWatts) {
-    return totals(totals, confidence, runs, peakWatts, totals.biasBoundJoules(confidence));
+  /** The members of {@code total} that come from the calculus. */
+  public Json totals(EstimateResult result) {
+    Totals totals = result.totals();
+    return totals(
+            totals,
+            result.confidence(),
+            1,
+            result.peakPowerWatts(),
+            totals.biasBoundJoules(result.confidence()))
+        .put("macs", result.breakdown().macs())
+        .put("peak_memory_bytes", result.peakMemoryBytes());
   }
 
   public Json totals(

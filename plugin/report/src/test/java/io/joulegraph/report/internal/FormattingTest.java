@@ -51,7 +51,7 @@ class FormattingTest {
 
   @Test
   void tablesAlignAndDisarmControlCharacters() {
-    assertThat(new Table("nr").row("\u001b[2J", 1).row("b", 100))
+    assertThat(new TextTable("nr").row("\u001b[2J", 1).row("b", 100))
         .hasToString("\\u001b[2J    1\nb          100\n");
   }
 }

@@ -2,18 +2,20 @@ package io.joulegraph.report.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.joulegraph.cli.internal.option.Highlighter;
 import org.junit.jupiter.api.Test;
 
 class TerminalTest {
   @Test
   void whatIsInvisibleIsEscaped() {
     String reversing = Character.toString(0x202e);
-    assertThat(new Table("l").row("a\tb" + reversing + "é\r")).hasToString("a\\tb\\u202eé\\r\n");
+    assertThat(new TextTable("l").row("a\tb" + reversing + "é\r"))
+        .hasToString("a\\tb\\u202eé\\r\n");
   }
 
   @Test
   void wideLettersTakeTwoColumns() {
-    assertThat(new Table("nr").row("注意", 1).row("abcde", 2)).hasToString("注意   1\nabcde  2\n");
+    assertThat(new TextTable("nr").row("注意", 1).row("abcde", 2)).hasToString("注意   1\nabcde  2\n");
   }
 
   @Test

@@ -27,6 +27,13 @@ public final class SameDiffFrontend implements Frontend {
     return saved.isEmpty() ? Optional.empty() : Optional.of(new Saved(file, saved.get().read()));
   }
 
+  @Override
+  public Optional<ModelSource> adopt(Object model) {
+    return model instanceof SameDiffGraph graph
+        ? Optional.of(new SameDiffSource(graph))
+        : Optional.empty();
+  }
+
   private static final class Saved extends SameDiffSource {
     private final Path file;
 

@@ -191,12 +191,8 @@ final class MislabelledRuns {
         "",
         "",
         OptionalDouble.of(clock),
-        "it counts as "
-            + Math.round(own.point().clockMhz())
-            + " MHz, but "
-            + evidence
-            + Math.round(clock)
-            + " MHz",
+        "it counts as %s MHz, but %s%s MHz"
+            .formatted(Math.round(own.point().clockMhz()), evidence, Math.round(clock)),
         "Check that the clock was locked as the row says; correct the row or measure it again.");
   }
 

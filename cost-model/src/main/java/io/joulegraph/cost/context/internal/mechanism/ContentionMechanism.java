@@ -140,12 +140,8 @@ public final class ContentionMechanism implements Mechanism {
     if (dynamic > 0 && ready + dynamic > budget) {
       if (ready >= budget) {
         throw new BadInputException(
-            NODE_POWER
-                + " is "
-                + (float) budget
-                + " W, but the node's devices draw "
-                + (float) ready
-                + " W before they do any work. Raise it, or spread them over more nodes.");
+            "%s is %s W, but the node's devices draw %s W before they do any work. Raise it, or spread them over more nodes."
+                .formatted(NODE_POWER, (float) budget, (float) ready));
       }
       for (int user = 0; user < paces.length; user++) {
         paces[user] *=

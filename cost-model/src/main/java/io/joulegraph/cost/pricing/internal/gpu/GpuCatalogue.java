@@ -75,13 +75,8 @@ public final class GpuCatalogue {
     }
     String nearest = near.isEmpty() ? "" : " Nearest: " + String.join(", ", near) + ".";
     return new BadInputException(
-        "Unknown GPU "
-            + UserText.quote(name)
-            + "."
-            + nearest
-            + " Use one of "
-            + String.join(", ", ids())
-            + ", or describe another product in a GPU file (docs/gpus.md).");
+        "Unknown GPU %s.%s Use one of %s, or describe another product in a GPU file (docs/gpus.md)."
+            .formatted(UserText.quote(name), nearest, String.join(", ", ids())));
   }
 
   private static GpuModel load(String id) {

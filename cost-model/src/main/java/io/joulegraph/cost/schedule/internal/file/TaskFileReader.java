@@ -72,11 +72,8 @@ public final class TaskFileReader {
       DocumentNode earlier = written.put(name(name), entry);
       if (earlier != null) {
         throw name.error(
-            "a task named "
-                + UserText.quote(name(name))
-                + " is already on line "
-                + earlier.line()
-                + ". Rename one.");
+            "a task named %s is already on line %s. Rename one."
+                .formatted(UserText.quote(name(name)), earlier.line()));
       }
     }
     entries.forEach(entry -> contexts.readTrace(name(entry.get("name")), entry));

@@ -8,7 +8,7 @@ import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload.Launches;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.cost.library.internal.pricing.KernelPrices;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.LoweringRules;
 import java.util.ArrayList;
@@ -32,20 +32,20 @@ public final class IncrementalPricer {
   private static final int AMBIGUOUS = -1;
 
   private final FusionCandidates candidates;
-  private final Prices prices;
+  private final KernelPrices prices;
   private final double noiseVariance;
   private final Map<String, Integer> stepsByName = new HashMap<>();
   private final Map<String, List<Integer>> readers = new HashMap<>();
   private final Map<Integer, List<MatchedKernel>> patternsByAnchor = new HashMap<>();
 
-  /** What a change saves. */
-  public record Gain(Saving saving, double seconds) {}
+  /** What a change saves, and the kernels that it brings in. */
+  public record Gain(Saving saving, double seconds, List<Launches> launches) {}
 
   /** A pattern's kernel, and those of its steps that run a kernel when unfused. */
   private record MatchedKernel(FusedKernel kernel, List<Integer> running) {}
 
   public IncrementalPricer(
-      LoweredProgram program, LoweringRules rules, Prices prices, Totals totals) {
+      LoweredProgram program, LoweringRules rules, KernelPrices prices, Totals totals) {
     this.candidates = new FusionCandidates(program, rules);
     this.prices = prices;
     this.noiseVariance = totals.noiseSdJoules() * totals.noiseSdJoules();
@@ -163,7 +163,8 @@ public final class IncrementalPricer {
     double noise = Math.sqrt(Math.max(0, 2 * noiseVariance - difference.variance));
     return new Gain(
         new Saving(difference.joules, difference.joules, noise, Math.sqrt(model)),
-        difference.seconds);
+        difference.seconds,
+        after);
   }
 
   /** The old kernels minus the new. */

@@ -18,7 +18,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -28,18 +27,21 @@ import java.util.stream.Stream;
 public final class Partitioner {
   private final LoweredProgram program;
   private final Dataflow flow;
-  private final ShardCompiler compiler;
+  private final Function<List<Step>, List<LoweredStep>> lowering;
 
   /** The fused attention that a step runs on global tensors, by step. */
   private final Map<Integer, Attention> attentions = new HashMap<>();
 
   private final Map<Integer, Partitioning> tensorParallel = new HashMap<>();
-  private final Map<Integer, Partitioning> contextParallel = new HashMap<>();
+  private final Map<Boolean, Map<Integer, Partitioning>> contextParallel = new HashMap<>();
   private final Map<Integer, Partitioning> expertParallel = new HashMap<>();
   private final Map<Integer, Partitioning> nanoBatches = new HashMap<>();
 
   /** The degrees of parallelism that determine a shard. */
   public record Degrees(int tensor, int context, int expert, int nanoBatches, boolean training) {
+    /** Inference with nothing split. */
+    public static final Degrees NONE = of(Plan.ONE_GPU);
+
     public static Degrees of(Plan plan) {
       return new Degrees(
           plan.sizes().tensor(),
@@ -50,10 +52,12 @@ public final class Partitioner {
     }
   }
 
-  public Partitioner(LoweredProgram program, Dataflow flow, ShardCompiler compiler) {
+  /** The lowering finds the kernels of a shard's steps, as it found the program's. */
+  public Partitioner(
+      LoweredProgram program, Dataflow flow, Function<List<Step>, List<LoweredStep>> lowering) {
     this.program = program;
     this.flow = flow;
-    this.compiler = compiler;
+    this.lowering = lowering;
     for (int index = 0; index < program.steps().size(); index++) {
       for (Launches launches : program.steps().get(index).lowering().launches()) {
         if (launches.element() instanceof Attention attention) {
@@ -63,13 +67,19 @@ public final class Partitioner {
     }
   }
 
-  /** Throws {@link ImpossiblePlan} where a size does not suit the model. */
-  public Shard shard(Degrees degrees) {
-    boolean fused = compiler.fusionPlanner().isPresent();
+  /**
+   * Throws {@link ImpossiblePlan} where a size does not suit the model.
+   *
+   * @param fused whether attention will be fused, which lets keys be gathered earlier
+   */
+  public Shard shard(Degrees degrees, boolean fused) {
     Partitioning weights =
         cached(tensorParallel, degrees.tensor, n -> TensorParallelism.over(flow, attentions, n));
     Partitioning tokens =
-        cached(contextParallel, degrees.context, n -> InputSharding.byTokens(flow, n, fused));
+        cached(
+            contextParallel.computeIfAbsent(fused, key -> new HashMap<>()),
+            degrees.context,
+            n -> InputSharding.byTokens(flow, n, fused));
     Partitioning experts =
         cached(expertParallel, degrees.expert, n -> ExpertParallelism.over(flow, n));
     Partitioning samples =
@@ -89,21 +99,16 @@ public final class Partitioner {
       locals.add(step);
     }
     List<LoweredStep> lowered =
-        locals.equals(flow.steps()) ? program.steps() : compiler.lower(locals);
+        locals.equals(flow.steps()) ? program.steps() : lowering.apply(locals);
     List<Shard.LocalStep> steps = new ArrayList<>();
     for (int index = 0; index < lowered.size(); index++) {
       steps.add(local(index, lowered.get(index), weights, tokens, experts, samples));
     }
-    Shard shard =
-        new Shard(
-            steps,
-            IntStream.range(0, steps.size()).boxed().toList(),
-            List.of(),
-            Stream.concat(weights.notes().stream(), tokens.notes().stream()).toList());
-    return compiler
-        .fusionPlanner()
-        .map(planner -> ShardFusion.of(shard, program.program(), planner))
-        .orElse(shard);
+    return new Shard(
+        steps,
+        List.of(),
+        List.of(),
+        Stream.concat(weights.notes().stream(), tokens.notes().stream()).toList());
   }
 
   private static Partitioning cached(

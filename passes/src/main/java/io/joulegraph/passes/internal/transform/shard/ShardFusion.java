@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
-import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
@@ -13,6 +12,7 @@ import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.lower.Lowering;
 import io.joulegraph.passes.internal.transform.fusion.FusedPrograms;
 import io.joulegraph.passes.internal.transform.fusion.Fusion;
+import io.joulegraph.passes.internal.transform.fusion.FusionPlanner;
 import io.joulegraph.passes.internal.transform.shard.Shard.LocalStep;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * Fuses a shard. No kernel spans a collective, so in the program that the fusion planner sees, a
  * tensor that passes through one is renamed by an opaque step.
  */
-final class ShardFusion {
+public final class ShardFusion {
   /** No name in a model ends in this. */
   private static final String RECEIVED = "\0";
 
@@ -43,19 +43,41 @@ final class ShardFusion {
   private final Set<String> allReduced = new HashSet<>();
   private final Set<String> received = new HashSet<>();
 
-  private ShardFusion() {}
+  private final Shard shard;
+  private final LoweredProgram program;
+  private final FusionPlanner.Selection selection;
 
-  static Shard of(Shard shard, Program whole, Function<LoweredProgram, List<Fusion>> planner) {
-    ShardFusion fusing = new ShardFusion();
-    shard.steps().forEach(fusing::add);
-    LoweredProgram program = new LoweredProgram(whole, fusing.fusionInput, false, List.of());
-    List<Fusion> fusions = planner.apply(program);
-    return fusing.fusedShard(shard, fusions, FusedPrograms.of(program, fusions));
+  /** Lets the planner choose among the fusions of an unfused shard of that program. */
+  public ShardFusion(
+      Shard shard,
+      LoweredProgram whole,
+      Function<LoweredProgram, FusionPlanner.Selection> planner) {
+    this.shard = shard;
+    boolean communicates = shard.steps().stream().anyMatch(step -> !step.collectives().isEmpty());
+    shard.steps().forEach(step -> add(step, communicates));
+    program = new LoweredProgram(whole.program(), fusionInput, whole.dispatchedByHost(), List.of());
+    selection = planner.apply(program);
   }
 
-  private void add(LocalStep local) {
+  /** The program whose steps the selection refers to. */
+  public LoweredProgram program() {
+    return program;
+  }
+
+  public FusionPlanner.Selection selection() {
+    return selection;
+  }
+
+  /** The names of a fusion's nodes. */
+  public List<String> nodes(Fusion fusion) {
+    return fusion.members().stream()
+        .map(member -> fusionInput.get(member).step().node().name())
+        .toList();
+  }
+
+  private void add(LocalStep local, boolean communicates) {
     Step step = local.step();
-    Step renamed = step.readsData() ? step.mapInputs(this::asReceived) : step;
+    Step renamed = communicates && step.readsData() ? step.mapInputs(this::asReceived) : step;
     fusionInput.add(new LoweredStep(renamed, local.lowered().lowering()));
     indices.put(step.node(), indices.size());
     step.outputs().forEach(output -> written.put(output.name(), output));
@@ -96,22 +118,25 @@ final class ShardFusion {
     return result;
   }
 
-  private Shard fusedShard(Shard shard, List<Fusion> fusions, LoweredProgram fused) {
+  /** The shard with those fusions of the selection applied. */
+  public Shard apply(List<Fusion> fusions) {
+    LoweredProgram fused = FusedPrograms.of(program, fusions);
     List<List<Integer>> groups = fusions.stream().map(this::members).toList();
     Set<Integer> members = groups.stream().flatMap(List::stream).collect(Collectors.toSet());
     List<LocalStep> steps = new ArrayList<>(shard.steps());
-    List<Integer> order = new ArrayList<>();
+    Integer[] positions = new Integer[steps.size()];
+    int next = 0;
     for (LoweredStep each : fused.steps()) {
       Integer index = indices.get(each.step().node());
       if (index != null) {
-        order.add(index);
+        positions[index] = next++;
         steps.set(
             index, members.contains(index) ? withKernel(steps.get(index), each) : steps.get(index));
       }
     }
     return new Shard(
         steps,
-        order,
+        List.of(positions),
         groups,
         Stream.concat(shard.notes().stream(), fused.assumptions().stream()).toList());
   }

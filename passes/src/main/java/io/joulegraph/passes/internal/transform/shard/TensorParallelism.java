@@ -61,8 +61,9 @@ final class TensorParallelism implements ShardingPropagation.Seeds {
               : splits.refusal;
       throw new ImpossiblePlan(
           PlanKey.TENSOR_PARALLEL_SIZE,
-          "tensor_parallel_size %s %s. These sizes work: %s."
-              .formatted(parts, why, suggestions(flow, attentions)));
+          () ->
+              "tensor_parallel_size %s %s. These sizes work: %s."
+                  .formatted(parts, why, suggestions(flow, attentions)));
     }
     List<String> notes =
         new ArrayList<>(partition.notingReplicated(splits.replicated, "tensor").notes());

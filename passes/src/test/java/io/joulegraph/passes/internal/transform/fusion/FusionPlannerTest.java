@@ -10,7 +10,6 @@ import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Streaming.Access;
 import io.joulegraph.cost.element.Workload;
-import io.joulegraph.passes.internal.Pipeline;
 import io.joulegraph.passes.internal.Sketch;
 import io.joulegraph.passes.internal.analysis.BufferAliases;
 import io.joulegraph.passes.internal.ir.Step;
@@ -19,6 +18,7 @@ import io.joulegraph.passes.internal.lower.CustomOperators;
 import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.lower.Lowering;
 import io.joulegraph.passes.internal.lower.LoweringRules;
+import io.joulegraph.passes.internal.pipeline.CompileOptions;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
@@ -28,7 +28,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class FusionPlannerTest {
-  private static final LoweringRules RULES = Pipeline.DEFAULT.rules(CustomOperators.installed());
+  private static final LoweringRules RULES =
+      CompileOptions.DEFAULT.rules(CustomOperators.installed());
 
   /** A launch costs 100, and a byte or an operation 1. */
   private static double price(Element element) {

@@ -1,30 +1,16 @@
 package io.joulegraph.cli.internal.command;
 
-import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.LoadedModel;
-import io.joulegraph.api.internal.decide.BudgetCheck;
-import io.joulegraph.api.internal.store.StoredSettings;
-import io.joulegraph.cli.internal.option.BudgetOptions;
-import io.joulegraph.cli.internal.option.ConfidenceOption;
+import io.joulegraph.api.Budget;
+import io.joulegraph.api.Estimate;
+import io.joulegraph.api.JouleGraph;
 import io.joulegraph.cli.internal.option.ExitStatus;
-import io.joulegraph.cli.internal.option.ModelOptions;
-import io.joulegraph.cli.internal.option.OutputOptions;
-import io.joulegraph.cli.internal.option.PageOptions;
-import io.joulegraph.cli.internal.option.PlanOptions;
-import io.joulegraph.cli.internal.option.TargetOptions;
+import io.joulegraph.cli.internal.option.ResultOptions;
+import io.joulegraph.cli.internal.option.SettingOptions;
 import io.joulegraph.cost.BadInputException;
-import io.joulegraph.cost.internal.text.AtomicFile;
-import io.joulegraph.passes.internal.Pipeline;
-import io.joulegraph.passes.internal.budget.Finding;
-import io.joulegraph.passes.internal.budget.Limit;
-import io.joulegraph.passes.internal.budget.Quantity;
-import io.joulegraph.report.internal.estimate.CheckReport;
-import io.joulegraph.report.internal.estimate.JunitXml;
-import io.joulegraph.report.internal.page.Subject;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -43,7 +29,26 @@ public final class CheckCommand implements Callable<Integer> {
       description = "If it stores a budget, that and its settings are the defaults.")
   Path model = Path.of("");
 
-  @Mixin BudgetOptions budgetOptions = new BudgetOptions();
+  @Option(
+      names = "--max-energy",
+      paramLabel = "ENERGY",
+      description = "A budget for one pass, such as 2.5J, 250mJ or 0.5Wh.")
+  @Nullable String maxEnergy;
+
+  @Option(names = "--max-time", paramLabel = "TIME", description = "A budget such as 40ms.")
+  @Nullable String maxTime;
+
+  @Option(
+      names = "--max-power",
+      paramLabel = "POWER",
+      description = "A budget for the peak of all GPUs together, such as 600W.")
+  @Nullable String maxPower;
+
+  @Option(
+      names = "--max-layer-energy",
+      paramLabel = "LAYER=E",
+      description = "A budget for each layer that matches, as in 'encoder/layer.*=300mJ'.")
+  List<String> maxLayerEnergies = new ArrayList<>();
 
   @Option(
       names = "--baseline",
@@ -72,55 +77,51 @@ public final class CheckCommand implements Callable<Integer> {
       description = "If it passes, write the model with its annotations and this budget.")
   @Nullable Path output;
 
-  // Accepted so that one set of options serves estimate and check; a partial estimate never passes.
-  @Option(names = "--allow-partial", hidden = true)
-  boolean allowPartial;
-
-  @Mixin TargetOptions targetOptions = new TargetOptions();
-  @Mixin ModelOptions modelOptions = new ModelOptions();
-  @Mixin PlanOptions planOptions = new PlanOptions();
-  @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
-  @Mixin OutputOptions outputOptions = new OutputOptions();
-  @Mixin PageOptions pageOptions = new PageOptions();
+  @Mixin SettingOptions settings = new SettingOptions();
+  @Mixin ResultOptions result = new ResultOptions();
 
   @Override
   public Integer call() {
-    List<Limit> limits = budgetOptions.limits();
-    if (baseline == null && maxIncrease != null) {
-      throw new BadInputException("--max-increase needs an earlier model. Add --baseline OLD.");
+    Budget budget = budget();
+    JouleGraph loaded = settings.load(model, JouleGraph::storedSettings);
+    Estimate estimate = loaded.estimate();
+    if (baseline != null) {
+      budget =
+          budget.maxIncrease(
+              loaded.withModel(baseline).estimate(), Objects.requireNonNullElse(maxIncrease, "0%"));
     }
-    OutputOptions.refuseToOverwrite(junit, model, baseline);
-    LoadedModel loaded = LoadedModel.read(model);
-    Optional<StoredSettings> stored = StoredSettings.ofBudget(loaded);
-    Analysis analysis =
-        Analysis.run(
-            loaded,
-            modelOptions.pipeline(stored.map(StoredSettings::pipeline).orElse(Pipeline.DEFAULT)),
-            targetOptions.target(() -> stored.flatMap(StoredSettings::target)),
-            confidenceOption.confidence(),
-            planOptions.settings(stored.flatMap(StoredSettings::plan)));
-    Optional<BudgetCheck.Baseline> old =
-        Optional.ofNullable(baseline)
-            .map(
-                file ->
-                    new BudgetCheck.Baseline(
-                        analysis.of(LoadedModel.read(file)).estimate(),
-                        Quantity.INCREASE.parse(Objects.requireNonNullElse(maxIncrease, "0%"))));
-    BudgetCheck check = BudgetCheck.of(analysis, limits, old, allowUndecided).requireLimits();
-    CheckReport report = CheckReport.of(check);
+    Budget.Result check = budget.check(estimate);
     if (junit != null) {
-      AtomicFile.write(junit, JunitXml.of(report));
+      check.writeJunit(junit);
     }
     if (output != null && check.passed()) {
-      outputOptions.annotate(analysis, limits, output);
+      result.output().wrote(output, check.annotated().write(output));
     }
-    pageOptions.write(report, () -> Subject.of(analysis));
-    outputOptions.print(report);
+    result.show(check.report());
     if (check.passed()) {
       return ExitStatus.DONE;
     }
-    return check.isPartial() && check.outcome() != Finding.Outcome.FAIL
+    return check.isPartial() && !check.verdict().equals("fail")
         ? ExitStatus.PARTIAL
         : ExitStatus.NOT_MET;
+  }
+
+  private Budget budget() {
+    if (baseline == null && maxIncrease != null) {
+      throw new BadInputException("--max-increase needs an earlier model. Add --baseline OLD.");
+    }
+    Budget budget = allowUndecided ? Budget.NONE.allowUndecided() : Budget.NONE;
+    budget = maxEnergy == null ? budget : budget.maxEnergy(maxEnergy);
+    budget = maxTime == null ? budget : budget.maxTime(maxTime);
+    budget = maxPower == null ? budget : budget.maxPower(maxPower);
+    for (String pair : maxLayerEnergies) {
+      int split = pair.lastIndexOf('=');
+      if (split <= 0) {
+        throw new BadInputException(
+            "cannot read the layer budget '" + pair + "'. Write it as in 'encoder/layer.*=300mJ'.");
+      }
+      budget = budget.maxLayerEnergy(pair.substring(0, split).strip(), pair.substring(split + 1));
+    }
+    return budget;
   }
 }

@@ -1,28 +1,14 @@
 package io.joulegraph.cli.internal.command;
 
-import io.joulegraph.api.internal.Target;
+import io.joulegraph.api.Composition;
 import io.joulegraph.cli.internal.option.ConfidenceOption;
 import io.joulegraph.cli.internal.option.ContextOption;
 import io.joulegraph.cli.internal.option.ExitStatus;
-import io.joulegraph.cli.internal.option.OutputOptions;
-import io.joulegraph.cli.internal.option.PageOptions;
-import io.joulegraph.cli.internal.option.SamplingOptions;
-import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cli.internal.option.RunOptions;
 import io.joulegraph.cost.calculus.Confidence;
-import io.joulegraph.cost.context.Environment;
-import io.joulegraph.cost.context.Evaluation;
 import io.joulegraph.cost.context.Regime;
-import io.joulegraph.cost.context.internal.ContextSummary;
-import io.joulegraph.cost.pricing.Gpu;
-import io.joulegraph.cost.schedule.Schedule;
-import io.joulegraph.cost.schedule.TaskFile;
-import io.joulegraph.report.internal.estimate.ComposeReport;
-import io.joulegraph.report.internal.page.Subject;
 import java.nio.file.Path;
-import java.util.LinkedHashSet;
-import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -59,55 +45,16 @@ public final class ComposeCommand implements Callable<Integer> {
       description = "With --context: the GPU of each device that names none.")
   @Nullable String gpu;
 
-  @Mixin SamplingOptions samplingOptions = new SamplingOptions();
-  @Mixin OutputOptions outputOptions = new OutputOptions();
-  @Mixin PageOptions pageOptions = new PageOptions();
+  @Mixin RunOptions run = new RunOptions();
 
   @Override
   public Integer call() {
     Confidence confidence = new Confidence(confidenceOption.confidence().level(), chebyshev);
-    if (runs < 1) {
-      throw new BadInputException("--runs must be at least 1, but is " + runs + ".");
-    }
-    TaskFile tasks = TaskFile.read(file);
     Regime regime = contextOption.regime().orElse(Regime.NULL);
-    Schedule schedule = tasks.schedule();
-    Optional<Gpu> otherwise = Optional.ofNullable(gpu).map(Target::gpu);
-    Optional<ContextSummary> context = Optional.empty();
-    if (regime != Regime.NULL || !tasks.interactions().signatures().isEmpty()) {
-
-      Set<String> notes = new LinkedHashSet<>();
-      notes.add(
-          regime == Regime.NULL
-              ? "Outside its measured contexts, each task costs what it does alone."
-              : "Outside its measured contexts, each task was measured alone, from an empty cache unless its trace says otherwise.");
-      Environment environment =
-          tasks.environment(otherwise, regime == Regime.NULL ? note -> {} : notes::add);
-      Evaluation evaluation = environment.evaluate(schedule, tasks::activity, regime);
-      context =
-          Optional.of(
-              ContextSummary.of(
-                  regime,
-                  schedule.energyJoules(),
-                  environment,
-                  evaluation,
-                  evaluation,
-                  confidence,
-                  List.copyOf(notes)));
-      schedule = evaluation.schedule();
+    run.show(Composition.of(file, regime, Optional.ofNullable(gpu)).report(confidence, runs));
+    if (gpu != null && regime == Regime.NULL) {
+      run.output.note("joulegraph: --gpu has no effect without --context cold or steady.");
     }
-    ComposeReport report =
-        new ComposeReport(
-            file,
-            tasks,
-            schedule,
-            context,
-            schedule.totals(),
-            confidence,
-            runs,
-            samplingOptions.draw(schedule::sample));
-    pageOptions.write(report, () -> Subject.of(report.schedule()));
-    outputOptions.print(report);
     return ExitStatus.DONE;
   }
 }

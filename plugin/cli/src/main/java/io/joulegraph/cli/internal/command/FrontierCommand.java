@@ -2,42 +2,16 @@ package io.joulegraph.cli.internal.command;
 
 import static java.util.Objects.requireNonNull;
 
-import io.joulegraph.api.internal.LoadedModel;
-import io.joulegraph.api.internal.Planning;
-import io.joulegraph.api.internal.Target;
-import io.joulegraph.api.internal.frontier.FrontierRequest;
-import io.joulegraph.api.internal.frontier.FrontierStudy;
-import io.joulegraph.api.internal.frontier.ModelFrontier;
-import io.joulegraph.cli.internal.option.ConfidenceOption;
+import io.joulegraph.api.EnergyFrontier;
+import io.joulegraph.api.FrontierOptions;
 import io.joulegraph.cli.internal.option.ExitStatus;
-import io.joulegraph.cli.internal.option.ModelOptions;
-import io.joulegraph.cli.internal.option.OutputOptions;
-import io.joulegraph.cli.internal.option.PageOptions;
-import io.joulegraph.cli.internal.option.PartialOption;
-import io.joulegraph.cli.internal.option.PlanOptions;
-import io.joulegraph.cli.internal.option.SearchOptions;
-import io.joulegraph.cli.internal.option.TargetOptions;
+import io.joulegraph.cli.internal.option.ResultOptions;
+import io.joulegraph.cli.internal.option.SearchLimitOptions;
+import io.joulegraph.cli.internal.option.SettingOptions;
 import io.joulegraph.cost.BadInputException;
-import io.joulegraph.cost.calculus.Confidence;
-import io.joulegraph.cost.internal.search.Deadline;
-import io.joulegraph.cost.internal.text.AtomicFile;
-import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
-import io.joulegraph.cost.pricing.OperatingPoint;
-import io.joulegraph.passes.internal.Pipeline;
-import io.joulegraph.passes.internal.budget.Quantity;
-import io.joulegraph.passes.internal.frontier.FrontierPoint;
-import io.joulegraph.passes.internal.frontier.Lever;
-import io.joulegraph.passes.internal.frontier.OperatingFrontier;
-import io.joulegraph.passes.internal.frontier.TaskFrontier;
-import io.joulegraph.passes.internal.plan.PlanSettings;
-import io.joulegraph.report.internal.Units;
-import io.joulegraph.report.internal.decision.FrontierReport;
-import io.joulegraph.report.internal.page.Subject;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
-import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -57,12 +31,14 @@ import picocli.CommandLine.Spec;
       "  joulegraph frontier --tasks fixtures/tasks/clock-changes.yaml --max-time 40ms"
     })
 public final class FrontierCommand implements Callable<Integer> {
-  private static final int MOST_POINTS = 2000;
+
   private static final Set<String> FOR_TASK_FILES =
       Set.of(
           "--tasks",
           "--report",
           "--trace",
+          "--samples",
+          "--seed",
           "--max-time",
           "--max-energy",
           "--output",
@@ -85,12 +61,6 @@ public final class FrontierCommand implements Callable<Integer> {
       paramLabel = "FILE",
       description = "A task file whose tasks have options, in place of a model.")
   @Nullable Path tasks;
-
-  @Option(
-      names = "--max-time",
-      paramLabel = "TIME",
-      description = "Pick the cheapest point within this time, such as 40ms.")
-  @Nullable String maxTime;
 
   @Option(
       names = "--max-energy",
@@ -136,87 +106,53 @@ public final class FrontierCommand implements Callable<Integer> {
       paramLabel = "N",
       description =
           "How many points to give where the frontier is too large to give whole. Default: 120.")
-  int points = FrontierGoal.DEFAULT_POINTS;
+  @Nullable Integer points;
 
   @Option(
       names = "--thorough",
       description = "Take up to a minute more to bring points that are far from the bound closer.")
   boolean thorough;
 
-  @Mixin SearchOptions searchOptions = new SearchOptions();
-  @Mixin TargetOptions targetOptions = new TargetOptions();
-  @Mixin ModelOptions modelOptions = new ModelOptions();
-  @Mixin PlanOptions planOptions = new PlanOptions();
-  @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
-  @Mixin OutputOptions outputOptions = new OutputOptions();
-  @Mixin PageOptions pageOptions = new PageOptions();
-  @Mixin PartialOption partialOption = new PartialOption();
+  @Mixin SearchLimitOptions limits = new SearchLimitOptions();
+  @Mixin SettingOptions settings = new SettingOptions();
+  @Mixin ResultOptions result = new ResultOptions();
 
   @Override
   public Integer call() {
-    FrontierGoal goal = goal();
+    FrontierOptions options = options();
     Path input = input();
-    if (output != null) {
-      checkOutput(output, input, goal);
-    }
-    FrontierStudy study = searchOptions.watched(deadline -> search(input, goal, deadline));
-    OperatingFrontier frontier = study.frontier();
-    if (output != null && frontier.chosen().isPresent()) {
-      AtomicFile.write(output, frontier.chosen().get().point().taskFile().get());
-      outputOptions.note("Wrote " + output + ".");
-    }
-    FrontierReport report = new FrontierReport(frontier);
-    pageOptions.write(report, () -> Subject.of(study));
-    outputOptions.print(report);
-    if (goal.hasLimit() && frontier.chosen().isEmpty()) {
-      FrontierPoint fastest = frontier.points().get(0).point();
-      FrontierPoint cheapest = frontier.points().get(frontier.points().size() - 1).point();
-      outputOptions.note(
-          "joulegraph: no point meets the limit. The fastest takes "
-              + Units.precisely(fastest.seconds(), "s")
-              + " and the cheapest "
-              + Units.precisely(cheapest.joules(), "J")
-              + ".");
-      return ExitStatus.NOT_MET;
-    }
-    return partialOption.status(!frontier.unpriced().isEmpty(), outputOptions);
-  }
-
-  private FrontierStudy search(Path input, FrontierGoal goal, Deadline deadline) {
-    Confidence confidence = confidenceOption.confidence();
-    if (tasks != null) {
-      return FrontierStudy.ofTasks(TaskFrontier.ofFile(input, goal, confidence, deadline));
-    }
-    FrontierRequest request =
-        new FrontierRequest(
-            Lever.named(levers),
-            batchSizes,
-            Optional.ofNullable(batchDimension),
-            switchTime == null
-                ? OptionalDouble.empty()
-                : OptionalDouble.of(Quantity.TIME.parse(switchTime)),
-            goal);
-    Pipeline pipeline = modelOptions.pipeline();
-    Optional<PlanSettings> plan = planOptions.settings();
-    Target target =
-        targetOptions.target(
-            () ->
-                plan.flatMap(Planning::firstGpu)
-                    .map(gpu -> new Target(gpu, OperatingPoint.DEFAULT)));
-    return ModelFrontier.search(
-        LoadedModel.read(input), pipeline, target, plan, confidence, request, deadline);
-  }
-
-  private FrontierGoal goal() {
-    if (points < 2 || points > MOST_POINTS) {
+    boolean limited = limits.hasMaxTime() || maxEnergy != null;
+    if (output != null && !limited) {
       throw new BadInputException(
-          "--points must be from 2 to " + MOST_POINTS + ", but is " + points + ".");
+          "--output writes one point. Pick it with --max-time or --max-energy.");
     }
-    return new FrontierGoal(
-        points,
-        maxTime == null ? Double.POSITIVE_INFINITY : Quantity.TIME.parse(maxTime),
-        maxEnergy == null ? Double.POSITIVE_INFINITY : Quantity.ENERGY.parse(maxEnergy),
-        thorough);
+    EnergyFrontier frontier =
+        limits.watched(
+            search ->
+                tasks != null
+                    ? EnergyFrontier.ofTasks(
+                        input, options, search, settings.confidence.confidence())
+                    : settings.load(input).frontier(options, search));
+    if (output != null && frontier.chosen().isPresent()) {
+      frontier.chosen().get().write(output);
+      result.output().wrote(output, List.of());
+    }
+    result.show(frontier.report());
+    return limited && frontier.chosen().isEmpty()
+        ? ExitStatus.NOT_MET
+        : result.status(frontier.isPartial());
+  }
+
+  private FrontierOptions options() {
+    FrontierOptions options =
+        FrontierOptions.DEFAULT
+            .levers(levers.toArray(String[]::new))
+            .batchSizes(batchSizes.stream().mapToLong(size -> size).toArray());
+    options = batchDimension == null ? options : options.batchDimension(batchDimension);
+    options = switchTime == null ? options : options.switchTime(switchTime);
+    options = maxEnergy == null ? options : options.maxEnergy(maxEnergy);
+    options = points == null ? options : options.points(points);
+    return thorough ? options.thorough() : options;
   }
 
   private Path input() {
@@ -236,14 +172,5 @@ public final class FrontierCommand implements Callable<Integer> {
       }
     }
     return tasks;
-  }
-
-  private static void checkOutput(Path output, Path input, FrontierGoal goal) {
-    if (!goal.hasLimit()) {
-      throw new BadInputException(
-          "--output writes one point. Pick it with --max-time or --max-energy.");
-    }
-    AtomicFile.checkWritable(output);
-    OutputOptions.refuseToOverwrite(output, input);
   }
 }

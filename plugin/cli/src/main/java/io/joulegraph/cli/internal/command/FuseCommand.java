@@ -1,23 +1,11 @@
 package io.joulegraph.cli.internal.command;
 
-import io.joulegraph.api.internal.LoadedModel;
-import io.joulegraph.api.internal.Target;
-import io.joulegraph.api.internal.decide.FusionStudy;
-import io.joulegraph.api.internal.store.FusedFile;
-import io.joulegraph.cli.internal.option.ConfidenceOption;
+import io.joulegraph.api.Fusions;
 import io.joulegraph.cli.internal.option.ExitStatus;
-import io.joulegraph.cli.internal.option.ModelOptions;
-import io.joulegraph.cli.internal.option.OutputOptions;
-import io.joulegraph.cli.internal.option.PageOptions;
-import io.joulegraph.cli.internal.option.PartialOption;
-import io.joulegraph.cli.internal.option.TargetOptions;
-import io.joulegraph.cli.internal.option.TimeLimitOption;
-import io.joulegraph.passes.internal.Pipeline;
-import io.joulegraph.passes.internal.transform.fusion.rewrite.FusionRewrite;
-import io.joulegraph.report.internal.decision.FusionReport;
-import io.joulegraph.report.internal.page.Subject;
+import io.joulegraph.cli.internal.option.MaxTimeOption;
+import io.joulegraph.cli.internal.option.ResultOptions;
+import io.joulegraph.cli.internal.option.SettingOptions;
 import java.nio.file.Path;
-import java.util.OptionalDouble;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -34,14 +22,6 @@ public final class FuseCommand implements Callable<Integer> {
   @Parameters(paramLabel = "MODEL", description = "An ONNX file. Its weights need not be there.")
   Path model = Path.of("");
 
-  @Mixin TargetOptions targetOptions = new TargetOptions();
-  @Mixin ModelOptions modelOptions = new ModelOptions();
-  @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
-  @Mixin TimeLimitOption timeLimitOption = new TimeLimitOption();
-  @Mixin OutputOptions outputOptions = new OutputOptions();
-  @Mixin PartialOption partialOption = new PartialOption();
-  @Mixin PageOptions pageOptions = new PageOptions();
-
   @Option(
       names = "--output",
       paramLabel = "FILE",
@@ -52,29 +32,34 @@ public final class FuseCommand implements Callable<Integer> {
       names = "--max-opset",
       paramLabel = "N",
       description = "Write no operator that needs a newer ONNX opset. Default: 24.")
-  int newestOpset = FusionRewrite.NEWEST_OPSET;
+  @Nullable Integer newestOpset;
+
+  @Mixin MaxTimeOption maxTime = new MaxTimeOption();
+  @Mixin SettingOptions settings = new SettingOptions();
+  @Mixin ResultOptions result = new ResultOptions();
 
   @Override
   public Integer call() {
-    Pipeline pipeline = modelOptions.pipeline();
-    Target target = targetOptions.target();
-    OptionalDouble maxSeconds = timeLimitOption.seconds();
-    FusionStudy study =
-        FusionStudy.of(
-            LoadedModel.read(model), pipeline, target, confidenceOption.confidence(), maxSeconds);
-    if (output != null && study.isInTime()) {
-      FusedFile.write(study, output, newestOpset).forEach(outputOptions::note);
-      outputOptions.note("Wrote " + output + ".");
+    Fusions fusions = settings.load(model).fuse(maxTime.search());
+    if (output != null && fusions.isInTime()) {
+      result
+          .output()
+          .wrote(
+              output,
+              newestOpset == null ? fusions.write(output) : fusions.write(output, newestOpset));
     }
-    FusionReport report = new FusionReport(study);
-    pageOptions.write(report, () -> Subject.of(study.fused()).called("the fused model"));
-    outputOptions.print(report);
-    if (!study.isInTime()) {
-      outputOptions.note(
-          "joulegraph: the fused model does not keep the time limit"
-              + (output == null ? "." : ", so it was not written."));
+    result.show(fusions.report());
+    if (output == null && newestOpset != null) {
+      result.output().note("joulegraph: --max-opset has no effect without --output.");
+    }
+    if (!fusions.isInTime()) {
+      result
+          .output()
+          .note(
+              "joulegraph: the fused model does not keep the time limit"
+                  + (output == null ? "." : ", so it was not written."));
       return ExitStatus.NOT_MET;
     }
-    return partialOption.status(study.baseline().estimate().isPartial(), outputOptions);
+    return result.status(fusions.estimate().isPartial());
   }
 }

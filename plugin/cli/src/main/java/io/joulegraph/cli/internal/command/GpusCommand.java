@@ -1,8 +1,8 @@
 package io.joulegraph.cli.internal.command;
 
+import io.joulegraph.api.Report;
 import io.joulegraph.cli.internal.option.OutputOptions;
 import io.joulegraph.cost.pricing.Gpu;
-import io.joulegraph.report.internal.measuring.GpusReport;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -15,6 +15,6 @@ public final class GpusCommand implements Runnable {
 
   @Override
   public void run() {
-    outputOptions.print(new GpusReport(Gpu.all()));
+    outputOptions.print(Report.ofGpus(Gpu.all()));
   }
 }

@@ -1,23 +1,9 @@
 package io.joulegraph.cli.internal.command;
 
-import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.KernelList;
-import io.joulegraph.api.internal.LoadedModel;
-import io.joulegraph.cli.internal.option.ConfidenceOption;
-import io.joulegraph.cli.internal.option.ModelOptions;
-import io.joulegraph.cli.internal.option.OutputOptions;
-import io.joulegraph.cli.internal.option.PartialOption;
-import io.joulegraph.cli.internal.option.PlanOptions;
-import io.joulegraph.cli.internal.option.TargetOptions;
-import io.joulegraph.cost.BadInputException;
-import io.joulegraph.cost.internal.text.AtomicFile;
-import io.joulegraph.passes.internal.plan.PlanSettings;
-import io.joulegraph.report.internal.Format;
-import io.joulegraph.report.internal.measuring.KernelsReport;
-import java.io.PrintWriter;
-import java.io.StringWriter;
+import io.joulegraph.api.KernelList;
+import io.joulegraph.cli.internal.option.ResultOptions;
+import io.joulegraph.cli.internal.option.SettingOptions;
 import java.nio.file.Path;
-import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -33,7 +19,6 @@ import picocli.CommandLine.Parameters;
       "  python -m joulegraph.measure kernels --output runs.csv"
     })
 public final class KernelsCommand implements Callable<Integer> {
-  private static final String LIST = "kernels.json";
 
   @Parameters(paramLabel = "MODEL", description = "The model. Its weights need not be there.")
   Path model = Path.of("");
@@ -41,7 +26,7 @@ public final class KernelsCommand implements Callable<Integer> {
   @Option(
       names = "--output",
       paramLabel = "DIR",
-      description = "Write the models and their list, " + LIST + ", into this folder.")
+      description = "Write the models and their list, " + KernelList.FILE + ", into this folder.")
   @Nullable Path output;
 
   @Option(
@@ -50,43 +35,19 @@ public final class KernelsCommand implements Callable<Integer> {
       description = "Keep only the N with the most variance.")
   int top = Integer.MAX_VALUE;
 
-  @Mixin TargetOptions targetOptions = new TargetOptions();
-  @Mixin ModelOptions modelOptions = new ModelOptions();
-  @Mixin PlanOptions planOptions = new PlanOptions();
-  @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
-  @Mixin OutputOptions outputOptions = new OutputOptions();
-  @Mixin PartialOption partialOption = new PartialOption();
+  @Mixin SettingOptions settings = new SettingOptions();
+  @Mixin ResultOptions result = new ResultOptions();
 
   @Override
   public Integer call() {
-    if (top < 1) {
-      throw new BadInputException("--top must be at least 1, but is " + top + ".");
-    }
-    Optional<PlanSettings> plan = planOptions.settings();
-    Analysis analysis =
-        Analysis.run(
-            LoadedModel.read(model),
-            modelOptions.pipeline(),
-            targetOptions.target(plan),
-            confidenceOption.confidence(),
-            plan);
-    KernelsReport report = new KernelsReport(KernelList.of(analysis, top));
+    KernelList kernels = settings.load(model).kernels(top);
     if (output != null) {
-      write(report, output);
+      kernels.write(output);
+      result
+          .output()
+          .note("Wrote " + output.resolve(KernelList.FILE) + " and the models that it lists.");
     }
-    outputOptions.print(report);
-    return partialOption.status(
-        analysis.estimate().isPartial(), "their kernels are not listed", outputOptions);
-  }
-
-  private void write(KernelsReport report, Path folder) {
-    for (KernelList.Kernel kernel : report.list().kernels()) {
-      OutputOptions.refuseToOverwrite(folder.resolve(kernel.file()), model);
-    }
-    report.list().writeModels(folder);
-    StringWriter list = new StringWriter();
-    report.print(Format.JSON, new PrintWriter(list));
-    AtomicFile.write(folder.resolve(LIST), list.toString());
-    outputOptions.note("Wrote " + folder.resolve(LIST) + " and the models that it lists.");
+    result.show(kernels.report());
+    return result.status(kernels.estimate().isPartial(), "their kernels are not listed");
   }
 }

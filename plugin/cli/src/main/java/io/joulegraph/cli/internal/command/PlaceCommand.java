@@ -1,24 +1,12 @@
 package io.joulegraph.cli.internal.command;
 
-import io.joulegraph.api.internal.LoadedModel;
-import io.joulegraph.api.internal.decide.Placing;
-import io.joulegraph.cli.internal.option.ConfidenceOption;
+import io.joulegraph.api.Placement;
 import io.joulegraph.cli.internal.option.ExitStatus;
-import io.joulegraph.cli.internal.option.ModelOptions;
-import io.joulegraph.cli.internal.option.OutputOptions;
-import io.joulegraph.cli.internal.option.PageOptions;
-import io.joulegraph.cli.internal.option.PartialOption;
-import io.joulegraph.cli.internal.option.PlanOptions;
-import io.joulegraph.cli.internal.option.SearchOptions;
-import io.joulegraph.cli.internal.option.TargetOptions;
-import io.joulegraph.cli.internal.option.TimeLimitOption;
-import io.joulegraph.cost.internal.text.AtomicFile;
-import io.joulegraph.passes.internal.place.Candidate;
-import io.joulegraph.passes.internal.plan.PlanSettings;
-import io.joulegraph.passes.internal.plan.PlanText;
-import io.joulegraph.report.internal.decision.PlaceReport;
-import io.joulegraph.report.internal.page.Subject;
+import io.joulegraph.cli.internal.option.ResultOptions;
+import io.joulegraph.cli.internal.option.SearchLimitOptions;
+import io.joulegraph.cli.internal.option.SettingOptions;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -46,7 +34,7 @@ public final class PlaceCommand implements Callable<Integer> {
       names = "--global-batch-size",
       paramLabel = "B",
       required = true,
-      description = "The samples of one iteration, over all replicas.")
+      description = "The samples of one iteration, or the requests, over all replicas.")
   long globalBatch;
 
   @Option(
@@ -55,56 +43,22 @@ public final class PlaceCommand implements Callable<Integer> {
       description = "Write the best plan, as YAML or JSON.")
   @Nullable Path output;
 
-  @Mixin TimeLimitOption timeLimitOption = new TimeLimitOption();
-  @Mixin SearchOptions searchOptions = new SearchOptions();
-  @Mixin TargetOptions targetOptions = new TargetOptions();
-  @Mixin ModelOptions modelOptions = new ModelOptions();
-  @Mixin PlanOptions planOptions = new PlanOptions();
-  @Mixin ConfidenceOption confidenceOption = new ConfidenceOption();
-  @Mixin OutputOptions outputOptions = new OutputOptions();
-  @Mixin PageOptions pageOptions = new PageOptions();
-  @Mixin PartialOption partialOption = new PartialOption();
+  @Mixin SearchLimitOptions limits = new SearchLimitOptions();
+  @Mixin SettingOptions settings = new SettingOptions();
+  @Mixin ResultOptions result = new ResultOptions();
 
   @Override
   public Integer call() {
-    Placing.Request request =
-        new Placing.Request(
-            gpus,
-            globalBatch,
-            planOptions.file().orElse(PlanSettings.NONE),
-            planOptions.keys(),
-            timeLimitOption.seconds());
-    if (output != null) {
-      OutputOptions.refuseToOverwrite(output, model);
-      AtomicFile.checkWritable(output);
-    }
-    Placing placing =
-        searchOptions.watched(
-            deadline ->
-                Placing.search(
-                    LoadedModel.read(model),
-                    modelOptions.pipeline(),
-                    targetOptions.target(),
-                    confidenceOption.confidence(),
-                    request,
-                    deadline));
-    PlaceReport report = new PlaceReport(placing);
-    pageOptions.write(
-        report,
-        () ->
-            placing
-                .best()
-                .map(best -> Subject.of(best).called("the best plan"))
-                .orElse(Subject.NONE));
-    outputOptions.print(report);
-    if (placing.ranking().best().isEmpty()) {
+    Placement placement =
+        limits.watched(search -> settings.load(model).place(gpus, globalBatch, search));
+    result.show(placement.report());
+    if (placement.ranking().isEmpty()) {
       return ExitStatus.NOT_MET;
     }
     if (output != null) {
-      Candidate best = placing.ranking().best().get(0).candidate();
-      PlanText.write(best.plan(), best.microBatchSize(), output);
-      outputOptions.note("Wrote " + output + ".");
+      placement.write(output);
+      result.output().wrote(output, List.of());
     }
-    return partialOption.status(placing.partial(), outputOptions);
+    return result.status(placement.isPartial());
   }
 }

@@ -1,19 +1,12 @@
 package io.joulegraph.cli.internal.command;
 
-import io.joulegraph.api.internal.MeasuredModels;
-import io.joulegraph.api.internal.Target;
+import io.joulegraph.api.MeasurementSet;
+import io.joulegraph.api.Validation;
 import io.joulegraph.cli.internal.option.ConfidenceOption;
 import io.joulegraph.cli.internal.option.ExitStatus;
 import io.joulegraph.cli.internal.option.OutputOptions;
 import io.joulegraph.cost.calculus.Confidence;
-import io.joulegraph.cost.calibration.internal.GpuResolver;
-import io.joulegraph.cost.calibration.internal.validate.ValidationResult;
-import io.joulegraph.cost.internal.text.AtomicFile;
 import io.joulegraph.cost.library.SignatureLibrary;
-import io.joulegraph.cost.library.internal.LibraryWriter;
-import io.joulegraph.cost.measurement.internal.MeasurementCsv;
-import io.joulegraph.cost.measurement.internal.Measurements;
-import io.joulegraph.report.internal.measuring.ValidationReport;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -65,18 +58,13 @@ public final class ValidateCommand implements Callable<Integer> {
     Confidence confidence = confidenceOption.confidence();
     Optional<SignatureLibrary> library =
         Optional.ofNullable(signatures).map(SignatureLibrary::read);
-    GpuResolver names = new GpuResolver(Optional.ofNullable(gpu).map(Target::gpu));
-    Measurements all = MeasurementCsv.read(files);
+    MeasurementSet all = MeasurementSet.read(files);
+    MeasurementSet rows = gpu == null ? all : all.on(gpu);
     if (output != null) {
-      AtomicFile.checkWritable(output);
-      CalibrateCommand.protectInputs(output, files, all, gpu);
+      rows.checkOutput(output);
     }
-    Measurements rows = names.select(all).lowered(new MeasuredModels()::inOrder);
-    ValidationResult validation = ValidationResult.of(rows, names::gpu, library, confidence);
-    if (output != null) {
-      AtomicFile.write(output, LibraryWriter.text(validation.library()));
-    }
-    outputOptions.print(new ValidationReport(validation, Optional.ofNullable(output)));
-    return validation.deviations().isEmpty() ? ExitStatus.DONE : ExitStatus.NOT_MET;
+    Validation validation = rows.validate(library, confidence);
+    outputOptions.print(output == null ? validation.report() : validation.write(output));
+    return validation.deviations() == 0 ? ExitStatus.DONE : ExitStatus.NOT_MET;
   }
 }

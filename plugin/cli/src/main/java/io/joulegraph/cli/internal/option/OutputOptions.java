@@ -2,21 +2,12 @@ package io.joulegraph.cli.internal.option;
 
 import static java.util.Objects.requireNonNull;
 
-import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.store.Annotating;
-import io.joulegraph.cost.BadInputException;
-import io.joulegraph.cost.internal.text.FileErrors;
-import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.passes.internal.budget.Limit;
-import io.joulegraph.report.internal.Format;
-import io.joulegraph.report.internal.Highlighter;
-import io.joulegraph.report.internal.Report;
-import java.io.IOException;
-import java.io.PrintWriter;
-import java.nio.file.Files;
+import io.joulegraph.api.Format;
+import io.joulegraph.api.Report;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
 import picocli.CommandLine.Help.Ansi;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -31,44 +22,43 @@ public final class OutputOptions {
       names = "--format",
       paramLabel = "text|json|csv",
       description = "How to print the result. Default: text.")
-  Format format = Format.TEXT;
+  Printed printed = Printed.TEXT;
+
+  /** The formats that suit standard output. */
+  enum Printed {
+    TEXT,
+    JSON,
+    CSV
+  }
 
   public void print(Report report) {
-    PrintWriter out = requireNonNull(command).commandLine().getOut();
+    Format format = Format.valueOf(printed.name());
     // Ansi.AUTO looks for a terminal, and honours NO_COLOR.
     if (format == Format.TEXT && Ansi.AUTO.enabled() && !"dumb".equals(System.getenv("TERM"))) {
-      out.append(Highlighter.paint(report.text())).flush();
+      line().getOut().append(Highlighter.paint(report.as(format))).flush();
     } else {
-      report.print(format, out);
+      report.print(format, line().getOut());
     }
+    report.notes(format).forEach(this::note);
   }
 
-  public void annotate(Analysis analysis, List<Limit> budget, Path output) {
-    Annotating.write(analysis, budget, output).forEach(this::note);
-    note("Wrote " + output + ".");
+  /** Prints text that comes before a text result. Beside JSON or CSV it goes to standard error. */
+  void preface(String text) {
+    (printed == Printed.TEXT ? line().getOut() : line().getErr()).println(text);
   }
 
-  /** For an output of another kind than the inputs, which writing over one would destroy. */
-  public static void refuseToOverwrite(@Nullable Path output, @Nullable Path... inputs) {
-    for (Path input : inputs) {
-      try {
-        if (output != null
-            && input != null
-            && Files.exists(output)
-            && Files.exists(input)
-            && Files.isSameFile(output, input)) {
-          throw new BadInputException(
-              "Cannot write " + output + ": it is an input. Name another file.");
-        }
-      } catch (IOException e) {
-        throw new BadInputException(
-            "Cannot write " + output + ": " + FileErrors.reason(e) + ".", e);
-      }
-    }
+  /** Says that a file was written, after any sentences on how. */
+  public void wrote(Path file, List<String> notes) {
+    notes.forEach(this::note);
+    note("Wrote " + file + ".");
   }
 
   /** Says something on standard error, which keeps the result clean for programs. */
   public void note(String sentence) {
-    requireNonNull(command).commandLine().getErr().println(UserText.printable(sentence));
+    line().getErr().println(Report.printable(sentence));
+  }
+
+  private CommandLine line() {
+    return requireNonNull(command).commandLine();
   }
 }

@@ -1,12 +1,11 @@
 package io.joulegraph.cli.internal.option;
 
-import io.joulegraph.cost.internal.search.Deadline;
 import java.io.PrintWriter;
 import java.util.Locale;
 import java.util.function.LongSupplier;
 
 /** One line that shows how far a long search is, redrawn in place and wiped at the end. */
-final class ProgressLine implements Deadline.Listener {
+final class ProgressLine {
   /** A search that ends sooner shows nothing. */
   private static final long QUIET_NANOSECONDS = 500_000_000;
 
@@ -25,8 +24,7 @@ final class ProgressLine implements Deadline.Listener {
     started = nanoseconds.getAsLong();
   }
 
-  @Override
-  public void reached(String stage, double share) {
+  void reached(String stage, double share) {
     long elapsed = nanoseconds.getAsLong() - started;
     if (elapsed >= nextDraw) {
       nextDraw = elapsed + REDRAW_NANOSECONDS;

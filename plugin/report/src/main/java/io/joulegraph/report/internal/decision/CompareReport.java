@@ -1,53 +1,56 @@
 package io.joulegraph.report.internal.decision;
 
-import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.decide.Comparison;
+import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.search.rank.RequestComparison;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Report;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.ReportSubject;
+import io.joulegraph.report.internal.ResultWriter;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import java.util.List;
 
 /** The result of {@code compare}. */
-public record CompareReport(Comparison comparison) implements Report {
+public record CompareReport(RequestComparison comparison) implements ResultWriter {
   private static final int MOST_ALTERNATIVES = 30;
   private static final int MOST_LAYERS = 10;
 
   @Override
   public String text() {
     return new RankingReport<>(comparison.ranking()).text(MOST_ALTERNATIVES)
-        + Table.list(
+        + TextTable.list(
             "These do not fit in memory, and are priced as if they did",
             comparison
-                .entries()
-                .filter(entry -> !entry.analysis().fits())
+                .ranking()
+                .all()
+                .filter(entry -> !entry.result().fits())
                 .map(entry -> entry.alternative().name())
                 .toList())
         + layers()
-        + Table.list("Assumed", comparison.assumptions());
+        + TextTable.list("Assumed", comparison.assumptions());
   }
 
   private String layers() {
-    List<Comparison.LayerChange> layers = comparison.layers();
+    List<RequestComparison.LayerChange> layers = comparison.layers();
     if (layers.isEmpty()) {
       return "";
     }
-    Table table = new Table("nrrr").row().row("Where they differ", "first", "second", "change");
+    TextTable table =
+        new TextTable("nrrr").row().row("Where they differ", "first", "second", "change");
     layers.stream().limit(MOST_LAYERS).forEach(layer -> row(table, layer));
-    List<Comparison.LayerChange> rest = layers.stream().skip(MOST_LAYERS).toList();
+    List<RequestComparison.LayerChange> rest = layers.stream().skip(MOST_LAYERS).toList();
     if (!rest.isEmpty()) {
       row(
           table,
-          new Comparison.LayerChange(
+          new RequestComparison.LayerChange(
               rest.size() + " others",
-              rest.stream().mapToDouble(Comparison.LayerChange::beforeJoules).sum(),
-              rest.stream().mapToDouble(Comparison.LayerChange::afterJoules).sum()));
+              rest.stream().mapToDouble(RequestComparison.LayerChange::beforeJoules).sum(),
+              rest.stream().mapToDouble(RequestComparison.LayerChange::afterJoules).sum()));
     }
     return table.toString();
   }
 
-  private static void row(Table table, Comparison.LayerChange layer) {
+  private static void row(TextTable table, RequestComparison.LayerChange layer) {
     table.row(
         "  " + layer.name(),
         Units.joules(layer.beforeJoules()),
@@ -62,15 +65,15 @@ public record CompareReport(Comparison comparison) implements Report {
             json.put("partial", comparison.isPartial())
                 .put("confidence", comparison.ranking().confidence().level()),
             entry -> {
-              Analysis analysis = entry.analysis();
+              EstimateResult analysis = entry.result();
               json.put("baseline", analysis == comparison.baseline())
                   .put("model", analysis.model().file().toString())
-                  .put("gpu", analysis.target().gpu().id())
-                  .put("devices", analysis.estimate().totals().devices())
+                  .put("gpu", analysis.gpu().id())
+                  .put("devices", analysis.totals().devices())
                   .put("samples", analysis.samples())
                   .put("fits", analysis.fits())
                   .put("interval_j", analysis.intervalJoules())
-                  .put("partial", analysis.estimate().isPartial());
+                  .put("partial", analysis.isPartial());
             })
         .objects(
             "layers",
@@ -81,6 +84,23 @@ public record CompareReport(Comparison comparison) implements Report {
                     .put("after_j", layer.afterJoules())
                     .put("change_j", layer.joules()))
         .texts("assumptions", comparison.assumptions());
+  }
+
+  @Override
+  public ReportSubject subject() {
+    return comparison
+        .ranking()
+        .winner()
+        .map(entry -> ReportSubject.of(entry.alternative().name(), entry.result()))
+        .orElseGet(() -> ReportSubject.of("the baseline", comparison.baseline()));
+  }
+
+  @Override
+  public List<String> notes() {
+    return comparison.ranking().all().map(entry -> entry.result().samples()).distinct().count() > 1
+        ? List.of(
+            "joulegraph: the alternatives process different numbers of samples, so they do not do the same work.")
+        : List.of();
   }
 
   @Override

@@ -3,19 +3,24 @@ package io.joulegraph.report.internal.decision;
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
-import io.joulegraph.passes.internal.frontier.FrontierPoint;
-import io.joulegraph.passes.internal.frontier.Lever;
-import io.joulegraph.passes.internal.frontier.OperatingFrontier;
-import io.joulegraph.passes.internal.frontier.RatedPoint;
+import io.joulegraph.cost.schedule.Schedule;
+import io.joulegraph.cost.schedule.TaskFile;
+import io.joulegraph.passes.internal.engine.Engine;
+import io.joulegraph.passes.internal.search.frontier.FrontierPoint;
+import io.joulegraph.passes.internal.search.frontier.Lever;
+import io.joulegraph.passes.internal.search.frontier.OperatingFrontier;
+import io.joulegraph.passes.internal.search.frontier.RatedPoint;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Report;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.ReportSubject;
+import io.joulegraph.report.internal.ResultWriter;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.DoubleFunction;
@@ -23,7 +28,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** The result of {@code frontier}. */
-public record FrontierReport(OperatingFrontier frontier) implements Report {
+public record FrontierReport(OperatingFrontier frontier) implements ResultWriter {
   private static final int ROWS = 16;
   private static final int CHOICES_LISTED = 12;
 
@@ -64,7 +69,7 @@ public record FrontierReport(OperatingFrontier frontier) implements Report {
             ? "The time limit ended the search early; a longer one finds more.\n"
             : "")
         + frontier.chosen().map(this::chosen).orElse("")
-        + Table.list("Assumed", frontier.assumptions());
+        + TextTable.list("Assumed", frontier.assumptions());
   }
 
   private String table() {
@@ -72,8 +77,8 @@ public record FrontierReport(OperatingFrontier frontier) implements Report {
     boolean uncertain =
         points.stream()
             .anyMatch(each -> each.intervalJoules().high() > each.intervalJoules().low());
-    Table table =
-        new Table("lrrrlll")
+    TextTable table =
+        new TextTable("lrrrlll")
             .row(
                 "",
                 "time",
@@ -114,8 +119,8 @@ public record FrontierReport(OperatingFrontier frontier) implements Report {
 
   private String chosen(RatedPoint chosen) {
     FrontierPoint point = chosen.point();
-    Table table =
-        new Table("lnl")
+    TextTable table =
+        new TextTable("lnl")
             .row("", "energy", Units.within(point.joules(), chosen.intervalJoules(), "J"))
             .row("", "time", Units.within(point.seconds(), chosen.intervalSeconds(), "s"));
     if (frontier.perSample()) {
@@ -157,13 +162,7 @@ public record FrontierReport(OperatingFrontier frontier) implements Report {
                     .put("energy_j", frontier.baseline().joules()));
     frontier.chosen().ifPresent(chosen -> json.object("chosen", () -> point(json, chosen)));
     json.objects("points", frontier.points(), each -> point(json, each))
-        .objects(
-            "unpriced",
-            frontier.unpriced(),
-            node ->
-                json.put("name", node.node().name())
-                    .put("op", node.node().operator())
-                    .put("reason", node.because()))
+        .unpriced(frontier.unpriced())
         .texts("assumptions", frontier.assumptions());
   }
 
@@ -213,6 +212,43 @@ public record FrontierReport(OperatingFrontier frontier) implements Report {
           frontier.chosen().equals(Optional.of(each)),
           point.summary());
     }
+  }
+
+  /** The chosen point, or else the cheapest. */
+  private FrontierPoint shown() {
+    return frontier.chosen().orElse(frontier.points().get(frontier.points().size() - 1)).point();
+  }
+
+  @Override
+  public OptionalLong queries() {
+    return frontier.perSample() ? OptionalLong.of(shown().samples()) : OptionalLong.empty();
+  }
+
+  @Override
+  public ReportSubject subject() {
+    FrontierPoint point = shown();
+    String name =
+        (frontier.chosen().isPresent() ? "the chosen point" : "the cheapest point")
+            + (point.samples() > 1 ? ", all " + point.samples() + " samples" : "");
+    if (point.request().isPresent()) {
+      return ReportSubject.of(name, new Engine().estimate(point.request().get()));
+    }
+    Schedule schedule = TaskFile.parse(point.taskFile().get()).schedule();
+    return frontier.given().isPresent()
+        ? new ReportSubject("the plan as given", frontier.given(), Optional.of(schedule), name)
+        : ReportSubject.of(name, schedule);
+  }
+
+  @Override
+  public List<String> notes() {
+    List<RatedPoint> points = frontier.points();
+    return !frontier.goal().hasLimit() || frontier.chosen().isPresent()
+        ? List.of()
+        : List.of(
+            "joulegraph: no point meets the limit. The fastest takes %s and the cheapest %s."
+                .formatted(
+                    Units.precisely(points.get(0).point().seconds(), "s"),
+                    Units.precisely(points.get(points.size() - 1).point().joules(), "J")));
   }
 
   private Interval savingInterval(RatedPoint point) {

@@ -1,54 +1,46 @@
 package io.joulegraph.report.internal.decision;
 
-import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.decide.FusionStudy;
 import io.joulegraph.cost.calculus.Totals;
-import io.joulegraph.cost.element.Workload;
-import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.passes.internal.engine.EstimateResult;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
-import io.joulegraph.passes.internal.transform.fusion.Fusion;
-import io.joulegraph.passes.internal.transform.types.Dtype;
+import io.joulegraph.passes.internal.estimate.Weighted;
+import io.joulegraph.passes.internal.execute.price.TimedKernel;
+import io.joulegraph.passes.internal.search.fuse.FusionSearch;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Report;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.ReportSubject;
+import io.joulegraph.report.internal.ResultWriter;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
+import io.joulegraph.report.internal.estimate.EstimateText;
 import java.util.List;
 
 /** The result of {@code fuse}. */
-public record FusionReport(FusionStudy study) implements Report {
+public record FusionReport(FusionSearch study) implements ResultWriter {
   private static final int MOST_ROWS = 24;
 
   @Override
   public String text() {
-    Analysis baseline = study.baseline();
-    String heading =
-        baseline.model().file().getFileName()
-            + " on "
-            + baseline.target().gpu().id()
-            + (baseline.pipeline().dtype() == Dtype.OWN
-                ? ""
-                : ", " + baseline.pipeline().dtype().label())
-            + (baseline.dimensions().isEmpty() ? "" : ", " + baseline.dimensions());
-    Table totals = new Table("lllr");
+    EstimateResult baseline = study.baseline();
+    TextTable totals = new TextTable("lllr");
     summarise(totals, "as given", baseline);
     summarise(totals, "fused", study.fused());
     String ranked =
-        study.choice().chosen().isEmpty() && study.choice().rejected().isEmpty() && study.isInTime()
+        study.ranking().all().count() == 1 && study.isInTime()
             ? "There is nothing to fuse.\n"
             : "Each row is the whole model with that fusion applied wherever it occurs.\n"
                 + new RankingReport<>(study.ranking()).text(MOST_ROWS);
-    return UserText.printable(heading)
+    return new EstimateText(baseline).titleAndPlan()
         + "\n\n"
         + totals
         + "\n"
         + ranked
-        + Table.list("Unpriced, so totals are lower bounds", unpriced())
-        + Table.list("Assumed", assumptions());
+        + TextTable.list("Unpriced, so totals are lower bounds", unpriced())
+        + TextTable.list("Assumed", assumptions());
   }
 
-  private static void summarise(Table table, String name, Analysis analysis) {
-    Totals totals = analysis.estimate().totals();
+  private static void summarise(TextTable table, String name, EstimateResult analysis) {
+    Totals totals = analysis.totals();
     table.row(
         name,
         Units.within(totals.energyJoules(), analysis.intervalJoules(), "J"),
@@ -56,23 +48,25 @@ public record FusionReport(FusionStudy study) implements Report {
         launches(analysis) + (launches(analysis) == 1 ? " kernel" : " kernels"));
   }
 
-  private static long launches(Analysis analysis) {
-    return analysis.program().workload().launches().stream()
-        .mapToLong(Workload.Launches::count)
-        .reduce(0, Math::addExact);
+  /** On one GPU of each stage. */
+  private static long launches(EstimateResult result) {
+    return Math.round(
+        Weighted.sum(
+            result.iterations(),
+            iteration ->
+                iteration.tasks().stream()
+                    .flatMap(task -> task.work().kernels().stream())
+                    .mapToDouble(TimedKernel::count)
+                    .sum()));
   }
 
   private List<String> unpriced() {
-    List<NodeEstimate> nodes = study.baseline().estimate().unpriced();
+    List<NodeEstimate> nodes = study.baseline().breakdown().unpriced();
     return nodes.isEmpty()
         ? List.of()
         : List.of(
-            nodes.size()
-                + " in all, the first being "
-                + nodes.get(0).node().name()
-                + ": "
-                + nodes.get(0).because()
-                + ". None of them is fused.");
+            "%s in all, the first being %s: %s. None of them is fused."
+                .formatted(nodes.size(), nodes.get(0).node().name(), nodes.get(0).because()));
   }
 
   private List<String> assumptions() {
@@ -81,14 +75,14 @@ public record FusionReport(FusionStudy study) implements Report {
 
   @Override
   public void json(Json json) {
-    Analysis baseline = study.baseline();
+    EstimateResult baseline = study.baseline();
     json.object(
             "settings",
             () ->
                 json.put("model", baseline.model().file().toString())
-                    .put("gpu", baseline.target().gpu().id())
-                    .put("dtype", baseline.pipeline().dtype().label()))
-        .put("partial", baseline.estimate().isPartial())
+                    .put("gpu", baseline.gpu().id())
+                    .put("dtype", baseline.request().options().dtype().label()))
+        .put("partial", baseline.isPartial())
         .object("baseline", () -> total(json, baseline))
         .object("total", () -> total(json, study.fused()));
     new RankingReport<>(study.ranking())
@@ -97,30 +91,24 @@ public record FusionReport(FusionStudy study) implements Report {
             row -> {
               json.put("kind", row.kind())
                   .put("chosen", row.chosen())
-                  .put("count", row.fusions().size());
+                  .put("count", row.sites().size());
               // The other rows name them all.
-              List<Fusion> listed = row.isAll() ? List.of() : row.fusions();
               json.objects(
                   "fusions",
-                  listed,
-                  fusion ->
-                      json.texts("nodes", study.nodes(fusion)).put("kernels", fusion.launches()));
+                  row.isAll() ? List.<FusionSearch.Site>of() : row.sites(),
+                  site -> json.texts("nodes", site.nodes()).put("kernels", site.kernels()));
             })
-        .objects(
-            "unpriced",
-            baseline.estimate().unpriced(),
-            each ->
-                json.put("name", each.node().name())
-                    .put("op", each.node().operator())
-                    .put("reason", each.because()))
+        .unpriced(baseline.breakdown().unpriced())
         .texts("assumptions", assumptions());
   }
 
-  private static void total(Json json, Analysis analysis) {
-    json.totals(analysis.estimate().totals(), analysis.confidence(), 1)
-        .put("macs", analysis.estimate().macs())
-        .put("peak_memory_bytes", analysis.estimate().memory().peakBytes())
-        .put("kernels", launches(analysis));
+  private static void total(Json json, EstimateResult analysis) {
+    json.totals(analysis).put("kernels", launches(analysis));
+  }
+
+  @Override
+  public ReportSubject subject() {
+    return ReportSubject.of("the fused model", study.fused());
   }
 
   @Override

@@ -1,33 +1,36 @@
 package io.joulegraph.report.internal.decision;
 
-import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.decide.Placing;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.passes.internal.place.PlanSearch;
+import io.joulegraph.passes.internal.engine.EstimateResult;
 import io.joulegraph.passes.internal.plan.Plan;
-import io.joulegraph.passes.internal.plan.PlanText;
+import io.joulegraph.passes.internal.plan.PlanWriter;
+import io.joulegraph.passes.internal.search.place.PlanRanking;
+import io.joulegraph.passes.internal.search.place.PlanSearch;
+import io.joulegraph.passes.internal.search.rank.Candidate;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Report;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.ReportSubject;
+import io.joulegraph.report.internal.ResultWriter;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
+import io.joulegraph.report.internal.estimate.EstimateText;
 import io.joulegraph.report.internal.estimate.PlanSection;
 
 /** The result of {@code place}. */
-public record PlaceReport(Placing placing) implements Report {
+public record PlaceReport(PlanRanking placing) implements ResultWriter {
   private static final int MOST_PLANS = 10;
 
   @Override
   public String text() {
     PlanSearch.Outcome outcome = placing.outcome();
-    Table frontier =
-        new Table("nrrr").row().row("Time-energy frontier", "time", "energy", "memory");
-    for (Placing.Entry entry : placing.frontier()) {
+    TextTable frontier =
+        new TextTable("nrrr").row().row("Time-energy frontier", "time", "energy", "memory");
+    for (Candidate entry : placing.frontier()) {
       frontier.row(
           "  " + entry.alternative().name(),
           Units.seconds(entry.alternative().seconds()),
           Units.joules(entry.alternative().energyJoules()),
-          Units.bytes(entry.memoryBytes()));
+          Units.bytes(entry.peakBytes()));
     }
     return placing.best().map(PlaceReport::title).orElse("")
         + "Priced "
@@ -45,20 +48,21 @@ public record PlaceReport(Placing placing) implements Report {
         + ".\n\n"
         + new RankingReport<>(placing.ranking()).text(MOST_PLANS)
         + frontier
-        + Table.list("Assumed", placing.assumptions());
+        + TextTable.list("Assumed", placing.assumptions());
   }
 
   /** What all the plans have in common. */
-  private static String title(Analysis best) {
-    Plan plan = best.plan().orElseThrow().estimate().plan();
+  private static String title(EstimateResult best) {
+    Plan plan = best.plan();
     return UserText.printable(
             best.model().file().getFileName()
                 + " on "
                 + plan.sizes().gpus()
                 + " x "
-                + best.target().gpu().id()
-                + ": one iteration of "
-                + UserText.spelling(plan.mode())
+                + best.gpu().id()
+                + ": "
+                + EstimateText.requests(best)
+                    .orElse("one iteration of " + UserText.spelling(plan.mode()))
                 + " at a global batch of "
                 + best.samples())
         + "\n";
@@ -91,12 +95,19 @@ public record PlaceReport(Placing placing) implements Report {
         .texts("assumptions", placing.assumptions());
   }
 
-  private static void details(Json json, String key, Placing.Entry entry) {
+  private static void details(Json json, String key, Candidate entry) {
     PlanSection.keys(
-        json.put("interval_j", entry.intervalJoules())
-            .put("peak_memory_bytes", entry.memoryBytes()),
+        json.put("interval_j", entry.intervalJoules()).put("peak_memory_bytes", entry.peakBytes()),
         key,
-        PlanText.entries(entry.candidate().plan(), entry.candidate().microBatchSize()));
+        PlanWriter.entries(entry.plan(), entry.request().plan().microBatchSize().orElseThrow()));
+  }
+
+  @Override
+  public ReportSubject subject() {
+    return placing
+        .best()
+        .map(best -> ReportSubject.of("the best plan", best))
+        .orElse(ReportSubject.NONE);
   }
 
   @Override

@@ -2,11 +2,11 @@ package io.joulegraph.report.internal.decision;
 
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.passes.internal.decide.Alternative;
-import io.joulegraph.passes.internal.decide.Ranking;
+import io.joulegraph.passes.internal.search.rank.Alternative;
+import io.joulegraph.passes.internal.search.rank.Ranking;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import java.util.Comparator;
 import java.util.function.Consumer;
@@ -16,8 +16,8 @@ import java.util.function.DoubleFunction;
 public record RankingReport<T>(Ranking<T> ranking) {
   /** The first rows of the ranking, and how many choices it leaves out. */
   public String text(int most) {
-    Table table =
-        new Table("nrrrll")
+    TextTable table =
+        new TextTable("nrrrll")
             .row(
                 "",
                 "energy",

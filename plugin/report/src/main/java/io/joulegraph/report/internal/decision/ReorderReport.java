@@ -2,18 +2,21 @@ package io.joulegraph.report.internal.decision;
 
 import static java.util.Objects.requireNonNull;
 
-import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.decide.OrderStudy;
 import io.joulegraph.cost.calculus.Verdict;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.Node;
-import io.joulegraph.passes.internal.decide.Alternative;
+import io.joulegraph.passes.internal.engine.EstimateRequest;
+import io.joulegraph.passes.internal.engine.EstimateResult;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanKey;
+import io.joulegraph.passes.internal.search.rank.Alternative;
+import io.joulegraph.passes.internal.search.rank.Candidate;
+import io.joulegraph.passes.internal.search.reorder.ReorderResult;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Report;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.ReportSubject;
+import io.joulegraph.report.internal.ResultWriter;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import io.joulegraph.report.internal.estimate.EstimateText;
 import java.util.HashMap;
@@ -21,7 +24,7 @@ import java.util.List;
 import java.util.Map;
 
 /** The result of {@code reorder}. */
-public record ReorderReport(OrderStudy study) implements Report {
+public record ReorderReport(ReorderResult study) implements ResultWriter {
   private static final int MOST_ALTERNATIVES = 20;
 
   @Override
@@ -32,20 +35,19 @@ public record ReorderReport(OrderStudy study) implements Report {
         + "\n"
         + conclusion()
         + "\n"
-        + Table.list("Search", study.remarks())
-        + Table.list("Assumed", study.baseline().assumptions());
+        + TextTable.list("Search", study.remarks())
+        + TextTable.list("Assumed", study.baseline().assumptions());
   }
 
   private String conclusion() {
-    String subject = study.baseline().plan().isPresent() ? "Launch timing" : "Order";
-    OrderStudy.Choice best = study.best().orElse(null);
+    String subject = study.baseline().request().hasPlan() ? "Launch timing" : "Order";
+    Candidate best = study.ranking().winner().orElse(null);
     if (best == null) {
       return "Nothing keeps the time limit.";
     }
     Alternative alternative = best.alternative();
     double joules = alternative.saving().joules();
-    String share =
-        Units.percent(Math.abs(joules), study.baseline().estimate().totals().energyJoules());
+    String share = Units.percent(Math.abs(joules), study.baseline().totals().energyJoules());
     if (joules < 0) {
       return "Keeping the time limit costs " + share + " more energy than as given.";
     }
@@ -60,11 +62,11 @@ public record ReorderReport(OrderStudy study) implements Report {
 
   @Override
   public void json(Json json) {
-    Analysis baseline = study.baseline();
+    EstimateResult baseline = study.baseline();
     json.put("model", baseline.model().file().toString())
-        .put("gpu", baseline.target().gpu().id())
-        .put("context", UserText.spelling(baseline.target().regime()))
-        .put("partial", baseline.estimate().isPartial())
+        .put("gpu", baseline.gpu().id())
+        .put("context", UserText.spelling(baseline.request().regime()))
+        .put("partial", baseline.isPartial())
         .put("confidence", baseline.confidence().level())
         .put("conclusion", conclusion())
         .put("cut_short", study.cutShort());
@@ -74,26 +76,35 @@ public record ReorderReport(OrderStudy study) implements Report {
         .texts("assumptions", baseline.assumptions());
   }
 
-  private void members(Json json, OrderStudy.Choice choice) {
+  private void members(Json json, Candidate choice) {
     json.put("baseline", choice.isBaseline()).put("peak_memory_bytes", choice.peakBytes());
-    if (choice.plan().isPresent()) {
-      Plan.Communication timing = choice.plan().get().communication();
+    if (choice.request().hasPlan()) {
+      Plan.Communication timing = choice.plan().communication();
       json.put(PlanKey.OVERLAP.key(), timing.overlap())
           .put(PlanKey.NANO_BATCHES.key(), timing.nanoBatches());
       timing.launchAfter().ifPresent(count -> json.put(PlanKey.LAUNCH_AFTER_KERNELS.key(), count));
     } else if (!choice.isBaseline()) {
       Map<Integer, Integer> places = new HashMap<>();
-      nodes(study.baseline()).forEach(node -> places.put(node.id(), places.size()));
+      nodes(study.baseline().request()).forEach(node -> places.put(node.id(), places.size()));
       json.integers(
           "order",
-          nodes(choice.analysis().get()).stream()
+          nodes(choice.request()).stream()
               .mapToLong(node -> requireNonNull(places.get(node.id())))
               .toArray());
     }
   }
 
-  private static List<Node> nodes(Analysis analysis) {
-    return analysis.model().model().graph().nodes();
+  private static List<Node> nodes(EstimateRequest request) {
+    return request.model().model().graph().nodes();
+  }
+
+  @Override
+  public ReportSubject subject() {
+    return study
+        .ranking()
+        .winner()
+        .map(best -> ReportSubject.of("the best found", best.estimate()))
+        .orElseGet(() -> ReportSubject.of("the baseline", study.baseline()));
   }
 
   @Override

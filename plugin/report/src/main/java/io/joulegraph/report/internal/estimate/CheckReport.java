@@ -1,16 +1,17 @@
 package io.joulegraph.report.internal.estimate;
 
-import io.joulegraph.api.internal.decide.BudgetCheck;
-import io.joulegraph.api.internal.decide.Remedy;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.passes.internal.budget.Finding;
-import io.joulegraph.passes.internal.budget.Finding.Outcome;
-import io.joulegraph.passes.internal.budget.Quantity;
-import io.joulegraph.passes.internal.decide.Alternative;
+import io.joulegraph.passes.internal.annotate.Quantity;
+import io.joulegraph.passes.internal.search.budget.BudgetCheck;
+import io.joulegraph.passes.internal.search.budget.LimitCheck;
+import io.joulegraph.passes.internal.search.budget.LimitCheck.Outcome;
+import io.joulegraph.passes.internal.search.budget.Remedy;
+import io.joulegraph.passes.internal.search.rank.Alternative;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Report;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.ReportSubject;
+import io.joulegraph.report.internal.ResultWriter;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import java.util.Comparator;
 import java.util.List;
@@ -20,7 +21,7 @@ import java.util.List;
  *
  * @param remedies empty for a check that passed
  */
-public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements Report {
+public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements ResultWriter {
   private static final int MOST_FINDINGS = 12;
 
   public static CheckReport of(BudgetCheck check) {
@@ -30,8 +31,8 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
   @Override
   public String text() {
     EstimateText estimate = new EstimateText(check.analysis());
-    Table table =
-        new Table("lnlr")
+    TextTable table =
+        new TextTable("lnlr")
             .row(
                 "",
                 "",
@@ -40,7 +41,7 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
                     + "% interval)",
                 "limit");
     check.findings().stream()
-        .sorted(Comparator.comparing(Finding::outcome).reversed())
+        .sorted(Comparator.comparing(LimitCheck::outcome).reversed())
         .limit(MOST_FINDINGS)
         .forEach(
             finding ->
@@ -66,13 +67,13 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
         + (check.passed()
             ? ""
             : estimate.costs()
-                + Table.list(
+                + TextTable.list(
                     "What would recover energy",
                     remedies.stream().map(CheckReport::sentence).toList()))
         + estimate.caveats();
   }
 
-  private static boolean isBlurredIncrease(Finding finding) {
+  private static boolean isBlurredIncrease(LimitCheck finding) {
     return finding.quantity() == Quantity.INCREASE
         && finding.outcome() == Outcome.UNDECIDED
         && !finding.partial();
@@ -94,7 +95,7 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
                 : "That fails without --allow-undecided.");
   }
 
-  static String figure(Finding finding) {
+  static String figure(LimitCheck finding) {
     Quantity quantity = finding.quantity();
     return (finding.partial() ? "at least " : "")
         + (quantity == Quantity.INCREASE
@@ -165,7 +166,7 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
   @Override
   public void csv(Csv csv) {
     csv.row("subject", "unit", "value", "low", "high", "limit", "verdict");
-    for (Finding finding : check.findings()) {
+    for (LimitCheck finding : check.findings()) {
       csv.row(
           finding.subject(),
           unit(finding),
@@ -177,7 +178,12 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
     }
   }
 
-  private static String unit(Finding finding) {
+  @Override
+  public ReportSubject subject() {
+    return ReportSubject.of("", check.analysis());
+  }
+
+  private static String unit(LimitCheck finding) {
     return finding.quantity() == Quantity.INCREASE ? "ratio" : finding.quantity().symbol();
   }
 }

@@ -11,7 +11,9 @@ import io.joulegraph.cost.schedule.Task;
 import io.joulegraph.cost.schedule.TaskFile;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Report;
+import io.joulegraph.report.internal.ReportSubject;
+import io.joulegraph.report.internal.ResultWriter;
+import io.joulegraph.report.internal.Section;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -32,12 +34,21 @@ public record ComposeReport(
     Optional<ContextSummary> context,
     Totals totals,
     Confidence confidence,
-    long runs,
-    Optional<Quantiles> quantiles)
-    implements Report {
+    long runs)
+    implements ResultWriter {
   @Override
   public String text() {
-    return new ComposeText(this).screen();
+    return text(List.of());
+  }
+
+  @Override
+  public String text(List<Section> sections) {
+    return new ComposeText(this).screen(sections);
+  }
+
+  @Override
+  public ReportSubject subject() {
+    return ReportSubject.of("", schedule);
   }
 
   /** In a loop, the first tasks follow the last ones and so do not start at the null context. */
@@ -111,7 +122,7 @@ public record ComposeReport(
                 json.put("kind", each.kind).put("device", each.device).put("energy_j", each.joules))
         .texts("unpriced", List.of())
         .texts("assumptions", assumptions());
-    quantiles.ifPresent(each -> each.json(json));
+
     context.ifPresent(summary -> new ContextSection(summary, totals.energyJoules()).json(json));
     if (!tasks.interactions().edges().isEmpty()) {
       json.objects(

@@ -8,11 +8,13 @@ import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.schedule.Execution;
 import io.joulegraph.cost.schedule.Schedule;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.Section;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** A composed task file on one screen. */
@@ -31,7 +33,7 @@ final class ComposeText {
     totals = report.totals();
   }
 
-  String screen() {
+  String screen(List<Section> sections) {
     String title =
         report.file().getFileName()
             + ": "
@@ -41,7 +43,7 @@ final class ComposeText {
     return UserText.printable(title)
         + "\n\n"
         + summary()
-        + report.quantiles().map(Quantiles::text).orElse("")
+        + sections.stream().map(Section::text).collect(Collectors.joining())
         + report
             .context()
             .map(summary -> new ContextSection(summary, totals.energyJoules()).text())
@@ -49,14 +51,14 @@ final class ComposeText {
         + term()
         + devices()
         + tasks()
-        + Table.list("Assumed", report.assumptions());
+        + TextTable.list("Assumed", report.assumptions());
   }
 
-  private Table summary() {
+  private TextTable summary() {
     Confidence confidence = report.confidence();
     double total = totals.energyJoules();
-    Table table =
-        new Table("ll")
+    TextTable table =
+        new TextTable("ll")
             .row(
                 "Energy",
                 quantity(total, totals.intervalJoules(confidence, report.runs()), "J")
@@ -65,12 +67,11 @@ final class ComposeText {
     if (totals.noiseSdJoules() > 0) {
       table.row(
           "",
-          "expected "
-              + Units.joules(totals.expectedEnergyJoules())
-              + " with jitter, noise sd "
-              + Units.joules(totals.noiseSdJoules())
-              + ", context bias up to "
-              + Units.joules(report.biasBoundJoules()));
+          "expected %s with jitter, noise sd %s, context bias up to %s"
+              .formatted(
+                  Units.joules(totals.expectedEnergyJoules()),
+                  Units.joules(totals.noiseSdJoules()),
+                  Units.joules(report.biasBoundJoules())));
     }
     return table
         .row("Time", quantity(totals.seconds(), totals.intervalSeconds(confidence), "s"))
@@ -122,9 +123,9 @@ final class ComposeText {
     return text + (cut ? "  --format json has the whole term.\n" : "");
   }
 
-  private Table devices() {
-    Table table =
-        new Table("nrrrr").row().row("By device", "tasks", "idle", "transitions", "peak power");
+  private TextTable devices() {
+    TextTable table =
+        new TextTable("nrrrr").row().row("By device", "tasks", "idle", "transitions", "peak power");
     Map<String, Double> work = ComposeReport.joulesByDevice(schedule.executions());
     Map<String, Double> transitions = ComposeReport.joulesByDevice(schedule.transitions());
     Map<String, Double> idle = schedule.idleJoulesByDevice();
@@ -142,10 +143,10 @@ final class ComposeText {
     return others(table, schedule.devices().size() - DEVICES);
   }
 
-  private Table tasks() {
+  private TextTable tasks() {
     List<Execution> all = schedule.executions();
-    Table table =
-        new Table("nnrrrr")
+    TextTable table =
+        new TextTable("nnrrrr")
             .row()
             .row(
                 all.size() > TASKS ? "Costliest tasks" : "Tasks",
@@ -172,7 +173,7 @@ final class ComposeText {
     return others(table, all.size() - TASKS);
   }
 
-  private static Table others(Table table, int hidden) {
+  private static TextTable others(TextTable table, int hidden) {
     return hidden > 0 ? table.row("  " + count(hidden, "other")) : table;
   }
 

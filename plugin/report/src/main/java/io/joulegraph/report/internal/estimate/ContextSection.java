@@ -7,7 +7,7 @@ import io.joulegraph.cost.context.internal.ContextSummary;
 import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -23,7 +23,7 @@ public record ContextSection(ContextSummary summary, double joules) {
 
   String text() {
     double change = joules - summary.nullJoules();
-    Table table = new Table("ll").row();
+    TextTable table = new TextTable("ll").row();
     table.row(
         "Context",
         UserText.spelling(summary.regime())
@@ -61,8 +61,8 @@ public record ContextSection(ContextSummary summary, double joules) {
       table.row("", "every element passes both insensitivity tests");
     }
     return table
-        + Table.list("Where context cannot be ignored", failures())
-        + Table.list(
+        + TextTable.list("Where context cannot be ignored", failures())
+        + TextTable.list(
             "Worth measuring together, if you measure kernels alone",
             summary.worthMeasuring().stream()
                 .filter(each -> !summary.violations().contains(each))

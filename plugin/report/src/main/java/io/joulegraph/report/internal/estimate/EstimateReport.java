@@ -1,63 +1,67 @@
 package io.joulegraph.report.internal.estimate;
 
-import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.Operation;
-import io.joulegraph.passes.internal.estimate.Cost;
-import io.joulegraph.passes.internal.estimate.GraphEstimate;
+import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.estimate.EnergyShare;
+import io.joulegraph.passes.internal.estimate.NodeBreakdown;
+import io.joulegraph.passes.internal.estimate.NodeCost;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import io.joulegraph.passes.internal.estimate.Overhead;
-import io.joulegraph.passes.internal.estimate.Share;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Report;
+import io.joulegraph.report.internal.ReportSubject;
+import io.joulegraph.report.internal.ResultWriter;
+import io.joulegraph.report.internal.Section;
 import java.util.List;
 import java.util.TreeMap;
 
 /** The result of {@code estimate}. */
-public record EstimateReport(Analysis analysis, List<Section> sections) implements Report {
-  public EstimateReport(Analysis analysis) {
-    this(analysis, List.of());
+public record EstimateReport(EstimateResult analysis) implements ResultWriter {
+  @Override
+  public String text() {
+    return text(List.of());
   }
 
   @Override
-  public String text() {
+  public String text(List<Section> sections) {
     return new EstimateText(analysis).screen(sections);
   }
 
   @Override
+  public ReportSubject subject() {
+    return ReportSubject.of("", analysis);
+  }
+
+  @Override
   public void json(Json json) {
-    GraphEstimate estimate = analysis.estimate();
+    NodeBreakdown estimate = analysis.breakdown();
     json.object("settings", () -> settings(json))
-        .put("partial", estimate.isPartial())
+        .put("partial", analysis.isPartial())
+        .put("fits", analysis.fits())
         .object(
             "total",
             () ->
-                json.totals(estimate.totals(), analysis.confidence(), 1, analysis.peakPowerWatts())
-                    .put("macs", estimate.exactMacs())
-                    .put("flops", 2 * estimate.exactMacs().doubleValue())
-                    .put("peak_memory_bytes", estimate.memory().peakBytes())
-                    .put("weight_bytes", estimate.memory().weightBytes()))
+                json.totals(analysis)
+                    .put("flops", 2 * estimate.macs().doubleValue())
+                    .put("weight_bytes", analysis.compiled().peakMemory().weightBytes()))
         .objects(
             "sources",
             estimate.joulesBySource().entrySet(),
             source ->
                 json.put("source", UserText.spelling(source.getKey()))
                     .put("energy_j", source.getValue())
-                    .put("share", source.getValue() / estimate.totals().energyJoules()))
+                    .put("share", source.getValue() / analysis.totals().energyJoules()))
         .objects(
             "operators",
-            Share.byOperator(estimate.nodes()),
+            EnergyShare.byOperator(estimate.nodes()),
             share -> share(json.put("op", share.name()), share))
         .objects(
             "layers",
-            Share.byLayer(estimate.nodes()),
+            EnergyShare.byLayer(estimate.nodes()),
             share -> share(json.put("name", share.name()), share))
-        .objects(
-            "nodes",
-            estimate.nodes().stream().filter(NodeEstimate::isPriced).toList(),
-            node -> node(json, node))
+        .objects("nodes", estimate.priced(), node -> node(json, node))
         .objects(
             "overheads",
             estimate.overheads(),
@@ -66,13 +70,7 @@ public record EstimateReport(Analysis analysis, List<Section> sections) implemen
                     .put("cause", overhead.cause())
                     .put("energy_j", overhead.cost().energyJoules())
                     .put("time_s", overhead.cost().seconds()))
-        .objects(
-            "unpriced",
-            estimate.unpriced(),
-            node ->
-                json.put("name", node.node().name())
-                    .put("op", node.node().operator())
-                    .put("reason", node.because()))
+        .unpriced(estimate.unpriced())
         .objects(
             "outputs",
             analysis.program().program().outputs().entrySet(),
@@ -84,12 +82,12 @@ public record EstimateReport(Analysis analysis, List<Section> sections) implemen
               }
             })
         .texts("assumptions", analysis.assumptions());
-    sections.forEach(section -> section.json(json));
-    analysis.plan().ifPresent(planned -> new PlanSection(planned.estimate()).json(json));
+    ServingSection.of(analysis).ifPresent(section -> section.json(json));
+    new PlanSection(analysis).json(json);
     analysis
         .context()
         .ifPresent(
-            summary -> new ContextSection(summary, estimate.totals().energyJoules()).json(json));
+            summary -> new ContextSection(summary, analysis.totals().energyJoules()).json(json));
   }
 
   private void settings(Json json) {
@@ -98,24 +96,24 @@ public record EstimateReport(Analysis analysis, List<Section> sections) implemen
         .put("clock_mhz", analysis.prices().clockMhz())
         .put("power_limit_w", analysis.prices().powerLimitWatts())
         .put("temperature_c", analysis.prices().temperatureCelsius())
-        .put("context", UserText.spelling(analysis.target().regime()))
-        .put("dtype", analysis.pipeline().dtype().label())
-        .put("runtime", analysis.pipeline().runtime().label())
+        .put("context", UserText.spelling(analysis.request().regime()))
+        .put("dtype", analysis.request().options().dtype().label())
+        .put("runtime", analysis.request().options().runtime().name())
         .object(
             "dimensions",
             () ->
-                new TreeMap<>(analysis.pipeline().bindings().dimensions())
+                new TreeMap<>(analysis.request().bindings().dimensions())
                     .forEach((name, size) -> json.put(name, size.longValue())));
   }
 
-  private static void share(Json json, Share share) {
+  private static void share(Json json, EnergyShare share) {
     json.put("nodes", share.nodes())
         .put("energy_j", share.energyJoules())
         .put("time_s", share.seconds());
   }
 
-  private static void node(Json json, NodeEstimate node) {
-    Cost cost = node.cost();
+  private void node(Json json, NodeEstimate node) {
+    NodeCost cost = node.cost();
     json.put("name", node.node().name())
         .put("op", node.node().operator())
         .put("energy_j", cost.energyJoules())
@@ -125,11 +123,10 @@ public record EstimateReport(Analysis analysis, List<Section> sections) implemen
         .put("static_j", cost.staticJoules())
         .put("dynamic_j", cost.dynamicJoules())
         .put("macs", cost.macs())
-        .put("layer", Share.layer(node.node()));
-    node.placement()
-        .ifPresent(
-            placement ->
-                json.put("stage", placement.stage()).texts("split_by", placement.splitBy()));
+        .put("layer", EnergyShare.layer(node.node()));
+    if (analysis.request().hasPlan()) {
+      json.put("stage", node.placement().stage()).texts("split_by", node.placement().splitBy());
+    }
     if (!node.because().isEmpty()) {
       json.put("note", node.because());
     }
@@ -149,7 +146,7 @@ public record EstimateReport(Analysis analysis, List<Section> sections) implemen
         "macs",
         "layer",
         "note");
-    for (NodeEstimate node : analysis.estimate().nodes()) {
+    for (NodeEstimate node : analysis.breakdown().nodes()) {
       Operation operation = node.node();
       if (node.isPriced()) {
         row(
@@ -158,7 +155,7 @@ public record EstimateReport(Analysis analysis, List<Section> sections) implemen
             operation.operator(),
             node.cost(),
             node.sourceLabel(),
-            Share.layer(operation),
+            EnergyShare.layer(operation),
             node.because());
       } else {
         csv.row(
@@ -171,17 +168,23 @@ public record EstimateReport(Analysis analysis, List<Section> sections) implemen
             "",
             "",
             "",
-            Share.layer(operation),
+            EnergyShare.layer(operation),
             node.because());
       }
     }
-    for (Overhead overhead : analysis.estimate().overheads()) {
+    for (Overhead overhead : analysis.breakdown().overheads()) {
       row(csv, overhead.kind(), "", overhead.cost(), "overhead", "", overhead.cause());
     }
   }
 
   private static void row(
-      Csv csv, String name, String operator, Cost cost, String source, String layer, String note) {
+      Csv csv,
+      String name,
+      String operator,
+      NodeCost cost,
+      String source,
+      String layer,
+      String note) {
     csv.row(
         name,
         operator,

@@ -1,16 +1,18 @@
 package io.joulegraph.report.internal.estimate;
 
-import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.graph.internal.program.Operation;
-import io.joulegraph.passes.internal.estimate.GraphEstimate;
+import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.estimate.EnergyShare;
+import io.joulegraph.passes.internal.estimate.NodeBreakdown;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import io.joulegraph.passes.internal.estimate.Overhead;
-import io.joulegraph.passes.internal.estimate.Share;
 import io.joulegraph.passes.internal.transform.types.Dtype;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.Section;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -18,6 +20,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.StringJoiner;
+import java.util.TreeMap;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -30,81 +34,96 @@ public final class EstimateText {
   private static final int CAUSES = 5;
   private static final Pattern INDEX = Pattern.compile("(?<=\\.)\\d+$");
 
-  private final Analysis analysis;
-  private final GraphEstimate estimate;
+  private final EstimateResult analysis;
+  private final NodeBreakdown estimate;
   private final double total;
 
-  public EstimateText(Analysis analysis) {
+  public EstimateText(EstimateResult analysis) {
     this.analysis = analysis;
-    this.estimate = analysis.estimate();
-    this.total = estimate.totals().energyJoules();
+    this.estimate = analysis.breakdown();
+    this.total = analysis.totals().energyJoules();
   }
 
   String screen(List<Section> sections) {
-    Table breakdown = new Table("nrrrr");
+    TextTable breakdown = new TextTable("nrrrr");
     if (total > 0) {
       operators(breakdown);
       layers(breakdown);
       costliestNodes(breakdown);
     }
-    Optional<PlanSection> plan =
-        analysis.plan().map(planned -> new PlanSection(planned.estimate()));
-    return title()
-        + plan.map(section -> "\n" + section.headline()).orElse("")
+    return titleAndPlan()
         + "\n\n"
         + summary()
+        + ServingSection.of(analysis).map(Section::text).orElse("")
         + sections.stream().map(Section::text).collect(Collectors.joining())
         + analysis.context().map(summary -> new ContextSection(summary, total).text()).orElse("")
-        + plan.map(PlanSection::text).orElse("")
+        + (analysis.request().hasPlan() ? new PlanSection(analysis).text() : "")
         + breakdown
         + caveats();
   }
 
   /** Only the costliest nodes. */
-  Table costs() {
-    Table table = new Table("nrrrr");
+  TextTable costs() {
+    TextTable table = new TextTable("nrrrr");
     costliestNodes(table);
     return table;
   }
 
   public String caveats() {
-    return unpriced() + Table.list("Assumed", analysis.assumptions());
+    return unpriced() + TextTable.list("Assumed", analysis.assumptions());
   }
 
   public String title() {
-    Dtype dtype = analysis.pipeline().dtype();
+    Dtype dtype = analysis.request().options().dtype();
     Stream<String> parts =
         Stream.of(
             analysis.model().file().getFileName()
                 + " on "
-                + analysis.gpu().id()
+                + analysis.gpuNames()
                 + " at "
                 + Math.round(analysis.prices().clockMhz())
                 + " MHz",
             dtype == Dtype.OWN ? "" : dtype.label(),
-            analysis.pipeline().runtime().label() + " runtime",
-            analysis.dimensions());
+            analysis.request().options().runtime().name() + " runtime",
+            dimensions(),
+            requests(analysis).orElse(""));
     return UserText.printable(
         parts.filter(part -> !part.isEmpty()).collect(Collectors.joining(", ")));
+  }
+
+  /** The user's bindings, as in {@code batch=8 sequence=512}. */
+  private String dimensions() {
+    Bindings bindings = analysis.request().bindings();
+    StringJoiner text = new StringJoiner(" ");
+    new TreeMap<>(bindings.dimensions()).forEach((name, size) -> text.add(name + "=" + size));
+    new TreeMap<>(bindings.shapes()).forEach((name, shape) -> text.add(name + "=" + shape));
+    return text.toString();
+  }
+
+  /** The lengths of its requests in words; empty for one iteration. */
+  public static Optional<String> requests(EstimateResult result) {
+    return ServingSection.of(result)
+        .map(
+            serving ->
+                "requests of %s + %s tokens"
+                    .formatted(
+                        serving.requests().promptTokens(), serving.requests().outputTokens()));
   }
 
   /** The title, and under it any plan. */
   public String titleAndPlan() {
     return title()
-        + analysis
-            .plan()
-            .map(planned -> "\n" + new PlanSection(planned.estimate()).headline())
-            .orElse("");
+        + (analysis.request().hasPlan() ? "\n" + new PlanSection(analysis).headline() : "");
   }
 
-  private Table summary() {
-    Totals totals = estimate.totals();
+  private TextTable summary() {
+    Totals totals = analysis.totals();
     Confidence confidence = analysis.confidence();
-    if (estimate.isPartial() && total == 0) {
-      return new Table("ll").row("Energy", "unknown: no node that runs a kernel is priced");
+    if (analysis.isPartial() && total == 0) {
+      return new TextTable("ll").row("Energy", "unknown: no node that runs a kernel is priced");
     }
-    String bound = estimate.isPartial() ? "at least " : "";
-    return new Table("ll")
+    String bound = analysis.isPartial() ? "at least " : "";
+    return new TextTable("ll")
         .row(
             "Energy",
             bound
@@ -112,16 +131,15 @@ public final class EstimateText {
                 + " at "
                 + Units.plain(100 * confidence.level())
                 + "% confidence"
-                + (estimate.isPartial() ? "; a lower bound" : ""))
+                + (analysis.isPartial() ? "; a lower bound" : ""))
         .row("", Units.staticAndDynamic(totals))
         .row(
             "",
-            "model error sd "
-                + Units.joules(totals.modelSdJoules())
-                + ", noise sd "
-                + Units.joules(totals.noiseSdJoules())
-                + ", context bias up to "
-                + Units.joules(totals.biasBoundJoules(confidence)))
+            "model error sd %s, noise sd %s, context bias up to %s"
+                .formatted(
+                    Units.joules(totals.modelSdJoules()),
+                    Units.joules(totals.noiseSdJoules()),
+                    Units.joules(totals.biasBoundJoules(confidence))))
         .row(
             "Time", bound + Units.within(totals.seconds(), totals.intervalSeconds(confidence), "s"))
         .row(
@@ -133,11 +151,11 @@ public final class EstimateText {
         .row(
             "Work",
             bound
-                + Units.macs(estimate.exactMacs().doubleValue())
+                + Units.macs(estimate.macs().doubleValue())
                 + " in "
                 + estimate.nodes().size()
                 + (estimate.nodes().size() == 1 ? " node, " : " nodes, ")
-                + Units.bytes(estimate.memory().peakBytes())
+                + Units.bytes(analysis.peakMemoryBytes())
                 + " of memory")
         .row(
             "Source",
@@ -152,8 +170,8 @@ public final class EstimateText {
                         Collectors.joining(", "), text -> text.isEmpty() ? "none" : text)));
   }
 
-  private void operators(Table table) {
-    section(table, "By operator", Share.byOperator(estimate.nodes()), OPERATORS);
+  private void operators(TextTable table) {
+    section(table, "By operator", EnergyShare.byOperator(estimate.nodes()), OPERATORS);
     for (Overhead overhead : estimate.overheads()) {
       if (overhead.cost().energyJoules() >= total / 1000) {
         row(
@@ -167,9 +185,9 @@ public final class EstimateText {
   }
 
   /** The members of one list, such as layer.0 to layer.23, share a row. */
-  private void layers(Table table) {
-    Map<String, List<Share>> lists = new LinkedHashMap<>();
-    for (Share layer : Share.byLayer(estimate.nodes())) {
+  private void layers(TextTable table) {
+    Map<String, List<EnergyShare>> lists = new LinkedHashMap<>();
+    for (EnergyShare layer : EnergyShare.byLayer(estimate.nodes())) {
       lists
           .computeIfAbsent(INDEX.matcher(layer.name()).replaceFirst("*"), name -> new ArrayList<>())
           .add(layer);
@@ -178,10 +196,10 @@ public final class EstimateText {
       table.row().row("By layer: the model names no layers");
       return;
     }
-    List<Share> rows = new ArrayList<>();
+    List<EnergyShare> rows = new ArrayList<>();
     lists.forEach(
         (pattern, members) -> {
-          Share sum = members.stream().reduce(Share::plus).orElseThrow();
+          EnergyShare sum = members.stream().reduce(EnergyShare::plus).orElseThrow();
           String name =
               members.size() > 1
                   ? pattern
@@ -191,16 +209,16 @@ public final class EstimateText {
                       + Units.joules(sum.energyJoules() / members.size())
                       + ")"
                   : pattern.isEmpty() ? "(top level)" : sum.name();
-          rows.add(new Share(name, sum.nodes(), sum.energyJoules(), sum.seconds()));
+          rows.add(new EnergyShare(name, sum.nodes(), sum.energyJoules(), sum.seconds()));
         });
-    rows.sort(Comparator.comparingDouble(Share::energyJoules).reversed());
+    rows.sort(Comparator.comparingDouble(EnergyShare::energyJoules).reversed());
     section(table, "By layer", rows, LAYERS);
   }
 
   /**
    * Nodes that repeat from layer to layer would fill the list, so the first stands for them all.
    */
-  private void costliestNodes(Table table) {
+  private void costliestNodes(TextTable table) {
     Map<List<Object>, List<NodeEstimate>> alike = new LinkedHashMap<>();
     for (NodeEstimate node : estimate.nodes()) {
       if (node.cost().source() != null) {
@@ -225,15 +243,15 @@ public final class EstimateText {
                     nodes.get(0).cost().seconds()));
   }
 
-  private void section(Table table, String heading, List<Share> shares, int most) {
+  private void section(TextTable table, String heading, List<EnergyShare> shares, int most) {
     table.row().row(heading, "nodes", "energy", "share", "time");
     int shown = shares.size() <= most ? shares.size() : most - 1;
-    for (Share share : shares.subList(0, shown)) {
+    for (EnergyShare share : shares.subList(0, shown)) {
       row(table, share.name(), share.nodes(), share.energyJoules(), share.seconds());
     }
     shares.stream()
         .skip(shown)
-        .reduce(Share::plus)
+        .reduce(EnergyShare::plus)
         .ifPresent(
             rest ->
                 row(
@@ -244,7 +262,7 @@ public final class EstimateText {
                     rest.seconds()));
   }
 
-  private void row(Table table, String name, Object detail, double joules, double seconds) {
+  private void row(TextTable table, String name, Object detail, double joules, double seconds) {
     table.row(
         "  " + name,
         detail,
@@ -274,7 +292,7 @@ public final class EstimateText {
       lines.subList(CAUSES, lines.size()).clear();
       lines.add(more + " other causes, which --format json lists");
     }
-    return Table.list(
+    return TextTable.list(
         "Unpriced: " + estimate.unpriced().size() + " of " + estimate.nodes().size() + " nodes",
         lines);
   }

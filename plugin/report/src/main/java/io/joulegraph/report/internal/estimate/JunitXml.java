@@ -1,8 +1,8 @@
 package io.joulegraph.report.internal.estimate;
 
-import io.joulegraph.api.internal.decide.BudgetCheck;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.passes.internal.budget.Finding;
+import io.joulegraph.passes.internal.search.budget.BudgetCheck;
+import io.joulegraph.passes.internal.search.budget.LimitCheck;
 import java.io.StringWriter;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,7 +20,7 @@ public final class JunitXml {
   public static String of(CheckReport report) {
     BudgetCheck check = report.check();
     List<Case> cases = new ArrayList<>();
-    for (Finding finding : check.findings()) {
+    for (LimitCheck finding : check.findings()) {
       cases.add(
           new Case(
               finding.subject(),

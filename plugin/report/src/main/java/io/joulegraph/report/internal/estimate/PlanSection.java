@@ -2,33 +2,48 @@ package io.joulegraph.report.internal.estimate;
 
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.pricing.Prices;
+import io.joulegraph.passes.internal.engine.CompiledRequest;
+import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.estimate.Weighted;
+import io.joulegraph.passes.internal.execute.partition.StageMemory;
+import io.joulegraph.passes.internal.execute.schedule.Stage;
+import io.joulegraph.passes.internal.execute.stream.Purpose;
 import io.joulegraph.passes.internal.plan.PlanKey;
-import io.joulegraph.passes.internal.plan.PlanText;
-import io.joulegraph.passes.internal.routine.Purpose;
-import io.joulegraph.passes.internal.schedule.PlanEstimate;
-import io.joulegraph.passes.internal.schedule.Stage;
-import io.joulegraph.passes.internal.schedule.StageMemory;
+import io.joulegraph.passes.internal.plan.PlanWriter;
+import io.joulegraph.passes.internal.scenario.Scenario;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.function.BiConsumer;
 import java.util.function.ToDoubleFunction;
 
-/** What a plan adds to the result of an estimate. */
-public record PlanSection(PlanEstimate estimate) {
+/**
+ * An estimate's plan, and its energy and memory by stage. Clocks are those of the first execution.
+ */
+public record PlanSection(EstimateResult estimate) {
   private static final int MOST_STAGES = 16;
 
   void json(Json json) {
-    keys(json, "plan", PlanText.entries(estimate.plan()))
-        .put("fits", estimate.fits())
-        .object("kinds", () -> kinds(json, estimate::joules))
-        .objects("stages", estimate.stages(), stage -> stage(json, stage));
+    if (estimate.request().hasPlan()) {
+      keys(json, "plan", PlanWriter.entries(estimate.plan()));
+    }
+    json.object("kinds", () -> kinds(json, this::joules))
+        .objects("stages", estimate.first().stages(), stage -> stage(json, stage));
+  }
+
+  private double joules(Purpose.Kind kind) {
+    return estimate.first().stages().stream()
+        .mapToDouble(stage -> estimate.joules(stage.index(), kind))
+        .sum();
+  }
+
+  private int layers(Stage stage) {
+    return estimate.compiled().first().layersOf(stage.index());
   }
 
   public static Json keys(Json json, String name, Map<PlanKey, Object> entries) {
@@ -36,16 +51,16 @@ public record PlanSection(PlanEstimate estimate) {
   }
 
   private void stage(Json json, Stage stage) {
-    StageMemory memory = stage.memory();
+    StageMemory memory = estimate.compiled().memory(stage.index());
     Prices prices = stage.prices().model();
     json.put("stage", stage.index())
         .put("gpu", stage.gpu().id())
         .put("devices", stage.device().replicas())
-        .put("layers", stage.layers())
+        .put("layers", layers(stage))
         .put("clock_mhz", prices.clockMhz())
         .put("power_limit_w", prices.powerLimitWatts())
-        .put("energy_j", estimate.joules(stage));
-    kinds(json, kind -> estimate.joules(stage, kind));
+        .put("energy_j", Weighted.sum(estimate.iterations(), each -> each.joules(stage.index())));
+    kinds(json, kind -> estimate.joules(stage.index(), kind));
     json.object(
         "memory",
         () ->
@@ -56,7 +71,7 @@ public record PlanSection(PlanEstimate estimate) {
                 .put("kv_cache_bytes", memory.cacheBytes())
                 .put("total_bytes", memory.totalBytes())
                 .put("capacity_bytes", stage.gpu().memoryBytes())
-                .put("excess_bytes", stage.excessBytes()));
+                .put("excess_bytes", Math.max(0, estimate.compiled().excessBytes(stage.index()))));
   }
 
   private static void kinds(Json json, ToDoubleFunction<Purpose.Kind> joules) {
@@ -85,19 +100,21 @@ public record PlanSection(PlanEstimate estimate) {
 
   String headline() {
     long gpus = estimate.plan().sizes().gpus();
-    return "One iteration"
+    return (estimate.request().scenario() instanceof Scenario.Requests
+            ? "Each step"
+            : "One iteration")
         + (gpus > 1 ? " on " + gpus + " GPUs" : "")
         + ": "
-        + PlanText.summary(estimate.plan());
+        + PlanWriter.summary(estimate.plan());
   }
 
   String text() {
     return "\n" + energy() + "\n" + memory();
   }
 
-  private Table energy() {
-    Table table =
-        new Table("llrrrrrrr")
+  private TextTable energy() {
+    TextTable table =
+        new TextTable("llrrrrrrr")
             .row(
                 "By stage",
                 "GPU",
@@ -108,7 +125,7 @@ public record PlanSection(PlanEstimate estimate) {
                 "communication",
                 "idle",
                 "optimizer");
-    List<Stage> stages = estimate.stages();
+    List<Stage> stages = estimate.first().stages();
     for (Stage stage : stages) {
       if (stages.size() <= MOST_STAGES
           || stage.index() < MOST_STAGES - 2
@@ -118,9 +135,9 @@ public record PlanSection(PlanEstimate estimate) {
             List.of(
                 "  " + stage.index(),
                 stage.device().replicas() + " x " + stage.gpu().id(),
-                stage.layers(),
+                layers(stage),
                 Math.round(stage.prices().model().clockMhz())),
-            kind -> estimate.joules(stage, kind));
+            kind -> estimate.joules(stage.index(), kind));
       } else if (stage.index() == MOST_STAGES - 2) {
         table.row("  ...");
       }
@@ -128,13 +145,14 @@ public record PlanSection(PlanEstimate estimate) {
     if (stages.size() > 1) {
       row(
           table,
-          List.of("  all", "", stages.stream().mapToInt(Stage::layers).sum(), ""),
-          estimate::joules);
+          List.of("  all", "", stages.stream().mapToInt(this::layers).sum(), ""),
+          this::joules);
     }
     return table;
   }
 
-  private static void row(Table table, List<Object> first, ToDoubleFunction<Purpose.Kind> joules) {
+  private static void row(
+      TextTable table, List<Object> first, ToDoubleFunction<Purpose.Kind> joules) {
     double whole = Arrays.stream(Purpose.Kind.values()).mapToDouble(joules).sum();
     List<Object> cells = new ArrayList<>(first);
     cells.add(Units.joules(whole));
@@ -144,14 +162,10 @@ public record PlanSection(PlanEstimate estimate) {
     table.row(cells.toArray());
   }
 
-  private Table memory() {
-    Stage stage =
-        estimate.stages().stream()
-            .max(
-                Comparator.comparingLong(
-                    each -> each.memory().totalBytes() - each.gpu().memoryBytes()))
-            .orElseThrow();
-    StageMemory memory = stage.memory();
+  private TextTable memory() {
+    CompiledRequest compiled = estimate.compiled();
+    Stage stage = estimate.first().stages().get(compiled.tightestStage());
+    StageMemory memory = compiled.memory(stage.index());
     StringJoiner parts = new StringJoiner(", ");
     BiConsumer<String, Long> part =
         (name, bytes) -> {
@@ -164,17 +178,17 @@ public record PlanSection(PlanEstimate estimate) {
     part.accept("optimizer", memory.optimizerBytes());
     part.accept("activations", memory.activationBytes());
     part.accept("KV cache", memory.cacheBytes());
-    return new Table("ll")
+    return new TextTable("ll")
         .row(
             "Memory",
             (estimate.fits()
                     ? "fits: "
-                    : "does not fit, by " + Units.bytes(stage.excessBytes()) + ": ")
+                    : "does not fit, by " + Units.bytes(compiled.excessBytes(stage.index())) + ": ")
                 + Units.bytes(memory.totalBytes())
                 + " of "
                 + Units.bytes(stage.gpu().memoryBytes())
                 + " on each GPU"
-                + (estimate.stages().size() > 1
+                + (estimate.first().stages().size() > 1
                     ? " of stage " + stage.index() + ", the fullest"
                     : ""))
         .row("", parts.toString());

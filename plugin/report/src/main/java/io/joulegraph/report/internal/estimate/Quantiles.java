@@ -2,26 +2,27 @@ package io.joulegraph.report.internal.estimate;
 
 import io.joulegraph.cost.calculus.Samples;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.Section;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** Simulated runs, as results show them. */
-public record Quantiles(Samples samples, long seed) implements Section {
+public record Quantiles(String ofWhat, Samples samples, long seed) implements Section {
   private static final List<Double> SHARES = List.of(0.01, 0.025, 0.05, 0.5, 0.95, 0.975, 0.99);
 
   @Override
   public String text() {
-    Table table = new Table("l" + "r".repeat(SHARES.size())).row();
-    row(table, samples.count() + " samples", share -> Units.plain(100 * share) + "%");
+    TextTable table = new TextTable("l" + "r".repeat(SHARES.size())).row();
+    row(table, samples.count() + " samples" + ofWhat, share -> Units.plain(100 * share) + "%");
     row(table, "  energy", share -> Units.joules(samples.quantileJoules(share)));
     row(table, "  time", share -> Units.seconds(samples.quantileSeconds(share)));
     return table.toString();
   }
 
-  private static void row(Table table, String heading, Function<Double, String> cell) {
+  private static void row(TextTable table, String heading, Function<Double, String> cell) {
     table.row(Stream.concat(Stream.of(heading), SHARES.stream().map(cell)).toArray());
   }
 

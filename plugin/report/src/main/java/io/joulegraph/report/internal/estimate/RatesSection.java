@@ -1,9 +1,10 @@
 package io.joulegraph.report.internal.estimate;
 
-import io.joulegraph.api.internal.Analysis;
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.ReportSubject;
+import io.joulegraph.report.internal.Section;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -12,20 +13,22 @@ import java.util.OptionalDouble;
 /**
  * What 1,000 queries take, at the user's rates. A query is one sample of the batch.
  *
- * @param queries how many the estimate serves
+ * @param queries how many the totals serve
  */
 public record RatesSection(
-    Analysis analysis, long queries, OptionalDouble pricePerKwh, OptionalDouble gramsCo2PerKwh)
+    ReportSubject subject, long queries, OptionalDouble pricePerKwh, OptionalDouble gramsCo2PerKwh)
     implements Section {
   private static final double JOULES_PER_WATT_HOUR = 3600;
 
   @Override
   public String text() {
-    String bound = analysis.estimate().isPartial() ? "at least " : "";
-    Table table =
-        new Table("ll")
+    String bound = subject.estimate().orElseThrow().isPartial() ? "at least " : "";
+    TextTable table =
+        new TextTable("ll")
             .row()
-            .row("Per 1,000 queries", queries + " at a time; GPUs alone, without hosts or cooling")
+            .row(
+                "Per 1,000 queries" + subject.ofWhat(),
+                queries + " at a time; GPUs alone, without hosts or cooling")
             .row("  energy", bound + Units.within(wattHours(), interval(), "Wh"));
     pricePerKwh.ifPresent(
         rate ->
@@ -66,12 +69,13 @@ public record RatesSection(
   }
 
   private double wattHours() {
-    return scaled(analysis.estimate().totals().energyJoules());
+    return scaled(subject.totals().energyJoules());
   }
 
   private Interval interval() {
-    return new Interval(
-        scaled(analysis.intervalJoules().low()), scaled(analysis.intervalJoules().high()));
+    Interval joules =
+        subject.totals().intervalJoules(subject.estimate().orElseThrow().confidence());
+    return new Interval(scaled(joules.low()), scaled(joules.high()));
   }
 
   private double scaled(double joules) {

@@ -1,86 +1,100 @@
 package io.joulegraph.report.internal.estimate;
 
-import io.joulegraph.api.internal.Serving;
 import io.joulegraph.cost.calculus.Interval;
-import io.joulegraph.cost.calculus.Totals;
+import io.joulegraph.cost.schedule.Schedule;
+import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.scenario.Scenario;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.Section;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
 
 /** Prefill and decode, for each request and each token. */
-public record ServingSection(Serving serving) implements Section {
+record ServingSection(EstimateResult result, Scenario.Requests requests) implements Section {
+  /** Empty unless the estimate is of requests. */
+  static Optional<ServingSection> of(EstimateResult result) {
+    return result.request().scenario() instanceof Scenario.Requests requests
+        ? Optional.of(new ServingSection(result, requests))
+        : Optional.empty();
+  }
+
+  private record Phase(String name, double joules, double seconds, long tokens) {}
+
+  /** The prefill gives the first output token, so one alone needs no decode. */
+  private List<Phase> phases() {
+    Schedule prefill = result.first().schedule();
+    Phase first =
+        new Phase("prefill", prefill.energyJoules(), prefill.seconds(), requests.promptTokens());
+    return requests.outputTokens() == 1
+        ? List.of(first)
+        : List.of(
+            first,
+            new Phase(
+                "decode",
+                result.energyJoules() - first.joules,
+                result.seconds() - first.seconds,
+                requests.outputTokens() - 1));
+  }
+
+  private double perRequest(double joules) {
+    return joules / (double) result.samples();
+  }
+
   @Override
   public String text() {
-    double requests = (double) serving.requests();
-    Table table =
-        new Table("lrrr")
+    TextTable table =
+        new TextTable("lrrr")
             .row()
             .row(
-                "Serving "
-                    + serving.requests()
-                    + " x ("
-                    + serving.promptTokens()
-                    + " in, "
-                    + serving.outputTokens()
-                    + " out)",
+                "Serving %s x (%s in, %s out)"
+                    .formatted(result.samples(), requests.promptTokens(), requests.outputTokens()),
                 "per request",
                 "per token",
                 "time");
-    table.row(
-        "  prefill",
-        Units.joules(serving.prefill().energyJoules() / requests),
-        Units.joules(perToken(serving.prefill(), serving.promptTokens())),
-        Units.seconds(serving.prefill().seconds()));
-    serving
-        .decode()
-        .ifPresent(
-            decode ->
-                table.row(
-                    "  decode",
-                    Units.joules(decode.energyJoules() / requests),
-                    Units.joules(perToken(decode, serving.outputTokens() - 1)),
-                    Units.seconds(decode.seconds())));
-    return table
-        .row(
-            "  both, by output token",
-            Units.joules(serving.joulesPerRequest()),
-            Units.joules(serving.joulesPerOutputToken()),
-            Units.seconds(serving.analysis().estimate().totals().seconds()))
-        .toString();
+    List<Phase> rows = new ArrayList<>(phases());
+    rows.add(
+        new Phase(
+            "both, by output token",
+            result.energyJoules(),
+            result.seconds(),
+            requests.outputTokens()));
+    for (Phase phase : rows) {
+      table.row(
+          "  " + phase.name,
+          Units.joules(perRequest(phase.joules)),
+          Units.joules(perRequest(phase.joules) / phase.tokens),
+          Units.seconds(phase.seconds));
+    }
+    return table.toString();
   }
 
   @Override
   public void json(Json json) {
-    Interval whole = serving.analysis().intervalJoules();
-    double requests = (double) serving.requests();
+    Interval whole = result.intervalJoules();
     json.object(
         "serving",
         () -> {
-          json.put("requests", serving.requests())
-              .put("prompt_tokens", serving.promptTokens())
-              .put("output_tokens", serving.outputTokens())
-              .put("energy_per_request_j", serving.joulesPerRequest())
+          json.put("requests", result.samples())
+              .put("prompt_tokens", requests.promptTokens())
+              .put("output_tokens", requests.outputTokens())
+              .put("energy_per_request_j", perRequest(result.energyJoules()))
               .put(
                   "interval_per_request_j",
-                  new Interval(whole.low() / requests, whole.high() / requests))
-              .put("energy_per_output_token_j", serving.joulesPerOutputToken());
-          phase(json, "prefill", serving.prefill(), serving.promptTokens());
-          serving
-              .decode()
-              .ifPresent(decode -> phase(json, "decode", decode, serving.outputTokens() - 1));
+                  new Interval(perRequest(whole.low()), perRequest(whole.high())))
+              .put(
+                  "energy_per_output_token_j",
+                  perRequest(result.energyJoules()) / requests.outputTokens());
+          for (Phase phase : phases()) {
+            json.object(
+                phase.name,
+                () ->
+                    json.put("energy_j", phase.joules)
+                        .put("time_s", phase.seconds)
+                        .put("energy_per_token_j", perRequest(phase.joules) / phase.tokens));
+          }
         });
-  }
-
-  private void phase(Json json, String name, Totals totals, long tokens) {
-    json.object(
-        name,
-        () ->
-            json.put("energy_j", totals.energyJoules())
-                .put("time_s", totals.seconds())
-                .put("energy_per_token_j", perToken(totals, tokens)));
-  }
-
-  private double perToken(Totals totals, long tokens) {
-    return totals.energyJoules() / (double) serving.requests() / (double) tokens;
   }
 }

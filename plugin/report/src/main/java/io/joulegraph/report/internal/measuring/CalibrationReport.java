@@ -6,23 +6,25 @@ import io.joulegraph.cost.calibration.internal.MeanErrors;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Report;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.ResultWriter;
+import io.joulegraph.report.internal.TextTable;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.Function;
 
 /** The result of {@code calibrate}. */
-public record CalibrationReport(CalibrationResult calibration, Path output) implements Report {
+public record CalibrationReport(CalibrationResult calibration, Optional<Path> output)
+    implements ResultWriter {
   private static final int MOST_LISTED = 15;
 
   @Override
   public String text() {
-    Table table =
-        new Table("lrrrrr")
+    TextTable table =
+        new TextTable("lrrrrr")
             .row(
                 "GPU",
                 "kernel rows",
@@ -51,21 +53,22 @@ public record CalibrationReport(CalibrationResult calibration, Path output) impl
               + (calibration.rejected().size() - MOST_LISTED)
               + " more, which --format json lists.");
     }
-    String file = UserText.printable(output.toString());
     int count = calibration.signatures();
-    return (calibration.fitted()
-            ? "Wrote the fitted GPU file " + file + ". Pass it to --gpu."
-            : "Wrote "
-                + count
-                + (count == 1 ? " signature to " : " signatures to ")
-                + file
-                + ". Pass it to --signatures.")
+    String signatures = count + (count == 1 ? " signature" : " signatures");
+    return output
+            .map(
+                file ->
+                    calibration.fitted()
+                        ? "Wrote the fitted GPU file " + file + ". Pass it to --gpu."
+                        : "Wrote " + signatures + " to " + file + ". Pass it to --signatures.")
+            .map(UserText::printable)
+            .orElse(calibration.fitted() ? "Fitted a GPU file." : "Found " + signatures + ".")
         + "\n\n"
         + table
         + (calibration.fitted()
             ? "\nOff by: the mean absolute error on these rows before and after the fit, which has seen them.\n"
             : "\nOff by: the mean absolute error of the kernel model alone on these rows.\n")
-        + Table.list("Left out", rejected);
+        + TextTable.list("Left out", rejected);
   }
 
   private static String change(GpuSummary part, Function<MeanErrors, OptionalDouble> quantity) {
@@ -83,7 +86,7 @@ public record CalibrationReport(CalibrationResult calibration, Path output) impl
   @Override
   public void json(Json json) {
     json.put("kind", calibration.fitted() ? "gpu" : "signatures")
-        .put("output", output.toString())
+        .put("output", output.map(Path::toString).orElse(""))
         .put("signatures", calibration.signatures())
         .objects(
             "gpus",
@@ -139,6 +142,21 @@ public record CalibrationReport(CalibrationResult calibration, Path output) impl
           cell(after.time()),
           cell(after.energy()));
     }
+  }
+
+  @Override
+  public List<String> notes() {
+    List<String> notes = new ArrayList<>(calibration.notes());
+    int rejected = calibration.rejected().size();
+    if (rejected > 0) {
+      notes.add(
+          "joulegraph: %s %s left out; the first is %s."
+              .formatted(
+                  rejected,
+                  rejected == 1 ? "row was" : "rows were",
+                  calibration.rejected().get(0).place()));
+    }
+    return notes;
   }
 
   private static Object cell(OptionalDouble value) {

@@ -4,17 +4,17 @@ import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Report;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.ResultWriter;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import java.util.List;
 
 /** The result of {@code gpus}. */
-public record GpusReport(List<Gpu> gpus) implements Report {
+public record GpusReport(List<Gpu> gpus) implements ResultWriter {
   @Override
   public String text() {
-    Table table =
-        new Table("llrrrlr").row("id", "name", "memory", "boost", "limit", "source", "error");
+    TextTable table =
+        new TextTable("llrrrlr").row("id", "name", "memory", "boost", "limit", "source", "error");
     for (Gpu gpu : gpus) {
       table.row(
           gpu.id(),
@@ -27,7 +27,7 @@ public record GpusReport(List<Gpu> gpus) implements Report {
     }
     return table
         + "\nThe error is one standard deviation of the dynamic energy of 16-bit matrix products.\n"
-        + Table.list(
+        + TextTable.list(
             "What each rests on",
             gpus.stream().map(gpu -> gpu.id() + ": " + restsOn(gpu)).toList());
   }

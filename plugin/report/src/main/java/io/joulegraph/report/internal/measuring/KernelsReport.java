@@ -1,33 +1,35 @@
 package io.joulegraph.report.internal.measuring;
 
-import io.joulegraph.api.internal.KernelList;
-import io.joulegraph.api.internal.KernelList.Kernel;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.passes.internal.estimate.GraphEstimate;
-import io.joulegraph.passes.internal.kernels.KernelModel;
-import io.joulegraph.passes.internal.kernels.KernelShare;
+import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.search.kernels.KernelRanking;
+import io.joulegraph.passes.internal.search.kernels.KernelRanking.Kernel;
+import io.joulegraph.passes.internal.search.kernels.KernelVariance;
+import io.joulegraph.passes.internal.search.kernels.Microbenchmark;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Report;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.ReportSubject;
+import io.joulegraph.report.internal.ResultWriter;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import io.joulegraph.report.internal.estimate.EstimateText;
 import java.util.ArrayList;
 import java.util.List;
 
 /** The result of {@code kernels}. Its JSON is also the list that the measuring harness reads. */
-public record KernelsReport(KernelList list) implements Report {
+public record KernelsReport(KernelRanking list) implements ResultWriter {
   private static final int MOST_SHOWN = 20;
 
   @Override
   public String text() {
-    Table table =
-        new Table("rrrrrll").row("", "variance", "energy", "launches", "each", "source", "element");
+    TextTable table =
+        new TextTable("rrrrrll")
+            .row("", "variance", "energy", "launches", "each", "source", "element");
     List<Kernel> shown = list.kernels().stream().limit(MOST_SHOWN).toList();
     List<String> missing = new ArrayList<>();
     int rank = 0;
     for (Kernel kernel : shown) {
-      KernelShare share = kernel.share();
+      KernelVariance share = kernel.share();
       table.row(
           ++rank,
           Units.percent(share(kernel), 1),
@@ -36,7 +38,7 @@ public record KernelsReport(KernelList list) implements Report {
           Units.seconds(share.seconds() / share.launches()),
           UserText.spelling(share.source()),
           kernel.text());
-      if (kernel.model() instanceof KernelModel.None none) {
+      if (kernel.model() instanceof Microbenchmark.None none) {
         missing.add(
             rank
                 + operators(kernel).stream().findFirst().map(name -> " (" + name + ")").orElse("")
@@ -48,7 +50,7 @@ public record KernelsReport(KernelList list) implements Report {
     EstimateText estimate = new EstimateText(list.analysis());
     List<Kernel> modelled =
         list.kernels().stream().filter(kernel -> !kernel.file().isEmpty()).toList();
-    return estimate.title()
+    return estimate.titleAndPlan()
         + "\n\n"
         + table
         + "\n"
@@ -67,13 +69,13 @@ public record KernelsReport(KernelList list) implements Report {
         + (list.analysis().program().dispatchedByHost()
             ? "What no element has is the wait for the host; measure a whole model for that.\n"
             : "")
-        + Table.list("Without a model", missing)
+        + TextTable.list("Without a model", missing)
         + estimate.caveats();
   }
 
   @Override
   public void json(Json json) {
-    GraphEstimate estimate = list.analysis().estimate();
+    EstimateResult estimate = list.analysis();
     json.put("gpu", list.analysis().gpu().id())
         .put("partial", estimate.isPartial())
         .put("energy_j", estimate.totals().energyJoules())
@@ -83,7 +85,7 @@ public record KernelsReport(KernelList list) implements Report {
             "kernels",
             list.kernels(),
             kernel -> {
-              KernelShare share = kernel.share();
+              KernelVariance share = kernel.share();
               json.put("element", kernel.text())
                   .put("variance_share", share(kernel))
                   .put("launches", share.launches())
@@ -94,7 +96,7 @@ public record KernelsReport(KernelList list) implements Report {
               share.steps().stream()
                   .findFirst()
                   .ifPresent(step -> json.put("first_node", step.node().name()));
-              if (kernel.model() instanceof KernelModel.Found found) {
+              if (kernel.model() instanceof Microbenchmark.Found found) {
                 json.put("file", kernel.file())
                     .put("file_op", found.operator())
                     .put("stand_in", found.standIn());
@@ -118,7 +120,7 @@ public record KernelsReport(KernelList list) implements Report {
         "file",
         "note");
     for (Kernel kernel : list.kernels()) {
-      KernelShare share = kernel.share();
+      KernelVariance share = kernel.share();
       csv.row(
           kernel.text(),
           share(kernel),
@@ -132,11 +134,16 @@ public record KernelsReport(KernelList list) implements Report {
     }
   }
 
+  @Override
+  public ReportSubject subject() {
+    return ReportSubject.of("", list.analysis());
+  }
+
   private static String note(Kernel kernel) {
-    if (kernel.model() instanceof KernelModel.Found found) {
+    if (kernel.model() instanceof Microbenchmark.Found found) {
       return found.standIn() ? found.operator() + " stands in" : "";
     }
-    return ((KernelModel.None) kernel.model()).because();
+    return ((Microbenchmark.None) kernel.model()).because();
   }
 
   private static List<String> operators(Kernel kernel) {
@@ -144,8 +151,7 @@ public record KernelsReport(KernelList list) implements Report {
   }
 
   private double share(Kernel kernel) {
-    return Units.ratio(
-        kernel.share().varianceJoules2(), list.analysis().estimate().varianceJoules2());
+    return Units.ratio(kernel.share().varianceJoules2(), list.analysis().varianceJoules2());
   }
 
   private String percent(List<Kernel> kernels) {

@@ -6,8 +6,8 @@ import io.joulegraph.cost.calibration.internal.validate.ValidationResult;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Report;
-import io.joulegraph.report.internal.Table;
+import io.joulegraph.report.internal.ResultWriter;
+import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import io.joulegraph.report.internal.estimate.ContextSection;
 import java.nio.file.Path;
@@ -23,7 +23,7 @@ import java.util.Optional;
  * @param output where the library was written, if it was
  */
 public record ValidationReport(ValidationResult validation, Optional<Path> output)
-    implements Report {
+    implements ResultWriter {
   private static final int ROWS = 12;
   private static final int EXPLAINED = 5;
 
@@ -41,8 +41,8 @@ public record ValidationReport(ValidationResult validation, Optional<Path> outpu
                 + " tested. Sound measurements raise a false alarm in at most "
                 + Units.plain(100 * (1 - validation.confidence().level()))
                 + "% of files.\n");
-    Table table =
-        new Table("rnrrrrl")
+    TextTable table =
+        new TextTable("rnrrrrl")
             .row()
             .row("line", "work", "runs", "energy", "passes", "time", "  against");
     all.stream()
@@ -65,7 +65,7 @@ public record ValidationReport(ValidationResult validation, Optional<Path> outpu
     }
     text.append(all.isEmpty() ? "" : table.toString());
     deviations.stream().limit(EXPLAINED).forEach(each -> text.append(explained(each)));
-    return text + Table.list("Notes", notes());
+    return text + TextTable.list("Notes", remarks());
   }
 
   private static String explained(ValidationFinding finding) {
@@ -75,21 +75,16 @@ public record ValidationReport(ValidationResult validation, Optional<Path> outpu
         .ifPresent(
             each ->
                 lines.add(
-                    "Energy "
-                        + Units.joules(each.measured())
-                        + " against "
-                        + Units.joules(each.predicted())
-                        + " predicted."));
+                    "Energy %s against %s predicted."
+                        .formatted(Units.joules(each.measured()), Units.joules(each.predicted()))));
     finding
         .time()
         .ifPresent(
             each ->
                 lines.add(
-                    "Time "
-                        + Units.seconds(each.measured())
-                        + " against "
-                        + Units.seconds(each.predicted())
-                        + " predicted."));
+                    "Time %s against %s predicted."
+                        .formatted(
+                            Units.seconds(each.measured()), Units.seconds(each.predicted()))));
     finding
         .refinement()
         .ifPresent(
@@ -113,7 +108,7 @@ public record ValidationReport(ValidationResult validation, Optional<Path> outpu
     if (finding.status() == ValidationFinding.Status.UNCONFIRMED) {
       lines.add("It was run once. Repeat it before you act on it.");
     }
-    return Table.list(
+    return TextTable.list(
         UserText.printable(
             finding.place()
                 + " ("
@@ -124,7 +119,7 @@ public record ValidationReport(ValidationResult validation, Optional<Path> outpu
         lines);
   }
 
-  private List<String> notes() {
+  private List<String> remarks() {
     List<String> notes = new ArrayList<>(validation.notes());
     if (validation.parts() > 0) {
       notes.add(
@@ -135,13 +130,8 @@ public record ValidationReport(ValidationResult validation, Optional<Path> outpu
     int edges = validation.library().interactions().size();
     if (output.isPresent()) {
       notes.add(
-          "Wrote "
-              + output.get()
-              + " (signatures: "
-              + validation.library().entries().size()
-              + ", interactions: "
-              + edges
-              + ").");
+          "Wrote %s (signatures: %s, interactions: %s)."
+              .formatted(output.get(), validation.library().entries().size(), edges));
     } else if (validation.deviations().stream()
             .flatMap(each -> each.fault().stream())
             .anyMatch(fault -> !fault.from().isEmpty())
@@ -170,7 +160,7 @@ public record ValidationReport(ValidationResult validation, Optional<Path> outpu
         .put("tests", validation.tests())
         .put("deviations", validation.deviations().size())
         .objects("findings", validation.findings(), each -> finding(json, each))
-        .texts("notes", notes());
+        .texts("notes", remarks());
   }
 
   private static void finding(Json json, ValidationFinding finding) {

@@ -1,16 +1,14 @@
 package io.joulegraph.report.internal.page;
 
+import io.joulegraph.cost.internal.text.TextFile;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.Report;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
+import io.joulegraph.report.internal.ReportSubject;
+import io.joulegraph.report.internal.ResultWriter;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Base64;
 import java.util.List;
-import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
@@ -38,8 +36,12 @@ public final class Page {
 
   private Page() {}
 
-  /** The command is the name of the one whose result this is. */
-  public static String html(String command, Report report, Subject subject) {
+  /**
+   * The command is the one that made the report, and {@code result} writes its JSON with any
+   * sections.
+   */
+  public static String html(
+      String command, ResultWriter report, Consumer<Json> result, ReportSubject subject) {
     String script =
         "/*\n"
             + resource(D3 + "LICENSE")
@@ -55,8 +57,7 @@ public final class Page {
         .replace("{script}", script)
         .replace(
             "<!-- data -->",
-            data("result", report::json)
-                + data("views", new Views(command, report, subject)::json));
+            data("result", result) + data("views", new PageData(command, report, subject)::json));
   }
 
   /** With no "&lt;" in it, nothing can end the element early. */
@@ -74,11 +75,7 @@ public final class Page {
 
   /** Line ends are levelled as a browser does it, or the hash would not match. */
   private static String resource(String name) {
-    try (InputStream in = Objects.requireNonNull(Page.class.getResourceAsStream(name), name)) {
-      return new String(in.readAllBytes(), StandardCharsets.UTF_8).replace("\r\n", "\n");
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    return TextFile.resource(Page.class, name).replace("\r\n", "\n");
   }
 
   private static String sha256(String text) {

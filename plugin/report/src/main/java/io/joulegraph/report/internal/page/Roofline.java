@@ -1,7 +1,5 @@
 package io.joulegraph.report.internal.page;
 
-import io.joulegraph.api.internal.Analysis;
-import io.joulegraph.api.internal.Target;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
@@ -12,20 +10,15 @@ import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.cost.pricing.internal.gpu.Datasheet;
 import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
-import io.joulegraph.passes.internal.overlap.PricedRoutine;
-import io.joulegraph.passes.internal.routine.Routine;
-import io.joulegraph.passes.internal.schedule.PlanEstimate;
-import io.joulegraph.passes.internal.schedule.PlannedTask;
-import io.joulegraph.passes.internal.schedule.Stage;
+import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.execute.schedule.IterationEstimate;
+import io.joulegraph.passes.internal.execute.schedule.Stage;
+import io.joulegraph.passes.internal.execute.stream.StreamProgram;
 import io.joulegraph.report.internal.Json;
-import io.joulegraph.report.internal.timeline.Kinds;
-import java.util.ArrayList;
+import io.joulegraph.report.internal.timeline.WorkKinds;
 import java.util.Collections;
 import java.util.Comparator;
-import java.util.HashMap;
-import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Function;
 
 /**
@@ -39,49 +32,24 @@ record Roofline(
     Prices prices,
     Workload workload,
     Function<Element, Signature> signatures) {
-  static Roofline of(Analysis analysis) {
-    return analysis.plan().map(planned -> of(planned.estimate())).orElseGet(() -> ofPass(analysis));
-  }
-
-  private static Roofline ofPass(Analysis analysis) {
-    Target target = analysis.target();
-    Workload workload = analysis.program().workload();
-    Map<Element, Signature> measured = new HashMap<>();
-    target
-        .signatures()
-        .ifPresent(
-            library -> {
-              List<Signature> launches =
-                  library.price(target.gpu(), workload, target.point()).launches();
-              for (int index = 0; index < launches.size(); index++) {
-                measured.put(workload.launches().get(index).element(), launches.get(index));
-              }
-            });
+  static Roofline of(EstimateResult result) {
+    IterationEstimate iteration = result.heaviest();
+    Stage stage =
+        Collections.max(
+            iteration.stages(), Comparator.comparingDouble(each -> iteration.joules(each.index())));
+    StreamProgram.WorkloadBuilder workload = new StreamProgram.WorkloadBuilder();
+    iteration
+        .programsOf(stage.index())
+        .forEach(each -> workload.add(each.value().program(), each.count()));
+    String device =
+        (result.request().hasPlan()
+                ? "one " + stage.gpu().id() + " of " + stage.device().name()
+                : stage.gpu().id())
+            + (result.iterations().size() == 1
+                ? ""
+                : iteration == result.first() ? ", in the prefill" : ", in one decode step");
     return new Roofline(
-        target.gpu().id(),
-        target.gpu(),
-        analysis.prices(),
-        workload,
-        element -> measured.getOrDefault(element, analysis.prices().signature(element)));
-  }
-
-  private static Roofline of(PlanEstimate plan) {
-    Stage stage = Collections.max(plan.stages(), Comparator.comparingDouble(plan::joules));
-    Map<PricedRoutine, Long> runs = new IdentityHashMap<>();
-    List<PricedRoutine> inOrder = new ArrayList<>();
-    for (PlannedTask task : plan.tasks()) {
-      if (task.stage() == stage.index() && runs.merge(task.work(), 1L, Long::sum) == 1) {
-        inOrder.add(task.work());
-      }
-    }
-    Routine.Mix mix = new Routine.Mix();
-    inOrder.forEach(work -> mix.add(work.routine(), runs.getOrDefault(work, 0L)));
-    return new Roofline(
-        "one " + stage.gpu().id() + " of " + stage.device().name(),
-        stage.gpu(),
-        stage.prices().model(),
-        mix.workload(),
-        stage.prices()::alone);
+        device, stage.gpu(), stage.prices().model(), workload.build(), stage.prices()::alone);
   }
 
   void json(Json json) {
@@ -115,7 +83,7 @@ record Roofline(
   private void kernel(Json json, Element element, long count) {
     Signature signature = signatures.apply(element);
     json.put("name", ElementText.format(element))
-        .put("kind", Kinds.of(element))
+        .put("kind", WorkKinds.of(element))
         .put("count", count)
         .put("flops", prices.flops(element))
         .put("bytes", prices.dramBytes(element))

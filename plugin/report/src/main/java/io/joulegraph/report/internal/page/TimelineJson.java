@@ -1,10 +1,10 @@
 package io.joulegraph.report.internal.page;
 
 import io.joulegraph.report.internal.Json;
+import io.joulegraph.report.internal.timeline.DeviceTrack;
 import io.joulegraph.report.internal.timeline.PowerCurve;
 import io.joulegraph.report.internal.timeline.Span;
 import io.joulegraph.report.internal.timeline.Timeline;
-import io.joulegraph.report.internal.timeline.Track;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.LinkedHashMap;
@@ -32,7 +32,7 @@ final class TimelineJson {
         .texts("texts", List.copyOf(texts.keySet()));
   }
 
-  private void track(Track track, double seconds) {
+  private void track(DeviceTrack track, double seconds) {
     List<PowerCurve.Step> steps = track.power().steps(seconds);
     track.limitWatts().ifPresent(watts -> json.put("limit_w", watts));
     json.put("name", track.device().name())
@@ -42,7 +42,7 @@ final class TimelineJson {
         .objects("lanes", track.lanes().entrySet(), lane -> lane(lane.getKey(), lane.getValue()));
   }
 
-  private void lane(Track.Lane lane, List<Span> spans) {
+  private void lane(DeviceTrack.Lane lane, List<Span> spans) {
     json.put("name", lane.name())
         .put("detail", lane.detail())
         .integers("names", indices(spans, Span::name))

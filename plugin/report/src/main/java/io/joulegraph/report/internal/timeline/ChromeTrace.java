@@ -29,7 +29,7 @@ public final class ChromeTrace {
         .texts("notes", timeline.notes());
   }
 
-  private void device(int process, Track track, double seconds) {
+  private void device(int process, DeviceTrack track, double seconds) {
     long replicas = track.device().replicas();
     describe(
         "process",

@@ -1,15 +1,19 @@
 package io.joulegraph.report.internal.timeline;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 
 /** What one device draws: static power once, however much runs, and each load's dynamic power. */
 public final class PowerCurve {
   /** Instants closer than this share of the whole differ by rounding alone. */
   private static final double ROUNDING = 1e-12;
 
-  private final double idleWatts;
+  private final NavigableMap<Double, Double> idleWatts = new TreeMap<>();
   private final List<Change> changes = new ArrayList<>();
 
   private record Change(double seconds, int loads, double staticWatts, double dynamicWatts) {}
@@ -18,7 +22,13 @@ public final class PowerCurve {
   public record Step(double seconds, double watts) {}
 
   PowerCurve(double idleWatts) {
-    this.idleWatts = idleWatts;
+    this.idleWatts.put(0.0, idleWatts);
+  }
+
+  /** A device idles at the static power of its clock, which differs between executions. */
+  void idleFrom(double seconds, double watts) {
+    idleWatts.put(seconds, watts);
+    changes.add(new Change(seconds, 0, 0, 0));
   }
 
   void add(double start, double seconds, double staticJoules, double dynamicJoules) {
@@ -46,7 +56,11 @@ public final class PowerCurve {
         dynamicWatts += change.dynamicWatts;
       }
       steps.add(
-          new Step(now, loads == 0 ? idleWatts : Math.max(0, staticWatts / loads + dynamicWatts)));
+          new Step(
+              now,
+              loads == 0
+                  ? requireNonNull(idleWatts.floorEntry(now + instant)).getValue()
+                  : Math.max(0, staticWatts / loads + dynamicWatts)));
       now = next < changes.size() ? changes.get(next).seconds : endSeconds;
     }
     return steps;

@@ -7,4 +7,8 @@ package io.joulegraph.report.internal.timeline;
  * @param joules on one replica of its device
  */
 public record Span(
-    String name, String kind, double startSeconds, double endSeconds, double joules) {}
+    String name, String kind, double startSeconds, double endSeconds, double joules) {
+  Span followedBy(Span next) {
+    return new Span(name, kind, startSeconds, next.endSeconds, joules + next.joules);
+  }
+}

@@ -1,5 +1,0 @@
-/** Budgets: limits on an estimate, held against its interval. */
-@NullMarked
-package io.joulegraph.passes.internal.budget;
-
-import org.jspecify.annotations.NullMarked;

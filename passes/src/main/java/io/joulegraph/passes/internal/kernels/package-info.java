@@ -1,5 +1,0 @@
-/** What is worth measuring: a model's distinct elements, and a one-kernel model for each. */
-@NullMarked
-package io.joulegraph.passes.internal.kernels;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,8 +1,0 @@
-/**
- * Searches the orders in which a model's nodes can run, and the launch timing of a plan's
- * communication.
- */
-@NullMarked
-package io.joulegraph.passes.internal.reorder;
-
-import org.jspecify.annotations.NullMarked;

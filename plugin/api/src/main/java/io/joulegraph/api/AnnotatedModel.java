@@ -1,0 +1,52 @@
+package io.joulegraph.api;
+
+import io.joulegraph.graph.internal.frontend.Annotations;
+import io.joulegraph.passes.internal.annotate.Annotator;
+import io.joulegraph.passes.internal.annotate.Limit;
+import io.joulegraph.passes.internal.engine.EstimateResult;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * A model with an estimate, its settings and any budget in its metadata, under {@code joulegraph.}.
+ */
+public final class AnnotatedModel {
+  private final EstimateResult result;
+  private final List<Limit> budget;
+
+  AnnotatedModel(EstimateResult result, List<Limit> budget) {
+    this.result = result;
+    this.budget = budget;
+  }
+
+  /** The keys of the whole model, such as {@code joulegraph.energy_j}. */
+  public Map<String, String> onModel() {
+    return Annotator.onModel(result, budget);
+  }
+
+  /** The keys of each node of the main graph, by its name. */
+  public Map<String, Map<String, String>> onNodes() {
+    Annotations annotations = Annotator.annotations(result, budget);
+    Map<String, Map<String, String>> byName = new LinkedHashMap<>();
+    result
+        .model()
+        .model()
+        .graph()
+        .nodes()
+        .forEach(
+            node ->
+                byName.put(node.name(), annotations.byNodeId().getOrDefault(node.id(), Map.of())));
+    return byName;
+  }
+
+  /**
+   * Writes the model whole or not at all. The file may be the input.
+   *
+   * @return sentences on what was done to keep external data reachable
+   */
+  public List<String> write(Path file) {
+    return JavaNames.call(() -> Annotator.write(result, budget, file));
+  }
+}

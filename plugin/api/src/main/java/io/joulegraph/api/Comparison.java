@@ -1,0 +1,43 @@
+package io.joulegraph.api;
+
+import io.joulegraph.cost.BadInputException;
+import io.joulegraph.passes.internal.search.rank.RequestComparison;
+import io.joulegraph.report.internal.decision.CompareReport;
+import java.util.List;
+
+/** Models, GPUs, plans or runtimes side by side. */
+public final class Comparison {
+  private final RequestComparison comparison;
+
+  private Comparison(RequestComparison comparison) {
+    this.comparison = comparison;
+  }
+
+  /** The first is the baseline. A dimension that only other models have is left unbound. */
+  public static Comparison of(List<JouleGraph> alternatives, SearchOptions search) {
+    if (alternatives.isEmpty()) {
+      throw new BadInputException("there is nothing to compare. Give at least one model.");
+    }
+    return JavaNames.call(
+        () ->
+            new Comparison(
+                RequestComparison.of(
+                    alternatives.stream().map(JouleGraph::request).toList(), search.maxSeconds())));
+  }
+
+  /** Those that keep the time limit, the best first. */
+  public List<Choice> ranking() {
+    return comparison.ranking().best().stream()
+        .map(entry -> new Choice(entry.alternative(), entry::result))
+        .toList();
+  }
+
+  /** Whether any has unpriced nodes. */
+  public boolean isPartial() {
+    return comparison.isPartial();
+  }
+
+  public Report report() {
+    return new Report("compare", new CompareReport(comparison));
+  }
+}

@@ -1,0 +1,35 @@
+package io.joulegraph.report.internal;
+
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.stream.Collectors;
+
+/** A command's result, in each format. */
+public interface ResultWriter {
+  String text();
+
+  /** With the sections that the user asked for. */
+  default String text(List<Section> sections) {
+    return text() + sections.stream().map(Section::text).collect(Collectors.joining());
+  }
+
+  /** The members of the result's object, after {@code format_version}. */
+  void json(Json json);
+
+  void csv(Csv csv);
+
+  /** What a page, a trace and the sections are of. */
+  default ReportSubject subject() {
+    return ReportSubject.NONE;
+  }
+
+  /** The samples that the subject's schedule serves, where that is not its estimate's number. */
+  default OptionalLong queries() {
+    return OptionalLong.empty();
+  }
+
+  /** Warnings that stay out of the result, for standard error or a log. */
+  default List<String> notes() {
+    return List.of();
+  }
+}
