@@ -53,8 +53,8 @@ public final class TextFile {
       throw new BadInputException("Cannot read " + file + ": " + FileErrors.reason(e) + ".", e);
     }
     throw new BadInputException(
-        "%s is larger than %s MiB, the limit for this kind of file."
-            + " Check that it is the file you meant.".formatted(file, limitBytes >> 20));
+        "%s is larger than %s MiB, the limit for this kind of file. Check that it is the file you meant."
+            .formatted(file, limitBytes >> 20));
   }
 
   /** Decodes UTF-8, UTF-16 or UTF-32; {@code name} is what errors call the bytes. */

@@ -54,9 +54,8 @@ public final class CsvNumbers {
     if (EITHER_WAY.matcher(cell).matches()) {
       if (!(comma ? commaIsDecimal : pointIsDecimal)) {
         throw new BadInputException(
-            "%s is %s, which could have a decimal mark or a thousands separator."
-                + " Use one decimal mark throughout, and no thousands separators."
-                    .formatted(column, UserText.quote(cell)));
+            "%s is %s, which could have a decimal mark or a thousands separator. Use one decimal mark throughout, and no thousands separators."
+                .formatted(column, UserText.quote(cell)));
       }
     } else if (grouped.matches()) {
       digits = cell.replace(grouped.group(1), "");

@@ -88,9 +88,8 @@ public final class Transitions {
     if (timing.end[earlier] > timing.start[later] + timing.roundingSeconds()) {
       throw timing.error(
           later,
-          "tasks %s and %s overlap at different operating points, but one device has one."
-              + " Give them the same, or run one after the other."
-                  .formatted(timing.name(earlier), timing.name(later)));
+          "tasks %s and %s overlap at different operating points, but one device has one. Give them the same, or run one after the other."
+              .formatted(timing.name(earlier), timing.name(later)));
     }
   }
 
