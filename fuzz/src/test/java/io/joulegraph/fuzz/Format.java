@@ -1,15 +1,9 @@
 package io.joulegraph.fuzz;
 
+import io.joulegraph.api.JouleGraph;
 import io.joulegraph.cli.internal.option.ExitStatus;
 import io.joulegraph.cost.BadInputException;
-import io.joulegraph.cost.calculus.Confidence;
-import io.joulegraph.cost.pricing.Gpu;
-import io.joulegraph.cost.pricing.OperatingPoint;
-import io.joulegraph.passes.internal.engine.EstimateResult;
-import io.joulegraph.passes.internal.engine.LoadedModel;
-import io.joulegraph.passes.internal.pipeline.CompileOptions;
 import io.joulegraph.samediff.internal.SameDiffGraph;
-import io.joulegraph.samediff.internal.SameDiffSource;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -45,12 +39,8 @@ enum Format {
     void attempt(Trial trial, Choices choices) {
       SameDiffGraph graph = SameDiffGraphs.of(choices);
       try {
-        Target target = new Target(Gpu.named("h100"), OperatingPoint.DEFAULT);
-        EstimateResult.run(
-            LoadedModel.inMemory(new SameDiffSource(graph)),
-            CompileOptions.DEFAULT,
-            target,
-            Confidence.DEFAULT);
+        // An estimate finds its breakdown on first use, and the report uses all of it.
+        JouleGraph.adopt(graph).on("h100").estimate().report().toString();
       } catch (BadInputException refusal) {
         trial.ended(ExitStatus.BAD_INPUT, graph.toString(), Optional.empty());
       } catch (RuntimeException | OutOfMemoryError fault) {

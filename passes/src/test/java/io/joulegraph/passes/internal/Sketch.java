@@ -6,18 +6,22 @@ import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.DeclaredType;
 import io.joulegraph.graph.internal.Graph;
+import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
 import io.joulegraph.graph.internal.TensorData;
-import io.joulegraph.graph.internal.bind.Bindings;
-import io.joulegraph.passes.internal.lower.CustomOperators;
+import io.joulegraph.graph.internal.frontend.ModelSource;
+import io.joulegraph.passes.internal.engine.EstimateRequest;
+import io.joulegraph.passes.internal.engine.LoadedModel;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.Lowering;
 import io.joulegraph.passes.internal.pipeline.CompileOptions;
+import io.joulegraph.passes.internal.pipeline.PassPipeline;
 import io.joulegraph.passes.internal.runtime.RuntimeProfile;
 import io.joulegraph.passes.internal.transform.types.Dtype;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -124,7 +128,7 @@ public final class Sketch {
   }
 
   public Sketch eager() {
-    runtime = RuntimeProfile.EAGER;
+    runtime = RuntimeProfile.named("eager");
     return this;
   }
 
@@ -135,9 +139,19 @@ public final class Sketch {
     return new Model(graph, List.of(), Map.of("", opset, "com.microsoft", 1), Map.of());
   }
 
+  /** A request for the model, which has yet to name a GPU. */
+  public EstimateRequest request() {
+    Model model = model();
+    return EstimateRequest.of(new LoadedModel(Path.of("sketch"), model, new Unwritable(model)))
+        .with(options());
+  }
+
   public LoweredProgram lower() {
-    return new CompileOptions(Bindings.NONE, dtype, runtime)
-        .lower(model(), CustomOperators.installed());
+    return new PassPipeline(model()).lower(options()).program();
+  }
+
+  private CompileOptions options() {
+    return CompileOptions.DEFAULT.with(dtype).with(runtime);
   }
 
   public Lowering lowering(String node) {
@@ -159,5 +173,27 @@ public final class Sketch {
 
   public long macs() {
     return elements().stream().mapToLong(Element::macs).sum();
+  }
+
+  private record Unwritable(Model model) implements ModelSource {
+    @Override
+    public String name() {
+      return "sketch";
+    }
+
+    @Override
+    public AnnotationWriter annotationWriter() {
+      throw new GraphException("a sketch has no file format.");
+    }
+
+    @Override
+    public OrderWriter orderWriter() {
+      throw new GraphException("a sketch has no file format.");
+    }
+
+    @Override
+    public FusionWriter fusionWriter() {
+      throw new GraphException("a sketch has no file format.");
+    }
   }
 }

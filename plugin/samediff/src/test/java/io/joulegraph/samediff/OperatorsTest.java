@@ -6,10 +6,8 @@ import static org.junit.jupiter.params.provider.Arguments.arguments;
 import io.joulegraph.api.Estimate;
 import io.joulegraph.api.JouleGraph;
 import io.joulegraph.cost.BadInputException;
-import io.joulegraph.passes.internal.engine.LoadedModel;
 import io.joulegraph.samediff.internal.AnnotationText;
 import io.joulegraph.samediff.internal.SameDiffGraph;
-import io.joulegraph.samediff.internal.SameDiffSource;
 import io.joulegraph.samediff.internal.SameDiffVariable;
 import io.joulegraph.samediff.internal.operators.SameDiffNode;
 import java.nio.file.Path;
@@ -122,10 +120,7 @@ class OperatorsTest {
   }
 
   private static JouleGraph facade(List<SameDiffVariable> variables, List<SameDiffNode> calls) {
-    return FacadeAccess.INSTANCE.facade(
-        LoadedModel.inMemory(
-            new SameDiffSource(
-                new SameDiffGraph(variables, calls, List.of(), AnnotationText.NONE))));
+    return JouleGraph.adopt(new SameDiffGraph(variables, calls, List.of(), AnnotationText.NONE));
   }
 
   private static long macs(SameDiff sd) {

@@ -2,14 +2,12 @@ package io.joulegraph.passes.internal.analysis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.joulegraph.passes.internal.search.reorder.SwapDescent;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -40,18 +38,6 @@ class PrecedenceTest {
               list(precedence.depthFirst()),
               list(precedence.onDemand()));
     }
-  }
-
-  @Test
-  void aDescentKeepsDependenciesAndSortsWhatIsFree() {
-    Precedence precedence = new Precedence(6);
-    precedence.add(0, 1);
-    // Higher items are cheaper early, so the best order falls but for 0 before 1.
-    SwapDescent.Judge judge =
-        (order, from, to) -> IntStream.range(0, 6).map(place -> place * order[place]).sum();
-
-    assertThat(SwapDescent.from(precedence.lowestFirst(), precedence, judge, 0, done -> true))
-        .containsExactly(5, 4, 3, 2, 0, 1);
   }
 
   private static List<Integer> list(int[] order) {

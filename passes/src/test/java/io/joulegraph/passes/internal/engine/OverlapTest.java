@@ -11,9 +11,7 @@ import io.joulegraph.cost.schedule.Execution;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.Task;
 import io.joulegraph.passes.internal.Sketch;
-import io.joulegraph.passes.internal.execute.partition.ExecutionPlanner;
 import io.joulegraph.passes.internal.execute.schedule.IterationEstimate;
-import io.joulegraph.passes.internal.pipeline.GpuTarget;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.testing.ReferenceData;
 import java.util.Comparator;
@@ -25,10 +23,10 @@ import org.junit.jupiter.api.Test;
 
 class OverlapTest {
   private static IterationEstimate under(Sketch sketch, String file) {
-    return Plans.planner(sketch)
-        .estimate(
+    return new Plans(sketch)
+        .under(
             PlanSettings.read(ReferenceData.repository("fixtures/plans/" + file)).plan(),
-            Plans.A100);
+            OperatingPoint.DEFAULT);
   }
 
   @Test
@@ -87,14 +85,13 @@ class OverlapTest {
   @Test
   void overlapSavesMoreTimeThanEnergyAndNeedsTheRightNumberOfSms() {
     // Each nano-batch's all-reduce is about 32 MiB.
-    ExecutionPlanner planner = Plans.planner(Plans.attentionBlocks(16, 2, 5504));
+    Plans planner = new Plans(Plans.attentionBlocks(16, 2, 5504));
     // The measured power rose by a sixth, so no limit held it. At the limit, energy follows time.
-    GpuTarget unthrottled = Plans.A100.at(OperatingPoint.DEFAULT.withClockMhz(1200));
+    OperatingPoint unthrottled = OperatingPoint.DEFAULT.withClockMhz(1200);
     Function<String, Totals> with =
         keys ->
             planner
-                .estimate(
-                    Plans.plan("tensor_parallel_size: 2, nano_batches: 2, " + keys), unthrottled)
+                .under(Plans.plan("tensor_parallel_size: 2, nano_batches: 2, " + keys), unthrottled)
                 .totals();
     Totals sequence = with.apply("overlap: false");
     Map<Integer, Totals> bySms = new TreeMap<>();
@@ -116,10 +113,10 @@ class OverlapTest {
   @Test
   void overlappedWorkKeepsWithinThePowerLimit() {
     Totals totals =
-        Plans.planner(Plans.attentionBlocks(8, 2, 4096))
-            .estimate(
+        new Plans(Plans.attentionBlocks(8, 2, 4096))
+            .under(
                 Plans.plan("tensor_parallel_size: 2, nano_batches: 2"),
-                Plans.A100.at(OperatingPoint.DEFAULT.withPowerLimitWatts(200)))
+                OperatingPoint.DEFAULT.withPowerLimitWatts(200))
             .totals();
     assertThat(totals.energyJoules() / totals.seconds() / 2).isBetween(190.0, 201.0);
   }

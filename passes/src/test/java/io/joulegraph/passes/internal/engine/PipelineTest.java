@@ -8,12 +8,15 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
+import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.element.Link;
 import io.joulegraph.cost.element.PointToPoint;
+import io.joulegraph.cost.pricing.OperatingPoint;
+import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.cost.schedule.Schedule;
-import io.joulegraph.passes.internal.estimate.NodeBreakdown;
-import io.joulegraph.passes.internal.execute.partition.ExecutionPlanner;
-import io.joulegraph.passes.internal.execute.partition.StageBalancer;
+import io.joulegraph.passes.internal.analysis.MemoryUse;
+import io.joulegraph.passes.internal.execute.partition.ExecutionPlan;
+import io.joulegraph.passes.internal.execute.partition.StageMemory;
 import io.joulegraph.passes.internal.execute.partition.TaskKind;
 import io.joulegraph.passes.internal.execute.schedule.IterationEstimate;
 import io.joulegraph.passes.internal.execute.schedule.PlannedTask;
@@ -101,7 +104,7 @@ class PipelineTest {
 
   @Test
   void noScheduleDeadlocksWithOrWithoutOverlap() {
-    ExecutionPlanner planner = Plans.planner(transformer(8));
+    Plans planner = new Plans(transformer(8));
     for (String schedule : List.of("gpipe", "1f1b", "interleaved-1f1b", "zero-bubble")) {
       for (int choice = 0; choice < 16; choice++) {
         String keys =
@@ -113,8 +116,8 @@ class PipelineTest {
                 + (choice / 4 % 2 == 0)
                 + ", nano_batches: "
                 + (1 + choice / 8);
-        IterationEstimate estimate = planner.estimate(Plans.plan(keys), Plans.A100);
-        assertThat(estimate.stages().stream().mapToDouble(estimate::joules).sum())
+        IterationEstimate estimate = planner.under(keys);
+        assertThat(estimate.stages().stream().map(Stage::index).mapToDouble(estimate::joules).sum())
             .as(keys)
             .isCloseTo(estimate.schedule().energyJoules(), withinPercentage(1e-7));
       }
@@ -143,28 +146,18 @@ class PipelineTest {
   }
 
   @Test
-  void theSlowestStageIsAsQuickAsItCanBe() {
-    double[] withHeavyHead = {0, 1, 2, 3, 4, 5, 6, 7, 11};
-    assertThat(StageBalancer.layers(List.of(withHeavyHead, withHeavyHead, withHeavyHead)))
-        .containsExactly(3, 4, 1);
-    assertThat(
-            StageBalancer.layers(
-                List.of(new double[] {0, 1, 2, 3, 4}, new double[] {0, 3, 6, 9, 12})))
-        .containsExactly(3, 1);
-    assertThat(
-            estimate(transformer(8), "pipeline_parallel_size: 4").stages().stream()
-                .map(Stage::layers))
-        .containsOnly(2);
+  void equalLayersAreSpreadEvenly() {
+    ExecutionPlan execution = estimate(transformer(8), "pipeline_parallel_size: 4").execution();
+    assertThat(execution.chunks()).map(execution::layers).containsExactly(2, 2, 2, 2);
   }
 
   @Test
   void gpipeHoldsEveryMicroBatchAndOneForwardOneBackwardOnlyAsManyAsStagesRemain() {
     ToLongFunction<String> held =
         keys ->
-            estimate(transformer(4), "mode: training, pipeline_parallel_size: 4, " + keys)
-                .stages()
-                .get(1)
-                .memory()
+            Plans.memory(
+                    estimate(transformer(4), "mode: training, pipeline_parallel_size: 4, " + keys),
+                    1)
                 .activationBytes();
     long one = held.applyAsLong("micro_batches: 1");
     // Inputs of two norms and of three products, queries, keys, values, two of the wide tensors,
@@ -175,15 +168,34 @@ class PipelineTest {
   }
 
   @Test
-  void aPlanOfAllOnesEqualsNoPlan() {
+  void aPlanOfAllOnesIsItsKernelsInSequence() {
     LoweredProgram program = transformer(2).in(Dtype.named("bf16")).lower();
-    NodeBreakdown without =
-        Estimator.estimate(program, Plans.A100.gpu().price(program.workload(), Plans.A100.point()));
-    NodeBreakdown with = estimate(transformer(2), "").byNode();
-    assertThat(with.totals().energyJoules())
-        .isCloseTo(without.totals().energyJoules(), withinPercentage(1e-9));
-    assertThat(with.varianceJoules2()).isCloseTo(without.varianceJoules2(), withinPercentage(1e-9));
-    assertThat(with.memory()).isEqualTo(without.memory());
-    assertThat(with.overheads()).isEmpty();
+    Prices prices = Plans.A100.price(program.workload(), OperatingPoint.DEFAULT);
+    Totals sequence =
+        new Term.Sequence(
+                program.inOrder().launches().stream()
+                    .<Term>map(
+                        each ->
+                            Term.leaf("kernel", prices.signature(each.element()))
+                                .repeat(each.count()))
+                    .toList())
+            .totals();
+    EstimateResult planned =
+        new Engine()
+            .estimate(
+                Plans.request(transformer(2))
+                    .with(
+                        Plans.settings(
+                            "data_parallel_size: 1, tensor_parallel_size: 1, pipeline_parallel_size: 1")));
+    assertThat(planned.totals().energyJoules())
+        .isCloseTo(sequence.energyJoules(), withinPercentage(1e-9));
+    assertThat(planned.varianceJoules2())
+        .isCloseTo(
+            Math.pow(sequence.noiseSdJoules(), 2) + Math.pow(sequence.modelSdJoules(), 2),
+            withinPercentage(1e-9));
+    MemoryUse memory = MemoryUse.of(program);
+    assertThat(planned.compiled().peakMemory())
+        .isEqualTo(new StageMemory(memory.weightBytes(), 0, 0, memory.activationBytes(), 0));
+    assertThat(planned.breakdown().overheads()).isEmpty();
   }
 }

@@ -5,25 +5,20 @@ import io.joulegraph.cost.internal.text.Document;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.passes.internal.Sketch;
-import io.joulegraph.passes.internal.execute.partition.ExecutionPlanner;
+import io.joulegraph.passes.internal.execute.partition.StageMemory;
 import io.joulegraph.passes.internal.execute.partition.TaskKind;
 import io.joulegraph.passes.internal.execute.schedule.IterationEstimate;
 import io.joulegraph.passes.internal.execute.stream.Instruction;
-import io.joulegraph.passes.internal.lower.CustomOperators;
-import io.joulegraph.passes.internal.pipeline.CompileOptions;
-import io.joulegraph.passes.internal.pipeline.GpuTarget;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.passes.internal.transform.types.Dtype;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /** Small transformers, and their estimates under plans written as YAML. */
 final class Plans {
-  static final GpuTarget A100 =
-      new GpuTarget(Gpu.named("a100-sxm-80gb"), OperatingPoint.DEFAULT, Optional.empty());
+  static final Gpu A100 = Gpu.named("a100-sxm-80gb");
   static final long BATCH = 4;
   static final long TOKENS = 64;
   static final long WIDTH = 256;
@@ -34,21 +29,41 @@ final class Plans {
   /** Two scales, four matrices of width² and two of four times that. */
   static final long LAYER_PARAMETERS = 2 * WIDTH + 12 * WIDTH * WIDTH;
 
-  private Plans() {}
+  private final Engine engine = new Engine();
+  private final EstimateRequest request;
 
-  static Plan plan(String keys) {
-    return PlanSettings.of(Document.parse("{" + keys + "}", "plan.yaml")).plan();
+  /** For several estimates of one model, which share its passes. */
+  Plans(Sketch sketch) {
+    request = request(sketch);
   }
 
-  static ExecutionPlanner planner(Sketch sketch) {
-    CompileOptions pipeline = CompileOptions.DEFAULT.withDtype(Dtype.named("bf16"));
-    return new ExecutionPlanner(
-        sketch.in(pipeline.dtype()).lower(),
-        steps -> pipeline.lower(steps, CustomOperators.installed()));
+  IterationEstimate under(Plan plan, OperatingPoint point) {
+    return engine.estimate(request.with(point).proposing(plan)).first();
+  }
+
+  IterationEstimate under(String keys) {
+    return under(plan(keys), OperatingPoint.DEFAULT);
+  }
+
+  /** In bf16 on an A100. */
+  static EstimateRequest request(Sketch sketch) {
+    return sketch.in(Dtype.named("bf16")).request().with(A100);
+  }
+
+  static PlanSettings settings(String keys) {
+    return PlanSettings.of(Document.parse("{" + keys + "}", "plan.yaml"));
+  }
+
+  static Plan plan(String keys) {
+    return settings(keys).plan();
+  }
+
+  static StageMemory memory(IterationEstimate estimate, int stage) {
+    return estimate.execution().memory().get().get(stage);
   }
 
   static IterationEstimate estimate(Sketch sketch, String keys) {
-    return planner(sketch).estimate(plan(keys), A100);
+    return new Plans(sketch).under(keys);
   }
 
   /**

@@ -26,7 +26,6 @@ import io.joulegraph.passes.internal.Sketch;
 import io.joulegraph.passes.internal.estimate.NodeBreakdown;
 import io.joulegraph.passes.internal.estimate.Overhead;
 import io.joulegraph.passes.internal.estimate.StagePlacement;
-import io.joulegraph.passes.internal.execute.partition.ExecutionPlanner;
 import io.joulegraph.passes.internal.execute.partition.TaskKind;
 import io.joulegraph.passes.internal.execute.schedule.IterationEstimate;
 import io.joulegraph.passes.internal.plan.ImpossiblePlan;
@@ -63,7 +62,7 @@ class ShardingTest {
 
   @Test
   void macsAreConservedUnderEverySharding() {
-    ExecutionPlanner planner = Plans.planner(transformer(4));
+    Plans planner = new Plans(transformer(4));
     for (int choice = 0; choice < 3 * 2 * 2 * 2 * 2 * 2; choice++) {
       int data = 1 + choice % 2;
       boolean trains = choice / 2 % 2 == 1;
@@ -81,7 +80,8 @@ class ShardingTest {
               + ", tensor_parallel_size: "
               + (1 << choice / 32)
               + ", micro_batches: 3";
-      NodeBreakdown estimate = planner.estimate(Plans.plan(keys), Plans.A100).byNode();
+      IterationEstimate iteration = planner.under(keys);
+      NodeBreakdown estimate = iteration.byNode();
       assertThat(estimate.macs()).as(keys).isEqualTo(4 * LAYER_MACS * 3 * data * (trains ? 3 : 1));
       double parts =
           estimate.nodes().stream().mapToDouble(node -> node.cost().energyJoules()).sum()
@@ -90,7 +90,7 @@ class ShardingTest {
                   .sum();
       assertThat(parts)
           .as(keys)
-          .isCloseTo(estimate.totals().energyJoules(), withinPercentage(1e-7));
+          .isCloseTo(iteration.totals().energyJoules(), withinPercentage(1e-7));
     }
   }
 
@@ -160,11 +160,11 @@ class ShardingTest {
     IterationEstimate serving = estimate(sketch, "tensor_parallel_size: 4");
     assertThat(collectives(serving, TaskKind.FORWARD))
         .containsExactly(inNode(ALL_REDUCE, 4, 16 * 64 * 2), inNode(ALL_GATHER, 4, 16 * 1000 * 2));
-    assertThat(serving.stages().get(0).memory().weightBytes()).isEqualTo(250 * 64 * 2);
+    assertThat(Plans.memory(serving, 0).weightBytes()).isEqualTo(250 * 64 * 2);
     IterationEstimate training = estimate(sketch, "tensor_parallel_size: 4, mode: training");
     assertThat(collectives(training, TaskKind.FORWARD))
         .containsExactly(inNode(ALL_REDUCE, 4, 16 * 64 * 2));
-    assertThat(training.stages().get(0).memory().gradientBytes()).isEqualTo(250 * 64 * 2);
+    assertThat(Plans.memory(training, 0).gradientBytes()).isEqualTo(250 * 64 * 2);
   }
 
   @Test
@@ -178,7 +178,7 @@ class ShardingTest {
     IterationEstimate estimate = estimate(sketch, "tensor_parallel_size: 2");
     assertThat(collectives(estimate, TaskKind.FORWARD))
         .containsExactly(inNode(ALL_GATHER, 2, 8 * 128 * 2));
-    assertThat(estimate.byNode().assumptions())
+    assertThat(estimate.assumptions())
         .anyMatch(each -> each.contains("does not pass through 'rows' (Softmax)"));
   }
 
@@ -201,7 +201,7 @@ class ShardingTest {
     assertThat(collectives(estimate, TaskKind.FORWARD)).containsExactly(routed, routed);
     assertThat(collectives(estimate, TaskKind.BACKWARD)).containsExactly(routed, routed);
     long dense = 2 * Plans.LAYER_PARAMETERS + WIDTH * 8;
-    assertThat(estimate.stages().get(0).memory().gradientBytes())
+    assertThat(Plans.memory(estimate, 0).gradientBytes())
         .isEqualTo(2 * (dense + 2 * 2 * 512 * WIDTH));
     // Each expert has one copy, so only the dense gradients are summed.
     assertThat(collectives(estimate, TaskKind.GRADIENT_SYNC))
@@ -210,12 +210,12 @@ class ShardingTest {
 
   @Test
   void allFiveKindsCombine() {
-    NodeBreakdown estimate =
+    IterationEstimate iteration =
         estimate(
-                withExperts(),
-                "mode: training, data_parallel_size: 4, tensor_parallel_size: 2, pipeline_parallel_size: 2, expert_parallel_size: 4, context_parallel_size: 2, micro_batches: 2")
-            .byNode();
-    assertThat(estimate.totals().devices()).isEqualTo(32);
+            withExperts(),
+            "mode: training, data_parallel_size: 4, tensor_parallel_size: 2, pipeline_parallel_size: 2, expert_parallel_size: 4, context_parallel_size: 2, micro_batches: 2");
+    NodeBreakdown estimate = iteration.byNode();
+    assertThat(iteration.totals().devices()).isEqualTo(32);
     assertThat(estimate.macs())
         .isEqualTo(3 * 4 * 2 * (2 * LAYER_MACS + BATCH * TOKENS * WIDTH * (8 + 2 * 2 * 512)));
     assertThat(estimate.overheads().stream().map(Overhead::cause))
@@ -226,7 +226,7 @@ class ShardingTest {
             "pipeline transfers",
             "gradient synchronisation");
     assertThat(estimate.nodes().get(estimate.nodes().size() - 1).placement())
-        .contains(new StagePlacement(1, List.of("tensor", "context", "expert")));
+        .isEqualTo(new StagePlacement(1, List.of("tensor", "context", "expert")));
   }
 
   @Test

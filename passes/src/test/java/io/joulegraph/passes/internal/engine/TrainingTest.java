@@ -40,8 +40,8 @@ class TrainingTest {
     IterationEstimate recomputed = estimate(transformer(2), "mode: training, recompute: full");
     assertThat(productMacs(recomputed, TaskKind.BACKWARD)).isEqualTo(3 * forward);
     assertThat(recomputed.byNode().macs()).isEqualTo(4 * forward);
-    assertThat(recomputed.stages().get(0).memory().activationBytes())
-        .isLessThan(plain.stages().get(0).memory().activationBytes());
+    assertThat(Plans.memory(recomputed, 0).activationBytes())
+        .isLessThan(Plans.memory(plain, 0).activationBytes());
   }
 
   @Test
@@ -65,7 +65,7 @@ class TrainingTest {
             MatrixProduct.of(1, 8, 32, 4, Precision.BF16),
             MatrixProduct.of(1, 32, 4, 8, Precision.BF16),
             MatrixProduct.of(1, 16, 32, 8, Precision.BF16));
-    assertThat(estimate.stages().get(0).memory().gradientBytes()).isEqualTo(2 * (16 * 32 + 32 * 4));
+    assertThat(Plans.memory(estimate, 0).gradientBytes()).isEqualTo(2 * (16 * 32 + 32 * 4));
   }
 
   @Test
@@ -99,10 +99,9 @@ class TrainingTest {
   @CsvSource({"0, 2, 2, 12", "1, 2, 2, 3", "2, 2, 0.5, 3", "3, 0.5, 0.5, 3"})
   void zeroShardsMemory(int stage, double weights, double gradients, double optimizer) {
     StageMemory memory =
-        estimate(transformer(2), "mode: training, data_parallel_size: 4, zero_stage: " + stage)
-            .stages()
-            .get(0)
-            .memory();
+        Plans.memory(
+            estimate(transformer(2), "mode: training, data_parallel_size: 4, zero_stage: " + stage),
+            0);
     double parameters = 2 * LAYER_PARAMETERS;
     assertThat(
             List.of(

@@ -3,10 +3,9 @@ package io.joulegraph.cli.internal;
 import io.joulegraph.api.Report;
 import io.joulegraph.cost.BadInputException;
 import java.nio.file.Path;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
@@ -34,21 +33,22 @@ final class WrittenFiles {
   private WrittenFiles() {}
 
   static void check(CommandSpec command) {
-    Set<Path> written = new HashSet<>();
+    Map<Path, String> writers = new HashMap<>();
     for (String option : OUTPUTS) {
       OptionSpec spec = command.findOption(option);
       if (spec == null || spec.stringValues().isEmpty() || spec.paramLabel().equals("DIR")) {
         continue;
       }
       Path output = Path.of(spec.stringValues().get(0));
-      if (!written.add(output.toAbsolutePath().normalize())) {
+      String earlier = writers.put(output.toAbsolutePath().normalize(), option);
+      if (earlier != null) {
         throw new BadInputException(
-            "Cannot write " + output + " twice. Give each option a file of its own.");
+            "Cannot write %s twice. Give %s and %s a file each."
+                .formatted(output, earlier, option));
       }
       List<String> renewed =
           option.equals("--output") ? RENEWED.getOrDefault(command.name(), List.of()) : List.of();
-      Report.checkWritable(
-          output,
+      List<Path> inputs =
           command.args().stream()
               .filter(
                   other ->
@@ -57,7 +57,12 @@ final class WrittenFiles {
                           && !renewed.contains(name(other)))
               .flatMap(other -> other.stringValues().stream())
               .map(Path::of)
-              .toList());
+              .toList();
+      try {
+        Report.checkWritable(output, inputs);
+      } catch (BadInputException e) {
+        throw new BadInputException(option + ": " + e.getMessage(), e);
+      }
     }
   }
 

@@ -238,7 +238,7 @@ class EstimateCommandTest {
     json(bert, "--dim", "sequence=500", "--dim", "batch=1000000000000")
         .isRefusedWith("bert-large.onnx");
     Run.of("estimate", bert, "--gpu", "h1000").isRefusedWith("h1000", "h100-sxm");
-    Run.of("estimate", bert).isRefusedWith("--gpu");
+    Run.of("estimate", bert, "--dim", "sequence=8").isRefusedWith("--gpu");
   }
 
   @Test

@@ -24,9 +24,10 @@ import io.joulegraph.cost.pricing.internal.gpu.GpuFileReader;
 import io.joulegraph.cost.pricing.internal.gpu.GpuFileWriter;
 import io.joulegraph.cost.schedule.TaskFile;
 import io.joulegraph.graph.internal.program.Operation;
+import io.joulegraph.passes.internal.engine.Engine;
+import io.joulegraph.passes.internal.engine.EstimateRequest;
 import io.joulegraph.passes.internal.engine.LoadedModel;
 import io.joulegraph.passes.internal.execute.context.ReferenceOrder;
-import io.joulegraph.passes.internal.pipeline.CompileOptions;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.passes.internal.plan.PlanWriter;
 import io.joulegraph.testing.ReferenceData;
@@ -108,7 +109,8 @@ class FrozenFormatsTest {
   @Test
   void aReorderedModelKeepsItsFirstOrder() {
     LoadedModel read = LoadedModel.read(sample("reordered.onnx"));
-    List<Operation> operations = read.unfused(CompileOptions.DEFAULT).program().operations();
+    List<Operation> operations =
+        new Engine().lower(EstimateRequest.of(read)).program().program().operations();
 
     assertThat(operations).map(Operation::name).containsExactly("a1", "a2", "b1", "b2");
     assertThat(operations.stream().sorted(ReferenceOrder.of(read.model())))
@@ -117,12 +119,13 @@ class FrozenFormatsTest {
   }
 
   @Test
-  void aPlanKeepsEveryKey() throws IOException {
+  void aPlanKeepsEveryKey() {
     PlanSettings read = PlanSettings.read(sample("plan.yaml"));
+    Path written = folder.resolve("plan.json");
 
-    assertHolds(
-        Trees.parse(PlanWriter.json(read.plan(), read.microBatchSize().orElseThrow())),
-        Trees.read(sample("plan.yaml")));
+    PlanWriter.write(read.plan(), read.microBatchSize().orElseThrow(), written);
+
+    assertHolds(Trees.read(written), Trees.read(sample("plan.yaml")));
   }
 
   @ParameterizedTest

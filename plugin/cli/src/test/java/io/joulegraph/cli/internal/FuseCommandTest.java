@@ -75,7 +75,12 @@ class FuseCommandTest {
   }
 
   @Test
-  void theEagerRuntimeIsNoBaseline() {
-    Run.of("fuse", BERT, "--runtime=eager").isRefusedWith("graph runtime");
+  void theEagerRuntimeIsTheBaselineWhereItIsAskedFor() {
+    Run run = Run.of("fuse", BERT, "--runtime=eager", "--format=json");
+    double eager = Run.of("estimate", BERT, "--runtime=eager", "--format=json").total("energy_j");
+
+    assertThat(run.json().at("/baseline/energy_j").doubleValue()).isEqualTo(eager);
+    assertThat(run.total("energy_j")).isLessThan(eager);
+    assertThat(run.out()).contains("each fusion needs a kernel of your own");
   }
 }

@@ -8,6 +8,7 @@ import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.element.internal.ElementText;
 import io.joulegraph.passes.internal.engine.LoadedModel;
 import io.joulegraph.passes.internal.pipeline.CompileOptions;
+import io.joulegraph.passes.internal.pipeline.PassPipeline;
 import io.joulegraph.passes.internal.transform.types.Dtype;
 import io.joulegraph.testing.OnnxBuilder;
 import java.io.IOException;
@@ -77,10 +78,9 @@ class KernelsCommandTest {
       String element = kernel.get("element").asText();
       assertThat(kernel.has("file")).as(element).isTrue();
       Workload back =
-          LoadedModel.read(folder.resolve(kernel.get("file").asText()))
-              .lower(
-                  CompileOptions.DEFAULT.withDtype(
-                      element.contains("tf32") ? Dtype.TF32 : Dtype.OWN))
+          new PassPipeline(LoadedModel.read(folder.resolve(kernel.get("file").asText())).model())
+              .lower(CompileOptions.DEFAULT.with(element.contains("tf32") ? Dtype.TF32 : Dtype.OWN))
+              .program()
               .workload();
       assertThat(back.launches())
           .containsExactly(new Workload.Launches(ElementText.parse(element), 1));

@@ -117,12 +117,12 @@ class PageOptionsTest {
     Path link = Files.createSymbolicLink(folder.resolve("link"), tasks);
     Path page = folder.resolve("page");
 
-    Run.of("compose", tasks, "--report", tasks)
-        .isRefusedWith("reads it", "Give --report another file");
+    Run.of("compose", tasks, "--report", tasks).isRefusedWith("--report", "it is an input");
     Run.of("compose", tasks, "--trace", link).isRefusedWith("it is an input");
     Run.of("estimate", Run.fixture("gpt2"), "--gpu", "l4", "--plan", tasks, "--report", tasks)
-        .isRefusedWith("another option");
-    Run.of("compose", tasks, "--report", page, "--trace", page).isRefusedWith("another option");
+        .isRefusedWith("--report", "it is an input");
+    Run.of("compose", tasks, "--report", page, "--trace", page)
+        .isRefusedWith("--report and --trace a file each");
     Run.of("compose", tasks, "--report", page.resolve("inside.html"))
         .isRefusedWith("there is no folder");
     assertThat(tasks).content().startsWith("devices");

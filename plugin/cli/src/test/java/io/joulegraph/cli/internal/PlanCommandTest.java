@@ -333,7 +333,8 @@ class PlanCommandTest {
     Run replicas = gpt2(options + " --data-parallel-size 2 --micro-batches 3");
     assertThat(replicas.total("energy_j")).isCloseTo(2 * 3 * 1.5, withinPercentage(1e-6));
     assertThat(replicas.total("time_s")).isCloseTo(3 * 9e-3, withinPercentage(1e-6));
-    assertThat(gpt2(options + " --tensor-parallel-size 2").out()).contains("occurs as measured");
+    assertThat(gpt2(options + " --tensor-parallel-size 2").out())
+        .contains("occurs here as measured");
   }
 
   @Test

@@ -3,7 +3,7 @@ package io.joulegraph.cli.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.joulegraph.api.JouleGraph;
-import io.joulegraph.api.internal.FacadeAccess;
+import io.joulegraph.passes.internal.estimate.NodeBreakdown;
 import io.joulegraph.testing.PublicApi;
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
@@ -22,7 +22,7 @@ class PublicApiTest {
 
   @Test
   void aLeakWouldBeFoundAlsoInATypeArgument() {
-    assertThat(new PublicApi(List.of(FacadeAccess.class)).leaks())
+    assertThat(new PublicApi(List.of(NodeBreakdown.class)).leaks())
         .anyMatch(leak -> leak.contains("List<io.joulegraph.passes.internal."));
   }
 

@@ -6,17 +6,15 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.joulegraph.api.JouleGraph;
 import io.joulegraph.api.Reordering;
-import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.context.Hardware;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.pricing.Gpu;
-import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.graph.internal.Node;
-import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.Engine;
+import io.joulegraph.passes.internal.engine.EstimateRequest;
 import io.joulegraph.passes.internal.engine.LoadedModel;
 import io.joulegraph.passes.internal.execute.context.ReferenceOrder;
-import io.joulegraph.passes.internal.pipeline.CompileOptions;
 import io.joulegraph.testing.OnnxBuilder;
 import java.nio.file.Path;
 import java.util.HashSet;
@@ -103,8 +101,11 @@ class ReorderCommandTest {
         builder.node(operator, "t" + random.nextInt(made) + second, "t" + made).output("t" + made);
       }
       Path file = builder.write(folder.resolve("random.onnx"));
-      Target target = new Target(Gpu.named(GPU), OperatingPoint.DEFAULT).in(Regime.named(context));
-      double least = least(LoadedModel.read(file), target, List.of(), Set.of("t0", "t1"));
+      EstimateRequest request =
+          EstimateRequest.of(LoadedModel.read(file))
+              .with(Gpu.named(GPU))
+              .with(Regime.named(context));
+      double least = least(request, List.of(), Set.of("t0", "t1"));
 
       JsonNode best = best(run("reorder", file, "--context", context));
 
@@ -115,17 +116,14 @@ class ReorderCommandTest {
   }
 
   /** Estimates every legal order that starts so. */
-  private static double least(
-      LoadedModel model, Target target, List<Integer> start, Set<String> made) {
+  private static double least(EstimateRequest request, List<Integer> start, Set<String> made) {
+    LoadedModel model = request.model();
     List<Node> nodes = model.model().graph().nodes();
     if (start.size() == nodes.size()) {
       LoadedModel moved =
           new LoadedModel(
               model.file(), ReferenceOrder.reordered(model.model(), start), model.source());
-      return EstimateResult.run(moved, CompileOptions.DEFAULT, target, Confidence.DEFAULT)
-          .estimate()
-          .totals()
-          .energyJoules();
+      return new Engine().estimate(request.with(moved)).totals().energyJoules();
     }
     double least = Double.POSITIVE_INFINITY;
     for (int place = 0; place < nodes.size(); place++) {
@@ -133,7 +131,7 @@ class ReorderCommandTest {
         Set<String> more = new HashSet<>(made);
         more.addAll(nodes.get(place).outputs());
         List<Integer> longer = Stream.concat(start.stream(), Stream.of(place)).toList();
-        least = Math.min(least, least(model, target, longer, more));
+        least = Math.min(least, least(request, longer, more));
       }
     }
     return least;
@@ -212,11 +210,23 @@ class ReorderCommandTest {
   }
 
   @Test
+  void aPlanIsSearchedInItsContext() {
+    Path model = chains(2, 2);
+    double cold = run("estimate", model, "--context=cold", "--micro-batches=2").total("energy_j");
+
+    JsonNode best = best(run("reorder", model, "--context=cold", "--micro-batches=2"));
+
+    assertThat(number(best, "energy_j") + number(best, "saving_j"))
+        .isCloseTo(cold, withinPercentage(1e-9));
+    assertThat(cold).isNotEqualTo(run("estimate", model, "--micro-batches=2").total("energy_j"));
+  }
+
+  @Test
   void refusesWhatHasNoOrderToChoose() {
     Path model = chains(2, 2);
 
     run("reorder", model, "--context=null").isRefusedWith("steady or cold");
-    run("reorder", model, "--context=cold", "--micro-batches=2").isRefusedWith("without context");
+
     run("reorder", model, "--runtime=fused").isRefusedWith("its own order");
     run("reorder", model, "--data-parallel-size=2", "--output", model).isRefusedWith("an input");
   }

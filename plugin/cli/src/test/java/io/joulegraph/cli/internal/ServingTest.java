@@ -174,8 +174,9 @@ class ServingTest {
   @Test
   void aRequestUnderAPlanSaysWhatThePlanMeansForIt() {
     List<Object> request = List.of("--prompt-tokens", 16, "--output-tokens", 2);
-    assertThat(Run.of(LLAMA, request, "--pipeline-parallel-size", 2).out())
-        .contains("pipeline 2", "fills and drains for every token");
+    Run pipelined = Run.of(LLAMA, request, "--pipeline-parallel-size", 2);
+    assertThat(pipelined.json().at("/plan/pipeline_parallel_size").intValue()).isEqualTo(2);
+    assertThat(pipelined.out()).contains("fills and drains for every token");
     Run.of(LLAMA, request, "--context-parallel-size", 2).isRefusedWith("decoding step");
   }
 }

@@ -33,7 +33,7 @@ class ValidateCommandTest {
   @Test
   void theMeasurementsAreNeverOverwritten() throws IOException {
     Path copy = Files.copy(PLANTED, folder.resolve("runs.txt"));
-    Run.of("validate", copy, "--output", copy).isRefusedWith("one of the inputs");
+    Run.of("validate", copy, "--output", copy).isRefusedWith("it is an input");
     assertThat(copy).hasSameBinaryContentAs(PLANTED);
   }
 

@@ -62,7 +62,7 @@ class BudgetTest {
   void aLimitSurvivesItsStoredFormAndAGivenOneReplacesIt() {
     Limit layers = Limit.ofLine("energy of encoder/layer.* <= 300 mJ");
     assertThat(layers)
-        .isEqualTo(Limit.ofLayerEnergy("encoder/layer.*=300 mJ"))
+        .isEqualTo(new Limit(Quantity.ENERGY, "300 mJ", "encoder/layer.*"))
         .isEqualTo(Limit.ofLine(layers.line()));
     assertThat(
             Limit.merged(

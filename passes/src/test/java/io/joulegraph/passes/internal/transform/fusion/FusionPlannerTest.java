@@ -18,7 +18,6 @@ import io.joulegraph.passes.internal.lower.CustomOperators;
 import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.lower.Lowering;
 import io.joulegraph.passes.internal.lower.LoweringRules;
-import io.joulegraph.passes.internal.pipeline.CompileOptions;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
@@ -28,8 +27,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class FusionPlannerTest {
-  private static final LoweringRules RULES =
-      CompileOptions.DEFAULT.rules(CustomOperators.installed());
+  private static final LoweringRules RULES = new LoweringRules(false, CustomOperators.installed());
 
   /** A launch costs 100, and a byte or an operation 1. */
   private static double price(Element element) {
