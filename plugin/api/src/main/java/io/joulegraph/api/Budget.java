@@ -56,7 +56,7 @@ public final class Budget {
   public Budget maxIncrease(Estimate old, String share) {
     return new Budget(
         limits,
-        Optional.of(new BudgetCheck.Baseline(old.analysis(), Quantity.INCREASE.parse(share))),
+        Optional.of(new BudgetCheck.Baseline(old.result(), Quantity.INCREASE.parse(share))),
         undecidedPasses);
   }
 
@@ -70,7 +70,7 @@ public final class Budget {
     return JavaNames.call(
         () ->
             new Result(
-                BudgetCheck.of(estimate.analysis(), limits, baseline, undecidedPasses)
+                BudgetCheck.of(estimate.result(), limits, baseline, undecidedPasses)
                     .requireLimits()));
   }
 
@@ -114,7 +114,7 @@ public final class Budget {
 
     /** The model with the estimate and the limits, whether or not it passed. */
     public AnnotatedModel annotated() {
-      return new AnnotatedModel(check.analysis(), check.limits());
+      return new AnnotatedModel(check.result(), check.limits());
     }
 
     public Report report() {

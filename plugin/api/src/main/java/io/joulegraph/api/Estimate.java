@@ -19,14 +19,14 @@ import java.util.Optional;
  * holds, every figure is a lower bound.
  */
 public final class Estimate {
-  private final EstimateResult analysis;
+  private final EstimateResult result;
 
-  Estimate(EstimateResult analysis) {
-    this.analysis = analysis;
+  Estimate(EstimateResult result) {
+    this.result = result;
   }
 
-  EstimateResult analysis() {
-    return analysis;
+  EstimateResult result() {
+    return result;
   }
 
   public double energyJoules() {
@@ -35,12 +35,12 @@ public final class Estimate {
 
   /** Where the energy of one run lies, at the chosen confidence. */
   public Interval intervalJoules() {
-    return analysis.intervalJoules();
+    return result.intervalJoules();
   }
 
   /** Noise plus model error. */
   public double varianceJoules2() {
-    return analysis.varianceJoules2();
+    return result.varianceJoules2();
   }
 
   public double seconds() {
@@ -52,7 +52,7 @@ public final class Estimate {
    * estimate.
    */
   public Totals totals() {
-    return analysis.totals();
+    return result.totals();
   }
 
   /**
@@ -65,12 +65,12 @@ public final class Estimate {
   }
 
   public BigInteger exactMacs() {
-    return analysis.breakdown().macs();
+    return result.breakdown().macs();
   }
 
   /** Whether every GPU has the memory that it needs. */
   public boolean fits() {
-    return analysis.fits();
+    return result.fits();
   }
 
   /**
@@ -78,51 +78,49 @@ public final class Estimate {
    * requests, those of the prefill.
    */
   public Optional<Schedule> schedule() {
-    return analysis.request().hasPlan()
-        ? Optional.of(analysis.first().schedule())
-        : Optional.empty();
+    return result.request().hasPlan() ? Optional.of(result.first().schedule()) : Optional.empty();
   }
 
   /** The samples or requests that it serves, over all micro-batches and replicas. */
   public long samples() {
-    return analysis.samples();
+    return result.samples();
   }
 
   /** How sure its intervals are. */
   public Confidence confidence() {
-    return analysis.confidence();
+    return result.confidence();
   }
 
   /** Weights plus the most that activations take at one time. */
   public long peakMemoryBytes() {
-    return analysis.peakMemoryBytes();
+    return result.peakMemoryBytes();
   }
 
   /**
    * The nodes that have a price, in execution order. Functions, branches and loops are opened up.
    */
   public List<Node> nodes() {
-    return analysis.breakdown().priced().stream().map(Node::new).toList();
+    return result.breakdown().priced().stream().map(Node::new).toList();
   }
 
   /** The nodes whose work could not be counted. */
   public List<Unpriced> unpriced() {
-    return analysis.breakdown().unpriced().stream().map(Unpriced::new).toList();
+    return result.breakdown().unpriced().stream().map(Unpriced::new).toList();
   }
 
   public boolean isPartial() {
-    return analysis.isPartial();
+    return result.isPartial();
   }
 
   /** The share of the energy, from 0 to 1, whose signatures come from that source. */
   public double energyShare(Source source) {
-    double joules = analysis.breakdown().joulesBySource().getOrDefault(source, 0.0);
+    double joules = result.breakdown().joulesBySource().getOrDefault(source, 0.0);
     return joules > 0 ? joules / energyJoules() : 0;
   }
 
   /** What was guessed, borrowed or extrapolated, in sentences. */
   public List<String> assumptions() {
-    return analysis.assumptions();
+    return result.assumptions();
   }
 
   /**
@@ -134,11 +132,11 @@ public final class Estimate {
   }
 
   public AnnotatedModel annotated() {
-    return new AnnotatedModel(analysis, List.of());
+    return new AnnotatedModel(result, List.of());
   }
 
   public Report report() {
-    return new Report("estimate", new EstimateReport(analysis));
+    return new Report("estimate", new EstimateReport(result));
   }
 
   @Override
@@ -151,7 +149,7 @@ public final class Estimate {
         intervalJoules().low(),
         intervalJoules().high(),
         seconds(),
-        analysis.gpuNames());
+        result.gpuNames());
   }
 
   /** One node, summed over all its executions. */

@@ -10,34 +10,34 @@ import java.util.List;
 
 /** The fusions chosen for a model, and what they save against the model as given. */
 public final class Fusions {
-  private final FusionSearch study;
+  private final FusionSearch search;
 
-  Fusions(FusionSearch study) {
-    this.study = study;
+  Fusions(FusionSearch search) {
+    this.search = search;
   }
 
   /** The model with all of them applied. */
   public Estimate estimate() {
-    return new Estimate(study.fused());
+    return new Estimate(search.fused());
   }
 
   /** What they save together. */
   public Saving saving() {
-    return study.all().alternative().saving();
+    return search.all().alternative().saving();
   }
 
   /** Whether all of them together keep the search's time limit. */
   public boolean isInTime() {
-    return study.isInTime();
+    return search.isInTime();
   }
 
   public Report report() {
-    return new Report("fuse", new FusionReport(study));
+    return new Report("fuse", new FusionReport(search));
   }
 
   /** Each with its repeats, the greatest saving first. No two share a node. */
   public List<Group> groups() {
-    return study.ranking().best().stream()
+    return search.ranking().best().stream()
         .filter(row -> row.chosen() && !row.isAll())
         .map(Group::new)
         .toList();
@@ -54,7 +54,7 @@ public final class Fusions {
 
   /** The same for a runtime that knows no opset after that one. */
   public List<String> write(Path file, int newestOpset) {
-    return JavaNames.call(() -> FusedModelWriter.write(study, file, newestOpset));
+    return JavaNames.call(() -> FusedModelWriter.write(search, file, newestOpset));
   }
 
   /** One fusion, wherever it occurs. */

@@ -25,7 +25,7 @@ public final class KernelList {
 
   /** The estimate that they were ranked in. */
   public Estimate estimate() {
-    return new Estimate(ranking.analysis());
+    return new Estimate(ranking.result());
   }
 
   /**
@@ -37,7 +37,7 @@ public final class KernelList {
         .forEach(
             kernel ->
                 AtomicFile.refuseInput(
-                    folder.resolve(kernel.file()), ranking.analysis().model().file()));
+                    folder.resolve(kernel.file()), ranking.result().model().file()));
     ranking.writeModels(folder, OnnxModelWriter::write);
     report().write(Format.JSON, folder.resolve(FILE));
   }

@@ -13,10 +13,10 @@ import java.util.List;
  * The cheapest order of a model's nodes that was found; under a plan, the cheapest launch timing.
  */
 public final class Reordering {
-  private final ReorderResult study;
+  private final ReorderResult result;
 
-  Reordering(ReorderResult study) {
-    this.study = study;
+  Reordering(ReorderResult result) {
+    this.result = result;
   }
 
   /** The model in that order, which is the given one if no other is cheaper. */
@@ -40,25 +40,25 @@ public final class Reordering {
    * @return sentences on what was done to keep external data reachable
    */
   public List<String> write(Path file) {
-    return JavaNames.call(() -> study.write(best(), file));
+    return JavaNames.call(() -> result.write(best(), file));
   }
 
   /** Whether any order keeps the search's time limit. If none does, only the report can be had. */
   public boolean isInTime() {
-    return study.ranking().winner().isPresent();
+    return result.ranking().winner().isPresent();
   }
 
   /** Whether some nodes are unpriced. */
   public boolean isPartial() {
-    return study.baseline().isPartial();
+    return result.baseline().isPartial();
   }
 
   public Report report() {
-    return new Report("reorder", new ReorderReport(study));
+    return new Report("reorder", new ReorderReport(result));
   }
 
   private Candidate best() {
-    return study
+    return result
         .ranking()
         .winner()
         .orElseThrow(

@@ -48,12 +48,12 @@ public final class Annotator {
   }
 
   /** Returns what was done to keep external data reachable. The output may be the input. */
-  public static List<String> write(EstimateResult analysis, List<Limit> budget, Path output) {
-    LoadedModel model = analysis.model();
+  public static List<String> write(EstimateResult result, List<Limit> budget, Path output) {
+    LoadedModel model = result.model();
 
     AtomicFile.checkWritable(output);
     ModelSource.AnnotationWriter writer = LoadedModel.asBadInput(model.source()::annotationWriter);
-    Annotations annotations = annotations(analysis, budget);
+    Annotations annotations = annotations(result, budget);
     return copy(model, output, channel -> writer.write(annotations, channel));
   }
 
@@ -74,10 +74,10 @@ public final class Annotator {
   }
 
   /** The keys of the model and of each of its nodes. */
-  public static Annotations annotations(EstimateResult analysis, List<Limit> budget) {
-    Annotator annotating = new Annotator(analysis);
-    annotating.annotate(analysis.model().model().graph());
-    return new Annotations(onModel(analysis, budget), annotating.byNodeId);
+  public static Annotations annotations(EstimateResult result, List<Limit> budget) {
+    Annotator annotator = new Annotator(result);
+    annotator.annotate(result.model().model().graph());
+    return new Annotations(onModel(result, budget), annotator.byNodeId);
   }
 
   /** A function call, a branch or a loop carries the sum of what runs inside it. */
@@ -122,22 +122,22 @@ public final class Annotator {
     return keys;
   }
 
-  public static Map<String, String> onModel(EstimateResult analysis, List<Limit> budget) {
+  public static Map<String, String> onModel(EstimateResult result, List<Limit> budget) {
 
     Map<String, String> keys = new LinkedHashMap<>();
     put(keys, "format_version", StoredSettings.FORMAT_VERSION);
-    put(keys, "energy_j", analysis.totals().energyJoules());
-    put(keys, "variance_j2", analysis.varianceJoules2());
-    put(keys, "time_s", analysis.totals().seconds());
-    put(keys, "interval_low_j", analysis.intervalJoules().low());
-    put(keys, "interval_high_j", analysis.intervalJoules().high());
-    put(keys, "confidence", analysis.confidence().level());
-    put(keys, "unpriced_nodes", analysis.breakdown().unpriced().size());
-    StoredSettings.keys(analysis, budget).forEach((key, value) -> keys.put(PREFIX + key, value));
-    put(keys, "clock_mhz", analysis.prices().clockMhz());
-    put(keys, "power_limit_w", analysis.prices().powerLimitWatts());
-    put(keys, "temperature_c", analysis.prices().temperatureCelsius());
-    keys.put(PREFIX + "assumptions", String.join("\n", analysis.assumptions()));
+    put(keys, "energy_j", result.totals().energyJoules());
+    put(keys, "variance_j2", result.varianceJoules2());
+    put(keys, "time_s", result.totals().seconds());
+    put(keys, "interval_low_j", result.intervalJoules().low());
+    put(keys, "interval_high_j", result.intervalJoules().high());
+    put(keys, "confidence", result.confidence().level());
+    put(keys, "unpriced_nodes", result.breakdown().unpriced().size());
+    StoredSettings.keys(result, budget).forEach((key, value) -> keys.put(PREFIX + key, value));
+    put(keys, "clock_mhz", result.prices().clockMhz());
+    put(keys, "power_limit_w", result.prices().powerLimitWatts());
+    put(keys, "temperature_c", result.prices().temperatureCelsius());
+    keys.put(PREFIX + "assumptions", String.join("\n", result.assumptions()));
     return keys;
   }
 

@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * The most that a pass, or each of some layers, may take.
+ * The most that a run, or each of some layers, may take.
  *
  * @param amount as the user wrote it
  * @param layers a pattern for module paths, in which {@code *} is any part of one name; empty for

@@ -66,15 +66,15 @@ public final class StoredSettings {
   }
 
   /**
-   * The keys for an analysis, without the prefix. Lists have one item a line, and empty ones are
+   * The keys for an estimate, without the prefix. Lists have one item a line, and empty ones are
    * left out.
    */
-  static Map<String, String> keys(EstimateResult analysis, List<Limit> limits) {
+  static Map<String, String> keys(EstimateResult result, List<Limit> limits) {
     Map<String, String> keys = new LinkedHashMap<>();
-    EstimateRequest request = analysis.request();
+    EstimateRequest request = result.request();
     BindingText bindings = BindingText.of(request.bindings());
     OperatingPoint point = request.point();
-    keys.put("gpu", analysis.gpu().id());
+    keys.put("gpu", result.gpu().id());
     keys.put("dimensions", String.join("\n", bindings.dimensions()));
     BiConsumer<String, List<String>> list =
         (key, items) -> {
@@ -91,7 +91,7 @@ public final class StoredSettings {
       keys.put("context", UserText.spelling(request.regime()));
     }
     if (request.hasPlan()) {
-      keys.put("plan", PlanWriter.json(analysis.plan()));
+      keys.put("plan", PlanWriter.json(result.plan()));
     }
     if (request.scenario() instanceof Scenario.Requests requests) {
       keys.put("prompt_tokens", Long.toString(requests.promptTokens()));
@@ -108,14 +108,13 @@ public final class StoredSettings {
         .temperatureCelsius()
         .ifPresent(value -> keys.put("set_temperature_c", Annotator.number(value)));
     list.accept(
-        "budget",
-        Limit.merged(budget(analysis.model()), limits).stream().map(Limit::line).toList());
+        "budget", Limit.merged(budget(result.model()), limits).stream().map(Limit::line).toList());
     return keys;
   }
 
-  /** Whether the analysis was made at these very settings. */
-  public boolean describes(EstimateResult analysis) {
-    Map<String, String> keys = keys(analysis, List.of());
+  /** Whether the estimate was made at these very settings. */
+  public boolean describes(EstimateResult result) {
+    Map<String, String> keys = keys(result, List.of());
     return Stream.concat(keys.keySet().stream(), OPTIONAL_KEYS.stream())
         .allMatch(
             key -> key.equals("budget") || text(key).orElse("").equals(keys.getOrDefault(key, "")));

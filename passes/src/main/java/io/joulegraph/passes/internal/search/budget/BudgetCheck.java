@@ -17,26 +17,23 @@ import java.util.stream.Stream;
  * @param limits those given and those that the model stores
  */
 public record BudgetCheck(
-    EstimateResult analysis,
-    List<Limit> limits,
-    List<LimitCheck> findings,
-    boolean undecidedPasses) {
+    EstimateResult result, List<Limit> limits, List<LimitCheck> findings, boolean undecidedPasses) {
   /** An earlier estimate, and the share by which energy may exceed it. */
   public record Baseline(EstimateResult estimate, double maxIncrease) {}
 
   public static BudgetCheck of(
-      EstimateResult analysis,
+      EstimateResult result,
       List<Limit> given,
       Optional<Baseline> baseline,
       boolean undecidedPasses) {
-    List<Limit> limits = Limit.merged(StoredSettings.budget(analysis.model()), given);
+    List<Limit> limits = Limit.merged(StoredSettings.budget(result.model()), given);
     List<LimitCheck> findings = new ArrayList<>();
     for (Limit limit : limits) {
-      findings.addAll(LimitChecks.of(limit, analysis));
+      findings.addAll(LimitChecks.of(limit, result));
     }
     baseline.ifPresent(
-        old -> findings.add(LimitChecks.increase(analysis, old.estimate(), old.maxIncrease())));
-    return new BudgetCheck(analysis, limits, findings, undecidedPasses);
+        old -> findings.add(LimitChecks.increase(result, old.estimate(), old.maxIncrease())));
+    return new BudgetCheck(result, limits, findings, undecidedPasses);
   }
 
   /** Fails where there is nothing to hold the model to, since such a check would always pass. */
@@ -58,7 +55,7 @@ public record BudgetCheck(
   }
 
   public boolean isPartial() {
-    return analysis.isPartial() || findings.stream().anyMatch(LimitCheck::partial);
+    return result.isPartial() || findings.stream().anyMatch(LimitCheck::partial);
   }
 
   public boolean passed() {

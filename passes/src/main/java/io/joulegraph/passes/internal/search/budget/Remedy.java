@@ -27,10 +27,10 @@ public record Remedy(Alternative alternative, boolean passes) {
 
   /** Fusion, and the cheapest lower clock within any time limit, where they save anything. */
   public static List<Remedy> of(BudgetCheck check) {
-    EstimateResult analysis = check.analysis();
+    EstimateResult result = check.result();
     List<Remedy> remedies = new ArrayList<>();
     Engine engine = new Engine();
-    EstimateRequest request = analysis.request();
+    EstimateRequest request = result.request();
     if (!request.options().fuses()) {
       remedies.add(
           remedy(
@@ -45,10 +45,10 @@ public record Remedy(Alternative alternative, boolean passes) {
             .mapToDouble(Limit::value)
             .min()
             .orElse(Double.POSITIVE_INFINITY);
-    List<Double> clocks = GpuModel.of(analysis.gpu()).datasheet().clocksMhz();
+    List<Double> clocks = GpuModel.of(result.gpu()).datasheet().clocksMhz();
     IntStream.range(1, CLOCKS)
         .mapToObj(step -> clocks.get(step * clocks.size() / CLOCKS))
-        .filter(clock -> clock < analysis.prices().clockMhz() && allowsClock(analysis, clock))
+        .filter(clock -> clock < result.prices().clockMhz() && allowsClock(result, clock))
         .map(
             clock ->
                 remedy(
@@ -77,7 +77,7 @@ public record Remedy(Alternative alternative, boolean passes) {
         check.findings().stream()
             .anyMatch(finding -> finding.quantity() == Quantity.INCREASE && !check.passes(finding));
     return new Remedy(
-        Alternative.of(options, changed.totals(), check.analysis().totals(), changed.confidence()),
+        Alternative.of(options, changed.totals(), check.result().totals(), changed.confidence()),
         !regressed
             && BudgetCheck.of(changed, check.limits(), Optional.empty(), check.undecidedPasses())
                 .passed());

@@ -17,14 +17,14 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /**
- * One real choice of settings. Its figures are for one sample of its pass.
+ * One real choice of settings. Its figures are for one sample of its run.
  *
  * @param boundJoules no choice of the same levers that is as fast takes less energy
- * @param samples how many the pass is divided among; 1 where figures are for the whole pass
- * @param pass the totals of the whole pass, worked out when asked for
+ * @param samples how many the run is divided among; 1 where figures are for the whole run
+ * @param totals the totals of the whole run, worked out when asked for
  * @param choices the setting of each lever and task
  * @param summary the choices in a few words
- * @param taskFile the text that {@code compose} reads back to the figures of the pass
+ * @param taskFile the text that {@code compose} reads back to the figures of the run
  * @param request gives the point's figures, where one setting holds throughout
  */
 public record FrontierPoint(
@@ -32,7 +32,7 @@ public record FrontierPoint(
     double joules,
     double boundJoules,
     long samples,
-    Supplier<Totals> pass,
+    Supplier<Totals> totals,
     Supplier<Map<String, String>> choices,
     String summary,
     Supplier<String> taskFile,
@@ -65,7 +65,7 @@ public record FrontierPoint(
         Optional.of(result.request()));
   }
 
-  /** The same pass, labelled with its batch size and divided among that many samples. */
+  /** The same run, labelled with its batch size and divided among that many samples. */
   public FrontierPoint inBatchesOf(long size, long count) {
     Supplier<Map<String, String>> all =
         () -> {
@@ -78,7 +78,7 @@ public record FrontierPoint(
         joules / count,
         boundJoules / count,
         count,
-        pass,
+        totals,
         all,
         "batch " + size + ", " + summary,
         taskFile,
@@ -87,7 +87,7 @@ public record FrontierPoint(
 
   public FrontierPoint withBound(double bound) {
     return new FrontierPoint(
-        seconds, joules, bound, samples, pass, choices, summary, taskFile, request);
+        seconds, joules, bound, samples, totals, choices, summary, taskFile, request);
   }
 
   /** Whether both make the same choices. Those can be many, so the energies are compared first. */

@@ -15,7 +15,7 @@ public enum Lever {
   /** The batch size, which makes every figure one per sample. */
   BATCH,
   POWER_LIMIT,
-  /** One clock for a pass, or one for each task of a plan. */
+  /** One clock for a run, or one for each task of a plan. */
   CLOCK,
   /** The multiprocessors that communication takes. */
   SMS,

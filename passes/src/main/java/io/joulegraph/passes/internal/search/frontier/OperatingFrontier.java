@@ -55,7 +55,7 @@ public record OperatingFrontier(
       Deadline deadline) {
     List<FrontierPoint> all = found.points();
     int chosen = found.chosen(goal).map(all::indexOf).orElse(-1);
-    Totals baseline = found.baseline().pass().get();
+    Totals baseline = found.baseline().totals().get();
     SortedMap<Integer, RatedPoint> rated = new TreeMap<>();
     List<Integer> coarseToFine =
         IntStream.range(0, all.size())

@@ -8,7 +8,7 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /**
- * A point with its uncertainty, for one sample of its pass.
+ * A point with its uncertainty, for one sample of its run.
  *
  * @param saving against the settings as given
  * @param savedShare the interval of the saving as a share of their energy
@@ -21,7 +21,7 @@ public record RatedPoint(
     Interval savedShare) {
   static RatedPoint of(
       FrontierPoint point, FrontierPoint given, Totals baseline, Confidence confidence) {
-    Totals totals = point.pass().get();
+    Totals totals = point.totals().get();
     boolean same = point.isSameAs(given);
     double own = 1.0 / point.samples();
     double base = 1.0 / given.samples();

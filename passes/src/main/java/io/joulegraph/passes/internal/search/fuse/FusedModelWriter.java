@@ -55,8 +55,8 @@ public final class FusedModelWriter {
   private FusedModelWriter() {}
 
   /** Returns sentences on what was done. The output may be the input. */
-  public static List<String> write(FusionSearch study, Path output, int newestOpset) {
-    EstimateResult fused = study.fused();
+  public static List<String> write(FusionSearch search, Path output, int newestOpset) {
+    EstimateResult fused = search.fused();
     LoadedModel model = fused.model();
     ModelSource.FusionWriter writer = LoadedModel.asBadInput(model.source()::fusionWriter);
     refuseNewer(model);

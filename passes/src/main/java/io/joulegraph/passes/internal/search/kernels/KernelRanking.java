@@ -21,7 +21,7 @@ import java.util.function.Function;
  *
  * @param distinct how many the model has, listed or not
  */
-public record KernelRanking(EstimateResult analysis, List<Kernel> kernels, int distinct) {
+public record KernelRanking(EstimateResult result, List<Kernel> kernels, int distinct) {
   /**
    * One element.
    *
@@ -34,12 +34,12 @@ public record KernelRanking(EstimateResult analysis, List<Kernel> kernels, int d
   }
 
   /** The first {@code most} of them. */
-  public static KernelRanking of(EstimateResult analysis, int most) {
+  public static KernelRanking of(EstimateResult result, int most) {
     if (most < 1) {
       throw new BadInputException("--top must be at least 1, but is " + most + ".");
     }
     List<KernelVariance> shares =
-        analysis.model().withFileInErrors(() -> KernelVariance.rank(analysis));
+        result.model().withFileInErrors(() -> KernelVariance.rank(result));
     List<Kernel> kernels = new ArrayList<>();
     for (KernelVariance share : shares.subList(0, Math.min(most, shares.size()))) {
       Microbenchmark model = Microbenchmark.of(share.element(), share.steps());
@@ -52,7 +52,7 @@ public record KernelRanking(EstimateResult analysis, List<Kernel> kernels, int d
                   ? String.format(Locale.ROOT, "%03d-%s.onnx", kernels.size() + 1, kind)
                   : ""));
     }
-    return new KernelRanking(analysis, kernels, shares.size());
+    return new KernelRanking(result, kernels, shares.size());
   }
 
   /** Writes each model into the folder, which is made if need be. */

@@ -19,12 +19,12 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * A distinct element and its part in the variance of a pass.
+ * A distinct element and its part in the variance of a run.
  *
  * @param steps those that launch it, in order; none for a collective or the optimizer
  * @param energyJoules of all its launches, as is {@code seconds}
- * @param varianceJoules2 its covariance with the whole pass. Elements err together, so their own
- *     variances do not add up to that of the pass, but these do.
+ * @param varianceJoules2 its covariance with the whole run. Elements err together, so their own
+ *     variances do not add up to that of the run, but these do.
  */
 public record KernelVariance(
     Element element,

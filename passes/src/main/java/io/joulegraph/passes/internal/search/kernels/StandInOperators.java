@@ -29,7 +29,7 @@ record StandInOperators(DataType type) {
         this::products,
         this::convolutions,
         attention -> List.of(attention(attention)),
-        this::passes,
+        this::streaming,
         this::reductions,
         collective -> List.of(),
         transfer -> List.of());
@@ -101,7 +101,7 @@ record StandInOperators(DataType type) {
         SingleNodeModel.of("RMSNormalization", 23, rows, rows, scale));
   }
 
-  private List<SingleNodeModel> passes(Streaming e) {
+  private List<SingleNodeModel> streaming(Streaming e) {
     Tensor all = data("x", e.values());
     List<SingleNodeModel> nodes = new ArrayList<>();
     for (String unary : List.of("Relu", "Sigmoid", "Gelu")) {

@@ -29,7 +29,7 @@ final class MovableNodes {
   private final List<Integer> places = new ArrayList<>();
   private final List<List<Activity>> activities = new ArrayList<>();
 
-  MovableNodes(Graph graph, LoweredProgram program, KernelContext pass) {
+  MovableNodes(Graph graph, LoweredProgram program, KernelContext context) {
     Map<Integer, Integer> placeOfId = NodeDependencies.placesById(graph);
     int[] placeOfStep =
         program.steps().stream()
@@ -37,11 +37,11 @@ final class MovableNodes {
             .toArray();
     ofNodes = dependencies(graph, program, placeOfStep);
     Map<Integer, List<Activity>> byPlace = new HashMap<>();
-    List<Integer> running = pass.steps();
+    List<Integer> running = context.steps();
     for (int index = 0; index < running.size(); index++) {
       byPlace
           .computeIfAbsent(placeOfStep[running.get(index)], place -> new ArrayList<>())
-          .add(pass.activities().get(index));
+          .add(context.activities().get(index));
     }
     ofBlocks = new Precedence(byPlace.size());
     Map<Integer, Set<Integer>> standsFor = new HashMap<>();

@@ -47,7 +47,7 @@ public final class OrderSearch {
 
   private final MovableNodes blocks;
   private final Precedence precedence;
-  private final KernelContext pass;
+  private final KernelContext context;
   private final Regime regime;
   private final Deadline deadline;
   private final int[] given;
@@ -56,35 +56,36 @@ public final class OrderSearch {
   private double bestJoules;
   private long priced;
 
-  private OrderSearch(MovableNodes blocks, KernelContext pass, Regime regime, Deadline deadline) {
+  private OrderSearch(
+      MovableNodes blocks, KernelContext context, Regime regime, Deadline deadline) {
     this.blocks = blocks;
-    this.pass = pass;
+    this.context = context;
     this.regime = regime;
     this.deadline = deadline;
     precedence = blocks.precedence();
     given = IntStream.range(0, precedence.size()).toArray();
     best = given;
-    givenJoules = pass.environment().energyJoules(pass.activities(), regime);
+    givenJoules = context.environment().energyJoules(context.activities(), regime);
     bestJoules = givenJoules;
   }
 
-  /** The pass must be the program's, and the program the graph's, not fused. */
+  /** The context must be the program's, and the program the graph's, not fused. */
   public static Result run(
       Graph graph,
       LoweredProgram program,
-      KernelContext pass,
+      KernelContext context,
       Gpu gpu,
       Regime regime,
       Deadline deadline) {
     if (NodeDependencies.reusesNames(graph)) {
       return new Result(List.of(), Coverage.NAMES_REUSED);
     }
-    return new OrderSearch(new MovableNodes(graph, program, pass), pass, regime, deadline)
+    return new OrderSearch(new MovableNodes(graph, program, context), context, regime, deadline)
         .search(gpu);
   }
 
   private Result search(Gpu gpu) {
-    int most = Math.max(1, EXHAUSTIVE_ELEMENTS / Math.max(1, pass.activities().size()));
+    int most = Math.max(1, EXHAUSTIVE_ELEMENTS / Math.max(1, context.activities().size()));
     List<int[]> all = new ArrayList<>();
     boolean few =
         precedence.everyOrder(
@@ -141,13 +142,13 @@ public final class OrderSearch {
   }
 
   private double joules(int[] order) {
-    List<Activity> all = pass.activities();
+    List<Activity> all = context.activities();
     List<Activity> sequence = new ArrayList<>(all.size());
     for (int block : order) {
       sequence.addAll(blocks.activities(block));
     }
     sequence.addAll(all.subList(sequence.size(), all.size()));
     priced += all.size();
-    return pass.environment().energyJoules(sequence, regime);
+    return context.environment().energyJoules(sequence, regime);
   }
 }

@@ -65,15 +65,15 @@ public record CompareReport(RequestComparison comparison) implements ResultWrite
             json.put("partial", comparison.isPartial())
                 .put("confidence", comparison.ranking().confidence().level()),
             entry -> {
-              EstimateResult analysis = entry.result();
-              json.put("baseline", analysis == comparison.baseline())
-                  .put("model", analysis.model().file().toString())
-                  .put("gpu", analysis.gpu().id())
-                  .put("devices", analysis.totals().devices())
-                  .put("samples", analysis.samples())
-                  .put("fits", analysis.fits())
-                  .put("interval_j", analysis.intervalJoules())
-                  .put("partial", analysis.isPartial());
+              EstimateResult result = entry.result();
+              json.put("baseline", result == comparison.baseline())
+                  .put("model", result.model().file().toString())
+                  .put("gpu", result.gpu().id())
+                  .put("devices", result.totals().devices())
+                  .put("samples", result.samples())
+                  .put("fits", result.fits())
+                  .put("interval_j", result.intervalJoules())
+                  .put("partial", result.isPartial());
             })
         .objects(
             "layers",

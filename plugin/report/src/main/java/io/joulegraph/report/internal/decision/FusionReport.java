@@ -16,20 +16,20 @@ import io.joulegraph.report.internal.estimate.EstimateText;
 import java.util.List;
 
 /** The result of {@code fuse}. */
-public record FusionReport(FusionSearch study) implements ResultWriter {
+public record FusionReport(FusionSearch search) implements ResultWriter {
   private static final int MOST_ROWS = 24;
 
   @Override
   public String text() {
-    EstimateResult baseline = study.baseline();
+    EstimateResult baseline = search.baseline();
     TextTable totals = new TextTable("lllr");
     summarise(totals, "as given", baseline);
-    summarise(totals, "fused", study.fused());
+    summarise(totals, "fused", search.fused());
     String ranked =
-        study.ranking().all().count() == 1 && study.isInTime()
+        search.ranking().all().count() == 1 && search.isInTime()
             ? "There is nothing to fuse.\n"
             : "Each row is the whole model with that fusion applied wherever it occurs.\n"
-                + new RankingReport<>(study.ranking()).text(MOST_ROWS);
+                + new RankingReport<>(search.ranking()).text(MOST_ROWS);
     return new EstimateText(baseline).titleAndPlan()
         + "\n\n"
         + totals
@@ -39,13 +39,13 @@ public record FusionReport(FusionSearch study) implements ResultWriter {
         + TextTable.list("Assumed", assumptions());
   }
 
-  private static void summarise(TextTable table, String name, EstimateResult analysis) {
-    Totals totals = analysis.totals();
+  private static void summarise(TextTable table, String name, EstimateResult result) {
+    Totals totals = result.totals();
     table.row(
         name,
-        Units.within(totals.energyJoules(), analysis.intervalJoules(), "J"),
+        Units.within(totals.energyJoules(), result.intervalJoules(), "J"),
         Units.seconds(totals.seconds()),
-        launches(analysis) + (launches(analysis) == 1 ? " kernel" : " kernels"));
+        launches(result) + (launches(result) == 1 ? " kernel" : " kernels"));
   }
 
   /** On one GPU of each stage. */
@@ -61,7 +61,7 @@ public record FusionReport(FusionSearch study) implements ResultWriter {
   }
 
   private List<String> unpriced() {
-    List<NodeEstimate> nodes = study.baseline().breakdown().unpriced();
+    List<NodeEstimate> nodes = search.baseline().breakdown().unpriced();
     return nodes.isEmpty()
         ? List.of()
         : List.of(
@@ -70,12 +70,12 @@ public record FusionReport(FusionSearch study) implements ResultWriter {
   }
 
   private List<String> assumptions() {
-    return study.fused().assumptions();
+    return search.fused().assumptions();
   }
 
   @Override
   public void json(Json json) {
-    EstimateResult baseline = study.baseline();
+    EstimateResult baseline = search.baseline();
     json.object(
             "settings",
             () ->
@@ -84,8 +84,8 @@ public record FusionReport(FusionSearch study) implements ResultWriter {
                     .put("dtype", baseline.request().options().dtype().label()))
         .put("partial", baseline.isPartial())
         .object("baseline", () -> total(json, baseline))
-        .object("total", () -> total(json, study.fused()));
-    new RankingReport<>(study.ranking())
+        .object("total", () -> total(json, search.fused()));
+    new RankingReport<>(search.ranking())
         .json(
             json,
             row -> {
@@ -102,17 +102,17 @@ public record FusionReport(FusionSearch study) implements ResultWriter {
         .texts("assumptions", assumptions());
   }
 
-  private static void total(Json json, EstimateResult analysis) {
-    json.totals(analysis).put("kernels", launches(analysis));
+  private static void total(Json json, EstimateResult result) {
+    json.totals(result).put("kernels", launches(result));
   }
 
   @Override
   public ReportSubject subject() {
-    return ReportSubject.of("the fused model", study.fused());
+    return ReportSubject.of("the fused model", search.fused());
   }
 
   @Override
   public void csv(Csv csv) {
-    new RankingReport<>(study.ranking()).csv(csv);
+    new RankingReport<>(search.ranking()).csv(csv);
   }
 }

@@ -17,22 +17,22 @@ import io.joulegraph.report.internal.estimate.EstimateText;
 import io.joulegraph.report.internal.estimate.PlanSection;
 
 /** The result of {@code place}. */
-public record PlaceReport(PlanRanking placing) implements ResultWriter {
+public record PlaceReport(PlanRanking plans) implements ResultWriter {
   private static final int MOST_PLANS = 10;
 
   @Override
   public String text() {
-    PlanSearch.Outcome outcome = placing.outcome();
+    PlanSearch.Outcome outcome = plans.outcome();
     TextTable frontier =
         new TextTable("nrrr").row().row("Time-energy frontier", "time", "energy", "memory");
-    for (Candidate entry : placing.frontier()) {
+    for (Candidate entry : plans.frontier()) {
       frontier.row(
           "  " + entry.alternative().name(),
           Units.seconds(entry.alternative().seconds()),
           Units.joules(entry.alternative().energyJoules()),
           Units.bytes(entry.peakBytes()));
     }
-    return placing.best().map(PlaceReport::title).orElse("")
+    return plans.best().map(PlaceReport::title).orElse("")
         + "Priced "
         + outcome.priced().size()
         + " plans; the space has "
@@ -44,11 +44,11 @@ public record PlaceReport(PlanRanking placing) implements ResultWriter {
         + ".\n"
         + "Names give the data, tensor, pipeline, context and expert sizes, then micro-batches x samples.\n"
         + "The baseline is "
-        + placing.baseline().alternative().name()
+        + plans.baseline().alternative().name()
         + ".\n\n"
-        + new RankingReport<>(placing.ranking()).text(MOST_PLANS)
+        + new RankingReport<>(plans.ranking()).text(MOST_PLANS)
         + frontier
-        + TextTable.list("Assumed", placing.assumptions());
+        + TextTable.list("Assumed", plans.assumptions());
   }
 
   /** What all the plans have in common. */
@@ -70,21 +70,21 @@ public record PlaceReport(PlanRanking placing) implements ResultWriter {
 
   @Override
   public void json(Json json) {
-    PlanSearch.Outcome outcome = placing.outcome();
-    json.put("partial", placing.partial())
-        .put("confidence", placing.ranking().confidence().level())
-        .put("baseline", placing.baseline().alternative().name())
+    PlanSearch.Outcome outcome = plans.outcome();
+    json.put("partial", plans.partial())
+        .put("confidence", plans.ranking().confidence().level())
+        .put("baseline", plans.baseline().alternative().name())
         .object(
             "search",
             () ->
                 json.put("plans", outcome.space())
                     .put("priced", outcome.priced().size())
                     .put("do_not_fit", outcome.excessBytes().size()));
-    new RankingReport<>(placing.ranking())
+    new RankingReport<>(plans.ranking())
         .json(json, entry -> details(json, "plan", entry))
         .objects(
             "points",
-            placing.frontier(),
+            plans.frontier(),
             entry ->
                 details(
                     json.put("name", entry.alternative().name())
@@ -92,7 +92,7 @@ public record PlaceReport(PlanRanking placing) implements ResultWriter {
                         .put("energy_j", entry.alternative().energyJoules()),
                     "choices",
                     entry))
-        .texts("assumptions", placing.assumptions());
+        .texts("assumptions", plans.assumptions());
   }
 
   private static void details(Json json, String key, Candidate entry) {
@@ -104,7 +104,7 @@ public record PlaceReport(PlanRanking placing) implements ResultWriter {
 
   @Override
   public ReportSubject subject() {
-    return placing
+    return plans
         .best()
         .map(best -> ReportSubject.of("the best plan", best))
         .orElse(ReportSubject.NONE);
@@ -112,6 +112,6 @@ public record PlaceReport(PlanRanking placing) implements ResultWriter {
 
   @Override
   public void csv(Csv csv) {
-    new RankingReport<>(placing.ranking()).csv(csv);
+    new RankingReport<>(plans.ranking()).csv(csv);
   }
 }

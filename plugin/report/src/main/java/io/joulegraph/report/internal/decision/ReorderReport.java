@@ -24,37 +24,37 @@ import java.util.List;
 import java.util.Map;
 
 /** The result of {@code reorder}. */
-public record ReorderReport(ReorderResult study) implements ResultWriter {
+public record ReorderReport(ReorderResult result) implements ResultWriter {
   private static final int MOST_ALTERNATIVES = 20;
 
   @Override
   public String text() {
-    return new EstimateText(study.baseline()).titleAndPlan()
+    return new EstimateText(result.baseline()).titleAndPlan()
         + "\n\n"
-        + new RankingReport<>(study.ranking()).text(MOST_ALTERNATIVES)
+        + new RankingReport<>(result.ranking()).text(MOST_ALTERNATIVES)
         + "\n"
         + conclusion()
         + "\n"
-        + TextTable.list("Search", study.remarks())
-        + TextTable.list("Assumed", study.baseline().assumptions());
+        + TextTable.list("Search", result.remarks())
+        + TextTable.list("Assumed", result.baseline().assumptions());
   }
 
   private String conclusion() {
-    String subject = study.baseline().request().hasPlan() ? "Launch timing" : "Order";
-    Candidate best = study.ranking().winner().orElse(null);
+    String subject = result.baseline().request().hasPlan() ? "Launch timing" : "Order";
+    Candidate best = result.ranking().winner().orElse(null);
     if (best == null) {
       return "Nothing keeps the time limit.";
     }
     Alternative alternative = best.alternative();
     double joules = alternative.saving().joules();
-    String share = Units.percent(Math.abs(joules), study.baseline().totals().energyJoules());
+    String share = Units.percent(Math.abs(joules), result.baseline().totals().energyJoules());
     if (joules < 0) {
       return "Keeping the time limit costs " + share + " more energy than as given.";
     }
     if (alternative.verdict() == Verdict.BETTER) {
       return subject + " matters: the best saves " + share + ".";
     }
-    return (study.matters()
+    return (result.matters()
             ? "Nothing listed is better than as given by a difference that we can resolve."
             : subject + " makes no difference that we can resolve.")
         + (best.isBaseline() ? "" : " The best found is estimated to save " + share + ".");
@@ -62,17 +62,17 @@ public record ReorderReport(ReorderResult study) implements ResultWriter {
 
   @Override
   public void json(Json json) {
-    EstimateResult baseline = study.baseline();
+    EstimateResult baseline = result.baseline();
     json.put("model", baseline.model().file().toString())
         .put("gpu", baseline.gpu().id())
         .put("context", UserText.spelling(baseline.request().regime()))
         .put("partial", baseline.isPartial())
         .put("confidence", baseline.confidence().level())
         .put("conclusion", conclusion())
-        .put("cut_short", study.cutShort());
-    new RankingReport<>(study.ranking())
+        .put("cut_short", result.cutShort());
+    new RankingReport<>(result.ranking())
         .json(json, choice -> members(json, choice))
-        .texts("remarks", study.remarks())
+        .texts("remarks", result.remarks())
         .texts("assumptions", baseline.assumptions());
   }
 
@@ -85,7 +85,7 @@ public record ReorderReport(ReorderResult study) implements ResultWriter {
       timing.launchAfter().ifPresent(count -> json.put(PlanKey.LAUNCH_AFTER_KERNELS.key(), count));
     } else if (!choice.isBaseline()) {
       Map<Integer, Integer> places = new HashMap<>();
-      nodes(study.baseline().request()).forEach(node -> places.put(node.id(), places.size()));
+      nodes(result.baseline().request()).forEach(node -> places.put(node.id(), places.size()));
       json.integers(
           "order",
           nodes(choice.request()).stream()
@@ -100,15 +100,15 @@ public record ReorderReport(ReorderResult study) implements ResultWriter {
 
   @Override
   public ReportSubject subject() {
-    return study
+    return result
         .ranking()
         .winner()
         .map(best -> ReportSubject.of("the best found", best.estimate()))
-        .orElseGet(() -> ReportSubject.of("the baseline", study.baseline()));
+        .orElseGet(() -> ReportSubject.of("the baseline", result.baseline()));
   }
 
   @Override
   public void csv(Csv csv) {
-    new RankingReport<>(study.ranking()).csv(csv);
+    new RankingReport<>(result.ranking()).csv(csv);
   }
 }

@@ -30,14 +30,14 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
 
   @Override
   public String text() {
-    EstimateText estimate = new EstimateText(check.analysis());
+    EstimateText estimate = new EstimateText(check.result());
     TextTable table =
         new TextTable("lnlr")
             .row(
                 "",
                 "",
                 "estimate ("
-                    + Units.plain(100 * check.analysis().confidence().level())
+                    + Units.plain(100 * check.result().confidence().level())
                     + "% interval)",
                 "limit");
     check.findings().stream()
@@ -58,9 +58,7 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
         + "\n"
         + conclusion()
         + "\n"
-        + (check.analysis().fits()
-            ? ""
-            : "The model does not fit in the GPU's memory; see below.\n")
+        + (check.result().fits() ? "" : "The model does not fit in the GPU's memory; see below.\n")
         + (check.findings().stream().anyMatch(CheckReport::isBlurredIncrease)
             ? "Kernels whose shapes differ from the baseline's err on their own, which widens the interval.\n"
             : "")
@@ -160,7 +158,7 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
                     .put("saving_j", remedy.alternative().saving().joules())
                     .put("passes", remedy.passes()))
         .put("summary", text());
-    new EstimateReport(check.analysis()).json(json);
+    new EstimateReport(check.result()).json(json);
   }
 
   @Override
@@ -180,7 +178,7 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
 
   @Override
   public ReportSubject subject() {
-    return ReportSubject.of("", check.analysis());
+    return ReportSubject.of("", check.result());
   }
 
   private static String unit(LimitCheck finding) {

@@ -18,7 +18,7 @@ import java.util.List;
 import java.util.TreeMap;
 
 /** The result of {@code estimate}. */
-public record EstimateReport(EstimateResult analysis) implements ResultWriter {
+public record EstimateReport(EstimateResult result) implements ResultWriter {
   @Override
   public String text() {
     return text(List.of());
@@ -26,33 +26,33 @@ public record EstimateReport(EstimateResult analysis) implements ResultWriter {
 
   @Override
   public String text(List<Section> sections) {
-    return new EstimateText(analysis).screen(sections);
+    return new EstimateText(result).screen(sections);
   }
 
   @Override
   public ReportSubject subject() {
-    return ReportSubject.of("", analysis);
+    return ReportSubject.of("", result);
   }
 
   @Override
   public void json(Json json) {
-    NodeBreakdown estimate = analysis.breakdown();
+    NodeBreakdown estimate = result.breakdown();
     json.object("settings", () -> settings(json))
-        .put("partial", analysis.isPartial())
-        .put("fits", analysis.fits())
+        .put("partial", result.isPartial())
+        .put("fits", result.fits())
         .object(
             "total",
             () ->
-                json.totals(analysis)
+                json.totals(result)
                     .put("flops", 2 * estimate.macs().doubleValue())
-                    .put("weight_bytes", analysis.compiled().peakMemory().weightBytes()))
+                    .put("weight_bytes", result.compiled().peakMemory().weightBytes()))
         .objects(
             "sources",
             estimate.joulesBySource().entrySet(),
             source ->
                 json.put("source", UserText.spelling(source.getKey()))
                     .put("energy_j", source.getValue())
-                    .put("share", source.getValue() / analysis.totals().energyJoules()))
+                    .put("share", source.getValue() / result.totals().energyJoules()))
         .objects(
             "operators",
             EnergyShare.byOperator(estimate.nodes()),
@@ -73,7 +73,7 @@ public record EstimateReport(EstimateResult analysis) implements ResultWriter {
         .unpriced(estimate.unpriced())
         .objects(
             "outputs",
-            analysis.program().program().outputs().entrySet(),
+            result.program().program().outputs().entrySet(),
             output -> {
               json.put("name", output.getKey());
               Shape shape = output.getValue().shape();
@@ -81,28 +81,28 @@ public record EstimateReport(EstimateResult analysis) implements ResultWriter {
                 json.integers("shape", shape.sizes());
               }
             })
-        .texts("assumptions", analysis.assumptions());
-    ServingSection.of(analysis).ifPresent(section -> section.json(json));
-    new PlanSection(analysis).json(json);
-    analysis
+        .texts("assumptions", result.assumptions());
+    ServingSection.of(result).ifPresent(section -> section.json(json));
+    new PlanSection(result).json(json);
+    result
         .context()
         .ifPresent(
-            summary -> new ContextSection(summary, analysis.totals().energyJoules()).json(json));
+            summary -> new ContextSection(summary, result.totals().energyJoules()).json(json));
   }
 
   private void settings(Json json) {
-    json.put("model", analysis.model().file().toString())
-        .put("gpu", analysis.gpu().id())
-        .put("clock_mhz", analysis.prices().clockMhz())
-        .put("power_limit_w", analysis.prices().powerLimitWatts())
-        .put("temperature_c", analysis.prices().temperatureCelsius())
-        .put("context", UserText.spelling(analysis.request().regime()))
-        .put("dtype", analysis.request().options().dtype().label())
-        .put("runtime", analysis.request().options().runtime().name())
+    json.put("model", result.model().file().toString())
+        .put("gpu", result.gpu().id())
+        .put("clock_mhz", result.prices().clockMhz())
+        .put("power_limit_w", result.prices().powerLimitWatts())
+        .put("temperature_c", result.prices().temperatureCelsius())
+        .put("context", UserText.spelling(result.request().regime()))
+        .put("dtype", result.request().options().dtype().label())
+        .put("runtime", result.request().options().runtime().name())
         .object(
             "dimensions",
             () ->
-                new TreeMap<>(analysis.request().bindings().dimensions())
+                new TreeMap<>(result.request().bindings().dimensions())
                     .forEach((name, size) -> json.put(name, size.longValue())));
   }
 
@@ -124,7 +124,7 @@ public record EstimateReport(EstimateResult analysis) implements ResultWriter {
         .put("dynamic_j", cost.dynamicJoules())
         .put("macs", cost.macs())
         .put("layer", EnergyShare.layer(node.node()));
-    if (analysis.request().hasPlan()) {
+    if (result.request().hasPlan()) {
       json.put("stage", node.placement().stage()).texts("split_by", node.placement().splitBy());
     }
     if (!node.because().isEmpty()) {
@@ -146,7 +146,7 @@ public record EstimateReport(EstimateResult analysis) implements ResultWriter {
         "macs",
         "layer",
         "note");
-    for (NodeEstimate node : analysis.breakdown().nodes()) {
+    for (NodeEstimate node : result.breakdown().nodes()) {
       Operation operation = node.node();
       if (node.isPriced()) {
         row(
@@ -172,7 +172,7 @@ public record EstimateReport(EstimateResult analysis) implements ResultWriter {
             node.because());
       }
     }
-    for (Overhead overhead : analysis.breakdown().overheads()) {
+    for (Overhead overhead : result.breakdown().overheads()) {
       row(csv, overhead.kind(), "", overhead.cost(), "overhead", "", overhead.cause());
     }
   }

@@ -34,14 +34,14 @@ public final class EstimateText {
   private static final int CAUSES = 5;
   private static final Pattern INDEX = Pattern.compile("(?<=\\.)\\d+$");
 
-  private final EstimateResult analysis;
+  private final EstimateResult result;
   private final NodeBreakdown estimate;
   private final double total;
 
-  public EstimateText(EstimateResult analysis) {
-    this.analysis = analysis;
-    this.estimate = analysis.breakdown();
-    this.total = analysis.totals().energyJoules();
+  public EstimateText(EstimateResult result) {
+    this.result = result;
+    this.estimate = result.breakdown();
+    this.total = result.totals().energyJoules();
   }
 
   String screen(List<Section> sections) {
@@ -54,10 +54,10 @@ public final class EstimateText {
     return titleAndPlan()
         + "\n\n"
         + summary()
-        + ServingSection.of(analysis).map(Section::text).orElse("")
+        + ServingSection.of(result).map(Section::text).orElse("")
         + sections.stream().map(Section::text).collect(Collectors.joining())
-        + analysis.context().map(summary -> new ContextSection(summary, total).text()).orElse("")
-        + (analysis.request().hasPlan() ? new PlanSection(analysis).text() : "")
+        + result.context().map(summary -> new ContextSection(summary, total).text()).orElse("")
+        + (result.request().hasPlan() ? new PlanSection(result).text() : "")
         + breakdown
         + caveats();
   }
@@ -70,30 +70,30 @@ public final class EstimateText {
   }
 
   public String caveats() {
-    return unpriced() + TextTable.list("Assumed", analysis.assumptions());
+    return unpriced() + TextTable.list("Assumed", result.assumptions());
   }
 
   public String title() {
-    Dtype dtype = analysis.request().options().dtype();
+    Dtype dtype = result.request().options().dtype();
     Stream<String> parts =
         Stream.of(
-            analysis.model().file().getFileName()
+            result.model().file().getFileName()
                 + " on "
-                + analysis.gpuNames()
+                + result.gpuNames()
                 + " at "
-                + Math.round(analysis.prices().clockMhz())
+                + Math.round(result.prices().clockMhz())
                 + " MHz",
             dtype == Dtype.OWN ? "" : dtype.label(),
-            analysis.request().options().runtime().name() + " runtime",
+            result.request().options().runtime().name() + " runtime",
             dimensions(),
-            requests(analysis).orElse(""));
+            requests(result).orElse(""));
     return UserText.printable(
         parts.filter(part -> !part.isEmpty()).collect(Collectors.joining(", ")));
   }
 
   /** The user's bindings, as in {@code batch=8 sequence=512}. */
   private String dimensions() {
-    Bindings bindings = analysis.request().bindings();
+    Bindings bindings = result.request().bindings();
     StringJoiner text = new StringJoiner(" ");
     new TreeMap<>(bindings.dimensions()).forEach((name, size) -> text.add(name + "=" + size));
     new TreeMap<>(bindings.shapes()).forEach((name, shape) -> text.add(name + "=" + shape));
@@ -112,26 +112,25 @@ public final class EstimateText {
 
   /** The title, and under it any plan. */
   public String titleAndPlan() {
-    return title()
-        + (analysis.request().hasPlan() ? "\n" + new PlanSection(analysis).headline() : "");
+    return title() + (result.request().hasPlan() ? "\n" + new PlanSection(result).headline() : "");
   }
 
   private TextTable summary() {
-    Totals totals = analysis.totals();
-    Confidence confidence = analysis.confidence();
-    if (analysis.isPartial() && total == 0) {
+    Totals totals = result.totals();
+    Confidence confidence = result.confidence();
+    if (result.isPartial() && total == 0) {
       return new TextTable("ll").row("Energy", "unknown: no node that runs a kernel is priced");
     }
-    String bound = analysis.isPartial() ? "at least " : "";
+    String bound = result.isPartial() ? "at least " : "";
     return new TextTable("ll")
         .row(
             "Energy",
             bound
-                + Units.within(total, analysis.intervalJoules(), "J")
+                + Units.within(total, result.intervalJoules(), "J")
                 + " at "
                 + Units.plain(100 * confidence.level())
                 + "% confidence"
-                + (analysis.isPartial() ? "; a lower bound" : ""))
+                + (result.isPartial() ? "; a lower bound" : ""))
         .row("", Units.staticAndDynamic(totals))
         .row(
             "",
@@ -146,7 +145,7 @@ public final class EstimateText {
             "Power",
             Units.watts(Units.ratio(total, totals.seconds()))
                 + " mean, "
-                + Units.watts(analysis.peakPowerWatts())
+                + Units.watts(result.peakPowerWatts())
                 + " peak")
         .row(
             "Work",
@@ -155,7 +154,7 @@ public final class EstimateText {
                 + " in "
                 + estimate.nodes().size()
                 + (estimate.nodes().size() == 1 ? " node, " : " nodes, ")
-                + Units.bytes(analysis.peakMemoryBytes())
+                + Units.bytes(result.peakMemoryBytes())
                 + " of memory")
         .row(
             "Source",

@@ -37,7 +37,7 @@ public final class JunitXml {
     try {
       return write(
           "joulegraph."
-              + UserText.printable(String.valueOf(check.analysis().model().file().getFileName())),
+              + UserText.printable(String.valueOf(check.result().model().file().getFileName())),
           cases,
           report.text());
     } catch (XMLStreamException e) {

@@ -47,7 +47,7 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
                 + ".");
       }
     }
-    EstimateText estimate = new EstimateText(list.analysis());
+    EstimateText estimate = new EstimateText(list.result());
     List<Kernel> modelled =
         list.kernels().stream().filter(kernel -> !kernel.file().isEmpty()).toList();
     return estimate.titleAndPlan()
@@ -66,7 +66,7 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
         + " have a one-kernel model, with "
         + percent(modelled)
         + ".\n"
-        + (list.analysis().program().dispatchedByHost()
+        + (list.result().program().dispatchedByHost()
             ? "What no element has is the wait for the host; measure a whole model for that.\n"
             : "")
         + TextTable.list("Without a model", missing)
@@ -75,8 +75,8 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
 
   @Override
   public void json(Json json) {
-    EstimateResult estimate = list.analysis();
-    json.put("gpu", list.analysis().gpu().id())
+    EstimateResult estimate = list.result();
+    json.put("gpu", list.result().gpu().id())
         .put("partial", estimate.isPartial())
         .put("energy_j", estimate.totals().energyJoules())
         .put("variance_j2", estimate.varianceJoules2())
@@ -104,7 +104,7 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
                 json.put("reason", note(kernel));
               }
             })
-        .texts("assumptions", list.analysis().assumptions());
+        .texts("assumptions", list.result().assumptions());
   }
 
   @Override
@@ -136,7 +136,7 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
 
   @Override
   public ReportSubject subject() {
-    return ReportSubject.of("", list.analysis());
+    return ReportSubject.of("", list.result());
   }
 
   private static String note(Kernel kernel) {
@@ -151,7 +151,7 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
   }
 
   private double share(Kernel kernel) {
-    return Units.ratio(kernel.share().varianceJoules2(), list.analysis().varianceJoules2());
+    return Units.ratio(kernel.share().varianceJoules2(), list.result().varianceJoules2());
   }
 
   private String percent(List<Kernel> kernels) {

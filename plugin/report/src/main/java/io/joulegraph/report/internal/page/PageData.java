@@ -27,34 +27,34 @@ record PageData(String command, ResultWriter report, ReportSubject subject) {
     if (report instanceof FrontierReport found) {
       json.put("unmet", found.frontier().goal().hasLimit() && found.frontier().chosen().isEmpty());
     }
-    subject.estimate().ifPresent(analysis -> analysis(json, analysis));
+    subject.estimate().ifPresent(result -> estimate(json, result));
     Timeline.of(subject)
         .ifPresent(
             timeline -> json.object("timeline", () -> new TimelineJson(json).write(timeline)));
   }
 
-  private void analysis(Json json, EstimateResult analysis) {
+  private void estimate(Json json, EstimateResult result) {
     if (!(report instanceof EstimateReport || report instanceof CheckReport)) {
-      json.object("estimate", () -> new EstimateReport(analysis).json(json));
+      json.object("estimate", () -> new EstimateReport(result).json(json));
     }
-    List<NodeEstimate> nodes = analysis.breakdown().priced();
+    List<NodeEstimate> nodes = result.breakdown().priced();
     json.objects(
         "places",
         nodes,
         node ->
             json.put("kind", WorkKinds.of(node.lowering()))
                 .texts("scope", node.node().scope().stream().limit(DEEPEST_SCOPE).toList()));
-    json.object("roofline", () -> Roofline.of(analysis).json(json));
+    json.object("roofline", () -> Roofline.of(result).json(json));
     if (!(report instanceof CheckReport)) {
-      StoredSettings.ofBudget(analysis.model())
-          .ifPresent(stored -> json.object("budget", () -> budget(json, stored, analysis)));
+      StoredSettings.ofBudget(result.model())
+          .ifPresent(stored -> json.object("budget", () -> budget(json, stored, result)));
     }
   }
 
   /** A stored budget says nothing of an estimate at other settings. */
-  private static void budget(Json json, StoredSettings stored, EstimateResult analysis) {
-    if (stored.describes(analysis)) {
-      new CheckReport(BudgetCheck.of(analysis, List.of(), Optional.empty(), false), List.of())
+  private static void budget(Json json, StoredSettings stored, EstimateResult result) {
+    if (stored.describes(result)) {
+      new CheckReport(BudgetCheck.of(result, List.of(), Optional.empty(), false), List.of())
           .verdict(json);
     }
   }
