@@ -26,7 +26,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalDouble;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** A result as the command line prints it. Every setting returns a new report. */
@@ -70,13 +72,9 @@ public final class Report {
   public Report per1000Queries(OptionalDouble pricePerKwh, OptionalDouble gramsCo2PerKwh) {
     requireRate("pricePerKwh", "--price-per-kwh", pricePerKwh);
     requireRate("gramsCo2PerKwh", "--co2-per-kwh", gramsCo2PerKwh);
+    LongSupplier queries = () -> writer.queries().orElseGet(() -> estimate("rates").samples());
     return with(
-        () ->
-            new RatesSection(
-                subject.get(),
-                writer.queries().orElseGet(() -> estimate("rates").samples()),
-                pricePerKwh,
-                gramsCo2PerKwh));
+        () -> new RatesSection(subject.get(), queries.getAsLong(), pricePerKwh, gramsCo2PerKwh));
   }
 
   private static void requireRate(String parameter, String flag, OptionalDouble rate) {
@@ -104,33 +102,36 @@ public final class Report {
 
   /** Prints and flushes it, without holding a large one in memory. */
   public void print(Format format, PrintWriter out) {
-    JavaNames.run(
-        () -> {
-          List<Section> added =
-              sections.isEmpty() || format == Format.CSV || subject.get().isEmpty()
-                  ? List.of()
-                  : sections.stream().map(Lazy::get).toList();
-          Consumer<Json> members =
-              json -> {
-                writer.json(json);
-                added.forEach(section -> section.json(json));
-              };
-          switch (format) {
-            case TEXT -> out.print(writer.text(added));
-            case JSON -> Json.write(out, members);
-            case CSV -> writer.csv(new Csv(out));
-            case HTML -> out.print(Page.html(command, writer, members, subject.get()));
-            case TRACE ->
-                out.print(
-                    ChromeTrace.of(
-                        Timeline.of(subject.get())
-                            .orElseThrow(
-                                () ->
-                                    new BadInputException(
-                                        "nothing meets the limits, so there is no schedule to trace. Leave out --trace to see why."))));
-          }
-        });
+    JavaNames.run(() -> render(format, out));
     out.flush();
+  }
+
+  private void render(Format format, PrintWriter out) {
+    List<Section> added =
+        dropsSections(format) ? List.of() : sections.stream().map(Lazy::get).toList();
+    Consumer<Json> members =
+        json -> {
+          writer.json(json);
+          added.forEach(section -> section.json(json));
+        };
+    switch (format) {
+      case TEXT ->
+          out.print(writer.text(added.stream().map(Section::text).collect(Collectors.joining())));
+      case JSON -> Json.write(out, members);
+      case CSV -> writer.csv(new Csv(out));
+      case HTML -> out.print(Page.html(command, writer, members, subject.get()));
+      case TRACE -> out.print(ChromeTrace.of(timeline()));
+    }
+  }
+
+  private boolean dropsSections(Format format) {
+    return !sections.isEmpty() && (format == Format.CSV || subject.get().isEmpty());
+  }
+
+  private Timeline timeline() {
+    String refusal =
+        "nothing meets the limits, so there is no schedule to trace. Leave out --trace to see why.";
+    return Timeline.of(subject.get()).orElseThrow(() -> new BadInputException(refusal));
   }
 
   /** Writes the file whole or not at all. */
@@ -141,18 +142,11 @@ public final class Report {
   /** Warnings that the report leaves out in that form, such as options that had no effect. */
   public List<String> notes(Format format) {
     List<String> notes = new ArrayList<>(writer.notes());
-    if (format == Format.CSV) {
-      subject
-          .get()
-          .estimate()
-          .ifPresent(
-              result ->
-                  result
-                      .compiled()
-                      .ignoredOptions()
-                      .forEach(note -> notes.add("joulegraph: " + note)));
+    if (format == Format.CSV && subject.get().estimate().isPresent()) {
+      EstimateResult result = subject.get().estimate().get();
+      result.compiled().ignoredOptions().forEach(note -> notes.add("joulegraph: " + note));
     }
-    if (!sections.isEmpty() && (format == Format.CSV || subject.get().isEmpty())) {
+    if (dropsSections(format)) {
       notes.add(
           "joulegraph: samples and rates per 1,000 queries have no effect "
               + (format == Format.CSV
@@ -168,13 +162,8 @@ public final class Report {
   }
 
   private EstimateResult estimate(String wanted) {
-    return subject
-        .get()
-        .estimate()
-        .orElseThrow(
-            () ->
-                new BadInputException(
-                    "this result has no estimate of a model, and so no " + wanted + "."));
+    String refusal = "this result has no estimate of a model, and so no " + wanted + ".";
+    return subject.get().estimate().orElseThrow(() -> new BadInputException(refusal));
   }
 
   /** Refuses, before long work, a file that could not be written or that is one of the inputs. */

@@ -3,7 +3,10 @@ package io.joulegraph.report.internal;
 import com.fasterxml.jackson.core.io.NumberOutput;
 import io.joulegraph.cost.internal.text.UserText;
 import java.io.PrintWriter;
+import java.util.List;
+import java.util.Optional;
 import java.util.StringJoiner;
+import java.util.stream.Collectors;
 
 /** Writes rows whose text stays text, in a spreadsheet and on a terminal. */
 public final class Csv {
@@ -13,16 +16,23 @@ public final class Csv {
     this.out = out;
   }
 
-  /** Each cell is a number or a text. */
   public void row(Object... cells) {
     StringJoiner row = new StringJoiner(",", "", "\n");
     for (Object cell : cells) {
-      row.add(
-          cell instanceof Double real
-              ? NumberOutput.toString(real, true)
-              : cell instanceof Number ? cell.toString() : text(cell.toString()));
+      row.add(cell(cell));
     }
     out.print(row);
+  }
+
+  private static String cell(Object value) {
+    if (value instanceof Optional<?> optional) {
+      return optional.map(Csv::cell).orElse("");
+    } else if (value instanceof List<?> words) {
+      return text(words.stream().map(Object::toString).collect(Collectors.joining(" ")));
+    } else if (value instanceof Number) {
+      return value instanceof Double real ? NumberOutput.toString(real, true) : value.toString();
+    }
+    return text(value instanceof Enum<?> constant ? UserText.spelling(constant) : value.toString());
   }
 
   private static String text(String cell) {

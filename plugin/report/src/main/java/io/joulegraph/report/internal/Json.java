@@ -10,6 +10,7 @@ import com.fasterxml.jackson.core.util.Separators;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Totals;
+import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.passes.internal.engine.EstimateResult;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import java.io.IOException;
@@ -17,8 +18,9 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.io.Writer;
-import java.math.BigInteger;
+import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 
 /** Writes the members of a JSON object. */
@@ -72,28 +74,36 @@ public final class Json {
     }
   }
 
-  public Json put(String key, String value) {
-    return with(() -> generator.writeStringField(key, value));
+  /**
+   * A text, path, number, truth value, enum constant or interval, or a list or an array of those.
+   * An absent optional writes no member.
+   */
+  public Json put(String key, Object value) {
+    if (value instanceof Optional<?> optional) {
+      return optional.isPresent() ? put(key, optional.get()) : this;
+    }
+    with(() -> generator.writeFieldName(key));
+    return with(() -> value(value));
   }
 
-  public Json put(String key, long value) {
-    return with(() -> generator.writeNumberField(key, value));
-  }
-
-  public Json put(String key, double value) {
-    return with(() -> generator.writeNumberField(key, value));
-  }
-
-  public Json put(String key, boolean value) {
-    return with(() -> generator.writeBooleanField(key, value));
-  }
-
-  public Json put(String key, Interval interval) {
-    return with(
-        () -> {
-          generator.writeFieldName(key);
-          generator.writeArray(new double[] {interval.low(), interval.high()}, 0, 2);
-        });
+  private void value(Object value) throws IOException {
+    if (value instanceof List<?> items) {
+      generator.writeStartArray();
+      for (Object item : items) {
+        value(item);
+      }
+      generator.writeEndArray();
+    } else if (value instanceof long[] integers) {
+      generator.writeArray(integers, 0, integers.length);
+    } else if (value instanceof double[] reals) {
+      generator.writeArray(reals, 0, reals.length);
+    } else if (value instanceof Interval interval) {
+      value(new double[] {interval.low(), interval.high()});
+    } else if (value instanceof Enum<?> constant) {
+      generator.writeString(UserText.spelling(constant));
+    } else {
+      generator.writeObject(value instanceof Path ? value.toString() : value);
+    }
   }
 
   /** A member whose value the input does not tell. */
@@ -101,55 +111,30 @@ public final class Json {
     return with(() -> generator.writeNullField(key));
   }
 
-  public Json integers(String key, long[] values) {
-    return with(
-        () -> {
-          generator.writeFieldName(key);
-          generator.writeArray(values, 0, values.length);
-        });
+  /** Opens a nested object, which takes the members up to its {@link #end}. */
+  public Json begin(String key) {
+    return with(() -> generator.writeObjectFieldStart(key));
   }
 
-  public Json put(String key, BigInteger value) {
-    return with(() -> generator.writeNumberField(key, value));
-  }
-
-  public Json numbers(String key, double[] values) {
-    return with(
-        () -> {
-          generator.writeFieldName(key);
-          generator.writeArray(values, 0, values.length);
-        });
-  }
-
-  public Json texts(String key, List<String> values) {
-    return with(
-        () -> {
-          generator.writeFieldName(key);
-          generator.writeArray(values.toArray(new String[0]), 0, values.size());
-        });
+  public Json end() {
+    return with(generator::writeEndObject);
   }
 
   public Json object(String key, Runnable members) {
-    return with(
-        () -> {
-          generator.writeObjectFieldStart(key);
-          members.run();
-          generator.writeEndObject();
-        });
+    begin(key);
+    members.run();
+    return end();
   }
 
   /** An array with one object for each item. */
   public <T> Json objects(String key, Iterable<T> items, Consumer<T> members) {
-    return with(
-        () -> {
-          generator.writeArrayFieldStart(key);
-          for (T item : items) {
-            generator.writeStartObject();
-            members.accept(item);
-            generator.writeEndObject();
-          }
-          generator.writeEndArray();
-        });
+    with(() -> generator.writeArrayFieldStart(key));
+    for (T item : items) {
+      with(generator::writeStartObject);
+      members.accept(item);
+      end();
+    }
+    return with(generator::writeEndArray);
   }
 
   /** The nodes that have no price, with the reason. */
@@ -165,13 +150,8 @@ public final class Json {
 
   /** The members of {@code total} that come from the calculus. */
   public Json totals(EstimateResult result) {
-    Totals totals = result.totals();
-    return totals(
-            totals,
-            result.confidence(),
-            1,
-            result.peakPowerWatts(),
-            totals.biasBoundJoules(result.confidence()))
+    double biasJoules = result.totals().biasBoundJoules(result.confidence());
+    return totals(result.totals(), result.confidence(), 1, result.peakPowerWatts(), biasJoules)
         .put("macs", result.breakdown().macs())
         .put("peak_memory_bytes", result.peakMemoryBytes());
   }

@@ -2,15 +2,14 @@ package io.joulegraph.report.internal;
 
 import java.util.List;
 import java.util.OptionalLong;
-import java.util.stream.Collectors;
 
 /** A command's result, in each format. */
 public interface ResultWriter {
   String text();
 
-  /** With the sections that the user asked for. */
-  default String text(List<Section> sections) {
-    return text() + sections.stream().map(Section::text).collect(Collectors.joining());
+  /** With the text of the sections that the user asked for. */
+  default String text(String sections) {
+    return text() + sections;
   }
 
   /** The members of the result's object, after {@code format_version}. */

@@ -21,6 +21,11 @@ public final class TextTable {
     this.alignment = alignment;
   }
 
+  /** A table that starts with a blank line and these headings. */
+  public static TextTable below(String alignment, Object... headings) {
+    return new TextTable(alignment).row().row(headings);
+  }
+
   /** A row with no cells is a blank line. */
   public TextTable row(Object... cells) {
     List<String> row = new ArrayList<>();
@@ -44,11 +49,9 @@ public final class TextTable {
     for (List<String> row : rows) {
       StringJoiner line = new StringJoiner("  ");
       for (int column = 0; column < row.size(); column++) {
-        String padding = " ".repeat(widths[column] - width(row.get(column)));
-        line.add(
-            alignment.charAt(column) == 'r'
-                ? padding + row.get(column)
-                : row.get(column) + padding);
+        String cell = row.get(column);
+        String padding = " ".repeat(widths[column] - width(cell));
+        line.add(alignment.charAt(column) == 'r' ? padding + cell : cell + padding);
       }
       text.append(line.toString().stripTrailing()).append('\n');
     }
@@ -74,12 +77,12 @@ public final class TextTable {
   }
 
   private static String shortened(String name) {
-    int head = WIDEST_NAME / 3;
-    return name.codePointCount(0, name.length()) <= WIDEST_NAME
-        ? name
-        : name.substring(0, name.offsetByCodePoints(0, head))
-            + "..."
-            + name.substring(name.offsetByCodePoints(name.length(), -(WIDEST_NAME - head - 3)));
+    if (name.codePointCount(0, name.length()) <= WIDEST_NAME) {
+      return name;
+    }
+    int headEnd = name.offsetByCodePoints(0, WIDEST_NAME / 3);
+    int tailStart = name.offsetByCodePoints(name.length(), -(WIDEST_NAME - WIDEST_NAME / 3 - 3));
+    return name.substring(0, headEnd) + "..." + name.substring(tailStart);
   }
 
   /** Terminals give no column to a combining mark, and two to East Asian letters and to emoji. */

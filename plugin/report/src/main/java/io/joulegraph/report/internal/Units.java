@@ -56,12 +56,8 @@ public final class Units {
   /** A value with only the digits that its interval supports, then the interval. */
   public static String within(double value, Interval interval, String unit) {
     DoubleFunction<String> text = supportedBy(value, interval, unit);
-    return text.apply(value)
-        + "  ("
-        + text.apply(interval.low())
-        + " to "
-        + text.apply(interval.high())
-        + ")";
+    return "%s  (%s to %s)"
+        .formatted(text.apply(value), text.apply(interval.low()), text.apply(interval.high()));
   }
 
   /**
@@ -91,14 +87,28 @@ public final class Units {
   }
 
   public static String staticAndDynamic(Totals totals) {
-    return "static "
-        + part(totals.staticJoules(), totals)
-        + ", dynamic "
-        + part(totals.dynamicJoules(), totals);
+    double total = totals.energyJoules();
+    return "static %s, dynamic %s"
+        .formatted(part(totals.staticJoules(), total), part(totals.dynamicJoules(), total));
   }
 
-  private static String part(double joules, Totals totals) {
-    return joules(joules) + " (" + percent(joules, totals.energyJoules()) + ")";
+  public static String meanAndPeak(Totals totals, double peakWatts) {
+    double mean = ratio(totals.energyJoules(), totals.seconds());
+    return watts(mean) + " mean, " + watts(peakWatts) + " peak";
+  }
+
+  /** An energy, and its share of another. */
+  public static String part(double joules, double whole) {
+    return joules(joules) + " (" + percent(joules, whole) + ")";
+  }
+
+  public static String count(long count, String noun) {
+    return count + " " + noun + (count == 1 ? "" : "s");
+  }
+
+  /** A share as the user would type it: 95%, 99.5%. */
+  public static String level(double share) {
+    return plain(100 * share) + "%";
   }
 
   public static String percent(double part, double whole) {

@@ -2,6 +2,7 @@ package io.joulegraph.report.internal.decision;
 
 import io.joulegraph.passes.internal.engine.EstimateResult;
 import io.joulegraph.passes.internal.search.rank.RequestComparison;
+import io.joulegraph.passes.internal.search.rank.RequestComparison.LayerChange;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
 import io.joulegraph.report.internal.ReportSubject;
@@ -9,6 +10,7 @@ import io.joulegraph.report.internal.ResultWriter;
 import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** The result of {@code compare}. */
 public record CompareReport(RequestComparison comparison) implements ResultWriter {
@@ -17,40 +19,36 @@ public record CompareReport(RequestComparison comparison) implements ResultWrite
 
   @Override
   public String text() {
+    Stream<String> tooLarge =
+        comparison
+            .ranking()
+            .all()
+            .filter(entry -> !entry.result().fits())
+            .map(entry -> entry.alternative().name());
     return new RankingReport<>(comparison.ranking()).text(MOST_ALTERNATIVES)
         + TextTable.list(
-            "These do not fit in memory, and are priced as if they did",
-            comparison
-                .ranking()
-                .all()
-                .filter(entry -> !entry.result().fits())
-                .map(entry -> entry.alternative().name())
-                .toList())
+            "These do not fit in memory, and are priced as if they did", tooLarge.toList())
         + layers()
         + TextTable.list("Assumed", comparison.assumptions());
   }
 
   private String layers() {
-    List<RequestComparison.LayerChange> layers = comparison.layers();
+    List<LayerChange> layers = comparison.layers();
     if (layers.isEmpty()) {
       return "";
     }
-    TextTable table =
-        new TextTable("nrrr").row().row("Where they differ", "first", "second", "change");
+    TextTable table = TextTable.below("nrrr", "Where they differ", "first", "second", "change");
     layers.stream().limit(MOST_LAYERS).forEach(layer -> row(table, layer));
-    List<RequestComparison.LayerChange> rest = layers.stream().skip(MOST_LAYERS).toList();
+    List<LayerChange> rest = layers.stream().skip(MOST_LAYERS).toList();
     if (!rest.isEmpty()) {
-      row(
-          table,
-          new RequestComparison.LayerChange(
-              rest.size() + " others",
-              rest.stream().mapToDouble(RequestComparison.LayerChange::beforeJoules).sum(),
-              rest.stream().mapToDouble(RequestComparison.LayerChange::afterJoules).sum()));
+      double before = rest.stream().mapToDouble(LayerChange::beforeJoules).sum();
+      double after = rest.stream().mapToDouble(LayerChange::afterJoules).sum();
+      row(table, new LayerChange(rest.size() + " others", before, after));
     }
     return table.toString();
   }
 
-  private static void row(TextTable table, RequestComparison.LayerChange layer) {
+  private static void row(TextTable table, LayerChange layer) {
     table.row(
         "  " + layer.name(),
         Units.joules(layer.beforeJoules()),
@@ -60,30 +58,29 @@ public record CompareReport(RequestComparison comparison) implements ResultWrite
 
   @Override
   public void json(Json json) {
-    new RankingReport<>(comparison.ranking())
-        .json(
-            json.put("partial", comparison.isPartial())
-                .put("confidence", comparison.ranking().confidence().level()),
-            entry -> {
-              EstimateResult result = entry.result();
-              json.put("baseline", result == comparison.baseline())
-                  .put("model", result.model().file().toString())
-                  .put("gpu", result.gpu().id())
-                  .put("devices", result.totals().devices())
-                  .put("samples", result.samples())
-                  .put("fits", result.fits())
-                  .put("interval_j", result.intervalJoules())
-                  .put("partial", result.isPartial());
-            })
-        .objects(
-            "layers",
-            comparison.layers(),
-            layer ->
-                json.put("name", layer.name())
-                    .put("before_j", layer.beforeJoules())
-                    .put("after_j", layer.afterJoules())
-                    .put("change_j", layer.joules()))
-        .texts("assumptions", comparison.assumptions());
+    json.put("partial", comparison.isPartial())
+        .put("confidence", comparison.ranking().confidence().level());
+    new RankingReport<>(comparison.ranking()).json(json, entry -> details(json, entry.result()));
+    json.objects(
+        "layers",
+        comparison.layers(),
+        layer ->
+            json.put("name", layer.name())
+                .put("before_j", layer.beforeJoules())
+                .put("after_j", layer.afterJoules())
+                .put("change_j", layer.joules()));
+    json.put("assumptions", comparison.assumptions());
+  }
+
+  private void details(Json json, EstimateResult result) {
+    json.put("baseline", result == comparison.baseline())
+        .put("model", result.model().file())
+        .put("gpu", result.gpu().id())
+        .put("devices", result.totals().devices())
+        .put("samples", result.samples())
+        .put("fits", result.fits())
+        .put("interval_j", result.intervalJoules())
+        .put("partial", result.isPartial());
   }
 
   @Override

@@ -2,7 +2,6 @@ package io.joulegraph.report.internal.decision;
 
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.TaskFile;
 import io.joulegraph.passes.internal.engine.Engine;
@@ -10,6 +9,7 @@ import io.joulegraph.passes.internal.search.frontier.FrontierPoint;
 import io.joulegraph.passes.internal.search.frontier.Lever;
 import io.joulegraph.passes.internal.search.frontier.OperatingFrontier;
 import io.joulegraph.passes.internal.search.frontier.RatedPoint;
+import io.joulegraph.report.internal.Columns;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
 import io.joulegraph.report.internal.ReportSubject;
@@ -34,37 +34,16 @@ public record FrontierReport(OperatingFrontier frontier) implements ResultWriter
 
   @Override
   public String text() {
-    List<RatedPoint> points = frontier.points();
     FrontierPoint baseline = frontier.baseline();
-    String levers = frontier.levers().stream().map(Lever::label).collect(Collectors.joining(", "));
-    return UserText.printable(frontier.subject())
-        + (levers.isEmpty() ? "" : ", varying " + levers)
-        + (frontier.perSample() ? ", per sample" : "")
-        + (frontier.unpriced().isEmpty()
-            ? ""
-            : "\nLOWER BOUND: "
-                + frontier.unpriced().size()
-                + (frontier.unpriced().size() == 1 ? " unpriced node is" : " unpriced nodes are")
-                + " left out; see 'joulegraph estimate'.")
-        + "\nAs given: "
-        + Units.joules(baseline.joules())
-        + " in "
-        + Units.seconds(baseline.seconds())
-        + (baseline.summary().isEmpty() ? "" : " (" + UserText.printable(baseline.summary()) + ")")
-        + "\n\n"
-        + table()
-        + "\n"
-        + points.size()
-        + (points.size() == 1 ? " point" : " points")
-        + (points.size() > ROWS ? " (--format json or csv lists all). " : ". ")
-        + (frontier.exact()
-            ? "No other choice is both as fast and cheaper.\n"
-            : frontier.widestGap() == 1
-                ? "No lower bound is known.\n"
-                : String.format(
-                    Locale.ROOT,
-                    "Each is within %.2f%% of a lower bound.\n",
-                    Math.ceil(1e4 * frontier.widestGap()) / 100))
+    int points = frontier.points().size();
+    String summary = UserText.printable(baseline.summary());
+    return title()
+        + "\nAs given: %s in %s"
+            .formatted(Units.joules(baseline.joules()), Units.seconds(baseline.seconds()))
+        + (summary.isEmpty() ? "" : " (" + summary + ")")
+        + "\n\n%s\n%s".formatted(table(), Units.count(points, "point"))
+        + (points > ROWS ? " (--format json or csv lists all). " : ". ")
+        + closeness()
         + (frontier.cutShort()
             ? "The time limit ended the search early; a longer one finds more.\n"
             : "")
@@ -72,21 +51,37 @@ public record FrontierReport(OperatingFrontier frontier) implements ResultWriter
         + TextTable.list("Assumed", frontier.assumptions());
   }
 
+  private String title() {
+    String levers = frontier.levers().stream().map(Lever::label).collect(Collectors.joining(", "));
+    int unpriced = frontier.unpriced().size();
+    String warning =
+        "\nLOWER BOUND: %s %s left out; see 'joulegraph estimate'."
+            .formatted(Units.count(unpriced, "unpriced node"), unpriced == 1 ? "is" : "are");
+    return UserText.printable(frontier.subject())
+        + (levers.isEmpty() ? "" : ", varying " + levers)
+        + (frontier.perSample() ? ", per sample" : "")
+        + (unpriced == 0 ? "" : warning);
+  }
+
+  private String closeness() {
+    if (frontier.exact()) {
+      return "No other choice is both as fast and cheaper.\n";
+    }
+    double percent = Math.ceil(1e4 * frontier.widestGap()) / 100;
+    return frontier.widestGap() == 1
+        ? "No lower bound is known.\n"
+        : String.format(Locale.ROOT, "Each is within %.2f%% of a lower bound.\n", percent);
+  }
+
   private String table() {
     List<RatedPoint> points = frontier.points();
     boolean uncertain =
         points.stream()
             .anyMatch(each -> each.intervalJoules().high() > each.intervalJoules().low());
+    String interval = uncertain ? Units.level(frontier.confidence().level()) + " interval" : "";
     TextTable table =
         new TextTable("lrrrlll")
-            .row(
-                "",
-                "time",
-                "energy",
-                "saving",
-                uncertain ? Units.plain(100 * frontier.confidence().level()) + "% interval" : "",
-                "verdict",
-                "choices");
+            .row("", "time", "energy", "saving", interval, "verdict", "choices");
     Set<Integer> shown = new TreeSet<>();
     IntStream.range(0, ROWS)
         .forEach(row -> shown.add((int) Math.round(row * (points.size() - 1.0) / (ROWS - 1))));
@@ -102,16 +97,15 @@ public record FrontierReport(OperatingFrontier frontier) implements ResultWriter
     for (int i : shown) {
       RatedPoint each = points.get(i);
       Interval saved = each.savedShare();
-      double whole = frontier.baseline().joules();
+      boolean asGiven = each.point().isSameAs(frontier.baseline());
+      String range = Units.percent(saved.low(), 1) + " to " + Units.percent(saved.high(), 1);
       table.row(
           i == chosen ? ">" : "",
           time.apply(each.point().seconds()),
           energy.apply(each.point().joules()),
-          Units.percent(each.saving().joules(), whole),
-          uncertain && !isAsGiven(each)
-              ? Units.percent(saved.low(), 1) + " to " + Units.percent(saved.high(), 1)
-              : "",
-          verdict(each),
+          Units.percent(each.saving().joules(), frontier.baseline().joules()),
+          uncertain && !asGiven ? range : "",
+          asGiven ? "as given" : verdict(each),
           each.point().summary());
     }
     return table.toString();
@@ -124,46 +118,38 @@ public record FrontierReport(OperatingFrontier frontier) implements ResultWriter
             .row("", "energy", Units.within(point.joules(), chosen.intervalJoules(), "J"))
             .row("", "time", Units.within(point.seconds(), chosen.intervalSeconds(), "s"));
     if (frontier.perSample()) {
+      String joules = Units.joules(point.joules() * point.samples());
       table.row(
-          "",
-          "whole pass",
-          Units.joules(point.joules() * point.samples())
-              + " in "
-              + Units.seconds(point.seconds() * point.samples()));
+          "", "whole pass", joules + " in " + Units.seconds(point.seconds() * point.samples()));
     }
     Map<String, String> choices = point.choices().get();
     choices.entrySet().stream()
         .limit(CHOICES_LISTED)
         .forEach(choice -> table.row("", choice.getKey(), choice.getValue()));
-    FrontierGoal goal = frontier.goal();
+    int more = choices.size() - CHOICES_LISTED;
+    boolean surely =
+        frontier.goal().admits(chosen.intervalSeconds().high(), chosen.intervalJoules().high());
     return "\nChosen\n"
         + table
-        + (choices.size() > CHOICES_LISTED
-            ? "  " + (choices.size() - CHOICES_LISTED) + " more, which --output writes\n"
-            : "")
-        + (goal.admits(chosen.intervalSeconds().high(), chosen.intervalJoules().high())
-            ? ""
-            : "Its estimate meets the limit, but its interval reaches beyond it.\n");
+        + (more > 0 ? "  " + more + " more, which --output writes\n" : "")
+        + (surely ? "" : "Its estimate meets the limit, but its interval reaches beyond it.\n");
   }
 
   @Override
   public void json(Json json) {
     json.put("subject", frontier.subject())
-        .texts("levers", frontier.levers().stream().map(Lever::label).toList())
+        .put("levers", frontier.levers().stream().map(Lever::label).toList())
         .put("per_sample", frontier.perSample())
         .put("confidence", frontier.confidence().level())
         .put("exact", frontier.exact())
         .put("cut_short", frontier.cutShort())
-        .put("widest_gap", frontier.widestGap())
-        .object(
-            "baseline",
-            () ->
-                json.put("time_s", frontier.baseline().seconds())
-                    .put("energy_j", frontier.baseline().joules()));
+        .put("widest_gap", frontier.widestGap());
+    FrontierPoint given = frontier.baseline();
+    json.begin("baseline").put("time_s", given.seconds()).put("energy_j", given.joules()).end();
     frontier.chosen().ifPresent(chosen -> json.object("chosen", () -> point(json, chosen)));
     json.objects("points", frontier.points(), each -> point(json, each))
         .unpriced(frontier.unpriced())
-        .texts("assumptions", frontier.assumptions());
+        .put("assumptions", frontier.assumptions());
   }
 
   private void point(Json json, RatedPoint rated) {
@@ -176,7 +162,7 @@ public record FrontierReport(OperatingFrontier frontier) implements ResultWriter
         .put("gap", point.gap())
         .put("saving_j", rated.saving().joules())
         .put("saving_interval_j", savingInterval(rated))
-        .put("verdict", UserText.spelling(rated.saving().verdict(frontier.confidence())));
+        .put("verdict", verdict(rated));
     if (frontier.perSample()) {
       json.put("samples", point.samples());
     }
@@ -185,33 +171,19 @@ public record FrontierReport(OperatingFrontier frontier) implements ResultWriter
 
   @Override
   public void csv(Csv csv) {
-    csv.row(
-        "time_s",
-        "energy_j",
-        "energy_low_j",
-        "energy_high_j",
-        "lower_bound_j",
-        "saving_j",
-        "saving_low_j",
-        "saving_high_j",
-        "verdict",
-        "chosen",
-        "choices");
-    for (RatedPoint each : frontier.points()) {
-      FrontierPoint point = each.point();
-      csv.row(
-          point.seconds(),
-          point.joules(),
-          each.intervalJoules().low(),
-          each.intervalJoules().high(),
-          point.boundJoules(),
-          each.saving().joules(),
-          savingInterval(each).low(),
-          savingInterval(each).high(),
-          UserText.spelling(each.saving().verdict(frontier.confidence())),
-          frontier.chosen().equals(Optional.of(each)),
-          point.summary());
-    }
+    new Columns<RatedPoint>()
+        .add("time_s", each -> each.point().seconds())
+        .add("energy_j", each -> each.point().joules())
+        .add("energy_low_j", each -> each.intervalJoules().low())
+        .add("energy_high_j", each -> each.intervalJoules().high())
+        .add("lower_bound_j", each -> each.point().boundJoules())
+        .add("saving_j", each -> each.saving().joules())
+        .add("saving_low_j", each -> savingInterval(each).low())
+        .add("saving_high_j", each -> savingInterval(each).high())
+        .add("verdict", this::verdict)
+        .add("chosen", each -> frontier.chosen().equals(Optional.of(each)))
+        .add("choices", each -> each.point().summary())
+        .csv(csv, frontier.points());
   }
 
   /** The chosen point, or else the cheapest. */
@@ -256,12 +228,6 @@ public record FrontierReport(OperatingFrontier frontier) implements ResultWriter
   }
 
   private String verdict(RatedPoint point) {
-    return isAsGiven(point)
-        ? "as given"
-        : UserText.spelling(point.saving().verdict(frontier.confidence()));
-  }
-
-  private boolean isAsGiven(RatedPoint point) {
-    return point.point().isSameAs(frontier.baseline());
+    return UserText.spelling(point.saving().verdict(frontier.confidence()));
   }
 }

@@ -1,6 +1,5 @@
 package io.joulegraph.report.internal.decision;
 
-import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.passes.internal.engine.EstimateResult;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import io.joulegraph.passes.internal.estimate.Weighted;
@@ -36,16 +35,13 @@ public record FusionReport(FusionSearch search) implements ResultWriter {
         + "\n"
         + ranked
         + TextTable.list("Unpriced, so totals are lower bounds", unpriced())
-        + TextTable.list("Assumed", assumptions());
+        + TextTable.list("Assumed", search.fused().assumptions());
   }
 
   private static void summarise(TextTable table, String name, EstimateResult result) {
-    Totals totals = result.totals();
-    table.row(
-        name,
-        Units.within(totals.energyJoules(), result.intervalJoules(), "J"),
-        Units.seconds(totals.seconds()),
-        launches(result) + (launches(result) == 1 ? " kernel" : " kernels"));
+    String energy = Units.within(result.totals().energyJoules(), result.intervalJoules(), "J");
+    String time = Units.seconds(result.totals().seconds());
+    table.row(name, energy, time, Units.count(launches(result), "kernel"));
   }
 
   /** On one GPU of each stage. */
@@ -69,41 +65,24 @@ public record FusionReport(FusionSearch search) implements ResultWriter {
                 .formatted(nodes.size(), nodes.get(0).node().name(), nodes.get(0).because()));
   }
 
-  private List<String> assumptions() {
-    return search.fused().assumptions();
-  }
-
   @Override
   public void json(Json json) {
     EstimateResult baseline = search.baseline();
-    json.object(
-            "settings",
-            () ->
-                json.put("model", baseline.model().file().toString())
-                    .put("gpu", baseline.gpu().id())
-                    .put("dtype", baseline.request().options().dtype().label()))
-        .put("partial", baseline.isPartial())
-        .object("baseline", () -> total(json, baseline))
-        .object("total", () -> total(json, search.fused()));
-    new RankingReport<>(search.ranking())
-        .json(
-            json,
-            row -> {
-              json.put("kind", row.kind())
-                  .put("chosen", row.chosen())
-                  .put("count", row.sites().size());
-              // The other rows name them all.
-              json.objects(
-                  "fusions",
-                  row.isAll() ? List.<FusionSearch.Site>of() : row.sites(),
-                  site -> json.texts("nodes", site.nodes()).put("kernels", site.kernels()));
-            })
-        .unpriced(baseline.breakdown().unpriced())
-        .texts("assumptions", assumptions());
+    json.begin("settings").put("model", baseline.model().file()).put("gpu", baseline.gpu().id());
+    json.put("dtype", baseline.request().options().dtype().label()).end();
+    json.put("partial", baseline.isPartial());
+    json.begin("baseline").totals(baseline).put("kernels", launches(baseline)).end();
+    json.begin("total").totals(search.fused()).put("kernels", launches(search.fused())).end();
+    new RankingReport<>(search.ranking()).json(json, row -> details(json, row));
+    json.unpriced(baseline.breakdown().unpriced()).put("assumptions", search.fused().assumptions());
   }
 
-  private static void total(Json json, EstimateResult result) {
-    json.totals(result).put("kernels", launches(result));
+  private static void details(Json json, FusionSearch.Row row) {
+    json.put("kind", row.kind()).put("chosen", row.chosen()).put("count", row.sites().size());
+    // The other rows name them all.
+    List<FusionSearch.Site> sites = row.isAll() ? List.of() : row.sites();
+    json.objects(
+        "fusions", sites, site -> json.put("nodes", site.nodes()).put("kernels", site.kernels()));
   }
 
   @Override

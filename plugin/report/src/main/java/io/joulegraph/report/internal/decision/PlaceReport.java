@@ -2,10 +2,10 @@ package io.joulegraph.report.internal.decision;
 
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.passes.internal.engine.EstimateResult;
-import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanWriter;
 import io.joulegraph.passes.internal.search.place.PlanRanking;
 import io.joulegraph.passes.internal.search.place.PlanSearch;
+import io.joulegraph.passes.internal.search.rank.Alternative;
 import io.joulegraph.passes.internal.search.rank.Candidate;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
@@ -24,7 +24,7 @@ public record PlaceReport(PlanRanking plans) implements ResultWriter {
   public String text() {
     PlanSearch.Outcome outcome = plans.outcome();
     TextTable frontier =
-        new TextTable("nrrr").row().row("Time-energy frontier", "time", "energy", "memory");
+        TextTable.below("nrrr", "Time-energy frontier", "time", "energy", "memory");
     for (Candidate entry : plans.frontier()) {
       frontier.row(
           "  " + entry.alternative().name(),
@@ -32,20 +32,13 @@ public record PlaceReport(PlanRanking plans) implements ResultWriter {
           Units.joules(entry.alternative().energyJoules()),
           Units.bytes(entry.peakBytes()));
     }
+    int tooLarge = outcome.excessBytes().size();
     return plans.best().map(PlaceReport::title).orElse("")
-        + "Priced "
-        + outcome.priced().size()
-        + " plans; the space has "
-        + outcome.space()
-        + ", not counting moved stage cuts"
-        + (outcome.excessBytes().isEmpty()
-            ? ""
-            : ". " + outcome.excessBytes().size() + " more were tried and do not fit in memory")
-        + ".\n"
+        + "Priced %s plans; the space has %s, not counting moved stage cuts."
+            .formatted(outcome.priced().size(), outcome.space())
+        + (tooLarge == 0 ? "\n" : " " + tooLarge + " more were tried and do not fit in memory.\n")
         + "Names give the data, tensor, pipeline, context and expert sizes, then micro-batches x samples.\n"
-        + "The baseline is "
-        + plans.baseline().alternative().name()
-        + ".\n\n"
+        + "The baseline is %s.\n\n".formatted(plans.baseline().alternative().name())
         + new RankingReport<>(plans.ranking()).text(MOST_PLANS)
         + frontier
         + TextTable.list("Assumed", plans.assumptions());
@@ -53,19 +46,14 @@ public record PlaceReport(PlanRanking plans) implements ResultWriter {
 
   /** What all the plans have in common. */
   private static String title(EstimateResult best) {
-    Plan plan = best.plan();
-    return UserText.printable(
-            best.model().file().getFileName()
-                + " on "
-                + plan.sizes().gpus()
-                + " x "
-                + best.gpu().id()
-                + ": "
-                + EstimateText.requests(best)
-                    .orElse("one iteration of " + UserText.spelling(plan.mode()))
-                + " at a global batch of "
-                + best.samples())
-        + "\n";
+    String gpus = best.plan().sizes().gpus() + " x " + best.gpu().id();
+    String work =
+        EstimateText.requests(best)
+            .orElse("one iteration of " + UserText.spelling(best.plan().mode()));
+    String title =
+        "%s on %s: %s at a global batch of %s"
+            .formatted(best.model().file().getFileName(), gpus, work, best.samples());
+    return UserText.printable(title) + "\n";
   }
 
   @Override
@@ -73,33 +61,24 @@ public record PlaceReport(PlanRanking plans) implements ResultWriter {
     PlanSearch.Outcome outcome = plans.outcome();
     json.put("partial", plans.partial())
         .put("confidence", plans.ranking().confidence().level())
-        .put("baseline", plans.baseline().alternative().name())
-        .object(
-            "search",
-            () ->
-                json.put("plans", outcome.space())
-                    .put("priced", outcome.priced().size())
-                    .put("do_not_fit", outcome.excessBytes().size()));
-    new RankingReport<>(plans.ranking())
-        .json(json, entry -> details(json, "plan", entry))
-        .objects(
-            "points",
-            plans.frontier(),
-            entry ->
-                details(
-                    json.put("name", entry.alternative().name())
-                        .put("time_s", entry.alternative().seconds())
-                        .put("energy_j", entry.alternative().energyJoules()),
-                    "choices",
-                    entry))
-        .texts("assumptions", plans.assumptions());
+        .put("baseline", plans.baseline().alternative().name());
+    json.begin("search").put("plans", outcome.space()).put("priced", outcome.priced().size());
+    json.put("do_not_fit", outcome.excessBytes().size()).end();
+    new RankingReport<>(plans.ranking()).json(json, entry -> details(json, "plan", entry));
+    json.objects("points", plans.frontier(), entry -> point(json, entry));
+    json.put("assumptions", plans.assumptions());
+  }
+
+  private static void point(Json json, Candidate entry) {
+    Alternative own = entry.alternative();
+    json.put("name", own.name()).put("time_s", own.seconds()).put("energy_j", own.energyJoules());
+    details(json, "choices", entry);
   }
 
   private static void details(Json json, String key, Candidate entry) {
-    PlanSection.keys(
-        json.put("interval_j", entry.intervalJoules()).put("peak_memory_bytes", entry.peakBytes()),
-        key,
-        PlanWriter.entries(entry.plan(), entry.request().plan().microBatchSize().orElseThrow()));
+    json.put("interval_j", entry.intervalJoules()).put("peak_memory_bytes", entry.peakBytes());
+    int microBatchSize = entry.request().plan().microBatchSize().orElseThrow();
+    PlanSection.keys(json, key, PlanWriter.entries(entry.plan(), microBatchSize));
   }
 
   @Override

@@ -4,11 +4,14 @@ import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.passes.internal.search.rank.Alternative;
 import io.joulegraph.passes.internal.search.rank.Ranking;
+import io.joulegraph.report.internal.Columns;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
 import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
+import java.util.Collections;
 import java.util.Comparator;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.DoubleFunction;
 
@@ -16,15 +19,8 @@ import java.util.function.DoubleFunction;
 public record RankingReport<T>(Ranking<T> ranking) {
   /** The first rows of the ranking, and how many choices it leaves out. */
   public String text(int most) {
-    TextTable table =
-        new TextTable("nrrrll")
-            .row(
-                "",
-                "energy",
-                "time",
-                "saving",
-                Units.plain(100 * ranking.confidence().level()) + "% interval",
-                "verdict");
+    String level = Units.level(ranking.confidence().level()) + " interval";
+    TextTable table = new TextTable("nrrrll").row("", "energy", "time", "saving", level, "verdict");
     for (T choice : ranking.best().subList(0, Math.min(most, ranking.best().size()))) {
       Alternative each = ranking.alternative().apply(choice);
       Interval interval = interval(each);
@@ -45,18 +41,14 @@ public record RankingReport<T>(Ranking<T> ranking) {
   }
 
   private String tooSlow() {
-    return ranking.tooSlow().stream()
-        .map(ranking.alternative())
-        .min(Comparator.comparingDouble(Alternative::seconds))
-        .map(
-            fastest ->
-                ranking.tooSlow().size()
-                    + " over the time limit; the fastest of them, "
-                    + UserText.printable(fastest.name())
-                    + ", takes "
-                    + Units.seconds(fastest.seconds())
-                    + "\n")
-        .orElse("");
+    List<Alternative> slow = ranking.tooSlow().stream().map(ranking.alternative()).toList();
+    if (slow.isEmpty()) {
+      return "";
+    }
+    Alternative fastest = Collections.min(slow, Comparator.comparingDouble(Alternative::seconds));
+    return "%s over the time limit; the fastest of them, %s, takes %s\n"
+        .formatted(
+            slow.size(), UserText.printable(fastest.name()), Units.seconds(fastest.seconds()));
   }
 
   /**
@@ -64,34 +56,27 @@ public record RankingReport<T>(Ranking<T> ranking) {
    * each.
    */
   public Json json(Json json, Consumer<T> more) {
-    Consumer<T> members =
-        choice -> {
-          Alternative each = ranking.alternative().apply(choice);
-          json.put("name", each.name())
-              .put("energy_j", each.energyJoules())
-              .put("time_s", each.seconds())
-              .put("saving_j", each.saving().joules())
-              .put("saving_interval_j", interval(each))
-              .put("verdict", UserText.spelling(each.verdict()));
-          more.accept(choice);
-        };
-    return json.objects("alternatives", ranking.best(), members)
-        .objects("too_slow", ranking.tooSlow(), members);
+    Columns<Alternative> columns =
+        columns().add("saving_interval_j", this::interval).add("verdict", Alternative::verdict);
+    Consumer<T> common = choice -> columns.json(json, ranking.alternative().apply(choice));
+    json.objects("alternatives", ranking.best(), common.andThen(more));
+    return json.objects("too_slow", ranking.tooSlow(), common.andThen(more));
   }
 
   public void csv(Csv csv) {
-    csv.row("name", "energy_j", "time_s", "saving_j", "saving_low_j", "saving_high_j", "verdict");
-    for (T choice : ranking.best()) {
-      Alternative each = ranking.alternative().apply(choice);
-      csv.row(
-          each.name(),
-          each.energyJoules(),
-          each.seconds(),
-          each.saving().joules(),
-          interval(each).low(),
-          interval(each).high(),
-          UserText.spelling(each.verdict()));
-    }
+    columns()
+        .add("saving_low_j", each -> interval(each).low())
+        .add("saving_high_j", each -> interval(each).high())
+        .add("verdict", Alternative::verdict)
+        .csv(csv, ranking.best().stream().map(ranking.alternative()).toList());
+  }
+
+  private static Columns<Alternative> columns() {
+    return new Columns<Alternative>()
+        .add("name", Alternative::name)
+        .add("energy_j", Alternative::energyJoules)
+        .add("time_s", Alternative::seconds)
+        .add("saving_j", each -> each.saving().joules());
   }
 
   private Interval interval(Alternative alternative) {

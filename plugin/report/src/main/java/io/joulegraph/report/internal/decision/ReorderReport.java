@@ -3,7 +3,6 @@ package io.joulegraph.report.internal.decision;
 import static java.util.Objects.requireNonNull;
 
 import io.joulegraph.cost.calculus.Verdict;
-import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.passes.internal.engine.EstimateRequest;
 import io.joulegraph.passes.internal.engine.EstimateResult;
@@ -32,9 +31,7 @@ public record ReorderReport(ReorderResult result) implements ResultWriter {
     return new EstimateText(result.baseline()).titleAndPlan()
         + "\n\n"
         + new RankingReport<>(result.ranking()).text(MOST_ALTERNATIVES)
-        + "\n"
-        + conclusion()
-        + "\n"
+        + "\n%s\n".formatted(conclusion())
         + TextTable.list("Search", result.remarks())
         + TextTable.list("Assumed", result.baseline().assumptions());
   }
@@ -63,17 +60,17 @@ public record ReorderReport(ReorderResult result) implements ResultWriter {
   @Override
   public void json(Json json) {
     EstimateResult baseline = result.baseline();
-    json.put("model", baseline.model().file().toString())
+    json.put("model", baseline.model().file())
         .put("gpu", baseline.gpu().id())
-        .put("context", UserText.spelling(baseline.request().regime()))
+        .put("context", baseline.request().regime())
         .put("partial", baseline.isPartial())
         .put("confidence", baseline.confidence().level())
         .put("conclusion", conclusion())
         .put("cut_short", result.cutShort());
     new RankingReport<>(result.ranking())
         .json(json, choice -> members(json, choice))
-        .texts("remarks", result.remarks())
-        .texts("assumptions", baseline.assumptions());
+        .put("remarks", result.remarks())
+        .put("assumptions", baseline.assumptions());
   }
 
   private void members(Json json, Candidate choice) {
@@ -86,11 +83,8 @@ public record ReorderReport(ReorderResult result) implements ResultWriter {
     } else if (!choice.isBaseline()) {
       Map<Integer, Integer> places = new HashMap<>();
       nodes(result.baseline().request()).forEach(node -> places.put(node.id(), places.size()));
-      json.integers(
-          "order",
-          nodes(choice.request()).stream()
-              .mapToLong(node -> requireNonNull(places.get(node.id())))
-              .toArray());
+      List<Node> order = nodes(choice.request());
+      json.put("order", order.stream().map(node -> requireNonNull(places.get(node.id()))).toList());
     }
   }
 

@@ -1,12 +1,13 @@
 package io.joulegraph.report.internal.estimate;
 
-import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.passes.internal.annotate.Quantity;
 import io.joulegraph.passes.internal.search.budget.BudgetCheck;
 import io.joulegraph.passes.internal.search.budget.LimitCheck;
 import io.joulegraph.passes.internal.search.budget.LimitCheck.Outcome;
 import io.joulegraph.passes.internal.search.budget.Remedy;
 import io.joulegraph.passes.internal.search.rank.Alternative;
+import io.joulegraph.report.internal.Columns;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
 import io.joulegraph.report.internal.ReportSubject;
@@ -31,43 +32,26 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
   @Override
   public String text() {
     EstimateText estimate = new EstimateText(check.result());
-    TextTable table =
-        new TextTable("lnlr")
-            .row(
-                "",
-                "",
-                "estimate ("
-                    + Units.plain(100 * check.result().confidence().level())
-                    + "% interval)",
-                "limit");
+    String figures = "estimate (" + Units.level(check.result().confidence().level()) + " interval)";
+    TextTable table = new TextTable("lnlr").row("", "", figures, "limit");
     check.findings().stream()
         .sorted(Comparator.comparing(LimitCheck::outcome).reversed())
         .limit(MOST_FINDINGS)
-        .forEach(
-            finding ->
-                table.row(
-                    finding.outcome(),
-                    finding.subject(),
-                    figure(finding),
-                    amount(finding.quantity(), finding.limit())));
+        .forEach(each -> table.row(each.outcome(), each.subject(), figure(each), limit(each)));
+    List<String> advice = remedies.stream().map(CheckReport::sentence).toList();
     int more = check.findings().size() - MOST_FINDINGS;
     return estimate.titleAndPlan()
         + "\n\n"
         + table
         + (more > 0 ? more + " more, which --format json lists\n" : "")
-        + "\n"
-        + conclusion()
-        + "\n"
+        + "\n%s\n".formatted(conclusion())
         + (check.result().fits() ? "" : "The model does not fit in the GPU's memory; see below.\n")
         + (check.findings().stream().anyMatch(CheckReport::isBlurredIncrease)
             ? "Kernels whose shapes differ from the baseline's err on their own, which widens the interval.\n"
             : "")
         + (check.passed()
             ? ""
-            : estimate.costs()
-                + TextTable.list(
-                    "What would recover energy",
-                    remedies.stream().map(CheckReport::sentence).toList()))
+            : estimate.costs() + TextTable.list("What would recover energy", advice))
         + estimate.caveats();
   }
 
@@ -94,20 +78,18 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
   }
 
   static String figure(LimitCheck finding) {
-    Quantity quantity = finding.quantity();
+    Interval interval = finding.interval();
+    String low = Units.percent(interval.low(), 1);
+    String high = Units.percent(interval.high(), 1);
     return (finding.partial() ? "at least " : "")
-        + (quantity == Quantity.INCREASE
-            ? amount(quantity, finding.value())
-                + "  ("
-                + amount(quantity, finding.interval().low())
-                + " to "
-                + amount(quantity, finding.interval().high())
-                + ")"
-            : Units.within(finding.value(), finding.interval(), quantity.symbol()));
+        + (finding.quantity() == Quantity.INCREASE
+            ? "%s  (%s to %s)".formatted(Units.percent(finding.value(), 1), low, high)
+            : Units.within(finding.value(), interval, finding.quantity().symbol()));
   }
 
-  static String amount(Quantity quantity, double value) {
-    return switch (quantity) {
+  static String limit(LimitCheck finding) {
+    double value = finding.limit();
+    return switch (finding.quantity()) {
       case ENERGY -> Units.joules(value);
       case TIME -> Units.seconds(value);
       case POWER -> Units.watts(value);
@@ -118,62 +100,48 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
   private static String sentence(Remedy remedy) {
     Alternative change = remedy.alternative();
     double saved = change.saving().joules();
+    String saving = Units.part(saved, saved + change.energyJoules());
     return change.name()
         + (change.name().contains("fused") ? " (see 'joulegraph fuse')" : "")
-        + " saves "
-        + Units.joules(saved)
-        + " ("
-        + Units.percent(saved, saved + change.energyJoules())
-        + ") and takes "
-        + Units.seconds(change.seconds())
+        + " saves %s and takes %s".formatted(saving, Units.seconds(change.seconds()))
         + (remedy.passes() ? ": enough to pass." : ": not enough by itself.");
   }
 
   /** The members that say whether the budget is met. */
   public Json verdict(Json json) {
-    return json.put("verdict", UserText.spelling(check.outcome()))
-        .put("passed", check.passed())
-        .objects(
-            "checks",
-            check.findings(),
-            finding ->
-                json.put("subject", finding.subject())
-                    .put("unit", unit(finding))
-                    .put("value", finding.value())
-                    .put("interval", finding.interval())
-                    .put("limit", finding.limit())
-                    .put("verdict", UserText.spelling(finding.outcome())));
+    Columns<LimitCheck> columns =
+        columns()
+            .add("interval", LimitCheck::interval)
+            .add("limit", LimitCheck::limit)
+            .add("verdict", LimitCheck::outcome);
+    json.put("verdict", check.outcome()).put("passed", check.passed());
+    return json.objects("checks", check.findings(), finding -> columns.json(json, finding));
   }
 
   @Override
   public void json(Json json) {
-    verdict(json)
-        .objects(
-            "remedies",
-            remedies,
-            remedy ->
-                json.put("name", remedy.alternative().name())
-                    .put("energy_j", remedy.alternative().energyJoules())
-                    .put("time_s", remedy.alternative().seconds())
-                    .put("saving_j", remedy.alternative().saving().joules())
-                    .put("passes", remedy.passes()))
-        .put("summary", text());
+    verdict(json);
+    json.objects(
+        "remedies",
+        remedies,
+        remedy ->
+            json.put("name", remedy.alternative().name())
+                .put("energy_j", remedy.alternative().energyJoules())
+                .put("time_s", remedy.alternative().seconds())
+                .put("saving_j", remedy.alternative().saving().joules())
+                .put("passes", remedy.passes()));
+    json.put("summary", text());
     new EstimateReport(check.result()).json(json);
   }
 
   @Override
   public void csv(Csv csv) {
-    csv.row("subject", "unit", "value", "low", "high", "limit", "verdict");
-    for (LimitCheck finding : check.findings()) {
-      csv.row(
-          finding.subject(),
-          unit(finding),
-          finding.value(),
-          finding.interval().low(),
-          finding.interval().high(),
-          finding.limit(),
-          UserText.spelling(finding.outcome()));
-    }
+    columns()
+        .add("low", finding -> finding.interval().low())
+        .add("high", finding -> finding.interval().high())
+        .add("limit", LimitCheck::limit)
+        .add("verdict", LimitCheck::outcome)
+        .csv(csv, check.findings());
   }
 
   @Override
@@ -181,7 +149,12 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
     return ReportSubject.of("", check.result());
   }
 
-  private static String unit(LimitCheck finding) {
-    return finding.quantity() == Quantity.INCREASE ? "ratio" : finding.quantity().symbol();
+  private static Columns<LimitCheck> columns() {
+    return new Columns<LimitCheck>()
+        .add("subject", LimitCheck::subject)
+        .add(
+            "unit",
+            each -> each.quantity() == Quantity.INCREASE ? "ratio" : each.quantity().symbol())
+        .add("value", LimitCheck::value);
   }
 }

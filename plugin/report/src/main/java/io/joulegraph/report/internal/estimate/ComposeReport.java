@@ -7,13 +7,12 @@ import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.internal.ContextSummary;
 import io.joulegraph.cost.schedule.Execution;
 import io.joulegraph.cost.schedule.Schedule;
-import io.joulegraph.cost.schedule.Task;
 import io.joulegraph.cost.schedule.TaskFile;
+import io.joulegraph.report.internal.Columns;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
 import io.joulegraph.report.internal.ReportSubject;
 import io.joulegraph.report.internal.ResultWriter;
-import io.joulegraph.report.internal.Section;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -38,11 +37,11 @@ public record ComposeReport(
     implements ResultWriter {
   @Override
   public String text() {
-    return text(List.of());
+    return text("");
   }
 
   @Override
-  public String text(List<Section> sections) {
+  public String text(String sections) {
     return new ComposeText(this).screen(sections);
   }
 
@@ -59,12 +58,9 @@ public record ComposeReport(
   }
 
   List<String> assumptions() {
-    List<String> assumptions = new ArrayList<>();
-    assumptions.addAll(
-        context
-            .map(ContextSummary::assumptions)
-            .orElse(
-                List.of("Each task costs what the file says, whatever runs before or beside it.")));
+    String asStated = "Each task costs what the file says, whatever runs before or beside it.";
+    List<String> assumptions =
+        new ArrayList<>(context.map(ContextSummary::assumptions).orElse(List.of(asStated)));
     if (totals.noiseSdJoules() == 0) {
       assumptions.add(
           "The file gives no noise in energy (time_sd_s, dynamic_sd_j), so the interval has no width.");
@@ -78,50 +74,28 @@ public record ComposeReport(
   @Override
   public void json(Json json) {
 
-    Map<String, Long> replicas = replicas();
-    Map<String, Double> idle = schedule.idleJoulesByDevice();
     Map<String, Double> peaks = totals.peakPowerWattsByDevice();
-    json.object(
-            "settings",
-            () ->
-                json.put("file", file.toString())
-                    .put("runs", runs)
-                    .put("chebyshev", confidence.distributionFree()))
-        .object(
-            "total",
-            () ->
-                json.totals(totals, confidence, runs, totals.peakPowerWatts(), biasBoundJoules())
-                    .unknown("macs")
-                    .unknown("peak_memory_bytes"))
-        .put("term", schedule.term().formula())
-        .objects(
-            "devices",
-            schedule.devices(),
-            device ->
-                json.put("name", device.name())
-                    .put("replicas", device.replicas())
-                    .put("peak_power_w", peaks.getOrDefault(device.name(), 0.0).doubleValue()))
-        .objects(
-            "nodes",
-            schedule.executions(),
-            each ->
-                json.put("name", each.task().name())
-                    .put("op", "task")
-                    .put("energy_j", each.energyJoules())
-                    .put("variance_j2", variance(each, replicas))
-                    .put("time_s", each.task().work().totals().seconds())
-                    .put("source", "measured")
-                    .put("device", each.task().device())
-                    .put("stream", each.task().stream())
-                    .put("start_s", each.startSeconds())
-                    .put("end_s", each.endSeconds()))
-        .objects(
-            "overheads",
-            overheads(idle),
-            each ->
-                json.put("kind", each.kind).put("device", each.device).put("energy_j", each.joules))
-        .texts("unpriced", List.of())
-        .texts("assumptions", assumptions());
+    Columns<Execution> columns = columns();
+    json.begin("settings").put("file", file).put("runs", runs);
+    json.put("chebyshev", confidence.distributionFree()).end();
+    json.begin("total")
+        .totals(totals, confidence, runs, totals.peakPowerWatts(), biasBoundJoules());
+    json.unknown("macs").unknown("peak_memory_bytes").end();
+    json.put("term", schedule.term().formula());
+    json.objects(
+        "devices",
+        schedule.devices(),
+        device ->
+            json.put("name", device.name())
+                .put("replicas", device.replicas())
+                .put("peak_power_w", peaks.getOrDefault(device.name(), 0.0)));
+    json.objects("nodes", schedule.executions(), each -> columns.json(json, each));
+    json.objects(
+        "overheads",
+        overheads(),
+        each ->
+            json.put("kind", each.kind).put("device", each.device).put("energy_j", each.joules));
+    json.put("unpriced", List.of()).put("assumptions", assumptions());
 
     context.ifPresent(summary -> new ContextSection(summary, totals.energyJoules()).json(json));
     if (!tasks.interactions().edges().isEmpty()) {
@@ -130,49 +104,25 @@ public record ComposeReport(
           tasks.interactions().edges(),
           edge ->
               json.put("kind", edge.directed() ? "directed" : "undirected")
-                  .texts("from", edge.from())
+                  .put("from", edge.from())
                   .put("to", edge.to())
-                  .texts("mechanisms", edge.mechanisms())
+                  .put("mechanisms", edge.mechanisms())
                   .put("deviation_j", edge.deviationJoules()));
     }
   }
 
   @Override
   public void csv(Csv csv) {
-    Map<String, Long> replicas = replicas();
-    csv.row(
-        "name",
-        "op",
-        "energy_j",
-        "variance_j2",
-        "time_s",
-        "source",
-        "device",
-        "stream",
-        "start_s",
-        "end_s");
-    for (Execution each : schedule().executions()) {
-      Task task = each.task();
-      csv.row(
-          task.name(),
-          "task",
-          each.energyJoules(),
-          variance(each, replicas),
-          task.work().totals().seconds(),
-          "measured",
-          task.device(),
-          task.stream(),
-          each.startSeconds(),
-          each.endSeconds());
-    }
-    for (DeviceOverhead each : overheads(schedule().idleJoulesByDevice())) {
+    columns().csv(csv, schedule.executions());
+    for (DeviceOverhead each : overheads()) {
       csv.row(each.kind, "", each.joules, "", "", "overhead", each.device, "", "", "");
     }
   }
 
   private record DeviceOverhead(String kind, String device, double joules) {}
 
-  private List<DeviceOverhead> overheads(Map<String, Double> idle) {
+  private List<DeviceOverhead> overheads() {
+    Map<String, Double> idle = schedule.idleJoulesByDevice();
     List<DeviceOverhead> overheads = new ArrayList<>();
     idle.forEach((device, joules) -> overheads.add(new DeviceOverhead("idle", device, joules)));
     joulesByDevice(schedule().transitions())
@@ -188,13 +138,24 @@ public record ComposeReport(
     return joules;
   }
 
-  private Map<String, Long> replicas() {
-    return schedule().devices().stream().collect(Collectors.toMap(Device::name, Device::replicas));
-  }
-
-  /** That of the task run alone, on each replica independently. */
-  private static double variance(Execution execution, Map<String, Long> replicas) {
-    return replicas.getOrDefault(execution.task().device(), 1L)
-        * execution.task().work().totals().signature().noiseVariance();
+  /** The variance is that of the task run alone, on each replica independently. */
+  private Columns<Execution> columns() {
+    Map<String, Long> replicas =
+        schedule.devices().stream().collect(Collectors.toMap(Device::name, Device::replicas));
+    return new Columns<Execution>()
+        .add("name", each -> each.task().name())
+        .add("op", each -> "task")
+        .add("energy_j", Execution::energyJoules)
+        .add(
+            "variance_j2",
+            each ->
+                replicas.getOrDefault(each.task().device(), 1L)
+                    * each.task().work().totals().signature().noiseVariance())
+        .add("time_s", each -> each.task().work().totals().seconds())
+        .add("source", each -> "measured")
+        .add("device", each -> each.task().device())
+        .add("stream", each -> each.task().stream())
+        .add("start_s", Execution::startSeconds)
+        .add("end_s", Execution::endSeconds);
   }
 }

@@ -8,14 +8,12 @@ import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.schedule.Execution;
 import io.joulegraph.cost.schedule.Schedule;
-import io.joulegraph.report.internal.Section;
 import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** A composed task file on one screen. */
 final class ComposeText {
@@ -33,17 +31,13 @@ final class ComposeText {
     totals = report.totals();
   }
 
-  String screen(List<Section> sections) {
-    String title =
-        report.file().getFileName()
-            + ": "
-            + count(schedule.executions().size(), "task")
-            + " on "
-            + count(totals.devices(), "device");
-    return UserText.printable(title)
+  String screen(String sections) {
+    String work = Units.count(schedule.executions().size(), "task");
+    String devices = Units.count(totals.devices(), "device");
+    return UserText.printable(report.file().getFileName() + ": " + work + " on " + devices)
         + "\n\n"
         + summary()
-        + sections.stream().map(Section::text).collect(Collectors.joining())
+        + sections
         + report
             .context()
             .map(summary -> new ContextSection(summary, totals.energyJoules()).text())
@@ -57,13 +51,10 @@ final class ComposeText {
   private TextTable summary() {
     Confidence confidence = report.confidence();
     double total = totals.energyJoules();
-    TextTable table =
-        new TextTable("ll")
-            .row(
-                "Energy",
-                quantity(total, totals.intervalJoules(confidence, report.runs()), "J")
-                    + (totals.noiseSdJoules() > 0 ? coverage() : ""))
-            .row("", Units.staticAndDynamic(totals));
+    String energy = quantity(total, totals.intervalJoules(confidence, report.runs()), "J");
+    TextTable table = new TextTable("ll");
+    table.row("Energy", energy + (totals.noiseSdJoules() > 0 ? coverage() : ""));
+    table.row("", Units.staticAndDynamic(totals));
     if (totals.noiseSdJoules() > 0) {
       table.row(
           "",
@@ -73,21 +64,13 @@ final class ComposeText {
                   Units.joules(totals.noiseSdJoules()),
                   Units.joules(report.biasBoundJoules())));
     }
-    return table
-        .row("Time", quantity(totals.seconds(), totals.intervalSeconds(confidence), "s"))
-        .row(
-            "Power",
-            Units.watts(Units.ratio(total, totals.seconds()))
-                + " mean, "
-                + Units.watts(totals.peakPowerWatts())
-                + " peak");
+    table.row("Time", quantity(totals.seconds(), totals.intervalSeconds(confidence), "s"));
+    return table.row("Power", Units.meanAndPeak(totals, totals.peakPowerWatts()));
   }
 
   private String coverage() {
     Confidence confidence = report.confidence();
-    return " at "
-        + Units.plain(100 * confidence.level())
-        + "% confidence"
+    return " at %s confidence".formatted(Units.level(confidence.level()))
         + (confidence.distributionFree() ? " (Chebyshev)" : "")
         + (report.runs() > 1 ? ", for the mean of " + report.runs() + " runs" : "");
   }
@@ -110,10 +93,8 @@ final class ComposeText {
     for (int i = 0; i < Math.min(DEVICES, timelines.size()); i++) {
       String formula = timelines.get(i).formula();
       if (formula.length() > LONGEST_TIMELINE) {
-        formula =
-            formula.substring(
-                    0, formula.offsetByCodePoints(0, formula.codePointCount(0, LONGEST_TIMELINE)))
-                + "...";
+        int end = formula.offsetByCodePoints(0, formula.codePointCount(0, LONGEST_TIMELINE));
+        formula = formula.substring(0, end) + "...";
         cut = true;
       }
       text.append(i > 0 ? "  || " : timelines.size() > 1 ? "     " : "  ")
@@ -125,7 +106,7 @@ final class ComposeText {
 
   private TextTable devices() {
     TextTable table =
-        new TextTable("nrrrr").row().row("By device", "tasks", "idle", "transitions", "peak power");
+        TextTable.below("nrrrr", "By device", "tasks", "idle", "transitions", "peak power");
     Map<String, Double> work = ComposeReport.joulesByDevice(schedule.executions());
     Map<String, Double> transitions = ComposeReport.joulesByDevice(schedule.transitions());
     Map<String, Double> idle = schedule.idleJoulesByDevice();
@@ -145,39 +126,26 @@ final class ComposeText {
 
   private TextTable tasks() {
     List<Execution> all = schedule.executions();
+    List<Execution> shown = new ArrayList<>(all);
+    if (all.size() > TASKS) {
+      shown.sort(Comparator.comparingDouble(each -> -each.energyJoules()));
+    }
+    String heading = all.size() > TASKS ? "Costliest tasks" : "Tasks";
     TextTable table =
-        new TextTable("nnrrrr")
-            .row()
-            .row(
-                all.size() > TASKS ? "Costliest tasks" : "Tasks",
-                "device",
-                "start",
-                "end",
-                "energy",
-                "share");
-    Stream<Execution> shown =
-        all.size() > TASKS
-            ? all.stream().sorted(Comparator.comparingDouble(each -> -each.energyJoules()))
-            : all.stream();
-    shown
-        .limit(TASKS)
-        .forEach(
-            each ->
-                table.row(
-                    "  " + each.task().name(),
-                    each.task().device(),
-                    Units.seconds(each.startSeconds()),
-                    Units.seconds(each.endSeconds()),
-                    Units.joules(each.energyJoules()),
-                    Units.percent(each.energyJoules(), totals.energyJoules())));
+        TextTable.below("nnrrrr", heading, "device", "start", "end", "energy", "share");
+    for (Execution each : shown.subList(0, Math.min(TASKS, all.size()))) {
+      table.row(
+          "  " + each.task().name(),
+          each.task().device(),
+          Units.seconds(each.startSeconds()),
+          Units.seconds(each.endSeconds()),
+          Units.joules(each.energyJoules()),
+          Units.percent(each.energyJoules(), totals.energyJoules()));
+    }
     return others(table, all.size() - TASKS);
   }
 
   private static TextTable others(TextTable table, int hidden) {
-    return hidden > 0 ? table.row("  " + count(hidden, "other")) : table;
-  }
-
-  private static String count(long count, String noun) {
-    return count + " " + noun + (count == 1 ? "" : "s");
+    return hidden > 0 ? table.row("  " + Units.count(hidden, "other")) : table;
   }
 }

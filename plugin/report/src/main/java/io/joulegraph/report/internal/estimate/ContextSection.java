@@ -23,34 +23,26 @@ public record ContextSection(ContextSummary summary, double joules) {
 
   String text() {
     double change = joules - summary.nullJoules();
-    TextTable table = new TextTable("ll").row();
-    table.row(
-        "Context",
-        UserText.spelling(summary.regime())
-            + ": "
-            + (Math.abs(change) <= 1e-4 * joules
-                ? "within 0.01% of the"
-                : signed(change)
-                    + " ("
-                    + Units.percent(Math.abs(change), summary.nullJoules())
-                    + ") on the")
-            + " context-independent "
-            + Units.joules(summary.nullJoules()));
+    String share = Units.percent(Math.abs(change), summary.nullJoules());
+    String effect =
+        Math.abs(change) <= 1e-4 * joules
+            ? "within 0.01% of"
+            : signed(change) + " (" + share + ") on";
+    String headline =
+        "%s: %s the context-independent %s"
+            .formatted(
+                UserText.spelling(summary.regime()), effect, Units.joules(summary.nullJoules()));
+    TextTable table = TextTable.below("ll", "Context", headline);
     List<String> parts = new ArrayList<>();
-    summary
-        .joulesByMechanism()
-        .forEach(
-            (name, effect) -> {
-              if (Math.abs(effect) > 1e-4 * joules) {
-                parts.add(name + " " + signed(effect));
-              }
-            });
+    for (Map.Entry<String, Double> mechanism : summary.joulesByMechanism().entrySet()) {
+      if (Math.abs(mechanism.getValue()) > 1e-4 * joules) {
+        parts.add(mechanism.getKey() + " " + signed(mechanism.getValue()));
+      }
+    }
     summary
         .celsius()
-        .ifPresent(
-            range ->
-                parts.add(
-                    String.format(Locale.ROOT, "%.1f to %.1f °C", range.low(), range.high())));
+        .map(range -> String.format(Locale.ROOT, "%.1f to %.1f °C", range.low(), range.high()))
+        .ifPresent(parts::add);
     if (summary.characterised() > 0) {
       parts.add(summary.characterised() + " measured in their context");
     }
@@ -60,63 +52,48 @@ public record ContextSection(ContextSummary summary, double joules) {
     if (summary.violations().isEmpty() && summary.regime() != Regime.NULL) {
       table.row("", "every element passes both insensitivity tests");
     }
+    List<String> worthMeasuring =
+        summary.worthMeasuring().stream()
+            .filter(each -> !summary.violations().contains(each))
+            .limit(SHOWN)
+            .map(each -> composite(each) + ": " + stake(List.of(each)))
+            .toList();
     return table
         + TextTable.list("Where context cannot be ignored", failures())
-        + TextTable.list(
-            "Worth measuring together, if you measure kernels alone",
-            summary.worthMeasuring().stream()
-                .filter(each -> !summary.violations().contains(each))
-                .limit(SHOWN)
-                .map(
-                    each ->
-                        composite(each)
-                            + ": "
-                            + stake(each.mechanism(), each.count(), each.joules()))
-                .toList());
+        + TextTable.list("Worth measuring together, if you measure kernels alone", worthMeasuring);
   }
 
   /** One line for each mechanism, with its worst case. */
   private List<String> failures() {
     Map<String, List<Violation>> byMechanism = new LinkedHashMap<>();
-    summary
-        .violations()
-        .forEach(
-            each ->
-                byMechanism.computeIfAbsent(each.mechanism(), name -> new ArrayList<>()).add(each));
-    List<String> lines = new ArrayList<>();
-    byMechanism.forEach(
-        (mechanism, all) ->
-            lines.add(
-                stake(
-                        mechanism,
-                        all.stream().mapToInt(Violation::count).sum(),
-                        all.stream().mapToDouble(Violation::joules).sum())
-                    + (mechanism.equals(ThermalMechanism.NAME)
-                        ? ". Measure the whole run as one"
-                        : all.get(0).composite().size() > 1
-                            ? ". Measure as one: " + composite(all.get(0))
-                            : ". Measure " + all.get(0).element() + " in this context")));
-    return lines;
+    for (Violation each : summary.violations()) {
+      byMechanism.computeIfAbsent(each.mechanism(), name -> new ArrayList<>()).add(each);
+    }
+    return byMechanism.values().stream().map(all -> stake(all) + remedy(all.get(0))).toList();
   }
 
-  private static String stake(String mechanism, int count, double joules) {
-    return mechanism
-        + ", "
-        + count
-        + (count == 1 ? " element, " : " elements, ")
-        + Units.joules(joules);
+  private static String remedy(Violation worst) {
+    if (worst.mechanism().equals(ThermalMechanism.NAME)) {
+      return ". Measure the whole run as one";
+    }
+    return worst.composite().size() > 1
+        ? ". Measure as one: " + composite(worst)
+        : ". Measure " + worst.element() + " in this context";
+  }
+
+  private static String stake(List<Violation> ofOneMechanism) {
+    String elements =
+        Units.count(ofOneMechanism.stream().mapToInt(Violation::count).sum(), "element");
+    double joules = ofOneMechanism.stream().mapToDouble(Violation::joules).sum();
+    return ofOneMechanism.get(0).mechanism() + ", " + elements + ", " + Units.joules(joules);
   }
 
   private static String composite(Violation violation) {
     List<String> names = violation.composite();
     return names.size() <= LONGEST_COMPOSITE
         ? String.join(violation.history() ? " ; " : " | ", names)
-        : "the "
-            + names.size()
-            + " elements from "
-            + names.get(0)
-            + " to "
-            + names.get(names.size() - 1);
+        : "the %s elements from %s to %s"
+            .formatted(names.size(), names.get(0), names.get(names.size() - 1));
   }
 
   private static String signed(double joules) {
@@ -124,43 +101,39 @@ public record ContextSection(ContextSummary summary, double joules) {
   }
 
   void json(Json json) {
-    json.object(
-        "context",
-        () -> {
-          json.put("regime", UserText.spelling(summary.regime()))
-              .put("null_energy_j", summary.nullJoules())
-              .put("characterised", summary.characterised())
-              .put("reduction_holds", summary.violations().isEmpty());
-          summary.celsius().ifPresent(range -> json.put("temperature_c", range));
-          json.objects(
-              "mechanisms",
-              summary.joulesByMechanism().entrySet(),
-              each -> json.put("name", each.getKey()).put("energy_j", each.getValue()));
-          violations(json, "violations", summary.violations());
-          violations(json, "worth_measuring", summary.worthMeasuring());
-        });
+    json.begin("context")
+        .put("regime", summary.regime())
+        .put("null_energy_j", summary.nullJoules())
+        .put("characterised", summary.characterised())
+        .put("reduction_holds", summary.violations().isEmpty())
+        .put("temperature_c", summary.celsius());
+    json.objects(
+        "mechanisms",
+        summary.joulesByMechanism().entrySet(),
+        each -> json.put("name", each.getKey()).put("energy_j", each.getValue()));
+    violations(json, "violations", summary.violations());
+    violations(json, "worth_measuring", summary.worthMeasuring());
+    json.end();
   }
 
   private void violations(Json json, String key, List<Violation> all) {
-    json.put(key + "_count", all.size())
-        .objects(
-            key,
-            all.subList(0, Math.min(LISTED, all.size())),
-            each ->
-                json.put("test", each.history() ? "history" : "interference")
-                    .put("type", each.type())
-                    .put("mechanism", each.mechanism())
-                    .put("count", each.count())
-                    .put("energy_j", each.joules())
-                    .put("element", each.element())
-                    .object("shift", () -> insensitivity(json, each.test()))
-                    .put("composite_size", each.composite().size())
-                    .put("composite_first", each.composite().get(0))
-                    .put("composite_last", each.composite().get(each.composite().size() - 1))
-                    .texts(
-                        "composite",
-                        each.composite().size() <= LISTED ? each.composite() : List.of())
-                    .put("protocol", summary.protocol(each.mechanism())));
+    json.put(key + "_count", all.size());
+    json.objects(key, all.subList(0, Math.min(LISTED, all.size())), each -> violation(json, each));
+  }
+
+  private void violation(Json json, Violation each) {
+    json.put("test", each.history() ? "history" : "interference")
+        .put("type", each.type())
+        .put("mechanism", each.mechanism())
+        .put("count", each.count())
+        .put("energy_j", each.joules())
+        .put("element", each.element())
+        .object("shift", () -> insensitivity(json, each.test()))
+        .put("composite_size", each.composite().size())
+        .put("composite_first", each.composite().get(0))
+        .put("composite_last", each.composite().get(each.composite().size() - 1))
+        .put("composite", each.composite().size() <= LISTED ? each.composite() : List.of())
+        .put("protocol", summary.protocol(each.mechanism()));
   }
 
   public static void insensitivity(Json json, Insensitivity test) {

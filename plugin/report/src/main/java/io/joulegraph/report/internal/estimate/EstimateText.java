@@ -1,6 +1,7 @@
 package io.joulegraph.report.internal.estimate;
 
 import io.joulegraph.cost.calculus.Confidence;
+import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.bind.Bindings;
@@ -8,12 +9,15 @@ import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.passes.internal.engine.EstimateResult;
 import io.joulegraph.passes.internal.estimate.EnergyShare;
 import io.joulegraph.passes.internal.estimate.NodeBreakdown;
+import io.joulegraph.passes.internal.estimate.NodeCost;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import io.joulegraph.passes.internal.estimate.Overhead;
+import io.joulegraph.passes.internal.scenario.Scenario;
 import io.joulegraph.passes.internal.transform.types.Dtype;
 import io.joulegraph.report.internal.Section;
 import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -44,7 +48,7 @@ public final class EstimateText {
     this.total = result.totals().energyJoules();
   }
 
-  String screen(List<Section> sections) {
+  String screen(String sections) {
     TextTable breakdown = new TextTable("nrrrr");
     if (total > 0) {
       operators(breakdown);
@@ -55,7 +59,7 @@ public final class EstimateText {
         + "\n\n"
         + summary()
         + ServingSection.of(result).map(Section::text).orElse("")
-        + sections.stream().map(Section::text).collect(Collectors.joining())
+        + sections
         + result.context().map(summary -> new ContextSection(summary, total).text()).orElse("")
         + (result.request().hasPlan() ? new PlanSection(result).text() : "")
         + breakdown
@@ -75,14 +79,11 @@ public final class EstimateText {
 
   public String title() {
     Dtype dtype = result.request().options().dtype();
+    Path file = result.model().file().getFileName();
+    long clock = Math.round(result.prices().clockMhz());
     Stream<String> parts =
         Stream.of(
-            result.model().file().getFileName()
-                + " on "
-                + result.gpuNames()
-                + " at "
-                + Math.round(result.prices().clockMhz())
-                + " MHz",
+            file + " on " + result.gpuNames() + " at " + clock + " MHz",
             dtype == Dtype.OWN ? "" : dtype.label(),
             result.request().options().runtime().name() + " runtime",
             dimensions(),
@@ -102,12 +103,10 @@ public final class EstimateText {
 
   /** The lengths of its requests in words; empty for one iteration. */
   public static Optional<String> requests(EstimateResult result) {
-    return ServingSection.of(result)
-        .map(
-            serving ->
-                "requests of %s + %s tokens"
-                    .formatted(
-                        serving.requests().promptTokens(), serving.requests().outputTokens()));
+    return result.request().scenario() instanceof Scenario.Requests each
+        ? Optional.of(
+            "requests of %s + %s tokens".formatted(each.promptTokens(), each.outputTokens()))
+        : Optional.empty();
   }
 
   /** The title, and under it any plan. */
@@ -122,63 +121,43 @@ public final class EstimateText {
       return new TextTable("ll").row("Energy", "unknown: no node that runs a kernel is priced");
     }
     String bound = result.isPartial() ? "at least " : "";
+    String energy = Units.within(total, result.intervalJoules(), "J");
+    String coverage = " at " + Units.level(confidence.level()) + " confidence";
+    String errors =
+        "model error sd %s, noise sd %s, context bias up to %s"
+            .formatted(
+                Units.joules(totals.modelSdJoules()),
+                Units.joules(totals.noiseSdJoules()),
+                Units.joules(totals.biasBoundJoules(confidence)));
+    String macs = Units.macs(estimate.macs().doubleValue());
+    String nodes = Units.count(estimate.nodes().size(), "node");
+    String memory = Units.bytes(result.peakMemoryBytes());
+    StringJoiner sources = new StringJoiner(", ").setEmptyValue("none");
+    for (Map.Entry<Source, Double> each : estimate.joulesBySource().entrySet()) {
+      sources.add(UserText.spelling(each.getKey()) + " " + Units.percent(each.getValue(), total));
+    }
     return new TextTable("ll")
-        .row(
-            "Energy",
-            bound
-                + Units.within(total, result.intervalJoules(), "J")
-                + " at "
-                + Units.plain(100 * confidence.level())
-                + "% confidence"
-                + (result.isPartial() ? "; a lower bound" : ""))
+        .row("Energy", bound + energy + coverage + (result.isPartial() ? "; a lower bound" : ""))
         .row("", Units.staticAndDynamic(totals))
-        .row(
-            "",
-            "model error sd %s, noise sd %s, context bias up to %s"
-                .formatted(
-                    Units.joules(totals.modelSdJoules()),
-                    Units.joules(totals.noiseSdJoules()),
-                    Units.joules(totals.biasBoundJoules(confidence))))
+        .row("", errors)
         .row(
             "Time", bound + Units.within(totals.seconds(), totals.intervalSeconds(confidence), "s"))
-        .row(
-            "Power",
-            Units.watts(Units.ratio(total, totals.seconds()))
-                + " mean, "
-                + Units.watts(result.peakPowerWatts())
-                + " peak")
-        .row(
-            "Work",
-            bound
-                + Units.macs(estimate.macs().doubleValue())
-                + " in "
-                + estimate.nodes().size()
-                + (estimate.nodes().size() == 1 ? " node, " : " nodes, ")
-                + Units.bytes(result.peakMemoryBytes())
-                + " of memory")
-        .row(
-            "Source",
-            estimate.joulesBySource().entrySet().stream()
-                .map(
-                    source ->
-                        UserText.spelling(source.getKey())
-                            + " "
-                            + Units.percent(source.getValue(), total))
-                .collect(
-                    Collectors.collectingAndThen(
-                        Collectors.joining(", "), text -> text.isEmpty() ? "none" : text)));
+        .row("Power", Units.meanAndPeak(totals, result.peakPowerWatts()))
+        .row("Work", bound + macs + " in " + nodes + ", " + memory + " of memory")
+        .row("Source", sources);
   }
 
   private void operators(TextTable table) {
     section(table, "By operator", EnergyShare.byOperator(estimate.nodes()), OPERATORS);
     for (Overhead overhead : estimate.overheads()) {
-      if (overhead.cost().energyJoules() >= total / 1000) {
+      NodeCost cost = overhead.cost();
+      if (cost.energyJoules() >= total / 1000) {
         row(
             table,
             overhead.kind() + ", " + overhead.cause(),
             "",
-            overhead.cost().energyJoules(),
-            overhead.cost().seconds());
+            cost.energyJoules(),
+            cost.seconds());
       }
     }
   }
@@ -187,29 +166,22 @@ public final class EstimateText {
   private void layers(TextTable table) {
     Map<String, List<EnergyShare>> lists = new LinkedHashMap<>();
     for (EnergyShare layer : EnergyShare.byLayer(estimate.nodes())) {
-      lists
-          .computeIfAbsent(INDEX.matcher(layer.name()).replaceFirst("*"), name -> new ArrayList<>())
-          .add(layer);
+      String pattern = INDEX.matcher(layer.name()).replaceFirst("*");
+      lists.computeIfAbsent(pattern, name -> new ArrayList<>()).add(layer);
     }
     if (lists.keySet().stream().allMatch(String::isEmpty)) {
       table.row().row("By layer: the model names no layers");
       return;
     }
     List<EnergyShare> rows = new ArrayList<>();
-    lists.forEach(
-        (pattern, members) -> {
-          EnergyShare sum = members.stream().reduce(EnergyShare::plus).orElseThrow();
-          String name =
-              members.size() > 1
-                  ? pattern
-                      + " ("
-                      + members.size()
-                      + " x "
-                      + Units.joules(sum.energyJoules() / members.size())
-                      + ")"
-                  : pattern.isEmpty() ? "(top level)" : sum.name();
-          rows.add(new EnergyShare(name, sum.nodes(), sum.energyJoules(), sum.seconds()));
-        });
+    for (List<EnergyShare> members : lists.values()) {
+      String pattern = INDEX.matcher(members.get(0).name()).replaceFirst("*");
+      EnergyShare sum = members.stream().reduce(EnergyShare::plus).orElseThrow();
+      String each = members.size() + " x " + Units.joules(sum.energyJoules() / members.size());
+      String alone = pattern.isEmpty() ? "(top level)" : sum.name();
+      String name = members.size() > 1 ? pattern + " (" + each + ")" : alone;
+      rows.add(new EnergyShare(name, sum.nodes(), sum.energyJoules(), sum.seconds()));
+    }
     rows.sort(Comparator.comparingDouble(EnergyShare::energyJoules).reversed());
     section(table, "By layer", rows, LAYERS);
   }
@@ -221,25 +193,17 @@ public final class EstimateText {
     Map<List<Object>, List<NodeEstimate>> alike = new LinkedHashMap<>();
     for (NodeEstimate node : estimate.nodes()) {
       if (node.cost().source() != null) {
-        alike
-            .computeIfAbsent(
-                List.of(node.node().operator(), node.cost().energyJoules()),
-                key -> new ArrayList<>())
-            .add(node);
+        List<Object> key = List.of(node.node().operator(), node.cost().energyJoules());
+        alike.computeIfAbsent(key, absent -> new ArrayList<>()).add(node);
       }
     }
     table.row().row("Costliest nodes, each", "alike", "energy", "share", "time");
-    alike.values().stream()
-        .sorted(Comparator.comparingDouble(nodes -> -nodes.get(0).cost().energyJoules()))
-        .limit(NODES)
-        .forEach(
-            nodes ->
-                row(
-                    table,
-                    nodes.get(0).node().name(),
-                    nodes.size(),
-                    nodes.get(0).cost().energyJoules(),
-                    nodes.get(0).cost().seconds()));
+    List<List<NodeEstimate>> groups = new ArrayList<>(alike.values());
+    groups.sort(Comparator.comparingDouble(nodes -> -nodes.get(0).cost().energyJoules()));
+    for (List<NodeEstimate> nodes : groups.subList(0, Math.min(NODES, groups.size()))) {
+      NodeCost cost = nodes.get(0).cost();
+      row(table, nodes.get(0).node().name(), nodes.size(), cost.energyJoules(), cost.seconds());
+    }
   }
 
   private void section(TextTable table, String heading, List<EnergyShare> shares, int most) {
@@ -248,44 +212,30 @@ public final class EstimateText {
     for (EnergyShare share : shares.subList(0, shown)) {
       row(table, share.name(), share.nodes(), share.energyJoules(), share.seconds());
     }
-    shares.stream()
-        .skip(shown)
-        .reduce(EnergyShare::plus)
-        .ifPresent(
-            rest ->
-                row(
-                    table,
-                    (shares.size() - shown) + " others",
-                    rest.nodes(),
-                    rest.energyJoules(),
-                    rest.seconds()));
+    if (shown < shares.size()) {
+      EnergyShare rest = shares.stream().skip(shown).reduce(EnergyShare::plus).orElseThrow();
+      String name = (shares.size() - shown) + " others";
+      row(table, name, rest.nodes(), rest.energyJoules(), rest.seconds());
+    }
   }
 
   private void row(TextTable table, String name, Object detail, double joules, double seconds) {
-    table.row(
-        "  " + name,
-        detail,
-        Units.joules(joules),
-        Units.percent(joules, total),
-        Units.seconds(seconds));
+    String share = Units.percent(joules, total);
+    table.row("  " + name, detail, Units.joules(joules), share, Units.seconds(seconds));
   }
 
   private String unpriced() {
-    Map<String, List<Operation>> byCause = new LinkedHashMap<>();
+    Map<String, List<NodeEstimate>> byCause = new LinkedHashMap<>();
     for (NodeEstimate node : estimate.unpriced()) {
-      byCause.computeIfAbsent(node.because(), cause -> new ArrayList<>()).add(node.node());
+      byCause.computeIfAbsent(node.because(), cause -> new ArrayList<>()).add(node);
     }
     List<String> lines = new ArrayList<>();
-    byCause.forEach(
-        (cause, nodes) ->
-            lines.add(
-                nodes.get(0).name()
-                    + " ("
-                    + nodes.get(0).operator()
-                    + ")"
-                    + (nodes.size() > 1 ? " and " + (nodes.size() - 1) + " more" : "")
-                    + ": "
-                    + cause));
+    for (List<NodeEstimate> nodes : byCause.values()) {
+      Operation first = nodes.get(0).node();
+      String others = nodes.size() > 1 ? " and " + (nodes.size() - 1) + " more" : "";
+      lines.add(
+          first.name() + " (" + first.operator() + ")" + others + ": " + nodes.get(0).because());
+    }
     if (lines.size() > CAUSES) {
       int more = lines.size() - CAUSES;
       lines.subList(CAUSES, lines.size()).clear();

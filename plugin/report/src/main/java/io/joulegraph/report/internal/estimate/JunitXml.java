@@ -21,25 +21,17 @@ public final class JunitXml {
     BudgetCheck check = report.check();
     List<Case> cases = new ArrayList<>();
     for (LimitCheck finding : check.findings()) {
-      cases.add(
-          new Case(
-              finding.subject(),
-              check.passes(finding)
-                  ? null
-                  : UserText.spelling(finding.outcome())
-                      + ": "
-                      + CheckReport.figure(finding)
-                      + " against a limit of "
-                      + CheckReport.amount(finding.quantity(), finding.limit())));
+      String outcome = UserText.spelling(finding.outcome());
+      String failure =
+          "%s: %s against a limit of %s"
+              .formatted(outcome, CheckReport.figure(finding), CheckReport.limit(finding));
+      cases.add(new Case(finding.subject(), check.passes(finding) ? null : failure));
     }
     cases.add(
         new Case("every node is priced", check.isPartial() ? "some nodes are unpriced" : null));
+    String model = UserText.printable(String.valueOf(check.result().model().file().getFileName()));
     try {
-      return write(
-          "joulegraph."
-              + UserText.printable(String.valueOf(check.result().model().file().getFileName())),
-          cases,
-          report.text());
+      return write("joulegraph." + model, cases, report.text());
     } catch (XMLStreamException e) {
       throw new IllegalStateException(e);
     }

@@ -47,7 +47,7 @@ public record PlanSection(EstimateResult estimate) {
   }
 
   public static Json keys(Json json, String name, Map<PlanKey, Object> entries) {
-    return json.object(name, () -> entries.forEach((key, value) -> put(json, key.key(), value)));
+    return json.object(name, () -> entries.forEach((key, value) -> json.put(key.key(), value)));
   }
 
   private void stage(Json json, Stage stage) {
@@ -61,40 +61,21 @@ public record PlanSection(EstimateResult estimate) {
         .put("power_limit_w", prices.powerLimitWatts())
         .put("energy_j", Weighted.sum(estimate.iterations(), each -> each.joules(stage.index())));
     kinds(json, kind -> estimate.joules(stage.index(), kind));
-    json.object(
-        "memory",
-        () ->
-            json.put("weight_bytes", memory.weightBytes())
-                .put("gradient_bytes", memory.gradientBytes())
-                .put("optimizer_bytes", memory.optimizerBytes())
-                .put("activation_bytes", memory.activationBytes())
-                .put("kv_cache_bytes", memory.cacheBytes())
-                .put("total_bytes", memory.totalBytes())
-                .put("capacity_bytes", stage.gpu().memoryBytes())
-                .put("excess_bytes", Math.max(0, estimate.compiled().excessBytes(stage.index()))));
+    json.begin("memory")
+        .put("weight_bytes", memory.weightBytes())
+        .put("gradient_bytes", memory.gradientBytes())
+        .put("optimizer_bytes", memory.optimizerBytes())
+        .put("activation_bytes", memory.activationBytes())
+        .put("kv_cache_bytes", memory.cacheBytes())
+        .put("total_bytes", memory.totalBytes())
+        .put("capacity_bytes", stage.gpu().memoryBytes())
+        .put("excess_bytes", Math.max(0, estimate.compiled().excessBytes(stage.index())))
+        .end();
   }
 
   private static void kinds(Json json, ToDoubleFunction<Purpose.Kind> joules) {
     for (Purpose.Kind kind : Purpose.Kind.values()) {
       json.put(UserText.spelling(kind) + "_j", joules.applyAsDouble(kind));
-    }
-  }
-
-  private static void put(Json json, String key, Object value) {
-    if (value instanceof List<?> list && list.get(0) instanceof String) {
-      json.texts(key, list.stream().map(String::valueOf).toList());
-    } else if (value instanceof List<?> list && list.get(0) instanceof Integer) {
-      json.integers(key, list.stream().mapToLong(each -> (Integer) each).toArray());
-    } else if (value instanceof List<?> list) {
-      json.numbers(key, list.stream().mapToDouble(each -> (Double) each).toArray());
-    } else if (value instanceof Boolean flag) {
-      json.put(key, flag.booleanValue());
-    } else if (value instanceof Integer count) {
-      json.put(key, count.longValue());
-    } else if (value instanceof Double number) {
-      json.put(key, number.doubleValue());
-    } else {
-      json.put(key, value.toString());
     }
   }
 
@@ -113,48 +94,37 @@ public record PlanSection(EstimateResult estimate) {
   }
 
   private TextTable energy() {
-    TextTable table =
-        new TextTable("llrrrrrrr")
-            .row(
-                "By stage",
-                "GPU",
-                "layers",
-                "MHz",
-                "energy",
-                "compute",
-                "communication",
-                "idle",
-                "optimizer");
+    TextTable table = new TextTable("llrrrrrrr");
+    table.row(
+        "By stage",
+        "GPU",
+        "layers",
+        "MHz",
+        "energy",
+        "compute",
+        "communication",
+        "idle",
+        "optimizer");
     List<Stage> stages = estimate.first().stages();
     for (Stage stage : stages) {
-      if (stages.size() <= MOST_STAGES
-          || stage.index() < MOST_STAGES - 2
-          || stage.index() == stages.size() - 1) {
-        row(
-            table,
-            List.of(
-                "  " + stage.index(),
-                stage.device().replicas() + " x " + stage.gpu().id(),
-                layers(stage),
-                Math.round(stage.prices().model().clockMhz())),
-            kind -> estimate.joules(stage.index(), kind));
-      } else if (stage.index() == MOST_STAGES - 2) {
+      int index = stage.index();
+      if (stages.size() <= MOST_STAGES || index < MOST_STAGES - 2 || index == stages.size() - 1) {
+        String gpus = stage.device().replicas() + " x " + stage.gpu().id();
+        long clock = Math.round(stage.prices().model().clockMhz());
+        row(table, kind -> estimate.joules(index, kind), "  " + index, gpus, layers(stage), clock);
+      } else if (index == MOST_STAGES - 2) {
         table.row("  ...");
       }
     }
     if (stages.size() > 1) {
-      row(
-          table,
-          List.of("  all", "", stages.stream().mapToInt(this::layers).sum(), ""),
-          this::joules);
+      row(table, this::joules, "  all", "", stages.stream().mapToInt(this::layers).sum(), "");
     }
     return table;
   }
 
-  private static void row(
-      TextTable table, List<Object> first, ToDoubleFunction<Purpose.Kind> joules) {
+  private static void row(TextTable table, ToDoubleFunction<Purpose.Kind> joules, Object... first) {
     double whole = Arrays.stream(Purpose.Kind.values()).mapToDouble(joules).sum();
-    List<Object> cells = new ArrayList<>(first);
+    List<Object> cells = new ArrayList<>(List.of(first));
     cells.add(Units.joules(whole));
     for (Purpose.Kind kind : Purpose.Kind.values()) {
       cells.add(Units.percent(joules.applyAsDouble(kind), whole));
@@ -178,19 +148,11 @@ public record PlanSection(EstimateResult estimate) {
     part.accept("optimizer", memory.optimizerBytes());
     part.accept("activations", memory.activationBytes());
     part.accept("KV cache", memory.cacheBytes());
-    return new TextTable("ll")
-        .row(
-            "Memory",
-            (estimate.fits()
-                    ? "fits: "
-                    : "does not fit, by " + Units.bytes(compiled.excessBytes(stage.index())) + ": ")
-                + Units.bytes(memory.totalBytes())
-                + " of "
-                + Units.bytes(stage.gpu().memoryBytes())
-                + " on each GPU"
-                + (estimate.first().stages().size() > 1
-                    ? " of stage " + stage.index() + ", the fullest"
-                    : ""))
-        .row("", parts.toString());
+    String excess = Units.bytes(compiled.excessBytes(stage.index()));
+    String verdict = estimate.fits() ? "fits: " : "does not fit, by " + excess + ": ";
+    String use = Units.bytes(memory.totalBytes()) + " of " + Units.bytes(stage.gpu().memoryBytes());
+    String where =
+        estimate.first().stages().size() > 1 ? " of stage " + stage.index() + ", the fullest" : "";
+    return new TextTable("ll").row("Memory", verdict + use + " on each GPU" + where).row("", parts);
   }
 }

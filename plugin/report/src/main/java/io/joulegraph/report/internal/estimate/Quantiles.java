@@ -16,7 +16,7 @@ public record Quantiles(String ofWhat, Samples samples, long seed) implements Se
   @Override
   public String text() {
     TextTable table = new TextTable("l" + "r".repeat(SHARES.size())).row();
-    row(table, samples.count() + " samples" + ofWhat, share -> Units.plain(100 * share) + "%");
+    row(table, samples.count() + " samples" + ofWhat, Units::level);
     row(table, "  energy", share -> Units.joules(samples.quantileJoules(share)));
     row(table, "  time", share -> Units.seconds(samples.quantileSeconds(share)));
     return table.toString();
@@ -28,19 +28,15 @@ public record Quantiles(String ofWhat, Samples samples, long seed) implements Se
 
   @Override
   public void json(Json json) {
-    json.object(
-        "samples",
-        () ->
-            json.put("count", samples.count())
-                .put("seed", seed)
-                .put("mean_j", samples.meanJoules())
-                .put("sd_j", samples.sdJoules())
-                .objects(
-                    "quantiles",
-                    SHARES,
-                    share ->
-                        json.put("share", share.doubleValue())
-                            .put("energy_j", samples.quantileJoules(share))
-                            .put("time_s", samples.quantileSeconds(share))));
+    json.begin("samples").put("count", samples.count()).put("seed", seed);
+    json.put("mean_j", samples.meanJoules()).put("sd_j", samples.sdJoules());
+    json.objects(
+        "quantiles",
+        SHARES,
+        share ->
+            json.put("share", share)
+                .put("energy_j", samples.quantileJoules(share))
+                .put("time_s", samples.quantileSeconds(share)));
+    json.end();
   }
 }

@@ -23,45 +23,26 @@ public record RatesSection(
   @Override
   public String text() {
     String bound = subject.estimate().orElseThrow().isPartial() ? "at least " : "";
-    TextTable table =
-        new TextTable("ll")
-            .row()
-            .row(
-                "Per 1,000 queries" + subject.ofWhat(),
-                queries + " at a time; GPUs alone, without hosts or cooling")
-            .row("  energy", bound + Units.within(wattHours(), interval(), "Wh"));
-    pricePerKwh.ifPresent(
-        rate ->
-            table.row(
-                "  cost",
-                bound
-                    + new BigDecimal(at(rate)).round(new MathContext(2)).toPlainString()
-                    + " at "
-                    + Units.plain(rate)
-                    + " per kWh"));
-    gramsCo2PerKwh.ifPresent(
-        rate ->
-            table.row(
-                "  CO2",
-                bound
-                    + new BigDecimal(at(rate)).round(new MathContext(2)).toPlainString()
-                    + " g at "
-                    + Units.plain(rate)
-                    + " g per kWh"));
+    String scope = queries + " at a time; GPUs alone, without hosts or cooling";
+    TextTable table = TextTable.below("ll", "Per 1,000 queries" + subject.ofWhat(), scope);
+    table.row("  energy", bound + Units.within(wattHours(), interval(), "Wh"));
+    pricePerKwh.ifPresent(rate -> table.row("  cost", bound + amount(rate, "")));
+    gramsCo2PerKwh.ifPresent(rate -> table.row("  CO2", bound + amount(rate, " g")));
     return table.toString();
+  }
+
+  private String amount(double ratePerKwh, String unit) {
+    String rounded = new BigDecimal(at(ratePerKwh)).round(new MathContext(2)).toPlainString();
+    return rounded + unit + " at " + Units.plain(ratePerKwh) + unit + " per kWh";
   }
 
   @Override
   public void json(Json json) {
-    json.object(
-        "per_1000_queries",
-        () -> {
-          json.put("queries_at_a_time", queries)
-              .put("energy_wh", wattHours())
-              .put("interval_wh", interval());
-          pricePerKwh.ifPresent(rate -> json.put("cost", at(rate)));
-          gramsCo2PerKwh.ifPresent(rate -> json.put("co2_g", at(rate)));
-        });
+    json.begin("per_1000_queries").put("queries_at_a_time", queries);
+    json.put("energy_wh", wattHours()).put("interval_wh", interval());
+    pricePerKwh.ifPresent(rate -> json.put("cost", at(rate)));
+    gramsCo2PerKwh.ifPresent(rate -> json.put("co2_g", at(rate)));
+    json.end();
   }
 
   private double at(double ratePerKwh) {

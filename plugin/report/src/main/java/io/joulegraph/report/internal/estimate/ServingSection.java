@@ -28,15 +28,14 @@ record ServingSection(EstimateResult result, Scenario.Requests requests) impleme
     Schedule prefill = result.first().schedule();
     Phase first =
         new Phase("prefill", prefill.energyJoules(), prefill.seconds(), requests.promptTokens());
-    return requests.outputTokens() == 1
-        ? List.of(first)
-        : List.of(
-            first,
-            new Phase(
-                "decode",
-                result.energyJoules() - first.joules,
-                result.seconds() - first.seconds,
-                requests.outputTokens() - 1));
+    long decoded = requests.outputTokens() - 1;
+    Phase rest =
+        new Phase(
+            "decode",
+            result.energyJoules() - first.joules,
+            result.seconds() - first.seconds,
+            decoded);
+    return decoded == 0 ? List.of(first) : List.of(first, rest);
   }
 
   private double perRequest(double joules) {
@@ -45,15 +44,10 @@ record ServingSection(EstimateResult result, Scenario.Requests requests) impleme
 
   @Override
   public String text() {
-    TextTable table =
-        new TextTable("lrrr")
-            .row()
-            .row(
-                "Serving %s x (%s in, %s out)"
-                    .formatted(result.samples(), requests.promptTokens(), requests.outputTokens()),
-                "per request",
-                "per token",
-                "time");
+    String heading =
+        "Serving %s x (%s in, %s out)"
+            .formatted(result.samples(), requests.promptTokens(), requests.outputTokens());
+    TextTable table = TextTable.below("lrrr", heading, "per request", "per token", "time");
     List<Phase> rows = new ArrayList<>(phases());
     rows.add(
         new Phase(
@@ -74,27 +68,20 @@ record ServingSection(EstimateResult result, Scenario.Requests requests) impleme
   @Override
   public void json(Json json) {
     Interval whole = result.intervalJoules();
-    json.object(
-        "serving",
-        () -> {
-          json.put("requests", result.samples())
-              .put("prompt_tokens", requests.promptTokens())
-              .put("output_tokens", requests.outputTokens())
-              .put("energy_per_request_j", perRequest(result.energyJoules()))
-              .put(
-                  "interval_per_request_j",
-                  new Interval(perRequest(whole.low()), perRequest(whole.high())))
-              .put(
-                  "energy_per_output_token_j",
-                  perRequest(result.energyJoules()) / requests.outputTokens());
-          for (Phase phase : phases()) {
-            json.object(
-                phase.name,
-                () ->
-                    json.put("energy_j", phase.joules)
-                        .put("time_s", phase.seconds)
-                        .put("energy_per_token_j", perRequest(phase.joules) / phase.tokens));
-          }
-        });
+    double each = perRequest(result.energyJoules());
+    json.begin("serving")
+        .put("requests", result.samples())
+        .put("prompt_tokens", requests.promptTokens())
+        .put("output_tokens", requests.outputTokens())
+        .put("energy_per_request_j", each)
+        .put(
+            "interval_per_request_j",
+            new Interval(perRequest(whole.low()), perRequest(whole.high())))
+        .put("energy_per_output_token_j", each / requests.outputTokens());
+    for (Phase phase : phases()) {
+      json.begin(phase.name).put("energy_j", phase.joules).put("time_s", phase.seconds);
+      json.put("energy_per_token_j", perRequest(phase.joules) / phase.tokens).end();
+    }
+    json.end();
   }
 }

@@ -2,6 +2,7 @@ package io.joulegraph.report.internal.measuring;
 
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.pricing.Gpu;
+import io.joulegraph.report.internal.Columns;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
 import io.joulegraph.report.internal.ResultWriter;
@@ -39,44 +40,24 @@ public record GpusReport(List<Gpu> gpus) implements ResultWriter {
 
   @Override
   public void json(Json json) {
-    json.objects(
-        "gpus",
-        gpus,
-        gpu ->
-            json.put("id", gpu.id())
-                .put("name", gpu.name())
-                .put("memory_bytes", gpu.memoryBytes())
-                .put("boost_clock_mhz", gpu.boostClockMhz())
-                .put("power_limit_w", gpu.powerLimitWatts())
-                .put("source", UserText.spelling(gpu.source()))
-                .put("relative_error_sd", gpu.typicalError())
-                .put("basis", gpu.basis())
-                .texts("relatives", gpu.relatives()));
+    json.objects("gpus", gpus, gpu -> columns().json(json, gpu));
   }
 
   @Override
   public void csv(Csv csv) {
-    csv.row(
-        "id",
-        "name",
-        "memory_bytes",
-        "boost_clock_mhz",
-        "power_limit_w",
-        "source",
-        "relative_error_sd",
-        "basis",
-        "relatives");
-    for (Gpu gpu : gpus) {
-      csv.row(
-          gpu.id(),
-          gpu.name(),
-          gpu.memoryBytes(),
-          gpu.boostClockMhz(),
-          gpu.powerLimitWatts(),
-          UserText.spelling(gpu.source()),
-          gpu.typicalError(),
-          gpu.basis(),
-          String.join(" ", gpu.relatives()));
-    }
+    columns().csv(csv, gpus);
+  }
+
+  private static Columns<Gpu> columns() {
+    return new Columns<Gpu>()
+        .add("id", Gpu::id)
+        .add("name", Gpu::name)
+        .add("memory_bytes", Gpu::memoryBytes)
+        .add("boost_clock_mhz", Gpu::boostClockMhz)
+        .add("power_limit_w", Gpu::powerLimitWatts)
+        .add("source", Gpu::source)
+        .add("relative_error_sd", Gpu::typicalError)
+        .add("basis", Gpu::basis)
+        .add("relatives", Gpu::relatives);
   }
 }

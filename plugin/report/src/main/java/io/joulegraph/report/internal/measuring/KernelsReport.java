@@ -6,6 +6,7 @@ import io.joulegraph.passes.internal.search.kernels.KernelRanking;
 import io.joulegraph.passes.internal.search.kernels.KernelRanking.Kernel;
 import io.joulegraph.passes.internal.search.kernels.KernelVariance;
 import io.joulegraph.passes.internal.search.kernels.Microbenchmark;
+import io.joulegraph.report.internal.Columns;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
 import io.joulegraph.report.internal.ReportSubject;
@@ -39,12 +40,9 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
           UserText.spelling(share.source()),
           kernel.text());
       if (kernel.model() instanceof Microbenchmark.None none) {
-        missing.add(
-            rank
-                + operators(kernel).stream().findFirst().map(name -> " (" + name + ")").orElse("")
-                + ": "
-                + none.because()
-                + ".");
+        String operator =
+            operators(kernel).stream().findFirst().map(name -> " (" + name + ")").orElse("");
+        missing.add(rank + operator + ": " + none.because() + ".");
       }
     }
     EstimateText estimate = new EstimateText(list.result());
@@ -53,19 +51,10 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
     return estimate.titleAndPlan()
         + "\n\n"
         + table
-        + "\n"
-        + shown.size()
-        + " of "
-        + list.distinct()
-        + " distinct elements are shown, with "
-        + percent(shown)
-        + " of the variance.\n"
-        + modelled.size()
-        + " of "
-        + list.kernels().size()
-        + " have a one-kernel model, with "
-        + percent(modelled)
-        + ".\n"
+        + "\n%s of %s distinct elements are shown, with %s of the variance.\n"
+            .formatted(shown.size(), list.distinct(), percent(shown))
+        + "%s of %s have a one-kernel model, with %s.\n"
+            .formatted(modelled.size(), list.kernels().size(), percent(modelled))
         + (list.result().program().dispatchedByHost()
             ? "What no element has is the wait for the host; measure a whole model for that.\n"
             : "")
@@ -81,57 +70,36 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
         .put("energy_j", estimate.totals().energyJoules())
         .put("variance_j2", estimate.varianceJoules2())
         .put("distinct", list.distinct())
-        .objects(
-            "kernels",
-            list.kernels(),
-            kernel -> {
-              KernelVariance share = kernel.share();
-              json.put("element", kernel.text())
-                  .put("variance_share", share(kernel))
-                  .put("launches", share.launches())
-                  .put("energy_j", share.energyJoules())
-                  .put("time_s", share.seconds())
-                  .put("source", UserText.spelling(share.source()))
-                  .texts("ops", operators(kernel));
-              share.steps().stream()
-                  .findFirst()
-                  .ifPresent(step -> json.put("first_node", step.node().name()));
-              if (kernel.model() instanceof Microbenchmark.Found found) {
-                json.put("file", kernel.file())
-                    .put("file_op", found.operator())
-                    .put("stand_in", found.standIn());
-              } else {
-                json.put("reason", note(kernel));
-              }
-            })
-        .texts("assumptions", list.result().assumptions());
+        .objects("kernels", list.kernels(), kernel -> details(columns().json(json, kernel), kernel))
+        .put("assumptions", estimate.assumptions());
+  }
+
+  private static void details(Json json, Kernel kernel) {
+    json.put(
+        "first_node", kernel.share().steps().stream().findFirst().map(step -> step.node().name()));
+    if (kernel.model() instanceof Microbenchmark.Found found) {
+      json.put("file", kernel.file())
+          .put("file_op", found.operator())
+          .put("stand_in", found.standIn());
+    } else {
+      json.put("reason", note(kernel));
+    }
   }
 
   @Override
   public void csv(Csv csv) {
-    csv.row(
-        "element",
-        "variance_share",
-        "launches",
-        "energy_j",
-        "time_s",
-        "source",
-        "ops",
-        "file",
-        "note");
-    for (Kernel kernel : list.kernels()) {
-      KernelVariance share = kernel.share();
-      csv.row(
-          kernel.text(),
-          share(kernel),
-          share.launches(),
-          share.energyJoules(),
-          share.seconds(),
-          UserText.spelling(share.source()),
-          String.join(" ", operators(kernel)),
-          kernel.file(),
-          note(kernel));
-    }
+    columns().add("file", Kernel::file).add("note", KernelsReport::note).csv(csv, list.kernels());
+  }
+
+  private Columns<Kernel> columns() {
+    return new Columns<Kernel>()
+        .add("element", Kernel::text)
+        .add("variance_share", this::share)
+        .add("launches", kernel -> kernel.share().launches())
+        .add("energy_j", kernel -> kernel.share().energyJoules())
+        .add("time_s", kernel -> kernel.share().seconds())
+        .add("source", kernel -> kernel.share().source())
+        .add("ops", KernelsReport::operators);
   }
 
   @Override

@@ -2,8 +2,10 @@ package io.joulegraph.report.internal.measuring;
 
 import io.joulegraph.cost.calibration.internal.validate.ValidationFinding;
 import io.joulegraph.cost.calibration.internal.validate.ValidationFinding.Check;
+import io.joulegraph.cost.calibration.internal.validate.ValidationFinding.Fault;
 import io.joulegraph.cost.calibration.internal.validate.ValidationResult;
 import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.report.internal.Columns;
 import io.joulegraph.report.internal.Csv;
 import io.joulegraph.report.internal.Json;
 import io.joulegraph.report.internal.ResultWriter;
@@ -14,8 +16,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
+import java.util.function.DoubleFunction;
 
 /**
  * The result of {@code validate}.
@@ -31,92 +33,64 @@ public record ValidationReport(ValidationResult validation, Optional<Path> outpu
   public String text() {
     List<ValidationFinding> all = validation.findings();
     List<ValidationFinding> deviations = validation.deviations();
-    StringBuilder text =
-        new StringBuilder(
-            (deviations.isEmpty()
-                    ? "No deviation"
-                    : deviations.size() + (deviations.size() == 1 ? " deviation" : " deviations"))
-                + " in "
-                + all.size()
-                + " tested. Sound measurements raise a false alarm in at most "
-                + Units.plain(100 * (1 - validation.confidence().level()))
-                + "% of files.\n");
+    String found =
+        deviations.isEmpty() ? "No deviation" : Units.count(deviations.size(), "deviation");
+    String headline =
+        "%s in %s tested. Sound measurements raise a false alarm in at most %s of files.\n"
+            .formatted(found, all.size(), Units.level(1 - validation.confidence().level()));
     TextTable table =
-        new TextTable("rnrrrrl")
-            .row()
-            .row("line", "work", "runs", "energy", "passes", "time", "  against");
-    all.stream()
-        .sorted(Comparator.comparing((ValidationFinding each) -> !each.status().isDeviation()))
-        .limit(ROWS)
-        .forEach(
-            each ->
-                table.row(
-                    each.place().line(),
-                    each.work(),
-                    each.runs(),
-                    each.energy().map(ValidationReport::change).orElse("-"),
-                    each.energy()
-                        .map(energy -> Units.percent(energy.threshold(), energy.predicted()))
-                        .orElse("-"),
-                    each.time().map(ValidationReport::change).orElse("-"),
-                    "  " + words(each.basis()) + ": " + words(each.status())));
+        TextTable.below("rnrrrrl", "line", "work", "runs", "energy", "passes", "time", "  against");
+    Comparator<ValidationFinding> deviationsFirst =
+        Comparator.comparing(each -> !each.status().isDeviation());
+    for (ValidationFinding each : all.stream().sorted(deviationsFirst).limit(ROWS).toList()) {
+      table.row(
+          each.place().line(),
+          each.work(),
+          each.runs(),
+          each.energy().map(ValidationReport::change).orElse("-"),
+          each.energy().map(one -> Units.percent(one.threshold(), one.predicted())).orElse("-"),
+          each.time().map(ValidationReport::change).orElse("-"),
+          "  " + words(each.basis()) + ": " + words(each.status()));
+    }
     if (all.size() > ROWS) {
       table.row("", (all.size() - ROWS) + " more in --format csv");
     }
-    text.append(all.isEmpty() ? "" : table.toString());
+    StringBuilder text = new StringBuilder(headline).append(all.isEmpty() ? "" : table.toString());
     deviations.stream().limit(EXPLAINED).forEach(each -> text.append(explained(each)));
     return text + TextTable.list("Notes", remarks());
   }
 
   private static String explained(ValidationFinding finding) {
     List<String> lines = new ArrayList<>();
-    finding
-        .energy()
-        .ifPresent(
-            each ->
-                lines.add(
-                    "Energy %s against %s predicted."
-                        .formatted(Units.joules(each.measured()), Units.joules(each.predicted()))));
-    finding
-        .time()
-        .ifPresent(
-            each ->
-                lines.add(
-                    "Time %s against %s predicted."
-                        .formatted(
-                            Units.seconds(each.measured()), Units.seconds(each.predicted()))));
-    finding
-        .refinement()
-        .ifPresent(
-            each ->
-                lines.add(
-                    (each.isConsistent() ? "That energy is within" : "That is beyond")
-                        + " the refinement bound of "
-                        + Units.joules(each.refinementBoundJoules())
-                        + (each.isConsistent() ? ", so small effects may have added up." : ".")));
-    finding
-        .fault()
-        .ifPresent(
-            fault -> {
-              lines.add("Fault: " + fault.where() + ".");
-              lines.add(
-                  (fault.mechanism().isEmpty()
-                          ? ""
-                          : "Likely mechanism: " + fault.mechanism() + ". ")
-                      + fault.advice());
-            });
+    finding.energy().ifPresent(each -> lines.add("Energy " + against(each, Units::joules)));
+    finding.time().ifPresent(each -> lines.add("Time " + against(each, Units::seconds)));
+    if (finding.refinement().isPresent()) {
+      String bound = Units.joules(finding.refinement().get().refinementBoundJoules());
+      lines.add(
+          finding.refinement().get().isConsistent()
+              ? "That energy is within the refinement bound of %s, so small effects may have added up."
+                  .formatted(bound)
+              : "That is beyond the refinement bound of " + bound + ".");
+    }
+    if (finding.fault().isPresent()) {
+      Fault fault = finding.fault().get();
+      String cause =
+          fault.mechanism().isEmpty() ? "" : "Likely mechanism: " + fault.mechanism() + ". ";
+      lines.add("Fault: " + fault.where() + ".");
+      lines.add(cause + fault.advice());
+    }
     if (finding.status() == ValidationFinding.Status.UNCONFIRMED) {
       lines.add("It was run once. Repeat it before you act on it.");
     }
-    return TextTable.list(
-        UserText.printable(
-            finding.place()
-                + " ("
-                + finding.gpu()
-                + ", "
-                + Math.round(finding.clockMhz())
-                + " MHz)"),
-        lines);
+    String setting = finding.gpu() + ", " + Math.round(finding.clockMhz()) + " MHz";
+    return TextTable.list(UserText.printable(finding.place() + " (" + setting + ")"), lines);
+  }
+
+  private static String against(Check check, DoubleFunction<String> unit) {
+    return unit.apply(check.measured())
+        + " against "
+        + unit.apply(check.predicted())
+        + " predicted.";
   }
 
   private List<String> remarks() {
@@ -147,11 +121,7 @@ public record ValidationReport(ValidationResult validation, Optional<Path> outpu
   }
 
   private static String words(Enum<?> constant) {
-    return constant.name().toLowerCase(Locale.ROOT).replace('_', ' ');
-  }
-
-  private static String key(Enum<?> constant) {
-    return constant.name().toLowerCase(Locale.ROOT);
+    return UserText.spelling(constant).replace('_', ' ');
   }
 
   @Override
@@ -160,20 +130,11 @@ public record ValidationReport(ValidationResult validation, Optional<Path> outpu
         .put("tests", validation.tests())
         .put("deviations", validation.deviations().size())
         .objects("findings", validation.findings(), each -> finding(json, each))
-        .texts("notes", remarks());
+        .put("notes", remarks());
   }
 
   private static void finding(Json json, ValidationFinding finding) {
-    json.put("file", finding.place().file())
-        .put("line", finding.place().line())
-        .put("gpu", finding.gpu())
-        .put("work", finding.work())
-        .put("clock_mhz", finding.clockMhz())
-        .put("runs", finding.runs())
-        .put("against", key(finding.basis()))
-        .put("status", key(finding.status()));
-    finding.energy().ifPresent(each -> comparison(json, "_j", each));
-    finding.time().ifPresent(each -> comparison(json, "_s", each));
+    columns().json(json, finding);
     finding
         .refinement()
         .ifPresent(
@@ -183,73 +144,42 @@ public record ValidationReport(ValidationResult validation, Optional<Path> outpu
     finding
         .shift()
         .ifPresent(each -> json.object("shift", () -> ContextSection.insensitivity(json, each)));
-    finding
-        .fault()
-        .ifPresent(
-            fault ->
-                json.object(
-                    "fault",
-                    () -> {
-                      json.put("kind", key(fault.kind())).put("where", fault.where());
-                      if (!fault.mechanism().isEmpty()) {
-                        json.texts("from", fault.from())
-                            .put("to", fault.to())
-                            .put("mechanism", fault.mechanism());
-                      }
-                      fault.clockMhz().ifPresent(clock -> json.put("clock_mhz", clock));
-                      json.put("advice", fault.advice());
-                    }));
+    finding.fault().ifPresent(fault -> json.object("fault", () -> fault(json, fault)));
   }
 
-  private static void comparison(Json json, String unit, Check comparison) {
-    json.put("predicted" + unit, comparison.predicted())
-        .put("measured" + unit, comparison.measured())
-        .put("threshold" + unit, comparison.threshold());
+  private static void fault(Json json, Fault fault) {
+    json.put("kind", fault.kind()).put("where", fault.where());
+    if (!fault.mechanism().isEmpty()) {
+      json.put("from", fault.from()).put("to", fault.to()).put("mechanism", fault.mechanism());
+    }
+    fault.clockMhz().ifPresent(clock -> json.put("clock_mhz", clock));
+    json.put("advice", fault.advice());
   }
 
   @Override
   public void csv(Csv csv) {
-    csv.row(
-        "file",
-        "line",
-        "gpu",
-        "work",
-        "clock_mhz",
-        "runs",
-        "against",
-        "status",
-        "predicted_j",
-        "measured_j",
-        "threshold_j",
-        "predicted_s",
-        "measured_s",
-        "threshold_s",
-        "fault",
-        "mechanism",
-        "where");
-    for (ValidationFinding each : validation.findings()) {
-      List<Object> cells =
-          new ArrayList<>(
-              List.of(
-                  each.place().file(),
-                  each.place().line(),
-                  each.gpu(),
-                  each.work(),
-                  each.clockMhz(),
-                  each.runs(),
-                  key(each.basis()),
-                  key(each.status())));
-      for (Optional<Check> quantity : List.of(each.energy(), each.time())) {
-        cells.addAll(
-            quantity
-                .map(one -> List.<Object>of(one.predicted(), one.measured(), one.threshold()))
-                .orElse(List.of("", "", "")));
-      }
-      cells.addAll(
-          each.fault()
-              .map(fault -> List.of(key(fault.kind()), fault.mechanism(), fault.where()))
-              .orElse(List.of("", "", "")));
-      csv.row(cells.toArray());
-    }
+    columns()
+        .add("fault", each -> each.fault().map(Fault::kind))
+        .add("mechanism", each -> each.fault().map(Fault::mechanism))
+        .add("where", each -> each.fault().map(Fault::where))
+        .csv(csv, validation.findings());
+  }
+
+  private static Columns<ValidationFinding> columns() {
+    return new Columns<ValidationFinding>()
+        .add("file", each -> each.place().file())
+        .add("line", each -> each.place().line())
+        .add("gpu", ValidationFinding::gpu)
+        .add("work", ValidationFinding::work)
+        .add("clock_mhz", ValidationFinding::clockMhz)
+        .add("runs", ValidationFinding::runs)
+        .add("against", ValidationFinding::basis)
+        .add("status", ValidationFinding::status)
+        .add("predicted_j", each -> each.energy().map(Check::predicted))
+        .add("measured_j", each -> each.energy().map(Check::measured))
+        .add("threshold_j", each -> each.energy().map(Check::threshold))
+        .add("predicted_s", each -> each.time().map(Check::predicted))
+        .add("measured_s", each -> each.time().map(Check::measured))
+        .add("threshold_s", each -> each.time().map(Check::threshold));
   }
 }

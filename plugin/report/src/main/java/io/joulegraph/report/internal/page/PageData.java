@@ -43,7 +43,7 @@ record PageData(String command, ResultWriter report, ReportSubject subject) {
         nodes,
         node ->
             json.put("kind", WorkKinds.of(node.lowering()))
-                .texts("scope", node.node().scope().stream().limit(DEEPEST_SCOPE).toList()));
+                .put("scope", node.node().scope().stream().limit(DEEPEST_SCOPE).toList()));
     json.object("roofline", () -> Roofline.of(result).json(json));
     if (!(report instanceof CheckReport)) {
       StoredSettings.ofBudget(result.model())

@@ -2,10 +2,10 @@ package io.joulegraph.report.internal.page;
 
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.element.internal.ElementKinds;
 import io.joulegraph.cost.element.internal.ElementText;
-import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.cost.pricing.internal.gpu.Datasheet;
@@ -20,6 +20,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
 
 /**
  * The distinct kernels of one GPU, each as it runs alone, and that GPU's ceilings at its clock.
@@ -58,26 +59,23 @@ record Roofline(
         workload.launches().stream()
             .filter(each -> !ElementKinds.isCommunication(each.element()))
             .toList();
-    json.put("device", device)
-        .put("clock_mhz", prices.clockMhz())
-        .put("bytes_per_s", datasheet.memoryBytesPerSecond())
-        .objects(
-            "ceilings",
-            kernels.stream()
-                .flatMap(each -> ElementKinds.precision(each.element()).stream())
-                .map(datasheet::nearestSupported)
-                .distinct()
-                .sorted()
-                .toList(),
-            precision ->
-                json.put("precision", UserText.spelling(precision))
-                    .put(
-                        "flops_per_s",
-                        datasheet.flopsPerCycle(precision)
-                            * datasheet.multiprocessors()
-                            * prices.clockMhz()
-                            * 1e6))
-        .objects("kernels", kernels, each -> kernel(json, each.element(), each.count()));
+    List<Precision> precisions =
+        kernels.stream()
+            .flatMap(each -> ElementKinds.precision(each.element()).stream())
+            .map(datasheet::nearestSupported)
+            .distinct()
+            .sorted()
+            .toList();
+    ToDoubleFunction<Precision> ceiling =
+        each ->
+            datasheet.flopsPerCycle(each) * datasheet.multiprocessors() * prices.clockMhz() * 1e6;
+    json.put("device", device).put("clock_mhz", prices.clockMhz());
+    json.put("bytes_per_s", datasheet.memoryBytesPerSecond());
+    json.objects(
+        "ceilings",
+        precisions,
+        each -> json.put("precision", each).put("flops_per_s", ceiling.applyAsDouble(each)));
+    json.objects("kernels", kernels, each -> kernel(json, each.element(), each.count()));
   }
 
   private void kernel(Json json, Element element, long count) {

@@ -27,9 +27,9 @@ final class TimelineJson {
 
   void write(Timeline timeline) {
     json.put("time_s", timeline.seconds())
-        .texts("notes", timeline.notes())
+        .put("notes", timeline.notes())
         .objects("tracks", timeline.tracks(), track -> track(track, timeline.seconds()))
-        .texts("texts", List.copyOf(texts.keySet()));
+        .put("texts", List.copyOf(texts.keySet()));
   }
 
   private void track(DeviceTrack track, double seconds) {
@@ -37,19 +37,19 @@ final class TimelineJson {
     track.limitWatts().ifPresent(watts -> json.put("limit_w", watts));
     json.put("name", track.device().name())
         .put("replicas", track.device().replicas())
-        .numbers("step_s", column(steps, PowerCurve.Step::seconds, TIME_DIGITS))
-        .numbers("power_w", column(steps, PowerCurve.Step::watts, DIGITS))
+        .put("step_s", column(steps, PowerCurve.Step::seconds, TIME_DIGITS))
+        .put("power_w", column(steps, PowerCurve.Step::watts, DIGITS))
         .objects("lanes", track.lanes().entrySet(), lane -> lane(lane.getKey(), lane.getValue()));
   }
 
   private void lane(DeviceTrack.Lane lane, List<Span> spans) {
     json.put("name", lane.name())
         .put("detail", lane.detail())
-        .integers("names", indices(spans, Span::name))
-        .integers("kinds", indices(spans, Span::kind))
-        .numbers("start_s", column(spans, Span::startSeconds, TIME_DIGITS))
-        .numbers("end_s", column(spans, Span::endSeconds, TIME_DIGITS))
-        .numbers("energy_j", column(spans, Span::joules, DIGITS));
+        .put("names", indices(spans, Span::name))
+        .put("kinds", indices(spans, Span::kind))
+        .put("start_s", column(spans, Span::startSeconds, TIME_DIGITS))
+        .put("end_s", column(spans, Span::endSeconds, TIME_DIGITS))
+        .put("energy_j", column(spans, Span::joules, DIGITS));
   }
 
   private long[] indices(List<Span> spans, Function<Span, String> text) {

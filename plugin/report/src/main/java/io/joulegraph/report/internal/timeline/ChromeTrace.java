@@ -26,7 +26,7 @@ public final class ChromeTrace {
     }
     json.objects("traceEvents", events, Runnable::run)
         .put("displayTimeUnit", "ms")
-        .texts("notes", timeline.notes());
+        .put("notes", timeline.notes());
   }
 
   private void device(int process, DeviceTrack track, double seconds) {
@@ -49,16 +49,12 @@ public final class ChromeTrace {
   }
 
   private void describe(String what, int process, int thread, String name) {
-    events.add(
-        () ->
-            event("M", what + "_name", process)
-                .put("tid", thread)
-                .object("args", () -> json.put("name", name)));
-    events.add(
-        () ->
-            event("M", what + "_sort_index", process)
-                .put("tid", thread)
-                .object("args", () -> json.put("sort_index", thread)));
+    events.add(() -> metadata(what, process, thread, "name", name));
+    events.add(() -> metadata(what, process, thread, "sort_index", thread));
+  }
+
+  private void metadata(String what, int process, int thread, String key, Object value) {
+    event("M", what + "_" + key, process).put("tid", thread).begin("args").put(key, value).end();
   }
 
   /** Both ends are rounded alike, since a viewer drops a slice that reaches into the next. */

@@ -1,5 +1,6 @@
 package io.joulegraph.report.internal.timeline;
 
+import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.schedule.Execution;
 import io.joulegraph.cost.schedule.Schedule;
@@ -29,11 +30,11 @@ public record Timeline(double seconds, List<DeviceTrack> tracks, List<String> no
 
   private static Timeline of(Schedule schedule) {
     Map<String, DeviceTrack> tracks = new LinkedHashMap<>();
-    schedule
-        .devices()
-        .forEach(
-            device -> tracks.put(device.name(), new DeviceTrack(device, OptionalDouble.empty())));
-    tracks.values().forEach(track -> track.lane(Task.DEFAULT_STREAM, false));
+    for (Device device : schedule.devices()) {
+      DeviceTrack track = new DeviceTrack(device, OptionalDouble.empty());
+      track.lane(Task.DEFAULT_STREAM, false);
+      tracks.put(device.name(), track);
+    }
     Function<Task, String> kind =
         WorkKinds.ofTasks(schedule.executions().stream().map(Execution::task).toList());
     schedule
@@ -50,15 +51,9 @@ public record Timeline(double seconds, List<DeviceTrack> tracks, List<String> no
       Map<String, DeviceTrack> tracks, Execution run, String stream, String kind) {
     DeviceTrack track = Objects.requireNonNull(tracks.get(run.task().device()));
     Totals alone = run.task().work().totals();
-    track
-        .lane(stream, false)
-        .add(
-            new Span(
-                run.task().name(),
-                kind,
-                run.startSeconds(),
-                run.endSeconds(),
-                run.energyJoules() / track.device().replicas()));
+    double joules = run.energyJoules() / track.device().replicas();
+    Span span = new Span(run.task().name(), kind, run.startSeconds(), run.endSeconds(), joules);
+    track.lane(stream, false).add(span);
     track
         .power()
         .add(run.startSeconds(), alone.seconds(), alone.staticJoules(), alone.dynamicJoules());

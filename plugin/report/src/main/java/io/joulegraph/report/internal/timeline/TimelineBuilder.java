@@ -1,5 +1,6 @@
 package io.joulegraph.report.internal.timeline;
 
+import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.schedule.Execution;
@@ -87,11 +88,9 @@ final class TimelineBuilder {
   }
 
   private void add(IterationEstimate iteration, boolean detailed) {
-    iteration
-        .stages()
-        .forEach(
-            stage ->
-                tracks.get(stage.index()).power().idleFrom(offset, stage.device().idleWatts()));
+    for (Stage stage : iteration.stages()) {
+      tracks.get(stage.index()).power().idleFrom(offset, stage.device().idleWatts());
+    }
     List<Execution> executions = iteration.schedule().executions();
     Map<PricedProgram, Totals> alone = new IdentityHashMap<>();
     for (int index = 0; index < executions.size(); index++) {
@@ -101,23 +100,14 @@ final class TimelineBuilder {
       Totals totals = alone.computeIfAbsent(task.work(), work -> work.term().totals());
       double joules = run.energyJoules() / track.device().replicas();
       if (hasPlan) {
-        track
-            .lane(task.task().stream(), false)
-            .add(
-                span(
-                    task.task().name(),
-                    WorkKinds.of(task.kind()),
-                    run.startSeconds(),
-                    run.endSeconds(),
-                    joules));
+        String kind = WorkKinds.of(task.kind());
+        Span span = span(task.task().name(), kind, run.startSeconds(), run.endSeconds(), joules);
+        track.lane(task.task().stream(), false).add(span);
       }
       if (detailed && task.task().stream().equals(Task.DEFAULT_STREAM)) {
         // Tasks that run beside this one bear part of its static energy.
-        addKernels(
-            iteration,
-            task,
-            run,
-            Units.ratio(Math.max(0, joules - totals.dynamicJoules()), totals.staticJoules()));
+        double staticJoules = Math.max(0, joules - totals.dynamicJoules());
+        addKernels(iteration, task, run, Units.ratio(staticJoules, totals.staticJoules()));
       } else {
         addPower(
             track,
@@ -133,22 +123,15 @@ final class TimelineBuilder {
       IterationEstimate iteration, PlannedTask task, Execution run, double staticShare) {
     DeviceTrack track = tracks.get(task.stage());
     List<TimedKernel> kernels = new ArrayList<>(task.work().kernels());
-    task.work()
-        .hostWait()
-        .ifPresent(
-            wait -> {
-              kernels.add(
-                  TimedKernel.of(
-                      Instruction.Run.overhead(wait.name(), Purpose.HOST, StagePrices.PAUSE, 1),
-                      wait,
-                      1,
-                      task.work().seconds() - wait.signature().seconds(),
-                      false));
-              notes.add(
-                  "The time spent "
-                      + wait.name()
-                      + " lies between the kernels, but is drawn after them.");
-            });
+    if (task.work().hostWait().isPresent()) {
+      Term.Leaf wait = task.work().hostWait().get();
+      Instruction.Run pause =
+          Instruction.Run.overhead(wait.name(), Purpose.HOST, StagePrices.PAUSE, 1);
+      double start = task.work().seconds() - wait.signature().seconds();
+      kernels.add(TimedKernel.of(pause, wait, 1, start, false));
+      notes.add(
+          "The time spent " + wait.name() + " lies between the kernels, but is drawn after them.");
+    }
     int lastStep = -1;
     for (TimedKernel kernel : kernels) {
       int step = kernel.run().step();
@@ -161,29 +144,18 @@ final class TimelineBuilder {
             step >= 0
                 ? WorkKinds.of(iteration.step(step).lowering())
                 : UserText.spelling(kernel.run().purpose().kind());
-        Span span =
-            span(
-                kernel.run().name(),
-                kind,
-                start,
-                start + kernel.seconds(),
-                staticShare * kernel.staticJoules() + kernel.dynamicJoules());
+        double joules = staticShare * kernel.staticJoules() + kernel.dynamicJoules();
+        Span span = span(kernel.run().name(), kind, start, start + kernel.seconds(), joules);
         List<Span> lane =
             hasPlan
                 ? track.lane(kernel.onSideStream() ? SIDE_KERNELS : KERNELS, true)
                 : track.lane(Task.DEFAULT_STREAM, false);
-        lane.add(
-            !hasPlan && step >= 0 && step == lastStep
-                ? lane.remove(lane.size() - 1).followedBy(span)
-                : span);
+        boolean sameNode = !hasPlan && step >= 0 && step == lastStep;
+        lane.add(sameNode ? lane.remove(lane.size() - 1).followedBy(span) : span);
         lastStep = step;
       }
-      addPower(
-          track,
-          start,
-          kernel.seconds(),
-          kernel.signature().staticWatts() * kernel.seconds(),
-          kernel.dynamicJoules());
+      double staticJoules = kernel.signature().staticWatts() * kernel.seconds();
+      addPower(track, start, kernel.seconds(), staticJoules, kernel.dynamicJoules());
     }
   }
 
