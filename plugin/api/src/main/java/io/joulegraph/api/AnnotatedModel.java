@@ -1,5 +1,6 @@
 package io.joulegraph.api;
 
+import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.frontend.Annotations;
 import io.joulegraph.passes.internal.annotate.Annotator;
 import io.joulegraph.passes.internal.annotate.Limit;
@@ -30,14 +31,9 @@ public final class AnnotatedModel {
   public Map<String, Map<String, String>> onNodes() {
     Annotations annotations = Annotator.annotations(result, budget);
     Map<String, Map<String, String>> byName = new LinkedHashMap<>();
-    result
-        .model()
-        .model()
-        .graph()
-        .nodes()
-        .forEach(
-            node ->
-                byName.put(node.name(), annotations.byNodeId().getOrDefault(node.id(), Map.of())));
+    for (Node node : result.model().model().graph().nodes()) {
+      byName.put(node.name(), annotations.byNodeId().getOrDefault(node.id(), Map.of()));
+    }
     return byName;
   }
 

@@ -1,6 +1,7 @@
 package io.joulegraph.api;
 
 import io.joulegraph.cost.BadInputException;
+import io.joulegraph.passes.internal.engine.EstimateRequest;
 import io.joulegraph.passes.internal.search.rank.RequestComparison;
 import io.joulegraph.report.internal.decision.CompareReport;
 import java.util.List;
@@ -18,11 +19,9 @@ public final class Comparison {
     if (alternatives.isEmpty()) {
       throw new BadInputException("there is nothing to compare. Give at least one model.");
     }
-    return JavaNames.call(
-        () ->
-            new Comparison(
-                RequestComparison.of(
-                    alternatives.stream().map(JouleGraph::request).toList(), search.maxSeconds())));
+    List<EstimateRequest> requests = alternatives.stream().map(JouleGraph::request).toList();
+    return new Comparison(
+        JavaNames.call(() -> RequestComparison.of(requests, search.maxSeconds())));
   }
 
   /** Those that keep the time limit, the best first. */

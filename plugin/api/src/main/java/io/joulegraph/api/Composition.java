@@ -42,17 +42,13 @@ public final class Composition {
         tasks.environment(gpu, regime == Regime.NULL ? note -> {} : notes::add);
     Evaluation evaluation = environment.evaluate(tasks.schedule(), tasks::activity, regime);
     schedule = evaluation.schedule();
+    double alone = tasks.schedule().energyJoules();
+    List<String> assumptions = List.copyOf(notes);
     context =
         confidence ->
             Optional.of(
                 ContextSummary.of(
-                    regime,
-                    tasks.schedule().energyJoules(),
-                    environment,
-                    evaluation,
-                    evaluation,
-                    confidence,
-                    List.copyOf(notes)));
+                    regime, alone, environment, evaluation, evaluation, confidence, assumptions));
   }
 
   /** The GPU, a name or a file, is that of each device that names none. Only a context needs it. */

@@ -141,15 +141,12 @@ public final class Estimate {
 
   @Override
   public String toString() {
-    return String.format(
-        Locale.ROOT,
-        "%s%.3g J (%.3g to %.3g) in %.3g s on %s",
-        isPartial() ? "at least " : "",
-        energyJoules(),
-        intervalJoules().low(),
-        intervalJoules().high(),
-        seconds(),
-        result.gpuNames());
+    Interval joules = intervalJoules();
+    String energy =
+        String.format(
+            Locale.ROOT, "%.3g J (%.3g to %.3g)", energyJoules(), joules.low(), joules.high());
+    String time = String.format(Locale.ROOT, "%.3g s", seconds());
+    return (isPartial() ? "at least " : "") + energy + " in " + time + " on " + result.gpuNames();
   }
 
   /** One node, summed over all its executions. */

@@ -1,6 +1,5 @@
 package io.joulegraph.api;
 
-import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
 import io.joulegraph.passes.internal.annotate.Quantity;
 import io.joulegraph.passes.internal.search.frontier.FrontierRequest;
@@ -34,13 +33,8 @@ public final class FrontierOptions {
 
   /** By default the powers of two up to 1,024 that fit. */
   public FrontierOptions batchSizes(long... sizes) {
-    return JavaNames.call(
-        () ->
-            with(
-                old.levers(),
-                Arrays.stream(sizes).boxed().toList(),
-                old.batchDimension(),
-                old.switchSeconds()));
+    List<Long> all = Arrays.stream(sizes).boxed().toList();
+    return JavaNames.call(() -> with(old.levers(), all, old.batchDimension(), old.switchSeconds()));
   }
 
   /** Where the batch is not found by its name. */
@@ -50,31 +44,21 @@ public final class FrontierOptions {
 
   /** What a change of clock takes, such as {@code 10ms}; by default the GPU file's figure. */
   public FrontierOptions switchTime(String time) {
-    return with(
-        old.levers(),
-        old.batchSizes(),
-        old.batchDimension(),
-        OptionalDouble.of(Quantity.TIME.parse(time)));
+    OptionalDouble seconds = OptionalDouble.of(Quantity.TIME.parse(time));
+    return with(old.levers(), old.batchSizes(), old.batchDimension(), seconds);
   }
 
   /** Chooses the fastest point within that energy, such as {@code 2.5J}. */
   public FrontierOptions maxEnergy(String energy) {
-    return with(
-        old.goal().points(),
-        old.goal().maxSeconds(),
-        Quantity.ENERGY.parse(energy),
-        old.goal().thorough());
+    double joules = Quantity.ENERGY.parse(energy);
+    return with(old.goal().points(), old.goal().maxSeconds(), joules, old.goal().thorough());
   }
 
   /** How many points to give where the frontier is too large to give whole; by default 120. */
   public FrontierOptions points(int count) {
-    JavaNames.run(
-        () -> {
-          if (count < 2 || count > MOST_POINTS) {
-            throw new BadInputException(
-                "--points must be from 2 to " + MOST_POINTS + ", but is " + count + ".");
-          }
-        });
+    JavaNames.require(
+        count >= 2 && count <= MOST_POINTS,
+        "--points must be from 2 to " + MOST_POINTS + ", but is " + count + ".");
     return with(count, old.goal().maxSeconds(), old.goal().maxJoules(), old.goal().thorough());
   }
 
@@ -84,13 +68,8 @@ public final class FrontierOptions {
   }
 
   FrontierRequest request(SearchOptions search) {
-    FrontierGoal goal = old.goal();
-    return with(
-            goal.points(),
-            search.maxSeconds().orElse(Double.POSITIVE_INFINITY),
-            goal.maxJoules(),
-            goal.thorough())
-        .old;
+    double seconds = search.maxSeconds().orElse(Double.POSITIVE_INFINITY);
+    return with(old.goal().points(), seconds, old.goal().maxJoules(), old.goal().thorough()).old;
   }
 
   private FrontierOptions with(

@@ -5,6 +5,7 @@ import io.joulegraph.passes.internal.plan.PlanKey;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Supplier;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -44,24 +45,26 @@ final class JavaNames {
     try {
       return work.get();
     } catch (BadInputException e) {
-      String flags = e.commandLineMessage();
-      String methods =
-          FLAG.matcher(
-                  flags
-                      .replace(
-                          "--prompt-tokens and --output-tokens",
-                          "the two lengths of --prompt-tokens")
-                      .replace("'joulegraph gpus'", "Gpu.all()"))
-              .replaceAll(
-                  found ->
-                      Matcher.quoteReplacement(
-                          found.group(1) == null
-                              ? found.group()
-                              : method(found.group(1), found.group(2))));
-      throw methods.equals(flags) || !flags.equals(e.getMessage())
-          ? e
-          : new BadInputException(methods, flags, e);
+      throw renamed(e);
     }
+  }
+
+  static void require(boolean holds, String otherwise) {
+    if (!holds) {
+      throw renamed(new BadInputException(otherwise));
+    }
+  }
+
+  private static BadInputException renamed(BadInputException error) {
+    String flags = error.commandLineMessage();
+    String text =
+        flags
+            .replace("--prompt-tokens and --output-tokens", "the two lengths of --prompt-tokens")
+            .replace("'joulegraph gpus'", "Gpu.all()");
+    String methods =
+        FLAG.matcher(text).replaceAll(found -> Matcher.quoteReplacement(method(found)));
+    boolean keeps = methods.equals(flags) || !flags.equals(error.getMessage());
+    return keeps ? error : new BadInputException(methods, flags, error);
   }
 
   static void run(Runnable work) {
@@ -72,23 +75,24 @@ final class JavaNames {
         });
   }
 
-  private static String method(String flag, @Nullable String argument) {
+  private static String method(MatchResult found) {
+    String flag = found.group(1);
+    String argument = found.group(2);
+    if (flag == null) {
+      return found.group();
+    }
     String key = flag.replace('-', '_');
     if (PlanKey.keys().contains(key)) {
       return "plan(\"" + key + "\", " + arguments(argument) + ")";
     }
-    String name =
-        METHODS.getOrDefault(
-            flag,
-            Pattern.compile("-(.)")
-                .matcher(flag)
-                .replaceAll(part -> part.group(1).toUpperCase(Locale.ROOT)));
+    String camelCase =
+        Pattern.compile("-(.)")
+            .matcher(flag)
+            .replaceAll(part -> part.group(1).toUpperCase(Locale.ROOT));
+    String name = METHODS.getOrDefault(flag, camelCase);
     if (name.equals("requests")) {
-      return argument == null
-          ? "requests(...)"
-          : flag.startsWith("prompt")
-              ? "requests(" + argument + ", ...)"
-              : "requests(..., " + argument + ")";
+      String lengths = flag.startsWith("prompt") ? argument + ", ..." : "..., " + argument;
+      return "requests(" + (argument == null ? "..." : lengths) + ")";
     }
     return name.startsWith("Format") ? name : name + "(" + arguments(argument) + ")";
   }
@@ -100,10 +104,8 @@ final class JavaNames {
     }
     int split = Math.max(text.lastIndexOf('='), text.lastIndexOf(':'));
     if (split > 0) {
-      return "\""
-          + text.substring(0, split)
-          + "\", "
-          + text.substring(split + 1).replaceAll("(?<=\\d)x|,", ", ");
+      String values = text.substring(split + 1).replaceAll("(?<=\\d)x|,", ", ");
+      return "\"" + text.substring(0, split) + "\", " + values;
     }
     return text.matches("[0-9,]+") ? text.replace(",", ", ") : "\"" + text + "\"";
   }

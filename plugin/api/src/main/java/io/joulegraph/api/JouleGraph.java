@@ -77,12 +77,8 @@ public final class JouleGraph {
   /** Gives the whole shape of an input. */
   public JouleGraph shape(String input, long... sizes) {
     Bindings old = request.bindings();
-    return bound(
-        new Bindings(
-            old.dimensions(),
-            plus(old.shapes(), input, Shape.of(sizes)),
-            old.values(),
-            old.tripCounts()));
+    Map<String, Shape> shapes = plus(old.shapes(), input, Shape.of(sizes));
+    return bound(new Bindings(old.dimensions(), shapes, old.values(), old.tripCounts()));
   }
 
   /** Gives the contents of an integer or boolean input that decides shapes or branches. */
@@ -97,20 +93,15 @@ public final class JouleGraph {
 
   private JouleGraph value(String tensor, TensorData values) {
     Bindings old = request.bindings();
-    return bound(
-        new Bindings(
-            old.dimensions(), old.shapes(), plus(old.values(), tensor, values), old.tripCounts()));
+    Map<String, TensorData> all = plus(old.values(), tensor, values);
+    return bound(new Bindings(old.dimensions(), old.shapes(), all, old.tripCounts()));
   }
 
   /** Says how often a Loop runs whose count depends on data. */
   public JouleGraph tripCount(String loop, long iterations) {
     Bindings old = request.bindings();
-    return bound(
-        new Bindings(
-            old.dimensions(),
-            old.shapes(),
-            old.values(),
-            plus(old.tripCounts(), loop, iterations)));
+    Map<String, Long> counts = plus(old.tripCounts(), loop, iterations);
+    return bound(new Bindings(old.dimensions(), old.shapes(), old.values(), counts));
   }
 
   /**
@@ -119,10 +110,8 @@ public final class JouleGraph {
    */
   public JouleGraph bind(
       List<String> dims, List<String> shapes, List<String> values, List<String> tripCounts) {
-    return with(
-        () ->
-            request.with(
-                new BindingText(dims, shapes, values, tripCounts).over(request.bindings())));
+    BindingText text = new BindingText(dims, shapes, values, tripCounts);
+    return with(() -> request.with(text.over(request.bindings())));
   }
 
   /**

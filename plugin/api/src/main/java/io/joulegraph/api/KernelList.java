@@ -32,12 +32,8 @@ public final class KernelList {
    * Writes a one-kernel ONNX model for each, and their list, into a folder that is made if need be.
    */
   public void write(Path folder) {
-    ranking
-        .kernels()
-        .forEach(
-            kernel ->
-                AtomicFile.refuseInput(
-                    folder.resolve(kernel.file()), ranking.result().model().file()));
+    Path model = ranking.result().model().file();
+    ranking.kernels().forEach(each -> AtomicFile.refuseInput(folder.resolve(each.file()), model));
     ranking.writeModels(folder, OnnxModelWriter::write);
     report().write(Format.JSON, folder.resolve(FILE));
   }

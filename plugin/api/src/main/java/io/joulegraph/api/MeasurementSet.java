@@ -34,20 +34,15 @@ public final class MeasurementSet {
 
   public static MeasurementSet read(List<Path> files) {
     Measurements rows = JavaNames.call(() -> MeasurementCsv.read(files));
-    return new MeasurementSet(
-        rows,
-        Stream.concat(files.stream(), rows.models().stream().map(row -> row.model().file()))
-            .distinct()
-            .toList(),
-        Optional.empty());
+    Stream<Path> models = rows.models().stream().map(row -> row.model().file());
+    List<Path> inputs = Stream.concat(files.stream(), models).distinct().toList();
+    return new MeasurementSet(rows, inputs, Optional.empty());
   }
 
   /** Uses only this GPU's rows. With a GPU file, fits and predictions start from that file. */
   public MeasurementSet on(String nameOrFile) {
-    return new MeasurementSet(
-        rows,
-        Stream.concat(inputs.stream(), Stream.of(Path.of(nameOrFile))).toList(),
-        Optional.of(GpuTarget.find(nameOrFile)));
+    List<Path> more = Stream.concat(inputs.stream(), Stream.of(Path.of(nameOrFile))).toList();
+    return new MeasurementSet(rows, more, Optional.of(GpuTarget.find(nameOrFile)));
   }
 
   /** A signature library, for a meter as accurate as NVML. */
@@ -57,43 +52,32 @@ public final class MeasurementSet {
 
   /** A signature library, for a meter whose gain has that relative standard deviation. */
   public Calibration calibrate(double meterError) {
-    return JavaNames.call(
-        () -> {
-          if (!(meterError >= 0 && meterError <= MOST_METER_ERROR)) {
-            throw new BadInputException(
-                "--meter-error must be a fraction from 0 to 0.5, such as 0.01 for 1%.");
-          }
-          GpuResolver names = new GpuResolver(gpu);
-          return new Calibration(
-              this,
-              CalibrationResult.library(
-                  names.select(rows).lowered(new MeasuredModels()::inOrder), names, meterError));
-        });
+    JavaNames.require(
+        meterError >= 0 && meterError <= MOST_METER_ERROR,
+        "--meter-error must be a fraction from 0 to 0.5, such as 0.01 for 1%.");
+    GpuResolver names = new GpuResolver(gpu);
+    return new Calibration(
+        this, JavaNames.call(() -> CalibrationResult.library(inOrder(names), names, meterError)));
   }
 
   /** A GPU file, with the kernel model fitted to the rows. */
   public Calibration fit() {
     GpuResolver names = new GpuResolver(gpu);
-    return JavaNames.call(
-        () ->
-            new Calibration(
-                this,
-                CalibrationResult.fit(
-                    names.select(rows).lowered(new MeasuredModels()::counted), names)));
+    Measurements counted =
+        JavaNames.call(() -> names.select(rows).lowered(new MeasuredModels()::counted));
+    return new Calibration(this, JavaNames.call(() -> CalibrationResult.fit(counted, names)));
   }
 
   /** Tests the rows against their parts, the library if there is one, and the kernel model. */
   public Validation validate(Optional<SignatureLibrary> library, Confidence confidence) {
     GpuResolver names = new GpuResolver(gpu);
-    return JavaNames.call(
-        () ->
-            new Validation(
-                this,
-                ValidationResult.of(
-                    names.select(rows).lowered(new MeasuredModels()::inOrder),
-                    names::gpu,
-                    library,
-                    confidence)));
+    return new Validation(
+        this,
+        JavaNames.call(() -> ValidationResult.of(inOrder(names), names::gpu, library, confidence)));
+  }
+
+  private Measurements inOrder(GpuResolver names) {
+    return names.select(rows).lowered(new MeasuredModels()::inOrder);
   }
 
   /** Refuses, before long work, an output that cannot be written or that would replace an input. */
@@ -101,9 +85,8 @@ public final class MeasurementSet {
     // A shell pattern after a forgotten output name puts a measurement file here.
     if (file.toString().toLowerCase(Locale.ROOT).endsWith(".csv")) {
       throw new BadInputException(
-          "Cannot write "
-              + file
-              + ": it is named like a measurement file. Name another file, such as calibrated.json.");
+          "Cannot write %s: it is named like a measurement file. Name another file, such as calibrated.json."
+              .formatted(file));
     }
     Report.checkWritable(file, inputs);
   }

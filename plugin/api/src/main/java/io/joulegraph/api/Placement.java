@@ -32,13 +32,8 @@ public final class Placement {
    * Writes the best plan whole or not at all: as JSON if the name ends so, and otherwise as YAML.
    */
   public void write(Path file) {
-    EstimateResult best =
-        plans
-            .best()
-            .orElseThrow(
-                () ->
-                    new BadInputException(
-                        "no plan keeps the time limit, so there is none to write."));
+    String refusal = "no plan keeps the time limit, so there is none to write.";
+    EstimateResult best = plans.best().orElseThrow(() -> new BadInputException(refusal));
     PlanWriter.write(best.plan(), best.program().batch(), file);
   }
 

@@ -8,6 +8,7 @@ import io.joulegraph.samediff.internal.AnnotationText;
 import io.joulegraph.samediff.internal.Nd4jDataTypes;
 import io.joulegraph.samediff.internal.SameDiffGraph;
 import io.joulegraph.samediff.internal.SameDiffVariable;
+import io.joulegraph.samediff.internal.SameDiffVariable.Kind;
 import io.joulegraph.samediff.internal.operators.SameDiffNode;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -20,6 +21,7 @@ import org.nd4j.autodiff.samediff.SDVariable;
 import org.nd4j.autodiff.samediff.SameDiff;
 import org.nd4j.autodiff.samediff.VariableType;
 import org.nd4j.autodiff.samediff.internal.SameDiffOp;
+import org.nd4j.autodiff.samediff.internal.Variable;
 import org.nd4j.linalg.api.ndarray.INDArray;
 import org.nd4j.linalg.api.ops.CustomOp;
 import org.nd4j.linalg.api.ops.IndexAccumulation;
@@ -59,25 +61,15 @@ final class LiveGraph {
   }
 
   static void annotate(SameDiff sd, AnnotationText annotations) {
-    sd.getVariables().remove(AnnotationText.CONSTANT);
-    sd.getConstantArrays().removeArray(AnnotationText.CONSTANT);
+    String name = AnnotationText.CONSTANT;
+    sd.getVariables().remove(name);
+    sd.getConstantArrays().removeArray(name);
     SDVariable constant =
         new SDVariable(
-            AnnotationText.CONSTANT,
-            VariableType.CONSTANT,
-            sd,
-            null,
-            org.nd4j.linalg.api.buffer.DataType.INT8);
+            name, VariableType.CONSTANT, sd, null, org.nd4j.linalg.api.buffer.DataType.INT8);
     // Added by hand, since constant() would put an open name scope before the name.
-    sd.getVariables()
-        .put(
-            AnnotationText.CONSTANT,
-            org.nd4j.autodiff.samediff.internal.Variable.builder()
-                .name(AnnotationText.CONSTANT)
-                .variable(constant)
-                .build());
-    sd.getConstantArrays()
-        .setArray(AnnotationText.CONSTANT, Nd4j.createFromArray(annotations.bytes()).detach());
+    sd.getVariables().put(name, Variable.builder().name(name).variable(constant).build());
+    sd.getConstantArrays().setArray(name, Nd4j.createFromArray(annotations.bytes()).detach());
   }
 
   private static SameDiffVariable variable(SDVariable variable) {
@@ -85,12 +77,9 @@ final class LiveGraph {
     INDArray array = stored ? variable.getArr() : null;
     if (array == null) {
       long[] sizes = variable.isPlaceHolder() ? variable.placeholderShape() : null;
+      List<Long> shape = sizes == null ? null : boxed(sizes);
       return new SameDiffVariable(
-          variable.name(),
-          SameDiffVariable.Kind.PLACEHOLDER,
-          type(variable.dataType()),
-          sizes == null ? null : boxed(sizes),
-          null);
+          variable.name(), Kind.PLACEHOLDER, type(variable.dataType()), shape, null);
     }
     DataType type = type(array.dataType());
     TensorData values = null;
@@ -102,12 +91,9 @@ final class LiveGraph {
               : TensorData.ofIntegers(
                   rows.castTo(org.nd4j.linalg.api.buffer.DataType.INT64).data().asLong());
     }
-    return new SameDiffVariable(
-        variable.name(),
-        variable.isConstant() ? SameDiffVariable.Kind.CONSTANT : SameDiffVariable.Kind.WEIGHT,
-        type,
-        array.isEmpty() && array.rank() == 0 ? List.of(0L) : boxed(array.shape()),
-        values);
+    List<Long> sizes = array.isEmpty() && array.rank() == 0 ? List.of(0L) : boxed(array.shape());
+    Kind kind = variable.isConstant() ? Kind.CONSTANT : Kind.WEIGHT;
+    return new SameDiffVariable(variable.name(), kind, type, sizes, values);
   }
 
   private static SameDiffNode invocation(SameDiff sd, SameDiffOp op) {

@@ -74,8 +74,8 @@ final class Trials {
   private boolean saves(Optimizer optimizer, String name) {
     SameDiff trial = copy != null ? copy : graph.dup();
     copy = trial;
-    String subject =
-        optimizer.getClass().getName().replaceFirst(".*[.]", "") + " at '" + name + "'";
+    String kind = optimizer.getClass().getName().replaceFirst(".*[.]", "");
+    String subject = kind + " at '" + name + "'";
     Estimate after;
     try {
       if (!apply(optimizer, trial, new OptimizationHelper(trial, helper.getProperties()), name)) {
@@ -103,15 +103,10 @@ final class Trials {
     Saving saving = after.totals().savingOver(current.totals());
     Interval interval = saving.intervalJoules(after.confidence(), RUNS);
     boolean saves = interval.low() > 0;
-    log.accept(
+    String amount =
         String.format(
-            Locale.ROOT,
-            "%s %s: it saves %.3g J (%.3g to %.3g).",
-            saves ? "Applied" : "Declined",
-            subject,
-            saving.joules(),
-            interval.low(),
-            interval.high()));
+            Locale.ROOT, "%.3g J (%.3g to %.3g)", saving.joules(), interval.low(), interval.high());
+    log.accept((saves ? "Applied " : "Declined ") + subject + ": it saves " + amount + ".");
     return saves;
   }
 

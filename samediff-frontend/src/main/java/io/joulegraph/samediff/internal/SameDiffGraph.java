@@ -48,11 +48,8 @@ public record SameDiffGraph(
             variable.name(), new StoredTensor(variable.type(), shape, variable.values()));
       }
     }
-    return new Model(
-        new Graph(inputs, results(), toNodes(), initializers, declared),
-        List.of(),
-        Map.of(),
-        annotations.onGraph());
+    Graph graph = new Graph(inputs, results(), toNodes(), initializers, declared);
+    return new Model(graph, List.of(), Map.of(), annotations.onGraph());
   }
 
   private List<Node> toNodes() {
@@ -66,23 +63,15 @@ public record SameDiffGraph(
     List<Node> translated = new ArrayList<>();
     for (SameDiffNode call : nodes) {
       boolean varies = call.isGradient() || call.inputs().stream().anyMatch(trained::contains);
-      Attributes attributes =
-          new Attributes(
-              Map.of(
-                  Attribute.Foreign.NAME,
-                  new Attribute.Foreign(new SameDiffDecompositionRule(call, varies))));
+      Attribute rule = new Attribute.Foreign(new SameDiffDecompositionRule(call, varies));
+      Attributes attributes = new Attributes(Map.of(Attribute.Foreign.NAME, rule));
       // A merge closes a loop, which would be a cycle. It is unpriced whatever it reads.
       List<String> inputs = call.operator().equals("merge") ? List.of() : call.inputs();
+      int id = translated.size();
+      List<String> scope = scope(call.name());
       translated.add(
           new Node(
-              translated.size(),
-              call.name(),
-              DOMAIN,
-              call.operator(),
-              inputs,
-              call.outputs(),
-              attributes,
-              scope(call.name())));
+              id, call.name(), DOMAIN, call.operator(), inputs, call.outputs(), attributes, scope));
     }
     return translated;
   }

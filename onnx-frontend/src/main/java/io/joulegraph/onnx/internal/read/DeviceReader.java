@@ -49,12 +49,9 @@ final class DeviceReader {
         index++;
       }
     }
-    return Optional.of(
-        new DeviceLayout(
-            names.get(0),
-            configurations.get(0).integer(CONFIGURATION_DEVICES).orElse(0),
-            List.copyOf(names.subList(1, names.size())),
-            List.copyOf(nodes)));
+    long devices = configurations.get(0).integer(CONFIGURATION_DEVICES).orElse(0);
+    List<String> others = List.copyOf(names.subList(1, names.size()));
+    return Optional.of(new DeviceLayout(names.get(0), devices, others, List.copyOf(nodes)));
   }
 
   /** An axis that is several axes merged has a number of shards for each. */
@@ -66,11 +63,9 @@ final class DeviceReader {
         for (ProtoReader factor : axis.messages(AXIS_FACTOR)) {
           shards *= (double) factor.integer(FACTOR_SHARDS).orElse(1);
         }
-        axes.add(
-            new DeviceLayout.ShardedAxis(
-                sharding.text(SHARDING_TENSOR),
-                axis.integer(AXIS_NUMBER).orElse(0),
-                (long) shards));
+        String tensor = sharding.text(SHARDING_TENSOR);
+        long number = axis.integer(AXIS_NUMBER).orElse(0);
+        axes.add(new DeviceLayout.ShardedAxis(tensor, number, (long) shards));
       }
     }
     return List.copyOf(axes);

@@ -170,11 +170,9 @@ public final class OnnxRewriter {
     ProtoWriter nodes = new ProtoWriter();
     for (Node node : edit.replacements().getOrDefault(id, List.of())) {
       if (!mainIds.contains(id) || !(isDead(node) || isFolded(node))) {
-        nodes.bytes(
-            Fields.GRAPH_NODE,
-            OnnxEncoder.node(node)
-                .entries(Fields.NODE_METADATA, node.id() == id ? metadata : List.of())
-                .toBytes());
+        ProtoWriter encoded = OnnxEncoder.node(node);
+        encoded.entries(Fields.NODE_METADATA, node.id() == id ? metadata : List.of());
+        nodes.bytes(Fields.GRAPH_NODE, encoded.toBytes());
       }
     }
     patches.replaceField(proto, nodes);

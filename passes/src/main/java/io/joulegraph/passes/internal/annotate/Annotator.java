@@ -107,17 +107,13 @@ public final class Annotator {
       put(keys, "time_s", cost.seconds());
       keys.put(PREFIX + "source", source == null ? "free" : UserText.spelling(source));
     }
-    parts.stream()
-        .filter(part -> hasPlan)
-        .map(NodeEstimate::placement)
-        .findFirst()
-        .ifPresent(
-            placement -> {
-              put(keys, "stage", placement.stage());
-              if (!placement.splitBy().isEmpty()) {
-                keys.put(PREFIX + "split_by", String.join(",", placement.splitBy()));
-              }
-            });
+    if (hasPlan && !parts.isEmpty()) {
+      put(keys, "stage", parts.get(0).placement().stage());
+      List<String> splitBy = parts.get(0).placement().splitBy();
+      if (!splitBy.isEmpty()) {
+        keys.put(PREFIX + "split_by", String.join(",", splitBy));
+      }
+    }
     unpriced.ifPresent(part -> keys.put(PREFIX + "unpriced", part.because()));
     return keys;
   }

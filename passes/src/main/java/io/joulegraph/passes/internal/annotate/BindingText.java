@@ -11,11 +11,11 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.StringJoiner;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 
 /** Bindings as users type them and as annotated models store them: one {@code NAME=VALUE} each. */
 public record BindingText(
@@ -25,26 +25,16 @@ public record BindingText(
   public static BindingText of(Bindings bindings) {
     return new BindingText(
         spell(bindings.dimensions(), '=', Object::toString),
-        spell(
-            bindings.shapes(),
-            ':',
-            shape ->
-                Arrays.stream(shape.sizes())
-                    .mapToObj(Long::toString)
-                    .collect(Collectors.joining("x"))),
+        spell(bindings.shapes(), ':', BindingText::spellShape),
         spell(bindings.values(), '=', BindingText::spell),
         spell(bindings.tripCounts(), '=', Object::toString));
   }
 
   /** These bindings, and those of {@code defaults} whose names they do not give. */
   public Bindings over(Bindings defaults) {
+    List<String> each = dimensions.stream().flatMap(BETWEEN_PAIRS::splitAsStream).toList();
     return new Bindings(
-        pairs(
-            "--dim batch=8",
-            dimensions.stream().flatMap(BETWEEN_PAIRS::splitAsStream).toList(),
-            '=',
-            BindingText::count,
-            defaults.dimensions()),
+        pairs("--dim batch=8", each, '=', BindingText::count, defaults.dimensions()),
         pairs("--shapes input:32x3x224x224", shapes, ':', BindingText::shape, defaults.shapes()),
         pairs("--value steps=20", values, '=', BindingText::values, defaults.values()),
         pairs("--trip-count loop=12", tripCounts, '=', BindingText::count, defaults.tripCounts()));
@@ -58,14 +48,17 @@ public record BindingText(
             .toList();
   }
 
+  private static String spellShape(Shape shape) {
+    return Arrays.stream(shape.sizes()).mapToObj(Long::toString).collect(Collectors.joining("x"));
+  }
+
   private static String spell(TensorData values) {
-    return IntStream.range(0, values.count())
-        .mapToObj(
-            i ->
-                values.real(i) == (double) values.integer(i)
-                    ? Long.toString(values.integer(i))
-                    : Double.toString(values.real(i)))
-        .collect(Collectors.joining(","));
+    StringJoiner text = new StringJoiner(",");
+    for (int i = 0; i < values.count(); i++) {
+      boolean whole = values.real(i) == (double) values.integer(i);
+      text.add(whole ? Long.toString(values.integer(i)) : Double.toString(values.real(i)));
+    }
+    return text.toString();
   }
 
   /** Names may hold the separator themselves, so the last one counts. */
@@ -79,15 +72,12 @@ public record BindingText(
     Map<String, T> parsed = new LinkedHashMap<>();
     for (String pair : pairs) {
       int split = pair.lastIndexOf(separator);
-      T value =
-          parse
-              .apply(pair.substring(split + 1).strip())
-              .filter(any -> split > 0)
-              .orElseThrow(
-                  () ->
-                      new BadInputException(
-                          "cannot read %s %s. Write it as in %s."
-                              .formatted(option, UserText.quote(pair), example)));
+      T value = parse.apply(pair.substring(split + 1).strip()).orElse(null);
+      if (value == null || split <= 0) {
+        throw new BadInputException(
+            "cannot read %s %s. Write it as in %s."
+                .formatted(option, UserText.quote(pair), example));
+      }
       String name = pair.substring(0, split).strip();
       T earlier = parsed.put(name, value);
       if (earlier != null && !earlier.equals(value)) {
@@ -114,12 +104,8 @@ public record BindingText(
   }
 
   private static Optional<TensorData> values(String text) {
-    List<String> parts =
-        List.of(
-            text.toLowerCase(Locale.ROOT)
-                .replace("true", "1")
-                .replace("false", "0")
-                .split(",", -1));
+    String numbers = text.toLowerCase(Locale.ROOT).replace("true", "1").replace("false", "0");
+    List<String> parts = List.of(numbers.split(",", -1));
     long[] integers =
         parts.stream().flatMapToLong(part -> UserText.integer(part).stream()).toArray();
     double[] reals =

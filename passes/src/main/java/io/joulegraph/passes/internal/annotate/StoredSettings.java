@@ -22,7 +22,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
-import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -76,15 +75,9 @@ public final class StoredSettings {
     OperatingPoint point = request.point();
     keys.put("gpu", result.gpu().id());
     keys.put("dimensions", String.join("\n", bindings.dimensions()));
-    BiConsumer<String, List<String>> list =
-        (key, items) -> {
-          if (!items.isEmpty()) {
-            keys.put(key, String.join("\n", items));
-          }
-        };
-    list.accept("shapes", bindings.shapes());
-    list.accept("values", bindings.values());
-    list.accept("trip_counts", bindings.tripCounts());
+    putLines(keys, "shapes", bindings.shapes());
+    putLines(keys, "values", bindings.values());
+    putLines(keys, "trip_counts", bindings.tripCounts());
     keys.put("dtype", request.options().dtype().label());
     keys.put("runtime", request.options().runtime().name());
     if (request.regime() != Regime.NULL) {
@@ -107,9 +100,15 @@ public final class StoredSettings {
     point
         .temperatureCelsius()
         .ifPresent(value -> keys.put("set_temperature_c", Annotator.number(value)));
-    list.accept(
-        "budget", Limit.merged(budget(result.model()), limits).stream().map(Limit::line).toList());
+    List<Limit> budget = Limit.merged(budget(result.model()), limits);
+    putLines(keys, "budget", budget.stream().map(Limit::line).toList());
     return keys;
+  }
+
+  private static void putLines(Map<String, String> keys, String key, List<String> items) {
+    if (!items.isEmpty()) {
+      keys.put(key, String.join("\n", items));
+    }
   }
 
   /** Whether the estimate was made at these very settings. */
@@ -125,39 +124,34 @@ public final class StoredSettings {
    * GPU's operating point and context.
    */
   public EstimateRequest applyTo(EstimateRequest given) {
-    return reading(
-        () -> {
-          Bindings stored =
-              new BindingText(
-                      lines("dimensions"), lines("shapes"), lines("values"), lines("trip_counts"))
-                  .over(Bindings.NONE);
-          EstimateRequest request =
-              given.with(
-                  CompileOptions.DEFAULT
-                      .with(BindingText.of(given.bindings()).over(stored))
-                      .with(text("dtype").map(Dtype::named).orElse(Dtype.OWN))
-                      .with(
-                          text("runtime").map(RuntimeProfile::named).orElse(RuntimeProfile.GRAPH)));
-          if (text("prompt_tokens").isPresent()) {
-            request =
-                request.with(
-                    new Scenario.Requests(
-                        (long) number("prompt_tokens").orElse(0),
-                        (long) number("output_tokens").orElse(0)));
-          }
-          if (!given.plan().isGiven() && text("plan").isPresent()) {
-            request =
-                request.with(PlanSettings.of(Document.parse(text("plan").get(), PREFIX + "plan")));
-          }
-          if (given.gpu().isEmpty() && text("gpu").isPresent()) {
-            request =
-                request.with(point()).with(text("context").map(Regime::named).orElse(Regime.NULL));
-            return request.plan().values().containsKey(PlanKey.STAGE_GPUS)
-                ? request
-                : request.with(Gpu.named(text("gpu").get()));
-          }
-          return request;
-        });
+    return reading(() -> applied(given));
+  }
+
+  private EstimateRequest applied(EstimateRequest given) {
+    Bindings stored =
+        new BindingText(lines("dimensions"), lines("shapes"), lines("values"), lines("trip_counts"))
+            .over(Bindings.NONE);
+    CompileOptions options =
+        CompileOptions.DEFAULT
+            .with(BindingText.of(given.bindings()).over(stored))
+            .with(text("dtype").map(Dtype::named).orElse(Dtype.OWN))
+            .with(text("runtime").map(RuntimeProfile::named).orElse(RuntimeProfile.GRAPH));
+    EstimateRequest request = given.with(options);
+    if (text("prompt_tokens").isPresent()) {
+      long prompt = (long) number("prompt_tokens").orElse(0);
+      long output = (long) number("output_tokens").orElse(0);
+      request = request.with(new Scenario.Requests(prompt, output));
+    }
+    if (!given.plan().isGiven() && text("plan").isPresent()) {
+      request = request.with(PlanSettings.of(Document.parse(text("plan").get(), PREFIX + "plan")));
+    }
+    if (given.gpu().isEmpty() && text("gpu").isPresent()) {
+      request = request.with(point()).with(text("context").map(Regime::named).orElse(Regime.NULL));
+      return request.plan().values().containsKey(PlanKey.STAGE_GPUS)
+          ? request
+          : request.with(Gpu.named(text("gpu").get()));
+    }
+    return request;
   }
 
   private OperatingPoint point() {
@@ -169,20 +163,12 @@ public final class StoredSettings {
   }
 
   private OptionalDouble number(String key) {
-    return text(key)
-        .map(
-            text ->
-                OptionalDouble.of(
-                    UserText.number(text)
-                        .orElseThrow(
-                            () ->
-                                new BadInputException(
-                                    PREFIX
-                                        + key
-                                        + " is "
-                                        + UserText.quote(text)
-                                        + ", not a number."))))
-        .orElse(OptionalDouble.empty());
+    OptionalDouble number = UserText.number(text(key).orElse(""));
+    if (number.isEmpty() && text(key).isPresent()) {
+      throw new BadInputException(
+          PREFIX + key + " is " + UserText.quote(text(key).get()) + ", not a number.");
+    }
+    return number;
   }
 
   private List<String> lines(String key) {

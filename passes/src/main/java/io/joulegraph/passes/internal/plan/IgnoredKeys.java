@@ -22,24 +22,19 @@ public final class IgnoredKeys {
     for (PlanKey key : settings.values().keySet()) {
       boolean pinned = settings.pinned().contains(key);
       if (pinned || !Objects.equals(given.get(key), defaults.get(key))) {
+        String name = pinned ? key.option() : key.key();
         reason(key, plan)
-            .ifPresent(
-                reason ->
-                    byReason
-                        .computeIfAbsent(reason, absent -> new ArrayList<>())
-                        .add(pinned ? key.option() : key.key()));
+            .ifPresent(why -> byReason.computeIfAbsent(why, none -> new ArrayList<>()).add(name));
       }
     }
-    List<String> sentences = new ArrayList<>();
-    byReason.forEach(
-        (reason, keys) ->
-            sentences.add(
-                String.join(" and ", keys)
-                    + (keys.size() > 1 ? " have" : " has")
-                    + " no effect "
-                    + reason
-                    + "."));
-    return sentences;
+    return byReason.entrySet().stream()
+        .map(each -> sentence(each.getValue(), each.getKey()))
+        .toList();
+  }
+
+  private static String sentence(List<String> keys, String reason) {
+    String verb = keys.size() > 1 ? " have" : " has";
+    return String.join(" and ", keys) + verb + " no effect " + reason + ".";
   }
 
   private static Optional<String> reason(PlanKey key, Plan plan) {

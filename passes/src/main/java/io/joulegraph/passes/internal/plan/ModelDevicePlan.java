@@ -64,11 +64,10 @@ public record ModelDevicePlan(DeviceLayout layout, Graph graph, Program program)
   }
 
   public String assumption() {
+    int configurations = layout.alternatives().size() + 1;
     return "The parallel sizes and the stages are those of "
         + place()
-        + (layout.alternatives().isEmpty()
-            ? ""
-            : ", the first of " + (layout.alternatives().size() + 1))
+        + (configurations == 1 ? "" : ", the first of " + configurations)
         + ". Tensors are split as propagation finds, and the dimensions are those of one replica. Giving a parallel size overrules it.";
   }
 
@@ -98,12 +97,9 @@ public record ModelDevicePlan(DeviceLayout layout, Graph graph, Program program)
   /** A node with no stage stays in that of the node before it, and what is folded once has none. */
   private List<String> starts() {
     TreeMap<Integer, Long> stages = new TreeMap<>();
-    layout
-        .nodes()
-        .forEach(
-            node ->
-                node.stage()
-                    .ifPresent(stage -> stages.put(graph.nodes().get(node.index()).id(), stage)));
+    for (DeviceLayout.NodePlacement node : layout.nodes()) {
+      node.stage().ifPresent(stage -> stages.put(graph.nodes().get(node.index()).id(), stage));
+    }
     List<String> starts = new ArrayList<>();
     Long current = null;
     for (Operation operation : program.operations()) {
@@ -127,9 +123,7 @@ public record ModelDevicePlan(DeviceLayout layout, Graph graph, Program program)
 
   private BadInputException refusal(String reason) {
     return new BadInputException(
-        place()
-            + " is no plan that joulegraph can price: "
-            + reason
-            + ". Correct it, or overrule it with a size such as --pipeline-parallel-size 1.");
+        "%s is no plan that joulegraph can price: %s. Correct it, or overrule it with a size such as --pipeline-parallel-size 1."
+            .formatted(place(), reason));
   }
 }

@@ -40,11 +40,8 @@ public record PlanSettings(
     if (text.isBlank()) {
       throw new BadInputException(file + " is empty. Write the plan again, or leave it out.");
     }
-    return new PlanSettings(
-        of(Document.parse(text, file.toString())).values,
-        Set.of(),
-        Optional.of(file),
-        Optional.empty());
+    PlanSettings parsed = of(Document.parse(text, file.toString()));
+    return new PlanSettings(parsed.values, Set.of(), Optional.of(file), Optional.empty());
   }
 
   public static PlanSettings of(DocumentNode root) {
@@ -72,11 +69,8 @@ public record PlanSettings(
 
   /** With a key from somewhere other than a document; {@code place} is what errors call that. */
   public PlanSettings with(PlanKey key, String place, List<String> items) {
-    return new PlanSettings(
-        merged(values, Map.of(key, DocumentNode.given(place, key.key(), items))),
-        pinned,
-        file,
-        proposal);
+    DocumentNode value = DocumentNode.given(place, key.key(), items);
+    return new PlanSettings(merged(values, Map.of(key, value)), pinned, file, proposal);
   }
 
   /** With the other's keys for those that are not given here. */
@@ -123,7 +117,7 @@ public record PlanSettings(
   public Plan unchecked() {
     Plan base = Plan.ONE_GPU;
     return new Plan(
-        find(PlanKey.MODE).map(value -> value.choice(Plan.Mode.class)).orElse(base.mode()),
+        choice(PlanKey.MODE, base.mode()),
         sizes(),
         pipelining(base.pipelining()),
         training(base.training()),
@@ -186,15 +180,15 @@ public record PlanSettings(
   private Plan.Training training(Plan.Training base) {
     return new Plan.Training(
         find(PlanKey.ZERO_STAGE).map(value -> (int) value.integer(0, 3)).orElse(base.zeroStage()),
-        find(PlanKey.RECOMPUTE)
-            .map(value -> value.choice(Plan.Recompute.class))
-            .orElse(base.recompute()),
-        find(PlanKey.OPTIMIZER)
-            .map(value -> value.choice(Plan.Optimizer.class))
-            .orElse(base.optimizer()),
+        choice(PlanKey.RECOMPUTE, base.recompute()),
+        choice(PlanKey.OPTIMIZER, base.optimizer()),
         find(PlanKey.GRADIENT_BUCKET_MIB)
             .map(DocumentNode::positiveNumber)
             .orElse(base.bucketMib()));
+  }
+
+  private <E extends Enum<E>> E choice(PlanKey key, E fallback) {
+    return find(key).map(value -> value.choice(fallback.getDeclaringClass())).orElse(fallback);
   }
 
   private Optional<DocumentNode> find(PlanKey key) {

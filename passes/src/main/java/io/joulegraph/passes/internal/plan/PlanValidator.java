@@ -22,13 +22,11 @@ public final class PlanValidator {
     require(
         sizes.weightCopies() % sizes.expert() == 0,
         PlanKey.EXPERT_PARALLEL_SIZE,
-        "experts are spread over replicas, so expert_parallel_size "
-            + sizes.expert()
-            + " must divide data_parallel_size x context_parallel_size, which is "
-            + sizes.weightCopies()
-            + ". Make data_parallel_size a multiple of "
-            + leastReplicas(sizes.expert(), sizes.context())
-            + ".");
+        "experts are spread over replicas, so expert_parallel_size %s must divide data_parallel_size x context_parallel_size, which is %s. Make data_parallel_size a multiple of %s."
+            .formatted(
+                sizes.expert(),
+                sizes.weightCopies(),
+                leastReplicas(sizes.expert(), sizes.context())));
     require(
         plan.communication().nanoBatches() <= MOST_NANO_BATCHES,
         PlanKey.NANO_BATCHES,
@@ -73,16 +71,12 @@ public final class PlanValidator {
 
   private static void length(PlanKey key, List<?> items, int wanted, Plan plan) {
     int virtual = plan.pipelining().virtualStages();
+    String chunks = virtual > 1 ? " with " + virtual + " virtual_stages" : "";
     require(
         items.isEmpty() || items.size() == wanted,
         key,
-        "%s lists %s, but needs %s for a pipeline_parallel_size of %s%s Change one of them."
-            .formatted(
-                key.key(),
-                items.size(),
-                wanted,
-                plan.sizes().pipeline(),
-                virtual > 1 ? " with " + virtual + " virtual_stages." : "."));
+        "%s lists %s, but needs %s for a pipeline_parallel_size of %s%s. Change one of them."
+            .formatted(key.key(), items.size(), wanted, plan.sizes().pipeline(), chunks));
   }
 
   private static void require(boolean holds, PlanKey key, String otherwise) {

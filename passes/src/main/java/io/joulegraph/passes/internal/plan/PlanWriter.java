@@ -42,12 +42,8 @@ public final class PlanWriter {
     Plan.Communication communication = plan.communication();
     entries.put(PlanKey.OVERLAP, communication.overlap());
     entries.put(PlanKey.NANO_BATCHES, communication.nanoBatches());
-    communication
-        .multiprocessors()
-        .ifPresent(count -> entries.put(PlanKey.COMMUNICATION_SMS, count));
-    communication
-        .launchAfter()
-        .ifPresent(count -> entries.put(PlanKey.LAUNCH_AFTER_KERNELS, count));
+    communication.multiprocessors().ifPresent(sms -> entries.put(PlanKey.COMMUNICATION_SMS, sms));
+    communication.launchAfter().ifPresent(n -> entries.put(PlanKey.LAUNCH_AFTER_KERNELS, n));
     entries.put(PlanKey.GPUS_PER_NODE, communication.gpusPerNode());
     entries.put(PlanKey.STAGE_LAYERS, plan.stages().layers());
     entries.put(PlanKey.STAGE_STARTS, plan.stages().starts());
@@ -100,14 +96,10 @@ public final class PlanWriter {
     StringJoiner text =
         new StringJoiner(", ").add(UserText.spelling(plan.mode())).add(spread.toString());
     add(text, sizes.expert() > 1, "experts over " + sizes.expert());
-    add(
-        text,
-        plan.pipelining().microBatches() > 1,
-        plan.pipelining().microBatches() + " micro-batches");
-    add(
-        text,
-        plan.communication().nanoBatches() > 1,
-        plan.communication().nanoBatches() + " nano-batches");
+    int microBatches = plan.pipelining().microBatches();
+    int nanoBatches = plan.communication().nanoBatches();
+    add(text, microBatches > 1, microBatches + " micro-batches");
+    add(text, nanoBatches > 1, nanoBatches + " nano-batches");
     add(text, plan.trains() && sizes.pipeline() > 1, plan.pipelining().order().label());
     add(text, plan.zeroStage() > 0, "ZeRO " + plan.zeroStage());
     add(text, plan.trains() && plan.training().recompute() == Plan.Recompute.FULL, "recomputed");

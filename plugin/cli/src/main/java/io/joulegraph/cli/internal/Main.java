@@ -18,6 +18,7 @@ import io.joulegraph.cost.BadInputException;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Supplier;
@@ -44,11 +45,8 @@ public final class Main {
     // No option has these types, and picocli would look each of them up.
     System.setProperty("picocli.converters.excludes", "java.sql.*,java.time.*");
     System.setProperty("picocli.disable.closures", "true");
-    System.exit(
-        run(
-            arguments,
-            new PrintWriter(new StandardOutput(), false, StandardCharsets.UTF_8),
-            new PrintWriter(System.err, true, StandardCharsets.UTF_8)));
+    PrintWriter out = new PrintWriter(new StandardOutput(), false, StandardCharsets.UTF_8);
+    System.exit(run(arguments, out, new PrintWriter(System.err, true, StandardCharsets.UTF_8)));
   }
 
   /** Runs one command and returns its exit status. */
@@ -60,12 +58,10 @@ public final class Main {
         arguments.length > 0
             && commands.containsKey(arguments[0])
             && !arguments[0].equals(CompletionCommand.NAME);
-    commands.forEach(
-        (name, command) -> {
-          if (!named || name.equals(arguments[0])) {
-            line.addSubcommand(name, command.get());
-          }
-        });
+    if (named) {
+      commands.keySet().retainAll(List.of(arguments[0]));
+    }
+    commands.forEach((name, command) -> line.addSubcommand(name, command.get()));
     CommandRunner execution = new CommandRunner(err);
     line.setOut(out)
         .setErr(err)
@@ -121,11 +117,8 @@ public final class Main {
   static final class Version implements CommandLine.IVersionProvider {
     @Override
     public String[] getVersion() {
-      return new String[] {
-        "joulegraph "
-            + Objects.requireNonNullElse(
-                Main.class.getPackage().getImplementationVersion(), "(unpackaged)")
-      };
+      String version = Main.class.getPackage().getImplementationVersion();
+      return new String[] {"joulegraph " + Objects.requireNonNullElse(version, "(unpackaged)")};
     }
   }
 }

@@ -3,6 +3,7 @@ package io.joulegraph.cli.internal;
 import io.joulegraph.api.Report;
 import io.joulegraph.cost.BadInputException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -16,19 +17,13 @@ final class WrittenFiles {
 
   /** What each command's {@code --output} renews in place, being of the same kind. */
   private static final Map<String, List<String>> RENEWED =
-      Map.of(
-          "estimate",
-          List.of("MODEL"),
-          "check",
-          List.of("MODEL", "--baseline"),
-          "fuse",
-          List.of("MODEL"),
-          "reorder",
-          List.of("MODEL"),
-          "place",
-          List.of("--plan"),
-          "validate",
-          List.of("--signatures"));
+      Map.ofEntries(
+          Map.entry("estimate", List.of("MODEL")),
+          Map.entry("check", List.of("MODEL", "--baseline")),
+          Map.entry("fuse", List.of("MODEL")),
+          Map.entry("reorder", List.of("MODEL")),
+          Map.entry("place", List.of("--plan")),
+          Map.entry("validate", List.of("--signatures")));
 
   private WrittenFiles() {}
 
@@ -48,16 +43,13 @@ final class WrittenFiles {
       }
       List<String> renewed =
           option.equals("--output") ? RENEWED.getOrDefault(command.name(), List.of()) : List.of();
-      List<Path> inputs =
-          command.args().stream()
-              .filter(
-                  other ->
-                      other.paramLabel().matches(".*(FILE|MODEL|OLD).*")
-                          && !OUTPUTS.contains(name(other))
-                          && !renewed.contains(name(other)))
-              .flatMap(other -> other.stringValues().stream())
-              .map(Path::of)
-              .toList();
+      List<Path> inputs = new ArrayList<>();
+      for (ArgSpec other : command.args()) {
+        boolean spared = OUTPUTS.contains(name(other)) || renewed.contains(name(other));
+        if (!spared && other.paramLabel().matches(".*(FILE|MODEL|OLD).*")) {
+          other.stringValues().forEach(file -> inputs.add(Path.of(file)));
+        }
+      }
       try {
         Report.checkWritable(output, inputs);
       } catch (BadInputException e) {

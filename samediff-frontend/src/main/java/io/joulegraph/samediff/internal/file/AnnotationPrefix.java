@@ -1,5 +1,6 @@
 package io.joulegraph.samediff.internal.file;
 
+import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.samediff.internal.AnnotationText;
 import io.joulegraph.samediff.internal.Nd4jDataTypes;
 import java.nio.ByteBuffer;
@@ -40,8 +41,18 @@ final class AnnotationPrefix {
     out = ByteBuffer.allocate(capacity).order(ByteOrder.LITTLE_ENDIAN);
   }
 
+  /** The prefix and the graph, which together are the annotated file. */
+  static List<ByteBuffer> annotate(ByteBuffer file, AnnotationText annotations) {
+    ByteBuffer graph = strip(file);
+    ByteBuffer prefix = of(graph, annotations.bytes());
+    if ((long) prefix.limit() + graph.limit() > Integer.MAX_VALUE) {
+      throw new GraphException("with annotations it would pass the 2 GiB that SameDiff can load.");
+    }
+    return List.of(prefix, graph);
+  }
+
   /** The graph as SameDiff saved it, so that annotating twice does not grow the file. */
-  static ByteBuffer strip(ByteBuffer file) {
+  private static ByteBuffer strip(ByteBuffer file) {
     ByteBuffer bytes = file.slice().order(ByteOrder.LITTLE_ENDIAN);
     int length = bytes.getInt(4);
     return bytes.getLong(8) == MARK ? bytes.slice(length, bytes.limit() - length) : bytes;

@@ -109,18 +109,7 @@ public final class SameDiffFile {
 
   /** Writes a copy with these annotations in place of any others. A zip stays a zip. */
   public void annotate(AnnotationText annotations, WritableByteChannel out) throws IOException {
-    List<ByteBuffer> pieces =
-        parse(
-            map(),
-            bytes -> {
-              ByteBuffer graph = AnnotationPrefix.strip(bytes);
-              ByteBuffer prefix = AnnotationPrefix.of(graph, annotations.bytes());
-              if ((long) prefix.limit() + graph.limit() > Integer.MAX_VALUE) {
-                throw new GraphException(
-                    "with annotations it would pass the 2 GiB that SameDiff can load.");
-              }
-              return List.of(prefix, graph);
-            });
+    List<ByteBuffer> pieces = parse(map(), bytes -> AnnotationPrefix.annotate(bytes, annotations));
     if (entry == null) {
       write(pieces, out);
       return;

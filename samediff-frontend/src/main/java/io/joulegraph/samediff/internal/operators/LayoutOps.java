@@ -87,10 +87,10 @@ final class LayoutOps {
       case "triu", "matrix_band_part" -> d.op("Trilu", d.in(0));
       case "matrix_set_diag" -> d.copy(d.in(0), d.in(0).shape());
       case "diag" -> d.copy(d.in(0), d.in(0).shape().followedBy(d.in(0).shape()));
-      case "diag_part" ->
-          d.view(
-              diagonal(d, d.in(0).shape().count(0, d.in(0).shape().rank() / 2)),
-              d.in(0).shape().axes(0, d.in(0).shape().rank() / 2));
+      case "diag_part" -> {
+        Shape half = d.in(0).shape().axes(0, d.in(0).shape().rank() / 2);
+        yield d.view(diagonal(d, half.count()), half);
+      }
       case "pad" -> pad(d);
       default -> null;
     };

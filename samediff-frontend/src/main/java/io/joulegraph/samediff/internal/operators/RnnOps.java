@@ -154,12 +154,10 @@ final class RnnOps {
         d.filled(input.type(), 0, directions, rows, weights.shape().size(-1)).withoutContents();
     List<ValueInfo> gradients = new ArrayList<>();
     gradients.add(d.copy(input, d.in(0).shape()));
-    gradients.add(
-        d.view(d.op("MatMul", d.view(input, input.shape().size(2), rows), gates), weights.shape()));
-    gradients.add(
-        d.view(
-            d.op("MatMul", d.view(states, directions, states.shape().size(3), rows), gates),
-            recurrent.shape()));
+    ValueInfo inputs = d.view(input, input.shape().size(2), rows);
+    gradients.add(d.view(d.op("MatMul", inputs, gates), weights.shape()));
+    ValueInfo earlier = d.view(states, directions, states.shape().size(3), rows);
+    gradients.add(d.view(d.op("MatMul", earlier, gates), recurrent.shape()));
     if (bias != null) {
       gradients.add(d.view(d.reduce("ReduceSum", gates, false, 1), bias.shape()));
     }

@@ -17,7 +17,7 @@ import java.util.stream.LongStream;
  */
 record BatchSizes(List<String> dimensions, List<Long> sizes) {
 
-  private static final int LARGEST_POWER_OF_TWO = 10;
+  private static final int LARGEST = 1024;
 
   /**
    * The batch varies if that is asked for, or on one GPU if no lever is named and it is unbound.
@@ -41,14 +41,9 @@ record BatchSizes(List<String> dimensions, List<Long> sizes) {
       throw new BadInputException(
           "--shapes fixes the batch. To vary it, bind the other dimensions with --dim.");
     }
-    return new BatchSizes(
-        names,
-        request.batchSizes().isEmpty()
-            ? LongStream.rangeClosed(0, LARGEST_POWER_OF_TWO)
-                .map(power -> 1L << power)
-                .boxed()
-                .toList()
-            : request.batchSizes());
+    List<Long> powers =
+        LongStream.iterate(1, size -> size <= LARGEST, size -> 2 * size).boxed().toList();
+    return new BatchSizes(names, request.batchSizes().isEmpty() ? powers : request.batchSizes());
   }
 
   FrontierPoint label(FrontierPoint point, long size, long samples) {

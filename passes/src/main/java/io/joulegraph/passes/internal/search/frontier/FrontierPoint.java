@@ -41,28 +41,25 @@ public record FrontierPoint(
   static FrontierPoint ofWhole(EstimateResult result, Map<String, String> choices, String summary) {
     Totals totals = result.totals();
     String device = result.gpuNames();
-    Supplier<String> taskFile =
-        () -> {
-          Signature signature = totals.signature();
-          List<Option> only = List.of(Option.of(summary, signature));
-          ScheduleSpec description =
-              new ScheduleSpec(
-                  List.of(Device.of(device, signature.staticWatts())),
-                  List.of(Task.of("pass", device, signature)),
-                  List.of(),
-                  Map.of());
-          return TaskFileWriter.text(new TunableSchedule(description, List.of(only)), only);
-        };
+    double joules = totals.energyJoules();
     return new FrontierPoint(
         totals.seconds(),
-        totals.energyJoules(),
-        totals.energyJoules(),
+        joules,
+        joules,
         1,
         () -> totals,
         () -> choices,
         summary,
-        taskFile,
+        () -> oneTask(device, summary, totals.signature()),
         Optional.of(result.request()));
+  }
+
+  private static String oneTask(String device, String label, Signature signature) {
+    List<Option> only = List.of(Option.of(label, signature));
+    List<Device> devices = List.of(Device.of(device, signature.staticWatts()));
+    List<Task> tasks = List.of(Task.of("pass", device, signature));
+    ScheduleSpec spec = new ScheduleSpec(devices, tasks, List.of(), Map.of());
+    return TaskFileWriter.text(new TunableSchedule(spec, List.of(only)), only);
   }
 
   /** The same run, labelled with its batch size and divided among that many samples. */
@@ -73,16 +70,10 @@ public record FrontierPoint(
           each.putAll(choices.get());
           return each;
         };
+    String words = "batch " + size + ", " + summary;
+    double bound = boundJoules / count;
     return new FrontierPoint(
-        seconds / count,
-        joules / count,
-        boundJoules / count,
-        count,
-        totals,
-        all,
-        "batch " + size + ", " + summary,
-        taskFile,
-        request);
+        seconds / count, joules / count, bound, count, totals, all, words, taskFile, request);
   }
 
   public FrontierPoint withBound(double bound) {

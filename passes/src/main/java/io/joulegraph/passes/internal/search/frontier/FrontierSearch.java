@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.DoubleUnaryOperator;
+import java.util.stream.DoubleStream;
 
 /** The frontier of a model: a {@link SettingSweep} at each batch size. */
 public final class FrontierSearch {
@@ -79,16 +80,14 @@ public final class FrontierSearch {
       SettingSweep sweep =
           size == givenSize ? stock : new SettingSweep(own, sized, levers, deadline);
       long samples = samples(size);
+      double seconds = goal.maxSeconds() * samples;
+      double joules = goal.maxJoules() * samples;
       sweep.search(
-          new FrontierGoal(
-              goal.points(),
-              goal.maxSeconds() * samples,
-              goal.maxJoules() * samples,
-              goal.thorough()),
+          new FrontierGoal(goal.points(), seconds, joules, goal.thorough()),
           request.switchSeconds());
       sweep.points().forEach(point -> points.add(batches.label(point, size, samples)));
       if (byTask) {
-        bounds.add(seconds -> sweep.boundJoules(seconds * samples) / samples);
+        bounds.add(time -> sweep.boundJoules(time * samples) / samples);
       }
     }
 
@@ -98,29 +97,21 @@ public final class FrontierSearch {
                 || Collections.disjoint(levers, Set.of(Lever.CLOCK, Lever.SMS, Lever.LAUNCH)));
     // Nothing is known of the settings that were passed over.
     boolean bounded = exact || (byTask && !deadline.cutShort());
-    List<FrontierPoint> best =
-        Pareto.front(points, FrontierPoint::seconds, FrontierPoint::joules).stream()
-            .map(
-                point ->
-                    point.withBound(
-                        bounded
-                            ? bounds.stream()
-                                .mapToDouble(bound -> bound.applyAsDouble(point.seconds()))
-                                .reduce(point.joules(), Math::min)
-                            : 0))
-            .toList();
+    List<FrontierPoint> best = new ArrayList<>();
+    for (FrontierPoint point :
+        Pareto.front(points, FrontierPoint::seconds, FrontierPoint::joules)) {
+      DoubleStream each =
+          bounds.stream().mapToDouble(bound -> bound.applyAsDouble(point.seconds()));
+      best.add(point.withBound(bounded ? each.reduce(point.joules(), Math::min) : 0));
+    }
     explain(byTask);
     String gpus =
         (given.request().hasPlan() ? given.plan().sizes().gpus() + " x " : "") + given.gpuNames();
-    return OperatingFrontier.of(
-        new FrontierCandidates(
-                batches.label(stock.asGiven(), givenSize, samples(givenSize)), best, exact)
-            .thinned(goal),
-        new OperatingFrontier.About(
-            given.model().file() + " on " + gpus, levers, Optional.of(given), assumptions),
-        goal,
-        given.confidence(),
-        deadline);
+    FrontierPoint baseline = batches.label(stock.asGiven(), givenSize, samples(givenSize));
+    FrontierCandidates found = new FrontierCandidates(baseline, best, exact).thinned(goal);
+    String subject = given.model().file() + " on " + gpus;
+    var about = new OperatingFrontier.About(subject, levers, Optional.of(given), assumptions);
+    return OperatingFrontier.of(found, about, goal, given.confidence(), deadline);
   }
 
   private long samples(long size) {
@@ -161,14 +152,12 @@ public final class FrontierSearch {
       assumptions.add(
           "Each point keeps one setting throughout. Tasks take their own only in a single iteration without context.");
     }
-    request.levers().stream()
-        .filter(lever -> !levers.contains(lever))
-        .forEach(
-            lever ->
-                assumptions.add(
-                    "The lever "
-                        + lever.label()
-                        + " has no communication to act on in this plan."));
+    for (Lever lever : request.levers()) {
+      if (!levers.contains(lever)) {
+        assumptions.add(
+            "The lever " + lever.label() + " has no communication to act on in this plan.");
+      }
+    }
     assumptions.addAll(given.assumptions());
   }
 }

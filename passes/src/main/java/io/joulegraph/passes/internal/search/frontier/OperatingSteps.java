@@ -36,14 +36,12 @@ public final class OperatingSteps {
   /** The given limit, then round ones down to the least that the driver accepts. */
   public static List<Double> powerLimitsWatts(Gpu gpu, OperatingPoint given) {
     double top = given.powerLimitWatts().orElse(gpu.powerLimitWatts());
+    GpuModel model = GpuModel.of(gpu);
+    double celsius =
+        given.temperatureCelsius().orElse(model.datasheet().get(Spec.LOAD_TEMPERATURE_C));
     double least =
         Math.max(
-            GpuModel.of(gpu).datasheet().get(Spec.MIN_POWER_LIMIT_W),
-            GpuModel.of(gpu)
-                .leastPowerLimitWatts(
-                    given
-                        .temperatureCelsius()
-                        .orElse(GpuModel.of(gpu).datasheet().get(Spec.LOAD_TEMPERATURE_C))));
+            model.datasheet().get(Spec.MIN_POWER_LIMIT_W), model.leastPowerLimitWatts(celsius));
     double span = gpu.powerLimitWatts() - least;
     double step =
         Stream.of(1.0, 2.0, 5.0, 10.0, 25.0, 50.0)
@@ -59,13 +57,8 @@ public final class OperatingSteps {
 
   /** How many of the GPU's clock steps make about that share of its boost clock. */
   static int clockStride(Gpu gpu, double share) {
-    return (int)
-        Math.max(
-            1,
-            Math.round(
-                share
-                    * gpu.boostClockMhz()
-                    / GpuModel.of(gpu).datasheet().get(Spec.CLOCK_STEP_MHZ)));
+    double step = GpuModel.of(gpu).datasheet().get(Spec.CLOCK_STEP_MHZ);
+    return (int) Math.max(1, Math.round(share * gpu.boostClockMhz() / step));
   }
 
   public static double switchSeconds(Gpu gpu) {

@@ -26,10 +26,8 @@ public record RatedPoint(
     double own = 1.0 / point.samples();
     double base = 1.0 / given.samples();
     Map<String, Double> shifts = new TreeMap<>();
-    baseline.modelErrorJoules().forEach((factor, joules) -> shifts.put(factor, base * joules));
-    totals
-        .modelErrorJoules()
-        .forEach((factor, joules) -> shifts.merge(factor, -own * joules, Double::sum));
+    baseline.modelErrorJoules().forEach((factor, sd) -> shifts.put(factor, base * sd));
+    totals.modelErrorJoules().forEach((factor, sd) -> shifts.merge(factor, -own * sd, Double::sum));
     Saving saving =
         same
             ? new Saving(0, 0, 0, 0)

@@ -21,6 +21,7 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -111,24 +112,18 @@ final class SettingSweep {
     // A limit acts by lowering the clock, so the pair reaches nothing that one of the two does not.
     Priced top = priced(plan, given);
     descend(top, Lever.POWER_LIMIT, 1);
-    List<Priced> ladder =
-        descend(
-            top,
-            Lever.CLOCK,
-            triesEveryClock(given) ? 1 : OperatingSteps.clockStride(given.gpu(), CLOCK_SPACING));
-    int cheapest =
-        ladder.indexOf(Collections.min(ladder, Comparator.comparingDouble(Priced::joules)));
+    int stride =
+        triesEveryClock(given) ? 1 : OperatingSteps.clockStride(given.gpu(), CLOCK_SPACING);
+    List<Priced> ladder = descend(top, Lever.CLOCK, stride);
+    int cheapest = ladder.indexOf(least(ladder, Priced::joules));
     List<List<Priced>> ladders = new ArrayList<>(List.of(ladder));
     for (Plan.Communication communication : promising(top, ladder.get(cheapest))) {
-      ladders.add(
-          ladder.stream()
-              .flatMap(
-                  rung ->
-                      price(
-                          rung.plan.with(communication),
-                          (double) ladder.indexOf(rung) / ladder.size())
-                          .stream())
-              .toList());
+      List<Priced> rungs = new ArrayList<>();
+      for (Priced rung : ladder) {
+        double done = (double) ladder.indexOf(rung) / ladder.size();
+        price(rung.plan.with(communication), done).ifPresent(rungs::add);
+      }
+      ladders.add(rungs);
     }
     if (choosesByTask(given) && (ladder.size() > 1 || ladders.size() > 1)) {
       searchByTask(ladders, cheapest, goal, switchSeconds);
@@ -139,12 +134,8 @@ final class SettingSweep {
       List<List<Priced>> ladders, int cheapest, FrontierGoal goal, OptionalDouble switchSeconds) {
     int[] ceilings =
         IntStream.range(0, CEILINGS).map(i -> i * cheapest / CEILINGS).distinct().toArray();
-    FrontierGoal each =
-        new FrontierGoal(
-            Math.max(2, goal.points() / Math.min(2, ceilings.length)),
-            goal.maxSeconds(),
-            goal.maxJoules(),
-            goal.thorough());
+    int wanted = Math.max(2, goal.points() / Math.min(2, ceilings.length));
+    var each = new FrontierGoal(wanted, goal.maxSeconds(), goal.maxJoules(), goal.thorough());
     for (int ceiling : ceilings) {
       if (ceiling == 0 || deadline.allows("searching", 0, 0.8)) {
         Priced base =
@@ -152,14 +143,12 @@ final class SettingSweep {
                 .flatMap(rungs -> rungs.stream().skip(ceiling).limit(1))
                 .min(Comparator.comparingDouble(Priced::seconds))
                 .orElseThrow();
-        TunableSchedule schedule =
-            TaskClocks.of(
-                base.tasks.orElseThrow(),
-                ladders.stream()
-                    .flatMap(rungs -> rungs.stream().skip(ceiling))
-                    .map(rung -> rung.tasks.orElseThrow())
-                    .toList(),
-                switchSeconds);
+        List<UniformSetting> below =
+            ladders.stream()
+                .flatMap(rungs -> rungs.stream().skip(ceiling))
+                .map(rung -> rung.tasks.orElseThrow())
+                .toList();
+        TunableSchedule schedule = TaskClocks.of(base.tasks.orElseThrow(), below, switchSeconds);
         TradeoffCurve found = TradeoffCurve.search(schedule, each, deadline);
         searches.add(found);
         found.points().stream().map(new TaskFrontier(schedule)::point).forEach(points::add);
@@ -191,14 +180,10 @@ final class SettingSweep {
       List<Double> values =
           byStage.stream().map(all -> all.get(Math.min(wanted, all.size() - 1))).toList();
       Plan.Stages stages = plan.stages();
-      Priced next =
-          price(
-                  plan.with(
-                      lever == Lever.CLOCK
-                          ? stages.withOperatingPoints(values, stages.powerLimitsWatts())
-                          : stages.withOperatingPoints(stages.clocksMhz(), values)),
-                  (double) step / last)
-              .orElse(null);
+      List<Double> clocks = lever == Lever.CLOCK ? values : stages.clocksMhz();
+      List<Double> limits = lever == Lever.CLOCK ? stages.powerLimitsWatts() : values;
+      Plan setting = plan.with(stages.withOperatingPoints(clocks, limits));
+      Priced next = price(setting, (double) step / last).orElse(null);
       if (next == null || next.joules > PAST_THE_MINIMUM * least) {
         break;
       }
@@ -225,15 +210,15 @@ final class SettingSweep {
       for (int i = 0; i < all.size(); i++) {
         price(at.plan.with(all.get(i)), (double) i / all.size()).ifPresent(priced::add);
       }
-      best.add(
-          Collections.min(priced, Comparator.comparingDouble(Priced::seconds))
-              .plan
-              .communication());
-      best.add(
-          Collections.min(priced, Comparator.comparingDouble(Priced::joules)).plan.communication());
+      best.add(least(priced, Priced::seconds).plan.communication());
+      best.add(least(priced, Priced::joules).plan.communication());
     }
     best.remove(plan.communication());
     return best;
+  }
+
+  private static Priced least(List<Priced> priced, ToDoubleFunction<Priced> figure) {
+    return Collections.min(priced, Comparator.comparingDouble(figure));
   }
 
   private List<Plan.Communication> communications() {
@@ -286,10 +271,8 @@ final class SettingSweep {
   }
 
   private Priced priced(Plan setting, EstimateResult result) {
-    return new Priced(
-        setting,
-        result.seconds(),
-        result.energyJoules(),
-        choosesByTask(given) ? Optional.of(new UniformSetting(result.first())) : Optional.empty());
+    Optional<UniformSetting> tasks =
+        choosesByTask(given) ? Optional.of(new UniformSetting(result.first())) : Optional.empty();
+    return new Priced(setting, result.seconds(), result.energyJoules(), tasks);
   }
 }

@@ -1,5 +1,6 @@
 package io.joulegraph.passes.internal.search.frontier;
 
+import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Source;
@@ -61,20 +62,13 @@ final class TaskClocks {
     for (Stage stage : base.estimate().stages()) {
       double seconds = switchSeconds.orElse(OperatingSteps.switchSeconds(stage.gpu()));
       if (seconds > 0) {
-        transitions.put(
-            stage.device().name(),
-            Term.leaf(
-                Transitions.NAME,
-                new Signature(
-                    stage.device().idleWatts(),
-                    seconds,
-                    0,
-                    0,
-                    0,
-                    stage.device().modelError().stream()
-                        .map(error -> new Sensitivity(error.factor(), error.staticWatts(), 0, 0))
-                        .toList(),
-                    Source.DATASHEET)));
+        Device device = stage.device();
+        List<Sensitivity> errors =
+            device.modelError().stream()
+                .map(error -> new Sensitivity(error.factor(), error.staticWatts(), 0, 0))
+                .toList();
+        var idle = new Signature(device.idleWatts(), seconds, 0, 0, 0, errors, Source.DATASHEET);
+        transitions.put(device.name(), Term.leaf(Transitions.NAME, idle));
       }
     }
     return new TunableSchedule(

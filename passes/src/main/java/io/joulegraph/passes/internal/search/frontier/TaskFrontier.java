@@ -3,10 +3,12 @@ package io.joulegraph.passes.internal.search.frontier;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
+import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
 import io.joulegraph.cost.internal.tradeoff.TradeoffCurve;
 import io.joulegraph.cost.schedule.Option;
+import io.joulegraph.cost.schedule.Task;
 import io.joulegraph.cost.schedule.internal.TunableSchedule;
 import io.joulegraph.cost.schedule.internal.file.TaskFileReader;
 import io.joulegraph.cost.schedule.internal.file.TaskFileWriter;
@@ -18,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -58,26 +61,25 @@ public final class TaskFrontier {
     } else if (!found.exact()) {
       assumptions.add("The bound leaves transitions out, so the gap includes what they cost.");
     }
-    return OperatingFrontier.of(
-        new FrontierCandidates(baseline, points, found.exact()),
-        new OperatingFrontier.About(file.toString(), Set.of(), Optional.empty(), assumptions),
-        goal,
-        confidence,
-        deadline);
+    var candidates = new FrontierCandidates(baseline, points, found.exact());
+    var about =
+        new OperatingFrontier.About(file.toString(), Set.of(), Optional.empty(), assumptions);
+    return OperatingFrontier.of(candidates, about, goal, confidence, deadline);
   }
 
   FrontierPoint point(TradeoffCurve.Point found) {
     List<Option> options = found.options();
+    // With no uncertainty to carry through the DAG, the two figures say it all.
+    Supplier<Totals> totals =
+        certain
+            ? () -> Term.leaf("all", Signature.of(0, found.seconds(), found.joules())).totals()
+            : () -> schedule.totals(options);
     return new FrontierPoint(
         found.seconds(),
         found.joules(),
         found.boundJoules(),
         1,
-        // With no uncertainty to carry through the DAG, the two figures say it all.
-        () ->
-            certain
-                ? Term.leaf("all", Signature.of(0, found.seconds(), found.joules())).totals()
-                : schedule.totals(options),
+        totals,
         () -> choices(options),
         summary(options),
         () -> TaskFileWriter.text(schedule, options),
@@ -86,10 +88,9 @@ public final class TaskFrontier {
 
   private Map<String, String> choices(List<Option> options) {
     Map<String, String> choices = new LinkedHashMap<>();
-    schedule
-        .spec()
-        .tasks()
-        .forEach(task -> choices.put(task.name(), options.get(choices.size()).label()));
+    for (Task task : schedule.spec().tasks()) {
+      choices.put(task.name(), options.get(choices.size()).label());
+    }
     return choices;
   }
 

@@ -4,6 +4,7 @@ import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.schedule.Option;
+import io.joulegraph.cost.schedule.Task;
 import io.joulegraph.cost.schedule.internal.ScheduleSpec;
 import io.joulegraph.cost.schedule.internal.TunableSchedule;
 import io.joulegraph.cost.schedule.internal.file.TaskFileWriter;
@@ -14,6 +15,7 @@ import io.joulegraph.passes.internal.execute.schedule.PlannedTask;
 import io.joulegraph.passes.internal.pipeline.GpuTarget;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanKey;
+import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,6 +23,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.IntFunction;
+import java.util.function.ObjIntConsumer;
 import java.util.stream.IntStream;
 
 /** A scheduled iteration with one setting throughout, as a source of options for its tasks. */
@@ -61,44 +64,35 @@ record UniformSetting(IterationEstimate estimate, Map<PricedProgram, Signature> 
    */
   private static Signature drawing(Signature own, double watts) {
     double extra = own.staticWatts() - watts;
+    List<Sensitivity> errors = new ArrayList<>();
+    for (Sensitivity error : own.modelError()) {
+      double shift = error.dynamicJoules() + extra * error.seconds();
+      errors.add(new Sensitivity(error.factor(), error.staticWatts(), error.seconds(), shift));
+    }
+    double joules = Math.max(0, own.dynamicJoules() + extra * own.seconds());
     return new Signature(
         watts,
         own.seconds(),
-        Math.max(0, own.dynamicJoules() + extra * own.seconds()),
+        joules,
         own.timeVariance(),
         own.dynamicVariance(),
-        own.modelError().stream()
-            .map(
-                error ->
-                    new Sensitivity(
-                        error.factor(),
-                        error.staticWatts(),
-                        error.seconds(),
-                        error.dynamicJoules() + extra * error.seconds()))
-            .toList(),
+        errors,
         own.source());
   }
 
   private String communicationInWords() {
-    Plan.Communication communication = estimate.plan().communication();
-    return (communication.multiprocessors().isPresent()
-            ? ", " + communication.multiprocessors().getAsInt() + " SMs"
-            : "")
-        + (communication.nanoBatches() > 1
-            ? ", " + communication.nanoBatches() + " nano-batches"
-            : "")
-        + (communication.launchAfter().isPresent()
-            ? ", launch after " + communication.launchAfter().getAsInt()
-            : "");
+    Plan.Communication own = estimate.plan().communication();
+    StringBuilder words = new StringBuilder();
+    own.multiprocessors().ifPresent(count -> words.append(", " + count + " SMs"));
+    words.append(own.nanoBatches() > 1 ? ", " + own.nanoBatches() + " nano-batches" : "");
+    own.launchAfter().ifPresent(kernels -> words.append(", launch after " + kernels));
+    return words.toString();
   }
 
   /** The iteration's devices and tasks, with those transitions. */
   ScheduleSpec description(Map<String, Term> transitions) {
-    return new ScheduleSpec(
-        estimate.schedule().devices(),
-        estimate.tasks().stream().map(PlannedTask::task).toList(),
-        List.of(),
-        transitions);
+    List<Task> tasks = estimate.tasks().stream().map(PlannedTask::task).toList();
+    return new ScheduleSpec(estimate.schedule().devices(), tasks, List.of(), transitions);
   }
 
   double idleWatts(int stage) {
@@ -108,26 +102,20 @@ record UniformSetting(IterationEstimate estimate, Map<PricedProgram, Signature> 
   /** The point of an estimate. Its task file lists the tasks only if {@code byTask}. */
   static FrontierPoint point(EstimateResult result, boolean byTask) {
     UniformSetting setting = new UniformSetting(result.first());
-    Plan.Communication communication = result.plan().communication();
+    String clock = setting.byStage(setting::clock);
+    String limit = setting.byStage(setting::powerLimit);
     Map<String, String> choices = new LinkedHashMap<>();
-    choices.put("clock_mhz", setting.byStage(setting::clock));
-    choices.put("power_limit_w", setting.byStage(setting::powerLimit));
+    choices.put("clock_mhz", clock);
+    choices.put("power_limit_w", limit);
+    ObjIntConsumer<PlanKey> choose =
+        (key, count) -> choices.put(key.key(), Integer.toString(count));
+    Plan.Communication own = result.plan().communication();
     if (result.request().hasPlan()) {
-      choices.put(PlanKey.NANO_BATCHES.key(), Integer.toString(communication.nanoBatches()));
+      choose.accept(PlanKey.NANO_BATCHES, own.nanoBatches());
     }
-    communication
-        .multiprocessors()
-        .ifPresent(count -> choices.put(PlanKey.COMMUNICATION_SMS.key(), Integer.toString(count)));
-    communication
-        .launchAfter()
-        .ifPresent(
-            count -> choices.put(PlanKey.LAUNCH_AFTER_KERNELS.key(), Integer.toString(count)));
-    String summary =
-        choices.get("clock_mhz")
-            + " MHz, "
-            + choices.get("power_limit_w")
-            + " W"
-            + setting.communicationInWords();
+    own.multiprocessors().ifPresent(count -> choose.accept(PlanKey.COMMUNICATION_SMS, count));
+    own.launchAfter().ifPresent(count -> choose.accept(PlanKey.LAUNCH_AFTER_KERNELS, count));
+    String summary = clock + " MHz, " + limit + " W" + setting.communicationInWords();
     return byTask
         ? new FrontierPoint(
             result.seconds(),

@@ -8,6 +8,7 @@ import io.joulegraph.graph.internal.Model;
 import io.joulegraph.passes.internal.annotate.StoredSettings;
 import io.joulegraph.passes.internal.engine.EstimateResult;
 import java.io.IOException;
+import java.nio.channels.Channels;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -44,13 +45,8 @@ public record KernelRanking(EstimateResult result, List<Kernel> kernels, int dis
     for (KernelVariance share : shares.subList(0, Math.min(most, shares.size()))) {
       Microbenchmark model = Microbenchmark.of(share.element(), share.steps());
       String kind = ElementText.format(share.element()).split(" ", -1)[0];
-      kernels.add(
-          new Kernel(
-              share,
-              model,
-              model instanceof Microbenchmark.Found
-                  ? String.format(Locale.ROOT, "%03d-%s.onnx", kernels.size() + 1, kind)
-                  : ""));
+      String file = String.format(Locale.ROOT, "%03d-%s.onnx", kernels.size() + 1, kind);
+      kernels.add(new Kernel(share, model, model instanceof Microbenchmark.Found ? file : ""));
     }
     return new KernelRanking(result, kernels, shares.size());
   }
@@ -69,16 +65,10 @@ public record KernelRanking(EstimateResult result, List<Kernel> kernels, int dis
     for (Kernel kernel : kernels) {
       if (kernel.model() instanceof Microbenchmark.Found found) {
         Model model = found.model();
-        byte[] bytes =
-            format.apply(
-                new Model(
-                    model.graph(),
-                    List.of(),
-                    model.opsets(),
-                    Map.of(StoredSettings.PREFIX + "element", kernel.text())));
-        AtomicFile.write(
-            folder.resolve(kernel.file()),
-            channel -> java.nio.channels.Channels.newOutputStream(channel).write(bytes));
+        Map<String, String> metadata = Map.of(StoredSettings.PREFIX + "element", kernel.text());
+        byte[] bytes = format.apply(new Model(model.graph(), List.of(), model.opsets(), metadata));
+        Path file = folder.resolve(kernel.file());
+        AtomicFile.write(file, channel -> Channels.newOutputStream(channel).write(bytes));
       }
     }
   }

@@ -43,10 +43,10 @@ public record KernelVariance(
     Map<Element, Sum> sums = new LinkedHashMap<>();
     for (Weighted<IterationEstimate> execution : result.iterations()) {
       IterationEstimate iteration = execution.value();
-      for (Stage stage :
-          iteration.stages().stream()
-              .filter(each -> each.gpu().id().equals(result.gpu().id()))
-              .toList()) {
+      for (Stage stage : iteration.stages()) {
+        if (!stage.gpu().id().equals(result.gpu().id())) {
+          continue;
+        }
         for (Weighted<PricedProgram> program : iteration.programsOf(stage.index())) {
           long runs =
               Math.multiplyExact(program.count() * stage.device().replicas(), execution.count());
@@ -67,17 +67,7 @@ public record KernelVariance(
     }
     Map<String, Double> whole = result.totals().modelErrorJoules();
     List<KernelVariance> shares = new ArrayList<>();
-    sums.forEach(
-        (element, sum) ->
-            shares.add(
-                new KernelVariance(
-                    element,
-                    sum.steps,
-                    sum.launches,
-                    sum.joules,
-                    sum.seconds,
-                    sum.covariance(whole),
-                    sum.source)));
+    sums.forEach((element, sum) -> shares.add(sum.share(element, whole)));
     shares.sort(Comparator.comparingDouble(KernelVariance::varianceJoules2).reversed());
     return shares;
   }
@@ -102,12 +92,12 @@ public record KernelVariance(
       }
     }
 
-    double covariance(Map<String, Double> whole) {
+    KernelVariance share(Element element, Map<String, Double> whole) {
       double covariance = noise;
       for (Map.Entry<String, Double> shift : shifts.entrySet()) {
         covariance += shift.getValue() * whole.getOrDefault(shift.getKey(), 0.0);
       }
-      return covariance;
+      return new KernelVariance(element, steps, launches, joules, seconds, covariance, source);
     }
   }
 }

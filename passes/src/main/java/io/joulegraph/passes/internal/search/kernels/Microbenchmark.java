@@ -69,12 +69,9 @@ public sealed interface Microbenchmark {
   private static boolean lowersTo(Model model, Element element) {
     boolean tf32 = ElementKinds.precision(element).equals(Optional.of(Precision.TF32));
     try {
-      return new PassPipeline(model)
-          .lower(CompileOptions.DEFAULT.with(tf32 ? Dtype.TF32 : Dtype.OWN))
-          .program()
-          .workload()
-          .launches()
-          .equals(List.of(new Workload.Launches(element, 1)));
+      CompileOptions options = CompileOptions.DEFAULT.with(tf32 ? Dtype.TF32 : Dtype.OWN);
+      Workload work = new PassPipeline(model).lower(options).program().workload();
+      return work.launches().equals(List.of(new Workload.Launches(element, 1)));
     } catch (GraphException notThisElement) {
       return false;
     }
@@ -114,18 +111,15 @@ public sealed interface Microbenchmark {
       List<@Nullable Tensor> before, List<@Nullable Tensor> after, boolean mayConvert) {
     return before.size() == after.size()
         && IntStream.range(0, before.size())
-            .allMatch(
-                i -> {
-                  Tensor one = before.get(i);
-                  Tensor other = after.get(i);
-                  return one == null || other == null
-                      ? one == null && other == null
-                      : Objects.equals(one.shape(), other.shape())
-                          && (one.type() == other.type()
-                              || (mayConvert
-                                  && isOrdinaryFloat(one.type())
-                                  && isOrdinaryFloat(other.type())));
-                });
+            .allMatch(i -> alike(before.get(i), after.get(i), mayConvert));
+  }
+
+  private static boolean alike(@Nullable Tensor one, @Nullable Tensor other, boolean mayConvert) {
+    if (one == null || other == null) {
+      return one == null && other == null;
+    }
+    boolean converts = mayConvert && isOrdinaryFloat(one.type()) && isOrdinaryFloat(other.type());
+    return Objects.equals(one.shape(), other.shape()) && (one.type() == other.type() || converts);
   }
 
   private static boolean isOrdinaryFloat(DataType type) {
@@ -140,12 +134,13 @@ public sealed interface Microbenchmark {
             && operation.domain().isEmpty()
             && operator.matches(
                 "Conv|ConvTranspose|.*Pool|InstanceNormalization|Sin|Cos|Elu|Selu|Mish|Hard(Sigmoid|Swish)|Soft(plus|sign)|Round");
+    int opset = lateBfloat16 ? Math.max(BFLOAT16_OPSET, operation.opset()) : operation.opset();
     SingleNodeModel node =
         new SingleNodeModel(
             operation.domain(),
             operator,
-            lateBfloat16 ? Math.max(BFLOAT16_OPSET, operation.opset()) : operation.opset(),
-            operation.attributes().byName(),
+            opset,
+            operation.attributes(),
             operation.inputs(),
             operation.outputs());
     return operator.equals("Cast") ? node.with("to", type.ordinal()) : node;

@@ -1,6 +1,5 @@
 package io.joulegraph.passes.internal.search.kernels;
 
-import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.Attributes;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.DeclaredType;
@@ -15,6 +14,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +25,7 @@ record SingleNodeModel(
     String domain,
     String operator,
     int opset,
-    Map<String, Attribute> attributes,
+    Attributes attributes,
     List<@Nullable Tensor> inputs,
     List<@Nullable Tensor> outputs) {
   /** Exponents, bounds and scales are no longer than this; a longer list of reals is a weight. */
@@ -36,12 +36,11 @@ record SingleNodeModel(
 
   static SingleNodeModel of(String operator, int opset, Tensor output, Tensor... inputs) {
     return new SingleNodeModel(
-        "", operator, opset, Map.of(), Arrays.asList(inputs), Arrays.asList(output));
+        "", operator, opset, Attributes.NONE, Arrays.asList(inputs), Arrays.asList(output));
   }
 
   SingleNodeModel with(String name, long... values) {
-    Map<String, Attribute> changed = new HashMap<>(attributes);
-    changed.put(name, new Attribute.Integers(Arrays.stream(values).boxed().toList()));
+    Attributes changed = attributes.and(name, values);
     return new SingleNodeModel(domain, operator, opset, changed, inputs, outputs);
   }
 
@@ -62,18 +61,8 @@ record SingleNodeModel(
       written.add(
           output == null ? "" : declare(graph, graph.outputs(), "output" + written.size(), output));
     }
-    graph
-        .nodes()
-        .add(
-            new Node(
-                0,
-                "kernel",
-                domain,
-                operator,
-                read,
-                written,
-                new Attributes(attributes),
-                List.of()));
+    Node node = new Node(0, "kernel", domain, operator, read, written, attributes, List.of());
+    graph.nodes().add(node);
     Map<String, Integer> opsets = new HashMap<>(Map.of("", STANDARD_OPSET));
     opsets.put(domain, opset);
     return new Model(graph, List.of(), opsets, Map.of());
@@ -100,15 +89,9 @@ record SingleNodeModel(
 
   private static String declare(Graph graph, List<String> names, String name, Tensor tensor) {
     names.add(name);
-    graph
-        .declared()
-        .put(
-            name,
-            new DeclaredType.OfTensor(
-                tensor.type(),
-                Arrays.stream(Tensors.shape(tensor).sizes())
-                    .<DeclaredType.Dimension>mapToObj(DeclaredType.Fixed::new)
-                    .toList()));
+    LongStream sizes = Arrays.stream(Tensors.shape(tensor).sizes());
+    var dimensions = sizes.<DeclaredType.Dimension>mapToObj(DeclaredType.Fixed::new).toList();
+    graph.declared().put(name, new DeclaredType.OfTensor(tensor.type(), dimensions));
     return name;
   }
 }

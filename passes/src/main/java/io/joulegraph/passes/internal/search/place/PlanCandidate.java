@@ -5,17 +5,13 @@ import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanKey;
 import java.util.List;
 import java.util.StringJoiner;
-import java.util.stream.Collectors;
 
 /** A plan and the samples in each of its micro-batches. */
 public record PlanCandidate(Plan plan, long microBatchSize) {
   /** The request under this plan. */
   EstimateRequest applyTo(EstimateRequest request) {
-    return request.with(
-        request
-            .plan()
-            .with(PlanKey.MICRO_BATCH_SIZE, Long.toString(microBatchSize))
-            .proposing(plan));
+    String size = Long.toString(microBatchSize);
+    return request.with(request.plan().with(PlanKey.MICRO_BATCH_SIZE, size).proposing(plan));
   }
 
   String name() {
@@ -29,13 +25,8 @@ public record PlanCandidate(Plan plan, long microBatchSize) {
     add(name, sizes.pipeline() > 1 && plan.trains(), pipelining.order().label());
     add(name, plan.zeroStage() > 0, "zero" + plan.zeroStage());
     add(name, plan.trains() && plan.training().recompute() == Plan.Recompute.FULL, "recompute");
-    add(
-        name,
-        !plan.stages().layers().isEmpty(),
-        "cut "
-            + plan.stages().layers().stream()
-                .map(Object::toString)
-                .collect(Collectors.joining("/")));
+    List<String> layers = plan.stages().layers().stream().map(Object::toString).toList();
+    add(name, !layers.isEmpty(), "cut " + String.join("/", layers));
     return name.toString();
   }
 

@@ -65,16 +65,12 @@ public record PlanRanking(
     LoweredProgram program = engine.lower(request).program();
     List<String> assumptions = new ArrayList<>();
 
+    double samples =
+        (double) program.batch() * base.pipelining().microBatches() * base.sizes().data();
+    boolean same =
+        settings.file().isPresent() && base.sizes().gpus() == gpus && samples == globalBatch;
     Optional<PlanCandidate> given =
-        Optional.of(new PlanCandidate(base, program.batch()))
-            .filter(
-                candidate ->
-                    settings.file().isPresent()
-                        && base.sizes().gpus() == gpus
-                        && (double) program.batch()
-                                * base.pipelining().microBatches()
-                                * base.sizes().data()
-                            == globalBatch);
+        same ? Optional.of(new PlanCandidate(base, program.batch())) : Optional.empty();
     if (given.isEmpty() && base.sizes().gpus() > 1 && settings.file().isPresent()) {
       assumptions.add(
           "The given plan has other GPUs or another global batch, so it is not the baseline.");
@@ -129,15 +125,10 @@ public record PlanRanking(
     PlanCandidate baseline = given.orElse(frontier.get(0));
     EstimateResult reference = estimate.apply(baseline);
     Map<PlanCandidate, Candidate> listed = new LinkedHashMap<>();
-    Function<PlanCandidate, Candidate> list =
-        plan ->
-            listed.computeIfAbsent(
-                plan,
-                key ->
-                    Candidate.of(
-                        key.name(),
-                        key.equals(baseline) ? reference : estimate.apply(key),
-                        reference));
+    listed.put(baseline, Candidate.of(baseline.name(), reference, reference));
+    Function<PlanCandidate, Candidate> price =
+        plan -> Candidate.of(plan.name(), estimate.apply(plan), reference);
+    Function<PlanCandidate, Candidate> list = plan -> listed.computeIfAbsent(plan, price);
     Candidate first = list.apply(baseline);
     outcome.priced().stream()
         .filter(each -> each.seconds() <= limit)
@@ -149,12 +140,9 @@ public record PlanRanking(
       assumptions.add(
           "The given plan does not fit in memory. It is the baseline, but no alternative.");
     }
+    List<Candidate> fitting = listed.values().stream().filter(Candidate::fits).toList();
     Ranking<Candidate> ranking =
-        Ranking.of(
-            listed.values().stream().filter(Candidate::fits).toList(),
-            Candidate::alternative,
-            maxSeconds,
-            request.confidence());
+        Ranking.of(fitting, Candidate::alternative, maxSeconds, request.confidence());
     Optional<EstimateResult> best =
         ranking.winner().map(winner -> engine.estimate(winner.request()));
     best.ifPresent(result -> assumptions.addAll(result.assumptions()));

@@ -78,18 +78,7 @@ public final class PlanSearch {
     } else {
       startEach(List.copyOf(splits.values()));
     }
-    climb(
-        "refining the leaders",
-        () ->
-            Stream.concat(
-                    leaders(byEnergy, CHEAPEST_SPLITS),
-                    leaders(Comparator.comparingDouble(Priced::seconds), FASTEST_SPLITS))
-                .flatMap(
-                    leader ->
-                        PlanSpace.neighbours(
-                            leader.candidate,
-                            requireNonNull(splits.get(leader.candidate.plan().sizes())))
-                            .stream()));
+    climb("refining the leaders", () -> neighboursOfLeaders(splits));
     climb("moving stage cuts", () -> leaders(byEnergy, 1).flatMap(PlanSearch::otherCuts));
     return new Outcome(priced().toList(), size, excessBytes, List.copyOf(impossible.values()));
   }
@@ -106,20 +95,20 @@ public final class PlanSearch {
         index++) {
       Plan.Sizes sizes = splits.get(index).get(0).plan().sizes();
       List<Integer> others = List.of(sizes.tensor(), sizes.pipeline(), sizes.expert());
-      if (!settled.contains(others)) {
-        PlanSpace.starts(splits.get(index)).stream()
-            .map(this::price)
-            .flatMap(Optional::stream)
-            .findFirst()
-            .ifPresent(
-                priced -> {
-                  Priced earlier = best.put(others, priced);
-                  if (earlier != null
-                      && earlier.joules <= priced.joules
-                      && earlier.seconds <= priced.seconds) {
-                    settled.add(others);
-                  }
-                });
+      if (settled.contains(others)) {
+        continue;
+      }
+      for (PlanCandidate start : PlanSpace.starts(splits.get(index))) {
+        Priced found = price(start).orElse(null);
+        if (found != null) {
+          Priced earlier = best.put(others, found);
+          if (earlier != null
+              && earlier.joules <= found.joules
+              && earlier.seconds <= found.seconds) {
+            settled.add(others);
+          }
+          break;
+        }
       }
     }
   }
@@ -142,6 +131,16 @@ public final class PlanSearch {
 
   private List<PlanCandidate> untried(Supplier<Stream<PlanCandidate>> next) {
     return next.get().distinct().filter(candidate -> !tried.containsKey(candidate)).toList();
+  }
+
+  private Stream<PlanCandidate> neighboursOfLeaders(Map<Plan.Sizes, List<PlanCandidate>> splits) {
+    Stream<Priced> fastest = leaders(Comparator.comparingDouble(Priced::seconds), FASTEST_SPLITS);
+    return Stream.concat(leaders(byEnergy, CHEAPEST_SPLITS), fastest)
+        .map(Priced::candidate)
+        .flatMap(
+            each ->
+                PlanSpace.neighbours(each, requireNonNull(splits.get(each.plan().sizes())))
+                    .stream());
   }
 
   /** The best plan of each of the best splits. */

@@ -8,6 +8,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -36,13 +37,9 @@ public record PlanSpace(
   Map<Plan.Sizes, List<PlanCandidate>> bySizes() {
     Map<Plan.Sizes, List<PlanCandidate>> all = new LinkedHashMap<>();
     Plan.Sizes given = base.sizes();
-    for (int tensor :
-        choices(
-            PlanKey.TENSOR_PARALLEL_SIZE,
-            given.tensor(),
-            divisors(gpus).stream()
-                .filter(size -> size <= base.communication().gpusPerNode())
-                .toList())) {
+    List<Integer> inNode =
+        divisors(gpus).stream().filter(size -> size <= base.communication().gpusPerNode()).toList();
+    for (int tensor : choices(PlanKey.TENSOR_PARALLEL_SIZE, given.tensor(), inNode)) {
       for (int pipeline :
           choices(PlanKey.PIPELINE_PARALLEL_SIZE, given.pipeline(), divisors(gpus / tensor))) {
         for (int context :
@@ -54,11 +51,8 @@ public record PlanSpace(
               pinned.contains(PlanKey.DATA_PARALLEL_SIZE)
                   ? given.data()
                   : gpus / tensor / pipeline / context;
-          for (int expert :
-              choices(
-                  PlanKey.EXPERT_PARALLEL_SIZE,
-                  given.expert(),
-                  hasExperts ? divisors(data * context) : List.of(1))) {
+          List<Integer> experts = hasExperts ? divisors(data * context) : List.of(1);
+          for (int expert : choices(PlanKey.EXPERT_PARALLEL_SIZE, given.expert(), experts)) {
             Plan.Sizes sizes = new Plan.Sizes(data, tensor, pipeline, expert, context);
             List<PlanCandidate> candidates =
                 sizes.gpus() == gpus && globalBatch % data == 0 ? candidates(sizes) : List.of();
@@ -96,14 +90,9 @@ public record PlanSpace(
             order == Plan.Order.INTERLEAVED && sizes.pipeline() > 1
                 ? Math.max(2, base.pipelining().virtualStages())
                 : 1;
+        Plan plan = base.with(sizes).with(new Plan.Pipelining(count, order, virtual));
         for (Plan.Training training : trainings(sizes)) {
-          candidates.add(
-              new PlanCandidate(
-                  base.with(sizes)
-                      .with(new Plan.Pipelining(count, order, virtual))
-                      .with(training)
-                      .with(Plan.ONE_GPU.stages()),
-                  size));
+          candidates.add(new PlanCandidate(plan.with(training).with(Plan.ONE_GPU.stages()), size));
         }
       }
     }
@@ -120,11 +109,8 @@ public record PlanSpace(
         choices(PlanKey.RECOMPUTE, given.recompute(), List.of(Plan.Recompute.values()))) {
       // ZeRO 1 moves the bytes that plain data parallelism does and shares out the optimizer step,
       // so it comes first.
-      for (int zero :
-          choices(
-              PlanKey.ZERO_STAGE,
-              given.zeroStage(),
-              sizes.weightCopies() > 1 ? List.of(1, 2, 3, 0) : List.of(0))) {
+      List<Integer> stages = sizes.weightCopies() > 1 ? List.of(1, 2, 3, 0) : List.of(0);
+      for (int zero : choices(PlanKey.ZERO_STAGE, given.zeroStage(), stages)) {
         trainings.add(new Plan.Training(zero, recompute, given.optimizer(), given.bucketMib()));
       }
     }
@@ -151,16 +137,12 @@ public record PlanSpace(
    */
   static List<PlanCandidate> neighbours(PlanCandidate of, List<PlanCandidate> candidates) {
     List<Long> sizes = candidates.stream().map(PlanCandidate::microBatchSize).distinct().toList();
-    return candidates.stream()
-        .filter(
-            other ->
-                Math.abs(sizes.indexOf(other.microBatchSize()) - sizes.indexOf(of.microBatchSize()))
-                        + (other.plan().pipelining().order() == of.plan().pipelining().order()
-                            ? 0
-                            : 1)
-                        + (other.plan().training().equals(of.plan().training()) ? 0 : 1)
-                    == 1)
-        .toList();
+    ToIntFunction<PlanCandidate> distance =
+        other ->
+            Math.abs(sizes.indexOf(other.microBatchSize()) - sizes.indexOf(of.microBatchSize()))
+                + (other.plan().pipelining().order() == of.plan().pipelining().order() ? 0 : 1)
+                + (other.plan().training().equals(of.plan().training()) ? 0 : 1);
+    return candidates.stream().filter(other -> distance.applyAsInt(other) == 1).toList();
   }
 
   private <T> List<T> choices(PlanKey key, T given, List<T> free) {

@@ -5,7 +5,7 @@ import io.joulegraph.cost.context.Context;
 import io.joulegraph.cost.context.Hardware;
 import io.joulegraph.cost.context.Mechanism;
 import io.joulegraph.cost.context.internal.mechanism.CacheMechanism;
-import java.util.stream.IntStream;
+import java.util.Arrays;
 
 /**
  * A quick judge of swaps: the cache mechanism alone, over the swapped blocks and as many on either
@@ -27,14 +27,13 @@ final class CacheWindow implements SwapDescent.Judge {
     this.blocks = blocks;
     this.hardware = hardware;
     flushBytes = FILLS * hardware.get(CacheMechanism.CAPACITY, 0) * (1 << 20);
-    bytes =
-        IntStream.range(0, blocks.precedence().size())
-            .mapToDouble(
-                block ->
-                    blocks.activities(block).stream()
-                        .mapToDouble(activity -> activity.trace().accessedBytes())
-                        .sum())
-            .toArray();
+    bytes = new double[blocks.precedence().size()];
+    Arrays.setAll(
+        bytes,
+        block ->
+            blocks.activities(block).stream()
+                .mapToDouble(each -> each.trace().accessedBytes())
+                .sum());
   }
 
   @Override

@@ -39,15 +39,16 @@ final class MovableNodes {
     Map<Integer, List<Activity>> byPlace = new HashMap<>();
     List<Integer> running = context.steps();
     for (int index = 0; index < running.size(); index++) {
-      byPlace
-          .computeIfAbsent(placeOfStep[running.get(index)], place -> new ArrayList<>())
-          .add(context.activities().get(index));
+      int place = placeOfStep[running.get(index)];
+      byPlace.computeIfAbsent(place, key -> new ArrayList<>()).add(context.activities().get(index));
     }
     ofBlocks = new Precedence(byPlace.size());
     Map<Integer, Set<Integer>> standsFor = new HashMap<>();
     for (int place : ofNodes.lowestFirst()) {
       Set<Integer> awaited = new HashSet<>();
-      ofNodes.before(place).forEach(node -> awaited.addAll(standsFor.getOrDefault(node, Set.of())));
+      for (int node : ofNodes.before(place)) {
+        awaited.addAll(standsFor.getOrDefault(node, Set.of()));
+      }
       List<Activity> own = byPlace.get(place);
       int block = places.size();
       standsFor.put(place, own == null ? awaited : Set.of(block));

@@ -13,6 +13,7 @@ import io.joulegraph.passes.internal.lower.LoweredProgram;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.DoublePredicate;
 import java.util.stream.IntStream;
 
 /**
@@ -122,13 +123,9 @@ public final class OrderSearch {
               start, precedence, window, least, done -> deadline.allows("swaps", done)));
     }
     long until = priced + POLISH_ELEMENTS;
-    offer(
-        SwapDescent.from(
-            best,
-            precedence,
-            (order, from, to) -> joules(order),
-            givenJoules * LEAST_SHARE,
-            done -> priced < until && deadline.allows("last swaps", done)));
+    DoublePredicate goOn = done -> priced < until && deadline.allows("last swaps", done);
+    SwapDescent.Judge whole = (order, from, to) -> joules(order);
+    offer(SwapDescent.from(best, precedence, whole, givenJoules * LEAST_SHARE, goOn));
   }
 
   private void offer(int[] order) {

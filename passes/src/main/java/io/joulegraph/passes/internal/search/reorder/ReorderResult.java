@@ -61,11 +61,9 @@ public record ReorderResult(
     if (baseline.isPartial()) {
       remarks.add("Unpriced nodes could turn any difference either way.");
     }
-    return new ReorderResult(
-        baseline,
-        Ranking.of(choices, Candidate::alternative, maxSeconds, given.confidence()),
-        remarks,
-        deadline.cutShort());
+    Ranking<Candidate> ranking =
+        Ranking.of(choices, Candidate::alternative, maxSeconds, given.confidence());
+    return new ReorderResult(baseline, ranking, remarks, deadline.cutShort());
   }
 
   private static Optional<Candidate> cheaperOrder(
@@ -97,11 +95,8 @@ public record ReorderResult(
       return Optional.empty();
     }
     Model reordered = ReferenceOrder.reordered(model.model(), found.places());
-    Candidate choice =
-        Candidate.of(
-            "reordered",
-            engine.estimate(request.with(new LoadedModel(model.file(), reordered, model.source()))),
-            baseline);
+    LoadedModel changed = new LoadedModel(model.file(), reordered, model.source());
+    Candidate choice = Candidate.of("reordered", engine.estimate(request.with(changed)), baseline);
     if (!choice.fits() && choice.peakBytes() > baseline.peakMemoryBytes()) {
       remarks.add("A cheaper order was left out, since it does not fit in memory.");
       return Optional.empty();

@@ -2,6 +2,7 @@ package io.joulegraph.cli.internal.command;
 
 import io.joulegraph.api.Choice;
 import io.joulegraph.api.Comparison;
+import io.joulegraph.api.JouleGraph;
 import io.joulegraph.api.SearchOptions;
 import io.joulegraph.cli.internal.option.ExitStatus;
 import io.joulegraph.cli.internal.option.MaxTimeOption;
@@ -44,12 +45,9 @@ public final class CompareCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     SearchOptions search = maxTime.search();
-    Comparison comparison =
-        Comparison.of(
-            models.stream()
-                .flatMap(model -> settings.each(model, UnaryOperator.identity()).stream())
-                .toList(),
-            search);
+    List<JouleGraph> alternatives = new ArrayList<>();
+    models.forEach(model -> alternatives.addAll(settings.each(model, UnaryOperator.identity())));
+    Comparison comparison = Comparison.of(alternatives, search);
     List<Choice> ranking = comparison.ranking();
     if (output != null && !ranking.isEmpty()) {
       result.output().wrote(output, ranking.get(0).estimate().annotated().write(output));

@@ -6,6 +6,7 @@ import io.joulegraph.cli.internal.option.MaxTimeOption;
 import io.joulegraph.cli.internal.option.ResultOptions;
 import io.joulegraph.cli.internal.option.SettingOptions;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -42,22 +43,17 @@ public final class FuseCommand implements Callable<Integer> {
   public Integer call() {
     Fusions fusions = settings.load(model).fuse(maxTime.search());
     if (output != null && fusions.isInTime()) {
-      result
-          .output()
-          .wrote(
-              output,
-              newestOpset == null ? fusions.write(output) : fusions.write(output, newestOpset));
+      List<String> notes =
+          newestOpset == null ? fusions.write(output) : fusions.write(output, newestOpset);
+      result.output().wrote(output, notes);
     }
     result.show(fusions.report());
     if (output == null && newestOpset != null) {
       result.output().note("joulegraph: --max-opset has no effect without --output.");
     }
     if (!fusions.isInTime()) {
-      result
-          .output()
-          .note(
-              "joulegraph: the fused model does not keep the time limit"
-                  + (output == null ? "." : ", so it was not written."));
+      String ending = output == null ? "." : ", so it was not written.";
+      result.output().note("joulegraph: the fused model does not keep the time limit" + ending);
       return ExitStatus.NOT_MET;
     }
     return result.status(fusions.estimate().isPartial());

@@ -43,9 +43,8 @@ public final class KernelsCommand implements Callable<Integer> {
     KernelList kernels = settings.load(model).kernels(top);
     if (output != null) {
       kernels.write(output);
-      result
-          .output()
-          .note("Wrote " + output.resolve(KernelList.FILE) + " and the models that it lists.");
+      Path list = output.resolve(KernelList.FILE);
+      result.output().note("Wrote " + list + " and the models that it lists.");
     }
     result.show(kernels.report());
     return result.status(kernels.estimate().isPartial(), "their kernels are not listed");

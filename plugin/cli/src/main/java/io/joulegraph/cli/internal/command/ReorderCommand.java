@@ -56,11 +56,8 @@ public final class ReorderCommand implements Callable<Integer> {
     }
     result.show(found.report());
     if (!found.isInTime()) {
-      result
-          .output()
-          .note(
-              "joulegraph: nothing keeps the time limit"
-                  + (output == null ? "." : ", so nothing was written."));
+      String ending = output == null ? "." : ", so nothing was written.";
+      result.output().note("joulegraph: nothing keeps the time limit" + ending);
       return ExitStatus.NOT_MET;
     }
     return result.status(found.isPartial());

@@ -30,15 +30,9 @@ final class ProgressLine {
       nextDraw = elapsed + REDRAW_NANOSECONDS;
       double done = Math.max(0, Math.min(1, share));
       int filled = (int) (done * BAR);
-      draw(
-          String.format(
-              Locale.ROOT,
-              "[%s%s] %3d%%  %d s  %s",
-              "#".repeat(filled),
-              " ".repeat(BAR - filled),
-              (int) (100 * done),
-              elapsed / 1_000_000_000,
-              stage));
+      String bar = "#".repeat(filled) + " ".repeat(BAR - filled);
+      String percent = String.format(Locale.ROOT, "%3d%%", (int) (100 * done));
+      draw("[%s] %s  %s s  %s".formatted(bar, percent, elapsed / 1_000_000_000, stage));
     }
   }
 

@@ -126,9 +126,10 @@ public final class SettingOptions {
               .type(String.class)
               .paramLabel(key.placeholder())
               .description(key.description());
-      OptionSpec built =
-          (key.placeholder().equals("BOOL") ? option.arity("0..1").fallbackValue("true") : option)
-              .build();
+      if (key.placeholder().equals("BOOL")) {
+        option.arity("0..1").fallbackValue("true");
+      }
+      OptionSpec built = option.build();
       command.addOption(built);
       planKeys.put(key.key(), built);
     }
@@ -174,23 +175,20 @@ public final class SettingOptions {
   private JouleGraph apply(JouleGraph given) {
     OperatingPoint old = given.operatingPoint();
     JouleGraph model =
-        given
-            .bind(dimensions, shapes, values, tripCounts)
-            .confidence(confidence.level)
-            .at(
-                new OperatingPoint(
-                    or(clock, old.clockMhz()),
-                    or(powerLimit, old.powerLimitWatts()),
-                    or(temperature, old.temperatureCelsius()),
-                    burst || old.burst()));
+        given.bind(dimensions, shapes, values, tripCounts).confidence(confidence.level);
+    model =
+        model.at(
+            new OperatingPoint(
+                or(clock, old.clockMhz()),
+                or(powerLimit, old.powerLimitWatts()),
+                or(temperature, old.temperatureCelsius()),
+                burst || old.burst()));
     model = signatures == null ? model : model.signatures(signatures);
     model = context.name == null ? model : model.context(context.name);
     model = dtype == null ? model : model.dtype(dtype);
     if (promptTokens != null || outputTokens != null) {
-      model =
-          model.requests(
-              Objects.requireNonNullElse(promptTokens, 0L),
-              Objects.requireNonNullElse(outputTokens, 0L));
+      long prompt = Objects.requireNonNullElse(promptTokens, 0L);
+      model = model.requests(prompt, Objects.requireNonNullElse(outputTokens, 0L));
     }
     for (Map.Entry<String, OptionSpec> key : planKeys.entrySet()) {
       String text = key.getValue().getValue();

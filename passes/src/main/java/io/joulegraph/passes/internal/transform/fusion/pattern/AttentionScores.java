@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -119,23 +120,18 @@ final class AttentionScores {
   }
 
   private static boolean masksOut(Tensor fill) {
-    return Tensors.scalar(fill).stream()
-        .anyMatch(
-            value ->
-                value <= MASKED_OUT || (fill.type() == DataType.FLOAT16 && value <= LOWEST_FP16));
+    double highest = fill.type() == DataType.FLOAT16 ? LOWEST_FP16 : MASKED_OUT;
+    return Tensors.scalar(fill).stream().anyMatch(value -> value <= highest);
   }
 
   /** Folds a scaling of the queries or keys into the scale, and returns the unscaled tensor. */
   Tensor unscaled(Tensor operand) {
+    Predicate<Tensor> isData = input -> Tensors.sameShape(input, operand) && !input.isConstant();
     Optional<Tensor> source =
         chain
             .peekProducerOf(operand, "Mul")
             .or(() -> chain.peekProducerOf(operand, "Div"))
-            .filter(
-                step ->
-                    step.inputs().stream()
-                        .anyMatch(
-                            input -> Tensors.sameShape(input, operand) && !input.isConstant()))
+            .filter(step -> step.inputs().stream().anyMatch(isData))
             .flatMap(step -> chain.takeScalingOf(operand));
     if (source.isPresent()) {
       onlyScaleAndMask &= chain.operand().factor().isPresent();
@@ -188,10 +184,7 @@ final class AttentionScores {
         };
     int fractionBits = type == DataType.FLOAT16 ? 10 : type == DataType.BFLOAT16 ? 7 : 23;
     double next = lowest + Math.scalb(1.0, Math.getExponent(lowest) - fractionBits);
-    return onnx.prepare(
-        "Where",
-        onnx.prepare("Equal", mask, onnx.scalar(lowest, type)),
-        onnx.scalar(next, type),
-        mask);
+    String isLowest = onnx.prepare("Equal", mask, onnx.scalar(lowest, type));
+    return onnx.prepare("Where", isLowest, onnx.scalar(next, type), mask);
   }
 }

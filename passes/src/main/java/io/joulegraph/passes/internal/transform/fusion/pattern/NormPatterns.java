@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.stream.Stream;
 
 /** Layer and RMS norms over the last axes. */
 final class NormPatterns {
@@ -86,42 +87,35 @@ final class NormPatterns {
 
   private static Optional<PatternMatch> norm(
       String name, int opset, ChainMatcher chain, Step fused, int axes) {
-    OptionalDouble epsilon = epsilon(chain);
-    Tensor x = fused.input(0);
-    if (!chain.isExact() || epsilon.isEmpty() || !Tensors.sameShape(x, fused.output())) {
+    boolean keepsShape = Tensors.sameShape(fused.input(0), fused.output());
+    if (epsilon(chain).isEmpty() || !chain.isExact() || !keepsShape) {
       return Optional.empty();
     }
-    return PatternMatch.of(
-        name,
-        chain,
-        fused,
-        onnx -> {
-          onnx.needsOpset(opset);
-          onnx.requireFp32OrHalf(x);
-          onnx.require(
-              axes == 1 || chain.parameters().isEmpty(), "its weight covers only some of its axes");
-          List<String> inputs = new ArrayList<>(List.of(x.name()));
-          chain.parameters().forEach(parameter -> inputs.add(onnx.vector(parameter)));
-          if (inputs.size() == 1) {
-            int rank = Tensors.shape(x).rank();
-            String one = onnx.scalar(1, x.type());
-            inputs.add(onnx.prepare("Expand", one, onnx.sizes(x.name(), rank - axes, rank)));
-          }
-          onnx.run(
-              fused.operator(),
-              Map.of("axis", integer(-axes), "epsilon", real(epsilon.getAsDouble())),
-              inputs.toArray(String[]::new));
-        });
+    return PatternMatch.of(name, chain, fused, onnx -> emit(onnx, opset, chain, fused, axes));
+  }
+
+  private static void emit(
+      ReplacementBuilder onnx, int opset, ChainMatcher chain, Step fused, int axes) {
+    Tensor x = fused.input(0);
+    onnx.needsOpset(opset);
+    onnx.requireFp32OrHalf(x);
+    onnx.require(
+        axes == 1 || chain.parameters().isEmpty(), "its weight covers only some of its axes");
+    List<String> inputs = new ArrayList<>(List.of(x.name()));
+    chain.parameters().forEach(parameter -> inputs.add(onnx.vector(parameter)));
+    if (inputs.size() == 1) {
+      int rank = Tensors.shape(x).rank();
+      String one = onnx.scalar(1, x.type());
+      inputs.add(onnx.prepare("Expand", one, onnx.sizes(x.name(), rank - axes, rank)));
+    }
+    var attributes = Map.of("axis", integer(-axes), "epsilon", real(epsilon(chain).orElseThrow()));
+    onnx.run(fused.operator(), attributes, inputs.toArray(String[]::new));
   }
 
   /** The constant of the first Add. */
   private static OptionalDouble epsilon(ChainMatcher chain) {
-    Step add =
-        chain.taken().stream()
-            .map(chain.steps()::get)
-            .filter(step -> step.is("Add"))
-            .findFirst()
-            .orElseThrow();
+    Stream<Step> taken = chain.taken().stream().map(chain.steps()::get);
+    Step add = taken.filter(step -> step.is("Add")).findFirst().orElseThrow();
     return Tensors.scalar(add.input(add.input(0).isConstant() ? 0 : 1));
   }
 }

@@ -115,16 +115,9 @@ public final class ReplacementBuilder {
   private String add(
       int role, String operator, Map<String, Attribute> attributes, String... inputs) {
     String output = Replacement.TEMPORARY + nodes.size();
-    nodes.add(
-        new Node(
-            role,
-            "",
-            "",
-            operator,
-            List.of(inputs),
-            List.of(output),
-            new Attributes(attributes),
-            List.of()));
+    List<String> outputs = List.of(output);
+    Attributes all = new Attributes(attributes);
+    nodes.add(new Node(role, "", "", operator, List.of(inputs), outputs, all, List.of()));
     return output;
   }
 }

@@ -150,25 +150,18 @@ final class OpsetUpgrade {
     List<Node> replacement = new ArrayList<>();
     List<String> inputs = new ArrayList<>(node.inputs());
     if (attributes.remove(moved) instanceof Attribute.Integers list) {
+      long[] values = list.values().stream().mapToLong(Long::longValue).toArray();
       StoredTensor tensor =
-          new StoredTensor(
-              DataType.INT64,
-              Shape.of(list.values().size()),
-              TensorData.ofIntegers(list.values().stream().mapToLong(Long::longValue).toArray()));
+          new StoredTensor(DataType.INT64, Shape.of(values.length), TensorData.ofIntegers(values));
+      Attributes value = Attributes.NONE.and("value", new Attribute.OfTensor(tensor));
       String name = names.fresh();
+      int id = Replacement.PREPARATION;
       replacement.add(
-          new Node(
-              Replacement.PREPARATION,
-              name,
-              "",
-              "Constant",
-              List.of(),
-              List.of(name),
-              new Attributes(Map.of("value", new Attribute.OfTensor(tensor))),
-              List.of()));
+          new Node(id, name, "", "Constant", List.of(), List.of(name), value, List.of()));
       inputs.add(name);
     }
     if (!attributes.equals(node.attributes().byName())) {
+      Attributes kept = new Attributes(attributes);
       replacement.add(
           new Node(
               node.id(),
@@ -177,7 +170,7 @@ final class OpsetUpgrade {
               node.operator(),
               inputs,
               node.outputs(),
-              new Attributes(attributes),
+              kept,
               node.scope()));
     }
     return replacement;

@@ -101,13 +101,12 @@ final class ReplacementFinder {
     if (hasOutsideReader(match, members, key.ids())) {
       return Replacement.refused("another node reads a value inside it, or that value's shape");
     }
-    return new Replacement(
-        replacement.nodes().stream()
-            .map(node -> node.withOperands(inFile(node.inputs()), inFile(node.outputs())))
-            .toList(),
-        replacement.opset(),
-        replacement.reliesOnSizes(),
-        null);
+    List<Node> nodes = replacement.nodes().stream().map(this::inFile).toList();
+    return new Replacement(nodes, replacement.opset(), replacement.reliesOnSizes(), null);
+  }
+
+  private Node inFile(Node node) {
+    return node.withOperands(inFile(node.inputs()), inFile(node.outputs()));
   }
 
   /** A rearranged input may stay for its other readers, but arithmetic would be done twice. */
