@@ -29,7 +29,7 @@ public final class WhatIf {
           "A what-if prices one pass on one GPU. Leave the plan and requests(...) out, or call fuse().");
     }
     prices = result.first().stages().get(0).prices();
-    LoweredModel model = result.compiled().first().model().whole();
+    LoweredModel model = result.compiled().first().model().lowered();
     changes =
         new IncrementalPricer(
             model.program(), model.rules(), prices.kernelPrices(), result.totals());

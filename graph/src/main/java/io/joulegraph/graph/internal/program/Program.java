@@ -1,5 +1,6 @@
 package io.joulegraph.graph.internal.program;
 
+import io.joulegraph.graph.internal.Shape;
 import java.util.List;
 import java.util.Map;
 
@@ -18,4 +19,10 @@ public record Program(
     List<Tensor> weights,
     List<Operation> operations,
     Map<String, Tensor> outputs,
-    List<String> assumptions) {}
+    List<String> assumptions) {
+  /** The samples of one run: the first axis of the first input. */
+  public long batch() {
+    Shape shape = inputs.isEmpty() ? null : inputs.get(0).shape();
+    return shape != null && shape.rank() > 1 ? Math.max(1, shape.size(0)) : 1;
+  }
+}

@@ -5,6 +5,7 @@ import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.OptionalInt;
 
@@ -26,14 +27,13 @@ public final class LayerBoundaries {
             flow.steps().size(), tensor -> tensor.shape() == null ? 1 : Tensors.count(tensor));
   }
 
-  /** The first step of each layer, and then the number of steps. */
-  public static List<Integer> bounds(Dataflow flow, Liveness liveness) {
+  /** The first step of each layer but the first. */
+  public static BitSet starts(Dataflow flow, Liveness liveness) {
     LayerBoundaries layers = new LayerBoundaries(flow, liveness);
     List<Integer> cuts = layers.betweenAttentions();
-    List<Integer> bounds = new ArrayList<>(List.of(0));
-    bounds.addAll(cuts.isEmpty() ? layers.betweenGemms() : cuts);
-    bounds.add(flow.steps().size());
-    return List.copyOf(bounds);
+    BitSet starts = new BitSet();
+    (cuts.isEmpty() ? layers.betweenGemms() : cuts).forEach(starts::set);
+    return starts;
   }
 
   private List<Integer> betweenAttentions() {

@@ -7,12 +7,12 @@ import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.graph.internal.Model;
+import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.passes.internal.estimate.Weighted;
 import io.joulegraph.passes.internal.execute.context.ContextTransform;
 import io.joulegraph.passes.internal.execute.partition.ExecutionPlan;
 import io.joulegraph.passes.internal.execute.partition.ExecutionPlanner;
 import io.joulegraph.passes.internal.execute.schedule.IterationEstimate;
-import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.pipeline.CompileOptions;
 import io.joulegraph.passes.internal.pipeline.CompiledModel;
 import io.joulegraph.passes.internal.pipeline.GpuTarget;
@@ -49,7 +49,8 @@ public final class Engine {
     this(Optional.empty());
   }
 
-  private Engine(Optional<BiConsumer<Pass, GraphSnapshot>> observer) {
+  /** An observer sees every layer, so none is folded. */
+  public Engine(Optional<BiConsumer<Pass, GraphSnapshot>> observer) {
     this.observer = observer;
   }
 
@@ -87,9 +88,9 @@ public final class Engine {
                   Weighted.map(
                       request.scenario().executions(model.graph(), request.bindings()),
                       request.options()::with);
-              LoweredProgram first = pipeline(model).lower(executions.get(0).value()).program();
+              Program first = pipeline(model).infer(executions.get(0).value().bindings());
               Optional<ModelDevicePlan> annotated =
-                  ModelDevicePlan.of(model, first.program(), request.plan());
+                  ModelDevicePlan.of(model, first, request.plan());
               PlanSettings settings =
                   annotated
                       .map(each -> request.plan().over(each.settings()))
@@ -189,8 +190,7 @@ public final class Engine {
       // Weights do not move between executions, so all keep the cuts of the first.
       ExecutionPlan first = plans.isEmpty() || plan.chunks() == 1 ? null : plans.get(0).value();
       boolean sameLayers =
-          first != null
-              && first.model().whole().layerBounds().size() == model.whole().layerBounds().size();
+          first != null && first.model().layerBounds().size() == model.layerBounds().size();
       plans.add(
           execution.map(
               options ->

@@ -11,6 +11,7 @@ import io.joulegraph.cost.pricing.Prices;
 import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import io.joulegraph.cost.pricing.internal.gpu.GpuParameter;
 import io.joulegraph.graph.internal.Model;
+import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.passes.internal.estimate.NodeBreakdown;
 import io.joulegraph.passes.internal.estimate.SourceOperators;
 import io.joulegraph.passes.internal.estimate.Weighted;
@@ -21,7 +22,6 @@ import io.joulegraph.passes.internal.execute.schedule.IterationEstimate;
 import io.joulegraph.passes.internal.execute.schedule.Stage;
 import io.joulegraph.passes.internal.execute.stream.Purpose;
 import io.joulegraph.passes.internal.ir.Lazy;
-import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.Lowering;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.transform.shard.Shard;
@@ -92,9 +92,9 @@ public final class EstimateResult {
     return first().plan();
   }
 
-  /** The whole model in the first execution, before sharding and fusion. */
-  public LoweredProgram program() {
-    return compiled.first().model().whole().program();
+  /** The model as it was inferred for the first execution. */
+  public Program program() {
+    return compiled.first().model().program();
   }
 
   /** That of the first stage. */

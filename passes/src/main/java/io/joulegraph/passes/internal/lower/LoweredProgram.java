@@ -4,7 +4,6 @@ import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.element.Workload.Launches;
 import io.joulegraph.graph.internal.program.Program;
-import io.joulegraph.graph.internal.program.Tensor;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -17,15 +16,6 @@ import java.util.Map;
  */
 public record LoweredProgram(
     Program program, List<LoweredStep> steps, boolean dispatchedByHost, List<String> assumptions) {
-  /** The batch size: the first axis of the first input. */
-  public long batch() {
-    return program.inputs().stream()
-        .findFirst()
-        .map(Tensor::shape)
-        .filter(shape -> shape.rank() > 1)
-        .map(shape -> Math.max(1, shape.size(0)))
-        .orElse(1L);
-  }
 
   /** The distinct elements with their counts, in the order of their first use. */
   public Workload workload() {

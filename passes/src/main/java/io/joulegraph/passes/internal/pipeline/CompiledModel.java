@@ -2,34 +2,79 @@ package io.joulegraph.passes.internal.pipeline;
 
 import static java.util.Objects.requireNonNull;
 
+import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.Dataflow;
+import io.joulegraph.passes.internal.analysis.LayerFolding;
+import io.joulegraph.passes.internal.ir.Step;
+import io.joulegraph.passes.internal.ir.Tensors;
+import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.transform.backward.BackwardStep;
 import io.joulegraph.passes.internal.transform.backward.TrainedWeight;
 import io.joulegraph.passes.internal.transform.shard.Shard;
 import io.joulegraph.passes.internal.transform.shard.ShardFusion;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /**
  * What the passes leave: the kernels and collectives of one GPU's shard of every layer.
  *
+ * @param lowered what the passes ran on, which lacks the layers that {@code folding} took out
+ * @param shard has a step for every node. Its tensors have their names in {@code lowered}, which
+ *     {@link #flow} knows them by.
  * @param backward one for each step; empty in inference
- * @param fusion what the fusion pass considered, if it ran
+ * @param fusion what the fusion pass considered, if it ran on the whole model
  * @param assumptions those of the runtime and the dtype
  */
 public record CompiledModel(
-    LoweredModel whole,
+    LoweredModel lowered,
+    LayerFolding folding,
     Shard shard,
     List<BackwardStep> backward,
     Optional<ShardFusion> fusion,
     List<String> assumptions) {
+  /** The whole model as it was inferred. */
+  public Program program() {
+    return folding.whole();
+  }
+
+  public boolean dispatchedByHost() {
+    return lowered.program().dispatchedByHost();
+  }
+
   public Dataflow flow() {
-    return whole.flow();
+    return lowered.flow();
+  }
+
+  /**
+   * What runs for a step, with the tensors of its own layer. Follow buffers from step to step by
+   * these.
+   */
+  public LoweredStep withOwnTensors(int index) {
+    LoweredStep shared = shard.steps().get(index).lowered();
+    Step step = shared.step();
+    if (!folding.folds() || !step.readsData()) {
+      return shared;
+    }
+    UnaryOperator<Tensor> rename =
+        tensor ->
+            new Tensor(
+                folding.tensorName(index, tensor.name()),
+                tensor.type(),
+                tensor.shape(),
+                tensor.isConstant(),
+                tensor.values());
+    return new LoweredStep(
+        step.withTensors(
+            Tensors.map(step.operation().inputs(), rename),
+            Tensors.map(step.operation().outputs(), rename)),
+        shared.lowering());
   }
 
   public int stepCount() {
@@ -37,13 +82,23 @@ public record CompiledModel(
   }
 
   public boolean hasGradient(Tensor tensor) {
-    return !backward.isEmpty() && whole.gradients().hasGradient(tensor);
+    return !backward.isEmpty() && lowered.gradients().hasGradient(tensor);
+  }
+
+  /** The first step of each layer, and then the number of steps. */
+  public List<Integer> layerBounds() {
+    return layerBounds(0, stepCount());
   }
 
   /** The first step of each layer in a range of steps, and then the range's end. */
   public List<Integer> layerBounds(int from, int to) {
     List<Integer> bounds = new ArrayList<>(List.of(from));
-    whole.layerBounds().stream().filter(bound -> bound > from && bound < to).forEach(bounds::add);
+    BitSet folded = lowered.layerStarts();
+    for (int step = from + 1; step < to; step++) {
+      if (folded.get(folding.folded(step))) {
+        bounds.add(step);
+      }
+    }
     bounds.add(to);
     return bounds;
   }
@@ -69,13 +124,13 @@ public record CompiledModel(
 
   /** One GPU's share of the tensors that cross a cut just before that step, for one nano-batch. */
   public List<Tensor> crossing(int step) {
-    return whole.liveness().liveBefore(step).stream()
+    return lowered.liveness().liveBefore(folding.folded(step)).stream()
         .map(
             span ->
                 requireNonNull(
                     shard
                         .steps()
-                        .get(span.producer())
+                        .get(folding.unfolded(span.producer()))
                         .step()
                         .operation()
                         .outputs()

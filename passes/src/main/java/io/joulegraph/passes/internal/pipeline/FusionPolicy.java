@@ -1,5 +1,9 @@
 package io.joulegraph.passes.internal.pipeline;
 
+import io.joulegraph.cost.calculus.Signature;
+import io.joulegraph.cost.library.internal.pricing.KernelPrices;
+import io.joulegraph.passes.internal.lower.LoweredProgram;
+import io.joulegraph.passes.internal.lower.LoweringRules;
 import io.joulegraph.passes.internal.transform.fusion.Fusion;
 import io.joulegraph.passes.internal.transform.fusion.FusionPlanner;
 import java.util.List;
@@ -28,6 +32,26 @@ public record FusionPolicy(
 
   public FusionPolicy pricedOn(GpuTarget target) {
     return new FusionPolicy(forced, timeWeight, Optional.of(target), subset);
+  }
+
+  /**
+   * Chooses by the target's prices, measured ones included, at the clock that the unfused program
+   * sustains.
+   */
+  FusionPlanner.Selection choose(LoweredProgram unfused, LoweringRules rules, GpuTarget target) {
+    KernelPrices prices = target.price(unfused.workload());
+    double watts = timeWeight * target.powerLimitWatts();
+    return FusionPlanner.choose(
+        unfused,
+        rules,
+        element -> {
+          Signature signature = prices.signature(element);
+          return signature.energyJoules() + watts * signature.seconds();
+        });
+  }
+
+  List<Fusion> applied(FusionPlanner.Selection selection) {
+    return subset.orElse(FusionPlanner.Selection::chosen).apply(selection);
   }
 
   public FusionPolicy applying(Function<FusionPlanner.Selection, List<Fusion>> some) {

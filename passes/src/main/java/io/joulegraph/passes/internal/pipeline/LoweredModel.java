@@ -14,17 +14,21 @@ import io.joulegraph.passes.internal.transform.backward.GradientFlow;
 import io.joulegraph.passes.internal.transform.shard.Partitioner;
 import io.joulegraph.passes.internal.transform.shard.Shard;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 
-/** A whole model's kernels, and the analyses that plans share. Each analysis runs on first use. */
+/**
+ * A model's kernels before sharding, and the analyses that plans share. Each analysis runs on first
+ * use.
+ */
 public final class LoweredModel {
   private final LoweringRules rules;
   private final RuntimeProfile.LoweringStyle style;
   private final LoweredProgram program;
   private final Lazy<Dataflow> flow = new Lazy<>(() -> new Dataflow(program()));
   private final Lazy<Liveness> liveness = new Lazy<>(() -> new Liveness(flow()));
-  private final Lazy<List<Integer>> layerBounds =
-      new Lazy<>(() -> LayerBoundaries.bounds(flow(), liveness()));
+  private final Lazy<BitSet> layerStarts =
+      new Lazy<>(() -> LayerBoundaries.starts(flow(), liveness()));
   private final Lazy<GradientFlow> gradients = new Lazy<>(() -> new GradientFlow(flow()));
   private final Lazy<Partitioner> partitioner =
       new Lazy<>(() -> new Partitioner(program(), flow(), this::lower));
@@ -71,9 +75,8 @@ public final class LoweredModel {
     return liveness.get();
   }
 
-  /** The first step of each layer, and then the number of steps. */
-  public List<Integer> layerBounds() {
-    return layerBounds.get();
+  BitSet layerStarts() {
+    return layerStarts.get();
   }
 
   GradientFlow gradients() {

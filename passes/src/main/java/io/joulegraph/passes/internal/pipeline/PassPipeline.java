@@ -1,10 +1,10 @@
 package io.joulegraph.passes.internal.pipeline;
 
-import io.joulegraph.cost.calculus.Signature;
-import io.joulegraph.cost.library.internal.pricing.KernelPrices;
 import io.joulegraph.graph.internal.Model;
+import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.graph.internal.infer.ShapeInference;
 import io.joulegraph.graph.internal.program.Program;
+import io.joulegraph.passes.internal.analysis.LayerFolding;
 import io.joulegraph.passes.internal.ir.StepRewrite;
 import io.joulegraph.passes.internal.ir.Steps;
 import io.joulegraph.passes.internal.lower.CustomOperators;
@@ -13,7 +13,6 @@ import io.joulegraph.passes.internal.plan.ImpossiblePlan;
 import io.joulegraph.passes.internal.runtime.RuntimeProfile;
 import io.joulegraph.passes.internal.transform.backward.Autodiff;
 import io.joulegraph.passes.internal.transform.backward.BackwardStep;
-import io.joulegraph.passes.internal.transform.fusion.FusionPlanner;
 import io.joulegraph.passes.internal.transform.shard.Partitioner;
 import io.joulegraph.passes.internal.transform.shard.Shard;
 import io.joulegraph.passes.internal.transform.shard.ShardFusion;
@@ -25,7 +24,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
-import java.util.function.Function;
 import java.util.function.Supplier;
 
 /**
@@ -39,118 +37,148 @@ public final class PassPipeline {
   private final Model model;
   private final Optional<BiConsumer<Pass, GraphSnapshot>> observer;
   private final CustomOperators custom = CustomOperators.installed();
-  private final Map<List<Object>, LoweredModel> lowered = new HashMap<>();
-  private final Map<List<Object>, Shard> shards = new HashMap<>();
-  private final Map<List<Object>, ShardFusion> fusions = new HashMap<>();
-  private final Map<List<Object>, CompiledModel> compiled = new HashMap<>();
+  private final Map<List<Object>, Object> results = new HashMap<>();
 
   public PassPipeline(Model model) {
     this(model, Optional.empty());
   }
 
-  /** The observer sees the graph after each pass that runs. */
+  /** The observer sees the graph after each pass that runs, with every layer in it. */
   public PassPipeline(Model model, Optional<BiConsumer<Pass, GraphSnapshot>> observer) {
     this.model = model;
     this.observer = observer;
   }
 
-  /** The passes that know neither plan nor GPU. */
-  public LoweredModel lower(CompileOptions options) {
-    RuntimeProfile.LoweringStyle style = options.runtime().lowering();
-    return lowered.computeIfAbsent(
-        List.of(options.bindings(), options.dtype(), style),
-        key -> {
-          Program program = ShapeInference.run(model, options.bindings(), custom.vocabulary());
-          Steps steps = after(Pass.INFER, program, Steps.of(program));
-          steps =
-              after(Pass.CONVERT_TYPES, program, steps.apply(new ConvertTypes(options.dtype())));
-          steps = after(Pass.FOLD_QUANTIZATION, program, steps.apply(new FoldQuantization()));
-          for (StepRewrite rewrite : style.graphRewrites()) {
-            steps = steps.apply(rewrite);
-          }
-          after(Pass.REWRITE, program, steps);
-          LoweredModel whole =
-              new LoweredModel(
-                  program,
-                  steps.list(),
-                  new LoweringRules(options.dtype() == Dtype.TF32, custom),
-                  style);
-          after(
-              Pass.LOWER, () -> GraphSnapshot.of(program, Shard.whole(whole.program()), List.of()));
-          return whole;
-        });
-  }
-
   /**
-   * All the passes.
+   * Runs all the passes.
    *
    * @param firstStage prices the fusions, unless the options name another GPU
    * @throws ImpossiblePlan if the degrees do not suit the model
    */
   public CompiledModel compile(
       CompileOptions options, Partitioner.Degrees degrees, GpuTarget firstStage) {
-    LoweredModel whole = lower(options);
-    Program program = whole.program().program();
     GpuTarget target = options.fusion().pricedOn().orElse(firstStage);
-    Function<List<Object>, CompiledModel> rest =
-        key -> {
-          Shard unfused =
-              shards.computeIfAbsent(
-                  List.of(whole, degrees, options.fuses()),
-                  absent -> whole.shard(degrees, options.fuses()));
-          after(Pass.SHARD, () -> GraphSnapshot.of(program, unfused, List.of()));
-
-          Optional<ShardFusion> fusion =
-              options.fuses()
-                  ? Optional.of(chooseFusions(whole, degrees, unfused, target, options.fusion()))
-                  : Optional.empty();
-          Shard shard =
-              fusion
-                  .map(
-                      found ->
-                          found.apply(
-                              options
-                                  .fusion()
-                                  .subset()
-                                  .orElse(FusionPlanner.Selection::chosen)
-                                  .apply(found.selection())))
-                  .orElse(unfused);
-          after(Pass.FUSE, () -> GraphSnapshot.of(program, shard, List.of()));
-
-          List<BackwardStep> backward =
-              degrees.training() ? Autodiff.of(shard, whole.flow(), whole.gradients()) : List.of();
-          after(Pass.BACKWARD, () -> GraphSnapshot.of(program, shard, backward));
-          return new CompiledModel(whole, shard, backward, fusion, options.assumptions());
+    Supplier<CompiledModel> compile =
+        () -> {
+          // Lowering alone is no dearer than folding. A fusion search reports every site.
+          boolean pays =
+              (options.fuses() || !degrees.equals(Partitioner.Degrees.NONE))
+                  && !options.fusion().forced()
+                  && observer.isEmpty();
+          LayerFolding folding = foldLayers(options.bindings(), pays);
+          CompiledModel compiled = specialize(lower(options, folding), options, degrees, target);
+          return !folding.folds()
+              ? compiled
+              : LayerUnfolding.of(compiled, folding)
+                  .orElseGet(() -> specialize(lower(options), options, degrees, target));
         };
     // A subset of the fusions is asked for once, so it is not kept.
     return options.fusion().subset().isPresent()
-        ? rest.apply(List.of())
-        : compiled.computeIfAbsent(List.of(options, degrees, options.fuses() ? target : ""), rest);
+        ? compile.get()
+        : once(List.of(Pass.BACKWARD, options, degrees, options.fuses() ? target : ""), compile);
   }
 
-  private ShardFusion chooseFusions(
-      LoweredModel whole,
-      Partitioner.Degrees degrees,
-      Shard shard,
-      GpuTarget target,
-      FusionPolicy policy) {
-    return fusions.computeIfAbsent(
-        List.of(whole, degrees, target, policy.timeWeight()),
-        key ->
-            new ShardFusion(
-                shard,
-                whole.program(),
-                program -> {
-                  KernelPrices prices = target.price(program.workload());
-                  double watts = policy.timeWeight() * target.powerLimitWatts();
-                  return FusionPlanner.choose(
-                      program,
-                      whole.rules(),
-                      element -> {
-                        Signature signature = prices.signature(element);
-                        return signature.energyJoules() + watts * signature.seconds();
-                      });
-                }));
+  public Program infer(Bindings bindings) {
+    return once(
+        List.of(Pass.INFER, bindings),
+        () -> {
+          Program program = ShapeInference.run(model, bindings, custom.vocabulary());
+          after(Pass.INFER, () -> GraphSnapshot.of(program, Steps.of(program)));
+          return program;
+        });
+  }
+
+  private LayerFolding foldLayers(Bindings bindings, boolean wanted) {
+    Program program = infer(bindings);
+    return once(
+        List.of(Pass.FOLD_LAYERS, bindings, wanted),
+        () -> {
+          after(
+              Pass.FOLD_LAYERS,
+              () -> {
+                Program folded = LayerFolding.of(program).program();
+                return GraphSnapshot.of(folded, Steps.of(folded));
+              });
+          return wanted ? LayerFolding.of(program) : LayerFolding.none(program);
+        });
+  }
+
+  /** The passes that know neither plan nor GPU, on every layer. */
+  public LoweredModel lower(CompileOptions options) {
+    return lower(options, foldLayers(options.bindings(), false));
+  }
+
+  private LoweredModel lower(CompileOptions options, LayerFolding folding) {
+    RuntimeProfile.LoweringStyle style = options.runtime().lowering();
+    return once(
+        List.of(Pass.LOWER, options.bindings(), folding.folds(), options.dtype(), style),
+        () -> {
+          Program program = folding.program();
+          Steps steps =
+              after(
+                  Pass.CONVERT_TYPES,
+                  program,
+                  Steps.of(program).apply(new ConvertTypes(options.dtype())));
+          steps = after(Pass.FOLD_QUANTIZATION, program, steps.apply(new FoldQuantization()));
+          for (StepRewrite rewrite : style.graphRewrites()) {
+            steps = steps.apply(rewrite);
+          }
+          after(Pass.REWRITE, program, steps);
+          LoweredModel lowered =
+              new LoweredModel(
+                  program,
+                  steps.list(),
+                  new LoweringRules(options.dtype() == Dtype.TF32, custom),
+                  style);
+          after(
+              Pass.LOWER,
+              () -> GraphSnapshot.of(program, Shard.whole(lowered.program()), List.of()));
+          return lowered;
+        });
+  }
+
+  /** The passes for one plan and one GPU. */
+  private CompiledModel specialize(
+      LoweredModel lowered, CompileOptions options, Partitioner.Degrees degrees, GpuTarget target) {
+    Program program = lowered.program().program();
+    Shard unfused =
+        once(
+            List.of(Pass.SHARD, lowered, degrees, options.fuses()),
+            () -> lowered.shard(degrees, options.fuses()));
+    after(Pass.SHARD, () -> GraphSnapshot.of(program, unfused, List.of()));
+
+    FusionPolicy policy = options.fusion();
+    Optional<ShardFusion> fusion =
+        !options.fuses()
+            ? Optional.empty()
+            : Optional.of(
+                once(
+                    List.of(Pass.FUSE, lowered, degrees, target, policy.timeWeight()),
+                    () ->
+                        new ShardFusion(
+                            unfused,
+                            lowered.program(),
+                            each -> policy.choose(each, lowered.rules(), target))));
+    Shard shard =
+        fusion.map(found -> found.apply(policy.applied(found.selection()))).orElse(unfused);
+    after(Pass.FUSE, () -> GraphSnapshot.of(program, shard, List.of()));
+
+    List<BackwardStep> backward =
+        degrees.training() ? Autodiff.of(shard, lowered.flow(), lowered.gradients()) : List.of();
+    after(Pass.BACKWARD, () -> GraphSnapshot.of(program, shard, backward));
+    return new CompiledModel(
+        lowered, LayerFolding.none(program), shard, backward, fusion, options.assumptions());
+  }
+
+  /** The key names a pass and all that its result depends on. */
+  @SuppressWarnings("unchecked")
+  private <T> T once(List<Object> key, Supplier<T> run) {
+    Object result = results.get(key);
+    if (result == null) {
+      result = run.get();
+      results.put(key, result);
+    }
+    return (T) result;
   }
 
   private Steps after(Pass pass, Program program, Steps steps) {

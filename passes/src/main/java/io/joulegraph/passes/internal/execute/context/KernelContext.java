@@ -70,7 +70,7 @@ public final class KernelContext {
     BufferAccesses buffers = new BufferAccesses();
     Shard shard = plain.execution().model().shard();
     for (int index : shard.order(0, shard.steps().size())) {
-      LoweredStep step = plain.step(index);
+      LoweredStep step = plain.execution().model().withOwnTensors(index);
       List<Trace.Access> accesses = buffers.next(step);
       List<TimedKernel> kernels = byStep.get(index);
       if (kernels != null) {

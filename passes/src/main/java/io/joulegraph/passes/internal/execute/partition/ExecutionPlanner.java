@@ -31,7 +31,7 @@ public final class ExecutionPlanner {
 
   public ExecutionPlanner(CompiledModel model) {
     this.model = model;
-    cuts = new StageCuts(model.whole());
+    cuts = new StageCuts(model);
     memory = new MemoryPlanner(model);
   }
 

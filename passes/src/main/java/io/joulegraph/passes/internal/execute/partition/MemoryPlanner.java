@@ -4,6 +4,7 @@ import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.MemoryUse;
 import io.joulegraph.passes.internal.execute.stream.Chunk;
 import io.joulegraph.passes.internal.execute.stream.DataParallelSync;
+import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.LoweredStep;
@@ -78,24 +79,22 @@ final class MemoryPlanner {
 
   private Inference walk(List<Chunk> chunks) {
     List<LoweredStep> steps = new ArrayList<>();
-    for (Chunk chunk : chunks) {
-      for (int step : model.shard().order(chunk.firstStep(), chunk.endStep())) {
-        steps.add(model.shard().steps().get(step).lowered());
-      }
-    }
-    MemoryUse memory =
-        MemoryUse.of(new LoweredProgram(model.flow().program(), steps, false, List.of()));
     long cache = 0;
-    for (LoweredStep step : steps) {
-      for (Tensor output : step.step().operation().outputs()) {
-        if (output != null
-            && output.shape() != null
-            && !step.step().isAbsorbed()
-            && model.flow().isKvCache(output)) {
-          cache = Math.addExact(cache, Tensors.bytes(output));
+    for (Chunk chunk : chunks) {
+      for (int index : model.shard().order(chunk.firstStep(), chunk.endStep())) {
+        steps.add(model.withOwnTensors(index));
+        Step step = model.shard().steps().get(index).lowered().step();
+        for (Tensor output : step.operation().outputs()) {
+          if (output != null
+              && output.shape() != null
+              && !step.isAbsorbed()
+              && model.flow().isKvCache(output)) {
+            cache = Math.addExact(cache, Tensors.bytes(output));
+          }
         }
       }
     }
+    MemoryUse memory = MemoryUse.of(new LoweredProgram(model.program(), steps, false, List.of()));
     return new Inference(
         memory.weightBytes(), Math.max(0, memory.activationBytes() - cache), cache);
   }
@@ -145,7 +144,7 @@ final class MemoryPlanner {
             long executions = model.shard().steps().get(index).lowered().executions();
             for (Tensor tensor : model.backward().get(index).savedActivations()) {
               byStorage.merge(
-                  model.flow().buffer(tensor),
+                  model.folding().tensorName(index, model.flow().buffer(tensor)),
                   Math.multiplyExact(Tensors.bytes(tensor), executions),
                   Math::max);
             }

@@ -2,7 +2,9 @@ package io.joulegraph.passes.internal.execute.partition;
 
 import io.joulegraph.cost.internal.text.NearestNames;
 import io.joulegraph.cost.internal.text.UserText;
-import io.joulegraph.passes.internal.pipeline.LoweredModel;
+import io.joulegraph.graph.internal.program.Operation;
+import io.joulegraph.passes.internal.ir.Lazy;
+import io.joulegraph.passes.internal.pipeline.CompiledModel;
 import io.joulegraph.passes.internal.plan.ImpossiblePlan;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanKey;
@@ -14,10 +16,12 @@ import java.util.stream.IntStream;
 
 /** Where a plan cuts a model into chunks. */
 final class StageCuts {
-  private final LoweredModel model;
+  private final CompiledModel model;
+  private final Lazy<List<Integer>> layerBounds;
 
-  StageCuts(LoweredModel model) {
+  StageCuts(CompiledModel model) {
     this.model = model;
+    layerBounds = new Lazy<>(model::layerBounds);
   }
 
   /**
@@ -34,16 +38,16 @@ final class StageCuts {
       int layer = 0;
       for (int count : counts(plan, elapsed).subList(0, plan.chunks() - 1)) {
         layer += count;
-        edges.add(model.layerBounds().get(layer));
+        edges.add(layerBounds.get().get(layer));
       }
     }
-    edges.add(model.program().steps().size());
+    edges.add(model.stepCount());
     return edges;
   }
 
   /** The time that a GPU takes for the first n layers, given that of each step. */
   double[] elapsed(double[] stepSeconds) {
-    List<Integer> bounds = model.layerBounds();
+    List<Integer> bounds = layerBounds.get();
     double[] elapsed = new double[bounds.size()];
     for (int layer = 1; layer < elapsed.length; layer++) {
       elapsed[layer] =
@@ -54,7 +58,7 @@ final class StageCuts {
   }
 
   private List<Integer> counts(Plan plan, IntFunction<double[]> elapsed) {
-    int layers = model.layerBounds().size() - 1;
+    int layers = layerBounds.get().size() - 1;
     int virtual = plan.pipelining().virtualStages();
     if (plan.chunks() > layers) {
       throw new ImpossiblePlan(
@@ -82,8 +86,7 @@ final class StageCuts {
   }
 
   private int start(String name, int previous) {
-    List<String> names =
-        model.program().steps().stream().map(each -> each.step().node().name()).toList();
+    List<String> names = model.program().operations().stream().map(Operation::name).toList();
     int step = names.indexOf(name);
     if (step < 0) {
       // The operations of a function call or a branch have its name as a prefix.

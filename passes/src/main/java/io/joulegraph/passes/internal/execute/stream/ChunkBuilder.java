@@ -73,7 +73,7 @@ public final class ChunkBuilder {
       fetch(builder, layer + 1);
       forward(builder, layer);
     }
-    return builder.finish(model.whole().program().dispatchedByHost());
+    return builder.finish(model.dispatchedByHost());
   }
 
   private void forward(StreamProgramBuilder builder, int layer) {
@@ -118,7 +118,7 @@ public final class ChunkBuilder {
       }
     }
     buckets.close();
-    return builder.finish(model.whole().program().dispatchedByHost());
+    return builder.finish(model.dispatchedByHost());
   }
 
   /** Under ZeRO 3, each layer's weights are gathered while the layer before it runs. */

@@ -4,11 +4,12 @@ import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.graph.internal.program.OpKind;
+import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.passes.internal.engine.BatchDimension;
 import io.joulegraph.passes.internal.engine.Engine;
 import io.joulegraph.passes.internal.engine.EstimateRequest;
 import io.joulegraph.passes.internal.engine.EstimateResult;
-import io.joulegraph.passes.internal.lower.LoweredProgram;
+import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanKey;
 import io.joulegraph.passes.internal.plan.PlanSettings;
@@ -62,7 +63,7 @@ public record PlanRanking(
     Engine engine = new Engine();
     PlanSettings settings = request.plan();
     Plan base = settings.unchecked();
-    LoweredProgram program = engine.lower(request).program();
+    Program program = engine.lower(request).program().program();
     List<String> assumptions = new ArrayList<>();
 
     double samples =
@@ -94,7 +95,7 @@ public record PlanRanking(
               + "; it is searched where the batch dimension is dynamic and unbound.");
     }
     boolean experts =
-        program.steps().stream().anyMatch(step -> step.step().is(OpKind.MIXTURE_OF_EXPERTS));
+        program.operations().stream().anyMatch(each -> Step.of(each).is(OpKind.MIXTURE_OF_EXPERTS));
 
     double limit = maxSeconds.orElse(Double.POSITIVE_INFINITY);
     PlanSearch.Outcome outcome =

@@ -74,7 +74,7 @@ public record ReorderResult(
     OrderSearch.Result found =
         OrderSearch.run(
             model.model().graph(),
-            plain.execution().model().whole().program(),
+            plain.execution().model().lowered().program(),
             new KernelContext(plain, ReferenceOrder.of(model.model())),
             baseline.gpu(),
             request.regime(),

@@ -43,7 +43,7 @@ record Partitioning(int parts, Map<Integer, StepSharding> byStep, List<String> n
     if (gemms.isEmpty()) {
       return this;
     }
-    String more = gemms.size() > 1 ? " and " + (gemms.size() - 1) + " more products" : "";
+    String more = gemms.size() > 1 ? " and other products" : "";
     String note =
         "%s%s cannot be split, so every %s-parallel GPU repeats that work."
             .formatted(UserText.quote(gemms.get(0)), more, group);

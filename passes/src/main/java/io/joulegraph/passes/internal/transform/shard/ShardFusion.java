@@ -141,6 +141,12 @@ public final class ShardFusion {
         Stream.concat(shard.notes().stream(), fused.assumptions().stream()).toList());
   }
 
+  /** The steps of each fusion that was considered, chosen or not. */
+  public Stream<List<Integer>> considered() {
+    return Stream.concat(selection.chosen().stream(), selection.rejected().stream())
+        .map(this::members);
+  }
+
   /** By their indices in the shard, which has no opaque steps. */
   private List<Integer> members(Fusion fusion) {
     return fusion.members().stream()

@@ -214,7 +214,7 @@ final class ShardingPropagation {
       return List.of();
     }
     Operation first = flow.step(gathering.iterator().next()).node();
-    String more = gathering.size() > 1 ? " and " + (gathering.size() - 1) + " more nodes" : "";
+    String more = gathering.size() > 1 ? " and other nodes" : "";
     return List.of(
         "The %s-parallel split does not pass through %s (%s)%s, so the tensor is gathered there."
             .formatted(

@@ -30,7 +30,7 @@ public final class ResultOptions {
       names = "--dump-after",
       paramLabel = "PASS",
       description =
-          "Print the graph after a pass: infer, convert-types, fold-quantization, rewrite, lower, shard, fuse or backward.")
+          "Print the graph after a pass: infer, fold-layers, convert-types, fold-quantization, rewrite, lower, shard, fuse or backward.")
   @Nullable String dumpAfter;
 
   @Option(

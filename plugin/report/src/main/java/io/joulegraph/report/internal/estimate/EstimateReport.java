@@ -84,7 +84,7 @@ public record EstimateReport(EstimateResult result) implements ResultWriter {
     json.unpriced(estimate.unpriced());
     json.objects(
         "outputs",
-        result.program().program().outputs().entrySet(),
+        result.program().outputs().entrySet(),
         output ->
             json.put("name", output.getKey())
                 .put("shape", Optional.ofNullable(output.getValue().shape()).map(Shape::sizes)));

@@ -55,7 +55,7 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
             .formatted(shown.size(), list.distinct(), percent(shown))
         + "%s of %s have a one-kernel model, with %s.\n"
             .formatted(modelled.size(), list.kernels().size(), percent(modelled))
-        + (list.result().program().dispatchedByHost()
+        + (list.result().compiled().first().model().dispatchedByHost()
             ? "What no element has is the wait for the host; measure a whole model for that.\n"
             : "")
         + TextTable.list("Without a model", missing)
