@@ -126,17 +126,17 @@ public record PlanRanking(
     PlanCandidate baseline = given.orElse(frontier.get(0));
     EstimateResult reference = estimate.apply(baseline);
     Map<PlanCandidate, Candidate> listed = new LinkedHashMap<>();
-    listed.put(baseline, Candidate.of(baseline.name(), reference, reference));
+    Candidate first = Candidate.of(baseline.name(), reference, reference);
+    listed.put(baseline, first);
     Function<PlanCandidate, Candidate> price =
         plan -> Candidate.of(plan.name(), estimate.apply(plan), reference);
-    Function<PlanCandidate, Candidate> list = plan -> listed.computeIfAbsent(plan, price);
-    Candidate first = list.apply(baseline);
     outcome.priced().stream()
         .filter(each -> each.seconds() <= limit)
         .sorted(Comparator.comparingDouble(PlanSearch.Priced::joules))
         .limit(LISTED)
-        .forEach(each -> list.apply(each.candidate()));
-    List<Candidate> points = frontier.stream().map(list).toList();
+        .forEach(each -> listed.computeIfAbsent(each.candidate(), price));
+    List<Candidate> points =
+        frontier.stream().map(plan -> listed.computeIfAbsent(plan, price)).toList();
     if (!reference.fits()) {
       assumptions.add(
           "The given plan does not fit in memory. It is the baseline, but no alternative.");
