@@ -169,7 +169,7 @@ class SchemasTest {
     String schema = "results/" + command.split(" +")[0];
     JsonNode result = run.json();
 
-    assertThat(faults(CLOSED, schema, result)).as("describe new keys in " + schema).isEmpty();
+    assertDescribed(command.split(" +")[0], result);
     for (JsonNode part : Trees.parts(result).values()) {
       // In a mapping from names to sizes or to choices, an added key has a value like the others.
       if (part instanceof ObjectNode object && !part.isEmpty()) {
@@ -178,6 +178,11 @@ class SchemasTest {
     }
     assertThat(faults(PUBLISHED, schema, result)).isEmpty();
     assertThat(faults(CLOSED, schema, result)).isNotEmpty();
+  }
+
+  static void assertDescribed(String command, JsonNode result) {
+    String schema = "results/" + command;
+    assertThat(faults(CLOSED, schema, result)).as("describe new keys in " + schema).isEmpty();
   }
 
   @Test
