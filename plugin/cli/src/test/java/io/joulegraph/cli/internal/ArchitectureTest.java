@@ -1,19 +1,25 @@
 package io.joulegraph.cli.internal;
 
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
-import java.lang.reflect.Constructor;
-import java.lang.reflect.Field;
-import java.lang.reflect.Method;
-import java.lang.reflect.Modifier;
-import java.util.List;
-import java.util.stream.Stream;
+import com.tngtech.archunit.library.dependencies.SliceAssignment;
+import com.tngtech.archunit.library.dependencies.SliceIdentifier;
+import io.joulegraph.testing.ProductSources;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ArchitectureTest {
   private static final JavaClasses PRODUCT =
@@ -52,26 +58,108 @@ class ArchitectureTest {
   }
 
   @Test
-  void noPublicSignatureNamesAnInternalType() {
-    List<String> signatures =
-        PRODUCT.stream()
-            .filter(type -> type.getPackageName().matches("io\\.joulegraph\\.(cost|api).*"))
-            .filter(type -> !type.getPackageName().contains("internal"))
-            .map(JavaClass::reflect)
-            .filter(type -> Modifier.isPublic(type.getModifiers()))
-            .flatMap(ArchitectureTest::signatures)
-            .toList();
-    assertThat(signatures).anyMatch(each -> each.contains("Gpu.named"));
-    assertThat(signatures).filteredOn(each -> each.contains(".internal.")).isEmpty();
+  void reportsKnowNeitherTheApiNorTheCommandLine() {
+    layeredArchitecture()
+        .consideringOnlyDependenciesInLayers()
+        .layer("report")
+        .definedBy("io.joulegraph.report..")
+        .layer("api")
+        .definedBy("io.joulegraph.api..")
+        .layer("cli")
+        .definedBy("io.joulegraph.cli..")
+        .whereLayer("report")
+        .mayNotAccessAnyLayer()
+        .whereLayer("api")
+        .mayOnlyAccessLayers("report")
+        .whereLayer("cli")
+        .mayOnlyAccessLayers("api")
+        .check(PRODUCT);
   }
 
-  private static Stream<String> signatures(Class<?> type) {
-    return Stream.of(
-            Stream.of(type.getConstructors()).map(Constructor::toGenericString),
-            Stream.of(type.getMethods()).map(Method::toGenericString),
-            Stream.of(type.getFields()).map(Field::toGenericString),
-            Stream.of(type.getGenericInterfaces()).map(each -> type + " implements " + each),
-            Stream.of(type + " extends " + type.getGenericSuperclass()))
-        .flatMap(each -> each);
+  /**
+   * A public package and its own {@code internal} ones count as one, and are held to the rule among
+   * themselves.
+   */
+  @Test
+  void packagesFormNoCycles() {
+    Set<String> published =
+        PRODUCT.stream()
+            .map(JavaClass::getPackageName)
+            .filter(name -> !name.contains(".internal"))
+            .collect(Collectors.toCollection(HashSet::new));
+    // It holds only the exception that all throw, so what lies under it must stand by itself.
+    published.remove("io.joulegraph.cost");
+    UnaryOperator<String> owner =
+        name ->
+            Optional.of(name.replaceAll("\\.internal.*", ""))
+                .filter(published::contains)
+                .orElse(name);
+
+    // Released signatures of these two name each other.
+    slices()
+        .assignedFrom(by(name -> owner.apply(name).replace("cost.context", "cost.schedule")))
+        .should()
+        .beFreeOfCycles()
+        .check(PRODUCT);
+    slices()
+        .assignedFrom(by(name -> name.contains(".internal") ? name : ""))
+        .should()
+        .beFreeOfCycles()
+        .check(PRODUCT);
+  }
+
+  /** A package whose slice has the empty name is left out. */
+  private static SliceAssignment by(UnaryOperator<String> sliceOfPackage) {
+    return new SliceAssignment() {
+      @Override
+      public SliceIdentifier getIdentifierOf(JavaClass type) {
+        String slice = sliceOfPackage.apply(type.getPackageName());
+        return slice.isEmpty() || !type.getPackageName().startsWith("io.joulegraph")
+            ? SliceIdentifier.ignore()
+            : SliceIdentifier.of(slice);
+      }
+
+      @Override
+      public String getDescription() {
+        return "packages";
+      }
+    };
+  }
+
+  /**
+   * By their sources, since the Maven goals are built later, and constants leave no trace in a
+   * class file.
+   */
+  @ParameterizedTest
+  @ValueSource(strings = {"cli", "maven"})
+  void aClientUsesOnlyThePublicApi(String module) {
+    Pattern foreign = Pattern.compile("io\\.joulegraph\\.(?!" + module + "\\.)[\\w.]*internal");
+
+    assertThat(ProductSources.under("plugin/" + module))
+        .isNotEmpty()
+        .filteredOn(source -> foreign.matcher(source.text()).find())
+        .map(ProductSources.Source::name)
+        .isEmpty();
+  }
+
+  @Test
+  void nothingIsReachedByReflection() {
+    Pattern reflection =
+        Pattern.compile(
+            "Class\\s*\\.forName|[sS]etAccessible|privateLookupIn|java\\.lang\\.reflect");
+
+    assertThat(ProductSources.all())
+        .filteredOn(source -> reflection.matcher(source.text()).find())
+        .map(ProductSources.Source::name)
+        .isEmpty();
+  }
+
+  @Test
+  void noClassNameIsUsedTwice() {
+    assertThat(ProductSources.all())
+        .map(ProductSources.Source::name)
+        .contains("Engine", "ModelMojo", "SameDiffEnergy")
+        .filteredOn(name -> !name.equals("package-info"))
+        .doesNotHaveDuplicates();
   }
 }

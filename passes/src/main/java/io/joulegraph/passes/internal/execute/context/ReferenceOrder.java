@@ -9,7 +9,7 @@ import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.program.Operation;
-import io.joulegraph.passes.internal.analysis.NodeDependencies;
+import io.joulegraph.passes.internal.analysis.MainGraphDependencies;
 import io.joulegraph.passes.internal.analysis.Precedence;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
@@ -45,7 +45,7 @@ public final class ReferenceOrder {
       return Comparator.comparingInt(node -> 0);
     }
     int[] turns = Precedence.inverse(recorded.get());
-    Map<Integer, Integer> places = NodeDependencies.placesById(model.graph());
+    Map<Integer, Integer> places = MainGraphDependencies.placesById(model.graph());
     return Comparator.comparingInt(node -> turns[requireNonNull(places.get(node.origin()))]);
   }
 
@@ -61,7 +61,8 @@ public final class ReferenceOrder {
             old.declared());
     int[] moved = Precedence.inverse(places.stream().mapToInt(Integer::intValue).toArray());
     String reference =
-        Arrays.stream(recorded(model).orElseGet(() -> NodeDependencies.dataflow(old).lowestFirst()))
+        Arrays.stream(
+                recorded(model).orElseGet(() -> MainGraphDependencies.dataflow(old).lowestFirst()))
             .mapToObj(place -> Integer.toString(moved[place]))
             .collect(Collectors.joining(" "));
     Map<String, String> metadata = new LinkedHashMap<>(model.metadata());

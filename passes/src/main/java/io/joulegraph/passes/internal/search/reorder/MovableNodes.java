@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.joulegraph.cost.context.Activity;
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.passes.internal.analysis.NodeDependencies;
+import io.joulegraph.passes.internal.analysis.MainGraphDependencies;
 import io.joulegraph.passes.internal.analysis.Precedence;
 import io.joulegraph.passes.internal.execute.context.KernelContext;
 import io.joulegraph.passes.internal.ir.Steps;
@@ -30,7 +30,7 @@ final class MovableNodes {
   private final List<List<Activity>> activities = new ArrayList<>();
 
   MovableNodes(Graph graph, LoweredProgram program, KernelContext context) {
-    Map<Integer, Integer> placeOfId = NodeDependencies.placesById(graph);
+    Map<Integer, Integer> placeOfId = MainGraphDependencies.placesById(graph);
     int[] placeOfStep =
         program.steps().stream()
             .mapToInt(step -> requireNonNull(placeOfId.get(step.step().node().origin())))
@@ -61,7 +61,7 @@ final class MovableNodes {
   }
 
   private static Precedence dependencies(Graph graph, LoweredProgram program, int[] placeOfStep) {
-    Precedence precedence = NodeDependencies.dataflow(graph);
+    Precedence precedence = MainGraphDependencies.dataflow(graph);
     int[] turns = Precedence.inverse(precedence.lowestFirst());
     // A node that took over the work of others reads their operands too.
     Steps steps =

@@ -6,7 +6,7 @@ import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.graph.internal.Graph;
-import io.joulegraph.passes.internal.analysis.NodeDependencies;
+import io.joulegraph.passes.internal.analysis.MainGraphDependencies;
 import io.joulegraph.passes.internal.analysis.Precedence;
 import io.joulegraph.passes.internal.execute.context.KernelContext;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
@@ -78,7 +78,7 @@ public final class OrderSearch {
       Gpu gpu,
       Regime regime,
       Deadline deadline) {
-    if (NodeDependencies.reusesNames(graph)) {
+    if (MainGraphDependencies.reusesNames(graph)) {
       return new Result(List.of(), Coverage.NAMES_REUSED);
     }
     return new OrderSearch(new MovableNodes(graph, program, context), context, regime, deadline)

@@ -10,8 +10,8 @@ import java.util.Map;
 import java.util.Set;
 
 /** The dependencies between the nodes of a main graph, which are numbered by their place in it. */
-public final class NodeDependencies {
-  private NodeDependencies() {}
+public final class MainGraphDependencies {
+  private MainGraphDependencies() {}
 
   /** For the id of any node, the place in the main graph of the node that it is or lies in. */
   public static Map<Integer, Integer> placesById(Graph graph) {

@@ -1,0 +1,40 @@
+package io.joulegraph.testing;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The Java sources that ship, for rules that class files cannot show. */
+public final class ProductSources {
+  private static final List<String> FOLDERS =
+      List.of("cost-model", "graph", "onnx-frontend", "samediff-frontend", "passes", "plugin");
+
+  /** One file, named without its folder and extension. */
+  public record Source(String name, String text) {}
+
+  private ProductSources() {}
+
+  public static List<Source> all() {
+    return FOLDERS.stream().flatMap(folder -> under(folder).stream()).toList();
+  }
+
+  public static List<Source> under(String folder) {
+    Path root = ReferenceData.repository(folder);
+    List<Source> sources = new ArrayList<>();
+    try (Stream<Path> files = Files.walk(root)) {
+      for (Path file : files.sorted().toList()) {
+        String place = root.relativize(file).toString().replace('\\', '/');
+        if (place.matches("([^/]+/)?src/main/java/.*\\.java")) {
+          sources.add(new Source(place.replaceAll(".*/|\\.java", ""), Files.readString(file)));
+        }
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return sources;
+  }
+}
