@@ -45,11 +45,15 @@ public record GraphSnapshot(Program program, List<Entry> entries) {
         gradients.addAll(backward.get(index).inputGradients());
         gradients.addAll(backward.get(index).weightGradients());
       }
+      List<CollectiveOp> collectives =
+          local.collectives().stream()
+              .filter(each -> each.when().runs(!backward.isEmpty()))
+              .toList();
       entries.add(
           new Entry(
               local.lowered().step(),
               Optional.of(local.lowered().lowering()),
-              local.collectives(),
+              collectives,
               gradients));
     }
     return new GraphSnapshot(program, entries);

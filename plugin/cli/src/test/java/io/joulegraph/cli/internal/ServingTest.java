@@ -5,8 +5,12 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.joulegraph.testing.ReferenceData;
+import io.joulegraph.testing.SmallDecoder;
+import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class ServingTest {
   private static final List<Object> LLAMA =
@@ -21,6 +25,8 @@ class ServingTest {
           "batch=2",
           "--format",
           "json");
+
+  @TempDir Path folder;
 
   private static Run pass(long tokens, long cached) {
     return Run.of(LLAMA, "--dim", "sequence=" + tokens, "--dim", "past=" + cached);
@@ -169,6 +175,70 @@ class ServingTest {
     }
     assertThat(Run.of(qwen, "--prompt-tokens", 16, "--output-tokens", 2).total("energy_j"))
         .isCloseTo(joules, withinPercentage(1e-7));
+  }
+
+  private List<Object> smallRequests(String command) {
+    return List.of(
+        command,
+        SmallDecoder.write(folder.resolve("decoder.onnx")),
+        "--gpu=h100",
+        "--dtype=bf16",
+        "--dim=batch=2",
+        "--prompt-tokens=4",
+        "--output-tokens=40",
+        "--format=json");
+  }
+
+  @Test
+  void requestsHaveStagesATraceAndSamplesLikeAnyResult() {
+    Path trace = folder.resolve("trace.json");
+
+    Run run =
+        Run.of(
+            smallRequests("estimate"),
+            "--pipeline-parallel-size=2",
+            "--tensor-parallel-size=2",
+            "--trace",
+            trace,
+            "--samples=4000");
+
+    double joules = run.total("energy_j");
+    JsonNode stages = run.json().required("stages");
+    assertThat(stages).hasSize(2);
+    assertThat(stages.valueStream().mapToDouble(stage -> stage.get("energy_j").doubleValue()).sum())
+        .isCloseTo(joules, withinPercentage(1e-7));
+    assertThat(run.json().required("kinds").valueStream().mapToDouble(JsonNode::doubleValue).sum())
+        .isCloseTo(joules, withinPercentage(1e-7));
+    // In the last step, a GPU holds half the keys and values of one layer, for 43 tokens of 2
+    // requests.
+    assertThat(stages.at("/0/memory/kv_cache_bytes").longValue())
+        .isEqualTo(2 * 2 * 43 * SmallDecoder.WIDTH / 2 * 2);
+    assertThat(Traces.joules(Trees.read(trace))).isCloseTo(joules, withinPercentage(0.01));
+    assertThat(run.json().at("/samples/mean_j").doubleValue())
+        .isCloseTo(joules, withinPercentage(1));
+    assertThat(run.json().at("/samples/sd_j").doubleValue())
+        .isCloseTo(
+            Math.hypot(run.total("model_sd_j"), run.total("noise_sd_j")), withinPercentage(5));
+  }
+
+  @Test
+  void aBudgetForRequestsIsCheckedAgainAtTheStoredLengths() {
+    Path annotated = folder.resolve("annotated.onnx");
+    Run first = Run.of(smallRequests("check"), "--max-energy=1kJ", "--output", annotated);
+
+    Run again = Run.of("check", annotated, "--format=json");
+
+    assertThat(again.status()).as(again.err()).isZero();
+    assertThat(again.total("energy_j")).isEqualTo(first.total("energy_j"));
+    assertThat(again.total("macs"))
+        .isEqualTo(
+            2
+                * (SmallDecoder.macs(4, 0)
+                    + LongStream.range(4, 43).map(cached -> SmallDecoder.macs(1, cached)).sum()));
+    assertThat(
+            Run.of("check", annotated, "--prompt-tokens=8", "--output-tokens=1", "--format=json")
+                .total("macs"))
+        .isEqualTo(2 * SmallDecoder.macs(8, 0));
   }
 
   @Test

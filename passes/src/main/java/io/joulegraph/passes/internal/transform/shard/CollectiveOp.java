@@ -25,7 +25,11 @@ public record CollectiveOp(
     /** After, but only in inference: a training loss can work on a sharded output. */
     ON_GRAPH_OUTPUT,
     BEFORE_BACKWARD,
-    AFTER_BACKWARD
+    AFTER_BACKWARD;
+
+    public boolean runs(boolean training) {
+      return this == BEFORE || this == AFTER || training == (this != ON_GRAPH_OUTPUT);
+    }
   }
 
   CollectiveOp dividedBy(long parts) {
