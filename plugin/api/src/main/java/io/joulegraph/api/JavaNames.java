@@ -18,7 +18,7 @@ final class JavaNames {
   /** A flag outside quotes, with its argument where that can be told from the next word. */
   private static final Pattern FLAG =
       Pattern.compile(
-          "(?<!\\w)'[^']*'|(?<![^\\s(])--([a-z][a-z-]+)(?: ([^\\s']*[=0-9][^\\s']*?|cold|steady|fused)(?=[.,;:)]?(?:\\s|$)))?");
+          "(?<!\\w)'[^']*'|(?<![^\\s(])--([a-z][a-z-]+)(?: ('[^']*[=:][^']*'|[^\\s']*[=0-9][^\\s']*?|cold|steady|fused)(?=[.,;:)]?(?:\\s|$)))?");
 
   private static final Map<String, String> METHODS =
       Map.ofEntries(
@@ -31,13 +31,9 @@ final class JavaNames {
           Map.entry("batch-dim", "batchDimension"),
           Map.entry("top", "kernels"),
           Map.entry("trace", "Format.TRACE"),
-          Map.entry("output", "write"),
-          Map.entry("max-opset", "write"),
           Map.entry("clock", "OperatingPoint.withClockMhz"),
           Map.entry("power-limit", "OperatingPoint.withPowerLimitWatts"),
-          Map.entry("meter-error", "calibrate"),
-          Map.entry("runs", "report"),
-          Map.entry("samples", "samples"));
+          Map.entry("meter-error", "calibrate"));
 
   private JavaNames() {}
 
@@ -77,7 +73,7 @@ final class JavaNames {
 
   private static String method(MatchResult found) {
     String flag = found.group(1);
-    String argument = found.group(2);
+    String argument = found.group(2) == null ? null : found.group(2).replace("'", "");
     if (flag == null) {
       return found.group();
     }

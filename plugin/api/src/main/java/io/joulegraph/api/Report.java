@@ -25,6 +25,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalDouble;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
@@ -33,6 +34,8 @@ import java.util.stream.Stream;
 
 /** A result as the command line prints it. Every setting returns a new report. */
 public final class Report {
+  private static final Set<String> WITHOUT_A_RUN = Set.of("gpus", "calibrate", "validate");
+
   private final String command;
   private final ResultWriter writer;
   private final Lazy<ReportSubject> subject;
@@ -107,6 +110,9 @@ public final class Report {
   }
 
   private void render(Format format, PrintWriter out) {
+    if ((format == Format.HTML || format == Format.TRACE) && WITHOUT_A_RUN.contains(command)) {
+      throw new BadInputException(command + " has no page or trace. Use TEXT, JSON or CSV.");
+    }
     List<Section> added =
         dropsSections(format) ? List.of() : sections.stream().map(Lazy::get).toList();
     Consumer<Json> members =

@@ -38,10 +38,8 @@ public final class LibraryReader {
   public static LibraryData read(Path file) {
     if (file.toString().toLowerCase(Locale.ROOT).endsWith(".csv")) {
       throw new BadInputException(
-          file
-              + " holds measurements, not a signature library. Make one with: joulegraph calibrate "
-              + file
-              + " --output signatures.json");
+          "%s holds measurements, not a signature library. Make one with 'joulegraph calibrate %s --output signatures.json'."
+              .formatted(file, file));
     }
     return of(Document.parse(TextFile.read(file, LIMIT_BYTES), file.toString()));
   }
