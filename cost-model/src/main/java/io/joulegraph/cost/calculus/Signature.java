@@ -38,14 +38,9 @@ public record Signature(
   public Signature withNoise(double timeSdSeconds, double dynamicSdJoules) {
     Require.nonNegative("the standard deviation of time", timeSdSeconds);
     Require.nonNegative("the standard deviation of dynamic energy", dynamicSdJoules);
-    return new Signature(
-        staticWatts,
-        seconds,
-        dynamicJoules,
-        timeSdSeconds * timeSdSeconds,
-        dynamicSdJoules * dynamicSdJoules,
-        modelError,
-        source);
+    double time = timeSdSeconds * timeSdSeconds;
+    double dynamic = dynamicSdJoules * dynamicSdJoules;
+    return new Signature(staticWatts, seconds, dynamicJoules, time, dynamic, modelError, source);
   }
 
   public Signature withModelError(List<Sensitivity> error) {

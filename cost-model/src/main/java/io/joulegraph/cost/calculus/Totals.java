@@ -74,11 +74,8 @@ public interface Totals {
   /** Where the mean energy of several runs lies. Averaging shrinks noise, but not model error. */
   default Interval intervalJoules(Confidence confidence, long runs) {
     Require.atLeast("the number of runs", runs, 1);
-    return around(
-        expectedEnergyJoules(),
-        noiseSdJoules() / Math.sqrt((double) runs),
-        modelSdJoules(),
-        confidence);
+    double noise = noiseSdJoules() / Math.sqrt((double) runs);
+    return around(expectedEnergyJoules(), noise, modelSdJoules(), confidence);
   }
 
   /** Where the time of one run lies. */

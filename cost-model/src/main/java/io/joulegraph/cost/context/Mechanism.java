@@ -1,15 +1,20 @@
 package io.joulegraph.cost.context;
 
+import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.internal.Require;
 import io.joulegraph.cost.context.internal.mechanism.CacheMechanism;
 import io.joulegraph.cost.context.internal.mechanism.ContentionMechanism;
-import io.joulegraph.cost.context.internal.mechanism.MechanismLoader;
 import io.joulegraph.cost.context.internal.mechanism.PowerDeliveryMechanism;
 import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.ServiceConfigurationError;
+import java.util.ServiceLoader;
 import java.util.Set;
 
 /**
@@ -41,7 +46,19 @@ public interface Mechanism {
 
   /** The four above, then those on the class path by name. */
   static List<Mechanism> installed() {
-    return MechanismLoader.load();
+    List<Mechanism> added = new ArrayList<>();
+    try {
+      ServiceLoader.load(Mechanism.class).forEach(added::add);
+    } catch (ServiceConfigurationError e) {
+      throw new BadInputException(
+          "a mechanism on the class path cannot be loaded: " + e.getMessage(), e);
+    }
+    added.sort(Comparator.comparing(Mechanism::name));
+    Map<String, Mechanism> byName = new LinkedHashMap<>();
+    List.of(thermal(), cache(), powerDelivery(), contention())
+        .forEach(each -> byName.put(each.name(), each));
+    added.forEach(each -> byName.put(each.name(), each));
+    return List.copyOf(byName.values());
   }
 
   String name();

@@ -48,11 +48,7 @@ public record Situation(Context entry, List<String> after, List<Company> beside)
 
   /** The share of the element's duration for which that type runs too. */
   public double overlap(String type) {
-    return Math.min(
-        1,
-        beside.stream()
-            .filter(company -> company.type().equals(type))
-            .mapToDouble(company -> company.to() - company.from())
-            .sum());
+    Stream<Company> windows = beside.stream().filter(company -> company.type().equals(type));
+    return Math.min(1, windows.mapToDouble(company -> company.to() - company.from()).sum());
   }
 }

@@ -23,15 +23,8 @@ public record Convolution(
     implements Element {
   public Convolution {
     SizeChecks.requireNotNegative(
-        "Convolution",
-        batch,
-        inputChannels,
-        outputChannels,
-        positions,
-        window,
-        inputBytes,
-        weightBytes,
-        outputBytes);
+        "Convolution", batch, inputChannels, outputChannels, positions, window);
+    SizeChecks.requireNotNegative("Convolution", inputBytes, weightBytes, outputBytes);
     Require.atLeast("the groups of a Convolution", groups, 1);
   }
 

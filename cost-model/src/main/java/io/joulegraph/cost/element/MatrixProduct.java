@@ -23,15 +23,10 @@ public record MatrixProduct(
 
   /** Products whose operands are all distinct and stored in the precision of the arithmetic. */
   public static MatrixProduct of(long batch, long m, long n, long k, Precision precision) {
-    return new MatrixProduct(
-        batch,
-        m,
-        n,
-        k,
-        precision,
-        precision.bytes(SizeChecks.product(batch, m, k)),
-        precision.bytes(SizeChecks.product(batch, k, n)),
-        precision.bytes(SizeChecks.product(batch, m, n)));
+    long left = precision.bytes(SizeChecks.product(batch, m, k));
+    long right = precision.bytes(SizeChecks.product(batch, k, n));
+    long output = precision.bytes(SizeChecks.product(batch, m, n));
+    return new MatrixProduct(batch, m, n, k, precision, left, right, output);
   }
 
   @Override

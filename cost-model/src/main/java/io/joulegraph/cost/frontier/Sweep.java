@@ -90,13 +90,10 @@ public final class Sweep {
   }
 
   private Frontier solve(double multiplier, double errorBound) {
+    String tooMany =
+        "the frontier has more than %s points; ask for a thin one, or a wider error bound";
     return solve(multiplier, errorBound, MOST_POINTS)
-        .orElseThrow(
-            () ->
-                new BadInputException(
-                    "the frontier has more than "
-                        + MOST_POINTS
-                        + " points; ask for a thin one, or a wider error bound"));
+        .orElseThrow(() -> new BadInputException(tooMany.formatted(MOST_POINTS)));
   }
 
   private Optional<Frontier> solve(double multiplier, double errorBound, int mostPoints) {

@@ -101,17 +101,11 @@ public class Gpu {
 
   private void require(String what, double value, double least, double most, String unit) {
     if (!(value >= least && value <= most)) {
+      String given = String.valueOf(value).replaceFirst("\\.0$", "") + unit;
+      String range = String.format(Locale.ROOT, "%.0f to %.0f%s", least, most, unit);
       throw new BadInputException(
-          String.format(
-              Locale.ROOT,
-              "A %s of %s%s is out of range for %s. Give one from %.0f to %.0f%s.",
-              what,
-              String.valueOf(value).replaceFirst("\\.0$", ""),
-              unit,
-              id(),
-              least,
-              most,
-              unit));
+          "A %s of %s is out of range for %s. Give one from %s."
+              .formatted(what, given, id(), range));
     }
   }
 

@@ -8,7 +8,6 @@ import io.joulegraph.cost.context.InteractionGraph;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.internal.text.Document;
 import io.joulegraph.cost.internal.text.NearestNames;
-import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.schedule.internal.TunableSchedule;
 import io.joulegraph.cost.schedule.internal.file.TaskFileContexts;
@@ -63,11 +62,7 @@ public final class TaskFile {
   public Schedule schedule(Map<String, Option> choices) {
     for (String name : new TreeSet<>(choices.keySet())) {
       if (!options.containsKey(name)) {
-        throw new BadInputException(
-            "unknown task "
-                + UserText.quote(name)
-                + ". "
-                + NearestNames.advice(name, options.keySet()));
+        throw new BadInputException(NearestNames.unknown("task", name, options.keySet()));
       }
     }
     List<Option> chosen = new ArrayList<>();

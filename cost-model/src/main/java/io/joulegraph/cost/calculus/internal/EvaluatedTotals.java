@@ -14,17 +14,14 @@ import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeSet;
 
-/** A {@link TermCost} as the public {@link Totals}. */
-public final class EvaluatedTotals implements Totals {
-  private final TermCost cost;
-  private final SortedMap<String, Double> energyError;
-  private final SortedMap<String, Double> timeError;
-  private final long devices;
-
-  public EvaluatedTotals(TermCost cost, ErrorFactors factors) {
-    this.cost = cost;
-    energyError = factors.byName(cost.energyError());
-    timeError = factors.byName(cost.timeError());
+/** A {@link TermCost} as the public {@link Totals}, with its model errors by name. */
+public record EvaluatedTotals(
+    TermCost cost,
+    SortedMap<String, Double> modelErrorJoules,
+    SortedMap<String, Double> timeError,
+    long devices)
+    implements Totals {
+  public static EvaluatedTotals of(TermCost cost, ErrorFactors factors) {
     long count = 0;
     for (HeldDevice held : cost.heldDevices()) {
       count += held.replicas();
@@ -32,17 +29,15 @@ public final class EvaluatedTotals implements Totals {
         throw new BadInputException("there are too many devices to count; check the replicas");
       }
     }
-    devices = count;
-    if (!Double.isFinite(
-        cost.energyJoules()
-            + cost.seconds()
-            + cost.power().peakWatts()
-            + cost.noise().energyVariance()
-            + cost.noise().timeVariance()
-            + cost.energyError().variance())) {
+
+    double means = cost.energyJoules() + cost.seconds() + cost.power().peakWatts();
+    double noise = cost.noise().energyVariance() + cost.noise().timeVariance();
+    if (!Double.isFinite(means + noise + cost.energyError().variance())) {
       throw new BadInputException(
           "the totals are too large to represent; check the units and counts");
     }
+    return new EvaluatedTotals(
+        cost, factors.byName(cost.energyError()), factors.byName(cost.timeError()), count);
   }
 
   @Override
@@ -91,11 +86,6 @@ public final class EvaluatedTotals implements Totals {
   }
 
   @Override
-  public SortedMap<String, Double> modelErrorJoules() {
-    return energyError;
-  }
-
-  @Override
   public double biasBoundJoules(Confidence confidence) {
     BiasTolerance tolerance = cost.tolerance();
     return bound(tolerance.all() - tolerance.atStart() + tolerance.coRunning(), confidence);
@@ -127,11 +117,6 @@ public final class EvaluatedTotals implements Totals {
   }
 
   @Override
-  public long devices() {
-    return devices;
-  }
-
-  @Override
   public Signature signature() {
     double watts = seconds() > 0 ? staticJoules() / seconds() : cost.idleWatts();
     double energyVariance = cost.noise().energyVariance();
@@ -140,22 +125,17 @@ public final class EvaluatedTotals implements Totals {
     if (watts * watts * timeVariance > energyVariance) {
       timeVariance = energyVariance / (watts * watts);
     }
-    Set<String> factors = new TreeSet<>(energyError.keySet());
+    Set<String> factors = new TreeSet<>(modelErrorJoules.keySet());
     factors.addAll(timeError.keySet());
     List<Sensitivity> error = new ArrayList<>();
     for (String factor : factors) {
       double time = timeError.getOrDefault(factor, 0.0);
-      error.add(
-          new Sensitivity(factor, 0, time, energyError.getOrDefault(factor, 0.0) - watts * time));
+      double joules = modelErrorJoules.getOrDefault(factor, 0.0);
+      error.add(new Sensitivity(factor, 0, time, joules - watts * time));
     }
+    double dynamicVariance = Math.max(0, energyVariance - watts * watts * timeVariance);
     return new Signature(
-        watts,
-        seconds(),
-        dynamicJoules(),
-        timeVariance,
-        Math.max(0, energyVariance - watts * watts * timeVariance),
-        error,
-        cost.source());
+        watts, seconds(), dynamicJoules(), timeVariance, dynamicVariance, error, cost.source());
   }
 
   @Override

@@ -53,14 +53,10 @@ public final class ParallelComposition {
     double watts = held.replicas() * power.mostStaticWatts();
     ErrorVector idleError =
         held.device() == null ? longest.heldDevices().get(0).idleError() : held.idleError();
-    return join(
-        parts,
-        part -> watts,
-        watts,
-        longest.idleError(),
-        tolerance,
-        power.with(power, held.replicas() * peak),
-        List.of(new HeldDevice(held.device(), held.idleWatts(), idleError, peak)));
+    List<HeldDevice> device =
+        List.of(new HeldDevice(held.device(), held.idleWatts(), idleError, peak));
+    power = power.with(power, held.replicas() * peak);
+    return join(parts, part -> watts, watts, longest.idleError(), tolerance, power, device);
   }
 
   public static TermCost acrossDevices(List<TermCost> operands) {
@@ -147,7 +143,7 @@ public final class ParallelComposition {
 
   /** Folding many ties pair by pair understates their spread, so equal operands go in together. */
   private static NoiseMoments latest(List<TermCost> parts, ToDoubleFunction<TermCost> ownWatts) {
-    record Operand(double seconds, NoiseMoments noise) {}
+
     Map<Operand, Long> counts = new LinkedHashMap<>();
     for (TermCost part : parts) {
       counts.merge(
@@ -156,24 +152,21 @@ public final class ParallelComposition {
           Long::sum);
     }
     List<Operand> distinct = new ArrayList<>();
-    counts.forEach(
-        (operand, count) -> {
-          if (count > 2) {
-            distinct.add(
-                new Operand(
-                    operand.seconds, operand.noise.replicated(count, MaxOfNormals.of(count))));
-          } else {
-            distinct.addAll(Collections.nCopies(count.intValue(), operand));
-          }
-        });
-    return distinct.stream()
-        .reduce(
-            (a, b) ->
-                new Operand(
-                    Math.max(a.seconds, b.seconds),
-                    a.noise.inParallel(a.seconds, b.noise, b.seconds)))
-        .orElseThrow()
-        .noise;
+    counts.forEach((operand, count) -> distinct.addAll(operand.copies(count)));
+    return distinct.stream().reduce(Operand::inParallel).orElseThrow().noise;
+  }
+
+  private record Operand(double seconds, NoiseMoments noise) {
+    List<Operand> copies(long count) {
+      return count > 2
+          ? List.of(new Operand(seconds, noise.replicated(count, MaxOfNormals.of(count))))
+          : Collections.nCopies((int) count, this);
+    }
+
+    Operand inParallel(Operand other) {
+      NoiseMoments later = noise.inParallel(seconds, other.noise, other.seconds);
+      return new Operand(Math.max(seconds, other.seconds), later);
+    }
   }
 
   private static List<TermCost> withoutEmpty(List<TermCost> operands) {

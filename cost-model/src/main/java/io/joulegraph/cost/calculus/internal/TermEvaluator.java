@@ -22,16 +22,12 @@ public final class TermEvaluator {
   private final IdentityHashMap<Device, ErrorVector> idleError = new IdentityHashMap<>();
   private final Map<Long, MaxOfNormals> slowest = new HashMap<>();
 
-  private ErrorVector idleError(Device device) {
-    return factors.vector(device.modelError(), Sensitivity::staticWatts);
-  }
-
   public ErrorFactors factors() {
     return factors;
   }
 
   public Totals totals(Term term) {
-    return new EvaluatedTotals(cost(term), factors);
+    return EvaluatedTotals.of(cost(term), factors);
   }
 
   public TermCost cost(Term term) {
@@ -73,12 +69,7 @@ public final class TermEvaluator {
 
   private TermCost leaf(Term.Leaf leaf) {
     Map<Signature, TermCost> cache = leaf.inContext() ? inContext : isolated;
-    TermCost cost = cache.get(leaf.signature());
-    if (cost == null) {
-      cost = element(leaf.signature(), leaf.inContext());
-      cache.put(leaf.signature(), cost);
-    }
-    return cost;
+    return cache.computeIfAbsent(leaf.signature(), key -> element(key, leaf.inContext()));
   }
 
   private TermCost idle(Term.Idle idle) {
@@ -128,6 +119,13 @@ public final class TermEvaluator {
       noise = noise.plusPower(-watts).replicated(count, latest).plusPower(count * watts);
     }
     double peak = body.power().peakWatts();
+    ErrorVector wattError =
+        idleError.computeIfAbsent(
+            device, key -> factors.vector(key.modelError(), Sensitivity::staticWatts));
+    BiasTolerance tolerance =
+        count == 1
+            ? body.tolerance()
+            : BiasTolerance.NONE.plus((double) count, body.tolerance().withCoRunners());
     return new TermCost(
         body.seconds(),
         count * body.staticJoules(),
@@ -135,14 +133,10 @@ public final class TermEvaluator {
         noise,
         body.timeError(),
         body.energyError().times((double) count),
-        count == 1
-            ? body.tolerance()
-            : BiasTolerance.NONE.plus((double) count, body.tolerance().withCoRunners()),
+        tolerance,
         body.pathTolerance(),
         body.power().with(body.power(), count * peak),
-        List.of(
-            new HeldDevice(
-                device, watts, idleError.computeIfAbsent(device, this::idleError), peak)),
+        List.of(new HeldDevice(device, watts, wattError, peak)),
         body.source());
   }
 }

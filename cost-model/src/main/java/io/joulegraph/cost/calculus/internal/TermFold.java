@@ -71,23 +71,19 @@ public final class TermFold {
 
   /** Visits every part, from the leaves up and from left to right. */
   public static void forEach(Term root, Consumer<Term> action) {
-    TermFold.<Term>over(
-        root,
-        TermFold::parts,
+    BiFunction<Term, List<Term>, Term> visit =
         (term, parts) -> {
           action.accept(term);
           return term;
-        },
-        new IdentityHashMap<>());
+        };
+    over(root, TermFold::parts, visit, new IdentityHashMap<>());
   }
 
   /** Applies a change to every part, from the leaves up. */
   public static Term rewrite(Term root, UnaryOperator<Term> change) {
-    return over(
-        root,
-        TermFold::parts,
-        (term, parts) -> change.apply(withParts(term, parts)),
-        new IdentityHashMap<Term, Term>());
+    BiFunction<Term, List<Term>, Term> rebuild =
+        (term, parts) -> change.apply(withParts(term, parts));
+    return over(root, TermFold::parts, rebuild, new IdentityHashMap<>());
   }
 
   private static Term withParts(Term term, List<Term> parts) {

@@ -99,11 +99,7 @@ public final class TermPrinter {
     double rounded = new BigDecimal(seconds).round(DIGITS).doubleValue();
     int digits = rounded >= 1 || rounded == 0 ? 0 : rounded >= 1e-3 ? 3 : 6;
     String unit = digits == 0 ? " s" : digits == 3 ? " ms" : " us";
-    return new BigDecimal(seconds)
-            .movePointRight(digits)
-            .round(DIGITS)
-            .stripTrailingZeros()
-            .toPlainString()
-        + unit;
+    BigDecimal shown = new BigDecimal(seconds).movePointRight(digits).round(DIGITS);
+    return shown.stripTrailingZeros().toPlainString() + unit;
   }
 }

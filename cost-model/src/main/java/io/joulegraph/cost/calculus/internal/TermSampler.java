@@ -89,14 +89,12 @@ public final class TermSampler {
   }
 
   private boolean hasMaximum(Term root) {
-    return TermFold.over(
-        root,
-        TermFold::parts,
-        (term, parts) ->
-            parts.contains(true)
-                || replicas(term) > 1
-                || (parts.size() > 1 && !(term instanceof Term.Sequence)),
-        withMaximum);
+    return TermFold.over(root, TermFold::parts, TermSampler::hasMaximum, withMaximum);
+  }
+
+  private static boolean hasMaximum(Term term, List<Boolean> inParts) {
+    boolean parallel = inParts.size() > 1 && !(term instanceof Term.Sequence);
+    return parallel || replicas(term) > 1 || inParts.contains(true);
   }
 
   private static long replicas(Term term) {

@@ -50,16 +50,12 @@ public final class UpperBound {
   private Term raise(Term term) {
     if (term instanceof Term.Leaf leaf) {
       Signature old = leaf.signature();
+      List<Sensitivity> error = old.modelError();
+      double seconds = old.seconds() + margin(old.timeVariance(), error, Sensitivity::seconds);
+      double joules =
+          old.dynamicJoules() + margin(old.dynamicVariance(), error, Sensitivity::dynamicJoules);
       Signature raised =
-          new Signature(
-              raised(old.staticWatts()),
-              old.seconds() + margin(old.timeVariance(), old.modelError(), Sensitivity::seconds),
-              old.dynamicJoules()
-                  + margin(old.dynamicVariance(), old.modelError(), Sensitivity::dynamicJoules),
-              0,
-              0,
-              List.of(),
-              old.source());
+          new Signature(raised(old.staticWatts()), seconds, joules, 0, 0, List.of(), old.source());
       return new Term.Leaf(leaf.name(), raised, leaf.inContext());
     } else if (term instanceof Term.Idle idle) {
       return Term.idle(raised(idle.staticWatts()), idle.seconds());

@@ -61,13 +61,9 @@ public record CalibrationResult(
     for (Gpu gpu : names.in(usable)) {
       summaries.add(summary(gpu, usable.where(row -> names.gpuOf(row) == gpu), Optional.empty()));
     }
+    List<String> notes = warnings(measurements, usable, names).toList();
     return new CalibrationResult(
-        false,
-        LibraryWriter.text(library),
-        library.entries().size(),
-        summaries,
-        rejected,
-        warnings(measurements, usable, names).toList());
+        false, LibraryWriter.text(library), library.entries().size(), summaries, rejected, notes);
   }
 
   /** The file of the one GPU that the rows are of. Model rows must be lowered. */
@@ -110,12 +106,11 @@ public record CalibrationResult(
             });
     rejected.sort(Comparator.comparing(Rejected::place, Place.IN_FILE_ORDER));
     if (usable.rows().findAny().isEmpty()) {
-      throw new BadInputException(
-          "no row can be used. Check the units and the GPU."
-              + rejected.stream()
-                  .limit(MOST_SHOWN)
-                  .map(each -> "\n" + each.place() + ": " + each.reason() + ".")
-                  .collect(Collectors.joining()));
+      StringBuilder message = new StringBuilder("no row can be used. Check the units and the GPU.");
+      rejected.stream()
+          .limit(MOST_SHOWN)
+          .forEach(each -> message.append("\n" + each.place() + ": " + each.reason() + "."));
+      throw new BadInputException(message.toString());
     }
     return usable;
   }

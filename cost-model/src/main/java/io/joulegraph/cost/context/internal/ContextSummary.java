@@ -9,7 +9,6 @@ import io.joulegraph.cost.context.Evaluation.Violation;
 import io.joulegraph.cost.context.Mechanism;
 import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
-import java.util.DoubleSummaryStatistics;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -43,14 +42,8 @@ public record ContextSummary(
       Evaluation measuredAlone,
       Confidence confidence,
       List<String> assumptions) {
-    return of(
-        regime,
-        nullJoules,
-        environment,
-        evaluation,
-        measuredAlone.violations(confidence),
-        confidence,
-        assumptions);
+    List<Violation> violations = measuredAlone.violations(confidence);
+    return of(regime, nullJoules, environment, evaluation, violations, confidence, assumptions);
   }
 
   /** With the violations that the elements would have if each were measured alone. */
@@ -62,26 +55,25 @@ public record ContextSummary(
       List<Violation> measuredAlone,
       Confidence confidence,
       List<String> assumptions) {
-    DoubleSummaryStatistics celsius =
+    Optional<Interval> celsius =
         evaluation.elements().stream()
             .flatMap(element -> Stream.of(element.situation().entry(), element.exit()))
-            .mapToDouble(context -> context.get(Context.TEMPERATURE_C, Double.NaN))
-            .filter(Double::isFinite)
-            .summaryStatistics();
+            .flatMap(context -> Stream.ofNullable(context.variables().get(Context.TEMPERATURE_C)))
+            .map(value -> new Interval(value, value))
+            .reduce(InteractionEdges::hull);
+    // Heat comes from the whole prefix, so no pair would capture it.
+    List<Violation> worthMeasuring =
+        measuredAlone.stream()
+            .filter(each -> each.composite().size() > 1)
+            .filter(each -> !each.mechanism().equals(ThermalMechanism.NAME))
+            .toList();
     return new ContextSummary(
         regime,
         nullJoules,
         evaluation.joulesByMechanism(),
-        celsius.getCount() == 0
-            ? Optional.empty()
-            : Optional.of(new Interval(celsius.getMin(), celsius.getMax())),
+        celsius,
         evaluation.violations(confidence),
-        measuredAlone.stream()
-            // Heat comes from the whole prefix, so no pair would capture it.
-            .filter(
-                each ->
-                    each.composite().size() > 1 && !each.mechanism().equals(ThermalMechanism.NAME))
-            .toList(),
+        worthMeasuring,
         evaluation.elements().stream().filter(Evaluation.Realised::characterised).count(),
         environment.mechanisms(),
         assumptions);
@@ -111,12 +103,7 @@ public record ContextSummary(
     Map<String, Double> joules = new LinkedHashMap<>(joulesByMechanism);
     next.joulesByMechanism.forEach((name, each) -> joules.merge(name, each, Double::sum));
     Optional<Interval> range =
-        celsius.flatMap(
-            one ->
-                next.celsius.map(
-                    other ->
-                        new Interval(
-                            Math.min(one.low(), other.low()), Math.max(one.high(), other.high()))));
+        celsius.flatMap(one -> next.celsius.map(other -> InteractionEdges.hull(one, other)));
     ContextSummary shown = violations.isEmpty() ? next : this;
     return new ContextSummary(
         regime,
@@ -131,6 +118,11 @@ public record ContextSummary(
   }
 
   public String protocol(String mechanism) {
+    return protocol(mechanisms, mechanism);
+  }
+
+  /** How to measure the mechanism of that name; empty if it is not among these. */
+  public static String protocol(List<Mechanism> mechanisms, String mechanism) {
     return mechanisms.stream()
         .filter(each -> each.name().equals(mechanism))
         .map(Mechanism::protocol)

@@ -40,27 +40,20 @@ public final class InteractionEdges {
     Set<String> mechanisms = new LinkedHashSet<>();
     double deviation = 0;
     for (Characterisation.Point point : points) {
-      SituationLookup.coordinates(point.situation(), point.situation())
-          .forEach(
-              (axis, value) ->
-                  ranges.merge(
-                      axis,
-                      new Interval(value, value),
-                      (old, unused) ->
-                          new Interval(Math.min(old.low(), value), Math.max(old.high(), value))));
+      SituationLookup.coordinatesOf(point)
+          .forEach((axis, at) -> ranges.merge(axis, new Interval(at, at), InteractionEdges::hull));
       mechanisms.add(
-          InteractionSymptoms.between(signature.alone(), point.signature(), !ends.directed(), 0)
-              .likely());
+          InteractionSymptoms.likely(signature.alone(), point.signature(), !ends.directed(), 0));
       double shift = point.signature().energyJoules() - signature.alone().energyJoules();
       deviation = Math.abs(shift) > Math.abs(deviation) ? shift : deviation;
     }
+    String type = signature.type();
     return new InteractionGraph.Edge(
-        ends.directed(),
-        ends.from(),
-        signature.type(),
-        List.copyOf(mechanisms),
-        ranges,
-        signature.type(),
-        deviation);
+        ends.directed(), ends.from(), type, List.copyOf(mechanisms), ranges, type, deviation);
+  }
+
+  /** The narrowest range that holds both. */
+  public static Interval hull(Interval one, Interval other) {
+    return new Interval(Math.min(one.low(), other.low()), Math.max(one.high(), other.high()));
   }
 }

@@ -6,20 +6,8 @@ import io.joulegraph.cost.context.internal.mechanism.ContentionMechanism;
 import io.joulegraph.cost.context.internal.mechanism.PowerDeliveryMechanism;
 import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
 
-/**
- * How a signature changed in some context, from which the mechanism is guessed.
- *
- * @param staticJoules the part of the change in energy that static power accounts for
- * @param timeJoules the part that time accounts for, at the static power
- * @param warmer by how many degrees, where that is known
- */
-public record InteractionSymptoms(
-    boolean inCompany,
-    double staticJoules,
-    double timeJoules,
-    double dynamicJoules,
-    double seconds,
-    double warmer) {
+/** Guesses the mechanism from how a signature changed in some context. */
+public final class InteractionSymptoms {
   private static final double NOTABLY_WARMER = 5;
 
   /** A droop costs tens of microseconds at most. */
@@ -28,20 +16,18 @@ public record InteractionSymptoms(
   /** Memory traffic moves dynamic energy; a stall or a lower clock hardly adds any. */
   private static final double TRAFFIC_SHARE = 0.3;
 
-  public static InteractionSymptoms between(
-      Signature alone, Signature there, boolean inCompany, double warmer) {
-    double seconds = there.seconds() - alone.seconds();
-    return new InteractionSymptoms(
-        inCompany,
-        (there.staticWatts() - alone.staticWatts()) * alone.seconds(),
-        seconds * alone.staticWatts(),
-        there.dynamicJoules() - alone.dynamicJoules(),
-        seconds,
-        warmer);
-  }
+  private InteractionSymptoms() {}
 
-  /** The name of the mechanism. */
-  public String likely() {
+  /**
+   * The name of the mechanism.
+   *
+   * @param warmer by how many degrees, where that is known
+   */
+  public static String likely(Signature alone, Signature there, boolean inCompany, double warmer) {
+    double seconds = there.seconds() - alone.seconds();
+    double staticJoules = (there.staticWatts() - alone.staticWatts()) * alone.seconds();
+    double timeJoules = seconds * alone.staticWatts();
+    double dynamicJoules = there.dynamicJoules() - alone.dynamicJoules();
     double joules = staticJoules + timeJoules + dynamicJoules;
     if (inCompany) {
       return ContentionMechanism.NAME;

@@ -19,6 +19,7 @@ public final class Rescaling {
     }
     double time = ratio(after.seconds(), before.seconds());
     double dynamic = ratio(after.dynamicJoules(), before.dynamicJoules());
+    double watts = after.staticWatts();
     Set<String> old = new HashSet<>();
     before.modelError().forEach(error -> old.add(error.factor()));
     List<Sensitivity> added =
@@ -27,57 +28,47 @@ public final class Rescaling {
         work,
         term -> {
           if (term instanceof Term.Idle idle) {
-            return new Term.Idle(after.staticWatts(), idle.seconds() * time, idle.modelError());
+            return new Term.Idle(watts, idle.seconds() * time, idle.modelError());
           }
           if (!(term instanceof Term.Leaf leaf)) {
             return term;
           }
           Signature part = leaf.signature();
           List<Sensitivity> error = new ArrayList<>(scaled(part.modelError(), time, dynamic));
-          error.addAll(
-              scaled(
-                  added,
-                  ratio(part.seconds(), before.seconds()),
-                  ratio(part.dynamicJoules(), before.dynamicJoules())));
-          return new Term.Leaf(
-              leaf.name(),
-              new Signature(
-                  after.staticWatts(),
-                  part.seconds() * time,
-                  part.dynamicJoules() * dynamic,
-                  part.timeVariance(),
-                  part.dynamicVariance(),
-                  error,
-                  part.source()),
-              characterised || leaf.inContext());
+          error.addAll(inProportion(added, before, part.seconds(), part.dynamicJoules()));
+          Signature changed =
+              with(part, watts, part.seconds() * time, part.dynamicJoules() * dynamic, error);
+          return new Term.Leaf(leaf.name(), changed, characterised || leaf.inContext());
         });
   }
 
   /** The signature with other components. Its noise stays, and its model error keeps its share. */
   public static Signature changed(Signature old, double watts, double seconds, double joules) {
-    return new Signature(
-        watts,
-        seconds,
-        joules,
-        old.timeVariance(),
-        old.dynamicVariance(),
-        scaled(old.modelError(), ratio(seconds, old.seconds()), ratio(joules, old.dynamicJoules())),
-        old.source());
+    return with(old, watts, seconds, joules, inProportion(old.modelError(), old, seconds, joules));
   }
 
   private static List<Sensitivity> scaled(List<Sensitivity> errors, double time, double dynamic) {
     if (time == 1 && dynamic == 1) {
       return errors;
     }
-    return errors.stream()
-        .map(
-            each ->
-                new Sensitivity(
-                    each.factor(),
-                    each.staticWatts(),
-                    each.seconds() * time,
-                    each.dynamicJoules() * dynamic))
-        .toList();
+    List<Sensitivity> scaled = new ArrayList<>(errors.size());
+    for (Sensitivity each : errors) {
+      double joules = each.dynamicJoules() * dynamic;
+      scaled.add(new Sensitivity(each.factor(), each.staticWatts(), each.seconds() * time, joules));
+    }
+    return scaled;
+  }
+
+  private static List<Sensitivity> inProportion(
+      List<Sensitivity> errors, Signature whole, double seconds, double joules) {
+    return scaled(errors, ratio(seconds, whole.seconds()), ratio(joules, whole.dynamicJoules()));
+  }
+
+  /** Other components and another model error, with the old noise and source. */
+  public static Signature with(
+      Signature old, double watts, double seconds, double joules, List<Sensitivity> error) {
+    return new Signature(
+        watts, seconds, joules, old.timeVariance(), old.dynamicVariance(), error, old.source());
   }
 
   /** By how much a component changed; not at all if it was zero. */

@@ -48,7 +48,7 @@ public final class SituationLookup {
   }
 
   /** Where {@code situation} lies on the axes that {@code measured} states. Unknown is NaN. */
-  static Map<String, Double> coordinates(Situation measured, Situation situation) {
+  private static Map<String, Double> coordinates(Situation measured, Situation situation) {
     Map<String, Double> values = new TreeMap<>();
     for (String axis : measured.entry().variables().keySet()) {
       values.put(axis, situation.entry().get(axis, Double.NaN));
@@ -104,22 +104,20 @@ public final class SituationLookup {
 
   private static boolean near(Point point, Map<String, Double> wanted, String except) {
     return wanted.entrySet().stream()
-        .allMatch(
-            axis ->
-                axis.getKey().equals(except)
-                    || Math.abs(coordinate(point, axis.getKey()) - axis.getValue())
-                        <= tolerance(axis.getKey(), axis.getValue()));
+        .filter(axis -> !axis.getKey().equals(except))
+        .allMatch(axis -> same(axis.getKey(), coordinate(point, axis.getKey()), axis.getValue()));
   }
 
-  private static double tolerance(String axis, double value) {
+  private static boolean same(String axis, double measured, double wanted) {
+    double apart = Math.abs(measured - wanted);
     return switch (axis) {
-      case OVERLAP -> SAME_OVERLAP;
-      case Context.TEMPERATURE_C -> SAME_CELSIUS;
-      default -> SAME_SHARE * Math.abs(value);
+      case OVERLAP -> apart <= SAME_OVERLAP;
+      case Context.TEMPERATURE_C -> apart <= SAME_CELSIUS;
+      default -> apart <= SAME_SHARE * Math.abs(wanted);
     };
   }
 
-  private static Map<String, Double> coordinatesOf(Point point) {
+  static Map<String, Double> coordinatesOf(Point point) {
     return coordinates(point.situation(), point.situation());
   }
 

@@ -77,8 +77,7 @@ public final class ElementFields {
 
   /** A required extent, at least 1. */
   long size(String name) {
-    require(name);
-    return size(name, 1);
+    return required(name, 1);
   }
 
   long size(String name, long fallback) {
@@ -87,8 +86,7 @@ public final class ElementFields {
 
   /** A required count, which may be 0. */
   long count(String name) {
-    require(name);
-    return count(name, 0);
+    return required(name, 0);
   }
 
   long count(String name, long fallback) {
@@ -127,12 +125,8 @@ public final class ElementFields {
   void finish() {
     for (String name : given.keySet()) {
       if (!known.contains(name)) {
-        throw new BadInputException(
-            kind
-                + " has no "
-                + UserText.quote(name)
-                + ". "
-                + NearestNames.advice(name, new TreeSet<>(known)));
+        String advice = NearestNames.advice(name, new TreeSet<>(known));
+        throw new BadInputException(kind + " has no " + UserText.quote(name) + ". " + advice);
       }
     }
     if (!missing.isEmpty()) {
@@ -140,10 +134,11 @@ public final class ElementFields {
     }
   }
 
-  private void require(String name) {
+  private long required(String name, long least) {
     if (!given.containsKey(name)) {
       missing.add(name);
     }
+    return whole(name, least, least);
   }
 
   private long whole(String name, long fallback, long least) {

@@ -39,10 +39,7 @@ public final class ElementText {
     Function<ElementFields, Element> kind = KINDS.get(fields.kind());
     if (kind == null) {
       throw new BadInputException(
-          "unknown kind of element "
-              + UserText.quote(fields.kind())
-              + ". "
-              + NearestNames.advice(fields.kind(), KINDS.keySet()));
+          NearestNames.unknown("kind of element", fields.kind(), KINDS.keySet()));
     }
     try {
       Element element = kind.apply(fields);
@@ -109,6 +106,9 @@ public final class ElementText {
 
   private static Line line(Convolution e) {
     Precision p = e.precision();
+    long input = bytes(p, e.batch(), e.inputChannels(), e.positions());
+    long weights = bytes(p, e.outputChannels(), e.inputChannels() / e.groups(), e.window());
+    long output = bytes(p, e.batch(), e.outputChannels(), e.positions());
     return new Line("conv " + UserText.spelling(p))
         .unless("batch", e.batch(), 1)
         .add("in_channels", e.inputChannels())
@@ -116,16 +116,9 @@ public final class ElementText {
         .unless("groups", e.groups(), 1)
         .add("positions", e.positions())
         .add("window", e.window())
-        .unless(
-            "input_bytes", e.inputBytes(), bytes(p, e.batch(), e.inputChannels(), e.positions()))
-        .unless(
-            "weight_bytes",
-            e.weightBytes(),
-            bytes(p, e.outputChannels(), e.inputChannels() / e.groups(), e.window()))
-        .unless(
-            "output_bytes",
-            e.outputBytes(),
-            bytes(p, e.batch(), e.outputChannels(), e.positions()));
+        .unless("input_bytes", e.inputBytes(), input)
+        .unless("weight_bytes", e.weightBytes(), weights)
+        .unless("output_bytes", e.outputBytes(), output);
   }
 
   private static Line line(Attention e) {
@@ -152,14 +145,7 @@ public final class ElementText {
       kinds.put(UserText.spelling(kind), fields -> reduction(kind, fields));
     }
     for (Collective.Kind kind : Collective.Kind.values()) {
-      kinds.put(
-          UserText.spelling(kind),
-          fields ->
-              new Collective(
-                  kind,
-                  Math.toIntExact(fields.size("ranks")),
-                  fields.count("bytes"),
-                  fields.choice("link", Link.WITHIN_NODE)));
+      kinds.put(UserText.spelling(kind), fields -> collective(kind, fields));
     }
     kinds.put(
         "send",
@@ -173,15 +159,10 @@ public final class ElementText {
     long m = fields.size("m");
     long n = fields.size("n");
     long k = fields.size("k");
-    return new MatrixProduct(
-        batch,
-        m,
-        n,
-        k,
-        p,
-        fields.count("left_bytes", bytes(p, batch, m, k)),
-        fields.count("right_bytes", bytes(p, batch, k, n)),
-        fields.count("output_bytes", bytes(p, batch, m, n)));
+    long left = fields.count("left_bytes", bytes(p, batch, m, k));
+    long right = fields.count("right_bytes", bytes(p, batch, k, n));
+    long output = fields.count("output_bytes", bytes(p, batch, m, n));
+    return new MatrixProduct(batch, m, n, k, p, left, right, output);
   }
 
   private static Element convolution(ElementFields fields) {
@@ -192,24 +173,15 @@ public final class ElementText {
     long groups = fields.size("groups", 1);
     long positions = fields.size("positions");
     long window = fields.size("window");
-    Element element =
-        new Convolution(
-            batch,
-            in,
-            out,
-            groups,
-            positions,
-            window,
-            p,
-            fields.count("input_bytes", bytes(p, batch, in, positions)),
-            fields.count("weight_bytes", bytes(p, out, in / groups, window)),
-            fields.count("output_bytes", bytes(p, batch, out, positions)));
+    long input = fields.count("input_bytes", bytes(p, batch, in, positions));
+    long weights = fields.count("weight_bytes", bytes(p, out, in / groups, window));
+    long output = fields.count("output_bytes", bytes(p, batch, out, positions));
     fields.finish();
     if (in % groups != 0) {
       throw new BadInputException(
           "groups=" + groups + " does not divide in_channels=" + in + ". Check both.");
     }
-    return element;
+    return new Convolution(batch, in, out, groups, positions, window, p, input, weights, output);
   }
 
   private static Element attention(ElementFields fields) {
@@ -243,12 +215,15 @@ public final class ElementText {
     long rows = fields.size("rows");
     long length = fields.size("length");
     long values = Math.multiplyExact(rows, length);
-    return new RowReduction(
-        kind,
-        rows,
-        length,
-        fields.bytes("bytes_read", values),
-        fields.bytes("bytes_written", kind == RowReduction.Kind.REDUCE ? rows : values));
+    long read = fields.bytes("bytes_read", values);
+    long written = fields.bytes("bytes_written", kind == RowReduction.Kind.REDUCE ? rows : values);
+    return new RowReduction(kind, rows, length, read, written);
+  }
+
+  private static Element collective(Collective.Kind kind, ElementFields fields) {
+    int ranks = Math.toIntExact(fields.size("ranks"));
+    return new Collective(
+        kind, ranks, fields.count("bytes"), fields.choice("link", Link.WITHIN_NODE));
   }
 
   private static long bytes(Precision precision, long a, long b, long c) {

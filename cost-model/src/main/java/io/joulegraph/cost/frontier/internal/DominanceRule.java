@@ -25,7 +25,7 @@ record DominanceRule(double waitingWatts, IdleDraws idleDraws, boolean overlappe
   /** Whether, within this node, energies simply add and time and energy alone decide dominance. */
   boolean isPlainPareto(SweepNode node) {
     return node.drawsNothing()
-        ? waitingWatts == 0 && !overlapped && node.kind != SweepNode.Kind.OVERLAP
+        ? waitingWatts == 0 && !overlapped && node.kind() != SweepNode.Kind.OVERLAP
         : equals(NONE) && node.devices() == 1;
   }
 
@@ -35,7 +35,7 @@ record DominanceRule(double waitingWatts, IdleDraws idleDraws, boolean overlappe
   DominanceRule inside(SweepNode whole, SweepNode part) {
     IdleDraws atLeastTotal = idleDraws == IdleDraws.NONE ? IdleDraws.TOTAL : idleDraws;
     double watts = Math.max(waitingWatts, part.mostWaitingWatts());
-    return switch (whole.kind) {
+    return switch (whole.kind()) {
       case ELEMENT, SEQUENCE ->
           whole.devices() > 1 ? new DominanceRule(waitingWatts, IdleDraws.EACH, overlapped) : this;
       case OVERLAP ->

@@ -1,7 +1,9 @@
 package io.joulegraph.cost.frontier.internal;
 
+import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.internal.TermCost;
+import io.joulegraph.cost.calculus.internal.TermEvaluator;
 import java.util.HashSet;
 import java.util.Set;
 
@@ -17,6 +19,10 @@ public record SweepCandidate(Term term, TermCost cost, Set<String> points) {
 
   public double joules() {
     return cost.energyJoules();
+  }
+
+  SweepCandidate on(Device device, TermEvaluator evaluator) {
+    return new SweepCandidate(term.on(device), evaluator.on(device, cost), points);
   }
 
   /** Whether it keeps one operating point and static power, as anything in an overlap must. */

@@ -6,8 +6,19 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
-/** A node of a sweep, with what pruning needs to know of everything beneath it. */
-public final class SweepNode {
+/**
+ * A node of a sweep, with what pruning needs to know of everything beneath it.
+ *
+ * @param named for a timeline its device, and otherwise all that are named beneath
+ */
+public record SweepNode(
+    Kind kind,
+    String name,
+    List<Option> options,
+    List<SweepNode> parts,
+    Set<Device> named,
+    double unnamed,
+    double mostWatts) {
   /** What a node does with its parts. */
   public enum Kind {
     ELEMENT,
@@ -17,50 +28,28 @@ public final class SweepNode {
     TIMELINE
   }
 
-  final Kind kind;
-  final String name;
-  final List<Option> options;
-  final List<SweepNode> parts;
-
-  /** For a timeline its device, and otherwise all that are named beneath. */
-  final Set<Device> named = new LinkedHashSet<>();
-
-  private double unnamed;
-  private double mostWatts;
-
-  private SweepNode(Kind kind, String name, List<Option> options, List<SweepNode> parts) {
-    this.kind = kind;
-    this.name = name;
-    this.options = List.copyOf(options);
-    this.parts = parts;
-  }
-
   public static SweepNode element(String name, List<Option> options) {
-    SweepNode element = new SweepNode(Kind.ELEMENT, name, options, List.of());
-    element.unnamed = 1;
-    element.mostWatts =
+    double watts =
         options.stream().mapToDouble(option -> option.signature().staticWatts()).max().orElse(0);
-    return element;
+    return new SweepNode(Kind.ELEMENT, name, List.copyOf(options), List.of(), Set.of(), 1, watts);
   }
 
   public static SweepNode of(Kind kind, List<SweepNode> parts) {
-    SweepNode whole = new SweepNode(kind, "", List.of(), parts);
+    Set<Device> named = new LinkedHashSet<>();
+    double unnamed = 0;
+    double watts = 0;
     for (SweepNode part : parts) {
-      whole.named.addAll(part.named);
-      whole.unnamed =
-          kind == Kind.ACROSS_DEVICES
-              ? whole.unnamed + part.unnamed
-              : Math.max(whole.unnamed, part.unnamed);
-      whole.mostWatts = Math.max(whole.mostWatts, part.mostWatts);
+      named.addAll(part.named);
+      unnamed =
+          kind == Kind.ACROSS_DEVICES ? unnamed + part.unnamed : Math.max(unnamed, part.unnamed);
+      watts = Math.max(watts, part.mostWatts);
     }
-    return whole;
+    return new SweepNode(kind, "", List.of(), parts, named, unnamed, watts);
   }
 
   public static SweepNode on(Device device, SweepNode body) {
-    SweepNode timeline = new SweepNode(Kind.TIMELINE, "", List.of(), List.of(body));
-    timeline.named.add(device);
-    timeline.mostWatts = Math.max(device.idleWatts(), body.mostWatts);
-    return timeline;
+    double watts = Math.max(device.idleWatts(), body.mostWatts);
+    return new SweepNode(Kind.TIMELINE, "", List.of(), List.of(body), Set.of(device), 0, watts);
   }
 
   /** An upper bound on the number of devices held. */

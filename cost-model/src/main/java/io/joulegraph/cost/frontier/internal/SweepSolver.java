@@ -60,7 +60,7 @@ public final class SweepSolver {
   public Optional<List<SweepCandidate>> solve(SweepNode root, double errorBound) {
     List<Visit> visits = parentsFirst(root);
     // Each thinning multiplies the error. The joins share half of the bound; the last has the rest.
-    int joins = visits.stream().mapToInt(visit -> Math.max(0, visit.node.parts.size() - 1)).sum();
+    int joins = visits.stream().mapToInt(visit -> Math.max(0, visit.node.parts().size() - 1)).sum();
     double half = StrictMath.log1p(errorBound) / 2;
     double tolerance = StrictMath.expm1(half / Math.max(1, joins));
     Deque<List<SweepCandidate>> finished = new ArrayDeque<>();
@@ -83,8 +83,8 @@ public final class SweepSolver {
     while (!pending.isEmpty()) {
       Visit visit = pending.pop();
       visits.add(visit);
-      for (int i = visit.node.parts.size() - 1; i >= 0; i--) {
-        SweepNode part = visit.node.parts.get(i);
+      for (int i = visit.node.parts().size() - 1; i >= 0; i--) {
+        SweepNode part = visit.node.parts().get(i);
         pending.push(new Visit(part, visit.rule.inside(visit.node, part)));
       }
     }
@@ -97,27 +97,23 @@ public final class SweepSolver {
   private List<SweepCandidate> candidates(
       Visit visit, Deque<List<SweepCandidate>> finished, double tolerance) {
     SweepNode node = visit.node;
-    if (node.kind == SweepNode.Kind.ELEMENT) {
-      return node.options.stream().map(option -> leaf(node.name, option)).toList();
+    if (node.kind() == SweepNode.Kind.ELEMENT) {
+      return node.options().stream().map(option -> leaf(node.name(), option)).toList();
     }
     List<SweepCandidate> joined = finished.pop();
-    if (node.kind == SweepNode.Kind.TIMELINE) {
-      Device device = node.named.iterator().next();
-      return joined.stream()
-          .map(
-              each ->
-                  new SweepCandidate(
-                      each.term().on(device), evaluator.on(device, each.cost()), each.points()))
-          .toList();
+    if (node.kind() == SweepNode.Kind.TIMELINE) {
+      Device device = node.named().iterator().next();
+      return joined.stream().map(each -> each.on(device, evaluator)).toList();
     }
-    for (int i = 1; i < node.parts.size(); i++) {
-      DominanceRule rule = i == node.parts.size() - 1 ? visit.rule : visit.rule.inside(node, node);
+    for (int i = 1; i < node.parts().size(); i++) {
+      DominanceRule rule =
+          i == node.parts().size() - 1 ? visit.rule : visit.rule.inside(node, node);
       boolean additive = multiplier == 0 && rule.isPlainPareto(node);
       List<SweepCandidate> next = finished.pop();
       List<SweepCandidate> all =
-          additive && node.kind == SweepNode.Kind.SEQUENCE
+          additive && node.kind() == SweepNode.Kind.SEQUENCE
               ? minkowski(joined, next, tolerance)
-              : pairs(node.kind, joined, next, rule, additive && node.drawsNothing());
+              : pairs(node.kind(), joined, next, rule, additive && node.drawsNothing());
       joined = prune(all, rule, tolerance);
     }
     return joined;
@@ -191,11 +187,8 @@ public final class SweepSolver {
         overflowed = kept.size() > mostCandidates;
       }
       if (sum.first + 1 < firsts.size()) {
-        sums.add(
-            new Sum(
-                sum.first + 1,
-                sum.second,
-                firsts.get(sum.first + 1).seconds() + sum.second.seconds()));
+        double next = firsts.get(sum.first + 1).seconds() + sum.second.seconds();
+        sums.add(new Sum(sum.first + 1, sum.second, next));
       }
     }
     return kept;
@@ -227,11 +220,7 @@ public final class SweepSolver {
         continue;
       }
       NoiseMoments noise = candidate.cost().noise();
-      double half =
-          multiplier == 0
-              ? 0
-              : multiplier
-                  * Math.sqrt(noise.energyVariance() + candidate.cost().energyError().variance());
+      double half = multiplier == 0 ? 0 : multiplier * deviation(candidate.cost());
       double centre =
           candidate.joules()
               + (multiplier == 0 ? 0 : noise.extraJoules())
@@ -245,6 +234,10 @@ public final class SweepSolver {
     }
     overflowed |= kept.size() > mostCandidates;
     return overflowed ? new ArrayList<>() : kept;
+  }
+
+  private static double deviation(TermCost cost) {
+    return Math.sqrt(cost.noise().energyVariance() + cost.energyError().variance());
   }
 
   /** Among times that differ only by rounding, the cheapest comes first. */

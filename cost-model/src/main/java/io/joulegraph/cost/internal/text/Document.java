@@ -18,19 +18,9 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /** Reads a YAML or JSON document into {@link DocumentNode}s. */
-public final class Document {
+public record Document(JsonParser parser, String file, boolean yaml) {
   private static final int DEEPEST = 64;
   private static final int LONGEST_KEY = 1024;
-
-  private final JsonParser parser;
-  private final String file;
-  private final boolean yaml;
-
-  private Document(JsonParser parser, String file, boolean yaml) {
-    this.parser = parser;
-    this.file = file;
-    this.yaml = yaml;
-  }
 
   /** The root of the file. A file with no content is an empty mapping. */
   public static DocumentNode read(Path file) {
@@ -102,10 +92,9 @@ public final class Document {
       throw error("values are nested more than " + DEEPEST + " deep. Check the brackets.");
     }
     if (yaml && YamlSyntax.isAlias(parser)) {
+      String alias = UserText.quote("*" + parser.getText());
       throw error(
-          "YAML aliases such as "
-              + UserText.quote("*" + parser.getText())
-              + " are not supported. Write the value out in full.");
+          "YAML aliases such as " + alias + " are not supported. Write the value out in full.");
     }
     DocumentNode.Content content;
     if (parser.currentToken() == JsonToken.START_OBJECT) {
@@ -138,10 +127,8 @@ public final class Document {
       DocumentNode earlier = entries.get(name);
       if (earlier != null) {
         throw error(
-            UserText.quote(name)
-                + " is already given on line "
-                + earlier.line()
-                + ". Keep one of them.");
+            "%s is already given on line %s. Keep one of them."
+                .formatted(UserText.quote(name), earlier.line()));
       }
       parser.nextToken();
       entries.put(name, value(name, line, depth + 1));

@@ -7,8 +7,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalDouble;
 import java.util.OptionalLong;
+import java.util.function.Function;
 
 /**
  * An immutable value of a YAML or JSON document with its file and line. Every getter fails with a
@@ -17,11 +17,7 @@ import java.util.OptionalLong;
  * <p>A scalar is kept as written and the getter gives it a type, so {@code 010} is ten and a task
  * may be called {@code no}. A key whose value is null counts as absent.
  */
-public final class DocumentNode {
-  private final String file;
-  private final int line;
-  private final String key;
-  private final Content content;
+public record DocumentNode(String file, int line, String key, Content content) {
 
   sealed interface Content {}
 
@@ -34,26 +30,11 @@ public final class DocumentNode {
   /** A blank one is nothing at all after a YAML key, not the word null. */
   record Null(boolean blank) implements Content {}
 
-  DocumentNode(String file, int line, String key, Content content) {
-    this.file = file;
-    this.line = line;
-    this.key = key;
-    this.content = content;
-  }
-
   /** A value from outside any document, such as an option. Several items make a list. */
   public static DocumentNode given(String place, String key, List<String> items) {
     List<DocumentNode> values =
         items.stream().map(item -> new DocumentNode(place, 0, key, new Scalar(item))).toList();
     return values.size() == 1 ? values.get(0) : new DocumentNode(place, 0, key, new Items(values));
-  }
-
-  public String file() {
-    return file;
-  }
-
-  public int line() {
-    return line;
   }
 
   /** The file and the line, as errors name them. */
@@ -104,11 +85,8 @@ public final class DocumentNode {
 
   /** The value of a key that must be there. */
   public DocumentNode get(String name) {
-    Optional<DocumentNode> value = find(name);
-    if (value.isEmpty()) {
-      throw error(subject() + " needs a value for '" + name + "'. Add it.");
-    }
-    return value.get();
+    return find(name)
+        .orElseThrow(() -> error(subject() + " needs a value for '" + name + "'. Add it."));
   }
 
   /** Refuses any other key, naming the nearest of these. Call it before the getters. */
@@ -118,17 +96,11 @@ public final class DocumentNode {
 
   /** Refuses any other key, naming the nearest of these. Call it before the getters. */
   public DocumentNode allowOnly(Collection<String> names) {
-    entries()
-        .forEach(
-            (name, value) -> {
-              if (!names.contains(name)) {
-                throw value.error(
-                    "unknown key "
-                        + UserText.quote(name)
-                        + ". "
-                        + NearestNames.advice(name, names));
-              }
-            });
+    for (Map.Entry<String, DocumentNode> entry : entries().entrySet()) {
+      if (!names.contains(entry.getKey())) {
+        throw entry.getValue().error(NearestNames.unknown("key", entry.getKey(), names));
+      }
+    }
     return this;
   }
 
@@ -169,6 +141,21 @@ public final class DocumentNode {
     return find(name).map(DocumentNode::list).orElse(List.of());
   }
 
+  /** The items under a key, where one may stand without brackets; none if it is absent. */
+  public List<DocumentNode> oneOrMore(String name) {
+    return find(name).map(DocumentNode::oneOrMore).orElse(List.of());
+  }
+
+  /** The scalar as a parser reads it. The parser's errors gain this value's place. */
+  public <T> T parsed(Function<String, T> parser) {
+    String text = text();
+    try {
+      return parser.apply(text);
+    } catch (BadInputException e) {
+      throw error(String.valueOf(e.getMessage()));
+    }
+  }
+
   /** Any scalar, as written. */
   public String text() {
     return scalar("a single value");
@@ -177,11 +164,7 @@ public final class DocumentNode {
   /** A finite number. */
   public double number() {
     String wanted = "a finite number, with a decimal point and no unit";
-    OptionalDouble number = UserText.number(scalar(wanted).strip());
-    if (number.isEmpty()) {
-      throw mustBe(wanted);
-    }
-    return number.getAsDouble();
+    return UserText.number(scalar(wanted).strip()).orElseThrow(() -> mustBe(wanted));
   }
 
   public double nonNegativeNumber() {

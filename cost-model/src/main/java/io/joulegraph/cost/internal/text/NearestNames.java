@@ -4,7 +4,6 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.Collectors;
 
 /** Finds what a misspelt name was meant to be. */
@@ -13,11 +12,6 @@ public final class NearestNames {
   private static final int MOST_LISTED = 24;
 
   private NearestNames() {}
-
-  /** The known name nearest to {@code name}, if any is near enough to be a typo. */
-  public static Optional<String> nearest(String name, Collection<String> known) {
-    return nearest(name, known, 1).stream().findFirst();
-  }
 
   /** Up to {@code limit} near names, the nearest first. */
   public static List<String> nearest(String name, Collection<String> known, int limit) {
@@ -39,11 +33,16 @@ public final class NearestNames {
     return near.stream().limit(limit).map(Candidate::name).toList();
   }
 
+  /** The error for a name that is not among the known ones of its kind, with {@link #advice}. */
+  public static String unknown(String kind, String name, Collection<String> known) {
+    return "unknown " + kind + " " + UserText.quote(name) + ". " + advice(name, known);
+  }
+
   /** A sentence to end an error with: the nearest name, or else the names to choose from. */
   public static String advice(String name, Collection<String> known) {
-    Optional<String> nearest = nearest(name, known);
-    if (nearest.isPresent()) {
-      return "Did you mean " + UserText.quote(nearest.get()) + "?";
+    List<String> nearest = nearest(name, known, 1);
+    if (!nearest.isEmpty()) {
+      return "Did you mean " + UserText.quote(nearest.get(0)) + "?";
     }
     if (known.isEmpty()) {
       return "There are none to choose from.";

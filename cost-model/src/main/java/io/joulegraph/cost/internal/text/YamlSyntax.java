@@ -54,13 +54,9 @@ final class YamlSyntax {
         && marked.getProblemMark() != null) {
       line = marked.getProblemMark().getLine() + 1;
       problem = marked.getProblem();
-      if (marked.getContextMark() != null && marked.getContextMark().getLine() + 1 < line) {
-        problem +=
-            " ("
-                + marked.getContext()
-                + " from line "
-                + (marked.getContextMark().getLine() + 1)
-                + ")";
+      int from = marked.getContextMark() == null ? line : marked.getContextMark().getLine() + 1;
+      if (from < line) {
+        problem += " (" + marked.getContext() + " from line " + from + ")";
       }
     }
     return "line %s: not valid YAML: %s. Check the indentation (spaces, not tabs), colons, quotes and brackets."

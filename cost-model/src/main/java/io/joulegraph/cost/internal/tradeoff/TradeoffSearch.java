@@ -25,13 +25,14 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /** The stages of a search, each of which adds to one archive. */
@@ -78,17 +79,17 @@ final class TradeoffSearch {
   TradeoffCurve run() {
     seed();
     if (problem.combinations() <= BranchAndBound.ALWAYS
-        && timeLimit.allows("composing frontiers", 0, PART_OF_LIMIT)
+        && allows("composing frontiers", 0)
         && SeriesParallelSolver.complete(problem, archive, MOST_COMPOSED_POINTS)) {
       return result(true);
     }
     relax();
     aimAtMaxSeconds();
-    forEachOptimum("rounding", relaxed -> pointSearch.round(relaxed, relaxed.deadline));
+    forEachOptimum("rounding", optimum -> pointSearch.round(optimum, optimum.deadline));
     List<Solution> corners = SolutionSplicer.corners(archive.all());
-    forEachOptimum("splicing", relaxed -> pointSearch.splice(corners, relaxed, relaxed.deadline));
+    forEachOptimum("splicing", optimum -> pointSearch.splice(corners, optimum, optimum.deadline));
     if (gapsComeFromRounding() && !problem.hasOverlaps) {
-      new BeamWidening(problem, relaxedFrontier, archive, pointSearch)
+      new BeamWidening(pointSearch)
           .run(goal.thorough() ? THOROUGH_EFFORT : 1, timeLimit, PART_OF_LIMIT);
     }
     anneal(archive::all, goal.thorough() ? THOROUGH_MOVES : 0);
@@ -100,15 +101,19 @@ final class TradeoffSearch {
     if (!exact) {
       aimAtMaxSeconds();
       aimAtMaxJoules();
-      anneal(
-          () ->
-              (Double.isFinite(goal.maxSeconds())
-                      ? archive.cheapestWithin(goal.maxSeconds())
-                      : archive.fastestWithin(goal.maxJoules()))
-                  .stream().toList(),
-          goal.hasLimit() ? PICK_MOVES : 0);
+      anneal(this::pickedByLimit, goal.hasLimit() ? PICK_MOVES : 0);
     }
     return result(exact);
+  }
+
+  private List<Solution> pickedByLimit() {
+    return Double.isFinite(goal.maxSeconds())
+        ? archive.cheapestWithin(goal.maxSeconds()).stream().toList()
+        : archive.fastestWithin(goal.maxJoules()).stream().toList();
+  }
+
+  private boolean allows(String stage, double share) {
+    return timeLimit.allows(stage, share, PART_OF_LIMIT);
   }
 
   /** Goes from coarse to fine, so that a search that is cut short still covers the curve. */
@@ -116,7 +121,7 @@ final class TradeoffSearch {
     int count = relaxedFrontier.solutions.size();
     List<Integer> order = new ArrayList<>(IntStream.range(0, count).boxed().toList());
     order.sort(Comparator.comparingInt(i -> -Integer.numberOfTrailingZeros(count - 1 - i)));
-    for (int i = 0; i < count && timeLimit.allows(stage, (double) i / count, PART_OF_LIMIT); i++) {
+    for (int i = 0; i < count && allows(stage, (double) i / count); i++) {
       action.accept(relaxedFrontier.solutions.get(order.get(i)));
     }
   }
@@ -172,14 +177,12 @@ final class TradeoffSearch {
                 "relaxing",
                 span > 0 ? 1 - (at.makespan() - fastestSeconds) / span : 1,
                 PART_OF_LIMIT * 0.7);
-    relaxation
-        .cheapest(proceed)
-        .ifPresent(
-            cheapest -> {
-              relaxedFrontier.solutions.add(cheapest);
-              relaxedFrontier.solutions.addAll(
-                  relaxation.optima(deadlines(cheapest.deadline), proceed));
-            });
+    Optional<RelaxedSolution> cheapest = relaxation.cheapest(proceed);
+    if (cheapest.isPresent()) {
+      relaxedFrontier.solutions.add(cheapest.get());
+      relaxedFrontier.solutions.addAll(
+          relaxation.optima(deadlines(cheapest.get().deadline), proceed));
+    }
     if (timeLimit.cutShort()) {
       // With no prices, rounding gives each task the cheapest option that fits its slack.
 
@@ -193,19 +196,13 @@ final class TradeoffSearch {
   private double[] deadlines(double slowest) {
     // Some land on a point that another has found, so there are more than the points asked for.
     int count = goal.points() + goal.points() / 8;
-    return DoubleStream.concat(
-            IntStream.range(1, count)
-                .mapToDouble(
-                    i ->
-                        fastestSeconds
-                            + (slowest - fastestSeconds) * StrictMath.pow((double) i / count, 1.4)),
-            DoubleStream.of(goal.maxSeconds()))
-        .filter(seconds -> seconds > fastestSeconds && seconds < slowest)
-        .map(seconds -> -seconds)
-        .sorted()
-        .distinct()
-        .map(seconds -> -seconds)
-        .toArray();
+    NavigableSet<Double> deadlines = new TreeSet<>(List.of(goal.maxSeconds()));
+    for (int i = 1; i < count; i++) {
+      deadlines.add(
+          fastestSeconds + (slowest - fastestSeconds) * StrictMath.pow((double) i / count, 1.4));
+    }
+    deadlines.removeIf(seconds -> !(seconds > fastestSeconds && seconds < slowest));
+    return deadlines.descendingSet().stream().mapToDouble(seconds -> seconds).toArray();
   }
 
   /** Whether better rounding can close the gaps: no transitions, and too many choices to try. */
@@ -228,19 +225,15 @@ final class TradeoffSearch {
           points.get().stream()
               .filter(solution -> gap(solution) > FAR && failures.getOrDefault(solution, 0) < 3)
               .max(Comparator.comparingDouble(this::gap));
-      if (worst.isEmpty()
-          || !timeLimit.allows("annealing", (double) round / rounds, PART_OF_LIMIT)) {
+      if (worst.isEmpty() || !allows("annealing", (double) round / rounds)) {
         return;
       }
       Solution solution = worst.get();
       int[] choice = solution.choice();
       // The first temperature is about one task's share of the gap.
 
-      annealing.anneal(
-          choice,
-          solution.seconds(),
-          (long) SWEEPS * problem.size,
-          0.8 * gap(solution) * solution.joules() / problem.size);
+      double hottestJoules = 0.8 * gap(solution) * solution.joules() / problem.size;
+      annealing.anneal(choice, solution.seconds(), (long) SWEEPS * problem.size, hottestJoules);
       archive.offerRepaired(choice, -1);
       failures.merge(solution, 1, Integer::sum);
     }
@@ -262,9 +255,7 @@ final class TradeoffSearch {
     Optional<Solution> within = archive.fastestWithin(goal.maxJoules());
     int index = within.map(archive.all()::indexOf).orElse(0);
     double low = index == 0 ? 0 : archive.all().get(index - 1).seconds();
-    for (int step = 0;
-        index > 0 && step < 8 && timeLimit.allows("meeting the budget", step / 8.0, PART_OF_LIMIT);
-        step++) {
+    for (int step = 0; index > 0 && step < 8 && allows("meeting the budget", step / 8.0); step++) {
       double middle = (low + archive.fastestWithin(goal.maxJoules()).orElseThrow().seconds()) / 2;
       searchAt(middle);
       low = archive.fastestWithin(goal.maxJoules()).orElseThrow().seconds() > middle ? middle : low;

@@ -1,6 +1,5 @@
 package io.joulegraph.cost.library.internal;
 
-import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.library.internal.LibraryData.Entry;
 import io.joulegraph.cost.library.internal.LibraryData.IdlePower;
@@ -25,7 +24,7 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Builds a library from measurements: repeated runs of the same work become one signature. */
 public final class LibraryBuilder {
@@ -36,15 +35,16 @@ public final class LibraryBuilder {
 
   private LibraryBuilder() {}
 
-  private record Key(
-      String gpu,
-      Workload work,
-      String implementation,
-      String hardware,
-      String method,
-      Point apartFromClock) {}
+  private record RunAtPoint(Run run, Point point) {
+    double logClock() {
+      return StrictMath.log(point.clockMhz());
+    }
 
-  private record RunAtPoint(Run run, Point point) {}
+    /** Each step of a clock sweep is a point of its own, however close the steps are. */
+    OptionalDouble lockedClock() {
+      return run.conditions().setClockMegahertz();
+    }
+  }
 
   /**
    * The rows must have passed screening, with their models lowered. {@code gpus} resolves the rows'
@@ -53,38 +53,30 @@ public final class LibraryBuilder {
   public static LibraryData build(
       Measurements measurements, Function<String, Gpu> gpus, double meterError) {
     List<IdlePower> ready = readyPower(measurements.readyPower(), gpus);
-    Map<Key, List<RunAtPoint>> groups = new LinkedHashMap<>();
+    Map<List<Object>, List<RunAtPoint>> groups = new LinkedHashMap<>();
     for (Run run : measurements.runs()) {
       RunConditions conditions = run.conditions();
       Gpu gpu = gpus.apply(conditions.gpu());
       Point point = new RunPricer(gpu).point(run);
-      Key key =
-          new Key(
-              gpu.id(),
-              run.workload(),
-              normalized(conditions.implementation()),
-              normalized(conditions.hardware()),
-              normalized(conditions.method()),
-              point.atClock(0));
+      List<String> labels =
+          Stream.of(conditions.implementation(), conditions.hardware(), conditions.method())
+              .map(LibraryBuilder::normalized)
+              .toList();
+      List<Object> key = List.of(gpu.id(), run.workload(), labels, point.atClock(0));
       groups.computeIfAbsent(key, unused -> new ArrayList<>()).add(new RunAtPoint(run, point));
     }
     Map<String, MeasuredStaticPower> staticPowers = new HashMap<>();
     List<Entry> entries = new ArrayList<>();
-    groups.forEach(
-        (key, group) -> {
-          Gpu gpu = gpus.apply(group.get(0).run().conditions().gpu());
-          MeasuredStaticPower staticPower =
-              staticPowers.computeIfAbsent(
-                  gpu.id(), id -> new MeasuredStaticPower(gpu, ready, meterError));
-          for (List<RunAtPoint> repeats :
-              clusters(
-                  group,
-                  each -> StrictMath.log(each.point().clockMhz()),
-                  SAME_CLOCK,
-                  LibraryBuilder::lockedClock)) {
-            entries.add(entry(key, repeats, new RunPricer(gpu), staticPower));
-          }
-        });
+    for (List<RunAtPoint> group : groups.values()) {
+      Gpu gpu = gpus.apply(group.get(0).run().conditions().gpu());
+      MeasuredStaticPower staticPower =
+          staticPowers.computeIfAbsent(
+              gpu.id(), id -> new MeasuredStaticPower(gpu, ready, meterError));
+      for (List<RunAtPoint> repeats :
+          clusters(group, RunAtPoint::logClock, SAME_CLOCK, RunAtPoint::lockedClock)) {
+        entries.add(entry(repeats, new RunPricer(gpu), staticPower));
+      }
+    }
     return new LibraryData(meterError, ready, entries, List.of());
   }
 
@@ -93,13 +85,8 @@ public final class LibraryBuilder {
     return UserText.normalized(Normalizer.normalize(label, Normalizer.Form.NFKC));
   }
 
-  /** Each step of a clock sweep is a point of its own, however close the steps are. */
-  private static Object lockedClock(RunAtPoint each) {
-    return each.run().conditions().setClockMegahertz();
-  }
-
   private static Entry entry(
-      Key key, List<RunAtPoint> repeats, RunPricer pricer, MeasuredStaticPower staticPower) {
+      List<RunAtPoint> repeats, RunPricer pricer, MeasuredStaticPower staticPower) {
     double clock =
         repeats.stream().mapToDouble(each -> each.point().clockMhz()).average().orElseThrow();
     Point point = repeats.get(0).point().atClock(clock);
@@ -111,11 +98,11 @@ public final class LibraryBuilder {
             .toList();
     RunConditions first = runs.get(0).conditions();
     return new Entry(
-        key.work(),
+        runs.get(0).workload(),
         runs.get(0).label(),
         first.implementation(),
         point,
-        key.gpu(),
+        pricer.gpu().id(),
         first.hardware(),
         first.method(),
         contexts);
@@ -146,20 +133,15 @@ public final class LibraryBuilder {
     Function<ReadyPower, RunPricer> pricer =
         row -> new RunPricer(gpus.apply(row.conditions().gpu()));
     List<IdlePower> ready = new ArrayList<>();
-    for (List<ReadyPower> same :
-        clusters(
-            rows,
-            row -> pricer.apply(row).celsius(row.conditions().temperatureCelsius()),
-            SAME_CONTEXT_CELSIUS,
-            row ->
-                List.of(pricer.apply(row).gpu().id(), pricer.apply(row).point(row).clockMhz()))) {
-      RunPricer first = pricer.apply(same.get(0));
-      ready.add(
-          new IdlePower(
-              first.gpu().id(),
-              first.point(same.get(0)).clockMhz(),
-              mean(same, RunConditions::temperatureCelsius),
-              same.stream().mapToDouble(ReadyPower::watts).average().orElseThrow()));
+    ToDoubleFunction<ReadyPower> celsius =
+        row -> pricer.apply(row).celsius(row.conditions().temperatureCelsius());
+    Function<ReadyPower, String> gpu = row -> pricer.apply(row).gpu().id();
+    Function<ReadyPower, Double> clock = row -> pricer.apply(row).point(row).clockMhz();
+    Function<ReadyPower, Object> key = row -> List.of(gpu.apply(row), clock.apply(row));
+    for (List<ReadyPower> same : clusters(rows, celsius, SAME_CONTEXT_CELSIUS, key)) {
+      double watts = same.stream().mapToDouble(ReadyPower::watts).average().orElseThrow();
+      OptionalDouble stated = mean(same, RunConditions::temperatureCelsius);
+      ready.add(new IdlePower(gpu.apply(same.get(0)), clock.apply(same.get(0)), stated, watts));
     }
     return ready;
   }
@@ -174,11 +156,9 @@ public final class LibraryBuilder {
   /** Splits items by their key, and those of one key into spans of at most {@code width}. */
   private static <T> List<List<T>> clusters(
       List<T> items, ToDoubleFunction<T> position, double width, Function<T, Object> key) {
-    Map<Object, List<T>> byKey =
-        items.stream()
-            .collect(
-                Collectors.groupingBy(
-                    key, LinkedHashMap::new, Collectors.toCollection(ArrayList::new)));
+    Map<Object, List<T>> byKey = new LinkedHashMap<>();
+    items.forEach(
+        item -> byKey.computeIfAbsent(key.apply(item), unused -> new ArrayList<>()).add(item));
     List<List<T>> clusters = new ArrayList<>();
     for (List<T> same : byKey.values()) {
       same.sort(Comparator.comparingDouble(position));

@@ -4,6 +4,7 @@ import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Source;
+import io.joulegraph.cost.context.InteractionGraph;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.measurement.internal.RunContext;
 import io.joulegraph.cost.pricing.Gpu;
@@ -51,7 +52,17 @@ public record LibraryData(
       List<String> mechanisms,
       Map<String, Interval> ranges,
       int signature,
-      double deviationJoules) {}
+      double deviationJoules) {
+    InteractionGraph.Edge toEdge(String type) {
+      return new InteractionGraph.Edge(
+          directed, from, to, mechanisms, ranges, type, deviationJoules);
+    }
+
+    /** The same edge over other ranges and mechanisms. */
+    public Interaction with(List<String> names, Map<String, Interval> covered) {
+      return new Interaction(directed, from, to, names, covered, signature, deviationJoules);
+    }
+  }
 
   /** The ids of the GPUs that were measured, sorted. */
   public List<String> gpus() {
@@ -83,6 +94,10 @@ public record LibraryData(
       List<Observation> contexts) {
     public Entry {
       contexts = List.copyOf(contexts);
+    }
+
+    public Entry withContexts(List<Observation> others) {
+      return new Entry(work, label, implementation, point, gpu, hardware, method, others);
     }
 
     /** Whether it is one kernel, measured with no host delay. */
@@ -146,16 +161,10 @@ public record LibraryData(
     /** The means as a signature, given the variances of the time and of the total energy. */
     public Signature signature(
         double timeVariance, double energyVariance, List<Sensitivity> modelError) {
-      double dynamicVariance =
-          Math.max(0, energyVariance - staticWatts * staticWatts * timeVariance);
+      double variance = Math.max(0, energyVariance - staticWatts * staticWatts * timeVariance);
+      double joules = dynamicJoules();
       return new Signature(
-          staticWatts,
-          seconds.mean(),
-          dynamicJoules(),
-          timeVariance,
-          dynamicVariance,
-          modelError,
-          Source.MEASURED);
+          staticWatts, seconds.mean(), joules, timeVariance, variance, modelError, Source.MEASURED);
     }
   }
 
@@ -173,11 +182,9 @@ public record LibraryData(
       }
       double mean = Arrays.stream(readings).sum() / runs;
       double squares = Arrays.stream(readings).map(x -> (x - mean) * (x - mean)).sum();
-      return Optional.of(
-          new Sample(
-              runs,
-              mean,
-              runs > 1 ? OptionalDouble.of(squares / (runs - 1)) : OptionalDouble.empty()));
+      OptionalDouble variance =
+          runs > 1 ? OptionalDouble.of(squares / (runs - 1)) : OptionalDouble.empty();
+      return Optional.of(new Sample(runs, mean, variance));
     }
   }
 }

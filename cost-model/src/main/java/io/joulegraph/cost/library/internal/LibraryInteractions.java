@@ -45,15 +45,7 @@ public final class LibraryInteractions {
     for (Interaction each : library.interactions()) {
       Entry entry = library.entries().get(each.signature());
       if (here.test(entry)) {
-        edges.add(
-            new InteractionGraph.Edge(
-                each.directed(),
-                each.from(),
-                each.to(),
-                each.mechanisms(),
-                each.ranges(),
-                type(entry.work()),
-                each.deviationJoules()));
+        edges.add(each.toEdge(type(entry.work())));
       }
     }
     List<Characterisation> signatures = new ArrayList<>();

@@ -15,10 +15,12 @@ import io.joulegraph.cost.library.internal.LibraryData.Observation;
 import io.joulegraph.cost.library.internal.LibraryData.Point;
 import io.joulegraph.cost.library.internal.LibraryData.Sample;
 import io.joulegraph.cost.measurement.internal.RunContext;
+import io.joulegraph.cost.measurement.internal.RunContext.Cache;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.TreeMap;
@@ -32,6 +34,8 @@ public final class LibraryReader {
 
   /** Beyond any real reading, and small enough that its square is finite. */
   private static final double LARGEST = 1e30;
+
+  private static final Map<String, Boolean> LOADS = Map.of("sustained", true, "burst", false);
 
   private LibraryReader() {}
 
@@ -55,13 +59,12 @@ public final class LibraryReader {
     root.allowOnly("format_version", "meter_error", "ready_power", "signatures", "interactions");
     List<Entry> entries =
         root.listOrEmpty("signatures").stream().map(LibraryReader::entry).toList();
-    return new LibraryData(
-        root.find("meter_error").map(value -> inRange(value, 0, 1)).orElse(LibraryData.NVML_ERROR),
-        root.listOrEmpty("ready_power").stream().map(LibraryReader::ready).toList(),
-        entries,
-        root.listOrEmpty("interactions").stream()
-            .map(each -> interaction(each, entries.size()))
-            .toList());
+    double meterError = optional(root, "meter_error", 0, 1).orElse(LibraryData.NVML_ERROR);
+    List<IdlePower> ready =
+        root.listOrEmpty("ready_power").stream().map(LibraryReader::ready).toList();
+    var edges =
+        root.listOrEmpty("interactions").stream().map(each -> interaction(each, entries.size()));
+    return new LibraryData(meterError, ready, entries, edges.toList());
   }
 
   private static LibraryData.Interaction interaction(DocumentNode value, int signatures) {
@@ -90,11 +93,10 @@ public final class LibraryReader {
 
   private static IdlePower ready(DocumentNode value) {
     value.allowOnly("gpu", "clock_mhz", "temperature_c", "power_w");
-    return new IdlePower(
-        value.get("gpu").text(),
-        positive(value.get("clock_mhz")),
-        optional(value, "temperature_c", -50, 150),
-        positive(value.get("power_w")));
+    String gpu = value.get("gpu").text();
+    double clock = positive(value.get("clock_mhz"));
+    OptionalDouble celsius = optional(value, "temperature_c", -50, 150);
+    return new IdlePower(gpu, clock, celsius, positive(value.get("power_w")));
   }
 
   private static Entry entry(DocumentNode value) {
@@ -113,22 +115,15 @@ public final class LibraryReader {
         "contexts");
     List<Workload.Launches> launches =
         nonEmpty(value.get("elements")).stream().map(LibraryReader::launches).toList();
-    Point point =
-        new Point(
-            positive(value.get("clock_mhz")),
-            positive(value.get("power_limit_w")),
-            value
-                .find("load")
-                .map(load -> load.choice(Map.of("sustained", true, "burst", false)))
-                .orElse(true),
-            value
-                .find("sms")
-                .map(sms -> OptionalInt.of(sms.positiveInt()))
-                .orElse(OptionalInt.empty()));
+    double clock = positive(value.get("clock_mhz"));
+    double limit = positive(value.get("power_limit_w"));
+    boolean sustained = value.find("load").map(load -> load.choice(LOADS)).orElse(true);
+    Optional<OptionalInt> sms = value.find("sms").map(count -> OptionalInt.of(count.positiveInt()));
+    Point point = new Point(clock, limit, sustained, sms.orElse(OptionalInt.empty()));
+    long operators =
+        value.find("host_operators").map(count -> count.integer(0, MOST_LAUNCHES)).orElse(0L);
     return new Entry(
-        new Workload(
-            launches,
-            value.find("host_operators").map(count -> count.integer(0, MOST_LAUNCHES)).orElse(0L)),
+        new Workload(launches, operators),
         text(value, "label"),
         text(value, "implementation"),
         point,
@@ -154,32 +149,25 @@ public final class LibraryReader {
         "dynamic_j",
         "energy_variance_j2");
     List<Element> beside = elements(value, "beside");
-    RunContext context =
-        new RunContext(
-            value
-                .find("cache")
-                .map(cache -> cache.choice(RunContext.Cache.class))
-                .orElse(RunContext.Cache.UNSTATED),
-            elements(value, "after"),
-            beside,
-            beside.isEmpty() ? 0 : optional(value, "overlap", 0, 1).orElse(1));
+    Cache cache =
+        value.find("cache").map(state -> state.choice(Cache.class)).orElse(Cache.UNSTATED);
+    List<Element> after = elements(value, "after");
+    double overlap = beside.isEmpty() ? 0 : optional(value, "overlap", 0, 1).orElse(1);
     int runs = value.find("runs").map(DocumentNode::positiveInt).orElse(1);
     double watts = positive(value.get("static_w"));
     double seconds = positive(value.get("time_s"));
+    OptionalDouble celsius = optional(value, "temperature_c", -50, 150);
+    OptionalDouble clock = optional(value, "mean_clock_mhz", 1, LARGEST);
+    Sample time = new Sample(runs, seconds, optional(value, "time_variance_s2", 0, LARGEST));
+    Optional<Sample> energy = Optional.empty();
+    if (value.find("dynamic_j").isPresent()) {
+      int metered = value.find("energy_runs").map(DocumentNode::positiveInt).orElse(runs);
+      double joules = watts * seconds + inRange(value.get("dynamic_j"), 0, LARGEST);
+      OptionalDouble variance = optional(value, "energy_variance_j2", 0, LARGEST);
+      energy = Optional.of(new Sample(metered, joules, variance));
+    }
     return new Observation(
-        context,
-        optional(value, "temperature_c", -50, 150),
-        optional(value, "mean_clock_mhz", 1, LARGEST),
-        watts,
-        new Sample(runs, seconds, optional(value, "time_variance_s2", 0, LARGEST)),
-        value
-            .find("dynamic_j")
-            .map(
-                dynamic ->
-                    new Sample(
-                        value.find("energy_runs").map(DocumentNode::positiveInt).orElse(runs),
-                        watts * seconds + inRange(dynamic, 0, LARGEST),
-                        optional(value, "energy_variance_j2", 0, LARGEST))));
+        new RunContext(cache, after, beside, overlap), celsius, clock, watts, time, energy);
   }
 
   private static Workload.Launches launches(DocumentNode value) {
@@ -189,19 +177,12 @@ public final class LibraryReader {
     if (count < 1 || count > MOST_LAUNCHES) {
       throw value.mustBe("an element, perhaps after a count as in '12 * gemm ...'");
     }
-    return new Workload.Launches(element(value, text.substring(star + 1)), count);
+    return new Workload.Launches(
+        value.parsed(all -> ElementText.parse(all.substring(star + 1))), count);
   }
 
   private static List<Element> elements(DocumentNode parent, String key) {
-    return parent.listOrEmpty(key).stream().map(value -> element(value, value.text())).toList();
-  }
-
-  private static Element element(DocumentNode value, String text) {
-    try {
-      return ElementText.parse(text);
-    } catch (BadInputException e) {
-      throw value.error(String.valueOf(e.getMessage()));
-    }
+    return parent.listOrEmpty(key).stream().map(each -> each.parsed(ElementText::parse)).toList();
   }
 
   private static List<DocumentNode> nonEmpty(DocumentNode value) {

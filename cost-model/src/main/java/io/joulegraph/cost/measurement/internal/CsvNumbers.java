@@ -60,13 +60,11 @@ public final class CsvNumbers {
     } else if (grouped.matches()) {
       digits = cell.replace(grouped.group(1), "");
     }
-    return UserText.number(digits.replace(',', '.'))
-        .orElseThrow(
-            () ->
-                new BadInputException(
-                    column
-                        + " must be a finite number with no unit, but is "
-                        + UserText.quote(cell)
-                        + "."));
+    OptionalDouble number = UserText.number(digits.replace(',', '.'));
+    if (number.isEmpty()) {
+      throw new BadInputException(
+          column + " must be a finite number with no unit, but is " + UserText.quote(cell) + ".");
+    }
+    return number.getAsDouble();
   }
 }

@@ -59,10 +59,11 @@ final class CsvRowReader {
   CsvRowReader(Path file, CsvSheet sheet, Map<CsvColumn, Integer> columns) {
     this.file = file;
     this.columns = columns;
+    List<String> headings = sheet.header().cells();
     width =
         1
-            + IntStream.range(0, sheet.header().cells().size())
-                .filter(i -> !sheet.header().cells().get(i).isEmpty())
+            + IntStream.range(0, headings.size())
+                .filter(i -> !headings.get(i).isEmpty())
                 .max()
                 .orElse(0);
     numbers =
@@ -113,11 +114,8 @@ final class CsvRowReader {
         number(CsvColumn.POWER_W)
             .orElseThrow(() -> new BadInputException("a ready row needs power_w. Add it."));
     OptionalDouble millivolts = number(CsvColumn.VOLTAGE_MV);
-    return new ReadyPower(
-        place,
-        conditions,
-        watts,
-        millivolts.isEmpty() ? millivolts : OptionalDouble.of(millivolts.getAsDouble() / 1000));
+    OptionalDouble volts = millivolts.stream().map(value -> value / 1000).findAny();
+    return new ReadyPower(place, conditions, watts, volts);
   }
 
   private RunConditions conditions() {
@@ -237,11 +235,8 @@ final class CsvRowReader {
   private String text(CsvColumn column) {
     Integer index = columns.get(column);
     String cell = index == null || index >= cells.size() ? "" : cells.get(index);
-    return !cell.isEmpty()
-            && cell.length() <= 5
-            && NOT_MEASURED.contains(cell.toLowerCase(Locale.ROOT))
-        ? ""
-        : cell;
+    boolean mayBeMarker = !cell.isEmpty() && cell.length() <= 5;
+    return mayBeMarker && NOT_MEASURED.contains(cell.toLowerCase(Locale.ROOT)) ? "" : cell;
   }
 
   private OptionalDouble number(CsvColumn column) {

@@ -69,12 +69,9 @@ public record CsvSheet(char separator, Line header, List<Line> rows) {
         number += breaks;
       }
     } catch (JsonProcessingException e) {
-      throw new BadInputException(
-          file
-              + ", line "
-              + number
-              + ": a quoted cell does not end where it should. Close the quote, and double any quote inside it.",
-          e);
+      String problem =
+          "a quoted cell does not end where it should. Close the quote, and double any quote inside it.";
+      throw new BadInputException(file + ", line " + number + ": " + problem, e);
     } catch (IOException e) {
       throw new BadInputException("Cannot read " + file + ": " + FileErrors.reason(e) + ".", e);
     }

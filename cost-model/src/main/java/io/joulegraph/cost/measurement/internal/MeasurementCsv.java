@@ -118,10 +118,8 @@ public final class MeasurementCsv {
                   .formatted(place, UserText.quote(heading), String.join(" or ", meant)));
         }
         warnings.add(
-            place
-                + ": the column "
-                + UserText.quote(heading)
-                + " is not one of ours and was ignored.");
+            "%s: the column %s is not one of ours and was ignored."
+                .formatted(place, UserText.quote(heading)));
       }
     }
     if (!columns.containsKey(CsvColumn.GPU)

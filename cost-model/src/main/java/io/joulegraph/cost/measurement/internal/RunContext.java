@@ -11,8 +11,6 @@ import java.util.List;
  * @param overlap the share of the measured work's duration for which those ran beside it
  */
 public record RunContext(Cache cache, List<Element> after, List<Element> beside, double overlap) {
-  /** Alone, with nothing arranged beforehand. */
-  public static final RunContext PLAIN = new RunContext(Cache.UNSTATED, List.of(), List.of(), 0);
 
   public RunContext {
     after = List.copyOf(after);

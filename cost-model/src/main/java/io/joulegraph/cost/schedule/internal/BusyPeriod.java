@@ -48,14 +48,13 @@ record BusyPeriod(List<Integer> tasks, int last) {
     TermCost.Power power =
         timing.replicaCost[earlier].power().with(timing.replicaCost[later].power(), 0);
     if (!power.isUniform()) {
+      String message =
+          "tasks %s and %s overlap at %s W and %s W, but one device has one static power. Give them the same.";
+      double least = power.leastStaticWatts();
       throw timing.error(
           later,
-          "tasks %s and %s overlap at %s W and %s W, but one device has one static power. Give them the same."
-              .formatted(
-                  timing.name(earlier),
-                  timing.name(later),
-                  power.leastStaticWatts(),
-                  power.mostStaticWatts()));
+          message.formatted(
+              timing.name(earlier), timing.name(later), least, power.mostStaticWatts()));
     }
   }
 }

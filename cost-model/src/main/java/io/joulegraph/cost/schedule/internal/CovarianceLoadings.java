@@ -26,33 +26,31 @@ final class CovarianceLoadings {
   final double dynamicVariance;
 
   private final TaskTimes timing;
+  private final ScheduleSpec spec;
 
   CovarianceLoadings(TaskTimes timing) {
     this.timing = timing;
+    spec = timing.dag.spec;
     Set<List<Integer>> pairs = new HashSet<>();
-    for (Covariance each : stated()) {
+    for (Covariance each : spec.covariances()) {
       int first = number(each, each.first());
       int second = number(each, each.second());
       if (first == second
           || !pairs.add(List.of(Math.min(first, second), Math.max(first, second)))) {
-        throw timing.dag.spec.error(
+        throw spec.error(
             each, "a covariance needs two different tasks, and each pair may be given once.");
       }
     }
     timeLoadings = loadings(Covariance::time, task -> timing.cost[task].noise().timeVariance());
     loadings(Covariance::dynamic, task -> timing.cost[task].noise().unexplainedVariance());
-    dynamicVariance = 2 * stated().stream().mapToDouble(Covariance::dynamic).sum();
-  }
-
-  private List<Covariance> stated() {
-    return timing.dag.spec.covariances();
+    dynamicVariance = 2 * spec.covariances().stream().mapToDouble(Covariance::dynamic).sum();
   }
 
   private int number(Covariance covariance, String name) {
     int task =
         timing.dag.find(timing.dag.numbers, name, covariance, "a covariance names unknown task");
     if (timing.device(task).replicas() > 1) {
-      throw timing.dag.spec.error(
+      throw spec.error(
           covariance,
           "task "
               + timing.name(task)
@@ -64,7 +62,7 @@ final class CovarianceLoadings {
   private Map<Integer, double[]> loadings(
       ToDoubleFunction<Covariance> component, ToDoubleFunction<Integer> variance) {
     List<Covariance> used =
-        stated().stream().filter(each -> component.applyAsDouble(each) != 0).toList();
+        spec.covariances().stream().filter(each -> component.applyAsDouble(each) != 0).toList();
     if (used.isEmpty()) {
       return Map.of();
     }
@@ -73,7 +71,7 @@ final class CovarianceLoadings {
       rows.putIfAbsent(number(each, each.first()), rows.size());
       rows.putIfAbsent(number(each, each.second()), rows.size());
       if (rows.size() > MOST_TASKS) {
-        throw timing.dag.spec.error(
+        throw spec.error(
             each,
             "covariances may tie at most " + MOST_TASKS + " tasks. Measure coupled tasks as one.");
       }
@@ -87,7 +85,7 @@ final class CovarianceLoadings {
           component.applyAsDouble(each)
               / Math.sqrt(variance.applyAsDouble(first) * variance.applyAsDouble(second));
       if (Math.abs(correlation) > 1 + ROUNDING) {
-        throw timing.dag.spec.error(
+        throw spec.error(
             each,
             "the covariance of %s and %s exceeds the product of their standard deviations. Check its unit, which is squared."
                 .formatted(timing.name(first), timing.name(second)));
@@ -114,7 +112,7 @@ final class CovarianceLoadings {
     for (int column = 0; column < root.length; column++) {
       double value = eigen.getEigenvalue(column);
       if (value < -ROUNDING * root.length) {
-        throw timing.dag.spec.error(
+        throw spec.error(
             blamed,
             "the covariances cannot all hold at once. A pair that is left out counts as zero; state it too, or lower the others.");
       }

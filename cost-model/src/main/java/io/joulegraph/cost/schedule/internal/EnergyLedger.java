@@ -91,14 +91,13 @@ public final class EnergyLedger {
   public List<Execution> executions(boolean transitions) {
     return IntStream.range(0, staticJoules.length)
         .filter(task -> timing.transitions.get(task) == transitions)
-        .mapToObj(
-            task ->
-                new Execution(
-                    timing.dag.tasks.get(task),
-                    timing.start[task],
-                    timing.end[task],
-                    staticJoules[task] + timing.cost[task].dynamicJoules()))
+        .mapToObj(this::execution)
         .toList();
+  }
+
+  private Execution execution(int task) {
+    double joules = staticJoules[task] + timing.cost[task].dynamicJoules();
+    return new Execution(timing.dag.tasks.get(task), timing.start[task], timing.end[task], joules);
   }
 
   public Map<String, Double> idleJoulesByDevice() {
@@ -129,7 +128,7 @@ public final class EnergyLedger {
     for (Device device : timing.devices()) {
       heldDevices.add(
           new HeldDevice(
-              device, device.idleWatts(), ErrorVector.NONE, peaks.ofDevice(heldDevices.size())));
+              device, device.idleWatts(), ErrorVector.NONE, peaks.byDevice[heldDevices.size()]));
     }
     Source source =
         Arrays.stream(timing.cost)
@@ -145,9 +144,9 @@ public final class EnergyLedger {
             error.energy(),
             new ScheduleBias(this).tolerance(),
             BiasTolerance.NONE,
-            new TermCost.Power(0, 0, peaks.total()),
+            new TermCost.Power(0, 0, peaks.total),
             heldDevices,
             source);
-    return new EvaluatedTotals(cost, timing.evaluator.factors());
+    return EvaluatedTotals.of(cost, timing.evaluator.factors());
   }
 }

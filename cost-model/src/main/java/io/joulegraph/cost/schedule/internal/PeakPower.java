@@ -7,9 +7,9 @@ import java.util.List;
 
 /** The highest draw along the timeline at mean durations, each task at its own peak throughout. */
 final class PeakPower {
+  final double[] byDevice;
+  final double total;
   private final TaskTimes timing;
-  private final double[] byDevice;
-  private final double total;
 
   private record Change(double seconds, double watts) {}
 
@@ -32,14 +32,6 @@ final class PeakPower {
           change -> all.add(new Change(change.seconds, device.replicas() * change.watts)));
     }
     total = peak(all);
-  }
-
-  double ofDevice(int device) {
-    return byDevice[device];
-  }
-
-  double total() {
-    return total;
   }
 
   private void raise(List<Change> changes, int first, int last, double watts) {

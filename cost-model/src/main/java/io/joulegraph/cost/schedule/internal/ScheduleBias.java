@@ -59,21 +59,13 @@ final class ScheduleBias {
     int previous = -1;
     for (BusyPeriod period : ledger.busyPeriods.get(number)) {
       if (ledger.gap(end(previous), timing.start[period.first()]) > 0) {
-        total =
-            total.plus(
-                1,
-                BiasTolerance.ofGap(
-                    watts, gapVariance(previous, timing.criticalPredecessor[period.first()])));
+        double variance = gapVariance(previous, timing.criticalPredecessor[period.first()]);
+        total = total.plus(1, BiasTolerance.ofGap(watts, variance));
         idles = true;
       }
+      boolean coRunning = period.overlaps() || ledger.busyPeriods.size() > 1;
       for (int task : period.tasks()) {
-        total =
-            total.plus(
-                1,
-                placed(
-                    task,
-                    timing.cost[task].tolerance(),
-                    period.overlaps() || ledger.busyPeriods.size() > 1));
+        total = total.plus(1, placed(task, timing.cost[task].tolerance(), coRunning));
       }
       previous = period.last();
     }

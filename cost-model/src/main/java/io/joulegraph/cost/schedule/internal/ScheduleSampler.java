@@ -50,17 +50,16 @@ public final class ScheduleSampler {
   }
 
   public Samples sample(int count, long seed) {
-    return new SortedSamples(
-        count,
-        seed,
-        random -> {
-          double[] factorDraws = timing.evaluator.factors().draw(random);
-          double joules =
-              run(factorDraws, random)
-                  + network.directError.at(factorDraws)
-                  + unexplainedSd * random.nextGaussian();
-          return new SortedSamples.Run(nominalJoules + joules, ends[ends.length - 1]);
-        });
+    return new SortedSamples(count, seed, this::draw);
+  }
+
+  private SortedSamples.Run draw(Random random) {
+    double[] factorDraws = timing.evaluator.factors().draw(random);
+    double joules =
+        run(factorDraws, random)
+            + network.directError.at(factorDraws)
+            + unexplainedSd * random.nextGaussian();
+    return new SortedSamples.Run(nominalJoules + joules, ends[ends.length - 1]);
   }
 
   /** The moments of noise alone, from a fixed seed. */
@@ -83,12 +82,9 @@ public final class ScheduleSampler {
       joulesSquared += energy * energy / runs;
       product += time * energy / runs;
     }
-    return new NoiseMoments(
-        seconds,
-        joules,
-        Math.max(0, secondsSquared - seconds * seconds),
-        Math.max(0, joulesSquared - joules * joules) + unexplainedSd * unexplainedSd,
-        product - seconds * joules);
+    double timeVariance = Math.max(0, secondsSquared - seconds * seconds);
+    double variance = Math.max(0, joulesSquared - joules * joules) + unexplainedSd * unexplainedSd;
+    return new NoiseMoments(seconds, joules, timeVariance, variance, product - seconds * joules);
   }
 
   /** Times one run into {@link #ends}, and returns the energy that its durations add. */
@@ -105,11 +101,8 @@ public final class ScheduleSampler {
       }
       start += node.delay();
       starts[i] = start;
-      double jitter =
-          node.task() < 0
-              ? 0
-              : jitter(
-                  node, normals.length == 0 ? null : correlated.get(node.task()), normals, random);
+      double[] loadings = normals.length == 0 ? null : correlated.get(node.task());
+      double jitter = node.task() < 0 ? 0 : jitter(node, loadings, normals, random);
       ends[i] =
           start
               + Math.max(

@@ -52,12 +52,10 @@ public record ScheduleSpec(
     UpperBound bound = new UpperBound(work, confidence);
     Map<String, Term> raised = new LinkedHashMap<>(transitions);
     raised.replaceAll((device, transition) -> bound.of(transition));
+    List<Task> raisedTasks =
+        tasks.stream().map(task -> task.withWork(bound.of(task.work()))).toList();
     return new ScheduleSpec(
-        devices.stream().map(bound::of).toList(),
-        tasks.stream().map(task -> task.withWork(bound.of(task.work()))).toList(),
-        List.of(),
-        raised,
-        places);
+        devices.stream().map(bound::of).toList(), raisedTasks, List.of(), raised, places);
   }
 
   BadInputException error(Object part, String message) {

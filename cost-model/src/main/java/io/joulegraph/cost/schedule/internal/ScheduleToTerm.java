@@ -1,7 +1,6 @@
 package io.joulegraph.cost.schedule.internal;
 
 import io.joulegraph.cost.calculus.Device;
-import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.schedule.Task;
 import java.util.ArrayList;
@@ -21,16 +20,12 @@ public final class ScheduleToTerm {
       List<Term> parts = new ArrayList<>();
       double free = 0;
       for (BusyPeriod period : ledger.busyPeriods.get(timelines.size())) {
-        pad(
-            parts,
-            ledger.gap(free, timing.start[period.first()]),
-            device.idleWatts(),
-            device.modelError());
+        pad(parts, ledger.gap(free, timing.start[period.first()]), device.idleWatts(), device);
         parts.add(
             period.overlaps() ? overlap(ledger, period, device) : work(timing, period.first()));
         free = timing.end[period.last()];
       }
-      pad(parts, ledger.gap(free, timing.seconds()), device.idleWatts(), device.modelError());
+      pad(parts, ledger.gap(free, timing.seconds()), device.idleWatts(), device);
       timelines.add(sequence(parts).on(device));
     }
     return timelines.size() == 1 ? timelines.get(0) : new Term.AcrossDevices(timelines);
@@ -44,11 +39,7 @@ public final class ScheduleToTerm {
       int stream = timing.dag.stream[task];
       List<Term> parts = streams.computeIfAbsent(stream, key -> new ArrayList<>());
       double from = free.getOrDefault(stream, timing.start[period.first()]);
-      pad(
-          parts,
-          ledger.gap(from, timing.start[task]),
-          period.staticWatts(timing),
-          device.modelError());
+      pad(parts, ledger.gap(from, timing.start[task]), period.staticWatts(timing), device);
       parts.add(work(timing, task));
       free.put(stream, timing.end[task]);
     }
@@ -63,9 +54,9 @@ public final class ScheduleToTerm {
     return named ? work : work.named(task.name());
   }
 
-  private static void pad(List<Term> parts, double seconds, double watts, List<Sensitivity> error) {
+  private static void pad(List<Term> parts, double seconds, double watts, Device device) {
     if (seconds > 0) {
-      parts.add(new Term.Idle(watts, seconds, error));
+      parts.add(new Term.Idle(watts, seconds, device.modelError()));
     }
   }
 

@@ -66,14 +66,10 @@ public final class TaskTimes {
       throw new BadInputException("the makespan is too large to represent; check the units");
     }
     // The sort is stable, and a task that takes no time goes before others that start with it.
-    order =
-        Arrays.stream(dag.order)
-            .boxed()
-            .sorted(
-                Comparator.<Integer>comparingDouble(task -> start[task])
-                    .thenComparingDouble(task -> end[task]))
-            .mapToInt(task -> task)
-            .toArray();
+    Comparator<Integer> byStart =
+        Comparator.<Integer>comparingDouble(task -> start[task])
+            .thenComparingDouble(task -> end[task]);
+    order = Arrays.stream(dag.order).boxed().sorted(byStart).mapToInt(task -> task).toArray();
   }
 
   private void price(int task) {

@@ -2,6 +2,7 @@ package io.joulegraph.cost.schedule.internal;
 
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Device;
+import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.internal.HeldDevice;
 import io.joulegraph.cost.calculus.internal.TermCost;
@@ -40,7 +41,8 @@ public final class TermToSchedule {
   private record Place(List<Device> devices, String stream, List<String> latest) {}
 
   public ScheduleSpec describe(Term root) {
-    if (size(root) > MOST_TASKS) {
+    if (TermFold.<Double>over(root, TermFold::parts, TermToSchedule::size, new IdentityHashMap<>())
+        > MOST_TASKS) {
       throw new BadInputException(
           "the term unrolls to more than "
               + MOST_TASKS
@@ -50,15 +52,9 @@ public final class TermToSchedule {
     List<String> deviceNames = HeldDevice.names(heldDevices);
     List<Device> devices = new ArrayList<>();
     for (HeldDevice held : heldDevices) {
+      String name = deviceNames.get(devices.size());
       Device device = held.device();
-      devices.add(
-          device != null
-              ? device
-              : new Device(
-                  deviceNames.get(devices.size()),
-                  held.idleWatts(),
-                  1,
-                  evaluator.factors().ofStaticPower(held.idleError())));
+      devices.add(device != null ? device : new Device(name, held.idleWatts(), 1, idleError(held)));
     }
     place(root, new Place(devices, Task.DEFAULT_STREAM, new ArrayList<>()));
     while (!steps.isEmpty()) {
@@ -67,15 +63,9 @@ public final class TermToSchedule {
     return new ScheduleSpec(devices, tasks, List.of(), Map.of());
   }
 
-  private static double size(Term root) {
-    return TermFold.<Double>over(
-        root,
-        TermFold::parts,
-        (term, parts) -> {
-          double size = Math.max(1, parts.stream().mapToDouble(each -> each).sum());
-          return term instanceof Term.Repeat repeat ? size * repeat.count() : size;
-        },
-        new IdentityHashMap<>());
+  private static double size(Term term, List<Double> parts) {
+    double size = Math.max(1, parts.stream().mapToDouble(each -> each).sum());
+    return term instanceof Term.Repeat repeat ? size * repeat.count() : size;
   }
 
   private void place(Term term, Place place) {
@@ -150,13 +140,9 @@ public final class TermToSchedule {
       next.add(
           () -> {
             ends.addAll(branch.latest);
+            double waiting = seconds - cost.seconds();
             for (int i = 0; across && i < devices.size(); i++) {
-              pad(
-                  cost.heldDevices().get(i),
-                  devices.get(i),
-                  seconds - cost.seconds(),
-                  branch,
-                  ends);
+              pad(cost.heldDevices().get(i), devices.get(i), waiting, branch, ends);
             }
           });
     }
@@ -171,13 +157,12 @@ public final class TermToSchedule {
   private void pad(
       HeldDevice held, Device device, double seconds, Place place, Collection<String> ends) {
     if (seconds > 0 && held.idleWatts() != device.idleWatts()) {
-      ends.add(
-          add(
-              new Term.Idle(
-                  held.idleWatts(), seconds, evaluator.factors().ofStaticPower(held.idleError())),
-              device,
-              place));
+      ends.add(add(new Term.Idle(held.idleWatts(), seconds, idleError(held)), device, place));
     }
+  }
+
+  private List<Sensitivity> idleError(HeldDevice held) {
+    return evaluator.factors().ofStaticPower(held.idleError());
   }
 
   private String add(Term work, Device device, Place place) {

@@ -88,23 +88,17 @@ final class TimingNetwork {
     double aboveIdle = watts - cost.idleWatts();
     direct.add(1, cost.energyError());
     direct.add(-watts, cost.timeError());
-    direct.add(
-        -cost.seconds(),
-        period.overlaps()
-            ? timing.replicaCost[task].idleError().times(replicas)
-            : cost.idleError());
+    ErrorVector wattError =
+        period.overlaps() ? timing.replicaCost[task].idleError().times(replicas) : cost.idleError();
+    direct.add(-cost.seconds(), wattError);
     nodeOf[task] = nodes.size();
+    int[] before = latestPerStream(timing.dag.before[task]);
+    double delay = timing.dag.tasks.get(task).delaySeconds();
+    NoiseMoments noise = cost.noise().plusPower(-watts);
+    double startWatts = task == period.first() ? -aboveIdle : 0;
     nodes.add(
         new Node(
-            task,
-            latestPerStream(timing.dag.before[task]),
-            timing.dag.tasks.get(task).delaySeconds(),
-            cost,
-            cost.noise().plusPower(-watts),
-            timing.start[task],
-            timing.end[task],
-            task == period.first() ? -aboveIdle : 0,
-            0));
+            task, before, delay, cost, noise, timing.start[task], timing.end[task], startWatts, 0));
     if (period.overlaps() && task == period.tasks().get(period.tasks().size() - 1)) {
       double seconds = timing.end[period.last()] - timing.start[period.first()];
       direct.add(seconds * replicas, timing.replicaCost[period.last()].idleError());
@@ -119,17 +113,9 @@ final class TimingNetwork {
   }
 
   private void join(int[] tasks, double seconds, double watts) {
+    int[] before = latestPerStream(tasks);
     nodes.add(
-        new Node(
-            -1,
-            latestPerStream(tasks),
-            0,
-            TermCost.NOTHING,
-            NoiseMoments.NONE,
-            seconds,
-            seconds,
-            0,
-            watts));
+        new Node(-1, before, 0, TermCost.NOTHING, NoiseMoments.NONE, seconds, seconds, 0, watts));
   }
 
   /** The nodes of these tasks. On one stream only the last can be the latest. */
@@ -172,11 +158,11 @@ final class TimingNetwork {
       ErrorVector start = ErrorVector.NONE;
       for (int j = 0; j < node.before.length; j++) {
         int earlier = node.before[j];
+        double latest = nodes.get(node.before[0]).end;
         start =
             j == 0
                 ? ends[earlier]
-                : ErrorVector.ofMaximum(
-                    nodes.get(node.before[0]).end, start, nodes.get(earlier).end, ends[earlier]);
+                : ErrorVector.ofMaximum(latest, start, nodes.get(earlier).end, ends[earlier]);
         if (lastUse[earlier] == i) {
           ends[earlier] = ErrorVector.NONE;
         }

@@ -3,6 +3,8 @@ package io.joulegraph.cost.calibration.internal.fit;
 import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import io.joulegraph.cost.pricing.internal.gpu.KernelClass;
 import io.joulegraph.cost.pricing.internal.gpu.ModelErrors;
+import io.joulegraph.cost.pricing.internal.gpu.ModelErrors.ClassErrors;
+import io.joulegraph.cost.pricing.internal.gpu.ModelErrors.Evidence;
 import io.joulegraph.cost.pricing.internal.kernel.WorkloadDemand;
 import java.util.ArrayList;
 import java.util.EnumMap;
@@ -37,8 +39,8 @@ final class ErrorFit {
   private final ModelErrors old;
   private final List<HeldOutRow> runs;
   private final Map<KernelClass, List<HeldOutRow>> kernels = new EnumMap<>(KernelClass.class);
-  private final Map<KernelClass, ModelErrors.Evidence> inRuns = new EnumMap<>(KernelClass.class);
-  private final Map<KernelClass, ModelErrors.Evidence> alone = new EnumMap<>(KernelClass.class);
+  private final Map<KernelClass, Evidence> inRuns = new EnumMap<>(KernelClass.class);
+  private final Map<KernelClass, Evidence> alone = new EnumMap<>(KernelClass.class);
   private final SortedSet<Double> clocks = new TreeSet<>();
   private final Map<KernelClass, Scatter> scatter = new EnumMap<>(KernelClass.class);
   private final int timed;
@@ -49,7 +51,15 @@ final class ErrorFit {
    *
    * @param gap between benchmarks and the physical model. The truth may lie at either end.
    */
-  private record Scatter(double time, double energy, double gap) {}
+  private record Scatter(double time, double energy, double gap) {
+    static Scatter of(List<HeldOutRow> rows) {
+      double time = deviation(rows, HeldOutRow::timeError);
+      double energy = deviation(metered(rows), HeldOutRow::energyError);
+      double shift =
+          metered(rows).stream().mapToDouble(HeldOutRow::benchmarkShift).average().orElse(0);
+      return new Scatter(time, energy, Math.abs(shift));
+    }
+  }
 
   ErrorFit(GpuModel gpu, List<FitRow> rows, List<HeldOutRow> heldOut) {
     this.gpu = gpu;
@@ -62,18 +72,7 @@ final class ErrorFit {
         kernels.computeIfAbsent(each.row().kernelClass(gpu), key -> new ArrayList<>()).add(each);
       }
     }
-    kernels.forEach(
-        (kernelClass, seen) ->
-            scatter.put(
-                kernelClass,
-                new Scatter(
-                    deviation(seen, HeldOutRow::timeError),
-                    deviation(metered(seen), HeldOutRow::energyError),
-                    Math.abs(
-                        metered(seen).stream()
-                            .mapToDouble(HeldOutRow::benchmarkShift)
-                            .average()
-                            .orElse(0)))));
+    kernels.forEach((kernelClass, seen) -> scatter.put(kernelClass, Scatter.of(seen)));
     clocks.addAll(old.measuredClocksMhz());
     rows.forEach(this::recordEvidence);
   }
@@ -96,48 +95,42 @@ final class ErrorFit {
   private ModelErrors errors(double timeScale, double energyScale) {
     double time = blend(old.time(), LEAST_TIME * timeScale, timed);
     double energy = blend(old.energy(), LEAST_ENERGY * energyScale, metered);
-    Map<KernelClass, ModelErrors.ClassErrors> classes = new EnumMap<>(KernelClass.class);
+    Map<KernelClass, ClassErrors> classes = new EnumMap<>(KernelClass.class);
     for (KernelClass kernelClass : KernelClass.values()) {
-      ModelErrors.ClassErrors before = old.of(kernelClass);
+      ClassErrors before = old.of(kernelClass);
       // Variance that leaves the GPU-wide factor moves to the classes, unless rows then measure
       // them.
-      ModelErrors.ClassErrors of =
-          new ModelErrors.ClassErrors(
-              withReleasedVariance(before.time(), old.time(), time),
-              withReleasedVariance(before.energy(), old.energy(), energy),
-              before.shapeTime(),
-              before.shapeEnergy(),
-              before.evidence());
+      double ownTime = withReleasedVariance(before.time(), old.time(), time);
+      double ownEnergy = withReleasedVariance(before.energy(), old.energy(), energy);
+      ClassErrors of =
+          new ClassErrors(
+              ownTime, ownEnergy, before.shapeTime(), before.shapeEnergy(), before.evidence());
       of = fromRuns(kernelClass, of, timeScale, energyScale);
       classes.put(kernelClass, fromKernels(kernelClass, of));
     }
     List<HeldOutRow> hostBound = runs.stream().filter(HeldOutRow::hostBound).toList();
     double host = Math.max(LEAST_HOST, deviation(hostBound, HeldOutRow::timeError));
+    host = blend(old.host(), host, 5 * hostBound.size());
+    Evidence hostEvidence =
+        hostBound.isEmpty()
+            ? old.hostEvidence()
+            : stronger(old.hostEvidence(), evidence(hostBound));
     double staticPower =
         gpu.readyWatts().measured()
             ? LEAST_STATIC
             : blend(old.staticPower(), 2 * LEAST_STATIC, metered);
     return new ModelErrors(
-        time,
-        energy,
-        staticPower,
-        blend(old.host(), host, 5 * hostBound.size()),
-        old.clock(),
-        hostBound.isEmpty()
-            ? old.hostEvidence()
-            : stronger(old.hostEvidence(), evidence(hostBound)),
-        List.copyOf(clocks),
-        classes);
+        time, energy, staticPower, host, old.clock(), hostEvidence, List.copyOf(clocks), classes);
   }
 
-  private ModelErrors.ClassErrors fromRuns(
-      KernelClass kernelClass, ModelErrors.ClassErrors of, double timeScale, double energyScale) {
-    ModelErrors.Evidence evidence = inRuns.get(kernelClass);
+  private ClassErrors fromRuns(
+      KernelClass kernelClass, ClassErrors of, double timeScale, double energyScale) {
+    Evidence evidence = inRuns.get(kernelClass);
     if (evidence == null) {
       return of;
     }
-    int energyRows = evidence == ModelErrors.Evidence.ENERGY ? 5 * metered(runs).size() : 0;
-    return new ModelErrors.ClassErrors(
+    int energyRows = evidence == Evidence.ENERGY ? 5 * metered(runs).size() : 0;
+    return new ClassErrors(
         blend(of.time(), CLASS_OF_RUNS * timeScale, 5 * runs.size()),
         blend(of.energy(), CLASS_OF_RUNS * energyScale, energyRows),
         blend(of.shapeTime(), Math.min(of.shapeTime(), shapeOfRuns(kernelClass)), runs.size()),
@@ -154,16 +147,15 @@ final class ErrorFit {
     };
   }
 
-  private ModelErrors.ClassErrors fromKernels(KernelClass kernelClass, ModelErrors.ClassErrors of) {
-    ModelErrors.Evidence evidence =
-        stronger(of.evidence(), alone.getOrDefault(kernelClass, of.evidence()));
+  private ClassErrors fromKernels(KernelClass kernelClass, ClassErrors of) {
+    Evidence evidence = stronger(of.evidence(), alone.getOrDefault(kernelClass, of.evidence()));
     List<HeldOutRow> seen = kernels.getOrDefault(kernelClass, List.of());
     int withEnergy = metered(seen).size();
     Scatter found = scatter.getOrDefault(kernelClass, new Scatter(0, 0, 0));
     double time = Math.max(LEAST_TIME, found.time());
     // Power is read only on long kernels. On the others, energy is at least as uncertain as time.
     double energy = Math.max(time, found.energy());
-    return new ModelErrors.ClassErrors(
+    return new ClassErrors(
         blend(of.time(), CLASS_OF_KERNELS, seen.size()),
         blend(of.energy(), Math.max(CLASS_OF_KERNELS, found.gap() / DEVIATIONS), withEnergy),
         blend(of.shapeTime(), time, seen.size()),
@@ -177,8 +169,7 @@ final class ErrorFit {
   private void recordEvidence(FitRow row) {
     WorkloadDemand demands = row.demand(gpu);
     WorkloadDemand.Totals totals = demands.solve(row.settings());
-    ModelErrors.Evidence evidence =
-        row.joules().isPresent() ? ModelErrors.Evidence.ENERGY : ModelErrors.Evidence.TIME;
+    Evidence evidence = row.joules().isPresent() ? Evidence.ENERGY : Evidence.TIME;
     if (row.joules().isPresent()) {
       double clock = row.meanClockMhz().orElse(totals.clocked().clockMhz());
       clocks.add(CLOCK_ROUNDING_MHZ * Math.max(1, Math.rint(clock / CLOCK_ROUNDING_MHZ)));
@@ -216,12 +207,11 @@ final class ErrorFit {
     return rows.stream().filter(each -> each.row().joules().isPresent()).toList();
   }
 
-  private static ModelErrors.Evidence evidence(List<HeldOutRow> rows) {
-    return metered(rows).isEmpty() ? ModelErrors.Evidence.TIME : ModelErrors.Evidence.ENERGY;
+  private static Evidence evidence(List<HeldOutRow> rows) {
+    return metered(rows).isEmpty() ? Evidence.TIME : Evidence.ENERGY;
   }
 
-  private static ModelErrors.Evidence stronger(
-      ModelErrors.Evidence one, ModelErrors.Evidence other) {
+  private static Evidence stronger(Evidence one, Evidence other) {
     return one.compareTo(other) > 0 ? one : other;
   }
 

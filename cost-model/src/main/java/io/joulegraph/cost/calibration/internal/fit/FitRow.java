@@ -33,14 +33,12 @@ record FitRow(
 
   static FitRow of(Datasheet datasheet, Measurements.Run run) {
     RunConditions conditions = run.conditions();
+    GpuSettings settings = GpuSettings.of(datasheet, conditions.operatingPoint());
+    int sms = conditions.multiprocessors().orElse(datasheet.multiprocessors());
+    Measurements.Reading read = run.reading();
+    OptionalDouble clock = conditions.meanClockMegahertz();
     return new FitRow(
-        run.workload(),
-        run.label(),
-        GpuSettings.of(datasheet, conditions.operatingPoint()),
-        conditions.multiprocessors().orElse(datasheet.multiprocessors()),
-        run.reading().seconds(),
-        run.reading().joules(),
-        conditions.meanClockMegahertz());
+        run.workload(), run.label(), settings, sms, read.seconds(), read.joules(), clock);
   }
 
   boolean isKernel() {

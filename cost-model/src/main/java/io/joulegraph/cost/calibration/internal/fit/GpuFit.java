@@ -56,12 +56,9 @@ public record GpuFit(GpuModel gpu, List<String> notes, int rowsFitted) {
     }
     GpuModel.Identity identity = gpu.identity();
     String earlier = identity.basis().isEmpty() || basis.isEmpty() ? "" : "; before that, ";
-    return new GpuFit(
-        gpu.with(
-            identity.withBasis(basis + earlier + identity.basis()),
-            new ErrorFit(gpu, rows, heldOut).errors()),
-        notes,
-        rows.size() + ready.size());
+    identity = identity.withBasis(basis + earlier + identity.basis());
+    GpuModel fitted = gpu.with(identity, new ErrorFit(gpu, rows, heldOut).errors());
+    return new GpuFit(fitted, notes, rows.size() + ready.size());
   }
 
   private static GpuModel fitParameters(

@@ -62,14 +62,7 @@ final class ParameterFit {
     this.groups = ResidualGroup.of(base, rows);
     chooseParameters();
     point =
-        new ArrayRealVector(
-            free.stream()
-                .mapToDouble(
-                    parameter ->
-                        (parameter.unbounded(start.get(parameter))
-                                - parameter.unbounded(base.parameters().get(parameter)))
-                            / spread(parameter))
-                .toArray());
+        new ArrayRealVector(free.stream().mapToDouble(each -> coordinate(each, start)).toArray());
     if (!free.isEmpty()) {
       descend();
     }
@@ -214,6 +207,11 @@ final class ParameterFit {
       }
     }
     return sum;
+  }
+
+  private double coordinate(GpuParameter parameter, GpuParameters values) {
+    double prior = parameter.unbounded(base.parameters().get(parameter));
+    return (parameter.unbounded(values.get(parameter)) - prior) / spread(parameter);
   }
 
   private GpuModel at(RealVector coordinates) {

@@ -83,12 +83,8 @@ final class ResidualGroup {
     return rows;
   }
 
-  int size() {
-    return RESIDUALS * rows.size();
-  }
-
   double[] residuals(GpuModel gpu) {
-    double[] residuals = new double[size()];
+    double[] residuals = new double[RESIDUALS * rows.size()];
     for (int index = 0; index < rows.size(); index++) {
       FitRow row = rows.get(index);
       WorkloadDemand demands = row.demand(gpu, corrections.get(index));

@@ -117,7 +117,7 @@ public final class RowScreening {
         e -> (double) e.leftBytes() + e.rightBytes() + e.outputBytes(),
         // A strided 1×1 convolution skips most of its input.
         e -> (double) e.weightBytes() + e.outputBytes() + (e.window() > 1 ? e.inputBytes() : 0),
-        AttentionKernel::cacheBytes,
+        e -> new AttentionKernel(e).cacheBytes(),
         e -> (double) e.bytesRead() + e.bytesWritten(),
         e -> (double) e.bytesRead() + e.bytesWritten(),
         collective -> 0.0,

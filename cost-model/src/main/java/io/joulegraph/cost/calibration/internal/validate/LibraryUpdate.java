@@ -2,6 +2,7 @@ package io.joulegraph.cost.calibration.internal.validate;
 
 import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.context.Context;
+import io.joulegraph.cost.context.internal.InteractionEdges;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.library.internal.LibraryData;
 import io.joulegraph.cost.library.internal.LibraryData.Entry;
@@ -38,10 +39,7 @@ final class LibraryUpdate {
   void add(MeasuredWork subject, Optional<ValidationFinding> finding) {
     int index =
         places(subject.entry).stream()
-            .filter(
-                place ->
-                    subject.sameWork(
-                        new MeasuredWork(entries.get(place), subject.observation, false)))
+            .filter(place -> subject.sameWork(entries.get(place)))
             .findFirst()
             .orElse(entries.size());
     List<Observation> contexts = new ArrayList<>();
@@ -56,18 +54,7 @@ final class LibraryUpdate {
             MeasuredWork.sameContext(other, subject.observation)
                 && !subject.entry.contexts().contains(other));
     contexts.add(subject.observation);
-    Entry entry = subject.entry;
-    entries.set(
-        index,
-        new Entry(
-            entry.work(),
-            entry.label(),
-            entry.implementation(),
-            entry.point(),
-            entry.gpu(),
-            entry.hardware(),
-            entry.method(),
-            contexts.stream().distinct().toList()));
+    entries.set(index, subject.entry.withContexts(contexts.stream().distinct().toList()));
     Optional<ValidationFinding.Fault> fault = finding.flatMap(ValidationFinding::fault);
     if (fault.isPresent() && !fault.get().from().isEmpty()) {
       link(edge(subject, finding.orElseThrow(), fault.get(), index));
@@ -91,14 +78,9 @@ final class LibraryUpdate {
     if (!directed) {
       at.accept("overlap", subject.context().overlap());
     }
+    double joules = finding.energy().map(ValidationFinding.Check::difference).orElse(0.0);
     return new Interaction(
-        directed,
-        fault.from(),
-        fault.to(),
-        List.of(fault.mechanism()),
-        ranges,
-        index,
-        finding.energy().map(ValidationFinding.Check::difference).orElse(0.0));
+        directed, fault.from(), fault.to(), List.of(fault.mechanism()), ranges, index, joules);
   }
 
   /** Another measurement of the same edge widens its ranges. */
@@ -109,21 +91,10 @@ final class LibraryUpdate {
 
   private static Interaction merged(Interaction known, Interaction edge) {
     Map<String, Interval> ranges = new TreeMap<>(known.ranges());
-    edge.ranges().forEach((name, range) -> ranges.merge(name, range, LibraryUpdate::hull));
+    edge.ranges().forEach((name, range) -> ranges.merge(name, range, InteractionEdges::hull));
     List<String> mechanisms =
         Stream.concat(known.mechanisms().stream(), edge.mechanisms().stream()).distinct().toList();
-    return new Interaction(
-        edge.directed(),
-        edge.from(),
-        edge.to(),
-        mechanisms,
-        ranges,
-        edge.signature(),
-        edge.deviationJoules());
-  }
-
-  private static Interval hull(Interval one, Interval other) {
-    return new Interval(Math.min(one.low(), other.low()), Math.max(one.high(), other.high()));
+    return edge.with(mechanisms, ranges);
   }
 
   LibraryData library() {

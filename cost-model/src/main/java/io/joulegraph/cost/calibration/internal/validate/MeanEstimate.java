@@ -25,6 +25,10 @@ record MeanEstimate(double value, double variance, double welchSum) {
     return new MeanEstimate(count * value, square * variance, square * square * welchSum);
   }
 
+  double relativeSd() {
+    return Math.sqrt(variance) / value;
+  }
+
   /** The half-width of its two-sided interval, outside which that share of outcomes lie. */
   double halfWidth(double alpha) {
     double freedom = Math.min(MOST_FREEDOM, variance * variance / (welchSum + Double.MIN_NORMAL));

@@ -49,15 +49,15 @@ final class MeasuredWork {
     return observation.context();
   }
 
-  boolean atPointOf(MeasuredWork other) {
-    return GpuCatalogue.sameKernels(entry.gpu(), other.entry.gpu())
-        && entry.point().matches(other.entry.point());
+  boolean atPointOf(Entry other) {
+    return GpuCatalogue.sameKernels(entry.gpu(), other.gpu())
+        && entry.point().matches(other.point());
   }
 
-  boolean sameWork(MeasuredWork other) {
+  boolean sameWork(Entry other) {
     return atPointOf(other)
-        && entry.implementation().equals(other.entry.implementation())
-        && entry.work().equals(other.entry.work());
+        && entry.implementation().equals(other.implementation())
+        && entry.work().equals(other.work());
   }
 
   static boolean sameContext(Observation one, Observation other) {

@@ -35,20 +35,20 @@ final class MeasurementPool {
   }
 
   private Stream<MeasuredWork> starting(Workload.Launches first, MeasuredWork at) {
-    return byFirstLaunch.getOrDefault(first, List.of()).stream().filter(at::atPointOf);
+    return byFirstLaunch.getOrDefault(first, List.of()).stream()
+        .filter(each -> at.atPointOf(each.entry));
   }
 
   private Stream<MeasuredWork> ofSameWork(MeasuredWork subject) {
-    return starting(subject.launches().get(0), subject).filter(subject::sameWork);
+    return starting(subject.launches().get(0), subject)
+        .filter(each -> subject.sameWork(each.entry));
   }
 
   /** The library's signature of exactly this work in this context. */
   Optional<MeasuredWork> recorded(MeasuredWork subject) {
     return ofSameWork(subject)
-        .filter(
-            other ->
-                !other.underTest
-                    && MeasuredWork.sameContext(other.observation, subject.observation))
+        .filter(other -> !other.underTest)
+        .filter(other -> MeasuredWork.sameContext(other.observation, subject.observation))
         .findFirst();
   }
 
@@ -128,18 +128,11 @@ final class MeasurementPool {
   /** Whether some other measurement spans the boundary before that launch and found no fault. */
   boolean boundaryAgrees(MeasuredWork whole, int boundary) {
     List<Workload.Launches> all = whole.launches();
-    if (starting(all.get(boundary), whole)
-        .anyMatch(
-            part ->
-                part.agrees && !part.context().after().isEmpty() && follows(part, all, boundary))) {
-      return true;
-    }
-    return starting(all.get(boundary - 1), whole)
-        .anyMatch(
-            part ->
-                part.agrees
-                    && !part.interacts
-                    && part.launches().size() > 1
-                    && fits(part, whole, boundary - 1));
+    return starting(all.get(boundary), whole)
+            .filter(part -> part.agrees && !part.context().after().isEmpty())
+            .anyMatch(part -> follows(part, all, boundary))
+        || starting(all.get(boundary - 1), whole)
+            .filter(part -> part.agrees && !part.interacts && part.launches().size() > 1)
+            .anyMatch(part -> fits(part, whole, boundary - 1));
   }
 }

@@ -22,7 +22,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
-import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
@@ -34,7 +33,7 @@ import java.util.stream.Stream;
  * a run is judged. One odd run is only noise, unless another clock explains both its time and its
  * energy.
  */
-final class MislabelledRuns {
+record MislabelledRuns(Function<String, Gpu> gpus, double alpha) {
   private static final int NEIGHBOURS = 5;
 
   /** The model's relative error in carrying one piece of work from one clock to another. */
@@ -47,30 +46,18 @@ final class MislabelledRuns {
   private static final double FITS_WITHIN = 2.5;
   private static final double OTHER_CLOCK = 0.1;
 
-  private final Function<String, Gpu> gpus;
-  private final double alpha;
-
   /** A run with the logarithms of its time and its energy over the model's; NaN if unmetered. */
   private record Priced(
       Run run, LibraryData.Point point, double time, double energy, double host) {}
-
-  MislabelledRuns(Function<String, Gpu> gpus, double alpha) {
-    this.gpus = gpus;
-    this.alpha = alpha;
-  }
 
   /** The runs at fault, in no order. */
   Map<Run, ValidationFinding> faults(List<Run> runs) {
     Map<List<Object>, List<Run>> byWork = new LinkedHashMap<>();
     for (Run run : runs) {
       RunConditions at = run.conditions();
+      String gpu = gpu(run).id();
       List<Object> key =
-          List.of(
-              gpu(run).id(),
-              run.workload(),
-              at.context(),
-              at.implementation(),
-              at.multiprocessors());
+          List.of(gpu, run.workload(), at.context(), at.implementation(), at.multiprocessors());
       byWork.computeIfAbsent(key, unused -> new ArrayList<>()).add(run);
     }
     Map<Run, ValidationFinding> faults = new IdentityHashMap<>();
@@ -101,12 +88,9 @@ final class MislabelledRuns {
 
   /** The runs must be in order of clock. */
   private static List<Priced> peers(List<Priced> all, int index) {
-    return nearest(
-        all.get(index),
-        IntStream.range(
-                Math.max(0, index - NEIGHBOURS), Math.min(all.size(), index + NEIGHBOURS + 1))
-            .filter(other -> other != index)
-            .mapToObj(all::get));
+    int end = Math.min(all.size(), index + NEIGHBOURS + 1);
+    IntStream around = IntStream.range(Math.max(0, index - NEIGHBOURS), end);
+    return nearest(all.get(index), around.filter(other -> other != index).mapToObj(all::get));
   }
 
   private static List<Priced> nearest(Priced own, Stream<Priced> others) {
@@ -168,9 +152,9 @@ final class MislabelledRuns {
     ToDoubleFunction<Priced> misfit =
         tried -> {
           List<Priced> near = nearest(tried, others.stream());
-          return Math.hypot(
-              (tried.time() - (near.isEmpty() ? 0 : median(near, Priced::time))) / timeSd,
-              (tried.energy() - (near.isEmpty() ? 0 : median(near, Priced::energy))) / energySd);
+          double time = tried.time() - (near.isEmpty() ? 0 : median(near, Priced::time));
+          double energy = tried.energy() - (near.isEmpty() ? 0 : median(near, Priced::energy));
+          return Math.hypot(time / timeSd, energy / energySd);
         };
 
     return GpuModel.of(gpu(own.run())).datasheet().clocksMhz().stream()
@@ -178,34 +162,23 @@ final class MislabelledRuns {
         .min(Comparator.comparingDouble(misfit))
         .filter(best -> misfit.applyAsDouble(best) <= within * Math.sqrt(2))
         .filter(best -> distance(best, own) > OTHER_CLOCK)
-        .map(
-            best ->
-                wrongClock(
-                    own, best.point().clockMhz(), "its time and its energy both fit about "));
+        .map(best -> best.point().clockMhz())
+        .map(clock -> wrongClock(own, clock, "its time and its energy both fit about "));
   }
 
   private static Fault wrongClock(Priced own, double clock, String evidence) {
-    return new Fault(
-        Fault.Kind.WRONG_CLOCK,
-        List.of(),
-        "",
-        "",
-        OptionalDouble.of(clock),
+    String where =
         "it counts as %s MHz, but %s%s MHz"
-            .formatted(Math.round(own.point().clockMhz()), evidence, Math.round(clock)),
-        "Check that the clock was locked as the row says; correct the row or measure it again.");
+            .formatted(Math.round(own.point().clockMhz()), evidence, Math.round(clock));
+    String advice =
+        "Check that the clock was locked as the row says; correct the row or measure it again.";
+    return new Fault(
+        Fault.Kind.WRONG_CLOCK, List.of(), "", "", OptionalDouble.of(clock), where, advice);
   }
 
   private ValidationFinding finding(Priced own, List<Priced> peers, Fault fault) {
     Run run = own.run();
-    BiFunction<Double, ToDoubleFunction<Priced>, Optional<Check>> compared =
-        (measured, error) -> {
-          double off = error.applyAsDouble(own) - median(peers, error);
-          return Double.isFinite(off)
-              ? Optional.of(
-                  Check.of(measured / StrictMath.exp(off), measured, threshold(own, peers, error)))
-              : Optional.empty();
-        };
+
     return new ValidationFinding(
         run.place(),
         gpu(run).id(),
@@ -214,11 +187,20 @@ final class MislabelledRuns {
         1,
         ValidationFinding.Basis.OTHER_RUNS,
         ValidationFinding.Status.DEVIATES,
-        compared.apply(run.reading().seconds(), Priced::time),
-        compared.apply(run.reading().joules().orElse(Double.NaN), Priced::energy),
+        check(own, peers, run.reading().seconds(), Priced::time),
+        check(own, peers, run.reading().joules().orElse(Double.NaN), Priced::energy),
         Optional.empty(),
         Optional.empty(),
         Optional.of(fault));
+  }
+
+  private Optional<Check> check(
+      Priced own, List<Priced> peers, double measured, ToDoubleFunction<Priced> error) {
+    double off = error.applyAsDouble(own) - median(peers, error);
+    return Double.isFinite(off)
+        ? Optional.of(
+            Check.of(measured / StrictMath.exp(off), measured, threshold(own, peers, error)))
+        : Optional.empty();
   }
 
   private LibraryData.Point stated(Run run) {
@@ -238,12 +220,9 @@ final class MislabelledRuns {
             .filter(error -> error.factor().endsWith("/host"))
             .mapToDouble(Sensitivity::seconds)
             .sum();
-    return new Priced(
-        run,
-        point,
-        StrictMath.log(run.reading().seconds() / seconds),
-        StrictMath.log(run.reading().joules().orElse(Double.NaN) / joules),
-        host / seconds);
+    double time = StrictMath.log(run.reading().seconds() / seconds);
+    double energy = StrictMath.log(run.reading().joules().orElse(Double.NaN) / joules);
+    return new Priced(run, point, time, energy, host / seconds);
   }
 
   /** The same work with equal elements merged, which is quicker to price at many clocks. */

@@ -3,6 +3,7 @@ package io.joulegraph.cost.calibration.internal.validate;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.calculus.Totals;
+import io.joulegraph.cost.calibration.internal.validate.MeasurementPool.Piece;
 import io.joulegraph.cost.calibration.internal.validate.ValidationFinding.Basis;
 import io.joulegraph.cost.context.internal.Rescaling;
 import io.joulegraph.cost.element.Workload;
@@ -21,6 +22,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** Predicts work by composing its parts without context: measured parts first, else modelled. */
 record Predictor(
@@ -29,6 +31,24 @@ record Predictor(
     RunNoise energy,
     Function<String, Gpu> gpus,
     Optional<SignatureLibrary> library) {
+  /**
+   * What some work should cost.
+   *
+   * @param joules absent where a part of it was only timed
+   * @param term the parts as they were composed
+   */
+  record Prediction(
+      Basis basis,
+      MeanEstimate seconds,
+      Optional<MeanEstimate> joules,
+      Term term,
+      List<Piece> pieces) {
+    /** The measurements that it rests on. */
+    Stream<MeasuredWork> parts() {
+      return pieces.stream().flatMap(piece -> Stream.ofNullable(piece.part()));
+    }
+  }
+
   /** Empty for work that ran after or beside other work and was never measured alone. */
   Optional<Prediction> predict(MeasuredWork subject) {
     Optional<MeasuredWork> recorded = pool.recorded(subject);
@@ -45,15 +65,15 @@ record Predictor(
         time.mean(same.observation.seconds()),
         same.observation.joules().map(energy::mean),
         Term.leaf(same.name(), same.signature(time, energy)),
-        List.of(new MeasurementPool.Piece(0, same.launches().size(), same)));
+        List.of(new Piece(0, same.launches().size(), same)));
   }
 
   private Prediction composed(MeasuredWork whole) {
-    List<MeasurementPool.Piece> pieces = pool.cover(whole);
+    List<Piece> pieces = pool.cover(whole);
     Map<MeasuredWork, Long> counts = new LinkedHashMap<>();
     List<Integer> unmeasured = new ArrayList<>();
     long hostOperators = whole.entry.work().hostOperators();
-    for (MeasurementPool.Piece piece : pieces) {
+    for (Piece piece : pieces) {
       MeasuredWork part = piece.part();
       if (part == null) {
         unmeasured.add(piece.start());
@@ -103,12 +123,9 @@ record Predictor(
     // With no temperature set, a library's measurement matches at whatever temperature it ran.
     OptionalDouble celsius =
         library.isPresent() ? OptionalDouble.empty() : point.temperatureCelsius();
-    KernelPrices prices =
-        KernelCostModel.of(gpu, library)
-            .price(
-                work,
-                new OperatingPoint(
-                    point.clockMhz(), point.powerLimitWatts(), celsius, point.burst()));
+    var asked =
+        new OperatingPoint(point.clockMhz(), point.powerLimitWatts(), celsius, point.burst());
+    KernelPrices prices = KernelCostModel.of(gpu, library).price(work, asked);
     int units = whole.entry.point().multiprocessors().orElse(analytical.multiprocessors());
     Map<Signature, Long> counts = new LinkedHashMap<>();
     for (int index : launches) {

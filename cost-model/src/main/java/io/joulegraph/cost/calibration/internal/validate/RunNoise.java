@@ -45,13 +45,12 @@ record RunNoise(double assumed, double squares, double freedom) {
     double own = own(sample);
     double others =
         freedom > own ? Math.max(0, squares - own * relative(sample)) / (freedom - own) : 0;
+    double pooled = pooledFreedom(sample);
     double share =
         own == 0
             ? Math.max(others, assumed * assumed)
             : Math.max(
-                relative(sample),
-                (own * relative(sample) + pooledFreedom(sample) * others)
-                    / (own + pooledFreedom(sample)));
+                relative(sample), (own * relative(sample) + pooled * others) / (own + pooled));
     return Math.max(share, RESOLUTION * RESOLUTION) * sample.mean() * sample.mean();
   }
 

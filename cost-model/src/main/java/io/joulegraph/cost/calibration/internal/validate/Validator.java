@@ -6,6 +6,7 @@ import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Confidence;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Totals;
+import io.joulegraph.cost.calibration.internal.validate.Predictor.Prediction;
 import io.joulegraph.cost.calibration.internal.validate.ValidationFinding.Basis;
 import io.joulegraph.cost.calibration.internal.validate.ValidationFinding.Check;
 import io.joulegraph.cost.calibration.internal.validate.ValidationFinding.Fault;
@@ -16,6 +17,7 @@ import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.library.SignatureLibrary;
 import io.joulegraph.cost.library.internal.LibraryBuilder;
 import io.joulegraph.cost.library.internal.LibraryData;
+import io.joulegraph.cost.library.internal.LibraryData.Observation;
 import io.joulegraph.cost.library.internal.RunPricer;
 import io.joulegraph.cost.library.internal.pricing.IndexedLibrary;
 import io.joulegraph.cost.measurement.internal.Measurements;
@@ -33,7 +35,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.function.ToDoubleFunction;
 import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
 
@@ -99,21 +100,19 @@ final class Validator {
     known.interactions().forEach(edge -> linked.add(edge.signature()));
     for (int index = 0; index < known.entries().size(); index++) {
       LibraryData.Entry entry = known.entries().get(index);
-      for (LibraryData.Observation observation : entry.contexts()) {
+      for (Observation observation : entry.contexts()) {
         MeasuredWork subject = new MeasuredWork(entry, observation, false);
         subject.interacts =
             !subject.context().isolated() || (linked.contains(index) && !entry.isKernel());
         all.add(subject);
       }
     }
-    return new Predictor(
-        new MeasurementPool(all),
-        RunNoise.of(RunNoise.TIME, all.stream().map(each -> each.observation.seconds()).toList()),
+    List<Observation> seen = all.stream().map(each -> each.observation).toList();
+    RunNoise time = RunNoise.of(RunNoise.TIME, seen.stream().map(Observation::seconds).toList());
+    RunNoise energy =
         RunNoise.of(
-            RunNoise.ENERGY,
-            all.stream().flatMap(each -> each.observation.joules().stream()).toList()),
-        gpus,
-        library);
+            RunNoise.ENERGY, seen.stream().flatMap(each -> each.joules().stream()).toList());
+    return new Predictor(new MeasurementPool(all), time, energy, gpus, library);
   }
 
   private double alpha() {
@@ -190,6 +189,7 @@ final class Validator {
           new FaultDiagnosis(predictor.pool(), subject, prediction, signature);
       fault = Optional.of(otherClock(subject, prediction).orElseGet(diagnosis::fault));
     }
+
     return new ValidationFinding(
         first(subject).place(),
         subject.entry.gpu(),
@@ -228,13 +228,11 @@ final class Validator {
   }
 
   private Optional<Fault> otherClock(MeasuredWork subject, Prediction prediction) {
-    ToDoubleFunction<MeanEstimate> error = mean -> Math.sqrt(mean.variance()) / mean.value();
-    return prediction.basis() == Basis.MODEL
-        ? mislabelledRuns.otherClock(
-            first(subject),
-            error.applyAsDouble(prediction.seconds()),
-            error.applyAsDouble(prediction.joules().orElseThrow()))
-        : Optional.empty();
+    if (prediction.basis() != Basis.MODEL) {
+      return Optional.empty();
+    }
+    double energySd = prediction.joules().orElseThrow().relativeSd();
+    return mislabelledRuns.otherClock(first(subject), prediction.seconds().relativeSd(), energySd);
   }
 
   /** The first of the rows that a subject was made from. */

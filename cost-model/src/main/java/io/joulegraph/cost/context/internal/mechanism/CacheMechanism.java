@@ -84,14 +84,11 @@ public final class CacheMechanism implements Mechanism {
       double hit = hardware.has(BANDWIDTH) ? 1e-9 / hardware.get(BANDWIDTH, 1) : 0;
       savedSecondsPerByte = Math.max(0, memorySecondsPerByte - hit);
       joulesPerByte = hardware.get(ENERGY, 0) * 1e-12;
-      entry
-          .variables()
-          .forEach(
-              (name, bytes) -> {
-                if (name.startsWith(RESIDENT)) {
-                  touch(name.substring(RESIDENT.length()), bytes, -1);
-                }
-              });
+      for (Map.Entry<String, Double> variable : entry.variables().entrySet()) {
+        if (variable.getKey().startsWith(RESIDENT)) {
+          touch(variable.getKey().substring(RESIDENT.length()), variable.getValue(), -1);
+        }
+      }
     }
 
     @Override

@@ -15,7 +15,6 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.Function;
 
 /** Finds the entry contexts of a regime, and the characterised signatures that apply. */
@@ -60,11 +59,9 @@ public record ContextSolver(
       List<SimulatedTask> next = new ArrayList<>();
       for (SimulatedTask task : tasks) {
         Situation situation = situations.get(next.size());
+        Characterisation measured = known.get(task.activity().type());
         next.add(
-            Optional.ofNullable(known.get(task.activity().type()))
-                .flatMap(signature -> signature.at(situation))
-                .map(task::characterised)
-                .orElse(task));
+            measured == null ? task : measured.at(situation).map(task::characterised).orElse(task));
       }
       if (next.equals(current)) {
         break;
@@ -98,13 +95,9 @@ public record ContextSolver(
       List<Context> next = new ArrayList<>();
       boolean settled = true;
       for (int device = 0; device < exits.size(); device++) {
-        settled &= same(entries.get(device), exits.get(device));
-        next.add(
-            damped(
-                lastEntries.get(device),
-                lastExits.get(device),
-                entries.get(device),
-                exits.get(device)));
+        Context entry = entries.get(device);
+        settled &= same(entry, exits.get(device));
+        next.add(damped(lastEntries.get(device), lastExits.get(device), entry, exits.get(device)));
       }
       if (settled) {
         return exits;

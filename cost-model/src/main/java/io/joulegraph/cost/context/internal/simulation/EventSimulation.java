@@ -136,10 +136,8 @@ public final class EventSimulation {
       if (!paces.isEmpty()
           && (paces.size() != runners.size() || !paces.stream().allMatch(pace -> pace > 0))) {
         throw new BadInputException(
-            "the mechanism "
-                + UserText.quote(mechanism.name())
-                + " must give each runner a pace above 0, but gave "
-                + paces);
+            "the mechanism %s must give each runner a pace above 0, but gave %s"
+                .formatted(UserText.quote(mechanism.name()), paces));
       }
       for (int runner = 0; runner < paces.size(); runner++) {
         TaskProgress owner = owners.get(runner);

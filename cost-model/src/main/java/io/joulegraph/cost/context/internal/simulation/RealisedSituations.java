@@ -33,13 +33,10 @@ final class RealisedSituations {
           ended.add(open.remove().task.activity().type());
         }
         open.add(progress);
-        situations[progress.index] =
-            new Situation(
-                progress.entry,
-                ended.subList(Math.max(0, ended.size() - longest), ended.size()),
-                coRunners.get(progress.index).stream()
-                    .map(other -> window(progress, other))
-                    .toList());
+        List<String> after = ended.subList(Math.max(0, ended.size() - longest), ended.size());
+        List<Situation.Company> beside =
+            coRunners.get(progress.index).stream().map(other -> window(progress, other)).toList();
+        situations[progress.index] = new Situation(progress.entry, after, beside);
       }
     }
     return List.of(situations);
@@ -52,12 +49,11 @@ final class RealisedSituations {
     double instant = 1e-12 * run.seconds();
     for (List<DeviceTimeline> node : run.nodes) {
       List<TaskProgress> open = new ArrayList<>();
-      for (TaskProgress next :
-          node.stream()
-              .flatMap(timeline -> timeline.started.stream())
-              .filter(each -> each.endSeconds > each.startSeconds)
-              .sorted(Comparator.comparingDouble(each -> each.startSeconds))
-              .toList()) {
+      List<TaskProgress> tasks = new ArrayList<>();
+      node.forEach(timeline -> tasks.addAll(timeline.started));
+      tasks.removeIf(each -> each.endSeconds <= each.startSeconds);
+      tasks.sort(Comparator.comparingDouble(each -> each.startSeconds));
+      for (TaskProgress next : tasks) {
         open.removeIf(earlier -> earlier.endSeconds <= next.startSeconds + instant);
         for (TaskProgress earlier : open) {
           coRunners.get(earlier.index).add(next);

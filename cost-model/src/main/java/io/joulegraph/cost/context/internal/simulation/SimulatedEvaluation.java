@@ -68,6 +68,8 @@ public final class SimulatedEvaluation implements Evaluation {
       }
     }
     Situation measured = progress.task.measured();
+    boolean alone = situation.beside().stream().noneMatch(Situation.Company::sameDevice);
+    double watts = Math.max(0, entered.staticWatts() + leakedWatts);
     return new Realised(
         given,
         timeline.device.name(),
@@ -75,16 +77,10 @@ public final class SimulatedEvaluation implements Evaluation {
         progress.endSeconds,
         situation,
         progress.exit,
-        Rescaling.changed(
-            base,
-            Math.max(0, entered.staticWatts() + leakedWatts),
-            entered.seconds(),
-            entered.dynamicJoules()),
+        Rescaling.changed(base, watts, entered.seconds(), entered.dynamicJoules()),
         there.withModelError(error),
         Collections.unmodifiableMap(effects),
-        measured != null
-            && (!measured.beside().isEmpty()
-                || situation.beside().stream().noneMatch(Situation.Company::sameDevice)));
+        measured != null && (alone || !measured.beside().isEmpty()));
   }
 
   private Sensitivity error(Hardware hardware, int mechanism, Effect effect) {
@@ -163,11 +159,8 @@ public final class SimulatedEvaluation implements Evaluation {
         task -> {
           int index = Objects.requireNonNull(indices.get(task.name()));
           Realised element = elements.get(index);
-          return Rescaling.of(
-              task.work(),
-              element.activity().signature(),
-              averaged[index],
-              element.characterised());
+          Signature before = element.activity().signature();
+          return Rescaling.of(task.work(), before, averaged[index], element.characterised());
         });
   }
 
@@ -186,11 +179,11 @@ public final class SimulatedEvaluation implements Evaluation {
 
       for (TaskProgress member : started.subList(first, next)) {
         Signature own = elements.get(member.index).signature();
+        double watts = joules / (end - opener.startSeconds);
         averaged[member.index] =
             next == first + 1
                 ? own
-                : Rescaling.changed(
-                    own, joules / (end - opener.startSeconds), own.seconds(), own.dynamicJoules());
+                : Rescaling.changed(own, watts, own.seconds(), own.dynamicJoules());
       }
       first = next;
     }

@@ -54,13 +54,11 @@ public record SimulatedTask(
     List<SimulatedTask> tasks = new ArrayList<>();
     for (Execution execution : all) {
       Task task = execution.task();
-      tasks.add(
-          new SimulatedTask(
-              tasks.size() < given ? activities.apply(task) : Activity.of(task, Trace.EMPTY),
-              Objects.requireNonNull(devices.get(task.device())),
-              schedule.predecessors(task.name()).stream().map(indices::get).toList(),
-              task.delaySeconds(),
-              null));
+      Activity activity =
+          tasks.size() < given ? activities.apply(task) : Activity.of(task, Trace.EMPTY);
+      int device = Objects.requireNonNull(devices.get(task.device()));
+      List<Integer> before = schedule.predecessors(task.name()).stream().map(indices::get).toList();
+      tasks.add(new SimulatedTask(activity, device, before, task.delaySeconds(), null));
     }
     return tasks;
   }

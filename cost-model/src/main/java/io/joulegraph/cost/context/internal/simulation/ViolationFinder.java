@@ -20,29 +20,27 @@ final class ViolationFinder {
   private final EventSimulation run;
   private final List<Realised> elements;
   private final Confidence confidence;
-  private final Map<List<Object>, Group> groups = new LinkedHashMap<>();
+  private final Map<Cause, Group> groups = new LinkedHashMap<>();
+
+  /** What the elements of a group share. Idle elements are kept apart by their name. */
+  private record Cause(boolean history, String type, String mechanism, String idleName) {}
 
   /** Only the worst of a group is described, since a prefix can be as long as the run. */
-  private record Group(
-      boolean history,
-      String type,
-      String mechanism,
-      String element,
-      Insensitivity test,
-      Supplier<List<String>> composite,
-      int count,
-      double joules) {
+  private record Worst(
+      String element, Insensitivity test, Supplier<List<TaskProgress>> composite) {}
+
+  private record Group(Worst worst, int count, double joules) {
     Group plus(Group other) {
-      Group worst = other.test.shiftJoules() > test.shiftJoules() ? other : this;
-      return new Group(
-          history,
-          type,
-          mechanism,
-          worst.element,
-          worst.test,
-          worst.composite,
-          count + other.count,
-          joules + other.joules);
+      boolean worse = other.worst.test.shiftJoules() > worst.test.shiftJoules();
+      return new Group(worse ? other.worst : worst, count + other.count, joules + other.joules);
+    }
+
+    Violation of(Cause cause) {
+      List<String> names =
+          worst.composite.get().stream().map(each -> each.task.activity().name()).toList();
+      String type = cause.type;
+      return new Violation(
+          cause.history, type, cause.mechanism, worst.element, worst.test, names, count, joules);
     }
   }
 
@@ -58,23 +56,13 @@ final class ViolationFinder {
       for (int position = 0; position < timeline.started.size(); position++) {
         history(timeline, position);
         TaskProgress progress = timeline.started.get(position);
-        interference(timeline, progress, coRunners.get(progress.index));
+        interference(progress, coRunners.get(progress.index));
       }
       idle(timeline);
     }
-    return groups.values().stream()
-        .sorted(Comparator.comparingDouble(group -> -group.joules()))
-        .map(
-            group ->
-                new Violation(
-                    group.history(),
-                    group.type(),
-                    group.mechanism(),
-                    group.element(),
-                    group.test(),
-                    group.composite().get(),
-                    group.count(),
-                    group.joules()))
+    return groups.entrySet().stream()
+        .map(each -> each.getValue().of(each.getKey()))
+        .sorted(Comparator.comparingDouble(violation -> -violation.joules()))
         .toList();
   }
 
@@ -93,18 +81,11 @@ final class ViolationFinder {
                       + Math.abs(progress.effects[index].seconds()) * alone.staticWatts()
                       + Math.abs(progress.effects[index].dynamicJoules()));
       int from = position - Math.max(0, Math.min(position, progress.effects[cause].reach()));
-      add(
-          true,
-          timeline,
-          progress,
-          cause,
-          test,
-          () -> names(timeline.started.subList(from, position + 1)));
+      add(true, progress, cause, test, () -> timeline.started.subList(from, position + 1));
     }
   }
 
-  private void interference(
-      DeviceTimeline timeline, TaskProgress progress, List<TaskProgress> coRunners) {
+  private void interference(TaskProgress progress, List<TaskProgress> coRunners) {
     Realised element = elements.get(progress.index);
     Insensitivity test = Insensitivity.between(element.isolated(), element.signature(), confidence);
     if (!test.holds() && Arrays.stream(progress.lostSeconds).sum() > 0) {
@@ -116,7 +97,7 @@ final class ViolationFinder {
       together.add(progress);
       together.sort(Comparator.comparingInt(each -> each.index));
       int cause = strongest(index -> progress.lostSeconds[index]);
-      add(false, timeline, progress, cause, test, () -> names(together));
+      add(false, progress, cause, test, () -> together);
     }
   }
 
@@ -141,26 +122,23 @@ final class ViolationFinder {
       String cause =
           run.mechanisms.get(strongest(index -> Math.abs(timeline.idleLeakedJoules[index]))).name();
       double joules = leaked * timeline.device.replicas();
-      groups.put(
-          List.of(name),
-          new Group(true, "idle", cause, name, test, () -> names(timeline.started), 1, joules));
+      Worst worst = new Worst(name, test, () -> timeline.started);
+      groups.put(new Cause(true, "idle", cause, name), new Group(worst, 1, joules));
     }
   }
 
   private void add(
       boolean history,
-      DeviceTimeline timeline,
       TaskProgress progress,
-      int cause,
+      int mechanism,
       Insensitivity test,
-      Supplier<List<String>> composite) {
+      Supplier<List<TaskProgress>> composite) {
     Activity activity = progress.task.activity();
-    String mechanism = run.mechanisms.get(cause).name();
-    double joules = test.shiftJoules() * timeline.device.replicas();
+    Cause cause = new Cause(history, activity.type(), run.mechanisms.get(mechanism).name(), "");
+    double joules =
+        test.shiftJoules() * run.timelines.get(progress.task.device()).device.replicas();
     groups.merge(
-        List.of(history, activity.type(), mechanism),
-        new Group(history, activity.type(), mechanism, activity.name(), test, composite, 1, joules),
-        Group::plus);
+        cause, new Group(new Worst(activity.name(), test, composite), 1, joules), Group::plus);
   }
 
   /** The index of the mechanism for which that size is largest. */
@@ -170,9 +148,5 @@ final class ViolationFinder {
       best = size.applyAsDouble(index) > size.applyAsDouble(best) ? index : best;
     }
     return best;
-  }
-
-  private static List<String> names(List<TaskProgress> tasks) {
-    return tasks.stream().map(each -> each.task.activity().name()).toList();
   }
 }

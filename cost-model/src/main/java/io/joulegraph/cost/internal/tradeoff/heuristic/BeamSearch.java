@@ -86,11 +86,8 @@ public final class BeamSearch {
     costToGo = new CostToGo(problem, relaxed);
     Timetable timetable = new Timetable(problem);
     relaxedEnd = timetable.withDurations(relaxed.seconds).earliestEnd.clone();
-    latestEnd =
-        timetable
-            .of(new int[problem.size])
-            .withDeadline(limitSeconds * (1 + Pareto.ROUNDING / 2))
-            .latestEnd;
+    double deadline = limitSeconds * (1 + Pareto.ROUNDING / 2);
+    latestEnd = timetable.of(new int[problem.size]).withDeadline(deadline).latestEnd;
     pendingEdgeWatts = new double[problem.size + 1];
     cellsPerSecond =
         decisions.stepSeconds > 0 ? 1 / (beamWidth.cellSteps * decisions.stepSeconds) : 0;

@@ -1,9 +1,7 @@
 package io.joulegraph.cost.internal.tradeoff.heuristic;
 
 import io.joulegraph.cost.internal.search.Deadline;
-import io.joulegraph.cost.internal.tradeoff.problem.ParetoArchive;
 import io.joulegraph.cost.internal.tradeoff.problem.Solution;
-import io.joulegraph.cost.internal.tradeoff.problem.TradeoffProblem;
 import io.joulegraph.cost.internal.tradeoff.relaxation.RelaxedFrontier;
 import java.util.HashMap;
 import java.util.List;
@@ -40,9 +38,7 @@ public final class BeamWidening {
   private static final double COARSEST_CELL = 6.5;
   private static final double GOLDEN_SECTION = 0.618;
 
-  private final TradeoffProblem problem;
   private final RelaxedFrontier relaxedFrontier;
-  private final ParetoArchive archive;
   private final PointSearch pointSearch;
 
   /** How many beams have run, by the index of the relaxed optimum. */
@@ -53,22 +49,16 @@ public final class BeamWidening {
 
   private final Map<Solution, Double> gaps = new HashMap<>();
 
-  /** The problem must have no transitions, and there must be relaxedFrontier. */
-  public BeamWidening(
-      TradeoffProblem problem,
-      RelaxedFrontier relaxedFrontier,
-      ParetoArchive archive,
-      PointSearch pointSearch) {
-    this.problem = problem;
-    this.relaxedFrontier = relaxedFrontier;
-    this.archive = archive;
+  /** The problem must have no transitions, and the relaxation at least one optimum. */
+  public BeamWidening(PointSearch pointSearch) {
     this.pointSearch = pointSearch;
+    relaxedFrontier = pointSearch.relaxedFrontier;
     beams = new int[relaxedFrontier.solutions.size() + 1];
   }
 
   /** Ends when no point is far, or after that many times the usual work. */
   public void run(double effort, Deadline timeLimit, double partOfLimit) {
-    double budget = effort * Math.min(TOTAL_WIDTH, TOTAL_STATES / problem.size);
+    double budget = effort * Math.min(TOTAL_WIDTH, TOTAL_STATES / pointSearch.problem.size);
     double spent = 0;
     for (Solution worst = worst();
         worst != null
@@ -82,7 +72,7 @@ public final class BeamWidening {
   private @Nullable Solution worst() {
     Solution worst = null;
     double widest = FAR;
-    for (Solution solution : archive.all()) {
+    for (Solution solution : pointSearch.archive.all()) {
       double gap =
           gaps.computeIfAbsent(
               solution, each -> relaxedFrontier.gap(each.seconds(), each.joules()));
@@ -96,7 +86,7 @@ public final class BeamWidening {
 
   /** Returns false if there are no new corners to splice it from. */
   private boolean splice(Solution solution) {
-    List<Solution> corners = SolutionSplicer.corners(archive.all());
+    List<Solution> corners = SolutionSplicer.corners(pointSearch.archive.all());
     List<Solution> pair = SolutionSplicer.around(corners, solution.seconds());
     if (pair.isEmpty() || pair.contains(solution) || pair.equals(spliced.put(solution, pair))) {
       return false;
@@ -109,8 +99,8 @@ public final class BeamWidening {
   private double beam(double deadline) {
     int index = relaxedFrontier.indexWithin(deadline);
     int attempt = beams[index]++;
-    double width =
-        Math.min(FIRST_WIDTH * StrictMath.pow(GROWTH, attempt), BEAM_STATES / problem.size);
+    double widest = BEAM_STATES / pointSearch.problem.size;
+    double width = Math.min(FIRST_WIDTH * StrictMath.pow(GROWTH, attempt), widest);
     double spread = (0.25 + attempt * GOLDEN_SECTION) % 1;
     double cell = FINEST_CELL * StrictMath.pow(COARSEST_CELL / FINEST_CELL, spread);
     // At the fastest end the prices are no guide: any price above the last is as good.

@@ -10,6 +10,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -92,13 +93,10 @@ final class ChainSearch {
         next[best] = task;
       }
     }
+    IntUnaryOperator following = task -> next[task] == 0 ? -1 : next[task];
     List<int[]> paths = new ArrayList<>();
     heads.forEach(
-        head ->
-            paths.add(
-                IntStream.iterate(
-                        head, task -> task >= 0, task -> next[task] == 0 ? -1 : next[task])
-                    .toArray()));
+        head -> paths.add(IntStream.iterate(head, task -> task >= 0, following).toArray()));
     return paths;
   }
 
@@ -197,12 +195,9 @@ final class ChainSearch {
     TaskOption transition =
         taken.needsTransitionFrom(label.point) ? problem.transition[problem.device[task]] : null;
     double transitionSeconds = transition == null ? 0 : transition.seconds();
-    return new Label(
-        label,
-        option,
-        taken.pointAfter(label.point),
-        Math.max(release, label.end + transitionSeconds) + problem.delay[task] + taken.seconds(),
-        transitionSeconds,
-        label.joules + taken.joules() + (transition == null ? 0 : transition.joules()));
+    double ends =
+        Math.max(release, label.end + transitionSeconds) + problem.delay[task] + taken.seconds();
+    double joules = label.joules + taken.joules() + (transition == null ? 0 : transition.joules());
+    return new Label(label, option, taken.pointAfter(label.point), ends, transitionSeconds, joules);
   }
 }

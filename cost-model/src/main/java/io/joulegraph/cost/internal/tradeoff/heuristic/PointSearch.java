@@ -32,9 +32,9 @@ public final class PointSearch {
 
   private static final int WIDE_PASSES = 2;
 
-  private final TradeoffProblem problem;
-  private final RelaxedFrontier relaxedFrontier;
-  private final ParetoArchive archive;
+  final TradeoffProblem problem;
+  final RelaxedFrontier relaxedFrontier;
+  final ParetoArchive archive;
   private final Timetable timetable;
   private final GreedyRounding rounding;
   private final ChainSearch chains;
@@ -90,13 +90,8 @@ public final class PointSearch {
       double deadline, BeamSearch.Width beamWidth, boolean byTime, boolean keepDeadline) {
     RelaxedSolution relaxed = relaxedFrontier.at(deadline);
     DecisionOrder decisions = byTime ? DecisionOrder.byTime(problem, relaxed) : fronts;
-    BeamSearch beam =
-        new BeamSearch(
-            problem,
-            decisions,
-            relaxed,
-            beamWidth,
-            keepDeadline ? deadline : Double.POSITIVE_INFINITY);
+    double limit = keepDeadline ? deadline : Double.POSITIVE_INFINITY;
+    BeamSearch beam = new BeamSearch(problem, decisions, relaxed, beamWidth, limit);
     improveAndOffer(
         closest(beam.round(WIDE_CHOICES), relaxed, deadline), relaxed, deadline, WIDE_PASSES);
   }

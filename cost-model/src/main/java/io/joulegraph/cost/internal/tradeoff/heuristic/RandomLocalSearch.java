@@ -13,18 +13,8 @@ import java.util.Random;
  * Tries random changes to the choices of an archive, each priced in full. It is slow, but it sees
  * what the relaxation cannot: transitions, overlaps, and points above the hull.
  */
-public final class RandomLocalSearch {
+public record RandomLocalSearch(TradeoffProblem problem, ParetoArchive archive, Random random) {
   private static final double MOST_TRIALS = 60_000;
-
-  private final TradeoffProblem problem;
-  private final ParetoArchive archive;
-  private final Random random;
-
-  public RandomLocalSearch(TradeoffProblem problem, ParetoArchive archive, Random random) {
-    this.problem = problem;
-    this.archive = archive;
-    this.random = random;
-  }
 
   public void explore(Deadline timeLimit, double partOfLimit) {
     int trials = (int) Math.min(MOST_TRIALS, (problem.hasOverlaps ? 2e6 : 1e7) / problem.size);

@@ -12,8 +12,7 @@ import java.util.Optional;
  * It follows the rules of a schedule without building one: a change of operating point waits for
  * every stream, and tasks that overlap draw one static power.
  */
-final class OverlapEvaluator {
-  private final TradeoffProblem problem;
+record OverlapEvaluator(TradeoffProblem problem) {
 
   private record TimedTask(int task, int device, TaskOption option, double start, double end) {}
 
@@ -30,10 +29,6 @@ final class OverlapEvaluator {
     private double from;
     private double plainUntil;
     private double until;
-  }
-
-  OverlapEvaluator(TradeoffProblem problem) {
-    this.problem = problem;
   }
 
   /** Empty if tasks overlap at different operating points or static powers. */

@@ -37,14 +37,14 @@ public final class ParetoArchive {
   /**
    * Offers the choice, and if that is not kept, a copy whose overlapping tasks are made to agree.
    */
-  public boolean offerRepaired(int[] choice, int leader) {
-    boolean entered = offer(choice);
-    if (entered || !problem.hasOverlaps) {
-      return entered;
+  public void offerRepaired(int[] choice, int leader) {
+    if (!offer(choice) && problem.hasOverlaps) {
+      int[] legal = choice.clone();
+      overlaps.repair(legal, leader);
+      if (!Arrays.equals(legal, choice)) {
+        offer(legal);
+      }
     }
-    int[] legal = choice.clone();
-    overlaps.repair(legal, leader);
-    return !Arrays.equals(legal, choice) && offer(legal);
   }
 
   private boolean keep(int[] choice, double seconds, double joules) {

@@ -30,13 +30,8 @@ public record TaskOption(
     double extra = replicas * (signature.staticWatts() - device.idleWatts());
     // A device is busy for at least the time of one stream, and at most that of all of them.
     double counted = mainStream ? extra : Math.min(0, extra);
-    return new TaskOption(
-        source,
-        point,
-        signature.seconds(),
-        dynamic,
-        extra,
-        dynamic + counted * signature.seconds());
+    double joules = dynamic + counted * signature.seconds();
+    return new TaskOption(source, point, signature.seconds(), dynamic, extra, joules);
   }
 
   /** The options that no other dominates, fastest first. */

@@ -17,7 +17,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.ToDoubleFunction;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -100,11 +100,8 @@ public final class TradeoffProblem {
     streamOf = new int[size];
     Map<Integer, List<Integer>> byStream = new LinkedHashMap<>();
     for (int task = 0; task < size; task++) {
-      before[task] =
-          Arrays.stream(graph.before[specIndex[task]])
-              .map(each -> number[each])
-              .distinct()
-              .toArray();
+      int[] earlier = graph.before[specIndex[task]];
+      before[task] = Arrays.stream(earlier).map(each -> number[each]).distinct().toArray();
       delay[task] = spec.tasks().get(specIndex[task]).delaySeconds();
       device[task] = graph.device[specIndex[task]];
       List<Integer> stream =
@@ -189,17 +186,11 @@ public final class TradeoffProblem {
       Device owner,
       List<int[]> deviceStreams,
       Map<String, Integer> pointNumbers) {
-    ToDoubleFunction<int[]> busy =
-        tasks ->
-            Arrays.stream(tasks)
-                .mapToDouble(
-                    task -> schedule.options().get(specIndex[task]).get(0).signature().seconds())
-                .sum();
-    int main =
-        deviceStreams.stream()
-            .max(Comparator.comparingDouble(busy))
-            .map(tasks -> tasks[0])
-            .orElse(-1);
+    IntToDoubleFunction seconds =
+        task -> schedule.options().get(specIndex[task]).get(0).signature().seconds();
+    Comparator<int[]> byBusyTime =
+        Comparator.comparingDouble(tasks -> Arrays.stream(tasks).mapToDouble(seconds).sum());
+    int main = deviceStreams.stream().max(byBusyTime).map(tasks -> tasks[0]).orElse(-1);
     for (int[] stream : deviceStreams) {
       for (int task : stream) {
         List<Option> sources = schedule.options().get(specIndex[task]);

@@ -200,11 +200,8 @@ public final class ParametricSimplex {
     boolean inward = isBeyondCut(to[entering]);
     corner[entering] -= inward ? 0 : 1;
     if (entering != tree.arc[cutNode]) {
-      tree.reattach(
-          cutNode,
-          inward ? to[entering] : from[entering],
-          inward ? from[entering] : to[entering],
-          entering);
+      int inner = inward ? to[entering] : from[entering];
+      tree.reattach(cutNode, inner, inward ? from[entering] : to[entering], entering);
     }
   }
 

@@ -4,6 +4,7 @@ import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Source;
+import io.joulegraph.cost.context.internal.Rescaling;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.pricing.Gpu;
@@ -42,25 +43,14 @@ record DeviceSignatures(Device device, Prices prices) {
         error.add(new Sensitivity(each.factor(), 0, each.seconds(), each.dynamicJoules()));
       }
     }
-    return new Signature(
-        device.idleWatts(),
-        model.seconds(),
-        model.dynamicJoules(),
-        model.timeVariance(),
-        model.dynamicVariance(),
-        error,
-        model.source());
+    return Rescaling.with(model, device.idleWatts(), model.seconds(), model.dynamicJoules(), error);
   }
 
   /** The work's launches in sequence, then a wait. Each part is one execution of its launch. */
   Signature sum(Workload work, List<Signature> parts, Signature wait) {
-    ToDoubleFunction<ToDoubleFunction<Signature>> total =
-        quantity -> total(work, parts, quantity) + quantity.applyAsDouble(wait);
-    SignatureBuilder sum =
-        new SignatureBuilder(
-            device,
-            total.applyAsDouble(Signature::seconds),
-            total.applyAsDouble(Signature::energyJoules));
+    double seconds = total(work, parts, Signature::seconds) + wait.seconds();
+    double joules = total(work, parts, Signature::energyJoules) + wait.energyJoules();
+    SignatureBuilder sum = new SignatureBuilder(device, seconds, joules);
     for (int i = 0; i < parts.size(); i++) {
       double count = work.launches().get(i).count();
       sum.addErrors(parts.get(i), count, count);
@@ -69,8 +59,8 @@ record DeviceSignatures(Device device, Prices prices) {
     Source weakest =
         parts.stream().map(Signature::source).max(Comparator.naturalOrder()).orElse(wait.source());
     return sum.signature(
-        total.applyAsDouble(Signature::timeVariance),
-        total.applyAsDouble(Signature::dynamicVariance),
+        total(work, parts, Signature::timeVariance) + wait.timeVariance(),
+        total(work, parts, Signature::dynamicVariance) + wait.dynamicVariance(),
         weakest);
   }
 

@@ -16,17 +16,16 @@ public interface KernelCostModel {
   static KernelCostModel of(Gpu gpu, Optional<SignatureLibrary> library) {
     return library.isPresent()
         ? IndexedLibrary.of(library.get()).index(gpu)
-        : new AnalyticalPrices.CostModel(gpu);
+        : (workload, point) -> AnalyticalPrices.of(gpu.id(), workload, gpu.price(workload, point));
   }
-
-  /** The GPU as it was given, whatever the library says of its static power. */
-  Gpu gpu();
 
   /**
    * Whether some measurement spans several kernels. It is only found in a workload that lists its
    * launches in the order in which they run.
    */
-  boolean dependsOnOrder();
+  default boolean dependsOnOrder() {
+    return false;
+  }
 
   /**
    * Solves for the clock that the workload sustains, and prices its launches there.

@@ -9,7 +9,8 @@ import java.util.stream.Stream;
 
 /**
  * Signatures at the clock that one workload sustains. They all have the static power of {@link
- * #device}, and the workload costs its launches plus {@link #hostWait}. Safe across threads.
+ * #device}, and the workload costs its launches plus {@link #hostWait}. The defaults are those
+ * without a signature library. Safe across threads.
  */
 public interface KernelPrices {
   /** The analytical prices at the same point, which also give the clock, FLOPs and DRAM traffic. */
@@ -25,25 +26,27 @@ public interface KernelPrices {
   List<Signature> launches();
 
   /** Whether that launch was measured in the context where it runs, and so adds no bias. */
-  boolean inContext(int launch);
+  default boolean inContext(int launch) {
+    return false;
+  }
 
   /** The wait for an eager host, apart from what measured composites already include. */
   Signature hostWait();
 
   /** Any element, in the workload or not, with the whole GPU to itself. The result is cached. */
-  Signature signature(Element element);
-
-  /**
-   * Any element on that many SMs. A measured or interpolated price is scaled as the analytical one
-   * changes from the whole GPU to that part.
-   */
-  Signature signature(Element element, int multiprocessors);
+  default Signature signature(Element element) {
+    return model().signature(element);
+  }
 
   /** Sentences on how the library was used for the workload; empty without a library. */
-  List<String> libraryAssumptions();
+  default List<String> libraryAssumptions() {
+    return List.of();
+  }
 
   /** Sentences on what the analytical prices rest on, marked as such if there is a library. */
-  List<String> modelAssumptions();
+  default List<String> modelAssumptions() {
+    return model().assumptions();
+  }
 
   /** The library's assumptions, then the model's. */
   default List<String> assumptions() {

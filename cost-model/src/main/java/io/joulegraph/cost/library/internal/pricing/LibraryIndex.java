@@ -30,18 +30,25 @@ import java.util.concurrent.ConcurrentHashMap;
 final class LibraryIndex implements KernelCostModel {
   static final ShapeKey COMPOSITE = new ShapeKey("composite", List.of());
 
+  final List<String> gpus;
+  final double meterError;
+  final MeasuredStaticPower staticPower;
+
+  /** The distinct composites, longest first. */
+  final List<Workload> composites = new ArrayList<>();
+
+  /** The observations that were made straight after other work, shortest prefix first. */
+  final List<IndexEntry> afterPredecessors = new ArrayList<>();
+
+  /** How many observations ran beside other work or on some SMs only, and were skipped. */
+  int skipped;
+
   private final Gpu givenGpu;
   private final RunPricer pricer;
-  private final double meterError;
-  private final MeasuredStaticPower staticPower;
   private final Map<String, List<IndexEntry>> families = new HashMap<>();
   private final Map<Workload, List<IndexEntry>> byWork = new LinkedHashMap<>();
-  private final List<Workload> composites = new ArrayList<>();
   private final Map<Integer, Signature> expected = new ConcurrentHashMap<>();
-  private final List<String> gpus;
-  private final List<IndexEntry> afterPredecessors = new ArrayList<>();
   private final Set<Workload> interacting = new HashSet<>();
-  private int skipped;
 
   LibraryIndex(LibraryData library, Gpu gpu) {
     meterError = library.meterError();
@@ -77,13 +84,8 @@ final class LibraryIndex implements KernelCostModel {
     }
     ShapeKey key =
         entry.isKernel() ? ShapeKey.of(entry.work().launches().get(0).element()) : COMPOSITE;
-    IndexEntry measurement =
-        new IndexEntry(
-            number,
-            entry,
-            observation,
-            new MeasuredPoint(entry.point(), pricer.celsius(observation.temperatureCelsius())),
-            key);
+    var at = new MeasuredPoint(entry.point(), pricer.celsius(observation.temperatureCelsius()));
+    IndexEntry measurement = new IndexEntry(number, entry, observation, at, key);
     if (!observation.context().isolated()) {
       afterPredecessors.add(measurement);
       return;
@@ -96,8 +98,8 @@ final class LibraryIndex implements KernelCostModel {
     byWork.computeIfAbsent(entry.work(), unused -> new ArrayList<>()).add(measurement);
   }
 
-  @Override
-  public Gpu gpu() {
+  /** The GPU as it was given, whatever the library says of its static power. */
+  Gpu gpu() {
     return givenGpu;
   }
 
@@ -111,18 +113,6 @@ final class LibraryIndex implements KernelCostModel {
     return new MeasuredPrices(this, workload, point, pricer.gpu().price(workload, point));
   }
 
-  List<String> gpus() {
-    return gpus;
-  }
-
-  double meterError() {
-    return meterError;
-  }
-
-  MeasuredStaticPower staticPower() {
-    return staticPower;
-  }
-
   /** Measurements of exactly this work, at any operating point. */
   List<IndexEntry> of(Workload work) {
     return byWork.getOrDefault(work, List.of());
@@ -132,24 +122,9 @@ final class LibraryIndex implements KernelCostModel {
     return families.getOrDefault(key.family(), List.of());
   }
 
-  /** The observations that were made straight after other work, shortest prefix first. */
-  List<IndexEntry> afterPredecessors() {
-    return afterPredecessors;
-  }
-
   /** Whether the composite is the outcome of an edge of the interaction graph. */
   boolean interacts(Workload composite) {
     return interacting.contains(composite);
-  }
-
-  /** The distinct composites, longest first. */
-  List<Workload> composites() {
-    return composites;
-  }
-
-  /** How many observations were skipped because they ran beside other work or on some SMs only. */
-  int skipped() {
-    return skipped;
   }
 
   /** The analytical price of the measured work, alone and at the point where it was measured. */

@@ -1,7 +1,6 @@
 package io.joulegraph.cost.library.internal.pricing;
 
 import io.joulegraph.cost.calculus.Device;
-import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.element.Element;
@@ -24,6 +23,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /** The prices of a workload with a signature library: single kernels first, then composites. */
 final class MeasuredPrices implements KernelPrices {
@@ -51,7 +51,7 @@ final class MeasuredPrices implements KernelPrices {
     for (Workload.Launches each : workload.launches()) {
       launches.add(kernels.computeIfAbsent(each.element(), element -> kernel(element, notes::add)));
     }
-    index.afterPredecessors().forEach(this::replaceAfterPredecessors);
+    index.afterPredecessors.forEach(this::replaceAfterPredecessors);
     hostWait = signatures.hostWait(index.gpu(), workload, launches);
     replaceComposites();
     addSummaryNotes();
@@ -86,34 +86,6 @@ final class MeasuredPrices implements KernelPrices {
   public Signature signature(Element element) {
     // The assumptions are about the workload, so other elements add none.
     return kernels.computeIfAbsent(element, key -> kernel(key, note -> {}));
-  }
-
-  @Override
-  public Signature signature(Element element, int multiprocessors) {
-    Signature part = prices.signature(element, multiprocessors);
-    Signature whole = prices.signature(element);
-    Signature best = signature(element);
-    if (multiprocessors == prices.multiprocessors()) {
-      return best;
-    }
-    double time = part.seconds() / whole.seconds();
-    double energy = part.dynamicJoules() / whole.dynamicJoules();
-    return new Signature(
-        best.staticWatts(),
-        time * best.seconds(),
-        energy * best.dynamicJoules(),
-        time * time * best.timeVariance(),
-        energy * energy * best.dynamicVariance(),
-        best.modelError().stream()
-            .map(
-                error ->
-                    new Sensitivity(
-                        error.factor(),
-                        error.staticWatts(),
-                        time * error.seconds(),
-                        energy * error.dynamicJoules()))
-            .toList(),
-        best.source() == Source.MEASURED ? Source.INTERPOLATED : best.source());
   }
 
   @Override
@@ -167,11 +139,9 @@ final class MeasuredPrices implements KernelPrices {
   private void replaceAfterPredecessors(IndexEntry measurement) {
     List<Workload.Launches> own = measurement.entry().work().launches();
     List<Workload.Launches> run = new ArrayList<>();
-    measurement
-        .observation()
-        .context()
-        .after()
-        .forEach(each -> run.add(new Workload.Launches(each, 1)));
+    for (Element earlier : measurement.observation().context().after()) {
+      run.add(new Workload.Launches(earlier, 1));
+    }
     run.addAll(own);
     boolean usable =
         measurement.metered() && measurement.entry().isKernel() && lookup.atThisPoint(measurement);
@@ -194,8 +164,8 @@ final class MeasuredPrices implements KernelPrices {
   private void replaceComposites() {
     boolean eager = workload.hostOperators() > 0;
     List<Workload> usable =
-        index.composites().stream().filter(work -> eager || work.hostOperators() == 0).toList();
-    if (usable.size() < index.composites().size()) {
+        index.composites.stream().filter(work -> eager || work.hostOperators() == 0).toList();
+    if (usable.size() < index.composites.size()) {
       notes.add(
           "Composites that were measured under an eager host apply only with the eager runtime.");
     }
@@ -219,16 +189,11 @@ final class MeasuredPrices implements KernelPrices {
           Collections.copy(launches.subList(start, start + length), parts.get());
         }
         hostShare += starts.size() * share;
-        notes.add(
-            String.format(
-                Locale.ROOT,
-                "The %s composite %s stands for %d run%s of %d kernel%s; its nodes share its energy as the model does.",
-                UserText.spelling(parts.get().get(0).source()),
-                UserText.quote(index.of(composite).get(0).entry().label()),
-                starts.size(),
-                starts.size() == 1 ? "" : "s",
-                length,
-                length == 1 ? "" : "s"));
+        String source = UserText.spelling(parts.get().get(0).source());
+        String label = UserText.quote(index.of(composite).get(0).entry().label());
+        note(
+            "The %s composite %s stands for %s of %s; its nodes share its energy as the model does.",
+            source, label, counted(starts.size(), "run"), counted(length, "kernel"));
       }
     }
     // A composite that was measured in an eager runtime includes its own wait for the host.
@@ -262,41 +227,35 @@ final class MeasuredPrices implements KernelPrices {
     double partsError = signatures.sum(composite, known, wait).modelVariance();
     boolean partsFromLibrary =
         known.stream().anyMatch(part -> part.source().compareTo(Source.INTERPOLATED) <= 0);
-    return fromLibrary(model, composite, LibraryIndex.COMPOSITE, index.of(composite), notes::add)
-        .filter(
-            whole ->
-                whole.source() == Source.MEASURED
-                    || !partsFromLibrary
-                    || whole.modelVariance() < partsError)
+    Optional<Signature> found =
+        fromLibrary(model, composite, LibraryIndex.COMPOSITE, index.of(composite), notes::add);
+    Predicate<Signature> better = whole -> !partsFromLibrary || whole.modelVariance() < partsError;
+    return found
+        .filter(whole -> whole.source() == Source.MEASURED || better.test(whole))
         .map(whole -> signatures.split(whole, composite, known));
   }
 
   private void addSummaryNotes() {
     String id = index.gpu().id();
-    List<String> gpus = index.gpus();
+    List<String> gpus = index.gpus;
     if (gpus.stream().noneMatch(measured -> GpuCatalogue.sameKernels(measured, id))) {
-      notes.add(
-          "The signature library was not used: it has nothing measured on "
-              + id
-              + (gpus.isEmpty()
-                  ? "."
-                  : ", only on " + UserText.printable(String.join(", ", gpus)) + "."));
+      String others =
+          gpus.isEmpty() ? "" : ", only on " + UserText.printable(String.join(", ", gpus));
+      note("The signature library was not used: it has nothing measured on %s%s.", id, others);
       return;
     }
-    if (index.staticPower().measured()) {
-      notes.add(
-          String.format(
-              Locale.ROOT,
-              "The static power, %.1f W, follows the library's ready power; the GPU's file has %.1f W.",
-              device().idleWatts(),
-              GpuModel.of(index.gpu())
-                  .staticWatts(prices.clockMhz(), prices.temperatureCelsius())));
+    if (index.staticPower.measured()) {
+      double ofFile =
+          GpuModel.of(index.gpu()).staticWatts(prices.clockMhz(), prices.temperatureCelsius());
+      note(
+          "The static power, %.1f W, follows the library's ready power; the GPU's file has %.1f W.",
+          device().idleWatts(), ofFile);
     }
     if (launches.stream().allMatch(each -> each.source().compareTo(Source.INTERPOLATED) > 0)) {
       notes.add(
           "No signature of the library is near enough to this work and this operating point to be used.");
     }
-    if (index.skipped() > 0) {
+    if (index.skipped > 0) {
       notes.add("Signatures measured beside other work, or on a part of the GPU, were not used.");
     }
     Signature whole = signatures.sum(workload, launches, hostWait);
@@ -307,12 +266,18 @@ final class MeasuredPrices implements KernelPrices {
                 .sum()
             / whole.energyJoules();
     if (Math.abs(isolation) > NOTABLE_ISOLATION) {
-      notes.add(
-          String.format(
-              Locale.ROOT,
-              "Work that was measured alone meets another clock or cache in this pass. The model puts that at %+.0f%% of the energy, and the"
-                  + " interval allows for it; measuring a whole layer would settle it.",
-              100 * isolation));
+      note(
+          "Work that was measured alone meets another clock or cache in this pass. The model puts that at %+.0f%% of the energy, and the"
+              + " interval allows for it; measuring a whole layer would settle it.",
+          100 * isolation);
     }
+  }
+
+  private void note(String pattern, Object... values) {
+    notes.add(String.format(Locale.ROOT, pattern, values));
+  }
+
+  private static String counted(int count, String noun) {
+    return count + " " + noun + (count == 1 ? "" : "s");
   }
 }

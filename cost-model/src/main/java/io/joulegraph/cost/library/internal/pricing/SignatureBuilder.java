@@ -57,13 +57,8 @@ final class SignatureBuilder {
           double dynamic = shift.joules() - watts * shift.seconds() - shift.watts() * seconds;
           error.add(new Sensitivity(factor, shift.watts(), shift.seconds(), dynamic));
         });
+    double dynamicJoules = Math.max(0, joules - watts * seconds);
     return new Signature(
-        watts,
-        seconds,
-        Math.max(0, joules - watts * seconds),
-        timeVariance,
-        dynamicVariance,
-        error,
-        source);
+        watts, seconds, dynamicJoules, timeVariance, dynamicVariance, error, source);
   }
 }

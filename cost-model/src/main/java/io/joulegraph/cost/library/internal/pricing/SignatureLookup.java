@@ -69,7 +69,7 @@ record SignatureLookup(
             .variance()
             .orElse(model.noiseVariance() * square(energy.mean() / model.energyJoules()));
     SignatureBuilder errors = new SignatureBuilder(device, time.mean(), energy.mean());
-    errors.add(MeasuredStaticPower.meterFactor(index.gpu()), 0, index.meterError() * energy.mean());
+    errors.add(MeasuredStaticPower.meterFactor(index.gpu()), 0, index.meterError * energy.mean());
     // The mean of a few runs is itself uncertain, and that error is shared by every use of it.
     errors.add(
         factor("reading " + measurement.number()),
@@ -110,17 +110,13 @@ record SignatureLookup(
     SignatureBuilder errors = new SignatureBuilder(device, seconds, joules);
     for (Sensitivity each : model.modelError()) {
       double moved = timeLeft * timeFactor * each.seconds();
-      errors.add(
-          each.factor(),
-          moved,
-          energyFactor
-              * (watts * moved
-                  + energyLeft * (each.staticWatts() * seconds + each.dynamicJoules())));
+      double unexplained = energyLeft * (each.staticWatts() * seconds + each.dynamicJoules());
+      errors.add(each.factor(), moved, energyFactor * (watts * moved + unexplained));
     }
     errors.add(
         MeasuredStaticPower.meterFactor(index.gpu()),
         0,
-        Math.sqrt(energy.explained()) * index.meterError() * joules);
+        Math.sqrt(energy.explained()) * index.meterError * joules);
     double energySd =
         Math.hypot(
             energy.excessSd(),
@@ -130,11 +126,9 @@ record SignatureLookup(
         time.excessSd() * seconds,
         watts * time.excessSd() * seconds);
     errors.add(factor(key.family() + "/energy"), 0, energySd * joules);
-    return Optional.of(
-        errors.signature(
-            model.timeVariance() * square(timeFactor),
-            model.dynamicVariance() * square(energyFactor),
-            Source.INTERPOLATED));
+    double timeVariance = model.timeVariance() * square(timeFactor);
+    double dynamicVariance = model.dynamicVariance() * square(energyFactor);
+    return Optional.of(errors.signature(timeVariance, dynamicVariance, Source.INTERPOLATED));
   }
 
   /**

@@ -5,11 +5,8 @@ import static java.util.Objects.requireNonNull;
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.internal.text.Document;
 import io.joulegraph.cost.internal.text.NearestNames;
+import io.joulegraph.cost.internal.text.TextFile;
 import io.joulegraph.cost.internal.text.UserText;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
-import java.nio.charset.StandardCharsets;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -64,12 +61,11 @@ public final class GpuCatalogue {
   private static BadInputException unknown(String name) {
     String wanted = lookupKey(name);
     Set<String> near = new LinkedHashSet<>();
-    IDS_BY_NAME.forEach(
-        (known, id) -> {
-          if (known.length() > 2 && wanted.startsWith(known)) {
-            near.add(id);
-          }
-        });
+    for (String known : IDS_BY_NAME.keySet()) {
+      if (known.length() > 2 && wanted.startsWith(known)) {
+        near.add(IDS_BY_NAME.get(known));
+      }
+    }
     for (String known : NearestNames.nearest(wanted, IDS_BY_NAME.keySet(), 3)) {
       near.add(requireNonNull(IDS_BY_NAME.get(known)));
     }
@@ -83,7 +79,7 @@ public final class GpuCatalogue {
     String file = baseOf(id) + ".json";
     GpuModel gpu =
         GpuFileReader.read(
-            Document.parse(resource(file), file),
+            Document.parse(TextFile.resource(GpuCatalogue.class, file), file),
             like -> {
               throw like.error("a shipped file must stand alone.");
             });
@@ -112,7 +108,7 @@ public final class GpuCatalogue {
   }
 
   private static List<List<String>> table(String file) {
-    return resource(file)
+    return TextFile.resource(GpuCatalogue.class, file)
         .lines()
         .filter(line -> !line.isBlank() && !line.startsWith("#"))
         .map(line -> List.of(line.split(", ", -1)))
@@ -127,13 +123,5 @@ public final class GpuCatalogue {
       }
     }
     return kept.toString().replace("nvidia", "").replace("tesla", "");
-  }
-
-  private static String resource(String name) {
-    try (InputStream in = requireNonNull(GpuCatalogue.class.getResourceAsStream(name), name)) {
-      return new String(in.readAllBytes(), StandardCharsets.UTF_8);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
   }
 }

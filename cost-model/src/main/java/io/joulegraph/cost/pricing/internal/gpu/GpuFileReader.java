@@ -1,13 +1,12 @@
 package io.joulegraph.cost.pricing.internal.gpu;
 
-import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.internal.text.Document;
 import io.joulegraph.cost.internal.text.DocumentNode;
 import io.joulegraph.cost.internal.text.NearestNames;
 import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.cost.pricing.internal.gpu.ShapeCorrection.Family;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.LinkedHashSet;
@@ -16,6 +15,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
 
 /** Reads a GPU file. What the file leaves out is borrowed from relatives. */
 public final class GpuFileReader {
@@ -71,11 +71,7 @@ public final class GpuFileReader {
           if (name.matches("(?i)[^\\x00]*\\.(json|ya?ml)")) {
             return read(file.resolveSibling(name), depth + 1);
           }
-          try {
-            return GpuCatalogue.named(name);
-          } catch (BadInputException e) {
-            throw like.error(String.valueOf(e.getMessage()));
-          }
+          return like.parsed(GpuCatalogue::named);
         });
   }
 
@@ -94,7 +90,7 @@ public final class GpuFileReader {
             .map(curve -> GpuFileSections.curve(curve, 2))
             .orElseGet(() -> relatives.first().volts(datasheet));
     GpuParameters parameters = parameters(datasheet);
-    Map<ShapeCorrection.Family, ShapeCorrection> corrections = corrections(datasheet);
+    Map<Family, ShapeCorrection> corrections = corrections(datasheet);
     ModelErrors errors =
         root.find("errors")
             .map(GpuFileSections::errors)
@@ -104,20 +100,16 @@ public final class GpuFileReader {
       borrowedFrom.add(UserText.printable(relative.text()));
     }
     borrowedFrom.addAll(relatives.used());
-    GpuModel.Identity identity =
-        new GpuModel.Identity(
-            id,
-            text(root, "name", id),
-            architecture,
-            chip,
-            List.copyOf(borrowedFrom),
-            text(root, "basis", ""));
+    String name = text(root, "name", id);
+    String basis = text(root, "basis", "");
+    var identity =
+        new GpuModel.Identity(id, name, architecture, chip, List.copyOf(borrowedFrom), basis);
     return new GpuModel(identity, datasheet, ready, volts, parameters, corrections, errors);
   }
 
   private List<RelatedGpu> findRelatives() {
     List<RelatedGpu> named = new ArrayList<>();
-    for (DocumentNode like : root.find("like").map(DocumentNode::oneOrMore).orElse(List.of())) {
+    for (DocumentNode like : root.oneOrMore("like")) {
       named.add(RelatedGpu.of(relativeNamed.apply(like), architecture, chip));
     }
     if (named.stream().allMatch(each -> each.similarity() == RelatedGpu.Similarity.DISTANT)) {
@@ -129,13 +121,13 @@ public final class GpuFileReader {
     // The most similar GPU, and among equals the nearest in FP16 throughput.
     double rate =
         GpuFileSections.valueOf(root.get("datasheet").get(Spec.FP16_TFLOPS.key())).number();
-    return List.of(
-        Collections.min(
-            GpuCatalogue.all().stream().map(gpu -> RelatedGpu.of(gpu, architecture, chip)).toList(),
-            Comparator.comparing(RelatedGpu::similarity)
-                .thenComparingDouble(
-                    each ->
-                        Math.abs(Math.log(each.gpu().datasheet().get(Spec.FP16_TFLOPS) / rate)))));
+    ToDoubleFunction<RelatedGpu> rateApart =
+        each -> Math.abs(Math.log(each.gpu().datasheet().get(Spec.FP16_TFLOPS) / rate));
+    return GpuCatalogue.all().stream()
+        .map(gpu -> RelatedGpu.of(gpu, architecture, chip))
+        .min(Comparator.comparing(RelatedGpu::similarity).thenComparingDouble(rateApart))
+        .stream()
+        .toList();
   }
 
   /** An unknown architecture is allowed, but a misspelt one would borrow from the wrong GPU. */
@@ -143,13 +135,9 @@ public final class GpuFileReader {
     String family = RelatedGpu.family(architecture);
     List<String> known =
         GpuCatalogue.all().stream().map(gpu -> gpu.identity().architecture()).toList();
-    Optional<String> meant = NearestNames.nearest(family, known);
-    if (meant.isPresent() && !known.contains(family)) {
-      throw entry.error(
-          "unknown architecture "
-              + UserText.quote(architecture)
-              + ". "
-              + NearestNames.advice(family, known));
+    if (!NearestNames.nearest(family, known, 1).isEmpty() && !known.contains(family)) {
+      String advice = NearestNames.advice(family, known);
+      throw entry.error("unknown architecture " + UserText.quote(architecture) + ". " + advice);
     }
   }
 
@@ -209,9 +197,7 @@ public final class GpuFileReader {
   }
 
   private GpuParameters parameters(Datasheet datasheet) {
-    Optional<DocumentNode> section =
-        root.find("parameters")
-            .map(parameters -> parameters.allowOnly(GpuFileSections.keys(GpuParameter.values())));
+    Optional<DocumentNode> section = section("parameters", GpuParameter.values());
     List<GpuParameters.Entry> entries = new ArrayList<>();
     for (GpuParameter parameter : GpuParameter.values()) {
       entries.add(
@@ -223,13 +209,10 @@ public final class GpuFileReader {
     return new GpuParameters(entries);
   }
 
-  private Map<ShapeCorrection.Family, ShapeCorrection> corrections(Datasheet datasheet) {
-    Optional<DocumentNode> section = root.find("corrections");
-    section.ifPresent(
-        given -> given.allowOnly(GpuFileSections.keys(ShapeCorrection.Family.values())));
-    Map<ShapeCorrection.Family, ShapeCorrection> corrections =
-        new EnumMap<>(ShapeCorrection.Family.class);
-    for (ShapeCorrection.Family family : ShapeCorrection.Family.values()) {
+  private Map<Family, ShapeCorrection> corrections(Datasheet datasheet) {
+    Optional<DocumentNode> section = section("corrections", Family.values());
+    Map<Family, ShapeCorrection> corrections = new EnumMap<>(Family.class);
+    for (Family family : Family.values()) {
       Optional<ShapeCorrection> correction =
           section.isPresent()
               ? section
@@ -240,6 +223,10 @@ public final class GpuFileReader {
       correction.ifPresent(found -> corrections.put(family, found));
     }
     return corrections;
+  }
+
+  private Optional<DocumentNode> section(String key, Enum<?>[] allowed) {
+    return root.find(key).map(given -> given.allowOnly(GpuFileSections.keys(allowed)));
   }
 
   private static String text(DocumentNode mapping, String key, String otherwise) {

@@ -116,11 +116,9 @@ final class GpuFileSections {
     int width = family.features() + ShapeCorrection.UNIT_EXTRAS;
     double[][] units =
         entry.get("units").list().stream().map(row -> numbers(row, width)).toArray(double[][]::new);
-    return new ShapeCorrection(
-        numbers(entry.get("lowest"), family.features()),
-        numbers(entry.get("highest"), family.features()),
-        units,
-        origin(entry, GIVEN));
+    double[] lowest = numbers(entry.get("lowest"), family.features());
+    double[] highest = numbers(entry.get("highest"), family.features());
+    return new ShapeCorrection(lowest, highest, units, origin(entry, GIVEN));
   }
 
   /** A row of numbers is one string, which is far quicker to read than a list of as many values. */
@@ -131,13 +129,13 @@ final class GpuFileSections {
       throw row.mustBe(wanted);
     }
     double[] numbers = new double[count];
-    for (int index = 0; index < count; index++) {
-      try {
-        numbers[index] = Double.parseDouble(words[index]);
-      } catch (NumberFormatException e) {
-        throw row.mustBe(wanted);
-      }
-      if (!(Math.abs(numbers[index]) < 1e6)) {
+    try {
+      Arrays.setAll(numbers, index -> Double.parseDouble(words[index]));
+    } catch (NumberFormatException e) {
+      throw row.mustBe(wanted);
+    }
+    for (double number : numbers) {
+      if (!(Math.abs(number) < 1e6)) {
         throw row.mustBe(wanted);
       }
     }

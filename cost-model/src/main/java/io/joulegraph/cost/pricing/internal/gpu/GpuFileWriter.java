@@ -17,21 +17,15 @@ public final class GpuFileWriter {
   public static String text(GpuModel gpu) {
     JsonObject datasheet = new JsonObject();
     for (Spec spec : Spec.values()) {
-      datasheet.put(
-          spec.key(),
-          new JsonObject()
-              .put("value", number(gpu.datasheet().get(spec)))
-              .put("origin", gpu.datasheet().origin(spec)));
+      JsonObject entry = new JsonObject().put("value", number(gpu.datasheet().get(spec)));
+      datasheet.put(spec.key(), entry.put("origin", gpu.datasheet().origin(spec)));
     }
     JsonObject parameters = new JsonObject();
     for (GpuParameter parameter : GpuParameter.values()) {
       GpuParameters.Entry entry = gpu.parameters().entry(parameter);
-      parameters.put(
-          parameter.key(),
-          new JsonObject()
-              .put("value", number(entry.value()))
-              .put("spread", threeDigits(entry.spread()))
-              .put("origin", entry.origin()));
+      JsonObject json = new JsonObject().put("value", number(entry.value()));
+      json.put("spread", threeDigits(entry.spread())).put("origin", entry.origin());
+      parameters.put(parameter.key(), json);
     }
     JsonObject corrections = new JsonObject();
     new TreeMap<>(gpu.corrections())

@@ -96,8 +96,7 @@ record RelatedGpu(GpuModel gpu, Similarity similarity) {
   Optional<ShapeCorrection> correction(ShapeCorrection.Family family, Datasheet borrower) {
     boolean holds =
         similarity == Similarity.SAME_CHIP
-            && (family != ShapeCorrection.Family.COLLECTIVE
-                || borrower.hasNvlink() == gpu.datasheet().hasNvlink());
+            && (family != ShapeCorrection.Family.COLLECTIVE || sameLink(borrower));
     return Optional.ofNullable(holds ? gpu.corrections().get(family) : null)
         .map(found -> found.origin().startsWith("fitted") ? found.from(origin()) : found);
   }
@@ -106,23 +105,19 @@ record RelatedGpu(GpuModel gpu, Similarity similarity) {
   ModelErrors errors(Datasheet borrower) {
     ModelErrors theirs = gpu.errors();
     Map<KernelClass, ModelErrors.ClassErrors> classes = new EnumMap<>(KernelClass.class);
-    theirs
-        .classes()
-        .forEach(
-            (kernelClass, of) -> {
-              boolean otherLink =
-                  kernelClass == KernelClass.COLLECTIVE
-                      && borrower.hasNvlink() != gpu.datasheet().hasNvlink();
-              double floor = similarity == Similarity.SAME_CHIP ? 0 : SHAPE_ERROR_UNCORRECTED;
-              classes.put(
-                  kernelClass,
-                  new ModelErrors.ClassErrors(
-                      widened(of.time(), otherLink ? MACHINE_DRIFT : similarity.time),
-                      widened(of.energy(), similarity.time),
-                      Math.max(floor, of.shapeTime()),
-                      Math.max(floor, of.shapeEnergy()),
-                      borrowed(of.evidence())));
-            });
+    double floor = similarity == Similarity.SAME_CHIP ? 0 : SHAPE_ERROR_UNCORRECTED;
+    for (KernelClass kernelClass : KernelClass.values()) {
+      ModelErrors.ClassErrors of = theirs.of(kernelClass);
+      boolean otherLink = kernelClass == KernelClass.COLLECTIVE && !sameLink(borrower);
+      classes.put(
+          kernelClass,
+          new ModelErrors.ClassErrors(
+              widened(of.time(), otherLink ? MACHINE_DRIFT : similarity.time),
+              widened(of.energy(), similarity.time),
+              Math.max(floor, of.shapeTime()),
+              Math.max(floor, of.shapeEnergy()),
+              borrowed(of.evidence())));
+    }
     // The borrower has no measured clocks, so it inherits the relative's extrapolation error at
     // boost.
     double boost = gpu.datasheet().get(Spec.BOOST_CLOCK_MHZ);
@@ -138,7 +133,11 @@ record RelatedGpu(GpuModel gpu, Similarity similarity) {
         classes);
   }
 
-  double ratio(Spec spec, Datasheet borrower) {
+  private boolean sameLink(Datasheet borrower) {
+    return borrower.hasNvlink() == gpu.datasheet().hasNvlink();
+  }
+
+  private double ratio(Spec spec, Datasheet borrower) {
     return borrower.get(spec) / gpu.datasheet().get(spec);
   }
 

@@ -7,22 +7,17 @@ import java.util.Arrays;
  * dynamic energy: one hidden layer of soft-sign units. Features are clamped to the range that was
  * fitted, so it never extrapolates.
  */
-public final class ShapeCorrection {
+@SuppressWarnings("ArrayRecordComponent") // Corrections are told apart by identity.
+public record ShapeCorrection(double[] lowest, double[] highest, double[][] units, String origin) {
   /** The kernels that have a correction of their own. */
   public enum Family {
-    PRODUCT(16),
-    ATTENTION(16),
-    DECODE_ATTENTION(16),
-    COLLECTIVE(6);
-
-    private final int features;
-
-    Family(int features) {
-      this.features = features;
-    }
+    PRODUCT,
+    ATTENTION,
+    DECODE_ATTENTION,
+    COLLECTIVE;
 
     public int features() {
-      return features;
+      return this == COLLECTIVE ? 6 : 16;
     }
   }
 
@@ -41,16 +36,10 @@ public final class ShapeCorrection {
 
   private static final double LARGEST_SHIFT = 1.2;
 
-  private final double[] lowest;
-  private final double[] highest;
-  private final double[][] units;
-  private final String origin;
-
-  public ShapeCorrection(double[] lowest, double[] highest, double[][] units, String origin) {
-    this.lowest = lowest.clone();
-    this.highest = highest.clone();
-    this.units = Arrays.stream(units).map(double[]::clone).toArray(double[][]::new);
-    this.origin = origin;
+  public ShapeCorrection {
+    lowest = lowest.clone();
+    highest = highest.clone();
+    units = Arrays.stream(units).map(double[]::clone).toArray(double[][]::new);
   }
 
   public LogFactors at(double[] features) {
@@ -82,22 +71,6 @@ public final class ShapeCorrection {
 
   private static double clamp(double value, double bound) {
     return Math.max(-bound, Math.min(bound, value));
-  }
-
-  double[] lowest() {
-    return lowest;
-  }
-
-  double[] highest() {
-    return highest;
-  }
-
-  double[][] units() {
-    return units;
-  }
-
-  String origin() {
-    return origin;
   }
 
   ShapeCorrection from(String newOrigin) {

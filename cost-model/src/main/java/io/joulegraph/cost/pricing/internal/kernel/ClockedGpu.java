@@ -23,13 +23,9 @@ public record ClockedGpu(
 
   public static ClockedGpu at(GpuModel gpu, double clockMhz, double temperatureCelsius) {
     double voltage = gpu.volts().at(clockMhz) / GpuParameter.REFERENCE_VOLTS;
+    double factor = StrictMath.pow(voltage, gpu.parameters().get(GpuParameter.VOLTAGE_EXPONENT));
     return new ClockedGpu(
-        gpu,
-        clockMhz,
-        gpu.staticWatts(clockMhz, temperatureCelsius),
-        StrictMath.pow(voltage, gpu.parameters().get(GpuParameter.VOLTAGE_EXPONENT)),
-        1,
-        0);
+        gpu, clockMhz, gpu.staticWatts(clockMhz, temperatureCelsius), factor, 1, 0);
   }
 
   public double seconds(KernelDemand demand) {

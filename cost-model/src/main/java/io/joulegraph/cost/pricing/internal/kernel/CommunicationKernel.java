@@ -1,5 +1,8 @@
 package io.joulegraph.cost.pricing.internal.kernel;
 
+import static io.joulegraph.cost.pricing.internal.kernel.MachineModel.MICRO;
+import static io.joulegraph.cost.pricing.internal.kernel.MachineModel.PICO;
+
 import io.joulegraph.cost.element.Collective;
 import io.joulegraph.cost.element.Link;
 import io.joulegraph.cost.element.PointToPoint;
@@ -62,26 +65,19 @@ public final class CommunicationKernel {
         link == Link.WITHIN_NODE ? GpuParameter.LINK_STEP_US : GpuParameter.NETWORK_STEP_US;
     // Every byte sent is read from memory, and as many are received and written.
     double dramBytes = 2 * sent;
-    return new KernelDemand(
-        kernelClass,
-        0,
-        dramBytes,
-        Math.min(CHANNELS, machine.multiprocessors()),
-        new KernelDemand.Timing(
-            (machine.parameter(GpuParameter.LINK_START_US) + steps * machine.parameter(step))
-                * MachineModel.MICRO,
-            0,
-            sent
-                / (machine.parameter(GpuParameter.LINK_BYTES_PER_CYCLE)
-                    * machine.multiprocessors()),
-            (sent + ramp) / (peak * efficiency(machine, link, ranks)),
-            0,
-            sent / peak),
-        2 * dramBytes * machine.parameter(GpuParameter.CHIP_PJ_PER_BYTE) * MachineModel.PICO,
-        (dramBytes * machine.parameter(GpuParameter.DRAM_PJ_PER_BYTE)
-                + sent * machine.parameter(GpuParameter.LINK_PJ_PER_BYTE))
-            * MachineModel.PICO,
-        1);
+    double startUs =
+        machine.parameter(GpuParameter.LINK_START_US) + steps * machine.parameter(step);
+    double copyRate =
+        machine.parameter(GpuParameter.LINK_BYTES_PER_CYCLE) * machine.multiprocessors();
+    double seconds = (sent + ramp) / (peak * efficiency(machine, link, ranks));
+    var timing =
+        new KernelDemand.Timing(startUs * MICRO, 0, sent / copyRate, seconds, 0, sent / peak);
+    double logic = 2 * dramBytes * machine.parameter(GpuParameter.CHIP_PJ_PER_BYTE);
+    double board =
+        dramBytes * machine.parameter(GpuParameter.DRAM_PJ_PER_BYTE)
+            + sent * machine.parameter(GpuParameter.LINK_PJ_PER_BYTE);
+    int held = Math.min(CHANNELS, machine.multiprocessors());
+    return new KernelDemand(kernelClass, 0, dramBytes, held, timing, logic * PICO, board * PICO, 1);
   }
 
   private static double efficiency(MachineModel machine, Link link, double ranks) {

@@ -38,18 +38,12 @@ final class ConvolutionKernel {
     }
 
     double width = MathUnits.width(precision);
-    GemmTiling tiling =
-        GemmTiling.best(
-            machine,
-            new GemmTiling.Problem(
-                groups,
-                outputPositions,
-                outputs,
-                MachineModel.roundUp(inputs, CHANNEL_STEP) * window,
-                precision,
-                width,
-                width,
-                convolution.outputBytes() / values));
+    double depth = MachineModel.roundUp(inputs, CHANNEL_STEP) * window;
+    double outputWidth = convolution.outputBytes() / values;
+    var problem =
+        new GemmTiling.Problem(
+            groups, outputPositions, outputs, depth, precision, width, width, outputWidth);
+    GemmTiling tiling = GemmTiling.best(machine, problem);
     boolean tensorCores = precision != Precision.FP32 && precision != Precision.FP64;
     // A 1×1 window is a plain product in either layout.
     double passes =

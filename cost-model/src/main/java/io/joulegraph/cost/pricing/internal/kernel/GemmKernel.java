@@ -26,28 +26,17 @@ final class GemmKernel {
     double left = product.leftBytes();
     double right = product.rightBytes();
     double output = product.outputBytes();
-    GemmTiling tiling =
-        GemmTiling.best(
-            machine,
-            new GemmTiling.Problem(
-                batch,
-                m,
-                n,
-                k,
-                precision,
-                width,
-                Math.min(width, right / (k * n)),
-                output / (batch * m * n)));
+    double rightWidth = Math.min(width, right / (k * n));
+    double outputWidth = output / (batch * m * n);
+    var problem = new GemmTiling.Problem(batch, m, n, k, precision, width, rightWidth, outputWidth);
+    GemmTiling tiling = GemmTiling.best(machine, problem);
 
-    double compulsory;
-    if (batch > 1) {
-      compulsory = (left + right + output) * machine.missShare(left + right + output);
-    } else if (machine.coldCache()) {
-      compulsory = right + (left + output) * machine.missShare(left + right + output);
-    } else {
-      double working = left + WEIGHT_COPIES * right + output;
-      compulsory = (left + right + output) * machine.missShare(working);
-    }
+    double operands = left + right + output;
+    double working = batch > 1 ? operands : left + WEIGHT_COPIES * right + output;
+    double compulsory =
+        batch == 1 && machine.coldCache()
+            ? right + (left + output) * machine.missShare(operands)
+            : operands * machine.missShare(working);
     // When neither operand fits in L2, every wave fetches its own rows and columns again.
     double waveSide = Math.sqrt(machine.multiprocessors() * LARGEST_TILE_AREA);
     double reread =

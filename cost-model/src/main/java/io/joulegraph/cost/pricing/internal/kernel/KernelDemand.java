@@ -67,14 +67,9 @@ public record KernelDemand(
       return this;
     }
 
+    Timing shifted = timing.times(StrictMath.exp(shift.time()));
+    double share = inModel ? 1 : StrictMath.exp(shift.energy());
     return new KernelDemand(
-        kernelClass,
-        flops,
-        dramBytes,
-        multiprocessors,
-        timing.times(StrictMath.exp(shift.time())),
-        logicJoules,
-        boardJoules,
-        inModel ? 1 : StrictMath.exp(shift.energy()));
+        kernelClass, flops, dramBytes, multiprocessors, shifted, logicJoules, boardJoules, share);
   }
 }

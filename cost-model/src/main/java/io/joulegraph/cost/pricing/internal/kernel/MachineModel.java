@@ -23,7 +23,7 @@ public record MachineModel(GpuModel gpu, int multiprocessors, boolean coldCache)
         element,
         product -> GemmKernel.demand(this, product),
         convolution -> ConvolutionKernel.demand(this, convolution),
-        attention -> AttentionKernel.demand(this, attention),
+        attention -> new AttentionKernel(attention).demand(this),
         streaming -> MemoryBoundKernel.demand(this, streaming),
         reduction -> MemoryBoundKernel.demand(this, reduction),
         collective -> CommunicationKernel.demand(this, collective),
@@ -65,22 +65,20 @@ public record MachineModel(GpuModel gpu, int multiprocessors, boolean coldCache)
   /** The demand of a kernel that works in this GPU's own memory. */
   KernelDemand demand(KernelClass kernelClass, Work work, GpuParameter dramEfficiency) {
     double peakSeconds = work.dramBytes() / datasheet().memoryBytesPerSecond();
-    return new KernelDemand(
-        kernelClass,
-        work.flops(),
-        work.dramBytes(),
-        Math.min(multiprocessors, work.blocks()),
+    double launchSeconds = parameter(GpuParameter.LAUNCH_US) * MICRO;
+    double startCycles = parameter(GpuParameter.LAUNCH_CYCLES) + work.startCycles();
+    double seconds = peakSeconds / parameter(dramEfficiency);
+    double peakCycles =
+        work.flops() / (datasheet().flopsPerCycle(work.precision()) * multiprocessors);
+    var timing =
         new KernelDemand.Timing(
-            parameter(GpuParameter.LAUNCH_US) * MICRO,
-            parameter(GpuParameter.LAUNCH_CYCLES) + work.startCycles(),
-            work.cycles(),
-            peakSeconds / parameter(dramEfficiency),
-            work.flops() / (datasheet().flopsPerCycle(work.precision()) * multiprocessors),
-            peakSeconds),
-        (work.arithmeticPicojoules() + work.chipBytes() * parameter(GpuParameter.CHIP_PJ_PER_BYTE))
-            * PICO,
-        work.dramBytes() * parameter(GpuParameter.DRAM_PJ_PER_BYTE) * PICO,
-        1);
+            launchSeconds, startCycles, work.cycles(), seconds, peakCycles, peakSeconds);
+    double logic =
+        work.arithmeticPicojoules() + work.chipBytes() * parameter(GpuParameter.CHIP_PJ_PER_BYTE);
+    double board = work.dramBytes() * parameter(GpuParameter.DRAM_PJ_PER_BYTE);
+    double held = Math.min(multiprocessors, work.blocks());
+    return new KernelDemand(
+        kernelClass, work.flops(), work.dramBytes(), held, timing, logic * PICO, board * PICO, 1);
   }
 
   /**

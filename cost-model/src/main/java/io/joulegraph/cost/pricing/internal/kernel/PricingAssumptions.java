@@ -16,7 +16,8 @@ import java.util.Set;
 import java.util.StringJoiner;
 
 /** What a user should know about the analytical prices of one workload. */
-public final class PricingAssumptions {
+public record PricingAssumptions(
+    GpuModel gpu, WorkloadDemand demands, WorkloadDemand.Totals totals, List<String> sentences) {
   private static final double NOTABLE_GAP = 0.05;
   private static final double NOTABLE_SHARE = 0.01;
   private static final double NOTABLE_DISTANCE_MHZ = 100;
@@ -24,20 +25,10 @@ public final class PricingAssumptions {
   // Borrowed idle power is scaled by a rule for data-centre boards, none of which idles this high.
   private static final double MOST_READY_SHARE = 0.6;
 
-  private final List<String> sentences = new ArrayList<>();
-  private final WorkloadDemand demands;
-  private final WorkloadDemand.Totals totals;
-  private final GpuModel gpu;
-
-  private PricingAssumptions(WorkloadDemand demands, WorkloadDemand.Totals totals) {
-    this.demands = demands;
-    this.totals = totals;
-    this.gpu = demands.machine().gpu();
-  }
-
   public static List<String> of(
       WorkloadDemand demands, GpuSettings settings, WorkloadDemand.Totals totals) {
-    PricingAssumptions assumptions = new PricingAssumptions(demands, totals);
+    var assumptions =
+        new PricingAssumptions(demands.machine().gpu(), demands, totals, new ArrayList<>());
     assumptions.operatingPoint(settings);
     assumptions.precisions();
     assumptions.evidence();

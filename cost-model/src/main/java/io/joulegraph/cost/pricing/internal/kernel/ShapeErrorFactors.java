@@ -1,7 +1,10 @@
 package io.joulegraph.cost.pricing.internal.kernel;
 
 import io.joulegraph.cost.calculus.Sensitivity;
+import io.joulegraph.cost.element.Attention;
+import io.joulegraph.cost.element.Convolution;
 import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.element.MatrixProduct;
 import io.joulegraph.cost.element.internal.ElementKinds;
 import java.util.List;
 
@@ -23,41 +26,32 @@ record ShapeErrorFactors(String kernel, double size, double ownShare) {
   static ShapeErrorFactors of(Element element) {
     return ElementKinds.match(
         element,
-        e ->
-            e.batch() > 1
-                ? new ShapeErrorFactors(
-                    name("products", e.precision(), e.m(), e.n(), e.k()), e.batch(), OWN_IN_BATCHES)
-                : new ShapeErrorFactors(
-                    name("product", e.precision(), e.n(), e.k()), e.m(), OWN_IN_LIBRARIES),
-        e ->
-            new ShapeErrorFactors(
-                name(
-                    "convolution",
-                    e.precision(),
-                    e.inputChannels(),
-                    e.outputChannels(),
-                    e.groups(),
-                    e.window()),
-                (double) e.batch() * e.positions(),
-                OWN_IN_BATCHES),
-        e ->
-            new ShapeErrorFactors(
-                name(
-                    e.causal() ? "causal attention" : "attention",
-                    e.cachePrecision(),
-                    e.heads(),
-                    e.keyValueHeads(),
-                    e.headSize()),
-                (double) e.batch() * e.queryLength() * e.keyLength(),
-                OWN_IN_LIBRARIES),
-        e -> new ShapeErrorFactors(name("streaming", e.access()), e.values(), OWN_IF_MEMORY_BOUND),
-        e ->
-            new ShapeErrorFactors(
-                name("rows", e.kind(), e.length()), e.rows(), OWN_IF_MEMORY_BOUND),
-        e ->
-            new ShapeErrorFactors(
-                name("collective", e.kind(), e.ranks()), e.bytes(), OWN_IN_LIBRARIES),
-        e -> new ShapeErrorFactors(name("transfer", e.link()), e.bytes(), OWN_IF_MEMORY_BOUND));
+        ShapeErrorFactors::product,
+        ShapeErrorFactors::convolution,
+        ShapeErrorFactors::attention,
+        e -> at(e.values(), OWN_IF_MEMORY_BOUND, "streaming", e.access()),
+        e -> at(e.rows(), OWN_IF_MEMORY_BOUND, "rows", e.kind(), e.length()),
+        e -> at(e.bytes(), OWN_IN_LIBRARIES, "collective", e.kind(), e.ranks()),
+        e -> at(e.bytes(), OWN_IF_MEMORY_BOUND, "transfer", e.link()));
+  }
+
+  private static ShapeErrorFactors product(MatrixProduct e) {
+    return e.batch() > 1
+        ? at(e.batch(), OWN_IN_BATCHES, "products", e.precision(), e.m(), e.n(), e.k())
+        : at(e.m(), OWN_IN_LIBRARIES, "product", e.precision(), e.n(), e.k());
+  }
+
+  private static ShapeErrorFactors convolution(Convolution e) {
+    long[] shape = {e.inputChannels(), e.outputChannels(), e.groups(), e.window()};
+    return at(
+        (double) e.batch() * e.positions(), OWN_IN_BATCHES, "convolution", e.precision(), shape);
+  }
+
+  private static ShapeErrorFactors attention(Attention e) {
+    double scores = (double) e.batch() * e.queryLength() * e.keyLength();
+    String kind = e.causal() ? "causal attention" : "attention";
+    long[] shape = {e.heads(), e.keyValueHeads(), e.headSize()};
+    return at(scores, OWN_IN_LIBRARIES, kind, e.cachePrecision(), shape);
   }
 
   /** Adds factors whose squares sum to those of the two deviations. */
@@ -79,11 +73,12 @@ record ShapeErrorFactors(String kernel, double size, double ownShare) {
     }
   }
 
-  private static String name(String kind, Enum<?> variant, long... sizes) {
+  private static ShapeErrorFactors at(
+      double size, double ownShare, String kind, Enum<?> variant, long... shape) {
     StringBuilder name = new StringBuilder(kind).append(' ').append(variant.name());
-    for (long size : sizes) {
-      name.append(' ').append(size);
+    for (long extent : shape) {
+      name.append(' ').append(extent);
     }
-    return name.toString();
+    return new ShapeErrorFactors(name.toString(), size, ownShare);
   }
 }

@@ -26,12 +26,11 @@ public final class ShapeFeatures {
     return ElementKinds.match(
         element,
         product ->
-            family(
-                product.batch() == 1
-                    ? GemmKernel.classOf(datasheet, product)
-                    : KernelClass.BATCHED_PRODUCT),
+            product.batch() == 1
+                ? family(GemmKernel.classOf(datasheet, product))
+                : Optional.empty(),
         convolution -> Optional.empty(),
-        attention -> family(AttentionKernel.classOf(attention)),
+        attention -> family(new AttentionKernel(attention).kernelClass()),
         streaming -> Optional.empty(),
         reduction -> Optional.empty(),
         collective -> family(CommunicationKernel.classOf(collective)),
@@ -92,11 +91,11 @@ public final class ShapeFeatures {
   }
 
   private static double[] attention(Datasheet datasheet, Attention attention) {
-    boolean decodes = AttentionKernel.isDecode(attention);
+    AttentionKernel kernel = new AttentionKernel(attention);
+    boolean decodes = kernel.isDecode();
+    double queries = (double) attention.batch() * attention.heads() * attention.queryLength();
     double blocks =
-        decodes
-            ? (double) attention.batch() * attention.keyValueHeads()
-            : AttentionKernel.prefillBlocks(attention);
+        decodes ? (double) attention.batch() * attention.keyValueHeads() : kernel.prefillBlocks();
     double units = datasheet.multiprocessors();
     return new double[] {
       log2(attention.batch()),
@@ -107,15 +106,10 @@ public final class ShapeFeatures {
       log2(blocks),
       Math.max(-2, Math.min(2, log2(blocks) - log2(units))),
       fill(blocks, units),
-      log2(1 + AttentionKernel.cacheBytes(attention) / datasheet.l2Bytes()),
+      log2(1 + kernel.cacheBytes() / datasheet.l2Bytes()),
       decodes ? flag(attention.headSize() > 256) : flag(attention.causal()),
       fill(attention.headSize(), 128),
-      log2(
-          (double) attention.batch()
-              * attention.heads()
-              * attention.queryLength()
-              * attention.keyLength()
-              * attention.headSize()),
+      log2(queries * attention.keyLength() * attention.headSize()),
       log2((double) attention.batch() * attention.keyLength()),
       Math.max(13, log2(attention.keyLength())),
       flag(attention.heads() == attention.keyValueHeads()),

@@ -53,23 +53,16 @@ public final class SignatureFactory {
   public Signature of(Element element, KernelDemand demand) {
     double seconds = clocked.seconds(demand);
     double joules = clocked.dynamicJoules(demand);
-    ModelErrors.ClassErrors classErrors = errors.of(demand.kernelClass());
-    List<Sensitivity> modelError = shared(demand);
-    modelError.add(staticPower);
+    ModelErrors.ClassErrors own = errors.of(demand.kernelClass());
+    List<Sensitivity> error = shared(demand);
+    error.add(staticPower);
     ShapeErrorFactors.of(element)
-        .addTo(
-            modelError,
-            prefix,
-            classErrors.shapeTime() * seconds,
-            classErrors.shapeEnergy() * joules);
+        .addTo(error, prefix, own.shapeTime() * seconds, own.shapeEnergy() * joules);
+    double timeVariance = square(TIME_NOISE * seconds);
+    double energyVariance = square(ENERGY_NOISE * joules);
+    Source source = own.evidence().source();
     return new Signature(
-        clocked.staticWatts(),
-        seconds,
-        joules,
-        square(TIME_NOISE * seconds),
-        square(ENERGY_NOISE * joules),
-        modelError,
-        classErrors.evidence().source());
+        clocked.staticWatts(), seconds, joules, timeVariance, energyVariance, error, source);
   }
 
   /**

@@ -2,7 +2,6 @@ package io.joulegraph.cost.schedule.internal.file;
 
 import static java.util.Objects.requireNonNull;
 
-import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.context.Activity;
@@ -17,7 +16,6 @@ import io.joulegraph.cost.context.Trace;
 import io.joulegraph.cost.context.internal.mechanism.ThermalMechanism;
 import io.joulegraph.cost.internal.text.DocumentNode;
 import io.joulegraph.cost.internal.text.NearestNames;
-import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.Task;
@@ -35,15 +33,14 @@ import java.util.stream.Stream;
 
 /** What a task file says of context: each device's hardware, each task's trace and measurements. */
 public final class TaskFileContexts {
-  public static final List<String> DEVICE_KEYS = List.of("gpu", "node", "hardware");
-  public static final List<String> TASK_KEYS =
-      List.of("type", "reads", "writes", "trace", "contexts");
+
+  static final List<String> TASK_KEYS = List.of("type", "reads", "writes", "trace", "contexts");
 
   /** Lends its figures to a device of which the file says nothing. */
   private static final String STAND_IN = "a100-sxm-80gb";
 
-  private static final List<String> SITUATION_KEYS =
-      List.of("after", "beside", "overlap", Context.TEMPERATURE_C);
+  private static final List<String> CONTEXT_KEYS =
+      TaskFileReader.keys("after", "beside", "overlap", Context.TEMPERATURE_C);
 
   private final Map<String, Stated> devices = new LinkedHashMap<>();
   private final Map<String, String> types = new HashMap<>();
@@ -53,12 +50,9 @@ public final class TaskFileContexts {
   private record Stated(Optional<Gpu> gpu, String node, Map<String, Double> figures) {}
 
   public void readDevice(String name, DocumentNode entry) {
-    devices.put(
-        name,
-        new Stated(
-            entry.find("gpu").map(TaskFileContexts::gpu),
-            entry.find("node").map(DocumentNode::text).orElse(""),
-            amounts(entry, "hardware", Mechanism::figures)));
+    Optional<Gpu> gpu = entry.find("gpu").map(value -> value.parsed(Gpu::named));
+    String node = entry.find("node").map(DocumentNode::text).orElse("");
+    devices.put(name, new Stated(gpu, node, amounts(entry, "hardware", Mechanism::figures)));
   }
 
   /** Every task's type must be read before any task's contexts, which may name it. */
@@ -66,15 +60,11 @@ public final class TaskFileContexts {
     types.put(name, entry.find("type").map(TaskFileReader::name).orElse(name));
     List<Trace.Access> accesses = new ArrayList<>();
     for (String key : List.of("reads", "writes")) {
-      entry
-          .find(key)
-          .map(DocumentNode::entries)
-          .orElse(Map.of())
-          .forEach(
-              (buffer, bytes) ->
-                  accesses.add(
-                      new Trace.Access(
-                          buffer, TaskFileReader.amount(bytes), key.equals("writes"))));
+      boolean writes = key.equals("writes");
+      for (var buffer : entry.find(key).map(DocumentNode::entries).orElse(Map.of()).entrySet()) {
+        accesses.add(
+            new Trace.Access(buffer.getKey(), TaskFileReader.amount(buffer.getValue()), writes));
+      }
     }
     traces.put(name, new Trace(accesses, amounts(entry, "trace", Mechanism::quantities)));
   }
@@ -84,20 +74,16 @@ public final class TaskFileContexts {
    *
    * @param signatures reads the components of one, with the task's own as defaults
    */
-  public void readContexts(
+  void readContexts(
       String name,
       DocumentNode entry,
       Signature alone,
       Function<DocumentNode, Signature> signatures) {
     String type = requireNonNull(types.get(name));
     for (DocumentNode context : entry.listOrEmpty("contexts")) {
-      context.allowOnly(
-          Stream.concat(SITUATION_KEYS.stream(), TaskFileReader.SIGNATURE_KEYS.stream()).toList());
-      characterised.put(
-          type,
-          characterised
-              .getOrDefault(type, Characterisation.of(type, alone))
-              .with(situation(context), signatures.apply(context)));
+      context.allowOnly(CONTEXT_KEYS);
+      Characterisation known = characterised.getOrDefault(type, Characterisation.of(type, alone));
+      characterised.put(type, known.with(situation(context), signatures.apply(context)));
     }
   }
 
@@ -126,46 +112,29 @@ public final class TaskFileContexts {
   /** A task's name stands for its type. */
   private List<String> types(DocumentNode context, String key) {
     List<String> named = new ArrayList<>();
-    for (DocumentNode value : context.find(key).map(DocumentNode::oneOrMore).orElse(List.of())) {
+    for (DocumentNode value : context.oneOrMore(key)) {
       String name = TaskFileReader.name(value);
       if (!types.containsKey(name) && !types.containsValue(name)) {
         Set<String> known = new TreeSet<>(types.keySet());
         known.addAll(types.values());
-        throw value.error(
-            "unknown task or type "
-                + UserText.quote(name)
-                + ". "
-                + NearestNames.advice(name, known));
+        throw value.error(NearestNames.unknown("task or type", name, known));
       }
       named.add(types.getOrDefault(name, name));
     }
     return named;
   }
 
-  private static Gpu gpu(DocumentNode value) {
-    String name = value.text();
-    try {
-      return Gpu.named(name);
-    } catch (BadInputException e) {
-      throw value.error(String.valueOf(e.getMessage()));
-    }
-  }
-
   private static Map<String, Double> amounts(
       DocumentNode parent, String key, Function<Mechanism, Set<String>> keys) {
     Map<String, Double> amounts = new HashMap<>();
-    parent
-        .find(key)
-        .ifPresent(
-            section -> {
-              Set<String> known =
-                  new TreeSet<>(key.equals("hardware") ? Set.of(Hardware.CONTEXT_ERROR) : Set.of());
-              Mechanism.installed().forEach(mechanism -> known.addAll(keys.apply(mechanism)));
-              section
-                  .allowOnly(known)
-                  .entries()
-                  .forEach((name, value) -> amounts.put(name, TaskFileReader.amount(value)));
-            });
+    Optional<DocumentNode> section = parent.find(key);
+    if (section.isPresent()) {
+      Set<String> known =
+          new TreeSet<>(key.equals("hardware") ? Set.of(Hardware.CONTEXT_ERROR) : Set.of());
+      Mechanism.installed().forEach(mechanism -> known.addAll(keys.apply(mechanism)));
+      Map<String, DocumentNode> given = section.get().allowOnly(known).entries();
+      given.forEach((name, value) -> amounts.put(name, TaskFileReader.amount(value)));
+    }
     return amounts;
   }
 
@@ -175,11 +144,8 @@ public final class TaskFileContexts {
 
   public Activity activity(Task task) {
     Activity plain = Activity.of(task, traces.getOrDefault(task.name(), Trace.EMPTY));
-    return new Activity(
-        task.name(),
-        types.getOrDefault(task.name(), task.name()),
-        plain.signature(),
-        plain.trace());
+    String type = types.getOrDefault(task.name(), task.name());
+    return new Activity(task.name(), type, plain.signature(), plain.trace());
   }
 
   /**

@@ -36,7 +36,7 @@ public final class TaskFileReader {
   /** Far beyond any measurement, and small enough that its square is finite. */
   private static final double LARGEST = 1e30;
 
-  public static final List<String> SIGNATURE_KEYS =
+  private static final List<String> SIGNATURE_KEYS =
       List.of("time_s", "dynamic_j", "energy_j", "static_w", "time_sd_s", "dynamic_sd_j");
   private static final List<String> OPTION_KEYS = keys("label", "operating_point");
   private static final List<String> TASK_KEYS =
@@ -44,11 +44,6 @@ public final class TaskFileReader {
               keys("name", "device", "stream", "after", "delay_s", "operating_point", "options")
                   .stream(),
               TaskFileContexts.TASK_KEYS.stream())
-          .toList();
-  private static final List<String> DEVICE_KEYS =
-      Stream.concat(
-              Stream.of("name", "static_w", "replicas", "transition"),
-              TaskFileContexts.DEVICE_KEYS.stream())
           .toList();
 
   private final Map<String, Device> devices = new LinkedHashMap<>();
@@ -108,7 +103,7 @@ public final class TaskFileReader {
   }
 
   private void readDevice(DocumentNode entry) {
-    entry.allowOnly(DEVICE_KEYS);
+    entry.allowOnly("name", "static_w", "replicas", "transition", "gpu", "node", "hardware");
     String name = name(entry.get("name"));
     long replicas = entry.find("replicas").map(DocumentNode::positiveInt).orElse(1);
     Device device = Device.of(name, amount(entry.get("static_w"))).withReplicas(replicas);
@@ -116,15 +111,11 @@ public final class TaskFileReader {
       throw entry.error("two devices are named " + UserText.quote(name) + ". Rename one.");
     }
     contexts.readDevice(name, entry);
-    entry
-        .find("transition")
-        .ifPresent(
-            transition ->
-                transitions.put(
-                    name,
-                    Term.leaf(
-                        Transitions.NAME,
-                        signature(transition.allowOnly(SIGNATURE_KEYS), transition, device))));
+    Optional<DocumentNode> transition = entry.find("transition");
+    if (transition.isPresent()) {
+      DocumentNode cost = transition.get().allowOnly(SIGNATURE_KEYS);
+      transitions.put(name, Term.leaf(Transitions.NAME, signature(cost, cost, device)));
+    }
   }
 
   private void readTask(DocumentNode entry) {
@@ -132,22 +123,18 @@ public final class TaskFileReader {
     Device device =
         requireNonNull(devices.get(known(entry.get("device"), "device", devices.keySet())));
     List<String> after =
-        entry.find("after").map(DocumentNode::oneOrMore).orElse(List.of()).stream()
+        entry.oneOrMore("after").stream()
             .map(each -> known(each, "task", written.keySet()))
             .toList();
     List<Option> own = readOptions(entry, device);
     options.put(name, own);
     contexts.readContexts(
         name, entry, own.get(0).signature(), context -> signature(context, entry, device));
+    Term work = Term.leaf(name, own.get(0).signature());
+    String stream = entry.find("stream").map(TaskFileReader::name).orElse(Task.DEFAULT_STREAM);
+    double delay = entry.find("delay_s").map(TaskFileReader::amount).orElse(0.0);
     tasks.add(
-        new Task(
-            name,
-            device.name(),
-            Term.leaf(name, own.get(0).signature()),
-            entry.find("stream").map(TaskFileReader::name).orElse(Task.DEFAULT_STREAM),
-            after,
-            entry.find("delay_s").map(TaskFileReader::amount).orElse(0.0),
-            own.get(0).operatingPoint()));
+        new Task(name, device.name(), work, stream, after, delay, own.get(0).operatingPoint()));
   }
 
   /** A key of the task is the default for each of its options. */
@@ -160,11 +147,8 @@ public final class TaskFileReader {
         entry.allowOnly(OPTION_KEYS);
       }
       String point = inherited(entry, task, "operating_point").map(TaskFileReader::name).orElse("");
-      String label =
-          entry
-              .find("label")
-              .map(TaskFileReader::name)
-              .orElseGet(() -> "option " + (options.size() + 1));
+      String numbered = "option " + (options.size() + 1);
+      String label = entry.find("label").map(TaskFileReader::name).orElse(numbered);
       if (options.put(label, new Option(label, signature(entry, task, device), point)) != null) {
         throw entry.error(
             "two options of this task are labelled " + UserText.quote(label) + ". Relabel one.");
@@ -247,8 +231,7 @@ public final class TaskFileReader {
   private static String known(DocumentNode value, String kind, Set<String> names) {
     String name = name(value);
     if (!names.contains(name)) {
-      throw value.error(
-          "unknown " + kind + " " + UserText.quote(name) + ". " + NearestNames.advice(name, names));
+      throw value.error(NearestNames.unknown(kind, name, names));
     }
     return name;
   }
@@ -260,7 +243,8 @@ public final class TaskFileReader {
     return list.list();
   }
 
-  private static List<String> keys(String... own) {
+  /** These keys and those of a signature. */
+  static List<String> keys(String... own) {
     return Stream.concat(Arrays.stream(own), SIGNATURE_KEYS.stream()).toList();
   }
 }

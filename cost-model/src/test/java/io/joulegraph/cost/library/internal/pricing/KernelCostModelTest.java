@@ -63,7 +63,6 @@ class KernelCostModelTest {
     assertThat(prices.launches())
         .containsExactly(expected.signature(GEMM), expected.signature(COPY));
     assertThat(prices.signature(SOFTMAX)).isEqualTo(expected.signature(SOFTMAX));
-    assertThat(prices.signature(GEMM, 20)).isEqualTo(expected.signature(GEMM, 20));
     assertThat(prices.hostWait()).isEqualTo(expected.hostWait());
     assertThat(prices.device().idleWatts()).isEqualTo(expected.staticWatts());
     assertThat(expected.signature(GEMM).modelError()).containsAll(prices.device().modelError());
@@ -100,19 +99,6 @@ class KernelCostModelTest {
         .isStrictlyBetween(1.1, 1.2);
     assertThat(prices.signature(SOFTMAX).energyJoules())
         .isEqualTo(prices.model().signature(SOFTMAX).energyJoules());
-  }
-
-  @Test
-  void aMeasurementIsScaledToAPartOfTheGpuAsTheModelIs() {
-    KernelPrices prices = measuring(GEMM_TEXT + ",0.2,30").price(workload(GEMM), AT_900);
-    double slowdown =
-        prices.model().signature(GEMM, 27).seconds() / prices.model().signature(GEMM).seconds();
-
-    assertThat(slowdown).isGreaterThan(3);
-    assertThat(prices.signature(GEMM, 27).seconds())
-        .isCloseTo(0.2e-3 * slowdown, withinPercentage(1e-6));
-    assertThat(prices.signature(GEMM, 27).source()).isEqualTo(Source.INTERPOLATED);
-    assertThat(prices.signature(GEMM, 108)).isEqualTo(prices.signature(GEMM));
   }
 
   @Test
