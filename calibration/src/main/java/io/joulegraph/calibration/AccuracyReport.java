@@ -8,10 +8,11 @@ import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
 
 /** Writes the tables of docs/accuracy.md, each between its two markers, and the plot beside it. */
 final class AccuracyReport {
+  private static final String HEADER = "| measure | of | result | target |\n|---|--:|--:|---|\n";
+
   private AccuracyReport() {}
 
   /** Returns whether every target was met. */
@@ -26,12 +27,8 @@ final class AccuracyReport {
     tables.put("kernels", validation.kernelsLeftOut());
     tables.put("gpus", validation.gpusLeftOut());
     for (Map.Entry<String, List<Score>> entry : tables.entrySet()) {
-      String table =
-          entry.getValue().stream()
-              .map(Score::row)
-              .collect(
-                  Collectors.joining(
-                      "\n", "| measure | of | result | target |\n|---|--:|--:|---|\n", "\n"));
+      List<String> rows = entry.getValue().stream().map(Score::row).toList();
+      String table = HEADER + String.join("\n", rows) + "\n";
       out.println(table);
       String opening = "<!-- " + entry.getKey() + " -->\n";
       int start = text.indexOf(opening);

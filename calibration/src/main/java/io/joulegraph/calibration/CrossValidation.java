@@ -54,7 +54,7 @@ final class CrossValidation {
   }
 
   List<Score> kernelsLeftOut() {
-    return KernelScores.of(fits, fits.run(steps, ""));
+    return new KernelScores(fits, fits.run(steps, "")).all();
   }
 
   /** The A10 and the H100 as a user would describe them, with no measurement of their own. */

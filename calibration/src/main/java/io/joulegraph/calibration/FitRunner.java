@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.joulegraph.cost.calibration.internal.fit.GpuFit;
 import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.internal.text.Document;
-import io.joulegraph.cost.measurement.internal.MeasurementCsv;
 import io.joulegraph.cost.measurement.internal.Measurements;
 import io.joulegraph.cost.pricing.internal.gpu.GpuFileReader;
 import io.joulegraph.cost.pricing.internal.gpu.GpuFileWriter;
@@ -39,12 +38,7 @@ final class FitRunner {
 
   /** All the public rows of a GPU. */
   Measurements of(String gpu) {
-    return measurements.computeIfAbsent(
-        gpu,
-        key ->
-            data.csv(gpu)
-                .map(text -> MeasurementCsv.parse(text, Path.of(gpu + ".csv")))
-                .orElse(new Measurements(List.of(), List.of(), List.of(), List.of(), List.of())));
+    return measurements.computeIfAbsent(gpu, data::rows);
   }
 
   /** The last fit of each GPU in those steps, with one model family, or none, left out of all. */
@@ -53,20 +47,19 @@ final class FitRunner {
     fitted.put(FitStep.PRIORS, GpuFileReader.read(FitStep.datasheet(repository, FitStep.PRIORS)));
     for (FitStep step : steps) {
       GpuModel base = base(step, fitted);
-      Measurements rows =
-          of(step.gpu())
-              .where(
-                  row ->
-                      row instanceof Measurements.ModelRun run
-                          ? !family(run).equals(leftOut)
-                          : !(row instanceof Measurements.KernelRun kernel)
-                              || fittedKernels.test(kernel));
+      Measurements rows = of(step.gpu()).where(row -> isFitted(row, leftOut));
       List<Object> key = List.of(GpuFileWriter.text(base), rows.models());
       fitted.put(
           step.gpu(),
           done.computeIfAbsent(key, unused -> GpuFit.fit(base, rows.lowered(this::lower)).gpu()));
     }
     return fitted;
+  }
+
+  private boolean isFitted(Measurements.Row row, String leftOut) {
+    return row instanceof Measurements.ModelRun run
+        ? !family(run).equals(leftOut)
+        : !(row instanceof Measurements.KernelRun kernel) || fittedKernels.test(kernel);
   }
 
   /** A GPU from its datasheet and its relatives alone. */
@@ -76,8 +69,8 @@ final class FitRunner {
         like -> requireNonNull(fitted.get(like.text())));
   }
 
-  static String family(Measurements.ModelRun run) {
-    return String.valueOf(run.model().file().getFileName()).replace(".onnx", "");
+  static String family(Measurements.Run run) {
+    return run.label().replace(".onnx", "");
   }
 
   private Workload lower(Measurements.ModelSpec spec) {

@@ -17,6 +17,7 @@ import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.Stream;
 
 /** The figures of kernels that were left out of the fit. */
 final class KernelScores {
@@ -25,18 +26,15 @@ final class KernelScores {
 
   private final List<Score> scores = new ArrayList<>();
   private final Map<String, GpuModel> gpus;
-  private final Map<String, List<KernelResult>> results = new TreeMap<>();
+  private final Map<String, List<RunResult>> results = new TreeMap<>();
 
-  private KernelScores(FitRunner fits, Map<String, GpuModel> gpus) {
+  KernelScores(FitRunner fits, Map<String, GpuModel> gpus) {
     this.gpus = gpus;
-    gpus.forEach(
-        (id, gpu) ->
-            results.put(
-                id,
-                fits.of(id).kernels().stream()
-                    .filter(KernelScores::leftOut)
-                    .map(run -> KernelResult.of(run, gpu))
-                    .toList()));
+    for (Map.Entry<String, GpuModel> gpu : gpus.entrySet()) {
+      Stream<Measurements.KernelRun> unseen =
+          fits.of(gpu.getKey()).kernels().stream().filter(KernelScores::leftOut);
+      results.put(gpu.getKey(), unseen.map(run -> RunResult.of(run, gpu.getValue())).toList());
+    }
   }
 
   /** One configuration in five, the same on every GPU. Products go by (n, k), with every m. */
@@ -48,65 +46,54 @@ final class KernelScores {
     return new SplittableRandom(~(long) key.hashCode()).nextInt(5) == 0;
   }
 
-  static List<Score> of(FitRunner fits, Map<String, GpuModel> gpus) {
-    return new KernelScores(fits, gpus).all();
-  }
-
-  private List<Score> all() {
-    Predicate<KernelResult> fp8 =
+  List<Score> all() {
+    Predicate<RunResult> fp8 =
         each ->
-            each.run().element() instanceof MatrixProduct product
-                && product.precision() == Precision.FP8;
-    Predicate<KernelResult> half =
-        fp8.negate().and(each -> each.run().element() instanceof MatrixProduct);
-    Predicate<KernelResult> attention =
+            each.element() instanceof MatrixProduct product && product.precision() == Precision.FP8;
+    Predicate<RunResult> half = fp8.negate().and(each -> each.element() instanceof MatrixProduct);
+    Predicate<RunResult> attention =
         each ->
-            each.run().element() instanceof Attention
-                && each.run().reading().seconds() >= LONG_SECONDS;
-    Predicate<KernelResult> collective =
-        each -> each.run().element() instanceof Collective exchange && exchange.bytes() >= 1 << 20;
+            each.element() instanceof Attention && each.run().reading().seconds() >= LONG_SECONDS;
+    Predicate<RunResult> collective =
+        each -> each.element() instanceof Collective exchange && exchange.bytes() >= 1 << 20;
     times("GEMM", half, gpu -> gpu.id().equals("l40s") ? 0.10 : 0.07);
     energies("GEMM", half, 0.08);
     times("attention", attention, gpu -> 0.12);
     energies("attention", attention, 0.12);
     times("collective", collective, gpu -> gpu.datasheet().hasNvlink() ? 0.12 : NO_TARGET);
     times("fp8 GEMM", fp8, gpu -> NO_TARGET);
-    times("cast", each -> each.run().element() instanceof Streaming, gpu -> NO_TARGET);
-    List<KernelResult> all = results.values().stream().flatMap(List::stream).toList();
-    List<KernelResult> metered = all.stream().filter(KernelResult::hasEnergy).toList();
+    times("cast", each -> each.element() instanceof Streaming, gpu -> NO_TARGET);
+    List<RunResult> all = results.values().stream().flatMap(List::stream).toList();
+    List<RunResult> metered = all.stream().filter(RunResult::hasEnergy).toList();
     scores.add(
-        Score.share("kernel times inside the 95% interval", all, KernelResult::timeCovered)
+        Score.share("kernel times inside the 95% interval", all, RunResult::timeCovered)
             .within(0.90, 0.99));
     scores.add(
-        Score.share("kernel energies inside the 95% interval", metered, KernelResult::energyCovered)
+        Score.share("kernel energies inside the 95% interval", metered, RunResult::covered)
             .within(0.90, 0.99));
     return scores;
   }
 
-  private void times(
-      String kind, Predicate<KernelResult> wanted, ToDoubleFunction<GpuModel> target) {
-    add(kind + " time", wanted, KernelResult::timeError, target);
+  private void times(String kind, Predicate<RunResult> wanted, ToDoubleFunction<GpuModel> target) {
+    add(kind + " time", wanted, RunResult::timeError, target);
   }
 
-  private void energies(String kind, Predicate<KernelResult> wanted, double target) {
-    add(
-        kind + " energy",
-        wanted.and(KernelResult::hasEnergy),
-        KernelResult::energyError,
-        gpu -> target);
+  private void energies(String kind, Predicate<RunResult> wanted, double target) {
+    Predicate<RunResult> metered = wanted.and(RunResult::hasEnergy);
+    add(kind + " energy", metered, RunResult::energyError, gpu -> target);
   }
 
   private void add(
       String measure,
-      Predicate<KernelResult> wanted,
-      ToDoubleFunction<KernelResult> error,
+      Predicate<RunResult> wanted,
+      ToDoubleFunction<RunResult> error,
       ToDoubleFunction<GpuModel> target) {
     results.forEach(
         (id, all) -> {
-          List<KernelResult> rows = all.stream().filter(wanted).toList();
+          List<RunResult> rows = all.stream().filter(wanted).toList();
           if (!rows.isEmpty()) {
             double most = target.applyAsDouble(requireNonNull(gpus.get(id)));
-            scores.add(Score.mean(measure + ", " + id, rows, error, most));
+            scores.add(Score.mean(measure + ", " + id, rows, error).atMost(most));
           }
         });
   }

@@ -6,6 +6,8 @@ import com.fasterxml.jackson.databind.MappingIterator;
 import com.fasterxml.jackson.dataformat.csv.CsvMapper;
 import com.fasterxml.jackson.dataformat.csv.CsvSchema;
 import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.measurement.internal.MeasurementCsv;
+import io.joulegraph.cost.measurement.internal.Measurements;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -70,6 +72,12 @@ final class PublicData {
     return Optional.ofNullable(texts.get(gpu)).map(StringBuilder::toString);
   }
 
+  Measurements rows(String gpu) {
+    return csv(gpu)
+        .map(text -> MeasurementCsv.parse(text, Path.of(gpu + ".csv")))
+        .orElse(new Measurements(List.of(), List.of(), List.of(), List.of(), List.of()));
+  }
+
   List<Row> read(String file) {
     try (MappingIterator<Map<String, String>> rows =
         new CsvMapper()
@@ -85,30 +93,19 @@ final class PublicData {
   }
 
   private void ready(Row row) {
-    add(
-        row,
-        "ready,,," + row.text("ready_power_w"),
-        ",,,,",
-        row.text("clock_mhz"),
-        "",
-        row.text("voltage_mv"));
+    String cells = "ready,,," + row.text("ready_power_w");
+    add(row, cells, ",,,,", row.text("clock_mhz"), "", row.text("voltage_mv"));
   }
 
   /** The temperature is left out. It follows from the load, and users do not know it in advance. */
   private void run(Row row, Path models) {
     String file = models.resolve(row.text("model") + ".onnx").toAbsolutePath().toString();
-    add(
-        row,
-        ",sustained",
-        row.text("time_ms"),
-        "",
-        "\"" + file.replace("\"", "\"\"") + "\"",
-        row.text("sequence").isEmpty() ? row.pairs("batch") : row.pairs("batch", "sequence"),
-        row.text("dtype"),
-        "eager",
-        row.text("energy_j"),
-        row.text("set_clock_mhz"),
-        row.text("mean_clock_mhz"));
+    String quoted = "\"" + file.replace("\"", "\"\"") + "\"";
+    String dims =
+        row.text("sequence").isEmpty() ? row.pairs("batch") : row.pairs("batch", "sequence");
+    String spec = String.join(",", quoted, dims, row.text("dtype"), "eager");
+    String clocks = row.text("set_clock_mhz") + "," + row.text("mean_clock_mhz");
+    add(row, ",sustained", row.text("time_ms"), "", spec, row.text("energy_j"), clocks);
   }
 
   private void cast(Row row) {
@@ -160,11 +157,7 @@ final class PublicData {
 
   private void add(Row row, String... cells) {
     String gpu = row.text("gpu");
-    texts
-        .computeIfAbsent(gpu, key -> new StringBuilder(HEADER))
-        .append(gpu)
-        .append(',')
-        .append(String.join(",", cells))
-        .append('\n');
+    StringBuilder text = texts.computeIfAbsent(gpu, key -> new StringBuilder(HEADER));
+    text.append(gpu).append(',').append(String.join(",", cells)).append('\n');
   }
 }

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 
 /** The figures of whole-model runs. */
@@ -27,14 +28,16 @@ final class RunScores {
     List<Score> scores = new ArrayList<>();
     Map<String, List<RunResult>> byGpu = by(runs, RunResult::gpu);
     byGpu.forEach(
-        (gpu, its) -> scores.add(Score.mean("energy, " + gpu, its, RunResult::energyError, 0.08)));
+        (gpu, its) ->
+            scores.add(Score.mean("energy, " + gpu, its, RunResult::energyError).atMost(0.08)));
     byGpu.forEach(
-        (gpu, its) -> scores.add(Score.mean("time, " + gpu, its, RunResult::timeError, 0.10)));
+        (gpu, its) ->
+            scores.add(Score.mean("time, " + gpu, its, RunResult::timeError).atMost(0.10)));
     scores.add(
         Score.share("runs inside the 95% interval", runs, RunResult::covered).within(0.90, 0.99));
     scores.add(
         Score.median("median half-width of that interval", runs, RunResult::halfWidth)
-            .within(0, 0.20));
+            .atMost(0.20));
     scores.addAll(sweeps(runs));
     scores.addAll(pairs(byGpu.values()));
     return scores;
@@ -64,52 +67,41 @@ final class RunScores {
 
   private static List<Score> sweeps(List<RunResult> runs) {
     List<List<RunResult>> sweeps =
-        by(runs, result -> result.gpu() + result.run().model()).values().stream()
+        by(runs, result -> result.gpu() + result.model()).values().stream()
             .filter(
                 sweep -> sweep.stream().map(RunResult::clockMhz).distinct().count() >= LEAST_CLOCKS)
             .toList();
-    List<List<RunResult>> gpuBound =
-        sweeps.stream()
-            .filter(
-                sweep ->
-                    seconds(sweep, MIDDLE_CLOCK_MHZ)
-                        > LEAST_SPEED_UP * seconds(sweep, UPPER_CLOCK_MHZ))
-            .toList();
+    List<List<RunResult>> gpuBound = sweeps.stream().filter(RunScores::isGpuBound).toList();
     double worst = gpuBound.stream().mapToDouble(RunScores::regret).max().orElseThrow();
+    String regret = "extra energy at the clock predicted cheapest, worst sweep";
     return List.of(
-        Score.atMost(
-            "extra energy at the clock predicted cheapest, worst sweep",
-            gpuBound.size(),
-            worst,
-            0.03),
-        Score.mean("shape of those sweeps", gpuBound, RunScores::shapeError, 0.04),
+        Score.shown(regret, gpuBound.size(), worst).atMost(0.03),
+        Score.mean("shape of those sweeps", gpuBound, RunScores::shapeError).atMost(0.04),
         Score.mean("shape of all sweeps, host-bound too", sweeps, RunScores::shapeError));
   }
 
+  private static boolean isGpuBound(List<RunResult> sweep) {
+    return seconds(sweep, MIDDLE_CLOCK_MHZ) > LEAST_SPEED_UP * seconds(sweep, UPPER_CLOCK_MHZ);
+  }
+
   private static double seconds(List<RunResult> sweep, double clockMhz) {
-    return Collections.min(
-            sweep, Comparator.comparingDouble(each -> Math.abs(each.clockMhz() - clockMhz)))
-        .run()
-        .reading()
-        .seconds();
+    Comparator<RunResult> nearest =
+        Comparator.comparingDouble(each -> Math.abs(each.clockMhz() - clockMhz));
+    return Collections.min(sweep, nearest).run().reading().seconds();
   }
 
   private static double regret(List<RunResult> sweep) {
     RunResult chosen =
-        Collections.min(sweep, Comparator.comparingDouble(each -> each.estimate().energyJoules()));
+        Collections.min(sweep, Comparator.comparingDouble(RunResult::predictedJoules));
     return chosen.joules() / sweep.stream().mapToDouble(RunResult::joules).min().orElseThrow() - 1;
   }
 
   private static double shapeError(List<RunResult> sweep) {
-    double predicted = sweep.stream().mapToDouble(each -> each.estimate().energyJoules()).sum();
+    double predicted = sweep.stream().mapToDouble(RunResult::predictedJoules).sum();
     double measured = sweep.stream().mapToDouble(RunResult::joules).sum();
-    return sweep.stream()
-        .mapToDouble(
-            each ->
-                Math.abs(
-                    each.estimate().energyJoules() / predicted / (each.joules() / measured) - 1))
-        .average()
-        .orElseThrow();
+    ToDoubleFunction<RunResult> error =
+        each -> Math.abs(each.predictedJoules() / predicted / (each.joules() / measured) - 1);
+    return sweep.stream().mapToDouble(error).average().orElseThrow();
   }
 
   private static List<Score> pairs(Collection<List<RunResult>> byGpu) {
@@ -132,12 +124,11 @@ final class RunScores {
         }
       }
     }
+    String close = "the same, for pairs measured within 20% of each other";
     return List.of(
         Score.share("pairs called `better` that are", right, correct -> correct)
             .within(0.98, Double.POSITIVE_INFINITY),
-        Score.share(
-            "the same, for pairs measured within 20% of each other",
-            closeRight, correct -> correct),
+        Score.share(close, closeRight, correct -> correct),
         Score.shown("pairs that get a verdict", pairs, (double) right.size() / pairs));
   }
 

@@ -7,22 +7,14 @@ import java.util.function.ToDoubleFunction;
 
 /** One figure of the accuracy report, as a fraction, with the range that it must lie in. */
 record Score(String measure, int count, double value, double least, double most) {
-  static Score atMost(String measure, int count, double value, double most) {
-    return new Score(measure, count, value, 0, most);
-  }
 
   /** A figure that is reported and has no target. */
   static Score shown(String measure, int count, double value) {
-    return atMost(measure, count, value, Double.POSITIVE_INFINITY);
-  }
-
-  static <T> Score mean(String measure, List<T> rows, ToDoubleFunction<T> error, double most) {
-    return atMost(
-        measure, rows.size(), rows.stream().mapToDouble(error).average().orElseThrow(), most);
+    return new Score(measure, count, value, 0, Double.POSITIVE_INFINITY);
   }
 
   static <T> Score mean(String measure, List<T> rows, ToDoubleFunction<T> error) {
-    return mean(measure, rows, error, Double.POSITIVE_INFINITY);
+    return shown(measure, rows.size(), rows.stream().mapToDouble(error).average().orElseThrow());
   }
 
   static <T> Score share(String measure, List<T> rows, Predicate<T> holds) {
@@ -38,28 +30,24 @@ record Score(String measure, int count, double value, double least, double most)
     return new Score(measure, count, value, newLeast, newMost);
   }
 
+  Score atMost(double newMost) {
+    return within(0, newMost);
+  }
+
   boolean met() {
     return value >= least && value <= most;
   }
 
   /** A row of a Markdown table. */
   String row() {
-    String target;
+    String result = String.format(Locale.ROOT, "%,d | %.1f%%", count, 100 * value);
+    return "| " + measure + " | " + result + " | " + target() + (met() ? " |" : " **missed** |");
+  }
+
+  private String target() {
     if (Double.isInfinite(most)) {
-      target = least == 0 ? "" : String.format(Locale.ROOT, "≥ %.0f%%", 100 * least);
-    } else {
-      target =
-          least == 0
-              ? String.format(Locale.ROOT, "≤ %.0f%%", 100 * most)
-              : String.format(Locale.ROOT, "%.0f–%.0f%%", 100 * least, 100 * most);
+      return least == 0 ? "" : "≥ " + Math.round(100 * least) + "%";
     }
-    return String.format(
-        Locale.ROOT,
-        "| %s | %,d | %.1f%% | %s%s |",
-        measure,
-        count,
-        100 * value,
-        target,
-        met() ? "" : " **missed**");
+    return (least == 0 ? "≤ " : Math.round(100 * least) + "–") + Math.round(100 * most) + "%";
   }
 }
