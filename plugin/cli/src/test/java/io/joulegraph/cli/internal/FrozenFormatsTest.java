@@ -85,6 +85,25 @@ class FrozenFormatsTest {
   }
 
   @Test
+  void anOnnxModelKeepsTheLengthsOfItsRequests() throws IOException {
+    JsonNode result = checked("annotated-requests.onnx");
+
+    assertHolds(
+        result,
+        """
+      {"serving": {"requests": 2, "prompt_tokens": 16, "output_tokens": 3},
+       "plan": {"tensor_parallel_size": 2}, "checks": [{"limit": 1000}]}
+      """);
+    // In each of two layers of width 256, a token meets 12 x 256² weights and every key and value.
+    long keys = 16 * 16 + 17 + 18;
+    assertThat(result.at("/total/macs").longValue())
+        .isEqualTo(2 * 2 * (18 * 12 * 256 * 256 + keys * 2 * 256));
+    assertThat(metadata(sample("annotated-requests.onnx")))
+        .containsEntry("joulegraph.prompt_tokens", "16")
+        .containsEntry("joulegraph.output_tokens", "3");
+  }
+
+  @Test
   void aSameDiffGraphKeepsItsBudget() throws IOException {
     JsonNode result = checked("annotated.fb");
 
