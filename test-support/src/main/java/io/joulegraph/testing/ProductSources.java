@@ -6,12 +6,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /** The Java sources that ship, for rules that class files cannot show. */
 public final class ProductSources {
-  private static final List<String> FOLDERS =
-      List.of("cost-model", "graph", "onnx-frontend", "samediff-frontend", "passes", "plugin");
+  private static final Set<String> TOOLS = Set.of("benchmarks", "calibration", "test-support");
 
   /** One file, named without its folder and extension. */
   public record Source(String name, String text) {}
@@ -19,7 +19,16 @@ public final class ProductSources {
   private ProductSources() {}
 
   public static List<Source> all() {
-    return FOLDERS.stream().flatMap(folder -> under(folder).stream()).toList();
+    try (Stream<Path> folders = Files.list(ReferenceData.repository(""))) {
+      return folders
+          .map(folder -> folder.getFileName().toString())
+          .filter(name -> !name.startsWith(".") && !TOOLS.contains(name))
+          .sorted()
+          .flatMap(name -> under(name).stream())
+          .toList();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   public static List<Source> under(String folder) {
