@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.joulegraph.testing.ReferenceData;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -58,6 +59,29 @@ class DocsTest {
           .as(line + "\n" + run.err())
           .isEqualTo(arguments.get(0).equals("validate") ? 1 : 0);
     }
+  }
+
+  @Test
+  void theJavaExampleCompilesAndRuns() throws IOException, InterruptedException {
+    String example =
+        Files.readString(ReferenceData.repository("docs/java.md")).split("```(java)?")[1];
+    Path source = Files.writeString(folder.resolve("Example.java"), example);
+    Path java = Path.of(System.getProperty("java.home"), "bin", "java");
+
+    Process process =
+        new ProcessBuilder(
+                java.toString(),
+                "-XX:TieredStopAtLevel=1",
+                "-cp",
+                System.getProperty("java.class.path"),
+                source.toString())
+            .directory(ReferenceData.repository("").toFile())
+            .redirectErrorStream(true)
+            .start();
+
+    String printed = new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
+    assertThat(process.waitFor()).as(printed).isZero();
+    assertThat(printed).contains("on h100-sxm", "pass", "name,energy_j");
   }
 
   @Test
