@@ -12,6 +12,7 @@ import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
 import io.joulegraph.graph.internal.TensorData;
+import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.graph.internal.frontend.ModelSource;
 import io.joulegraph.passes.internal.engine.EstimateRequest;
 import io.joulegraph.passes.internal.engine.LoadedModel;
@@ -36,6 +37,7 @@ public final class Sketch {
   private final List<Node> nodes = new ArrayList<>();
   private final Map<String, StoredTensor> initializers = new LinkedHashMap<>();
   private final Map<String, DeclaredType> declared = new HashMap<>();
+  private final Map<String, TensorData> values = new HashMap<>();
   private int opset = 24;
   private Dtype dtype = Dtype.OWN;
   private RuntimeProfile runtime = RuntimeProfile.GRAPH;
@@ -100,9 +102,11 @@ public final class Sketch {
           (String) attributes[i],
           value instanceof String text
               ? new Attribute.Texts(List.of(text))
-              : new Attribute.Integers(
-                  (value instanceof List<?> list ? list : List.of(value))
-                      .stream().map(each -> ((Number) each).longValue()).toList()));
+              : value instanceof Double real
+                  ? new Attribute.Reals(List.of(real))
+                  : new Attribute.Integers(
+                      (value instanceof List<?> list ? list : List.of(value))
+                          .stream().map(each -> ((Number) each).longValue()).toList()));
     }
     nodes.add(
         new Node(
@@ -114,6 +118,45 @@ public final class Sketch {
             outputs,
             new Attributes(byName),
             List.of()));
+    return this;
+  }
+
+  /** Gives an input's contents, as {@code --value} does. */
+  public Sketch value(String name, long... contents) {
+    values.put(name, TensorData.ofIntegers(contents));
+    return this;
+  }
+
+  /** Moves every initializer into a Constant node. */
+  public Sketch withConstantNodes() {
+    List<Node> all = new ArrayList<>();
+    initializers.forEach(
+        (name, tensor) ->
+            all.add(
+                new Node(
+                    0,
+                    name,
+                    "",
+                    "Constant",
+                    List.of(),
+                    List.of(name),
+                    Attributes.NONE.and("value", new Attribute.OfTensor(tensor)),
+                    List.of())));
+    all.addAll(nodes);
+    initializers.clear();
+    nodes.clear();
+    all.forEach(
+        node ->
+            nodes.add(
+                new Node(
+                    nodes.size(),
+                    node.name(),
+                    node.domain(),
+                    node.operator(),
+                    node.inputs(),
+                    node.outputs(),
+                    node.attributes(),
+                    node.scope())));
     return this;
   }
 
@@ -151,7 +194,10 @@ public final class Sketch {
   }
 
   private CompileOptions options() {
-    return CompileOptions.DEFAULT.with(dtype).with(runtime);
+    return CompileOptions.DEFAULT
+        .with(dtype)
+        .with(runtime)
+        .with(new Bindings(Map.of(), Map.of(), Map.copyOf(values), Map.of()));
   }
 
   public Lowering lowering(String node) {

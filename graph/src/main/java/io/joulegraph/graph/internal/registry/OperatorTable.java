@@ -332,7 +332,7 @@ public final class OperatorTable {
       case "MultiHeadAttention" -> row(ATTENTION, AttentionShapes::multiHead);
       case "GroupQueryAttention", "SparseAttention" -> row(ATTENTION, AttentionShapes::groupQuery);
       case "RelativePositionBias" -> row(COPY, AttentionShapes::positionBias);
-      case "MoE", "QMoE" -> row(MIXTURE_OF_EXPERTS, ElementwiseShapes::same);
+      case "MoE", "QMoE" -> row(MIXTURE_OF_EXPERTS, MatMulShapes::experts);
       case "Gelu", "FastGelu", "BiasGelu", "QuickGelu", "RotaryEmbedding" ->
           row(TRANSCENDENTAL, ElementwiseShapes::same);
       case "BiasSplitGelu" -> row(TRANSCENDENTAL, ElementwiseShapes::halved);

@@ -7,6 +7,7 @@ import io.joulegraph.graph.internal.rule.OpCall;
 import io.joulegraph.graph.internal.rule.ShapeRule;
 import io.joulegraph.graph.internal.rule.ValueInfo;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 
 /** Shape rules of the fused attention operators, with the KV caches that they return. */
@@ -52,9 +53,7 @@ public final class AttentionShapes {
 
   /** The standard Attention, and FlexAttention. */
   public static List<ValueInfo> standard(OpCall call) {
-    if (call.attributes().has("score_mod") || call.attributes().has("prob_mod")) {
-      call.assume().accept("The graphs that modify FlexAttention's scores are assumed to be free.");
-    }
+
     Shape query = byHead(call, 0, "q_num_heads");
     Shape key = byHead(call, 1, "kv_num_heads");
     Shape value = byHead(call, 2, "kv_num_heads");
@@ -99,6 +98,9 @@ public final class AttentionShapes {
     long total = Math.addExact(past, key.size(2));
     if (call.has(length) && call.input(length).contents() != null) {
       total = call.integer(length);
+    } else if (length == 6 && call.has(5) && call.input(5).tensor().values() != null) {
+      // This input holds each sequence's length less one.
+      total = Math.addExact(Arrays.stream(call.integers(5)).max().orElse(0), 1);
     } else if (past > 0 && call.has(length)) {
       call.assume()
           .accept(
@@ -107,11 +109,18 @@ public final class AttentionShapes {
                   + ".");
     }
     List<ValueInfo> outputs = new ArrayList<>(outputs(call, packed(query), query, key, key, total));
-    for (int cache = 1; cache <= 2 && call.has(2 + cache); cache++) {
-      // A cache with room to spare is written in place, and may be quantised.
-      long kept = call.flag("sliding_window_cache") ? past : Math.max(past, total);
-      outputs.set(
-          cache, ValueInfo.of(call.type(2 + cache), call.shape(2 + cache, 4, 4).with(2, kept)));
+    long bits = call.attributes().integer("kv_cache_bit_width", 0);
+    for (int cache = 1; cache <= 2; cache++) {
+      if (call.has(2 + cache)) {
+        // A cache with room to spare is written in place, and may be quantised.
+        long kept = call.flag("sliding_window_cache") ? past : Math.max(past, total);
+        outputs.set(
+            cache, ValueInfo.of(call.type(2 + cache), call.shape(2 + cache, 4, 4).with(2, kept)));
+      } else if (bits == 4 || bits == 8) {
+        Shape packed =
+            key.with(2, total).with(3, WindowShapes.ceilDivide(headSize, Byte.SIZE / bits));
+        outputs.set(cache, ValueInfo.of(bits == 4 ? DataType.UINT8 : DataType.INT8, packed));
+      }
     }
     return outputs;
   }
@@ -154,7 +163,7 @@ public final class AttentionShapes {
     DataType stateType = call.type(call.has(3) ? 3 : 0);
     return List.of(
         ValueInfo.of(call.type(0), packed(result)),
-        ValueInfo.of(stateType, state),
+        ValueInfo.of(stateType, WindowShapes.withStateWindow(call, state)),
         ValueInfo.of(stateType, state.inserting(1, query.size(2))));
   }
 }

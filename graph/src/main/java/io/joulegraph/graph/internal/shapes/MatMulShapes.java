@@ -78,6 +78,16 @@ public final class MatMulShapes {
     return call.result(call.shape(0).size(0), call.shape(2, 2, 2).size(1), weights.size(2));
   }
 
+  /** MoE and QMoE. */
+  public static List<ValueInfo> experts(OpCall call) {
+    for (String name : call.attributes().byName().keySet()) {
+      if (name.equals("k") || name.endsWith("expert_weight_bits")) {
+        call.positive(name);
+      }
+    }
+    return call.result(call.shape(0, 1));
+  }
+
   public static List<ValueInfo> gemm(OpCall call) {
     return call.result(gemm(call, 1, 2));
   }

@@ -144,13 +144,35 @@ public final class WindowShapes {
   }
 
   public static List<ValueInfo> causalConvolution(OpCall call) {
-    Shape input = call.shape(0, 3, 3);
-    Shape weight = call.shape(1, 3, 3);
-    call.requireEqual(
-        input.size(1), weight.size(0), "the channels of the input and of the weights");
-    long history = Math.multiplyExact(weight.size(2) - 1, call.attributes().integer("dilation", 1));
+    Shape input = call.shape(0, 3);
+    Shape weight = call.shape(1, 3);
+    boolean last = channelsLast(call);
+    Shape output =
+        last && call.flag("input_channels")
+            ? input.with(-1, call.positive("input_channels"))
+            : input;
+    long channels = last ? output.count(2, output.rank()) : output.size(1);
+    call.requireEqual(channels, weight.size(0), "the channels of the input and of the weights");
+    long history =
+        call.flag("state_length")
+            ? call.positive("state_length")
+            : Math.multiplyExact(weight.size(-1) - 1, call.attributes().integer("dilation", 1));
+    long batch = input.size(0);
+    long layout = call.attributes().integer("state_channels_last", -1);
+    Shape state =
+        layout < 0
+            ? output.with(last ? 1 : -1, history)
+            : layout == 0 ? Shape.of(batch, channels, history) : Shape.of(batch, history, channels);
     return List.of(
-        ValueInfo.of(call.type(0), input), ValueInfo.of(call.type(0), input.with(2, history)));
+        ValueInfo.of(call.type(0), output),
+        ValueInfo.of(call.type(0), withStateWindow(call, state)),
+        ValueInfo.of(
+            call.type(0), batch, call.attributes().integer("state_update_capacity", 0), channels));
+  }
+
+  /** A speculative decoder keeps the states after each of its last few tokens. */
+  static Shape withStateWindow(OpCall call, Shape state) {
+    return call.flag("state_window") ? state.inserting(0, call.positive("state_window")) : state;
   }
 
   public static List<ValueInfo> pool(OpCall call) {

@@ -25,6 +25,8 @@ public record Step(Operation node, Operation operation, @Nullable String absorbe
   /** The attribute that marks a GEMM which first casts its input to the fp8 of its weight. */
   public static final String CASTS_INPUT_TO_FP8 = "casts_input_to_fp8";
 
+  private static final String STORED_RATIO = "stored_ratio_";
+
   public static Step of(Operation node) {
     return new Step(node, node, null);
   }
@@ -71,6 +73,31 @@ public record Step(Operation node, Operation operation, @Nullable String absorbe
     changed.put(name, new Attribute.Integers(List.of(value)));
     return withOperator(
         operator(), kind(), new Attributes(changed), operation.inputs(), operation.outputs());
+  }
+
+  /**
+   * Notes that a weight is stored in that many bytes, as packed or with its scales. Shards keep the
+   * ratio.
+   */
+  public Step withStoredBytes(int slot, long bytes) {
+    Attribute ratio =
+        new Attribute.Reals(List.of((double) bytes / (double) Tensors.bytes(input(slot))));
+    return withOperator(
+        operator(),
+        kind(),
+        attributes().and(STORED_RATIO + slot, ratio),
+        operation.inputs(),
+        operation.outputs());
+  }
+
+  /** The bytes of the inputs in that range of slots, as they are stored. */
+  public long storedBytes(int from, int to) {
+    long bytes = Tensors.bytes(operation.inputs().subList(Math.min(from, to), to));
+    for (int slot = from; slot < to && isGemmLike(); slot++) {
+      double ratio = attributes().real(STORED_RATIO + slot, 1);
+      bytes += ratio == 1 ? 0 : Math.round((ratio - 1) * (double) Tensors.bytes(input(slot)));
+    }
+    return bytes;
   }
 
   /** Another operator altogether. */

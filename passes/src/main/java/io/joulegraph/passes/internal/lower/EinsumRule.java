@@ -1,6 +1,5 @@
 package io.joulegraph.passes.internal.lower;
 
-import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.MatrixProduct;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Streaming.Access;
@@ -32,53 +31,59 @@ public final class EinsumRule {
     }
     String result = sides.length > 1 ? sides[1] : implicitResult(sides[0]);
     Kernels kernels = Kernels.of();
-    Map<Integer, Long> left = factors.get(0);
+
+    Factor left = new Factor(factors.get(0), operands.input(0).type(), operands.inputBytes(0));
     for (int index = 1; index < factors.size(); index++) {
       List<Map<Integer, Long>> later = factors.subList(index + 1, factors.size());
-      Map<Integer, Long> kept = new TreeMap<>(left);
+      Map<Integer, Long> kept = new TreeMap<>(left.axes);
       kept.putAll(factors.get(index));
       kept.keySet()
           .removeIf(
               label ->
                   !result.contains(label < 0 ? "..." : Character.toString(label))
                       && later.stream().noneMatch(factor -> factor.containsKey(label)));
-      kernels = kernels.then(contraction(left, factors.get(index), kept, operands));
-      left = kept;
+      Factor right =
+          new Factor(factors.get(index), operands.input(index).type(), operands.inputBytes(index));
+      DataType type = operands.output().type();
+      Factor product = new Factor(kept, type, Tensors.bytes(type, size(kept, label -> true)));
+      kernels = kernels.then(contraction(left, right, product, operands));
+      left = product;
     }
     return factors.size() > 2
         ? kernels.assuming("its operands are contracted from left to right")
         : kernels;
   }
 
-  private static Element contraction(
-      Map<Integer, Long> left,
-      Map<Integer, Long> right,
-      Map<Integer, Long> kept,
-      Operands operands) {
-    DataType type = operands.input(0).type();
-    long leftBytes = Tensors.bytes(type, size(left, label -> true));
-    long rightBytes = Tensors.bytes(type, size(right, label -> true));
-    long values = size(kept, label -> true);
-    long k = size(left, label -> right.containsKey(label) && !kept.containsKey(label));
+  /** An operand or a result, with its sizes by label. */
+  private record Factor(Map<Integer, Long> axes, DataType type, long bytes) {}
+
+  private static Kernels contraction(Factor left, Factor right, Factor result, Operands operands) {
+    long values = size(result.axes, label -> true);
+    long k =
+        size(left.axes, label -> right.axes.containsKey(label) && !result.axes.containsKey(label));
     if (k == 1) {
-      return new Streaming(
-          values,
-          Math.addExact(leftBytes, rightBytes),
-          Tensors.bytes(type, values),
-          1,
-          Access.INDEXED);
+      return Kernels.of(
+          new Streaming(
+              values, Math.addExact(left.bytes, right.bytes), result.bytes, 1, Access.INDEXED));
     }
-    long m = size(kept, label -> !right.containsKey(label));
-    long n = size(kept, label -> !left.containsKey(label));
-    return new MatrixProduct(
-        values / m / n,
-        m,
-        n,
-        k,
-        operands.precision(),
-        leftBytes,
-        rightBytes,
-        Tensors.bytes(type, values));
+    long m = size(result.axes, label -> !right.axes.containsKey(label));
+    long n = size(result.axes, label -> !left.axes.containsKey(label));
+    // A quantised weight is widened to the type of the other operand.
+    boolean weightOnLeft = left.type.bits() < right.type.bits();
+    Factor wider = weightOnLeft ? right : left;
+    MatrixProduct product =
+        new MatrixProduct(
+            values / m / n,
+            m,
+            n,
+            k,
+            operands.precision(wider.type),
+            left.bytes,
+            right.bytes,
+            result.bytes);
+    return operands.castsInputToFp8() && left.type != right.type
+        ? GemmRules.inFp8(product, wider.type, size(wider.axes, label -> true), !weightOnLeft)
+        : Kernels.of(product);
   }
 
   /** Labels each axis with its letter. The axes of an ellipsis are −2, −3, … from its end. */

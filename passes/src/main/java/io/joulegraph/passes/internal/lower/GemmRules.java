@@ -8,7 +8,6 @@ import io.joulegraph.cost.element.Streaming.Access;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.Tensor;
-import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.Lowering.Kernels;
 
@@ -45,28 +44,68 @@ final class GemmRules {
     Tensor left = operands.input(0);
     long weights = operands.bytesFrom(1);
     long written = operands.bytesWritten();
-    boolean fp8 = operands.step().attributes().has(Step.CASTS_INPUT_TO_FP8);
-    if (!fp8 && !operands.operator().startsWith("DynamicQuantize")) {
+    if (operands.operator().startsWith("DynamicQuantize")) {
+      long values = Tensors.count(left);
       return Kernels.of(
-          new MatrixProduct(
-              batch, m, n, k, operands.precision(), Tensors.bytes(left), weights, written));
+          ElementwiseRules.rangeOf(left),
+          new Streaming(values, Tensors.bytes(left), values, 3, Access.CONTIGUOUS),
+          new MatrixProduct(batch, m, n, k, Precision.INT8, values, weights, written));
     }
-    long values = Tensors.count(left);
-    // fp8 is scaled by a stored factor, so needs no search for the range.
-    return (fp8 ? Kernels.of() : Kernels.of(ElementwiseRules.rangeOf(left)))
-        .then(new Streaming(values, Tensors.bytes(left), values, fp8 ? 1 : 3, Access.CONTIGUOUS))
-        .then(
-            new MatrixProduct(
-                batch, m, n, k, fp8 ? Precision.FP8 : Precision.INT8, values, weights, written));
+    DataType right = operands.input(operands.step().secondOperand()).type();
+    // A quantised weight on the left is widened to the type of the other operand.
+    boolean weightOnLeft = left.type().bits() < right.bits() && right.isFloating();
+    MatrixProduct product =
+        new MatrixProduct(
+            batch,
+            m,
+            n,
+            k,
+            operands.precision(weightOnLeft ? right : left.type()),
+            operands.inputBytes(0),
+            weights,
+            written);
+    return weightOnLeft && operands.castsInputToFp8()
+        ? inFp8(product, right, operands.shape(1).count(), false)
+        : withInputCast(operands, product);
+  }
+
+  /** A product of the first input with a weight, in fp8 if the weight was converted. */
+  static Kernels withInputCast(Operands operands, MatrixProduct product) {
+    return operands.castsInputToFp8()
+        ? inFp8(product, operands.input(0).type(), operands.shape(0).count(), true)
+        : Kernels.of(product);
+  }
+
+  /**
+   * The product in fp8, after a cast of the operand that is no weight, which has that type and
+   * count.
+   */
+  static Kernels inFp8(MatrixProduct p, DataType type, long values, boolean onLeft) {
+    long saved = Tensors.bytes(type, values) - values;
+    return Kernels.of(
+        castToFp8(type, values),
+        new MatrixProduct(
+            p.batch(),
+            p.m(),
+            p.n(),
+            p.k(),
+            Precision.FP8,
+            p.leftBytes() - (onLeft ? saved : 0),
+            p.rightBytes() - (onLeft ? 0 : saved),
+            p.outputBytes()));
+  }
+
+  /** fp8 is scaled by a stored factor, so needs no search for the range. */
+  static Streaming castToFp8(DataType type, long values) {
+    return new Streaming(values, Tensors.bytes(type, values), values, 1, Access.CONTIGUOUS);
   }
 
   static Lowering convolution(Operands operands) {
     Shape input = operands.shape(0);
     Shape weight = operands.shape(operands.step().secondOperand());
     long batch = input.size(0);
-    long groups =
-        operands.integerAttribute(
-            "group", operands.operator().startsWith("Causal") ? weight.size(0) : 1);
+    boolean causal = operands.operator().startsWith("Causal");
+    long groups = operands.integerAttribute("group", causal ? weight.size(0) : 1);
     boolean transposed = operands.operator().contains("ConvTranspose");
     long inputChannels = transposed ? weight.size(0) : weight.size(1) * groups;
     long outputChannels = transposed ? weight.size(1) * groups : weight.size(0);
@@ -78,6 +117,13 @@ final class GemmRules {
     // As in PyTorch, fp32 convolutions always use TF32.
     Precision precision =
         operands.input(0).type() == DataType.FLOAT ? Precision.TF32 : operands.precision();
+    // A causal convolution reads only its own channels of the input, and the last of its states.
+    long read =
+        causal
+            ? Math.addExact(
+                Tensors.bytes(operands.output()),
+                operands.bytesOf(3) / Math.max(1, operands.integerAttribute("state_window", 0)))
+            : operands.inputBytes(0);
     Kernels kernels =
         Kernels.of(
             new Convolution(
@@ -88,8 +134,8 @@ final class GemmRules {
                 positions,
                 weight.count(2, weight.rank()),
                 precision,
-                operands.inputBytes(0),
-                operands.bytesFrom(1),
+                read,
+                causal ? operands.bytesOf(1, 2) : operands.bytesFrom(1),
                 operands.bytesWritten()));
     if (!operands.operator().equals("DeformConv")) {
       return kernels;

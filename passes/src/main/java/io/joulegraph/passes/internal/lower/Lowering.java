@@ -25,8 +25,19 @@ public sealed interface Lowering {
    * Kernels, in order.
    *
    * @param assumption what the count takes for granted, as the end of a sentence about the operator
+   * @param attention what the attention among the launches stands for
    */
-  record Kernels(List<Launches> launches, @Nullable String assumption) implements Lowering {
+  record Kernels(
+      List<Launches> launches, @Nullable String assumption, @Nullable AttentionWork attention)
+      implements Lowering {
+    public Kernels(List<Launches> launches, @Nullable String assumption) {
+      this(launches, assumption, null);
+    }
+
+    static Kernels of(AttentionWork attention) {
+      return new Kernels(List.of(new Launches(attention.element(), 1)), null, attention);
+    }
+
     public static Kernels of(Element... elements) {
       List<Launches> launches = new ArrayList<>(elements.length);
       for (Element element : elements) {
@@ -38,7 +49,9 @@ public sealed interface Lowering {
     public Kernels then(Kernels next) {
       List<Launches> both = new ArrayList<>(launches);
       both.addAll(next.launches);
-      return new Kernels(both, assumption == null ? next.assumption : assumption);
+      Kernels joined =
+          new Kernels(both, assumption, attention == null ? next.attention : attention);
+      return next.assumption == null ? joined : joined.assuming(next.assumption);
     }
 
     public Kernels then(Element element) {
@@ -49,8 +62,18 @@ public sealed interface Lowering {
       return count == 0 ? this : then(new Kernels(List.of(new Launches(element, count)), null));
     }
 
-    public Kernels assuming(String assumption) {
-      return new Kernels(launches, assumption);
+    /** Adds to what it already assumes. */
+    public Kernels assuming(String more) {
+      return new Kernels(launches, assumption == null ? more : assumption + "; " + more, attention);
+    }
+
+    /** Attention is priced over a mean number of keys, but counted exactly. */
+    @Override
+    public long macs() {
+      long priced = Lowering.super.macs();
+      return attention == null
+          ? priced
+          : Math.addExact(priced - attention.element().macs(), attention.macs());
     }
   }
 

@@ -8,6 +8,7 @@ import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.CustomOperator;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
+import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
@@ -57,8 +58,26 @@ final class Operands implements CustomOperator.Call {
 
   /** The bytes of the inputs from that position on. */
   long bytesFrom(int index) {
-    List<@Nullable Tensor> inputs = step.operation().inputs();
-    return Tensors.bytes(inputs.subList(Math.min(index, inputs.size()), inputs.size()));
+    return step.storedBytes(index, step.inputCount());
+  }
+
+  /** The bytes of those inputs that are present. */
+  long bytesOf(int... slots) {
+    return Arrays.stream(slots)
+        .filter(this::hasInput)
+        .mapToLong(this::inputBytes)
+        .reduce(0, Math::addExact);
+  }
+
+  /** The bytes of the outputs from that position on. */
+  long bytesWrittenFrom(int index) {
+    List<@Nullable Tensor> outputs = step.operation().outputs();
+    return Tensors.bytes(outputs.subList(Math.min(index, outputs.size()), outputs.size()));
+  }
+
+  /** Whether {@code --dtype fp8} converted the operator's weights. */
+  boolean castsInputToFp8() {
+    return step.attributes().has(Step.CASTS_INPUT_TO_FP8);
   }
 
   /** The first value of an input, where it is given and known. */
@@ -110,7 +129,7 @@ final class Operands implements CustomOperator.Call {
 
   @Override
   public long inputBytes(int index) {
-    return Tensors.bytes(input(index));
+    return hasInput(index) ? step.storedBytes(index, index + 1) : Tensors.bytes(input(index));
   }
 
   @Override

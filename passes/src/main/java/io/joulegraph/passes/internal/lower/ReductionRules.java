@@ -48,9 +48,14 @@ final class ReductionRules {
 
   static Lowering softmax(Operands operands) {
     // Before opset 13 a row is everything from the axis on.
+    boolean standard = operands.step().domain().isEmpty();
     boolean flattens =
-        operands.step().domain().isEmpty() && operands.step().operation().opset() < 13;
-    return rows(Kind.SOFTMAX, flattens ? fromAxis(operands, 1) : alongAxis(operands, -1), operands);
+        (standard ? operands.step().operation().opset() : operands.integerAttribute("opset", 13))
+            < 13;
+    return rows(
+        Kind.SOFTMAX,
+        flattens ? fromAxis(operands, standard ? 1 : -1) : alongAxis(operands, -1),
+        operands);
   }
 
   static Lowering normalize(Operands operands) {
@@ -59,7 +64,9 @@ final class ReductionRules {
       // It reads a row of each of its two or three tables, not the tables.
       long width = operands.outputShape().size(-1);
       long read =
-          Math.multiplyExact(operands.hasInput(4) ? 3 : 2, Tensors.bytes(operands.output()));
+          Math.multiplyExact(
+              operands.hasInput(4) ? 3 : 2,
+              Tensors.bytes(operands.input(2).type(), operands.outputShape().count()));
       return Kernels.of(
           new RowReduction(Kind.NORMALIZE, shape.count(), width, read, operands.bytesWritten()));
     }

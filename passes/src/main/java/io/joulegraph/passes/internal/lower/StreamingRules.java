@@ -31,7 +31,10 @@ final class StreamingRules {
       return LoweringRules.VIEW;
     }
     return stream(
-        operands, broadcasts ? operands.inputBytes(0) : operands.bytesRead(), 0, Access.INDEXED);
+        operands,
+        broadcasts || operands.step().is("Pad") ? operands.inputBytes(0) : operands.bytesRead(),
+        0,
+        Access.INDEXED);
   }
 
   static Lowering slice(Operands operands) {
@@ -45,7 +48,10 @@ final class StreamingRules {
 
   static Lowering gather(Operands operands) {
     Shape table = operands.shape(0);
-    long taken = Tensors.bytes(operands.input(0).type(), operands.outputShape().count());
+    long taken =
+        operands.operator().equals("GatherBlockQuantized")
+            ? quantisedRows(operands)
+            : Tensors.bytes(operands.input(0).type(), operands.outputShape().count());
     boolean singleValues =
         switch (operands.operator()) {
           case "GatherElements" -> true;
@@ -62,6 +68,21 @@ final class StreamingRules {
         Math.addExact(taken, indices),
         0,
         singleValues ? Access.SCATTERED : Access.INDEXED);
+  }
+
+  /** The rows of the packed table, of its scales and of its zero points, as they are stored. */
+  private static long quantisedRows(Operands operands) {
+    long bytes = 0;
+    for (int slot : new int[] {0, 2, 3}) {
+      if (operands.hasInput(slot) && operands.shape(slot).rank() == operands.shape(0).rank()) {
+        long rows = operands.shape(slot).size((int) operands.integerAttribute("gather_axis", 0));
+        bytes =
+            Math.addExact(
+                bytes,
+                Math.multiplyExact(operands.inputBytes(slot), operands.shape(1).count()) / rows);
+      }
+    }
+    return bytes;
   }
 
   static Lowering scatter(Operands operands) {

@@ -34,11 +34,14 @@ public final class LoweredModel {
       new Lazy<>(() -> new Partitioner(program(), flow(), this::lower));
 
   LoweredModel(
-      Program inferred, List<Step> steps, LoweringRules rules, RuntimeProfile.LoweringStyle style) {
+      Program inferred,
+      List<Step> steps,
+      LoweringRules rules,
+      RuntimeProfile.LoweringStyle style,
+      List<String> assumptions) {
     this.rules = rules;
     this.style = style;
-    program =
-        new LoweredProgram(inferred, lower(steps), style.hostDispatch(), inferred.assumptions());
+    program = new LoweredProgram(inferred, lower(steps), style.hostDispatch(), assumptions);
   }
 
   private List<LoweredStep> lower(List<Step> steps) {

@@ -9,6 +9,7 @@ import io.joulegraph.passes.internal.ir.StepRewrite;
 import io.joulegraph.passes.internal.ir.Steps;
 import io.joulegraph.passes.internal.lower.CustomOperators;
 import io.joulegraph.passes.internal.lower.LoweringRules;
+import io.joulegraph.passes.internal.lower.SchemaCoverage;
 import io.joulegraph.passes.internal.plan.ImpossiblePlan;
 import io.joulegraph.passes.internal.runtime.RuntimeProfile;
 import io.joulegraph.passes.internal.transform.backward.Autodiff;
@@ -19,6 +20,8 @@ import io.joulegraph.passes.internal.transform.shard.ShardFusion;
 import io.joulegraph.passes.internal.transform.types.ConvertTypes;
 import io.joulegraph.passes.internal.transform.types.Dtype;
 import io.joulegraph.passes.internal.transform.types.FoldQuantization;
+import io.joulegraph.passes.internal.transform.types.Fp8Weights;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -119,6 +122,11 @@ public final class PassPipeline {
                   Pass.CONVERT_TYPES,
                   program,
                   Steps.of(program).apply(new ConvertTypes(options.dtype())));
+          List<String> assumptions = new ArrayList<>(program.assumptions());
+          assumptions.addAll(SchemaCoverage.gaps(program));
+          if (options.dtype() == Dtype.FP8) {
+            Fp8Weights.unconverted(steps).ifPresent(assumptions::add);
+          }
           steps = after(Pass.FOLD_QUANTIZATION, program, steps.apply(new FoldQuantization()));
           for (StepRewrite rewrite : style.graphRewrites()) {
             steps = steps.apply(rewrite);
@@ -129,7 +137,8 @@ public final class PassPipeline {
                   program,
                   steps.list(),
                   new LoweringRules(options.dtype() == Dtype.TF32, custom),
-                  style);
+                  style,
+                  List.copyOf(assumptions));
           after(
               Pass.LOWER,
               () -> GraphSnapshot.of(program, Shard.whole(lowered.program()), List.of()));

@@ -30,7 +30,7 @@ record IterationAssumptions(IterationEstimate iteration) {
         sentences.add("Quantised weights are frozen: they get no gradient and no update.");
       }
     }
-    sentences.addAll(model.program().assumptions());
+    sentences.addAll(model.lowered().program().assumptions());
     sentences.addAll(model.assumptions());
     sentences.addAll(model.shard().notes());
     for (Shard.LocalStep step : model.shard().steps()) {

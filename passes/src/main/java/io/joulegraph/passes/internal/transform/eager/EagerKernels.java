@@ -76,7 +76,7 @@ public final class EagerKernels {
               .then(scalesBothSides(step) ? kernels.assuming(DECOMPOSED_ATTENTION) : kernels);
       case ATTENTION -> copies(step, strides -> strides.isAdjacent(-1)).then(kernels);
       case CONVOLUTION -> withSeparateBias(step, copies(step, Strides::isDense).then(kernels));
-      case RECURRENT -> copies(step, Strides::isDense).then(stepByStep(kernels));
+      case RECURRENT -> copies(step, Strides::isDense).then(kernels.assuming(STEP_BY_STEP));
       case SOFTMAX, NORMALIZE, BATCH_NORMALIZE, POOL, RESAMPLE ->
           copies(step, Strides::isDense).then(kernels);
       default -> kernels;
@@ -86,11 +86,6 @@ public final class EagerKernels {
   /** Both exporters split the scale of fused attention between the queries and the keys. */
   private boolean scalesBothSides(Step product) {
     return scaled.contains(product.input(0).name()) && scaled.contains(product.input(1).name());
-  }
-
-  private static Kernels stepByStep(Kernels kernels) {
-    String earlier = kernels.assumption();
-    return kernels.assuming(earlier == null ? STEP_BY_STEP : earlier + "; " + STEP_BY_STEP);
   }
 
   /** A Gather at one constant index is PyTorch's {@code select}. */

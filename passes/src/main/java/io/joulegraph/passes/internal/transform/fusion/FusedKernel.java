@@ -234,7 +234,7 @@ record FusedKernel(
     // What an epilogue reads moves tile by tile with the result, as a GEMM's C does.
     long tiles = Math.addExact(written, epilogueBytes);
     long operandBytes =
-        Tensors.bytes(anchorStep.operation().inputs()) - Tensors.bytes(anchorStep.input(0));
+        anchorStep.storedBytes(0, anchorStep.inputCount()) - anchorStep.storedBytes(0, 1);
     long weightBytes = Math.addExact(operandBytes, weights);
     long bytesRead = read;
     long bytesWritten = written;

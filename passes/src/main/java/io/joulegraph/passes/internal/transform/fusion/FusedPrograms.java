@@ -44,13 +44,15 @@ public final class FusedPrograms {
         kernel.reads().values().forEach(read -> inputs.add(read.tensor()));
         Step runs =
             kernel.anchorStep().withTensors(inputs, new ArrayList<>(kernel.writes().values()));
-        String assumption =
-            program.steps().get(kernel.anchor()).lowering() instanceof Kernels own
-                ? own.assumption()
-                : null;
+        Kernels own =
+            program.steps().get(kernel.anchor()).lowering() instanceof Kernels unfused
+                ? unfused
+                : Kernels.of();
         steps.set(
-            kernel.anchor(), new LoweredStep(runs, new Kernels(kernel.launches(), assumption)));
-        if (kernel.anchorStep().is(OpKind.ATTENTION)) {
+            kernel.anchor(),
+            new LoweredStep(
+                runs, new Kernels(kernel.launches(), own.assumption(), own.attention())));
+        if (kernel.anchorStep().is(OpKind.ATTENTION) && own.attention() == null) {
           assumptions.add(MASKS);
         } else if (kernel.role() == FusionRole.GEMM || kernel.role() == FusionRole.REDUCTION) {
           assumptions.add(FREE_EPILOGUE);

@@ -23,7 +23,9 @@ record AttentionShard(Attention global, int batchShards, int headShards, int tok
    * number of keys.
    */
   Attention priced() {
-    long elsewhere = global.queryLength() - global.queryLength() / tokenShards;
+    long elsewhere =
+        Math.min(global.queryLength(), global.keyLength())
+            - Math.min(global.queryLength() / tokenShards, global.keyLength());
     return withKeys(
         global.causal() ? Math.max(1, global.keyLength() - elsewhere / 2) : global.keyLength());
   }

@@ -7,6 +7,7 @@ import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.Dataflow;
 import io.joulegraph.passes.internal.ir.Step;
+import io.joulegraph.passes.internal.lower.AttentionWork;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.lower.Lowering;
@@ -17,6 +18,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
@@ -59,10 +61,9 @@ public final class Partitioner {
     this.flow = flow;
     this.lowering = lowering;
     for (int index = 0; index < program.steps().size(); index++) {
-      for (Launches launches : program.steps().get(index).lowering().launches()) {
-        if (launches.element() instanceof Attention attention) {
-          attentions.putIfAbsent(index, attention);
-        }
+      if (program.steps().get(index).lowering() instanceof Lowering.Kernels kernels
+          && kernels.attention() != null) {
+        attentions.put(index, kernels.attention().unwindowed());
       }
     }
   }
@@ -161,16 +162,24 @@ public final class Partitioner {
             weights.partsOf(index, AttentionAxes.HEADS),
             tokens.partsOf(index, AttentionAxes.TOKENS));
     collectives.addAll(share.collectives(global.output()));
-    LoweredStep priced = new LoweredStep(lowered.step(), with(kernels, share.priced()));
-    long macs = with(kernels, share.unmasked()).macs();
-    return new Shard.LocalStep(priced, priced, macs, collectives, weightShards, splitBy);
+    LoweredStep priced = new LoweredStep(lowered.step(), withShare(index, kernels, share.priced()));
+    return new Shard.LocalStep(
+        priced, priced, priced.lowering().macs(), collectives, weightShards, splitBy);
   }
 
-  private static Lowering with(Lowering.Kernels kernels, Attention attention) {
-    List<Launches> launches = new ArrayList<>(kernels.launches());
+  /**
+   * A shard's tensors no longer tell which keys are valid, so its attention follows from the whole.
+   */
+  private Lowering withShare(int index, Lowering.Kernels local, Attention share) {
+    Lowering.Kernels whole = (Lowering.Kernels) program.steps().get(index).lowering();
+    AttentionWork work = Objects.requireNonNull(whole.attention()).share(share);
+    List<Launches> launches = new ArrayList<>(local.launches());
     launches.replaceAll(
-        each -> each.element() instanceof Attention ? new Launches(attention, each.count()) : each);
-    return new Lowering.Kernels(launches, kernels.assumption());
+        each ->
+            each.element() instanceof Attention
+                ? new Launches(work.element(), each.count())
+                : each);
+    return new Lowering.Kernels(launches, whole.assumption(), work);
   }
 
   private static Step withLocalHeads(Step attention, int shards) {

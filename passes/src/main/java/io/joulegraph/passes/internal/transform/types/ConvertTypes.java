@@ -49,14 +49,15 @@ public record ConvertTypes(Dtype dtype) implements StepRewrite {
                             || (!fp32.isEmpty() && Tensors.isConstantScalar(tensor))));
             return kept ? tensor : Tensors.retyped(tensor, dtype.storage());
           };
-      Step step =
+      converted.add(
           steps
               .get(index)
               .withTensors(
-                  Tensors.map(runs.inputs(), convert), Tensors.map(runs.outputs(), convert));
-      converted.add(dtype == Dtype.FP8 ? withFp8Weight(step) : step);
+                  Tensors.map(runs.inputs(), convert), Tensors.map(runs.outputs(), convert)));
     }
-    return converted;
+    return dtype == Dtype.FP8
+        ? Fp8Weights.convert(steps.apply(unconverted -> converted))
+        : converted;
   }
 
   private static boolean hasFloating(List<@Nullable Tensor> tensors) {
@@ -83,19 +84,5 @@ public record ConvertTypes(Dtype dtype) implements StepRewrite {
       }
     }
     return half;
-  }
-
-  private static Step withFp8Weight(Step step) {
-    if (!step.isAny(OpKind.MATRIX_PRODUCT, OpKind.GEMM)
-        || step.input(0).isConstant()
-        || !step.input(1).isConstant()
-        || step.input(1).type() != DataType.BFLOAT16) {
-      return step;
-    }
-    List<@Nullable Tensor> inputs = new ArrayList<>(step.operation().inputs());
-
-    inputs.set(1, Tensors.retyped(step.input(1), DataType.FLOAT8E4M3FN));
-    return step.withTensors(inputs, step.operation().outputs())
-        .withAttribute(Step.CASTS_INPUT_TO_FP8, 1);
   }
 }

@@ -64,18 +64,50 @@ public record FoldQuantization() implements StepRewrite {
             steps.get(absorbed).absorbed("part of the quantised kernel of " + step.node().name()));
       }
     }
-    folded.set(index, step.withTensors(inputs, outputs));
+    Step runs = step.withTensors(inputs, outputs);
+    for (int slot = 0; slot < inputs.size() && step.isGemmLike(); slot++) {
+      Tensor weight = step.optionalInput(slot);
+      Optional<Step> source =
+          weight != null && weight.isConstant() ? dequantisation(weight, steps) : Optional.empty();
+      if (source.isPresent() && Tensors.count(step.input(slot)) > 0) {
+        runs = withStoredBytes(runs, slot, source.get());
+      }
+    }
+    folded.set(index, runs);
+  }
+
+  /**
+   * The kernel reads a weight's codes, scales and zero points. Single numbers are its arguments.
+   */
+  private static Step withStoredBytes(Step step, int slot, Step dequantisation) {
+    long stored =
+        dequantisation.inputs().stream()
+            .filter(input -> Tensors.count(input) > 1)
+            .mapToLong(Tensors::bytes)
+            .sum();
+    return stored == 0 || stored == Tensors.bytes(step.input(slot))
+        ? step
+        : step.withStoredBytes(slot, stored);
   }
 
   /** The tensor of at most eight bits that stands behind a dequantised one. */
   private static Optional<Tensor> quantised(Tensor tensor, Steps steps) {
+    return dequantisation(tensor, steps)
+        .filter(step -> step.is("DequantizeLinear"))
+        .map(step -> step.input(0))
+        .map(
+            source ->
+                new Tensor(
+                    source.name(), source.type(), tensor.shape(), tensor.isConstant(), null));
+  }
+
+  /** The step that widens the tensor from at most eight bits. */
+  private static Optional<Step> dequantisation(Tensor tensor, Steps steps) {
     Optional<Step> producer = steps.producerStep(tensor);
     while (producer.isPresent()) {
       Step step = producer.get();
-      if (step.is("DequantizeLinear") && step.input(0).type().bits() <= 8) {
-        Tensor source = step.input(0);
-        return Optional.of(
-            new Tensor(source.name(), source.type(), tensor.shape(), tensor.isConstant(), null));
+      if (step.is(OpKind.DEQUANTIZE) && step.input(0).type().bits() <= 8) {
+        return producer;
       }
       boolean rearrangesWeight =
           tensor.isConstant()
