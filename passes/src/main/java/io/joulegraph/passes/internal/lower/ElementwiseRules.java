@@ -79,7 +79,8 @@ final class ElementwiseRules {
 
   private static long operations(Operands operands) {
     if (operands.step().kind() == OpKind.ARITHMETIC) {
-      return Math.max(1, operands.step().inputCount() - 1);
+      // Before opset 11, the two bounds of a Clip are attributes.
+      return operands.step().isAny("Clip") ? 2 : Math.max(1, operands.step().inputCount() - 1);
     }
     String operator = operands.operator();
     if (operator.equals("Pow")) {

@@ -8,6 +8,7 @@ import io.joulegraph.passes.internal.ir.Tensors;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /**
@@ -73,7 +74,20 @@ public final class CompositePatterns {
 
   /** From a ReduceMean: (x − mean) / √(mean((x − mean)²) + ε), then an optional weight and bias. */
   public static Optional<Step> layerNorm(ChainMatcher chain) {
-    return layerNorm(chain, () -> chain.takeFirstOfTwoReaders("Pow"));
+    return layerNorm(
+        chain,
+        () -> chain.takeFirstOfTwoReaders("Pow") && isSquare(chain),
+        centred -> takeDivisionBySqrt(chain, centred));
+  }
+
+  private static boolean isSquare(ChainMatcher chain) {
+    return chain.expect(chain.operand().is(2) && chain.operand().isSecond());
+  }
+
+  private static boolean takeDivisionBySqrt(ChainMatcher chain, Tensor centred) {
+    return chain.take("Sqrt")
+        && chain.takeWith("Div", centred)
+        && chain.expect(!chain.operand().isSecond());
   }
 
   /**
@@ -86,10 +100,14 @@ public final class CompositePatterns {
         () ->
             chain.takeFirstOfTwoReaders("Cast")
                 && chain.result().type() == type
-                && chain.take("Pow"));
+                && chain.take("Pow")
+                && isSquare(chain),
+        centred -> takeDivisionBySqrt(chain, centred));
   }
 
-  private static Optional<Step> layerNorm(ChainMatcher chain, BooleanSupplier takeSquare) {
+  /** The same with any spelling of the square, and of the division of a tensor by the root. */
+  public static Optional<Step> layerNorm(
+      ChainMatcher chain, BooleanSupplier takeSquare, Predicate<Tensor> takeDivision) {
     Step mean = chain.first();
     Tensor x = mean.input(0);
     if (!chain.takeWith("Sub", x)) {
@@ -99,13 +117,10 @@ public final class CompositePatterns {
     int axes = lastAxesOf(mean);
     if (!(chain.expect(axes > 0 && !chain.operand().isSecond())
         && takeSquare.getAsBoolean()
-        && chain.expect(chain.operand().is(2) && chain.operand().isSecond())
         && chain.take("ReduceMean")
         && chain.expect(lastAxesOf(chain.last()) == axes)
         && chain.takeWithScalar("Add")
-        && chain.take("Sqrt")
-        && chain.takeWith("Div", centred)
-        && chain.expect(!chain.operand().isSecond()))) {
+        && takeDivision.test(centred))) {
       return Optional.empty();
     }
     takeAffine(chain);

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 
 /** Layer and RMS norms over the last axes. */
@@ -23,7 +24,20 @@ final class NormPatterns {
   private NormPatterns() {}
 
   static Optional<PatternMatch> layerNorm(ChainMatcher chain) {
-    return CompositePatterns.layerNorm(chain).flatMap(fused -> asLayerNorm(chain, fused));
+    BooleanSupplier takeSquare =
+        () -> {
+          Tensor centred = chain.result();
+          return (chain.takeFirstOfTwoReaders("Pow") || chain.takeFirstOfTwoReaders("Mul"))
+              && squares(chain.last(), centred);
+        };
+    return CompositePatterns.layerNorm(
+            chain, takeSquare, centred -> takeDivisionByRoot(chain, centred))
+        .flatMap(fused -> asLayerNorm(chain, fused));
+  }
+
+  private static boolean squares(Step step, Tensor x) {
+    return step.input(0).equals(x)
+        && (step.is("Pow") ? OtherOperand.of(x, step).is(2) : step.input(1).equals(x));
   }
 
   static Optional<PatternMatch> layerNormWithCast(ChainMatcher chain) {
@@ -38,9 +52,7 @@ final class NormPatterns {
   static Optional<PatternMatch> rmsNorm(ChainMatcher chain) {
     Step square = chain.first();
     Tensor x = square.input(0);
-    boolean squares =
-        square.is("Pow") ? OtherOperand.of(x, square).is(2) : square.input(1).equals(x);
-    if (!squares || !chain.take("ReduceMean")) {
+    if (!squares(square, x) || !chain.take("ReduceMean")) {
       return Optional.empty();
     }
     int axes = CompositePatterns.lastAxesOf(chain.last());

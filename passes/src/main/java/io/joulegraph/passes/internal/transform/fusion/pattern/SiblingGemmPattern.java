@@ -3,6 +3,7 @@ package io.joulegraph.passes.internal.transform.fusion.pattern;
 import static io.joulegraph.passes.internal.transform.fusion.pattern.ReplacementBuilder.integer;
 
 import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Steps;
@@ -32,11 +33,12 @@ final class SiblingGemmPattern {
     Steps steps = chain.steps();
     Tensor x = chain.first().input(0);
     Optional<Linear> own = linear(steps, chain.start(), x);
-    if (own.isEmpty() || steps.consumers(x).size() > MAX_READERS) {
+    List<Integer> readers = own.isEmpty() ? List.of() : readers(steps, x);
+    if (own.isEmpty() || readers.size() > MAX_READERS) {
       return Optional.empty();
     }
     List<Linear> all =
-        steps.consumers(x).stream()
+        readers.stream()
             .flatMap(reader -> linear(steps, reader, x).stream())
             .filter(each -> each.signature().equals(own.get().signature()))
             .toList();
@@ -58,11 +60,43 @@ final class SiblingGemmPattern {
     return PatternMatch.of(name, chain, fused, concatenated(gemms), onnx -> emit(onnx, gemms));
   }
 
+  /**
+   * Of x and of its equal views, in order. Exporters flatten a tensor anew for each Gemm that reads
+   * it.
+   */
+  private static List<Integer> readers(Steps steps, Tensor x) {
+    List<Integer> views = viewed(steps, x).map(steps::consumers).orElse(List.of());
+    if (views.size() < 2 || views.size() > MAX_READERS) {
+      return steps.consumers(x);
+    }
+    return views.stream()
+        .map(steps::get)
+        .filter(step -> step.is(OpKind.VIEW) && holdsSame(steps, x, step.output()))
+        .flatMap(view -> steps.consumers(view.output()).stream())
+        .distinct()
+        .sorted()
+        .toList();
+  }
+
+  private static Optional<Tensor> viewed(Steps steps, Tensor tensor) {
+    return steps
+        .producerStep(tensor)
+        .filter(step -> step.isAny("Reshape", "Flatten"))
+        .map(step -> step.input(0));
+  }
+
+  private static boolean holdsSame(Steps steps, Tensor x, Tensor other) {
+    return x.equals(other)
+        || (Tensors.sameShape(x, other)
+            && viewed(steps, x).isPresent()
+            && viewed(steps, x).equals(viewed(steps, other)));
+  }
+
   private static Optional<Linear> linear(Steps steps, int index, Tensor x) {
     Step gemm = steps.get(index);
     if (!gemm.isAny("MatMul", "Gemm")
         || !FusionPatterns.canStart(gemm)
-        || !gemm.input(0).equals(x)
+        || !holdsSame(steps, x, gemm.input(0))
         || Tensors.shape(x).rank() < 2
         || gemm.inputShape(1).rank() != 2
         || !LinearPatterns.hasConstantParameters(gemm)) {
@@ -121,6 +155,9 @@ final class SiblingGemmPattern {
       all = onnx.run(first.operator(), first.attributes().byName(), first.input(0).name(), weight);
     }
     onnx.needsOpset(13);
+    if (gemms.stream().anyMatch(each -> !each.input(0).equals(first.input(0)))) {
+      onnx.reliesOnSizes();
+    }
     String widths = onnx.integers(gemms.stream().mapToLong(SiblingGemmPattern::width).toArray());
     onnx.run("Split", Map.of("axis", integer(-1)), all, widths);
   }
