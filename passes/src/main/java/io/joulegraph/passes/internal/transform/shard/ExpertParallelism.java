@@ -60,7 +60,7 @@ final class ExpertParallelism {
     if (splits.isEmpty()) {
       throw new ImpossiblePlan(
           PlanKey.EXPERT_PARALLEL_SIZE,
-          "expert_parallel_size needs a MoE, QMoE or GroupedMatMul operator with known shapes, and this model has none. Leave it at 1.");
+          "expert_parallel_size needs a MoE, QMoE or GroupedMatMul operator with known shapes, and this model has none. Leave it at 1. Experts spelt out in plain operators are split by tensor_parallel_size.");
     }
     return new Partitioning(parts, splits, List.of());
   }

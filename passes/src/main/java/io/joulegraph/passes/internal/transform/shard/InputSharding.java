@@ -44,11 +44,16 @@ final class InputSharding {
           continue;
         }
         Partitioning partition =
-            split(flow, divides ? parts : (int) size, axis, input::equals, NO_SEEDS);
+            split(
+                flow,
+                divides ? parts : (int) size,
+                axis,
+                input::equals,
+                new RoutedTokens(index -> false));
         if (splitsQueries(flow, partition)) {
           if (divides) {
             KvGatherHoisting keys = new KvGatherHoisting(flow, partition, fused);
-            return split(flow, parts, axis, input::equals, keys)
+            return split(flow, parts, axis, input::equals, new RoutedTokens(keys::gathersInputs))
                 .notingReplicated(replicatedGemms(flow, partition), "context");
           }
           indivisible = size;
