@@ -69,19 +69,25 @@ public final class JouleGraph {
     return with(() -> request.with(LoadedModel.read(file)));
   }
 
-  /** Binds a dynamic dimension by its name, or as {@code input[axis]}. */
+  /**
+   * Binds a dynamic dimension by its name, or as {@code tensor[axis]} of an input or of a result
+   * whose size depends on data.
+   */
   public JouleGraph dim(String name, long size) {
     return with(() -> request.with(request.options().withDimensions(List.of(name), size)));
   }
 
-  /** Gives the whole shape of an input. */
+  /** Gives the whole shape of an input, or of a result whose size depends on data. */
   public JouleGraph shape(String input, long... sizes) {
     Bindings old = request.bindings();
     Map<String, Shape> shapes = plus(old.shapes(), input, Shape.of(sizes));
     return bound(new Bindings(old.dimensions(), shapes, old.values(), old.tripCounts()));
   }
 
-  /** Gives the contents of an integer or boolean input that decides shapes or branches. */
+  /**
+   * Gives the contents of an integer or boolean tensor that decides shapes or branches. One number
+   * fills it.
+   */
   public JouleGraph value(String tensor, long... integers) {
     return value(tensor, TensorData.ofIntegers(integers));
   }

@@ -38,6 +38,16 @@ public final class DeclaredShapes {
     return type == DataType.UNDEFINED ? null : ValueInfo.of(type, sizes);
   }
 
+  /**
+   * Whether a declared shape has a symbol, so that it resolves only by the sizes that the user
+   * binds.
+   */
+  public static boolean isSymbolic(@Nullable DeclaredType declared) {
+    return declared instanceof DeclaredType.OfTensor tensor
+        && tensor.dimensions() != null
+        && tensor.dimensions().stream().anyMatch(DeclaredType.Symbol.class::isInstance);
+  }
+
   /** Whether the declared shape differs from the inferred one, which shows it to be stale. */
   public boolean contradicts(@Nullable DeclaredType declared, Tensor inferred) {
     ValueInfo stored = inferred.shape() == null ? null : resolve(declared, inferred.type());

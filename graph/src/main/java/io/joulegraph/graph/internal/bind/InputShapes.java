@@ -50,6 +50,7 @@ public final class InputShapes {
   private final Map<String, Long> bySymbol = new HashMap<>();
   private final Map<String, Long> byPosition = new HashMap<>();
   private final Map<String, Shape> givenShapes;
+  private final ResultShapes results;
   private final List<String> assumptions = new ArrayList<>();
   private boolean overridden;
 
@@ -61,6 +62,7 @@ public final class InputShapes {
       Supplier<Set<String>> used) {
     this.graph = graph;
     this.givenShapes = shapes;
+    this.results = new ResultShapes(graph);
     for (String input : graph.inputs()) {
       if (!graph.initializers().containsKey(input)) {
         axes.put(input, axesOf(input));
@@ -91,6 +93,16 @@ public final class InputShapes {
   private Stream<Axis> dynamicBatchAxes() {
     return allAxes()
         .filter(axis -> !(axis.declared() instanceof DeclaredType.Fixed) && isBatch(axis));
+  }
+
+  /** Whether the whole shape of any input is given. */
+  public boolean fixesAnInput() {
+    return axes.keySet().stream().anyMatch(givenShapes::containsKey);
+  }
+
+  /** The bindings that name no input, but a tensor which a node computes. */
+  public ResultShapes results() {
+    return results;
   }
 
   /** The inputs that the user feeds, in order. */
@@ -203,7 +215,7 @@ public final class InputShapes {
     } else if (allAxes().anyMatch(axis -> mentions(axis.symbol(), symbol))
         || isDeclaredAnywhere(symbol)) {
       bindSymbol(symbol, size, option);
-    } else {
+    } else if (!results.bindAxis(name, size)) {
       List<String> names =
           allAxes()
               .filter(axis -> !(axis.declared() instanceof DeclaredType.Fixed))
@@ -232,8 +244,14 @@ public final class InputShapes {
   }
 
   private void bindShape(String input, Shape shape) {
+    for (long size : shape.sizes()) {
+      requireSize(size, "--shapes for '" + input + "'");
+    }
     List<Axis> inputAxes = axes.get(input);
     if (inputAxes == null) {
+      if (results.bindShape(input, shape)) {
+        return;
+      }
       throw new GraphException(
           "the model has no input '%s'; %s"
               .formatted(input, ErrorHints.available("inputs", axes.keySet())));
@@ -241,9 +259,6 @@ public final class InputShapes {
     if (declared(input) != null && inputAxes.size() != shape.rank()) {
       throw new GraphException(
           "input '" + input + "' has " + inputAxes.size() + " axes, but --shapes gives " + shape);
-    }
-    for (long size : shape.sizes()) {
-      requireSize(size, "--shapes for '" + input + "'");
     }
     inputAxes.forEach(axis -> bindAxis(axis, shape.size(axis.index())));
   }

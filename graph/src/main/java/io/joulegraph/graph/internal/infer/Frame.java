@@ -94,6 +94,19 @@ record Frame(
     return prefix.isEmpty() ? own : prefix + own;
   }
 
+  /** The name that a tensor of this frame has in the program, unless another has taken it. */
+  String nameOf(String local) {
+    return exports.getOrDefault(local, prefix + local);
+  }
+
+  /**
+   * The other name by which a user can bind a tensor. The names in a function's body are not
+   * unique.
+   */
+  String aliasOf(String local) {
+    return caller == null ? local : "";
+  }
+
   List<String> scopeOf(Node node) {
     if (site != null && node.scope().isEmpty()) {
       return outer == null ? requireNonNull(caller).scope() : site.scope();

@@ -1,7 +1,6 @@
 package io.joulegraph.graph.internal.infer;
 
 import io.joulegraph.graph.internal.DataType;
-import io.joulegraph.graph.internal.DeclaredType;
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.LocalFunction;
@@ -11,8 +10,8 @@ import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
 import io.joulegraph.graph.internal.TensorData;
 import io.joulegraph.graph.internal.bind.BoundValues;
-import io.joulegraph.graph.internal.bind.DeclaredShapes;
 import io.joulegraph.graph.internal.bind.InputShapes;
+import io.joulegraph.graph.internal.bind.ResultShapes;
 import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
@@ -23,11 +22,15 @@ import io.joulegraph.graph.internal.rule.OpCall;
 import io.joulegraph.graph.internal.rule.OpSchema;
 import io.joulegraph.graph.internal.rule.UnknownShapeException;
 import io.joulegraph.graph.internal.rule.ValueInfo;
+import io.joulegraph.graph.internal.sizing.DataSizes;
+import io.joulegraph.graph.internal.sizing.SizeOptions;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -39,24 +42,31 @@ import org.jspecify.annotations.Nullable;
 final class GraphInterpreter {
   private final FunctionTable functions;
   private final OperatorRegistry registry;
-  private final DeclaredShapes declaredShapes;
   private final BoundValues bound;
+  private final ResultShapes givenShapes;
+  private final DataSizes dataSizes;
   private final ProgramBuilder program;
+  private final FallbackShapes fallbacks;
   private final Consumer<String> assume;
   private final Map<String, Map<String, OpSchema>> operators = new HashMap<>();
   private final Map<Graph, Map<String, ValueInfo>> initializers = new IdentityHashMap<>();
   private final List<Tensor> weights = new ArrayList<>();
   private long nestedNodes;
   private long foldedElements;
-  private int checkedForStaleness;
-  private boolean stale;
 
-  GraphInterpreter(Model model, OperatorRegistry registry, InputShapes shapes, BoundValues bound) {
+  GraphInterpreter(
+      Model model,
+      OperatorRegistry registry,
+      InputShapes shapes,
+      BoundValues bound,
+      DataSizes dataSizes) {
     this.functions = new FunctionTable(model.functions(), model.graph());
     this.registry = registry;
-    this.declaredShapes = new DeclaredShapes(shapes);
     this.bound = bound;
+    this.givenShapes = shapes.results();
+    this.dataSizes = dataSizes;
     this.program = new ProgramBuilder(model.graph());
+    this.fallbacks = new FallbackShapes(shapes, dataSizes, program);
     this.assume = program::assume;
     shapes.assumptions().forEach(assume);
   }
@@ -189,14 +199,51 @@ final class GraphInterpreter {
 
   private void apply(CallSite site, OpSchema operator) {
     OpCall call = site.call();
+    List<@Nullable ValueInfo> outputs;
     try {
       List<ValueInfo> results = operator.infer(call);
-      emit(site, operator.kind(), results, operator.isConstant(call), null);
+      outputs = emit(site, operator.kind(), results, operator.isConstant(call), null);
     } catch (UnknownShapeException unknown) {
       boolean constant = operator.kind() != OpKind.METADATA && operator.isConstant(call);
-      List<ValueInfo> routed = ExpertRouting.evenShare(call, program).stream().toList();
-      emit(site, operator.kind(), routed, constant, routed.isEmpty() ? unknown.because() : null);
+      List<ValueInfo> results =
+          ValueInfo.firstUnknown(call.inputs()) == null
+              ? fallbacks.sizeByData(site, operator)
+              : List.of();
+      outputs =
+          results.isEmpty()
+              ? emitUnsized(site, operator.kind(), constant, unknown)
+              : emit(site, operator.kind(), results, constant, null);
     }
+    dataSizes.follow(call, operator, outputs);
+  }
+
+  /** Adds a node that its shape rule could not size. Its reason names the options that would. */
+  private List<@Nullable ValueInfo> emitUnsized(
+      CallSite site, OpKind kind, boolean constant, UnknownShapeException unknown) {
+    OpCall call = site.call();
+    List<String> locals = site.node().outputs();
+    Optional<SizeOptions> options =
+        locals.isEmpty()
+            ? Optional.empty()
+            : dataSizes.options(call, site.frame().nameOf(locals.get(0)), unknown);
+    String cause = unknown.because();
+    if (options.isPresent() && fallbacks.namesGiven(site).stream().anyMatch(Objects::nonNull)) {
+      // The node has its size, and waits only for the shapes of its inputs.
+      options = Optional.empty();
+      cause = Objects.requireNonNullElse(ValueInfo.firstUnknown(call.inputs()), cause);
+    }
+    if (options.isPresent()) {
+      boolean hidden = unknown.missing() == null && ValueInfo.firstUnknown(call.inputs()) != null;
+      cause =
+          (hidden ? call.title() + " has an output whose size depends on data" : cause)
+              + "; "
+              + options.get().advice();
+    }
+    List<@Nullable ValueInfo> outputs = emit(site, kind, List.of(), constant, cause);
+    if (ValueInfo.firstUnknown(outputs) != null) {
+      options.ifPresent(program::need);
+    }
+    return outputs;
   }
 
   private void inferControlFlowOrUnknown(CallSite site) {
@@ -221,7 +268,15 @@ final class GraphInterpreter {
       }
     } catch (UnknownShapeException unknown) {
       program.rollBack(mark);
-      emit(site, OpKind.UNKNOWN, List.of(), false, unknown.because());
+      Optional<SizeOptions> options =
+          Optional.ofNullable(unknown.missing()).flatMap(dataSizes::options);
+      options.ifPresent(program::need);
+      emit(
+          site,
+          OpKind.UNKNOWN,
+          List.of(),
+          false,
+          unknown.because() + options.map(each -> "; " + each.advice()).orElse(""));
     }
   }
 
@@ -252,7 +307,9 @@ final class GraphInterpreter {
       if (!outputs.get(i).isEmpty()) {
         ValueInfo result = results.get(i);
         ValueInfo fallback =
-            result.unknownBecause() == null ? null : declaredShape(site, i, result.type());
+            result.unknownBecause() == null
+                ? null
+                : fallbacks.declaredShape(site, i, result.type());
         if (fallback != null) {
           fallback = fallback.named(program.uniqueName(result.name()), false);
           program.add(
@@ -265,10 +322,10 @@ final class GraphInterpreter {
   }
 
   /**
-   * Adds the node as an operation. Outputs beyond {@code results} take their declared shapes, or
-   * are unknown for the given {@code reason}.
+   * Adds the node as an operation, and returns its outputs. Those beyond {@code results} take their
+   * declared shapes, or are unknown for the given {@code reason}.
    */
-  void emit(
+  List<@Nullable ValueInfo> emit(
       CallSite site,
       OpKind kind,
       List<ValueInfo> results,
@@ -277,7 +334,8 @@ final class GraphInterpreter {
     List<String> names = site.node().outputs();
     List<@Nullable ValueInfo> outputs = new ArrayList<>(names.size());
     String inherited = ValueInfo.firstUnknown(site.call().inputs());
-    String unknown = kind == OpKind.UNKNOWN ? reason : inherited;
+    String unknown =
+        kind == OpKind.UNKNOWN || (inherited != null && reason != null) ? reason : inherited;
     for (int i = 0; i < names.size(); i++) {
       String name = names.get(i);
       if (name.isEmpty()) {
@@ -290,7 +348,7 @@ final class GraphInterpreter {
         if (cause == null) {
           cause = site.call().title() + " has an output that its operator does not define";
         }
-        result = declaredOrUnknown(site, i, cause);
+        result = fallbacks.declaredOrUnknown(site, i, cause);
       }
       unknown = unknown != null ? unknown : result.unknownBecause();
       outputs.add(
@@ -300,6 +358,7 @@ final class GraphInterpreter {
               withinFoldBudget(result).named(nameFor(site.frame(), name), constant)));
     }
     program.add(site.operation(kind, site.call().inputs(), outputs, unknown));
+    return outputs;
   }
 
   /** Drops the value's contents once folding has used up its memory budget. */
@@ -310,44 +369,6 @@ final class GraphInterpreter {
     }
     foldedElements += listed.count();
     return foldedElements <= InferenceLimits.MAX_FOLDED_ELEMENTS ? value : value.withContents(null);
-  }
-
-  private ValueInfo declaredOrUnknown(CallSite site, int output, String cause) {
-    DeclaredType declared = site.frame().graph().declared().get(site.node().outputs().get(output));
-    DataType type =
-        declared instanceof DeclaredType.OfTensor tensor ? tensor.type() : DataType.UNDEFINED;
-    ValueInfo value = declaredShape(site, output, type);
-    if (value != null) {
-      return value;
-    }
-    boolean root =
-        site.frame().depth() == 0 && ValueInfo.firstUnknown(site.call().inputs()) == null;
-    return ValueInfo.unknown(type, root ? cause + declaredShapes.remedy(declared) : cause);
-  }
-
-  private @Nullable ValueInfo declaredShape(CallSite site, int output, DataType type) {
-    Map<String, DeclaredType> declared = site.frame().graph().declared();
-    String name = site.node().outputs().get(output);
-    ValueInfo value = declaredShapes.resolve(declared.get(name), type);
-    if (value == null || isStale()) {
-      return null;
-    }
-    program.assume(
-        "The shape of '%s%s' cannot be inferred and is taken from the file: %s."
-            .formatted(site.frame().prefix(), name, value.shape()));
-    return value;
-  }
-
-  /** Whether a declared shape contradicts an inferred one, so the file was saved at other sizes. */
-  private boolean isStale() {
-    List<Operation> operations = program.operations();
-    Map<String, DeclaredType> declared = program.main().declared();
-    for (; checkedForStaleness < operations.size() && !stale; checkedForStaleness++) {
-      for (Tensor tensor : operations.get(checkedForStaleness).outputs()) {
-        stale |= tensor != null && declaredShapes.contradicts(declared.get(tensor.name()), tensor);
-      }
-    }
-    return stale;
   }
 
   private String nameFor(Frame frame, String local) {
@@ -361,7 +382,8 @@ final class GraphInterpreter {
   ValueInfo define(Frame frame, String local, ValueInfo value) {
     Shape shape = value.tensor().shape();
     InferenceLimits.requireRank(local, shape == null ? 0 : shape.rank());
-    ValueInfo defined = bound.apply(value, frame.caller() == null ? local : "");
+    givenShapes.check(value, frame.aliasOf(local));
+    ValueInfo defined = bound.apply(value, frame.aliasOf(local));
     if (frame.values().put(local, defined) != null) {
       throw new GraphException(
           "tensor '" + frame.prefix() + local + "' is defined twice; export the model again");
@@ -379,7 +401,7 @@ final class GraphInterpreter {
     }
     String cause = result.unknownBecause();
     boolean constant = pieces.stream().allMatch(ValueInfo::isConstant);
-    ValueInfo value = cause == null ? result : declaredOrUnknown(site, output, cause);
+    ValueInfo value = cause == null ? result : fallbacks.declaredOrUnknown(site, output, cause);
     value = define(site.frame(), name, value.named(nameFor(site.frame(), name), constant));
     program.add(site.operation(kind, pieces, List.of(value), cause));
   }

@@ -12,6 +12,7 @@ import io.joulegraph.graph.internal.rule.ErrorHints;
 import io.joulegraph.graph.internal.rule.ShapeMismatchException;
 import io.joulegraph.graph.internal.rule.ValueInfo;
 import io.joulegraph.graph.internal.shapes.SequenceShapes;
+import io.joulegraph.graph.internal.sizing.SizeOptions;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
@@ -132,12 +133,12 @@ final class LoopInference {
     boolean stableShapes =
         generic != null && keepsShapes(generic) && program.uncertaintiesSince(start) == 0;
     program.rollBack(start);
+    String option = ErrorHints.option("--trip-count", site.call().name(), "=N");
+    SizeOptions options = SizeOptions.of("set it with " + option, List.of(option));
+    program.need(options);
     String because =
-        "the trip count of %s is not known, as %s; set it with %s"
-            .formatted(
-                site.call().title(),
-                why,
-                ErrorHints.option("--trip-count", site.call().name(), "=N"));
+        "the trip count of %s is not known, as %s; %s"
+            .formatted(site.call().title(), why, options.advice());
     List<ValueInfo> results =
         stableShapes ? initial.stream().map(ValueInfo::withoutContents).toList() : List.of();
     interpreter.emit(site, OpKind.UNKNOWN, results, false, because);

@@ -2,6 +2,7 @@ package io.joulegraph.graph.internal.infer;
 
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.program.Operation;
+import io.joulegraph.graph.internal.sizing.SizeOptions;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
@@ -12,10 +13,11 @@ import java.util.Set;
 /** The program so far. A speculative run of a branch or a loop body can be rolled back. */
 final class ProgramBuilder {
   /** A point to roll back to. */
-  record Mark(int operations, int assumptions, int names, int uncertainties) {}
+  record Mark(int operations, int assumptions, int needs, int names, int uncertainties) {}
 
   private final List<Operation> operations = new ArrayList<>();
   private final List<String> assumptions = new ArrayList<>();
+  private final List<SizeOptions> needs = new ArrayList<>();
   private final List<String> revocableNames = new ArrayList<>();
   private final Set<String> usedNames = new HashSet<>();
   private final Graph main;
@@ -47,6 +49,15 @@ final class ProgramBuilder {
     uncertainties++;
   }
 
+  /** Notes the options that an unknown operation needs. */
+  void need(SizeOptions options) {
+    needs.add(options);
+  }
+
+  List<SizeOptions> needs() {
+    return Collections.unmodifiableList(needs);
+  }
+
   /** How many operations are unknown, and how many things assumed, since the mark. */
   int uncertaintiesSince(Mark mark) {
     return uncertainties - mark.uncertainties();
@@ -74,12 +85,14 @@ final class ProgramBuilder {
   }
 
   Mark mark() {
-    return new Mark(operations.size(), assumptions.size(), revocableNames.size(), uncertainties);
+    return new Mark(
+        operations.size(), assumptions.size(), needs.size(), revocableNames.size(), uncertainties);
   }
 
   void rollBack(Mark mark) {
     operations.subList(mark.operations(), operations.size()).clear();
     assumptions.subList(mark.assumptions(), assumptions.size()).clear();
+    needs.subList(mark.needs(), needs.size()).clear();
     List<String> released = revocableNames.subList(mark.names(), revocableNames.size());
     released.forEach(usedNames::remove);
     released.clear();

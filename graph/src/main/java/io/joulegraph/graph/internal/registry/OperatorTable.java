@@ -48,6 +48,7 @@ import io.joulegraph.graph.internal.rule.OpSchema;
 import io.joulegraph.graph.internal.rule.ShapeRule;
 import io.joulegraph.graph.internal.shapes.AttentionShapes;
 import io.joulegraph.graph.internal.shapes.ClassicalMlShapes;
+import io.joulegraph.graph.internal.shapes.DetectionShapes;
 import io.joulegraph.graph.internal.shapes.ElementwiseShapes;
 import io.joulegraph.graph.internal.shapes.GeneratorShapes;
 import io.joulegraph.graph.internal.shapes.IndexingShapes;
@@ -266,7 +267,7 @@ public final class OperatorTable {
       case "NonZero" -> row(PREFIX_SUM, IndexingShapes::nonZero);
       case "TopK" -> row(SORT, IndexingShapes::topK);
       case "Unique" -> row(SORT, IndexingShapes::unique);
-      case "NonMaxSuppression" -> row(SORT, IndexingShapes::dataDependent);
+      case "NonMaxSuppression" -> row(SORT, DetectionShapes::nonMaxSuppression);
       case "Resize", "Upsample" -> row(RESAMPLE, SignalShapes::resize);
       case "GridSample" -> row(RESAMPLE, SignalShapes::gridSample);
       case "RoiAlign" -> row(RESAMPLE, SignalShapes::roiAlign);

@@ -32,6 +32,10 @@ public record OpCall(
     return input < inputs.size() && inputs.get(input) != null;
   }
 
+  public OpCall withInputs(List<@Nullable ValueInfo> others) {
+    return new OpCall(name, domain, operator, opset, others, outputCount, attributes, assume);
+  }
+
   public ValueInfo input(int input) {
     ValueInfo value = input < inputs.size() ? inputs.get(input) : null;
     if (value == null) {
@@ -75,21 +79,16 @@ public record OpCall(
     if (contents != null) {
       return contents;
     }
-    long count = value.shape().count();
-    if (count == 0) {
+    if (value.shape().count() == 0) {
       return Contents.ofIntegers();
     }
-    String tensor = value.name();
+
     String why =
         value.isConstant()
             ? "which the file does not hold or which are too costly to work out"
             : "which depend on data";
-    String remedy =
-        count > 8
-            ? ""
-            : "; give them with "
-                + ErrorHints.option("--value", tensor, count == 1 ? "=N" : "=N,...");
-    throw unknown("needs the contents of '" + tensor + "', " + why + remedy);
+    throw new UnknownShapeException(
+        title() + " needs the contents of '" + value.name() + "', " + why, value);
   }
 
   public long integer(int input) {

@@ -79,7 +79,8 @@ public final class GeneratorShapes {
     return filler == null ? null : filler.gather(output.shape().count(), i -> 0);
   }
 
-  private static ValueInfo filler(OpCall call) {
+  /** The one value that a ConstantOfShape repeats. */
+  public static ValueInfo filler(OpCall call) {
     return call.attributes().byName().get("value") instanceof Attribute.OfTensor stored
         ? ValueInfo.of(stored.tensor())
         : ValueInfo.of(DataType.FLOAT).withContents(Contents.of(TensorData.ofReals(0)));

@@ -176,6 +176,11 @@ public final class IndexingShapes {
     boolean flat = !call.attributes().has("axis");
     Shape shape = flat ? Shape.of(call.shape(0).count()) : call.shape(0);
     int axis = flat ? 0 : call.axisOr(0);
+    Contents condition = call.contents(1);
+    if (condition.dense() == null && condition.step() == 0) {
+      long count = condition.start() == 0 ? 0 : Math.min(call.shape(1).count(), shape.size(axis));
+      return call.result(shape.with(axis, count));
+    }
     long[] indices = nonZeroIndices(call, 1, shape.size(axis));
     Contents data = shape.rank() == 1 ? call.input(0).contents() : null;
     return List.of(

@@ -28,7 +28,7 @@ public record BatchDimension(List<String> names, boolean isBound, boolean canVar
     return new BatchDimension(
         given.batchNames(),
         given.bindsBatch(),
-        !given.batchNames().isEmpty() && bindings.shapes().isEmpty());
+        !given.batchNames().isEmpty() && !given.fixesAnInput());
   }
 
   /** The request at its plan's {@code micro_batch_size}, which wins over {@code --dim}. */

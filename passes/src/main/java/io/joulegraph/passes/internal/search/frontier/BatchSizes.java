@@ -37,7 +37,7 @@ record BatchSizes(List<String> dimensions, List<Long> sizes) {
           model.model().file()
               + " has no dynamic batch dimension that we recognise. Name it with --batch-dim, export the model with one, or leave batch out of --levers.");
     }
-    if (!bindings.shapes().isEmpty()) {
+    if (model.model().model().graph().inputs().stream().anyMatch(bindings.shapes()::containsKey)) {
       throw new BadInputException(
           "--shapes fixes the batch. To vary it, bind the other dimensions with --dim.");
     }

@@ -60,14 +60,15 @@ public final class SettingOptions {
   @Option(
       names = "--dim",
       paramLabel = "NAME=N",
-      description = "Bind a dynamic dimension. Repeat for each.")
+      description = "Bind a dynamic dimension, or TENSOR[AXIS]. Repeat for each.")
   List<String> dimensions = new ArrayList<>();
 
   @Option(
       names = "--shapes",
       paramLabel = "INPUT:AxB",
       split = ",",
-      description = "Give whole input shapes, as in input:32x3x224x224.")
+      description =
+          "Give whole shapes of inputs or of data-dependent results, as in input:32x3x224x224.")
   List<String> shapes = new ArrayList<>();
 
   @Option(
