@@ -45,8 +45,9 @@ def export(
             program = _export_without_values(module, args, draft, exporter)
         else:
             program = torch.onnx.export(module, args, str(draft), **exporter)
-        if options.get("dim") is None and options.get("shapes") is None:
-            options["shapes"] = _example_shapes(args, exporter, program)
+        examples = _example_shapes(args, exporter, program)
+        if not _sizes_an_input(options, examples):
+            options["shapes"] = {**examples, **(options.get("shapes") or {})}
         if all(options.get(limit) is None for limit in _LIMITS):
             options.pop("allow_undecided", None)
             return annotate(draft, **options)
@@ -110,6 +111,16 @@ def _example_shapes(
         for name, example in zip(names, examples, strict=False)
         if name in dynamic and hasattr(example, "shape")
     }
+
+
+def _sizes_an_input(options: Mapping[str, Any], inputs: Mapping[str, Any]) -> bool:
+    """False if all that `dim` and `shapes` size is results that depend on data."""
+    dim, shapes = (options.get(name) or {} for name in ("dim", "shapes"))
+    if not isinstance(dim, Mapping) or not isinstance(shapes, Mapping):
+        return True
+    # A name with no axis is a symbol, which any input may have.
+    tensors = [*shapes, *(name.rpartition("[")[0] for name in dim)]
+    return any(not tensor or tensor in inputs for tensor in tensors)
 
 
 def _leaves(value: Any) -> Iterator[Any]:
