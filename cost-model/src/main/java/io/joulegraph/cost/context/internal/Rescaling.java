@@ -47,7 +47,7 @@ public final class Rescaling {
     return with(old, watts, seconds, joules, inProportion(old.modelError(), old, seconds, joules));
   }
 
-  private static List<Sensitivity> scaled(List<Sensitivity> errors, double time, double dynamic) {
+  public static List<Sensitivity> scaled(List<Sensitivity> errors, double time, double dynamic) {
     if (time == 1 && dynamic == 1) {
       return errors;
     }

@@ -59,11 +59,9 @@ public final class LayoutFolds {
     long[] order = call.integers("perm");
     long[] strides = new long[inputStrides.length];
     for (int axis = 0; axis < inputStrides.length; axis++) {
+      int rank = inputStrides.length;
       strides[axis] =
-          inputStrides[
-              order.length == 0
-                  ? inputStrides.length - 1 - axis
-                  : call.axis(order[axis], inputStrides.length)];
+          inputStrides[order.length == 0 ? rank - 1 - axis : call.axis(order[axis], rank)];
     }
     return strided(call.contents(0), output.shape(), 0, strides);
   }

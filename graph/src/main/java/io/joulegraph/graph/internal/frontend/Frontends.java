@@ -26,15 +26,15 @@ public final class Frontends {
 
   /** Takes an object in memory with the front end that knows its type. */
   public static ModelSource adopt(Object model) {
-    return installed().stream()
-        .flatMap(frontend -> frontend.adopt(model).stream())
-        .findFirst()
-        .orElseThrow(
-            () ->
-                new GraphException(
-                    "no front end on the class path reads a "
-                        + model.getClass().getName()
-                        + ". For SameDiff, call SameDiffEnergy.of; for a file, JouleGraph.load."));
+    for (Frontend frontend : installed()) {
+      var adopted = frontend.adopt(model);
+      if (adopted.isPresent()) {
+        return adopted.get();
+      }
+    }
+    throw new GraphException(
+        "no front end on the class path reads a %s. For SameDiff, call SameDiffEnergy.of; for a file, JouleGraph.load."
+            .formatted(model.getClass().getName()));
   }
 
   /** The front end that a file's name suggests, for the message about an unreadable file. */

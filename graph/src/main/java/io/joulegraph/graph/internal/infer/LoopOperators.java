@@ -21,11 +21,8 @@ final class LoopOperators {
     OpCall call = site.call();
     List<ValueInfo> carried = inputs(call, 2, call.inputs().size());
     Long maxTrips = call.has(0) ? knownInteger(call.input(0)) : null;
-    Long given =
-        interpreter
-            .bound()
-            .tripCount(
-                call.name(), site.node().name().isEmpty() ? call.name() : site.node().name());
+    String nodeName = site.node().name().isEmpty() ? call.name() : site.node().name();
+    Long given = interpreter.bound().tripCount(call.name(), nodeName);
     if (given != null
         && maxTrips != null
         && (call.has(1) ? given > maxTrips : !given.equals(maxTrips))) {

@@ -44,9 +44,7 @@ final class NodeDependencies {
     return names;
   }
 
-  /**
-   * The indices of the nodes from {@code first} on, sorted topologically and else in file order.
-   */
+  /** The indices of the nodes from {@code first} on, in topological and then file order. */
   static int[] sort(Frame frame, int first) {
     List<Node> nodes = frame.graph().nodes();
     Map<String, Integer> producers = new HashMap<>();

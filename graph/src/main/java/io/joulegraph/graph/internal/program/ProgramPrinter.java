@@ -45,11 +45,9 @@ public final class ProgramPrinter {
   }
 
   public static String of(Tensor tensor) {
-    String text =
-        tensor.name()
-            + (tensor.isConstant() ? " const " : " ")
-            + tensor.type().name().toLowerCase(Locale.ROOT)
-            + Objects.toString(tensor.shape(), "[?]");
+    String type = tensor.type().name().toLowerCase(Locale.ROOT);
+    String shape = Objects.toString(tensor.shape(), "[?]");
+    String text = tensor.name() + (tensor.isConstant() ? " const " : " ") + type + shape;
     TensorData values = tensor.values();
     if (values == null || values.count() > MOST_VALUES_SHOWN) {
       return text;

@@ -20,4 +20,8 @@ public record Tensor(
     DataType type,
     @Nullable Shape shape,
     boolean isConstant,
-    @Nullable TensorData values) {}
+    @Nullable TensorData values) {
+  public Tensor named(String other) {
+    return new Tensor(other, type, shape, isConstant, values);
+  }
+}

@@ -8,10 +8,7 @@ import io.joulegraph.graph.internal.rule.ValueInfo;
 import java.util.ArrayList;
 import java.util.List;
 
-/**
- * Shape rules of operators whose output is shaped like an input, or like the inputs broadcast
- * together.
- */
+/** Shape rules of operators whose output is shaped like an input, or like all broadcast. */
 public final class ElementwiseShapes {
   private ElementwiseShapes() {}
 

@@ -117,10 +117,7 @@ public final class SignalShapes {
   }
 
   public static List<ValueInfo> melWeights(OpCall call) {
-    return List.of(
-        ValueInfo.of(
-            call.type("output_datatype", DataType.FLOAT),
-            call.integer(1) / 2 + 1,
-            call.integer(0)));
+    DataType type = call.type("output_datatype", DataType.FLOAT);
+    return List.of(ValueInfo.of(type, call.integer(1) / 2 + 1, call.integer(0)));
   }
 }

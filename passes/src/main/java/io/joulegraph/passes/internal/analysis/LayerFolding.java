@@ -94,23 +94,18 @@ public final class LayerFolding {
       List<@Nullable Tensor> inputs = new ArrayList<>(last.inputs());
       for (int slot = 0; slot < inputs.size(); slot++) {
         Tensor input = inputs.get(slot);
-        inputs.set(
-            slot,
-            input != null && isTakenOut(input)
-                ? all.get(from + step - to).inputs().get(slot)
-                : input);
+        if (input != null && isTakenOut(input)) {
+          inputs.set(slot, all.get(from + step - to).inputs().get(slot));
+        }
       }
       kept.add(Step.of(last).withTensors(inputs, last.outputs()).operation());
     }
     kept.addAll(all.subList(layers.end(), all.size()));
     Map<String, Tensor> outputs = new LinkedHashMap<>(whole.outputs());
     outputs.values().removeIf(this::isTakenOut);
-    return new Program(
-        whole.inputs().stream().filter(input -> !isTakenOut(input)).toList(),
-        whole.weights().stream().filter(weight -> !isTakenOut(weight)).toList(),
-        kept,
-        outputs,
-        whole.assumptions());
+    List<Tensor> fed = whole.inputs().stream().filter(input -> !isTakenOut(input)).toList();
+    List<Tensor> weights = whole.weights().stream().filter(weight -> !isTakenOut(weight)).toList();
+    return new Program(fed, weights, kept, outputs, whole.assumptions());
   }
 
   private boolean isTakenOut(Tensor tensor) {

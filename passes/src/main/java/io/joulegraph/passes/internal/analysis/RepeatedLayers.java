@@ -59,12 +59,9 @@ public record RepeatedLayers(int start, int period, int count) {
         Map<String, Lifetime> all, int index, List<@Nullable Tensor> tensors, boolean written) {
       for (int slot = 0; slot < tensors.size(); slot++) {
         Tensor tensor = tensors.get(slot);
-        Lifetime earlier =
-            tensor == null
-                ? null
-                : all.putIfAbsent(tensor.name(), new Lifetime(index, slot, written));
-        if (earlier != null) {
-          earlier.last = index;
+        if (tensor != null) {
+          Lifetime fresh = new Lifetime(index, slot, written);
+          all.merge(tensor.name(), fresh, (earlier, later) -> earlier).last = index;
         }
       }
     }
@@ -79,17 +76,11 @@ public record RepeatedLayers(int start, int period, int count) {
     return start + period * count;
   }
 
-  /**
-   * The longest run that was found through the middle of the program; of no copies if there is
-   * none.
-   */
+  /** The longest run found through the middle of the program; of no copies if there is none. */
   static RepeatedLayers find(Program program, Map<String, Lifetime> lifetimes) {
     List<Operation> all = program.operations();
-    Matcher matcher =
-        new Matcher(
-            all,
-            lifetimes,
-            program.outputs().values().stream().map(Tensor::name).collect(Collectors.toSet()));
+    var outputs = program.outputs().values().stream().map(Tensor::name).collect(Collectors.toSet());
+    Matcher matcher = new Matcher(all, lifetimes, outputs);
     int middle = all.size() / 2;
     while (middle < all.size() && !Step.of(all.get(middle)).isGemmLike()) {
       middle++;
@@ -113,10 +104,9 @@ public record RepeatedLayers(int start, int period, int count) {
           to++;
         }
         int count = (to - from) / period + 1;
-        best =
-            count > 2 && period * count > best.period * best.count
-                ? new RepeatedLayers(from, period, count)
-                : best;
+        if (count > 2 && period * count > best.period * best.count) {
+          best = new RepeatedLayers(from, period, count);
+        }
       }
     }
     return best;

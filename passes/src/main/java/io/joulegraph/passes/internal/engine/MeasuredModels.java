@@ -6,6 +6,7 @@ import io.joulegraph.cost.internal.text.NearestNames;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.measurement.internal.Measurements.ModelSpec;
 import io.joulegraph.graph.internal.bind.Bindings;
+import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.passes.internal.estimate.EnergyShare;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
 import io.joulegraph.passes.internal.lower.LoweredStep;
@@ -19,6 +20,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -41,20 +43,12 @@ public final class MeasuredModels {
     RuntimeProfile runtime = RuntimeProfile.named(subject.runtime());
     if (runtime.fuses()) {
       throw new BadInputException(
-          subject.file()
-              + ": a measurement cannot be of the "
-              + runtime.name()
-              + " runtime, whose kernels are our own choice. Use graph or eager.");
+          "%s: a measurement cannot be of the %s runtime, whose kernels are our own choice. Use graph or eager."
+              .formatted(subject.file(), runtime.name()));
     }
-    CompileOptions options =
-        CompileOptions.DEFAULT
-            .with(runtime)
-            .with(new Bindings(subject.dimensions(), Map.of(), Map.of(), Map.of()))
-            .with(
-                subject
-                    .dtype()
-                    .map(precision -> Dtype.named(UserText.spelling(precision)))
-                    .orElse(Dtype.OWN));
+    Bindings bindings = new Bindings(subject.dimensions(), Map.of(), Map.of(), Map.of());
+    Dtype dtype = subject.dtype().map(UserText::spelling).map(Dtype::named).orElse(Dtype.OWN);
+    CompileOptions options = CompileOptions.DEFAULT.with(runtime).with(bindings).with(dtype);
     LoweredProgram whole = new Engine().lower(EstimateRequest.of(model).with(options)).program();
     List<LoweredStep> steps = subject.scope().isEmpty() ? whole.steps() : inScope(whole, subject);
     for (LoweredStep step : steps) {
@@ -65,10 +59,8 @@ public final class MeasuredModels {
                     subject.file(), UserText.quote(step.step().node().name()), unknown.because()));
       }
     }
-    return model.withFileInErrors(
-        () ->
-            launches.apply(
-                new LoweredProgram(whole.program(), steps, whole.dispatchedByHost(), List.of())));
+    var measured = new LoweredProgram(whole.program(), steps, whole.dispatchedByHost(), List.of());
+    return model.withFileInErrors(() -> launches.apply(measured));
   }
 
   private static List<LoweredStep> inScope(LoweredProgram program, ModelSpec subject) {
@@ -78,33 +70,27 @@ public final class MeasuredModels {
         program.steps().stream()
             .filter(step -> !(step.lowering() instanceof Lowering.Free) && step.executions() > 0)
             .toList();
-    int[] inside =
-        IntStream.range(0, running.size())
-            .filter(
-                i -> Collections.indexOfSubList(running.get(i).step().node().scope(), scope) >= 0)
-            .toArray();
+    List<Operation> nodes = running.stream().map(step -> step.step().node()).toList();
+    IntPredicate inScope = i -> Collections.indexOfSubList(nodes.get(i).scope(), scope) >= 0;
+    int[] inside = IntStream.range(0, nodes.size()).filter(inScope).toArray();
+    String quoted = UserText.quote(subject.scope());
     if (inside.length == 0) {
       List<String> layers =
-          running.stream()
-              .map(step -> EnergyShare.layer(step.step().node()))
+          nodes.stream()
+              .map(EnergyShare::layer)
               .filter(name -> !name.isEmpty())
               .distinct()
               .toList();
+      String advice = NearestNames.advice(subject.scope(), layers);
       throw new BadInputException(
-          "%s runs no kernel in the scope %s. %s"
-              .formatted(
-                  subject.file(),
-                  UserText.quote(subject.scope()),
-                  NearestNames.advice(subject.scope(), layers)));
+          "%s runs no kernel in the scope %s. %s".formatted(subject.file(), quoted, advice));
     }
     int first = inside[0];
     if (inside[inside.length - 1] - first + 1 != inside.length) {
+      String stretch = UserText.quote(String.join("/", nodes.get(first).scope()));
       throw new BadInputException(
           "in %s other kernels run between those of the scope %s. Name one stretch, such as %s, or export the block as a model of its own."
-              .formatted(
-                  subject.file(),
-                  UserText.quote(subject.scope()),
-                  UserText.quote(String.join("/", running.get(first).step().node().scope()))));
+              .formatted(subject.file(), quoted, stretch));
     }
     return running.subList(first, first + inside.length);
   }

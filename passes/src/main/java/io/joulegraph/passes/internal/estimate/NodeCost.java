@@ -28,14 +28,8 @@ public record NodeCost(
   public static NodeCost of(
       Term term, double staticJoules, double dynamicJoules, double seconds, long macs) {
     TermCost cost = new TermEvaluator().cost(term);
-    return new NodeCost(
-        term,
-        staticJoules,
-        dynamicJoules,
-        seconds,
-        cost.noise().energyVariance() + cost.energyError().variance(),
-        macs,
-        cost.source());
+    double variance = cost.noise().energyVariance() + cost.energyError().variance();
+    return new NodeCost(term, staticJoules, dynamicJoules, seconds, variance, macs, cost.source());
   }
 
   /** The cost of those parts, one after another. */
@@ -54,14 +48,12 @@ public record NodeCost(
 
   /** The cost of that many runs. */
   NodeCost times(long count) {
-    return source == null || count == 1
-        ? this
-        : of(
-            term.repeat(count),
-            count * staticJoules,
-            count * dynamicJoules,
-            count * seconds,
-            Math.multiplyExact(count, macs));
+    if (source == null || count == 1) {
+      return this;
+    }
+    Term repeated = term.repeat(count);
+    long all = Math.multiplyExact(count, macs);
+    return of(repeated, count * staticJoules, count * dynamicJoules, count * seconds, all);
   }
 
   public NodeCost withMacs(long count) {

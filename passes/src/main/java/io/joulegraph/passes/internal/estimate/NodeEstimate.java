@@ -5,12 +5,13 @@ import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.passes.internal.lower.Lowering;
 
-/**
- * A node and its cost. One that is unpriced has {@link NodeCost#NOTHING}, which is only a lower
- * bound.
- */
+/** A node and its cost. An unpriced one has {@link NodeCost#NOTHING}, only a lower bound. */
 public record NodeEstimate(
     Operation node, Lowering lowering, NodeCost cost, StagePlacement placement) {
+
+  NodeEstimate withCost(NodeCost other) {
+    return new NodeEstimate(node, lowering, other, placement);
+  }
 
   public boolean isPriced() {
     return !(lowering instanceof Lowering.Unknown);

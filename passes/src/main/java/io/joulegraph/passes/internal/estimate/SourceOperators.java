@@ -7,16 +7,14 @@ import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.lower.Lowering;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Sums the ONNX operators that one operator of another format was decomposed into, under its own
- * name.
- */
+/** Sums the ONNX operators that another format's operator became, under its own name. */
 public final class SourceOperators {
   private SourceOperators() {}
 
@@ -35,21 +33,15 @@ public final class SourceOperators {
   }
 
   private static NodeEstimate gather(Node node, List<NodeEstimate> parts) {
+    Comparator<NodeEstimate> unpricedLast = Comparator.comparing(part -> !part.isPriced());
     NodeEstimate main =
-        parts.stream()
-            .max(
-                Comparator.comparing((NodeEstimate part) -> !part.isPriced())
-                    .thenComparing(part -> part.cost().energyJoules()))
-            .orElseThrow();
+        Collections.max(parts, unpricedLast.thenComparing(part -> part.cost().energyJoules()));
     List<Launches> launches =
         parts.stream().flatMap(part -> part.lowering().launches().stream()).toList();
     Operation heaviest = main.node();
     List<@Nullable Tensor> outputs = new ArrayList<>();
-    parts.forEach(
-        part ->
-            part.node().outputs().stream()
-                .filter(tensor -> tensor != null && node.outputs().contains(tensor.name()))
-                .forEach(outputs::add));
+    parts.forEach(part -> outputs.addAll(part.node().outputs()));
+    outputs.removeIf(tensor -> tensor == null || !node.outputs().contains(tensor.name()));
     return new NodeEstimate(
         new Operation(
             heaviest.name(),

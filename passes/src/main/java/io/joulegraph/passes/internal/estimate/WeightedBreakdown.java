@@ -23,14 +23,13 @@ public final class WeightedBreakdown {
       // Equal layers share their terms.
       Map<Term, NodeCost> repeated = new IdentityHashMap<>();
       for (NodeEstimate node : run.value().nodes()) {
-        NodeCost cost =
-            repeated
-                .computeIfAbsent(node.cost().term(), term -> node.cost().times(run.count()))
-                .withMacs(Math.multiplyExact(node.cost().macs(), run.count()));
+        NodeCost once = node.cost();
+        NodeCost all = repeated.computeIfAbsent(once.term(), term -> once.times(run.count()));
+        NodeCost cost = all.withMacs(Math.multiplyExact(once.macs(), run.count()));
         nodes
             .computeIfAbsent(
                 List.of(node.node().origin(), node.node().name()), key -> new ArrayList<>())
-            .add(new NodeEstimate(node.node(), node.lowering(), cost, node.placement()));
+            .add(node.withCost(cost));
       }
       for (Overhead overhead : run.value().overheads()) {
         overheads
@@ -39,15 +38,11 @@ public final class WeightedBreakdown {
       }
       macs = macs.add(run.value().macs().multiply(BigInteger.valueOf(run.count())));
     }
+    List<Overhead> summed = new ArrayList<>();
+    overheads.forEach(
+        (key, costs) -> summed.add(new Overhead(key.get(0), key.get(1), NodeCost.sum(costs))));
     return new NodeBreakdown(
-        nodes.values().stream().map(WeightedBreakdown::sum).toList(),
-        overheads.entrySet().stream()
-            .map(
-                each ->
-                    new Overhead(
-                        each.getKey().get(0), each.getKey().get(1), NodeCost.sum(each.getValue())))
-            .toList(),
-        macs);
+        nodes.values().stream().map(WeightedBreakdown::sum).toList(), summed, macs);
   }
 
   /** A node that is unpriced in any execution is unpriced. */
@@ -58,10 +53,6 @@ public final class WeightedBreakdown {
             .findFirst()
             .or(() -> runs.stream().filter(run -> run.cost().source() != null).findFirst())
             .orElse(runs.get(0));
-    return new NodeEstimate(
-        shown.node(),
-        shown.lowering(),
-        NodeCost.sum(runs.stream().map(NodeEstimate::cost).toList()),
-        shown.placement());
+    return shown.withCost(NodeCost.sum(runs.stream().map(NodeEstimate::cost).toList()));
   }
 }

@@ -2,10 +2,7 @@ package io.joulegraph.passes.internal.ir;
 
 import java.util.List;
 
-/**
- * A rewrite of the operations that run. It returns as many steps as it was given, in the same
- * order.
- */
+/** Rewrites the operations that run, keeping the number and the order of the steps. */
 public interface StepRewrite {
   List<Step> apply(Steps steps);
 }

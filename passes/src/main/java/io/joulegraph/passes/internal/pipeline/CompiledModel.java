@@ -15,10 +15,12 @@ import io.joulegraph.passes.internal.transform.shard.Shard;
 import io.joulegraph.passes.internal.transform.shard.ShardFusion;
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BinaryOperator;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
@@ -62,19 +64,10 @@ public record CompiledModel(
     if (!folding.folds() || !step.readsData()) {
       return shared;
     }
-    UnaryOperator<Tensor> rename =
-        tensor ->
-            new Tensor(
-                folding.tensorName(index, tensor.name()),
-                tensor.type(),
-                tensor.shape(),
-                tensor.isConstant(),
-                tensor.values());
-    return new LoweredStep(
-        step.withTensors(
-            Tensors.map(step.operation().inputs(), rename),
-            Tensors.map(step.operation().outputs(), rename)),
-        shared.lowering());
+    UnaryOperator<Tensor> rename = tensor -> tensor.named(folding.tensorName(index, tensor.name()));
+    var inputs = Tensors.map(step.operation().inputs(), rename);
+    var outputs = Tensors.map(step.operation().outputs(), rename);
+    return new LoweredStep(step.withTensors(inputs, outputs), shared.lowering());
   }
 
   public int stepCount() {
@@ -105,37 +98,25 @@ public record CompiledModel(
 
   /** The trained weights that those steps read, each once, at the largest share that any needs. */
   public List<TrainedWeight> parameters(int from, int to) {
-    return distinct(
-        backward.isEmpty()
-            ? Stream.of()
-            : backward.subList(from, to).stream().flatMap(step -> step.weights().stream()));
+    List<BackwardStep> steps = backward.isEmpty() ? List.of() : backward.subList(from, to);
+    return distinct(steps.stream().flatMap(step -> step.weights().stream()));
   }
 
   public static List<TrainedWeight> distinct(Stream<TrainedWeight> parameters) {
     Map<String, TrainedWeight> byName = new LinkedHashMap<>();
-    parameters.forEach(
-        parameter ->
-            byName.merge(
-                parameter.name(),
-                parameter,
-                (one, other) -> other.bytes() > one.bytes() ? other : one));
+    BinaryOperator<TrainedWeight> larger =
+        BinaryOperator.maxBy(Comparator.comparingLong(TrainedWeight::bytes));
+    parameters.forEach(parameter -> byName.merge(parameter.name(), parameter, larger));
     return List.copyOf(byName.values());
   }
 
   /** One GPU's share of the tensors that cross a cut just before that step, for one nano-batch. */
   public List<Tensor> crossing(int step) {
-    return lowered.liveness().liveBefore(folding.folded(step)).stream()
-        .map(
-            span ->
-                requireNonNull(
-                    shard
-                        .steps()
-                        .get(folding.unfolded(span.producer()))
-                        .step()
-                        .operation()
-                        .outputs()
-                        .get(span.outputIndex())))
-        .filter(tensor -> tensor.shape() != null)
-        .toList();
+    List<Tensor> live = new ArrayList<>();
+    for (var span : lowered.liveness().liveBefore(folding.folded(step))) {
+      Step producer = shard.steps().get(folding.unfolded(span.producer())).step();
+      live.add(requireNonNull(producer.operation().outputs().get(span.outputIndex())));
+    }
+    return live.stream().filter(tensor -> tensor.shape() != null).toList();
   }
 }

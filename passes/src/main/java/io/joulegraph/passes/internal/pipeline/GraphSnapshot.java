@@ -7,6 +7,7 @@ import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.ProgramPrinter;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Steps;
+import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.lower.Lowering;
 import io.joulegraph.passes.internal.transform.backward.BackwardStep;
 import io.joulegraph.passes.internal.transform.shard.CollectiveOp;
@@ -14,6 +15,7 @@ import io.joulegraph.passes.internal.transform.shard.Shard;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /**
@@ -29,11 +31,8 @@ public record GraphSnapshot(Program program, List<Entry> entries) {
       List<Launches> gradients) {}
 
   static GraphSnapshot of(Program program, Steps steps) {
-    return new GraphSnapshot(
-        program,
-        steps.list().stream()
-            .map(step -> new Entry(step, Optional.empty(), List.of(), List.of()))
-            .toList());
+    Function<Step, Entry> bare = step -> new Entry(step, Optional.empty(), List.of(), List.of());
+    return new GraphSnapshot(program, steps.list().stream().map(bare).toList());
   }
 
   static GraphSnapshot of(Program program, Shard shard, List<BackwardStep> backward) {
@@ -45,23 +44,15 @@ public record GraphSnapshot(Program program, List<Entry> entries) {
         gradients.addAll(backward.get(index).inputGradients());
         gradients.addAll(backward.get(index).weightGradients());
       }
-      List<CollectiveOp> collectives =
-          local.collectives().stream()
-              .filter(each -> each.when().runs(!backward.isEmpty()))
-              .toList();
-      entries.add(
-          new Entry(
-              local.lowered().step(),
-              Optional.of(local.lowered().lowering()),
-              collectives,
-              gradients));
+      List<CollectiveOp> collectives = new ArrayList<>(local.collectives());
+      collectives.removeIf(each -> !each.when().runs(!backward.isEmpty()));
+      LoweredStep runs = local.lowered();
+      entries.add(new Entry(runs.step(), Optional.of(runs.lowering()), collectives, gradients));
     }
     return new GraphSnapshot(program, entries);
   }
 
-  /**
-   * A line for each operation, and indented under it its kernels, collectives and gradient kernels.
-   */
+  /** A line for each operation, and under it its kernels, collectives and gradient kernels. */
   public String text() {
     List<String> lines = new ArrayList<>();
     program.inputs().forEach(input -> lines.add("input " + ProgramPrinter.of(input)));
@@ -71,11 +62,8 @@ public record GraphSnapshot(Program program, List<Entry> entries) {
           step.isAbsorbed()
               ? step.node().name() + ": " + step.absorbedBecause()
               : ProgramPrinter.of(step.operation()));
-      entry
-          .lowering
-          .map(Lowering::launches)
-          .orElse(List.of())
-          .forEach(each -> lines.add("  kernel " + text(each)));
+      List<Launches> kernels = entry.lowering.map(Lowering::launches).orElse(List.of());
+      kernels.forEach(each -> lines.add("  kernel " + text(each)));
       if (step.isKnown() && entry.lowering.orElse(null) instanceof Lowering.Unknown unknown) {
         lines.add("  unpriced: " + unknown.because());
       }

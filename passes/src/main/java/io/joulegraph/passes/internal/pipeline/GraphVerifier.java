@@ -36,11 +36,8 @@ final class GraphVerifier {
           step,
           !launches || (step.isKnown() && !step.isAbsorbed()),
           "launches kernels though it is unknown or absorbed");
-      require(
-          pass,
-          step,
-          step.executions() == step.node().executions(),
-          "runs more or less often than its node");
+      boolean asOften = step.executions() == step.node().executions();
+      require(pass, step, asOften, "runs more or less often than its node");
       if (launches || (entry.lowering().isEmpty() && step.readsData())) {
         for (Tensor input : step.inputs()) {
           require(

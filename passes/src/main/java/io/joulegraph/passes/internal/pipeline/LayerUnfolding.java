@@ -8,6 +8,7 @@ import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.lower.Lowering;
 import io.joulegraph.passes.internal.transform.backward.BackwardStep;
 import io.joulegraph.passes.internal.transform.backward.TrainedWeight;
+import io.joulegraph.passes.internal.transform.shard.CollectiveOp;
 import io.joulegraph.passes.internal.transform.shard.Shard;
 import io.joulegraph.passes.internal.transform.shard.ShardFusion;
 import java.util.ArrayList;
@@ -28,9 +29,7 @@ final class LayerUnfolding {
   private final List<BackwardStep> backward;
   private final List<Operation> nodes;
 
-  /**
-   * For a note such as "fused into the kernel of x", the folded step that it names; -1 for none.
-   */
+  /** The folded step named by a note such as "fused into the kernel of x"; -1 for none. */
   private final Map<String, Integer> namedSteps = new HashMap<>();
 
   private LayerUnfolding(CompiledModel folded, LayerFolding folding) {
@@ -47,21 +46,10 @@ final class LayerUnfolding {
   static Optional<CompiledModel> of(CompiledModel folded, LayerFolding folding) {
     LayerUnfolding unfolding = new LayerUnfolding(folded, folding);
     int first = folding.representative();
-    boolean spanned =
-        folded.fusion().stream()
-            .flatMap(ShardFusion::considered)
-            .anyMatch(
-                members -> {
-                  int last = members.get(members.size() - 1);
-                  return last - members.get(0) > folding.period()
-                      && members.get(0) < first + folding.period()
-                      && last >= first;
-                });
-    if (spanned
-        || !IntStream.range(first, first + folding.period())
-            .allMatch(
-                step ->
-                    unfolding.results(step).equals(unfolding.results(step - folding.period())))) {
+    int period = folding.period();
+    var fusions = folded.fusion().stream().flatMap(ShardFusion::considered);
+    if (fusions.anyMatch(members -> spans(members, first, period))
+        || !IntStream.range(first, first + period).allMatch(unfolding::repeats)) {
       return Optional.empty();
     }
     List<Shard.LocalStep> steps = new ArrayList<>();
@@ -78,14 +66,19 @@ final class LayerUnfolding {
         backward.add(unfolding.backward(step));
       }
     }
+    Shard whole = new Shard(steps, positions, List.of(), shard.notes());
     return Optional.of(
         new CompiledModel(
-            folded.lowered(),
-            folding,
-            new Shard(steps, positions, List.of(), shard.notes()),
-            backward,
-            Optional.empty(),
-            folded.assumptions()));
+            folded.lowered(), folding, whole, backward, Optional.empty(), folded.assumptions()));
+  }
+
+  private static boolean spans(List<Integer> members, int first, int period) {
+    int last = members.get(members.size() - 1);
+    return last - members.get(0) > period && members.get(0) < first + period && last >= first;
+  }
+
+  private boolean repeats(int step) {
+    return results(step).equals(results(step - folding.period()));
   }
 
   /** What the passes found for a folded step, without any name. */
@@ -94,10 +87,9 @@ final class LayerUnfolding {
     List<Object> results =
         new ArrayList<>(
             List.of(local.lowered().lowering().launches(), local.weightShards(), local.splitBy()));
-    local
-        .collectives()
-        .forEach(
-            each -> results.add(List.of(each.group(), each.kind(), each.when(), each.bytes())));
+    for (CollectiveOp each : local.collectives()) {
+      results.add(List.of(each.group(), each.kind(), each.when(), each.bytes()));
+    }
     local.lowered().step().outputs().forEach(output -> results.add(Tensors.shape(output)));
     results.add(shard.positions().isEmpty() ? 0 : shard.positions().get(step) - step);
     if (!backward.isEmpty()) {
@@ -152,18 +144,9 @@ final class LayerUnfolding {
     }
     List<TrainedWeight> weights = new ArrayList<>();
     for (TrainedWeight each : folded.weights()) {
-      weights.add(
-          new TrainedWeight(
-              folding.tensorName(step, each.name()),
-              each.values(),
-              each.bytesPerValue(),
-              each.expert()));
+      String name = folding.tensorName(step, each.name());
+      weights.add(new TrainedWeight(name, each.values(), each.bytesPerValue(), each.expert()));
     }
-    return new BackwardStep(
-        folded.inputGradients(),
-        folded.weightGradients(),
-        folded.macs(),
-        folded.savedActivations(),
-        weights);
+    return folded.withWeights(weights);
   }
 }

@@ -40,31 +40,27 @@ public final class IgnoredKeys {
   private static Optional<String> reason(PlanKey key, Plan plan) {
     Plan.Sizes sizes = plan.sizes();
     Optional<String> inference = unless(plan.trains(), "in inference; set mode to training");
+    boolean pipelined = sizes.pipeline() > 1 || plan.pipelining().microBatches() > 1;
+    boolean overlaps = plan.communication().nanoBatches() > 1 && plan.communication().overlap();
     return switch (key) {
       case RECOMPUTE, OPTIMIZER -> inference;
       case ZERO_STAGE, GRADIENT_BUCKET_MIB ->
-          inference.or(
-              () ->
-                  unless(
-                      sizes.weightCopies() > 1,
-                      "with one copy of the weights; raise data_parallel_size"));
+          plan.trains()
+              ? unless(
+                  sizes.weightCopies() > 1,
+                  "with one copy of the weights; raise data_parallel_size")
+              : inference;
       case SCHEDULE ->
           plan.pipelining().virtualStages() > 1
               ? Optional.empty()
-              : inference.or(
-                  () ->
-                      unless(
-                          sizes.pipeline() > 1 || plan.pipelining().microBatches() > 1,
-                          "with one stage and one micro-batch"));
+              : inference.or(() -> unless(pipelined, "with one stage and one micro-batch"));
       case OVERLAP, COMMUNICATION_SMS, GPUS_PER_NODE ->
           unless(
               sizes.splitsLayers() || sizes.pipeline() > 1 || (plan.trains() && sizes.data() > 1),
               "where no GPUs communicate");
       case LAUNCH_AFTER_KERNELS ->
           unless(
-              plan.communication().nanoBatches() > 1
-                  && plan.communication().overlap()
-                  && sizes.splitsLayers(),
+              overlaps && sizes.splitsLayers(),
               "unless nano_batches overlap collectives inside a layer");
       case MODE,
           DATA_PARALLEL_SIZE,

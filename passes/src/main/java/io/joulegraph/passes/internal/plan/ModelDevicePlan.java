@@ -33,12 +33,10 @@ public record ModelDevicePlan(DeviceLayout layout, Graph graph, Program program)
 
   /** Empty where the model has no annotations, or a parallel size or a search overrules them. */
   public static Optional<ModelDevicePlan> of(Model model, Program program, PlanSettings given) {
-    return model
-        .devices()
-        .filter(
-            layout ->
-                given.proposal().isEmpty() && SIZES.stream().noneMatch(given.values()::containsKey))
-        .map(layout -> new ModelDevicePlan(layout, model.graph(), program));
+    if (given.proposal().isPresent() || SIZES.stream().anyMatch(given.values()::containsKey)) {
+      return Optional.empty();
+    }
+    return model.devices().map(layout -> new ModelDevicePlan(layout, model.graph(), program));
   }
 
   public PlanSettings settings() {

@@ -101,9 +101,7 @@ public record PlanSettings(
     return file.isPresent() || !values.isEmpty();
   }
 
-  /**
-   * The plan, with defaults for all that is not given. Keys that contradict each other are refused.
-   */
+  /** The plan, with defaults for the rest. Keys that contradict each other are refused. */
   public Plan plan() {
     return withPlaceInErrors(() -> PlanValidator.checked(proposal.orElseGet(this::unchecked)));
   }
@@ -156,12 +154,9 @@ public record PlanSettings(
   private Plan.Sizes sizes() {
     int expert = count(PlanKey.EXPERT_PARALLEL_SIZE, 1);
     int context = count(PlanKey.CONTEXT_PARALLEL_SIZE, 1);
-    return new Plan.Sizes(
-        count(PlanKey.DATA_PARALLEL_SIZE, PlanValidator.leastReplicas(expert, context)),
-        count(PlanKey.TENSOR_PARALLEL_SIZE, 1),
-        count(PlanKey.PIPELINE_PARALLEL_SIZE, 1),
-        expert,
-        context);
+    int data = count(PlanKey.DATA_PARALLEL_SIZE, PlanValidator.leastReplicas(expert, context));
+    int tensor = count(PlanKey.TENSOR_PARALLEL_SIZE, 1);
+    return new Plan.Sizes(data, tensor, count(PlanKey.PIPELINE_PARALLEL_SIZE, 1), expert, context);
   }
 
   private Plan.Pipelining pipelining(Plan.Pipelining base) {
@@ -178,13 +173,12 @@ public record PlanSettings(
   }
 
   private Plan.Training training(Plan.Training base) {
-    return new Plan.Training(
-        find(PlanKey.ZERO_STAGE).map(value -> (int) value.integer(0, 3)).orElse(base.zeroStage()),
-        choice(PlanKey.RECOMPUTE, base.recompute()),
-        choice(PlanKey.OPTIMIZER, base.optimizer()),
-        find(PlanKey.GRADIENT_BUCKET_MIB)
-            .map(DocumentNode::positiveNumber)
-            .orElse(base.bucketMib()));
+    int zero =
+        find(PlanKey.ZERO_STAGE).map(value -> (int) value.integer(0, 3)).orElse(base.zeroStage());
+    Plan.Recompute recompute = choice(PlanKey.RECOMPUTE, base.recompute());
+    Plan.Optimizer optimizer = choice(PlanKey.OPTIMIZER, base.optimizer());
+    var bucketMib = find(PlanKey.GRADIENT_BUCKET_MIB).map(DocumentNode::positiveNumber);
+    return new Plan.Training(zero, recompute, optimizer, bucketMib.orElse(base.bucketMib()));
   }
 
   private <E extends Enum<E>> E choice(PlanKey key, E fallback) {

@@ -19,14 +19,12 @@ public final class PlanValidator {
         (double) sizes.weightCopies() * sizes.tensor() * sizes.pipeline() <= MOST_GPUS,
         PlanKey.DATA_PARALLEL_SIZE,
         "the plan has more than " + MOST_GPUS + " GPUs. Use smaller sizes.");
+    int least = leastReplicas(sizes.expert(), sizes.context());
     require(
         sizes.weightCopies() % sizes.expert() == 0,
         PlanKey.EXPERT_PARALLEL_SIZE,
         "experts are spread over replicas, so expert_parallel_size %s must divide data_parallel_size x context_parallel_size, which is %s. Make data_parallel_size a multiple of %s."
-            .formatted(
-                sizes.expert(),
-                sizes.weightCopies(),
-                leastReplicas(sizes.expert(), sizes.context())));
+            .formatted(sizes.expert(), sizes.weightCopies(), least));
     require(
         plan.communication().nanoBatches() <= MOST_NANO_BATCHES,
         PlanKey.NANO_BATCHES,

@@ -16,10 +16,7 @@ import java.util.StringJoiner;
 public final class PlanWriter {
   private PlanWriter() {}
 
-  /**
-   * The keys that have a value: an Integer, a Double, a Boolean, a String, or a list of one of
-   * those.
-   */
+  /** The keys that have a value: an Integer, Double, Boolean or String, or a list of those. */
   public static Map<PlanKey, Object> entries(Plan plan) {
     Map<PlanKey, Object> entries = new EnumMap<>(PlanKey.class);
     entries.put(PlanKey.MODE, UserText.spelling(plan.mode()));

@@ -78,20 +78,18 @@ public record RuntimeProfile(
   private static RuntimeProfile load(String name) {
     DocumentNode root = Document.parse(resource(name + ".json"), name + ".json");
     root.formatVersion(FORMAT_VERSION);
-    LoweringStyle lowering =
-        new LoweringStyle(
-            root.get("graph_rewrites").list().stream()
-                .map(each -> each.choice(GraphRewrite.class))
-                .toList(),
-            root.get("kernel_rewrites").list().stream()
-                .map(each -> each.choice(KernelRewrite.class))
-                .toList(),
-            root.get("host_dispatch").bool());
+    List<GraphRewrite> graph = choices(root.get("graph_rewrites"), GraphRewrite.class);
+    List<KernelRewrite> kernels = choices(root.get("kernel_rewrites"), KernelRewrite.class);
+    LoweringStyle lowering = new LoweringStyle(graph, kernels, root.get("host_dispatch").bool());
     return new RuntimeProfile(
         name, root.get("assumption").text(), lowering, root.get("fuses").bool());
   }
 
   private static String resource(String name) {
     return TextFile.resource(RuntimeProfile.class, name);
+  }
+
+  private static <E extends Enum<E>> List<E> choices(DocumentNode node, Class<E> type) {
+    return node.list().stream().map(each -> each.choice(type)).toList();
   }
 }

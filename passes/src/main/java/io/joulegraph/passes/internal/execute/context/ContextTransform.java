@@ -71,28 +71,23 @@ public final class ContextTransform {
               .formatted(MOST_KERNELS, kernels));
     }
     Map<String, Hardware> hardware = new HashMap<>();
-    plain
-        .stages()
-        .forEach(stage -> hardware.put(stage.device().name(), StageContext.hardware(plain, stage)));
-    Environment environment =
-        Environment.of(
-                Hardware.of(plain.stages().get(0).gpu()),
-                Mechanism.installed().stream()
-                    .filter(mechanism -> !mechanism.name().equals(ContentionMechanism.NAME))
-                    .toList())
-            .with(hardware);
+    for (Stage stage : plain.stages()) {
+      hardware.put(stage.device().name(), StageContext.hardware(plain, stage));
+    }
+    List<Mechanism> mechanisms = new ArrayList<>(Mechanism.installed());
+    mechanisms.removeIf(mechanism -> mechanism.name().equals(ContentionMechanism.NAME));
+    Hardware first = Hardware.of(plain.stages().get(0).gpu());
+    Environment environment = Environment.of(first, mechanisms).with(hardware);
     Map<String, Activity> activities = activities(plain);
     Evaluation evaluation =
         environment.evaluate(
             plain.schedule(), task -> requireNonNull(activities.get(task.name())), regime);
 
     Schedule schedule = evaluation.schedule();
-    List<Stage> stages =
-        plain.stages().stream()
-            .map(
-                stage ->
-                    new Stage(stage.index(), schedule.devices().get(stage.index()), stage.prices()))
-            .toList();
+    List<Stage> stages = new ArrayList<>();
+    for (Stage stage : plain.stages()) {
+      stages.add(new Stage(stage.index(), schedule.devices().get(stage.index()), stage.prices()));
+    }
     List<PlannedTask> tasks = new ArrayList<>();
     for (Execution execution : schedule.executions()) {
       PlannedTask old = plain.tasks().get(tasks.size());
@@ -102,19 +97,11 @@ public final class ContextTransform {
     }
     List<String> assumptions = new ArrayList<>(StageContext.assumptions(plain, regime));
     assumptions.add(1, "Context acts between the tasks of a plan, not between the kernels of one.");
-    return new IterationEstimate(
-        plain.execution(),
-        stages,
-        tasks,
-        Optional.of(
-            ContextSummary.of(
-                regime,
-                plain.schedule().energyJoules(),
-                environment,
-                evaluation,
-                List.of(),
-                confidence,
-                assumptions)));
+    double plainJoules = plain.schedule().energyJoules();
+    ContextSummary summary =
+        ContextSummary.of(
+            regime, plainJoules, environment, evaluation, List.of(), confidence, assumptions);
+    return new IterationEstimate(plain.execution(), stages, tasks, Optional.of(summary));
   }
 
   private static Map<String, Activity> activities(IterationEstimate plain) {
@@ -123,21 +110,17 @@ public final class ContextTransform {
     Map<String, Activity> byName = new HashMap<>();
     for (PlannedTask task : plain.tasks()) {
       Activity one =
-          alike.computeIfAbsent(
-              task.work(),
-              work -> {
-                Signature signature = work.term().totals().signature();
-                return Activity.of(
-                    UserText.spelling(task.kind()),
-                    signature,
-                    stages
-                        .get(task.stage())
-                        .withRestedPrices(Trace.EMPTY, signature, work.program().workload()));
-              });
+          alike.computeIfAbsent(task.work(), work -> activity(task, stages.get(task.stage())));
       String name = task.task().name();
       byName.put(name, new Activity(name, one.type(), one.signature(), one.trace()));
     }
     return byName;
+  }
+
+  private static Activity activity(PlannedTask task, StageContext stage) {
+    Signature signature = task.work().term().totals().signature();
+    Trace trace = stage.withRestedPrices(Trace.EMPTY, signature, task.work().program().workload());
+    return Activity.of(UserText.spelling(task.kind()), signature, trace);
   }
 
   /** The kernels of a task all change in the same proportion. */
@@ -147,30 +130,19 @@ public final class ContextTransform {
     double time = Rescaling.ratio(after.seconds(), before.seconds());
     double dynamic = Rescaling.ratio(after.dynamicJoules(), before.dynamicJoules());
     Map<Signature, Signature> known = new IdentityHashMap<>();
+    double watts = after.staticWatts();
+    UnaryOperator<Signature> scale =
+        old -> Rescaling.changed(old, watts, time * old.seconds(), dynamic * old.dynamicJoules());
     UnaryOperator<Term.Leaf> change =
-        leaf ->
-            Term.leaf(
-                leaf.name(),
-                known.computeIfAbsent(
-                    leaf.signature(),
-                    old ->
-                        Rescaling.changed(
-                            old,
-                            after.staticWatts(),
-                            time * old.seconds(),
-                            dynamic * old.dynamicJoules())));
-    List<TimedKernel> kernels =
-        work.kernels().stream()
-            .map(
-                kernel ->
-                    new TimedKernel(
-                        kernel.run(),
-                        change.apply(kernel.leaf()),
-                        kernel.count(),
-                        time * kernel.startSeconds(),
-                        time * kernel.staticSeconds(),
-                        kernel.onSideStream()))
-            .toList();
+        leaf -> Term.leaf(leaf.name(), known.computeIfAbsent(leaf.signature(), scale));
+    List<TimedKernel> kernels = new ArrayList<>();
+    for (TimedKernel old : work.kernels()) {
+      Term.Leaf leaf = change.apply(old.leaf());
+      double start = time * old.startSeconds();
+      double powered = time * old.staticSeconds();
+      kernels.add(
+          new TimedKernel(old.run(), leaf, old.count(), start, powered, old.onSideStream()));
+    }
     return new PricedProgram(
         work.program(),
         task.work(),

@@ -15,6 +15,7 @@ import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.library.internal.LibraryInteractions;
 import io.joulegraph.cost.pricing.internal.gpu.GpuModel;
 import io.joulegraph.cost.pricing.internal.gpu.GpuParameter;
+import io.joulegraph.cost.schedule.Task;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.passes.internal.execute.price.PricedProgram;
 import io.joulegraph.passes.internal.execute.price.TimedKernel;
@@ -59,12 +60,9 @@ public final class KernelContext {
   public KernelContext(IterationEstimate plain, Comparator<Operation> reference) {
     this.plain = plain;
     work = plain.tasks().get(0).work();
-    work.kernels()
-        .forEach(
-            kernel ->
-                byStep
-                    .computeIfAbsent(kernel.run().step(), step -> new ArrayList<>(1))
-                    .add(kernel));
+    for (TimedKernel kernel : work.kernels()) {
+      byStep.computeIfAbsent(kernel.run().step(), step -> new ArrayList<>(1)).add(kernel);
+    }
     Stage stage = plain.stages().get(0);
     StageContext context = new StageContext(stage);
     BufferAccesses buffers = new BufferAccesses();
@@ -79,17 +77,11 @@ public final class KernelContext {
             kernels.size() == 1 && kernels.get(0).count() == 1
                 ? kernels.get(0).signature()
                 : term(kernels).totals().signature();
-        Trace trace =
-            new Trace(
-                accesses,
-                Map.of(
-                    Trace.MEMORY_BYTES, StageContext.sum(once, stage.prices().model()::dramBytes)));
-        alone.add(
-            new Activity(
-                step.step().node().name(),
-                LibraryInteractions.type(once),
-                signature,
-                context.withRestedPrices(trace, signature, once)));
+        double bytes = StageContext.sum(once, stage.prices().model()::dramBytes);
+        Trace own = new Trace(accesses, Map.of(Trace.MEMORY_BYTES, bytes));
+        Trace trace = context.withRestedPrices(own, signature, once);
+        String name = step.step().node().name();
+        alone.add(new Activity(name, LibraryInteractions.type(once), signature, trace));
       }
     }
     work.hostWait()
@@ -147,17 +139,10 @@ public final class KernelContext {
     double kernelSeconds = now;
     Optional<Term.Leaf> wait =
         work.hostWait().map(old -> hostWait(old, realised.next().signature(), kernelSeconds));
-    Term term =
-        new Term.Sequence(
-            Stream.concat(kernels.stream().map(TimedKernel::term), wait.stream()).toList());
-    PricedProgram program =
-        new PricedProgram(
-            work.program(),
-            term,
-            now + wait.map(each -> each.signature().seconds()).orElse(0.0),
-            kernels,
-            wait,
-            List.of());
+    Stream<Term> terms = kernels.stream().map(TimedKernel::term);
+    Term term = new Term.Sequence(Stream.concat(terms, wait.stream()).toList());
+    double seconds = now + wait.map(each -> each.signature().seconds()).orElse(0.0);
+    var program = new PricedProgram(work.program(), term, seconds, kernels, wait, List.of());
 
     PlannedTask task = plain.tasks().get(0);
     long replicas = plain.stages().get(0).device().replicas();
@@ -170,13 +155,10 @@ public final class KernelContext {
             environment.sequence(alone, Regime.STEADY),
             confidence,
             StageContext.assumptions(plain, regime));
+    Task timed = task.task().withWork(term.named(task.task().name()));
+    List<PlannedTask> tasks = List.of(new PlannedTask(timed, 0, task.kind(), program));
     return new IterationEstimate(
-        plain.execution(),
-        plain.stages(),
-        List.of(
-            new PlannedTask(
-                task.task().withWork(term.named(task.task().name())), 0, task.kind(), program)),
-        Optional.of(one.times(replicas)));
+        plain.execution(), plain.stages(), tasks, Optional.of(one.times(replicas)));
   }
 
   /** Where the host sets the pace, slower kernels only shorten the wait for it. */

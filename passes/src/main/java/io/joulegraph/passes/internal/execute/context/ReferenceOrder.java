@@ -52,13 +52,9 @@ public final class ReferenceOrder {
   /** The model with the nodes from those places, and with the record. Nodes keep their ids. */
   public static Model reordered(Model model, List<Integer> places) {
     Graph old = model.graph();
+    List<Node> ordered = places.stream().map(old.nodes()::get).toList();
     Graph graph =
-        new Graph(
-            old.inputs(),
-            old.outputs(),
-            places.stream().map(old.nodes()::get).toList(),
-            old.initializers(),
-            old.declared());
+        new Graph(old.inputs(), old.outputs(), ordered, old.initializers(), old.declared());
     int[] moved = Precedence.inverse(places.stream().mapToInt(Integer::intValue).toArray());
     String reference =
         Arrays.stream(

@@ -44,11 +44,8 @@ public record PipelineSlot(TaskKind kind, int microBatch, int chunk) {
     if (number >= 0 && number < plan.pipelining().microBatches() * virtual) {
       int round = number / stages % virtual;
       int microBatch = number / (stages * virtual) * stages + number % stages;
-      slots.add(
-          new PipelineSlot(
-              kind,
-              microBatch,
-              (kind == TaskKind.FORWARD ? round : virtual - 1 - round) * stages + stage));
+      int chunk = (kind == TaskKind.FORWARD ? round : virtual - 1 - round) * stages + stage;
+      slots.add(new PipelineSlot(kind, microBatch, chunk));
     }
   }
 }

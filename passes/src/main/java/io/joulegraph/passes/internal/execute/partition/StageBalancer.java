@@ -5,10 +5,7 @@ import io.joulegraph.passes.internal.plan.PlanKey;
 import java.util.Arrays;
 import java.util.List;
 
-/**
- * Deals layers out to chunks: the slowest chunk is as quick as it can be, and then the rest are
- * even.
- */
+/** Deals layers out to chunks so that the slowest is quickest, and then the rest are even. */
 final class StageBalancer {
   /** Sums that differ by rounding alone are equal. */
   private static final double ROUNDING = 1 + 1e-9;

@@ -50,9 +50,8 @@ final class StageCuts {
     List<Integer> bounds = layerBounds.get();
     double[] elapsed = new double[bounds.size()];
     for (int layer = 1; layer < elapsed.length; layer++) {
-      elapsed[layer] =
-          elapsed[layer - 1]
-              + Arrays.stream(stepSeconds, bounds.get(layer - 1), bounds.get(layer)).sum();
+      double own = Arrays.stream(stepSeconds, bounds.get(layer - 1), bounds.get(layer)).sum();
+      elapsed[layer] = elapsed[layer - 1] + own;
     }
     return elapsed;
   }
@@ -88,27 +87,23 @@ final class StageCuts {
   private int start(String name, int previous) {
     List<String> names = model.program().operations().stream().map(Operation::name).toList();
     int step = names.indexOf(name);
+    // The operations of a function call or a branch have its name as a prefix.
+    for (int index = 0; step < 0 && index < names.size(); index++) {
+      step = names.get(index).startsWith(name + "/") ? index : -1;
+    }
     if (step < 0) {
-      // The operations of a function call or a branch have its name as a prefix.
-      step =
-          IntStream.range(0, names.size())
-              .filter(index -> names.get(index).startsWith(name + "/"))
-              .findFirst()
-              .orElseThrow(
-                  () ->
-                      new ImpossiblePlan(
-                          PlanKey.STAGE_STARTS,
-                          "the model has no node "
-                              + UserText.quote(name)
-                              + ". "
-                              + NearestNames.advice(name, names)));
+      throw new ImpossiblePlan(
+          PlanKey.STAGE_STARTS,
+          "the model has no node "
+              + UserText.quote(name)
+              + ". "
+              + NearestNames.advice(name, names));
     }
     if (step <= previous) {
       throw new ImpossiblePlan(
           PlanKey.STAGE_STARTS,
-          "a stage that starts at "
-              + UserText.quote(name)
-              + " leaves nothing for the one before it. List the first nodes of the second and later stages, in the order in which they run.");
+          "a stage that starts at %s leaves nothing for the one before it. List the first nodes of the second and later stages, in the order in which they run."
+              .formatted(UserText.quote(name)));
     }
     return step;
   }

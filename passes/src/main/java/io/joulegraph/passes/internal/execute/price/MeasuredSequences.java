@@ -38,24 +38,19 @@ record MeasuredSequences(
     }
     List<Run> runs =
         Arrays.stream(indices).mapToObj(index -> (Run) instructions.get(index)).toList();
-    KernelPrices prices =
-        target.price(
-            new Workload(
-                runs.stream().map(run -> new Launches(run.element(), run.count())).toList(),
-                program.hostOperators()));
+    var launches = runs.stream().map(run -> new Launches(run.element(), run.count())).toList();
+    KernelPrices prices = target.price(new Workload(launches, program.hostOperators()));
     Map<Integer, Term.Leaf> leaves = new HashMap<>();
     for (int launch = 0; launch < indices.length; launch++) {
       Run run = runs.get(launch);
       Signature found = prices.launches().get(launch);
       if (prices.inContext(launch) || !found.equals(prices.signature(run.element()))) {
-        leaves.put(
-            indices[launch],
-            new Term.Leaf(run.name(), at(staticWatts, found), prices.inContext(launch)));
+        var leaf = new Term.Leaf(run.name(), at(staticWatts, found), prices.inContext(launch));
+        leaves.put(indices[launch], leaf);
       }
     }
-    return Optional.of(
-        new MeasuredSequences(
-            leaves, at(staticWatts, prices.hostWait()), prices.libraryAssumptions()));
+    Signature wait = at(staticWatts, prices.hostWait());
+    return Optional.of(new MeasuredSequences(leaves, wait, prices.libraryAssumptions()));
   }
 
   /**

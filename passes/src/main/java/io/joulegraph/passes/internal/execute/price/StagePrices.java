@@ -1,12 +1,12 @@
 package io.joulegraph.passes.internal.execute.price;
 
 import io.joulegraph.cost.calculus.Device;
-import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.context.Activity;
 import io.joulegraph.cost.context.Hardware;
 import io.joulegraph.cost.context.Mechanism;
 import io.joulegraph.cost.context.Trace;
+import io.joulegraph.cost.context.internal.Rescaling;
 import io.joulegraph.cost.element.Collective;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.Streaming;
@@ -14,7 +14,7 @@ import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.element.internal.ElementKinds;
 import io.joulegraph.cost.library.internal.pricing.KernelPrices;
 import io.joulegraph.cost.pricing.Prices;
-import io.joulegraph.passes.internal.execute.stream.Instruction;
+import io.joulegraph.passes.internal.execute.stream.Instruction.Run;
 import io.joulegraph.passes.internal.execute.stream.Purpose;
 import io.joulegraph.passes.internal.execute.stream.StreamProgram;
 import io.joulegraph.passes.internal.ir.Lazy;
@@ -104,10 +104,7 @@ public final class StagePrices {
     return new Device(name, prices.device().idleWatts(), 1, prices.device().modelError());
   }
 
-  /**
-   * Of the library, as the programs that hold a measured sequence used it, or else as the first
-   * did.
-   */
+  /** Of the library, as the programs with a measured sequence used it, or else the first. */
   public List<String> assumptions() {
     List<MeasuredSequences> used =
         sequences.stream().filter(each -> !each.leaves().isEmpty()).toList();
@@ -164,9 +161,7 @@ public final class StagePrices {
     double gain = watts * pause.seconds() - pause.dynamicJoules();
     long pauses = gain > 0 ? Math.round((joules - watts * seconds) / gain) : 0;
     return StreamProgram.of(
-        pauses > 0
-            ? List.of(Instruction.Run.overhead("pause", Purpose.BUBBLES, PAUSE, pauses))
-            : List.of());
+        pauses > 0 ? List.of(Run.overhead("pause", Purpose.BUBBLES, PAUSE, pauses)) : List.of());
   }
 
   /** A collective or a transfer on the side stream. */
@@ -177,11 +172,11 @@ public final class StagePrices {
 
   /** A kernel on the SMs that a collective leaves. */
   Signature beside(Element kernel, Element collective) {
-    return kernel instanceof Collective
-        ? alone(kernel)
-        : shares.computeIfAbsent(
-            new SmShare(kernel, model.multiprocessors() - multiprocessors(collective), collective),
-            this::price);
+    if (kernel instanceof Collective) {
+      return alone(kernel);
+    }
+    int left = model.multiprocessors() - multiprocessors(collective);
+    return shares.computeIfAbsent(new SmShare(kernel, left, collective), this::price);
   }
 
   /** The part of the workload's wait for the host that falls to that many operators. */
@@ -193,18 +188,16 @@ public final class StagePrices {
   private int multiprocessors(Element collective) {
     return communication
         .multiprocessors()
-        .orElseGet(
-            () ->
-                taken.computeIfAbsent(
-                    collective,
-                    key -> {
-                      int count = Math.max(1, model.multiprocessors() / MOST_TAKEN);
-                      double tolerated = TOLERATED_SLOWDOWN * model.signature(key, count).seconds();
-                      while (count > 1 && model.signature(key, count / 2).seconds() <= tolerated) {
-                        count /= 2;
-                      }
-                      return count;
-                    }));
+        .orElseGet(() -> taken.computeIfAbsent(collective, this::fewestMultiprocessors));
+  }
+
+  private int fewestMultiprocessors(Element collective) {
+    int count = Math.max(1, model.multiprocessors() / MOST_TAKEN);
+    double tolerated = TOLERATED_SLOWDOWN * model.signature(collective, count).seconds();
+    while (count > 1 && model.signature(collective, count / 2).seconds() <= tolerated) {
+      count /= 2;
+    }
+    return count;
   }
 
   private Signature price(SmShare share) {
@@ -216,18 +209,11 @@ public final class StagePrices {
     if (share.beside != null) {
       Signature other =
           model.signature(share.beside, model.multiprocessors() - share.multiprocessors);
-      seconds /=
-          Mechanism.contention()
-              .paces(
-                  List.of(
-                      runner(share.element, scaled(part, seconds / part.seconds(), 1)),
-                      runner(share.beside, other)))
-              .get(0);
+      Mechanism.Runner own = runner(share.element, scaled(part, seconds / part.seconds(), 1));
+      seconds /= Mechanism.contention().paces(List.of(own, runner(share.beside, other))).get(0);
     }
-    return scaled(
-        prices.signature(share.element),
-        seconds / whole.seconds(),
-        part.dynamicJoules() / whole.dynamicJoules());
+    double energy = part.dynamicJoules() / whole.dynamicJoules();
+    return scaled(prices.signature(share.element), seconds / whole.seconds(), energy);
   }
 
   private Mechanism.Runner runner(Element element, Signature signature) {
@@ -242,15 +228,7 @@ public final class StagePrices {
         energy * signature.dynamicJoules(),
         time * time * signature.timeVariance(),
         energy * energy * signature.dynamicVariance(),
-        signature.modelError().stream()
-            .map(
-                error ->
-                    new Sensitivity(
-                        error.factor(),
-                        error.staticWatts(),
-                        time * error.seconds(),
-                        energy * error.dynamicJoules()))
-            .toList(),
+        Rescaling.scaled(signature.modelError(), time, energy),
         signature.source());
   }
 }

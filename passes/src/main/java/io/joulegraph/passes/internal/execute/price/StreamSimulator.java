@@ -1,5 +1,6 @@
 package io.joulegraph.passes.internal.execute.price;
 
+import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Term;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.passes.internal.execute.stream.Instruction;
@@ -93,16 +94,13 @@ public final class StreamSimulator {
       }
     }
     drain();
-    return finish(
-        program,
-        program.hostOperators() == 0
-            ? Optional.empty()
-            : Optional.of(
-                Term.leaf(
-                    Purpose.HOST.cause(),
-                    sequences
-                        .map(MeasuredSequences::hostWait)
-                        .orElseGet(() -> prices.hostWait(program.hostOperators())))));
+    long operators = program.hostOperators();
+    if (operators == 0) {
+      return finish(program, Optional.empty());
+    }
+    Signature wait =
+        sequences.map(MeasuredSequences::hostWait).orElseGet(() -> prices.hostWait(operators));
+    return finish(program, Optional.of(Term.leaf(Purpose.HOST.cause(), wait)));
   }
 
   private PricedProgram finish(StreamProgram program, Optional<Term.Leaf> hostWait) {
@@ -123,12 +121,11 @@ public final class StreamSimulator {
         return end;
       }
     }
+    if (given.isPresent()) {
+      return end;
+    }
     double uncovered =
-        given.isPresent()
-            ? 0
-            : runs.stream()
-                .mapToDouble(run -> run.count() * prices.aside(run.element()).seconds())
-                .sum();
+        runs.stream().mapToDouble(run -> run.count() * prices.aside(run.element()).seconds()).sum();
     while (uncovered > 0 && end > launch + 1) {
       if (instructions.get(--end) instanceof Run run) {
         uncovered -= run.count() * prices.beside(run.element(), runs.get(0).element()).seconds();
@@ -154,9 +151,8 @@ public final class StreamSimulator {
       sideFree = now;
     }
     for (Run run : runs) {
-      TimedKernel kernel =
-          TimedKernel.of(
-              run, Term.leaf(run.name(), prices.aside(run.element())), run.count(), sideFree, true);
+      Term.Leaf leaf = Term.leaf(run.name(), prices.aside(run.element()));
+      TimedKernel kernel = TimedKernel.of(run, leaf, run.count(), sideFree, true);
       side.add(kernel);
       sideFree += kernel.seconds();
       running.put(sideFree, run.element());
@@ -181,15 +177,11 @@ public final class StreamSimulator {
   private Term stream(List<TimedKernel> stream, double bothUntil) {
     List<Term> terms = new ArrayList<>(stream.size());
     for (TimedKernel each : stream) {
-      double shared = Math.max(0, Math.min(each.seconds(), bothUntil - each.startSeconds()));
+      double start = each.startSeconds();
+      double shared = Math.max(0, Math.min(each.seconds(), bothUntil - start));
+      double own = each.seconds() - shared / 2;
       kernels.add(
-          new TimedKernel(
-              each.run(),
-              each.leaf(),
-              each.count(),
-              each.startSeconds(),
-              each.seconds() - shared / 2,
-              each.onSideStream()));
+          new TimedKernel(each.run(), each.leaf(), each.count(), start, own, each.onSideStream()));
       terms.add(each.term());
     }
     return sequence(terms);

@@ -35,7 +35,11 @@ final class EnergyAttribution {
   private final Map<List<Launches>, NodeCost> costs = new HashMap<>();
 
   /** How often a program runs on a stage, and its energy over all the stage's GPUs. */
-  private record Use(int stage, long runs, double joules) {}
+  private record Use(int stage, long runs, double joules) {
+    Use plus(Use other) {
+      return new Use(stage, runs + other.runs, joules + other.joules);
+    }
+  }
 
   /**
    * Launches of one kernel on each GPU of a stage. Equal kernels share one signature, which is
@@ -67,12 +71,8 @@ final class EnergyAttribution {
     List<PricedProgram> inOrder = new ArrayList<>();
     for (int index = 0; index < tasks.size(); index++) {
       PlannedTask task = tasks.get(index);
-      Use use =
-          uses.merge(
-              task.work(),
-              new Use(task.stage(), 1, executions.get(index).energyJoules()),
-              (one, other) -> new Use(one.stage, one.runs + 1, one.joules + other.joules));
-      if (use.runs == 1) {
+      Use once = new Use(task.stage(), 1, executions.get(index).energyJoules());
+      if (uses.merge(task.work(), once, Use::plus).runs == 1) {
         inOrder.add(task.work());
       }
     }
@@ -93,14 +93,12 @@ final class EnergyAttribution {
   }
 
   List<Overhead> overheads() {
-    return overheads.entrySet().stream()
-        .map(
-            each ->
-                new Overhead(
-                    UserText.spelling(each.getKey().kind()),
-                    each.getKey().cause(),
-                    cost(each.getValue())))
-        .toList();
+    List<Overhead> all = new ArrayList<>();
+    overheads.forEach(
+        (purpose, launches) ->
+            all.add(
+                new Overhead(UserText.spelling(purpose.kind()), purpose.cause(), cost(launches))));
+    return all;
   }
 
   /** Where other tasks ran beside a program, all its kernels share the saving in static energy. */
@@ -116,11 +114,9 @@ final class EnergyAttribution {
     double kept = alone > 0 ? Math.max(0, use.joules / all - dynamic) / alone : 0;
     for (TimedKernel kernel : work.kernels()) {
       double share = kernel.seconds() > 0 ? kept * (kernel.staticSeconds() / kernel.seconds()) : 0;
-      add(
-          kernel.run().step(),
-          kernel.run().purpose(),
-          new Launches(
-              use.stage, kernel.signature(), Math.multiplyExact(use.runs, kernel.count()), share));
+      long count = Math.multiplyExact(use.runs, kernel.count());
+      Launches launches = new Launches(use.stage, kernel.signature(), count, share);
+      add(kernel.run().step(), kernel.run().purpose(), launches);
     }
     wait.ifPresent(each -> add(-1, Purpose.HOST, new Launches(use.stage, each, use.runs, kept)));
   }
@@ -128,16 +124,10 @@ final class EnergyAttribution {
   private void attributeIdle(Stage stage, double idleJoules) {
     Device device = stage.device();
     if (idleJoules > 0) {
-      double seconds = idleJoules / device.replicas() / device.idleWatts();
-      add(
-          -1,
-          Purpose.BUBBLES,
-          new Launches(
-              stage.index(),
-              new Signature(
-                  device.idleWatts(), seconds, 0, 0, 0, device.modelError(), stage.gpu().source()),
-              1,
-              1));
+      double watts = device.idleWatts();
+      double seconds = idleJoules / device.replicas() / watts;
+      var idle = new Signature(watts, seconds, 0, 0, 0, device.modelError(), stage.gpu().source());
+      add(-1, Purpose.BUBBLES, new Launches(stage.index(), idle, 1, 1));
     }
   }
 
@@ -151,11 +141,8 @@ final class EnergyAttribution {
   }
 
   private double staticJoules(Launches each) {
-    return (double) each.count
-        * replicas(each)
-        * each.staticShare
-        * each.signature.staticWatts()
-        * each.signature.seconds();
+    double launches = (double) each.count * replicas(each);
+    return launches * each.staticShare * each.signature.staticWatts() * each.signature.seconds();
   }
 
   private double dynamicJoules(Launches each) {
@@ -177,24 +164,14 @@ final class EnergyAttribution {
       return one;
     }
     double watts = gpus * launches.staticShare * one.staticWatts();
-    List<Sensitivity> error =
-        one.modelError().stream()
-            .map(
-                each ->
-                    new Sensitivity(
-                        each.factor(),
-                        0,
-                        each.seconds(),
-                        gpus * one.energyShiftJoules(each) - watts * each.seconds()))
-            .toList();
-    return new Signature(
-        watts,
-        one.seconds(),
-        gpus * one.dynamicJoules(),
-        0,
-        gpus * one.noiseVariance(),
-        error,
-        one.source());
+    List<Sensitivity> error = new ArrayList<>();
+    for (Sensitivity each : one.modelError()) {
+      double shift = gpus * one.energyShiftJoules(each) - watts * each.seconds();
+      error.add(new Sensitivity(each.factor(), 0, each.seconds(), shift));
+    }
+    double dynamic = gpus * one.dynamicJoules();
+    double variance = gpus * one.noiseVariance();
+    return new Signature(watts, one.seconds(), dynamic, 0, variance, error, one.source());
   }
 
   /** The time is that on the GPU which spends the most. */
@@ -209,11 +186,7 @@ final class EnergyAttribution {
       dynamicJoules += dynamicJoules(each);
       terms.add(Term.leaf("kernel", onAllGpus(each)).repeat(each.count));
     }
-    return NodeCost.of(
-        new Term.Sequence(terms),
-        staticJoules,
-        dynamicJoules,
-        Collections.max(seconds.values()),
-        0);
+    double longest = Collections.max(seconds.values());
+    return NodeCost.of(new Term.Sequence(terms), staticJoules, dynamicJoules, longest, 0);
   }
 }

@@ -3,8 +3,10 @@ package io.joulegraph.passes.internal.execute.schedule;
 import io.joulegraph.cost.calculus.Device;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.context.internal.ContextSummary;
+import io.joulegraph.cost.element.Workload;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.passes.internal.estimate.NodeBreakdown;
+import io.joulegraph.passes.internal.estimate.NodeCost;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import io.joulegraph.passes.internal.estimate.StagePlacement;
 import io.joulegraph.passes.internal.estimate.Weighted;
@@ -26,6 +28,7 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 
 /**
  * One iteration of an execution plan, priced and scheduled. Uncertainty and breakdowns are found on
@@ -65,18 +68,15 @@ public final class IterationEstimate {
     // The middle stages of a model are often alike.
     Map<List<Object>, StagePrices> prices = new HashMap<>();
     for (GpuTarget target : execution.hardware()) {
-      StageScheduler scheduler =
-          new StageScheduler(
-              execution,
-              stages.size(),
-              workload ->
-                  prices.computeIfAbsent(
-                      List.of(target, workload),
-                      key -> new StagePrices(target, workload, plan.communication())));
-      Device device = scheduler.prices().device(scheduler.deviceName());
-      stages.add(
-          new Stage(
-              stages.size(), device.withReplicas(plan.sizes().gpusPerStage()), scheduler.prices()));
+      Function<Workload, StagePrices> pricing =
+          workload ->
+              prices.computeIfAbsent(
+                  List.of(target, workload),
+                  key -> new StagePrices(target, workload, plan.communication()));
+      StageScheduler scheduler = new StageScheduler(execution, stages.size(), pricing);
+      Device one = scheduler.prices().device(scheduler.deviceName());
+      Device device = one.withReplicas(plan.sizes().gpusPerStage());
+      stages.add(new Stage(stages.size(), device, scheduler.prices()));
       tasks.addAll(scheduler.tasks());
     }
     return new IterationEstimate(execution, stages, tasks, Optional.empty());
@@ -132,9 +132,7 @@ public final class IterationEstimate {
     return Arrays.stream(Purpose.Kind.values()).mapToDouble(kind -> joules(stage, kind)).sum();
   }
 
-  /**
-   * Each distinct program of a stage, in order of first use, with how often it runs on each GPU.
-   */
+  /** A stage's distinct programs, in order of first use, with how often each GPU runs them. */
   public List<Weighted<PricedProgram>> programsOf(int stage) {
     Map<PricedProgram, Long> runs = new IdentityHashMap<>();
     List<PricedProgram> distinct = new ArrayList<>();
@@ -165,12 +163,9 @@ public final class IterationEstimate {
         Shard.LocalStep local = shard.steps().get(step);
         long own = macs(step);
         macs = own == 0 ? macs : macs.add(BigInteger.valueOf(own));
-        nodes.add(
-            new NodeEstimate(
-                local.step().node(),
-                local.lowered().lowering(),
-                accounts.ofStep(step, own),
-                new StagePlacement(index % stages.size(), local.splitBy())));
+        NodeCost cost = accounts.ofStep(step, own);
+        StagePlacement placed = new StagePlacement(index % stages.size(), local.splitBy());
+        nodes.add(new NodeEstimate(local.step().node(), local.lowered().lowering(), cost, placed));
       }
     }
     return new NodeBreakdown(nodes, accounts.overheads(), macs);
@@ -180,13 +175,10 @@ public final class IterationEstimate {
     Plan plan = plan();
     Shard.LocalStep local = execution.model().shard().steps().get(step);
     boolean twice = plan.trains() && plan.training().recompute() == Plan.Recompute.FULL;
-    long once =
-        Math.addExact(
-            Math.multiplyExact(local.macs(), twice ? 2 : 1),
-            plan.trains() ? execution.model().backward().get(step).macs() : 0);
+    long backward = plan.trains() ? execution.model().backward().get(step).macs() : 0;
+    long once = Math.addExact(Math.multiplyExact(local.macs(), twice ? 2 : 1), backward);
     long batches = (long) plan.communication().nanoBatches() * plan.pipelining().microBatches();
-    return Math.multiplyExact(
-        Math.multiplyExact(Math.multiplyExact(once, local.lowered().executions()), batches),
-        plan.sizes().gpusPerStage());
+    long perBatch = Math.multiplyExact(once, local.lowered().executions());
+    return Math.multiplyExact(Math.multiplyExact(perBatch, batches), plan.sizes().gpusPerStage());
   }
 }

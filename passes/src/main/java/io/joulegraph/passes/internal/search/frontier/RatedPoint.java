@@ -36,14 +36,12 @@ public record RatedPoint(
                 base * baseline.expectedEnergyJoules() - own * totals.expectedEnergyJoules(),
                 Math.hypot(base * baseline.noiseSdJoules(), own * totals.noiseSdJoules()),
                 Math.sqrt(shifts.values().stream().mapToDouble(shift -> shift * shift).sum()));
-    return new RatedPoint(
-        point,
-        scaled(totals.intervalJoules(confidence), own),
-        scaled(totals.intervalSeconds(confidence), own),
-        saving,
-        same
-            ? new Interval(0, 0)
-            : share(saving, totals, own, baseline, base, confidence.multiplier()));
+    Interval joules = scaled(totals.intervalJoules(confidence), own);
+    Interval seconds = scaled(totals.intervalSeconds(confidence), own);
+    double multiplier = confidence.multiplier();
+    Interval share =
+        same ? new Interval(0, 0) : share(saving, totals, own, baseline, base, multiplier);
+    return new RatedPoint(point, joules, seconds, saving, share);
   }
 
   /**

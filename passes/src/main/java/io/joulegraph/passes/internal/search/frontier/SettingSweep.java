@@ -10,6 +10,7 @@ import io.joulegraph.passes.internal.engine.EstimateRequest;
 import io.joulegraph.passes.internal.engine.EstimateResult;
 import io.joulegraph.passes.internal.execute.partition.ExecutionPlan;
 import io.joulegraph.passes.internal.pipeline.CompileOptions;
+import io.joulegraph.passes.internal.pipeline.GpuTarget;
 import io.joulegraph.passes.internal.plan.ImpossiblePlan;
 import io.joulegraph.passes.internal.plan.Plan;
 import java.util.ArrayList;
@@ -21,6 +22,7 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
@@ -64,13 +66,10 @@ final class SettingSweep {
     // A clock changes while the model runs, so neither the cuts nor the fusions can follow it.
     ExecutionPlan execution = given.compiled().first();
     CompileOptions options = given.request().options();
-    request =
-        given
-            .request()
-            .with(
-                options.fuses()
-                    ? options.with(options.fusion().pricedOn(execution.hardware().get(0)))
-                    : options);
+    if (options.fuses()) {
+      options = options.with(options.fusion().pricedOn(execution.hardware().get(0)));
+    }
+    request = given.request().with(options);
     plan = execution.planWithCuts();
     points.add(UniformSetting.point(given, choosesByTask(given)));
   }
@@ -165,14 +164,13 @@ final class SettingSweep {
     if (!levers.contains(lever)) {
       return rungs;
     }
-    List<List<Double>> byStage =
-        given.compiled().first().hardware().stream()
-            .map(
-                stage ->
-                    lever == Lever.CLOCK
-                        ? OperatingSteps.clocksMhz(stage.gpu(), stage.point())
-                        : OperatingSteps.powerLimitsWatts(stage.gpu(), stage.point()))
-            .toList();
+    List<List<Double>> byStage = new ArrayList<>();
+    for (GpuTarget stage : given.compiled().first().hardware()) {
+      byStage.add(
+          lever == Lever.CLOCK
+              ? OperatingSteps.clocksMhz(stage.gpu(), stage.point())
+              : OperatingSteps.powerLimitsWatts(stage.gpu(), stage.point()));
+    }
     int last = byStage.stream().mapToInt(List::size).max().orElseThrow() - 1;
     double least = top.joules;
     for (int step = stride; step - stride < last; step += stride) {
@@ -257,10 +255,9 @@ final class SettingSweep {
       }
       Priced priced = priced(setting, result);
       // An estimate is large, so a point that another has beaten is not kept.
-      if (differs(priced.seconds, priced.joules)
-          && points.stream()
-              .noneMatch(
-                  other -> other.seconds() <= priced.seconds && other.joules() <= priced.joules)) {
+      Predicate<FrontierPoint> beats =
+          other -> other.seconds() <= priced.seconds && other.joules() <= priced.joules;
+      if (differs(priced.seconds, priced.joules) && points.stream().noneMatch(beats)) {
         points.add(UniformSetting.point(result, choosesByTask(given)));
       }
       return Optional.of(priced);

@@ -70,14 +70,9 @@ record UniformSetting(IterationEstimate estimate, Map<PricedProgram, Signature> 
       errors.add(new Sensitivity(error.factor(), error.staticWatts(), error.seconds(), shift));
     }
     double joules = Math.max(0, own.dynamicJoules() + extra * own.seconds());
+    double timeVariance = own.timeVariance();
     return new Signature(
-        watts,
-        own.seconds(),
-        joules,
-        own.timeVariance(),
-        own.dynamicVariance(),
-        errors,
-        own.source());
+        watts, own.seconds(), joules, timeVariance, own.dynamicVariance(), errors, own.source());
   }
 
   private String communicationInWords() {

@@ -53,11 +53,11 @@ public record KernelVariance(
           for (TimedKernel kernel : program.value().kernels()) {
             Instruction.Run run = kernel.run();
             Sum sum = sums.computeIfAbsent(run.element(), element -> new Sum());
-            sum.add(
+            Signature signature =
                 iteration.isKernelSequence()
                     ? kernel.signature()
-                    : stage.prices().alone(run.element()),
-                Math.multiplyExact(run.count(), runs));
+                    : stage.prices().alone(run.element());
+            sum.add(signature, Math.multiplyExact(run.count(), runs));
             if (run.step() >= 0) {
               sum.steps.add(iteration.step(run.step()).step());
             }

@@ -87,15 +87,16 @@ public sealed interface Microbenchmark {
     boolean mayConvert = !Set.of("Resize", "Upsample").contains(node.operator());
     return node.operator().equals(runs.operator())
         && node.attributes().equals(runs.attributes())
-        && node.attributes().byName().values().stream()
-            .allMatch(
-                value ->
-                    value instanceof Attribute.Integers
-                        || value instanceof Attribute.Reals
-                        || value instanceof Attribute.Texts)
+        && node.attributes().byName().values().stream().allMatch(Microbenchmark::isPlain)
         && (node.operator().startsWith("Cast") || typesOf(runs) <= typesOf(node))
         && alike(node.inputs(), runs.inputs(), mayConvert)
         && alike(node.outputs(), runs.outputs(), mayConvert);
+  }
+
+  private static boolean isPlain(Attribute value) {
+    return value instanceof Attribute.Integers
+        || value instanceof Attribute.Reals
+        || value instanceof Attribute.Texts;
   }
 
   /** ONNX wants operands that had one type to keep having one. */

@@ -45,13 +45,9 @@ record SingleNodeModel(
   }
 
   Model model() {
+    List<Node> nodes = new ArrayList<>();
     Graph graph =
-        new Graph(
-            new ArrayList<>(),
-            new ArrayList<>(),
-            new ArrayList<>(),
-            new HashMap<>(),
-            new HashMap<>());
+        new Graph(new ArrayList<>(), new ArrayList<>(), nodes, new HashMap<>(), new HashMap<>());
     List<String> read = new ArrayList<>();
     for (Tensor input : inputs) {
       read.add(input == null ? "" : addInput(graph, input, read.size()));
@@ -61,8 +57,7 @@ record SingleNodeModel(
       written.add(
           output == null ? "" : declare(graph, graph.outputs(), "output" + written.size(), output));
     }
-    Node node = new Node(0, "kernel", domain, operator, read, written, attributes, List.of());
-    graph.nodes().add(node);
+    nodes.add(new Node(0, "kernel", domain, operator, read, written, attributes, List.of()));
     Map<String, Integer> opsets = new HashMap<>(Map.of("", STANDARD_OPSET));
     opsets.put(domain, opset);
     return new Model(graph, List.of(), opsets, Map.of());

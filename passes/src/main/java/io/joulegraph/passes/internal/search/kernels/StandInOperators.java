@@ -65,15 +65,12 @@ record StandInOperators(DataType type) {
     Tensor weight = weight("w", e.outputChannels(), e.inputChannels() / e.groups(), taps, taps);
     Tensor result = data("y", e.batch(), e.outputChannels(), side, side);
     int opset = type == DataType.BFLOAT16 ? Microbenchmark.BFLOAT16_OPSET : OPSET;
+    Tensor bias = weight("b", e.outputChannels());
     return Stream.of(
             SingleNodeModel.of("Conv", opset, result, input, weight),
-            SingleNodeModel.of(
-                "Conv", opset, result, input, weight, weight("b", e.outputChannels())))
-        .map(
-            node ->
-                node.with("group", e.groups())
-                    .with("strides", stride, stride)
-                    .with("pads", pad, pad, padding - pad, padding - pad))
+            SingleNodeModel.of("Conv", opset, result, input, weight, bias))
+        .map(node -> node.with("group", e.groups()).with("strides", stride, stride))
+        .map(node -> node.with("pads", pad, pad, padding - pad, padding - pad))
         .toList();
   }
 

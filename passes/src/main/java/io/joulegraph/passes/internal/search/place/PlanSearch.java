@@ -137,10 +137,8 @@ public final class PlanSearch {
     Stream<Priced> fastest = leaders(Comparator.comparingDouble(Priced::seconds), FASTEST_SPLITS);
     return Stream.concat(leaders(byEnergy, CHEAPEST_SPLITS), fastest)
         .map(Priced::candidate)
-        .flatMap(
-            each ->
-                PlanSpace.neighbours(each, requireNonNull(splits.get(each.plan().sizes())))
-                    .stream());
+        .map(each -> PlanSpace.neighbours(each, requireNonNull(splits.get(each.plan().sizes()))))
+        .flatMap(List::stream);
   }
 
   /** The best plan of each of the best splits. */
@@ -155,9 +153,8 @@ public final class PlanSearch {
   /** One layer moved across one cut. Interleaved chunks are fine enough as they are balanced. */
   private static Stream<PlanCandidate> otherCuts(Priced priced) {
     List<PlanCandidate> others = new ArrayList<>();
-    for (int cut = 1;
-        cut < priced.layers.size() && priced.candidate.plan().pipelining().virtualStages() == 1;
-        cut++) {
+    boolean interleaved = priced.candidate.plan().pipelining().virtualStages() != 1;
+    for (int cut = 1; cut < priced.layers.size() && !interleaved; cut++) {
       for (int moved : List.of(-1, 1)) {
         List<Integer> layers = new ArrayList<>(priced.layers);
         layers.set(cut - 1, layers.get(cut - 1) + moved);
@@ -181,10 +178,8 @@ public final class PlanSearch {
       CompiledRequest compiled = engine.compile(candidate.applyTo(request));
       if (compiled.fits()) {
         EstimateResult estimate = engine.estimate(compiled);
-        List<Integer> layers =
-            IntStream.range(0, plan.sizes().pipeline())
-                .mapToObj(compiled.first()::layersOf)
-                .toList();
+        IntStream stages = IntStream.range(0, plan.sizes().pipeline());
+        List<Integer> layers = stages.mapToObj(compiled.first()::layersOf).toList();
         priced =
             Optional.of(new Priced(candidate, estimate.energyJoules(), estimate.seconds(), layers));
       } else {

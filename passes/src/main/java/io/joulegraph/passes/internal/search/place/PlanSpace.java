@@ -1,6 +1,7 @@
 package io.joulegraph.passes.internal.search.place;
 
 import io.joulegraph.passes.internal.plan.Plan;
+import io.joulegraph.passes.internal.plan.Plan.Order;
 import io.joulegraph.passes.internal.plan.PlanKey;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -30,6 +31,9 @@ public record PlanSpace(
    */
   private static final long AMPLE_MICRO_BATCHES = 64;
 
+  private static final List<Order> PIPELINE_ORDERS =
+      List.of(Order.ONE_F_ONE_B, Order.INTERLEAVED, Order.ZERO_BUBBLE, Order.GPIPE);
+
   /**
    * For each way to split the GPUs, its candidates: by micro-batch size, then schedule, then from
    * the least saving of memory.
@@ -40,17 +44,13 @@ public record PlanSpace(
     List<Integer> inNode =
         divisors(gpus).stream().filter(size -> size <= base.communication().gpusPerNode()).toList();
     for (int tensor : choices(PlanKey.TENSOR_PARALLEL_SIZE, given.tensor(), inNode)) {
+      int rest = gpus / tensor;
       for (int pipeline :
-          choices(PlanKey.PIPELINE_PARALLEL_SIZE, given.pipeline(), divisors(gpus / tensor))) {
+          choices(PlanKey.PIPELINE_PARALLEL_SIZE, given.pipeline(), divisors(rest))) {
+        int left = rest / pipeline;
         for (int context :
-            choices(
-                PlanKey.CONTEXT_PARALLEL_SIZE,
-                given.context(),
-                divisors(gpus / tensor / pipeline))) {
-          int data =
-              pinned.contains(PlanKey.DATA_PARALLEL_SIZE)
-                  ? given.data()
-                  : gpus / tensor / pipeline / context;
+            choices(PlanKey.CONTEXT_PARALLEL_SIZE, given.context(), divisors(left))) {
+          int data = pinned.contains(PlanKey.DATA_PARALLEL_SIZE) ? given.data() : left / context;
           List<Integer> experts = hasExperts ? divisors(data * context) : List.of(1);
           for (int expert : choices(PlanKey.EXPERT_PARALLEL_SIZE, given.expert(), experts)) {
             Plan.Sizes sizes = new Plan.Sizes(data, tensor, pipeline, expert, context);
@@ -70,26 +70,16 @@ public record PlanSpace(
     List<PlanCandidate> candidates = new ArrayList<>();
     long samples = globalBatch / sizes.data();
     boolean piped = sizes.pipeline() > 1 && base.trains();
-    List<Plan.Order> orders =
-        piped
-            ? List.of(
-                Plan.Order.ONE_F_ONE_B,
-                Plan.Order.INTERLEAVED,
-                Plan.Order.ZERO_BUBBLE,
-                Plan.Order.GPIPE)
-            : List.of(Plan.Order.ONE_F_ONE_B);
+    List<Order> orders = piped ? PIPELINE_ORDERS : List.of(Order.ONE_F_ONE_B);
     for (long size : microBatchSizes) {
       int count = (int) Math.min(Integer.MAX_VALUE, samples / size);
-      if (count * size != samples
-          || (pinned.contains(PlanKey.MICRO_BATCHES)
-              && count != base.pipelining().microBatches())) {
+      boolean free = !pinned.contains(PlanKey.MICRO_BATCHES);
+      if (count * size != samples || (!free && count != base.pipelining().microBatches())) {
         continue;
       }
-      for (Plan.Order order : choices(PlanKey.SCHEDULE, base.pipelining().order(), orders)) {
-        int virtual =
-            order == Plan.Order.INTERLEAVED && sizes.pipeline() > 1
-                ? Math.max(2, base.pipelining().virtualStages())
-                : 1;
+      for (Order order : choices(PlanKey.SCHEDULE, base.pipelining().order(), orders)) {
+        boolean interleaved = order == Order.INTERLEAVED && sizes.pipeline() > 1;
+        int virtual = interleaved ? Math.max(2, base.pipelining().virtualStages()) : 1;
         Plan plan = base.with(sizes).with(new Plan.Pipelining(count, order, virtual));
         for (Plan.Training training : trainings(sizes)) {
           candidates.add(new PlanCandidate(plan.with(training).with(Plan.ONE_GPU.stages()), size));
@@ -122,7 +112,7 @@ public record PlanSpace(
    * but not too many of them.
    */
   static List<PlanCandidate> starts(List<PlanCandidate> candidates) {
-    Plan.Order plain = candidates.get(0).plan().pipelining().order();
+    Order plain = candidates.get(0).plan().pipelining().order();
     return candidates.stream()
         .filter(each -> each.plan().pipelining().order() == plain)
         .sorted(

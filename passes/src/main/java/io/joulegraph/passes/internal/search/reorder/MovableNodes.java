@@ -88,9 +88,7 @@ final class MovableNodes {
     return activities.get(block);
   }
 
-  /**
-   * The places of all nodes, with the blocks in that order and the rest near to where they were.
-   */
+  /** The places of all nodes, with the blocks in that order and the rest near their old ones. */
   int[] nodeOrder(int[] blocks) {
     Precedence chained = ofNodes.copy();
     for (int turn = 1; turn < blocks.length; turn++) {

@@ -101,13 +101,13 @@ public final class OrderSearch {
     } else {
       descend(new CacheWindow(blocks, Hardware.of(gpu)));
     }
-    return new Result(
-        bestJoules < givenJoules * (1 - LEAST_SHARE)
-            ? Arrays.stream(blocks.nodeOrder(best)).boxed().toList()
-            : List.of(),
-        !few || deadline.cutShort()
-            ? Coverage.SOME_ORDERS
-            : all.size() == 1 ? Coverage.ONLY_ORDER : Coverage.EVERY_ORDER);
+    boolean saves = bestJoules < givenJoules * (1 - LEAST_SHARE);
+    List<Integer> found =
+        saves ? Arrays.stream(blocks.nodeOrder(best)).boxed().toList() : List.of();
+    if (!few || deadline.cutShort()) {
+      return new Result(found, Coverage.SOME_ORDERS);
+    }
+    return new Result(found, all.size() == 1 ? Coverage.ONLY_ORDER : Coverage.EVERY_ORDER);
   }
 
   private void descend(CacheWindow window) {

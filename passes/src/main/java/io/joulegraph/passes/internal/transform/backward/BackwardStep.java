@@ -19,4 +19,8 @@ public record BackwardStep(
     List<TrainedWeight> weights) {
   static final BackwardStep NOTHING =
       new BackwardStep(List.of(), List.of(), 0, List.of(), List.of());
+
+  public BackwardStep withWeights(List<TrainedWeight> others) {
+    return new BackwardStep(inputGradients, weightGradients, macs, savedActivations, others);
+  }
 }

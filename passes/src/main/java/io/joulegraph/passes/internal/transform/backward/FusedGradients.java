@@ -5,7 +5,6 @@ import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Workload.Launches;
-import io.joulegraph.cost.element.internal.ElementKinds;
 import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
@@ -13,6 +12,7 @@ import io.joulegraph.passes.internal.transform.shard.Shard;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * The backward pass of a fusion, itself fused: the gradient GEMMs, and one kernel for the rest.
@@ -29,18 +29,15 @@ final class FusedGradients {
             .filter(member -> !gradients.inputs(member).isEmpty())
             .map(member -> shard.steps().get(member).step())
             .toList();
-    boolean nonlinear =
-        members.stream()
-            .anyMatch(
-                member ->
-                    !shard.steps().get(member).step().isGemmLike()
-                        && !steps[member].savedActivations().isEmpty());
-    boolean left =
-        unfused.stream()
-            .anyMatch(step -> step.isGemmLike() && gradients.hasGradient(step.input(0)));
+    boolean nonlinear = false;
+    for (int member : members) {
+      boolean saves = !steps[member].savedActivations().isEmpty();
+      nonlinear |= saves && !shard.steps().get(member).step().isGemmLike();
+    }
+    List<Step> gemms = unfused.stream().filter(Step::isGemmLike).toList();
+    boolean left = gemms.stream().anyMatch(step -> gradients.hasGradient(step.input(0)));
     Optional<Tensor> right =
-        unfused.stream()
-            .filter(Step::isGemmLike)
+        gemms.stream()
             .map(step -> step.input(step.secondOperand()))
             .filter(gradients::hasGradient)
             .findFirst();
@@ -50,13 +47,7 @@ final class FusedGradients {
           unfused.isEmpty() || local.lowered().step().isAbsorbed()
               ? BackwardStep.NOTHING
               : kernel(local, gradients, left, right, nonlinear);
-      steps[member] =
-          new BackwardStep(
-              kernel.inputGradients(),
-              kernel.weightGradients(),
-              kernel.macs(),
-              kernel.savedActivations(),
-              steps[member].weights());
+      steps[member] = kernel.withWeights(steps[member].weights());
     }
   }
 
@@ -97,22 +88,16 @@ final class FusedGradients {
       } else if (local.macs() > 0) {
         inputGradients.add(launches);
       } else {
-        long found =
-            read.stream()
-                .filter(gradients::hasGradient)
-                .mapToLong(Tensors::bytes)
-                .reduce(0, Math::addExact);
+        Stream<Tensor> wanted = read.stream().filter(gradients::hasGradient);
+        long found = wanted.mapToLong(Tensors::bytes).reduce(0, Math::addExact);
         long reread = nonlinear ? Tensors.bytes(step.operation().inputs()) : 0;
         Element gradient = memoryBound(element, Math.addExact(written, reread), found);
         inputGradients.add(new Launches(gradient, launches.count()));
       }
     }
-    return new BackwardStep(
-        inputGradients,
-        weightGradients,
-        Math.multiplyExact(local.macs(), gemms),
-        gemms > 0 || nonlinear ? saved : List.of(),
-        List.of());
+    long macs = Math.multiplyExact(local.macs(), gemms);
+    List<Tensor> kept = gemms > 0 || nonlinear ? saved : List.of();
+    return new BackwardStep(inputGradients, weightGradients, macs, kept, List.of());
   }
 
   /** An activation in a GEMM's epilogue must save its input, which is as large as the output. */
@@ -121,16 +106,12 @@ final class FusedGradients {
   }
 
   private static Element memoryBound(Element forward, long read, long written) {
-    return ElementKinds.match(
-        forward,
-        gemm -> gemm,
-        convolution -> convolution,
-        attention -> attention,
-        stream ->
-            new Streaming(
-                stream.values(), read, written, 2 * stream.operationsPerValue(), stream.access()),
-        rows -> new RowReduction(rows.kind(), rows.rows(), rows.length(), read, written),
-        collective -> collective,
-        transfer -> transfer);
+    if (forward instanceof Streaming stream) {
+      return new Streaming(
+          stream.values(), read, written, 2 * stream.operationsPerValue(), stream.access());
+    }
+    return forward instanceof RowReduction rows
+        ? new RowReduction(rows.kind(), rows.rows(), rows.length(), read, written)
+        : forward;
   }
 }

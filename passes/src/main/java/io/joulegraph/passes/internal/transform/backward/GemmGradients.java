@@ -5,7 +5,6 @@ import io.joulegraph.cost.element.Convolution;
 import io.joulegraph.cost.element.Element;
 import io.joulegraph.cost.element.MatrixProduct;
 import io.joulegraph.cost.element.Workload.Launches;
-import io.joulegraph.cost.element.internal.ElementKinds;
 import java.math.BigInteger;
 import java.util.List;
 
@@ -14,54 +13,35 @@ final class GemmGradients {
   private GemmGradients() {}
 
   static Element left(Element forward) {
-    return ElementKinds.match(
-        forward,
-        p ->
-            new MatrixProduct(
-                p.batch(),
-                p.m(),
-                p.k(),
-                p.n(),
-                p.precision(),
-                p.outputBytes(),
-                p.rightBytes(),
-                p.leftBytes()),
-        c ->
-            new Convolution(
-                c.batch(),
-                c.outputChannels(),
-                c.inputChannels(),
-                c.groups(),
-                c.positions(),
-                c.window(),
-                c.precision(),
-                c.outputBytes(),
-                c.weightBytes(),
-                c.inputBytes()),
-        GemmGradients::notAGemm,
-        GemmGradients::notAGemm,
-        GemmGradients::notAGemm,
-        GemmGradients::notAGemm,
-        GemmGradients::notAGemm);
-  }
-
-  private static Element notAGemm(Element forward) {
+    if (forward instanceof MatrixProduct p) {
+      return product(p, p.m(), p.k(), p.n(), p.outputBytes(), p.rightBytes(), p.leftBytes());
+    }
+    if (forward instanceof Convolution c) {
+      return new Convolution(
+          c.batch(),
+          c.outputChannels(),
+          c.inputChannels(),
+          c.groups(),
+          c.positions(),
+          c.window(),
+          c.precision(),
+          c.outputBytes(),
+          c.weightBytes(),
+          c.inputBytes());
+    }
     throw new IllegalArgumentException(forward + " is neither a matrix product nor a convolution.");
   }
 
   /** A convolution's weight gradient has the forward tensors and MACs, so it is priced alike. */
   static Element right(Element forward) {
     return forward instanceof MatrixProduct p
-        ? new MatrixProduct(
-            p.batch(),
-            p.k(),
-            p.n(),
-            p.m(),
-            p.precision(),
-            p.leftBytes(),
-            p.outputBytes(),
-            p.rightBytes())
+        ? product(p, p.k(), p.n(), p.m(), p.leftBytes(), p.outputBytes(), p.rightBytes())
         : forward;
+  }
+
+  private static Element product(
+      MatrixProduct forward, long m, long n, long k, long left, long right, long output) {
+    return new MatrixProduct(forward.batch(), m, n, k, forward.precision(), left, right, output);
   }
 
   /** Four GEMMs for the two forward ones, and a fifth that recomputes the scores. */

@@ -16,11 +16,10 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.function.IntPredicate;
+import java.util.stream.Stream;
 
-/**
- * The table of backward rules, one for each kind of operators, as automatic differentiation runs
- * them.
- */
+/** The backward rule of each kind of operator, as automatic differentiation runs it. */
 final class GradientRules {
   private static final Set<String> SUMS = Set.of("Add", "Sum", "Sub", "BiasAdd");
   private static final Set<String> LINEAR = Set.of("Neg", "Mean", "RotaryEmbedding");
@@ -81,12 +80,8 @@ final class GradientRules {
   }
 
   BackwardStep step(List<TrainedWeight> weights) {
-    return new BackwardStep(
-        inputGradients,
-        weightGradients,
-        macs,
-        saved.stream().filter(tensor -> !tensor.isConstant()).toList(),
-        weights);
+    List<Tensor> activations = saved.stream().filter(tensor -> !tensor.isConstant()).toList();
+    return new BackwardStep(inputGradients, weightGradients, macs, activations, weights);
   }
 
   private void gemms() {
@@ -98,15 +93,9 @@ final class GradientRules {
         !step.isAny(
             OpKind.ATTENTION, OpKind.RECURRENT, OpKind.MIXTURE_OF_EXPERTS, OpKind.LINEAR_ATTENTION);
     boolean left = slots.get(0) || step.is(OpKind.RECURRENT);
-    boolean right =
-        plain
-            ? slots.get(second)
-            : slots.stream()
-                .anyMatch(
-                    slot ->
-                        slot > 0
-                            && step.inputShape(slot).rank() > 1
-                            && step.input(slot).isConstant());
+    IntPredicate isWeightMatrix =
+        slot -> slot > 0 && step.inputShape(slot).rank() > 1 && step.input(slot).isConstant();
+    boolean right = plain ? slots.get(second) : slots.stream().anyMatch(isWeightMatrix);
     boolean weighted = right && (!plain || step.input(second).isConstant());
     long others = 0;
     for (Launches launches : forward()) {
@@ -160,21 +149,12 @@ final class GradientRules {
       if (!SUMS.contains(operator) || (operator.equals("Sub") && slot == 1)) {
         List<Tensor> read = needed(operator, slot);
         saved.addAll(read);
-        long bytes =
-            read.stream().mapToLong(Tensors::bytes).reduce(Tensors.bytes(result), Math::addExact);
-        boolean dense =
-            read.stream()
-                .allMatch(
-                    each ->
-                        Tensors.count(each) == 1 || Tensors.count(each) == Tensors.count(result));
-        launch(
-            target(input),
-            new Streaming(
-                Tensors.count(result),
-                bytes,
-                Tensors.bytes(result),
-                operations + 1,
-                dense ? Access.CONTIGUOUS : Access.INDEXED));
+        long values = Tensors.count(result);
+        long written = Tensors.bytes(result);
+        long bytes = read.stream().mapToLong(Tensors::bytes).reduce(written, Math::addExact);
+        boolean dense = read.stream().map(Tensors::count).allMatch(n -> n == 1 || n == values);
+        Access access = dense ? Access.CONTIGUOUS : Access.INDEXED;
+        launch(target(input), new Streaming(values, bytes, written, operations + 1, access));
       }
       sumOverBroadcast(input);
     }
@@ -198,15 +178,14 @@ final class GradientRules {
   private void sumOverBroadcast(Tensor input) {
     long values = Tensors.count(input);
     if (values > 0 && values < Tensors.count(step.output())) {
-      launch(
-          target(input),
-          new RowReduction(
-              RowReduction.Kind.REDUCE,
-              values,
-              Tensors.count(step.output()) / values,
-              Tensors.bytes(step.output()),
-              Tensors.bytes(input)));
+      long length = Tensors.count(step.output()) / values;
+      long read = Tensors.bytes(step.output());
+      launch(target(input), sums(values, length, read, Tensors.bytes(input)));
     }
+  }
+
+  private static Element sums(long rows, long length, long read, long written) {
+    return new RowReduction(RowReduction.Kind.REDUCE, rows, length, read, written);
   }
 
   /** The forward row reduction again, reading the gradient and the saved tensor. */
@@ -215,38 +194,25 @@ final class GradientRules {
     for (Launches launches : forward()) {
       if (launches.element() instanceof RowReduction rows) {
         long bytes = Tensors.bytes(step.output());
+        long read = Math.addExact(Tensors.bytes(kept), bytes);
         launch(
-            inputGradients,
-            new RowReduction(
-                rows.kind(),
-                rows.rows(),
-                rows.length(),
-                Math.addExact(Tensors.bytes(kept), bytes),
-                bytes));
+            inputGradients, new RowReduction(rows.kind(), rows.rows(), rows.length(), read, bytes));
       }
     }
   }
 
   private void normalize() {
-    rows(
-        Tensors.count(step.input(0)) == Tensors.count(step.output())
-            ? step.input(0)
-            : step.output());
+    Tensor input = step.input(0);
+    rows(Tensors.count(input) == Tensors.count(step.output()) ? input : step.output());
     // One more pass finds the gradients of scale and bias together.
-    OptionalLong narrowest =
-        slots.stream()
-            .mapToObj(step::input)
-            .filter(Tensor::isConstant)
-            .mapToLong(Tensors::count)
-            .min();
+    Stream<Tensor> weights = slots.stream().mapToObj(step::input).filter(Tensor::isConstant);
+    OptionalLong narrowest = weights.mapToLong(Tensors::count).min();
     if (narrowest.isPresent()) {
       long width = narrowest.getAsLong();
       long length = Math.max(1, Tensors.count(step.output()) / width);
       long read = Math.multiplyExact(2, Tensors.bytes(step.output()));
       long written = Tensors.bytes(step.output().type(), Math.multiplyExact(2, width));
-      launch(
-          weightGradients,
-          new RowReduction(RowReduction.Kind.REDUCE, width, length, read, written));
+      launch(weightGradients, sums(width, length, read, written));
     }
   }
 
@@ -269,14 +235,8 @@ final class GradientRules {
     Tensor input = step.input(0);
     long taken = Tensors.bytes(step.operation().outputs());
     if (taken != Tensors.bytes(input) || !forward().isEmpty() || step.is("Split")) {
-      launch(
-          target(input),
-          new Streaming(
-              Tensors.count(input),
-              taken,
-              Math.max(taken, Tensors.bytes(input)),
-              1,
-              Access.INDEXED));
+      long written = Math.max(taken, Tensors.bytes(input));
+      launch(target(input), new Streaming(Tensors.count(input), taken, written, 1, Access.INDEXED));
     }
   }
 

@@ -59,12 +59,8 @@ public final class Fusion {
 
   public String kind() {
     FusedKernel main = mainKernel();
-    PatternMatch match =
-        main.parts().stream()
-            .filter(part -> part.anchor() == main.anchor())
-            .findFirst()
-            .orElseThrow()
-            .match();
+    var anchored = main.parts().stream().filter(part -> part.anchor() == main.anchor());
+    PatternMatch match = anchored.findFirst().orElseThrow().match();
     if (match != null && match.isSiblings()) {
       return "sibling_gemms";
     }

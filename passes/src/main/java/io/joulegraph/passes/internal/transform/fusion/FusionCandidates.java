@@ -16,9 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 
-/**
- * The kernels of an unfused program: each step alone, and each pattern as one. Immutable once made.
- */
+/** The kernels of an unfused program: each step alone, and each pattern as one. Immutable. */
 final class FusionCandidates {
   private final BufferAliases aliases;
   private final Map<Integer, FusedKernel> steps = new LinkedHashMap<>();

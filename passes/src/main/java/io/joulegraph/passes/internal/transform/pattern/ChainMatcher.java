@@ -156,21 +156,18 @@ public final class ChainMatcher {
 
   /** With a vector that is a weight: stored, or fed as an input as training graphs do. */
   public boolean takeWithParameter(String operator) {
-    return takeBinary(
-        operator,
-        other -> {
-          Shape shape = Tensors.shape(other);
-          boolean vector =
-              shape.rank() > 0
-                  && Arrays.stream(shape.sizes()).anyMatch(size -> size == shape.count());
-          boolean weight =
-              other.isConstant() || (shape.rank() == 1 && steps.producer(other).isEmpty());
-          return vector
-              && weight
-              && shape.count() <= Tensors.count(result())
-              && parameters.add(other)
-              && expect(isAlongRows(shape));
-        });
+    return takeBinary(operator, this::takeParameter);
+  }
+
+  private boolean takeParameter(Tensor other) {
+    Shape shape = Tensors.shape(other);
+    boolean vector = Arrays.stream(shape.sizes()).anyMatch(size -> size == shape.count());
+    boolean weight = other.isConstant() || (shape.rank() == 1 && steps.producer(other).isEmpty());
+    return vector
+        && weight
+        && shape.count() <= Tensors.count(result())
+        && parameters.add(other)
+        && expect(isAlongRows(shape));
   }
 
   private boolean isAlongRows(Shape vector) {

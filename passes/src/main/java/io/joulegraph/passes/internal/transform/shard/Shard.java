@@ -33,13 +33,11 @@ public record Shard(
   /** The indices of a range of steps, in the order that they run. */
   public int[] order(int from, int to) {
     IntStream range = IntStream.range(from, to);
-    return positions.isEmpty()
-        ? range.toArray()
-        : range
-            .boxed()
-            .sorted(Comparator.comparing(positions::get))
-            .mapToInt(step -> step)
-            .toArray();
+    if (positions.isEmpty()) {
+      return range.toArray();
+    }
+    Comparator<Integer> byPosition = Comparator.comparing(positions::get);
+    return range.boxed().sorted(byPosition).mapToInt(step -> step).toArray();
   }
 
   /**

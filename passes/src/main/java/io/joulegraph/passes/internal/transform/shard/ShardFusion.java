@@ -93,27 +93,25 @@ public final class ShardFusion {
         || (!allReduced.contains(input.name()) && Objects.equals(source.shape(), input.shape()))) {
       return input;
     }
-    Tensor result = named(input, input.name() + RECEIVED);
+    Tensor result = input.named(input.name() + RECEIVED);
     if (received.add(input.name())) {
       List<@Nullable Tensor> inputs = new ArrayList<>(List.of(source));
       List<@Nullable Tensor> outputs = new ArrayList<>(List.of(result));
-      fusionInput.add(
-          new LoweredStep(
-              Step.of(
-                  new Operation(
-                      result.name(),
-                      -1,
-                      List.of(),
-                      "",
-                      "Collective",
-                      0,
-                      OpKind.UNKNOWN,
-                      inputs,
-                      outputs,
-                      Attributes.NONE,
-                      1,
-                      OPAQUE)),
-              new Lowering.Unknown(OPAQUE)));
+      Operation opaque =
+          new Operation(
+              result.name(),
+              -1,
+              List.of(),
+              "",
+              "Collective",
+              0,
+              OpKind.UNKNOWN,
+              inputs,
+              outputs,
+              Attributes.NONE,
+              1,
+              OPAQUE);
+      fusionInput.add(new LoweredStep(Step.of(opaque), new Lowering.Unknown(OPAQUE)));
     }
     return result;
   }
@@ -134,11 +132,8 @@ public final class ShardFusion {
             index, members.contains(index) ? withKernel(steps.get(index), each) : steps.get(index));
       }
     }
-    return new Shard(
-        steps,
-        List.of(positions),
-        groups,
-        Stream.concat(shard.notes().stream(), fused.assumptions().stream()).toList());
+    var notes = Stream.concat(shard.notes().stream(), fused.assumptions().stream()).toList();
+    return new Shard(steps, List.of(positions), groups, notes);
   }
 
   /** The steps of each fusion that was considered, chosen or not. */
@@ -155,7 +150,7 @@ public final class ShardFusion {
   }
 
   private static LocalStep withKernel(LocalStep local, LoweredStep kernel) {
-    Step step = kernel.step().mapInputs(input -> named(input, input.name().replace(RECEIVED, "")));
+    Step step = kernel.step().mapInputs(input -> input.named(input.name().replace(RECEIVED, "")));
     long masked = local.macs() - local.lowered().lowering().macs();
     return new LocalStep(
         local.unfused(),
@@ -164,9 +159,5 @@ public final class ShardFusion {
         local.collectives(),
         local.weightShards(),
         local.splitBy());
-  }
-
-  private static Tensor named(Tensor tensor, String name) {
-    return new Tensor(name, tensor.type(), tensor.shape(), tensor.isConstant(), tensor.values());
   }
 }

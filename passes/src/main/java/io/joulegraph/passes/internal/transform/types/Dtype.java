@@ -31,9 +31,8 @@ public enum Dtype {
       case "fp8" -> FP8;
       default ->
           throw new BadInputException(
-              "unknown dtype '"
-                  + name
-                  + "'. Use bf16, fp16, tf32, fp32 or fp8; for integer types, quantise the model itself.");
+              "unknown dtype '%s'. Use bf16, fp16, tf32, fp32 or fp8; for integer types, quantise the model itself."
+                  .formatted(name));
     };
   }
 
