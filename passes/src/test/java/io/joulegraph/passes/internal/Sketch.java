@@ -38,6 +38,7 @@ public final class Sketch {
   private final Map<String, StoredTensor> initializers = new LinkedHashMap<>();
   private final Map<String, DeclaredType> declared = new HashMap<>();
   private final Map<String, TensorData> values = new HashMap<>();
+  private List<String> results = List.of();
   private int opset = 24;
   private Dtype dtype = Dtype.OWN;
   private RuntimeProfile runtime = RuntimeProfile.GRAPH;
@@ -175,10 +176,20 @@ public final class Sketch {
     return this;
   }
 
-  /** The model, which returns what its last node does. */
+  public Sketch returning(List<String> names) {
+    results = names;
+    return this;
+  }
+
+  /** The model. Unless told otherwise, it returns what its last node does. */
   public Model model() {
     Graph graph =
-        new Graph(inputs, nodes.get(nodes.size() - 1).outputs(), nodes, initializers, declared);
+        new Graph(
+            inputs,
+            results.isEmpty() ? nodes.get(nodes.size() - 1).outputs() : results,
+            nodes,
+            initializers,
+            declared);
     return new Model(graph, List.of(), Map.of("", opset, "com.microsoft", 1), Map.of());
   }
 

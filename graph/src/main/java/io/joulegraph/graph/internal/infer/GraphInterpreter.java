@@ -1,5 +1,6 @@
 package io.joulegraph.graph.internal.infer;
 
+import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.GraphException;
@@ -8,6 +9,7 @@ import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.StoredTensor;
+import io.joulegraph.graph.internal.Subgraphs;
 import io.joulegraph.graph.internal.TensorData;
 import io.joulegraph.graph.internal.bind.BoundValues;
 import io.joulegraph.graph.internal.bind.InputShapes;
@@ -25,12 +27,15 @@ import io.joulegraph.graph.internal.rule.ValueInfo;
 import io.joulegraph.graph.internal.sizing.DataSizes;
 import io.joulegraph.graph.internal.sizing.SizeOptions;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -51,6 +56,8 @@ final class GraphInterpreter {
   private final Map<String, Map<String, OpSchema>> operators = new HashMap<>();
   private final Map<Graph, Map<String, ValueInfo>> initializers = new IdentityHashMap<>();
   private final List<Tensor> weights = new ArrayList<>();
+  private final Set<Graph> seenBranches = Collections.newSetFromMap(new IdentityHashMap<>());
+  private final List<Graph> branches = new ArrayList<>();
   private long nestedNodes;
   private long foldedElements;
 
@@ -83,8 +90,32 @@ final class GraphInterpreter {
     return nestedNodes;
   }
 
+  /** The initializers, and whatever is stored in branches that never ran. */
   List<Tensor> weights() {
-    return List.copyOf(weights);
+    List<Tensor> all = new ArrayList<>(weights);
+    for (Graph graph : branches) {
+      if (!initializers.containsKey(graph)) {
+        BiConsumer<String, StoredTensor> add =
+            (name, stored) ->
+                all.add(
+                    ValueInfo.of(stored).named(program.permanentUniqueName(name), true).tensor());
+        graph.initializers().forEach(add);
+        for (Node node : graph.nodes()) {
+          if (node.operator().equals("Constant")
+              && node.attributes().byName().get("value") instanceof Attribute.OfTensor value) {
+            node.outputs().forEach(name -> add.accept(name, value.tensor()));
+          }
+        }
+      }
+    }
+    return List.copyOf(all);
+  }
+
+  /** A branch's weights take memory whether it runs or not. */
+  void keepWeights(Graph branch) {
+    if (!seenBranches.contains(branch)) {
+      Subgraphs.withNested(branch).stream().filter(seenBranches::add).forEach(branches::add);
+    }
   }
 
   /** Runs a frame whose inputs are already bound, and returns its outputs. */

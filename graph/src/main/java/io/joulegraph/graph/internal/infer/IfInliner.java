@@ -1,5 +1,6 @@
 package io.joulegraph.graph.internal.infer;
 
+import io.joulegraph.graph.internal.Subgraphs;
 import io.joulegraph.graph.internal.rule.Contents;
 import io.joulegraph.graph.internal.rule.ErrorHints;
 import io.joulegraph.graph.internal.rule.ShapeMismatchException;
@@ -35,5 +36,6 @@ final class IfInliner {
 
   private static void inlineBranch(GraphInterpreter interpreter, CallSite site, String branch) {
     interpreter.inlineBody(site, Frame.ofSubgraph(site, site.subgraph(branch + "_branch"), ""));
+    Subgraphs.of(site.node()).forEach(interpreter::keepWeights);
   }
 }

@@ -1,9 +1,9 @@
 package io.joulegraph.passes.internal.analysis;
 
-import io.joulegraph.graph.internal.DataType;
 import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.ir.Lazy;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
@@ -16,10 +16,9 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Classifies a program's tensors: which are weights, views, graph outputs and KV caches. */
+/** Classifies a program's tensors: which are weights, views, graph outputs and caches. */
 public final class Dataflow {
   private static final Set<OpKind> DATA_MOVEMENT =
       EnumSet.of(OpKind.VIEW, OpKind.TRANSPOSE, OpKind.COPY, OpKind.CAST, OpKind.SLICE);
@@ -40,21 +39,22 @@ public final class Dataflow {
   private final Map<String, Tensor> weights = new HashMap<>();
   private final Map<String, Long> writeCount = new HashMap<>();
   private final Set<String> graphOutputs = new HashSet<>();
-  private final Set<String> kvCaches = new HashSet<>();
+  private final Lazy<CacheState> caches = new Lazy<>(() -> new CacheState(program()));
+  private final Lazy<StoredWeights> storedWeights;
 
   public Dataflow(LoweredProgram lowered) {
     program = lowered.program();
     aliases = new BufferAliases(lowered);
+    storedWeights = new Lazy<>(() -> new StoredWeights(lowered));
     program.outputs().values().forEach(result -> graphOutputs.add(result.name()));
     for (Tensor weight : program.weights()) {
-      // Vectors of 64-bit integers are shapes and indices.
-      if (weight.shape() != null && Tensors.count(weight) > 1 && weight.type() != DataType.INT64) {
-        weights.put(weight.name(), weight);
-      }
+      addStored(weight);
     }
     for (LoweredStep each : lowered.steps()) {
       Step step = each.step();
-      if (step.readsData() && step.isConstant()) {
+      if (step.is("Constant")) {
+        addStored(step.output());
+      } else if (step.readsData() && step.isConstant()) {
         followWeight(step);
       } else if (step.readsData()) {
         active.set(steps.size());
@@ -63,7 +63,6 @@ public final class Dataflow {
       step.outputs().forEach(output -> writeCount.put(output.name(), each.executions()));
       steps.add(step);
     }
-    findKvCaches();
   }
 
   public Program program() {
@@ -107,9 +106,12 @@ public final class Dataflow {
     return graphOutputs.contains(tensor.name());
   }
 
-  /** Whether the model returns the tensor as keys or values of an attention. */
-  public boolean isKvCache(Tensor tensor) {
-    return kvCaches.contains(tensor.name());
+  public CacheState caches() {
+    return caches.get();
+  }
+
+  public StoredWeights storedWeights() {
+    return storedWeights.get();
   }
 
   /** Whether the step is fused attention, or a GEMM of two activations as in unfused attention. */
@@ -143,8 +145,7 @@ public final class Dataflow {
   }
 
   /**
-   * Some exporters hold weights in Constant nodes, or compute them. Any constant operand of a GEMM
-   * or a norm counts as a weight.
+   * Some exporters compute weights. Any constant operand of a GEMM or a norm counts as a weight.
    */
   private void addConstantWeights(Step step) {
     if (step.isKnown() && WEIGHTED.contains(step.kind())) {
@@ -156,26 +157,9 @@ public final class Dataflow {
     }
   }
 
-  private void findKvCaches() {
-    Map<String, Tensor> attended = new HashMap<>();
-    for (int index = active.length() - 1; index >= 0; index = active.previousSetBit(index - 1)) {
-      Step step = steps.get(index);
-      List<Tensor> inputs = step.inputs();
-      List<Tensor> outputs = step.outputs();
-      if (isAttention(step)) {
-        Stream.concat(inputs.stream().skip(1), outputs.stream().skip(1))
-            .forEach(tensor -> attended.put(tensor.name(), tensor));
-      } else if (DATA_MOVEMENT.contains(step.kind())
-          && outputs.stream().anyMatch(output -> attended.containsKey(output.name()))) {
-        inputs.forEach(input -> attended.put(input.name(), input));
-      }
-    }
-    Set<String> stored = new HashSet<>();
-    attended.values().forEach(tensor -> stored.add(buffer(tensor)));
-    for (Tensor result : program.outputs().values()) {
-      if (stored.contains(buffer(result))) {
-        kvCaches.add(result.name());
-      }
+  private void addStored(Tensor tensor) {
+    if (StoredWeights.isWeight(tensor)) {
+      weights.put(tensor.name(), tensor);
     }
   }
 }

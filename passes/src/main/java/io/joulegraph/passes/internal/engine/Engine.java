@@ -7,6 +7,7 @@ import io.joulegraph.cost.context.Regime;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.cost.pricing.OperatingPoint;
 import io.joulegraph.graph.internal.Model;
+import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.passes.internal.estimate.Weighted;
 import io.joulegraph.passes.internal.execute.context.ContextTransform;
@@ -43,6 +44,7 @@ public final class Engine {
   private final Optional<BiConsumer<Pass, GraphSnapshot>> observer;
   private final Map<Model, PassPipeline> pipelines = new IdentityHashMap<>();
   private final Map<CompiledModel, ExecutionPlanner> planners = new IdentityHashMap<>();
+  private final Map<List<Object>, List<Weighted<Bindings>>> scenarios = new HashMap<>();
   private final Map<String, Gpu> stageGpus = new HashMap<>();
 
   public Engine() {
@@ -84,10 +86,7 @@ public final class Engine {
         .model()
         .withFileInErrors(
             () -> {
-              List<Weighted<CompileOptions>> executions =
-                  Weighted.map(
-                      request.scenario().executions(model.graph(), request.bindings()),
-                      request.options()::with);
+              List<Weighted<CompileOptions>> executions = executions(request);
               Program first = pipeline(model).infer(executions.get(0).value().bindings());
               Optional<ModelDevicePlan> annotated =
                   ModelDevicePlan.of(model, first, request.plan());
@@ -140,18 +139,16 @@ public final class Engine {
     Model model = request.model().model();
     return request
         .model()
-        .withFileInErrors(
-            () ->
-                pipeline(model)
-                    .lower(
-                        request
-                            .options()
-                            .with(
-                                request
-                                    .scenario()
-                                    .executions(model.graph(), request.bindings())
-                                    .get(0)
-                                    .value())));
+        .withFileInErrors(() -> pipeline(model).lower(executions(request).get(0).value()));
+  }
+
+  private List<Weighted<CompileOptions>> executions(EstimateRequest request) {
+    Model model = request.model().model();
+    return Weighted.map(
+        scenarios.computeIfAbsent(
+            List.of(pipeline(model), request.scenario(), request.bindings()),
+            key -> request.scenario().executions(model, request.bindings())),
+        request.options()::with);
   }
 
   private PassPipeline pipeline(Model model) {

@@ -238,8 +238,7 @@ public final class EstimateResult {
     sentences.addAll(
         request()
             .scenario()
-            .assumptions(
-                model().model().graph(), request().bindings(), plan(), request().regime()));
+            .assumptions(model().model(), request().bindings(), plan(), request().regime()));
     // The executions in between say the same with other figures.
     sentences.addAll(first().assumptions());
     if (iterations.size() > 1) {

@@ -27,6 +27,9 @@ public record Step(Operation node, Operation operation, @Nullable String absorbe
 
   private static final String STORED_RATIO = "stored_ratio_";
 
+  /** The attribute that marks a scatter which writes into its first input, and does not copy it. */
+  public static final String IN_PLACE = "in_place";
+
   public static Step of(Operation node) {
     return new Step(node, node, null);
   }

@@ -3,6 +3,7 @@ package io.joulegraph.passes.internal.lower;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Streaming.Access;
 import io.joulegraph.graph.internal.Shape;
+import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.Lowering.Kernels;
 import java.util.Arrays;
@@ -102,10 +103,15 @@ final class StreamingRules {
     long updates = operands.shape(2).count();
     Kernels copy = stream(operands, operands.inputBytes(0), 0, Access.CONTIGUOUS);
     Access access = operands.shape(1).count() >= updates ? Access.SCATTERED : Access.INDEXED;
-    return updates == 0
-        ? copy
-        : copy.then(
+    if (updates == 0) {
+      return copy;
+    }
+    Kernels write =
+        Kernels.of(
             new Streaming(updates, operands.bytesFrom(1), operands.inputBytes(2), 0, access));
+    return operands.step().attributes().has(Step.IN_PLACE)
+        ? write.assuming("the cache is written in place, not copied")
+        : copy.then(write);
   }
 
   static Lowering resample(Operands operands) {

@@ -17,7 +17,7 @@ public enum Pass {
   CONVERT_TYPES,
   /** Folds quantize and dequantize operators into integer kernels. */
   FOLD_QUANTIZATION,
-  /** Makes the runtime's own graph rewrites. */
+  /** Lets scatters update caches in place, and makes the runtime's own graph rewrites. */
   REWRITE,
   /**
    * Finds each operator's kernels. Sharding and fusion both decide by them, so this comes first.

@@ -14,6 +14,7 @@ import io.joulegraph.passes.internal.plan.ImpossiblePlan;
 import io.joulegraph.passes.internal.runtime.RuntimeProfile;
 import io.joulegraph.passes.internal.transform.backward.Autodiff;
 import io.joulegraph.passes.internal.transform.backward.BackwardStep;
+import io.joulegraph.passes.internal.transform.cache.UpdateCachesInPlace;
 import io.joulegraph.passes.internal.transform.shard.Partitioner;
 import io.joulegraph.passes.internal.transform.shard.Shard;
 import io.joulegraph.passes.internal.transform.shard.ShardFusion;
@@ -128,6 +129,7 @@ public final class PassPipeline {
             Fp8Weights.unconverted(steps).ifPresent(assumptions::add);
           }
           steps = after(Pass.FOLD_QUANTIZATION, program, steps.apply(new FoldQuantization()));
+          steps = steps.apply(new UpdateCachesInPlace(program));
           for (StepRewrite rewrite : style.graphRewrites()) {
             steps = steps.apply(rewrite);
           }

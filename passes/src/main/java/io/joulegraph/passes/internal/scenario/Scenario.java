@@ -2,7 +2,7 @@ package io.joulegraph.passes.internal.scenario;
 
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.context.Regime;
-import io.joulegraph.graph.internal.Graph;
+import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.passes.internal.estimate.Weighted;
 import io.joulegraph.passes.internal.plan.ImpossiblePlan;
@@ -17,19 +17,19 @@ public sealed interface Scenario {
   Scenario ONE_ITERATION = new OneIteration();
 
   /** The bindings of each execution, in order. */
-  List<Weighted<Bindings>> executions(Graph graph, Bindings given);
+  List<Weighted<Bindings>> executions(Model model, Bindings given);
 
   /** Throws {@link ImpossiblePlan} if the scenario has no meaning under the plan. */
   default void check(Plan plan) {}
 
-  default List<String> assumptions(Graph graph, Bindings given, Plan plan, Regime regime) {
+  default List<String> assumptions(Model model, Bindings given, Plan plan, Regime regime) {
     return List.of();
   }
 
   /** See {@link #ONE_ITERATION}. */
   record OneIteration() implements Scenario {
     @Override
-    public List<Weighted<Bindings>> executions(Graph graph, Bindings given) {
+    public List<Weighted<Bindings>> executions(Model model, Bindings given) {
       return List.of(new Weighted<>(given, 1));
     }
   }
@@ -44,14 +44,19 @@ public sealed interface Scenario {
     }
 
     @Override
-    public List<Weighted<Bindings>> executions(Graph graph, Bindings given) {
-      DecoderDimensions decoder = DecoderDimensions.of(graph, given);
+    public List<Weighted<Bindings>> executions(Model model, Bindings given) {
+      Decoder decoder = decoder(model, given);
       List<Weighted<Bindings>> all = new ArrayList<>();
-      all.add(new Weighted<>(decoder.bind(given, promptTokens, 0), 1));
-      for (DecodeSpan span : DecodeSpan.of(promptTokens, outputTokens)) {
-        all.add(new Weighted<>(decoder.bind(given, 1, span.cached()), span.steps()));
+      all.add(new Weighted<>(decoder.prefill(promptTokens), 1));
+      for (DecodeSpan span : DecodeSpan.of(promptTokens, outputTokens, decoder.bends())) {
+        all.add(new Weighted<>(decoder.decodeStep(span.cached()), span.steps()));
       }
       return all;
+    }
+
+    /** The last token is returned, and never goes through the model. */
+    private Decoder decoder(Model model, Bindings given) {
+      return new Decoder(model, given, Math.addExact(promptTokens, outputTokens - 1));
     }
 
     @Override
@@ -68,9 +73,8 @@ public sealed interface Scenario {
     }
 
     @Override
-    public List<String> assumptions(Graph graph, Bindings given, Plan plan, Regime regime) {
-      List<String> sentences = new ArrayList<>();
-      sentences.add(DecoderDimensions.of(graph, given).assumption());
+    public List<String> assumptions(Model model, Bindings given, Plan plan, Regime regime) {
+      List<String> sentences = new ArrayList<>(decoder(model, given).assumptions());
       sentences.add(
           "All requests of the batch start together; sampling and queueing are not counted.");
       if (plan.sizes().pipeline() > 1) {

@@ -20,7 +20,7 @@ class MemoryUseTest {
     assertThat(model.elements())
         .extracting(element -> ((MatrixProduct) element).rightBytes())
         .containsExactly(64L, 64L);
-    assertThat(MemoryUse.of(model.lower())).isEqualTo(new MemoryUse(64, 3 * 16));
+    assertThat(MemoryUse.of(model.lower())).isEqualTo(new MemoryUse(64, 3 * 16, 0));
   }
 
   @Test
@@ -33,7 +33,7 @@ class MemoryUseTest {
             .node("b = Relu v")
             .node("c = Relu b")
             .node("y = Relu c");
-    assertThat(MemoryUse.of(model.lower())).isEqualTo(new MemoryUse(0, 3 * 400));
+    assertThat(MemoryUse.of(model.lower())).isEqualTo(new MemoryUse(0, 3 * 400, 0));
   }
 
   @Test

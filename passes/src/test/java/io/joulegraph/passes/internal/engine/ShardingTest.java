@@ -125,7 +125,7 @@ class ShardingTest {
   }
 
   @Test
-  void gpusThatShareAKeyHeadGatherIt() {
+  void gpusThatShareAKeyHeadEachProjectIt() {
     Sketch sketch =
         new Sketch()
             .input("x", 1, 16, 64)
@@ -143,9 +143,9 @@ class ShardingTest {
             .node("y = MatMul a o");
     IterationEstimate estimate = estimate(sketch, "tensor_parallel_size: 2");
     assertThat(collectives(estimate, TaskKind.FORWARD))
-        .containsExactly(
-            inNode(ALL_GATHER, 2, 16 * 2 * 16 * 2), inNode(ALL_REDUCE, 2, 16 * 64 * 2));
-    assertThat(estimate.byNode().macs()).isEqualTo(16 * 64 * (96 + 64 + 2 * 16));
+        .containsExactly(inNode(ALL_REDUCE, 2, 16 * 64 * 2));
+    // The 32 columns of the one head's keys and values are computed on both GPUs.
+    assertThat(estimate.byNode().macs()).isEqualTo(16 * 64 * (96 + 32 + 64 + 2 * 16));
   }
 
   @Test

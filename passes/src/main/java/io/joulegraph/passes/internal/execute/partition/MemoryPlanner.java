@@ -4,14 +4,12 @@ import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.MemoryUse;
 import io.joulegraph.passes.internal.execute.stream.Chunk;
 import io.joulegraph.passes.internal.execute.stream.DataParallelSync;
-import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
-import io.joulegraph.passes.internal.lower.LoweredProgram;
-import io.joulegraph.passes.internal.lower.LoweredStep;
 import io.joulegraph.passes.internal.pipeline.CompiledModel;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.transform.backward.TrainedWeight;
-import java.util.ArrayList;
+import io.joulegraph.passes.internal.transform.shard.Shard;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
@@ -26,11 +24,8 @@ import java.util.stream.Stream;
  */
 final class MemoryPlanner {
   private final CompiledModel model;
-  private final Map<List<Integer>, Inference> inferences = new HashMap<>();
+  private final Map<List<Integer>, MemoryUse> inferences = new HashMap<>();
   private final Map<List<Integer>, Long> saved = new HashMap<>();
-
-  /** What one nano-batch needs on its way forward. */
-  private record Inference(long weightBytes, long workingBytes, long cacheBytes) {}
 
   MemoryPlanner(CompiledModel model) {
     this.model = model;
@@ -45,27 +40,27 @@ final class MemoryPlanner {
 
   private StageMemory of(Plan plan, List<Chunk> chunks, int stage) {
     List<Chunk> own = ExecutionPlan.ofStage(chunks, plan, stage);
-    Inference pass =
+    MemoryUse pass =
         inferences.computeIfAbsent(
             own.stream().flatMap(chunk -> Stream.of(chunk.firstStep(), chunk.endStep())).toList(),
             key -> walk(own));
     long nanoBatches = plan.communication().nanoBatches();
     if (!plan.trains()) {
       return new StageMemory(
-          pass.weightBytes,
+          pass.weightBytes(),
           0,
           0,
-          Math.multiplyExact(pass.workingBytes, nanoBatches),
-          Math.multiplyExact(pass.cacheBytes, nanoBatches * plan.pipelining().microBatches()));
+          Math.multiplyExact(pass.activationBytes(), nanoBatches),
+          Math.multiplyExact(pass.cacheBytes(), nanoBatches * plan.pipelining().microBatches()));
     }
     DataParallelSync sync = new DataParallelSync(plan);
     List<TrainedWeight> parameters = Chunk.parameters(own);
     long elsewhere = sum(parameters, each -> each.bytes() - sync.share(each, 3).bytes());
     long activations =
         Math.multiplyExact(
-            Math.addExact(pass.workingBytes, keptBytes(plan, chunks, stage)), nanoBatches);
+            Math.addExact(pass.activationBytes(), keptBytes(plan, chunks, stage)), nanoBatches);
     return new StageMemory(
-        Math.max(0, pass.weightBytes - elsewhere),
+        Math.max(0, pass.weightBytes() - elsewhere),
         sum(parameters, each -> sync.share(each, 2).bytes()),
         sum(
             parameters,
@@ -77,26 +72,23 @@ final class MemoryPlanner {
         0);
   }
 
-  private Inference walk(List<Chunk> chunks) {
-    List<LoweredStep> steps = new ArrayList<>();
-    long cache = 0;
-    for (Chunk chunk : chunks) {
-      for (int index : model.shard().order(chunk.firstStep(), chunk.endStep())) {
-        steps.add(model.withOwnTensors(index));
-        Step step = model.shard().steps().get(index).lowered().step();
-        for (Tensor output : step.operation().outputs()) {
-          if (output != null
-              && output.shape() != null
-              && !step.isAbsorbed()
-              && model.flow().isKvCache(output)) {
-            cache = Math.addExact(cache, Tensors.bytes(output));
-          }
-        }
-      }
-    }
-    MemoryUse memory = MemoryUse.of(new LoweredProgram(model.program(), steps, false, List.of()));
-    return new Inference(
-        memory.weightBytes(), Math.max(0, memory.activationBytes() - cache), cache);
+  /** What one nano-batch needs on its way forward. */
+  private MemoryUse walk(List<Chunk> chunks) {
+    int[] order =
+        chunks.stream()
+            .flatMapToInt(
+                chunk -> Arrays.stream(model.shard().order(chunk.firstStep(), chunk.endStep())))
+            .toArray();
+    List<Shard.LocalStep> steps =
+        Arrays.stream(order).mapToObj(model.shard().steps()::get).toList();
+    return MemoryUse.of(
+        model.program(),
+        model.flow(),
+        new MemoryUse.Part(
+            steps.stream().map(Shard.LocalStep::lowered).toList(),
+            steps.stream().map(Shard.LocalStep::unfused).toList(),
+            place -> name -> model.folding().tensorName(order[place], name),
+            chunks.get(0).firstStep() == 0));
   }
 
   /** A micro-batch keeps its activations from its forward pass to the end of its backward pass. */

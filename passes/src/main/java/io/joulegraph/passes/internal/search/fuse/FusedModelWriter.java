@@ -81,7 +81,7 @@ public final class FusedModelWriter {
                 .first();
     ShardFusion fusion = whole.model().fusion().orElseThrow();
     Bindings bindings =
-        request.scenario().executions(model.model().graph(), request.bindings()).get(0).value();
+        request.scenario().executions(model.model(), request.bindings()).get(0).value();
     FusionRewrite rewriting =
         model.withFileInErrors(
             () ->

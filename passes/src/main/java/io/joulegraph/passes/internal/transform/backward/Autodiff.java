@@ -36,12 +36,16 @@ public final class Autodiff {
         Tensor weight = flow.weight(input);
         if (weight != null) {
           int parts = local.weightShards().get(slot);
-          weights.add(
-              new TrainedWeight(
-                  weight.name(),
-                  (Tensors.count(weight) + parts - 1) / parts,
-                  Math.max(MIN_TRAINED_BYTES, input.type().bits() / Byte.SIZE),
-                  local.step().is(OpKind.MIXTURE_OF_EXPERTS)));
+          // An operand may join several stored weights, as a packed projection does.
+          List<Tensor> sources = flow.storedWeights().sources(input);
+          for (Tensor source : sources.isEmpty() ? List.of(weight) : sources) {
+            weights.add(
+                new TrainedWeight(
+                    source.name(),
+                    (Tensors.count(source) + parts - 1) / parts,
+                    Math.max(MIN_TRAINED_BYTES, input.type().bits() / Byte.SIZE),
+                    local.step().is(OpKind.MIXTURE_OF_EXPERTS)));
+          }
         } else if (!accumulated.add(input.name())) {
           rules.accumulate(input);
         }

@@ -41,24 +41,14 @@ record AttentionShard(Attention global, int batchShards, int headShards, int tok
                     local.batch() * global.queryLength(),
                     global.headSize() + global.valueHeadSize()));
     List<CollectiveOp> collectives = new ArrayList<>();
-    if (global.keyValueHeads() % headShards != 0) {
-      gather(
-          collectives,
-          Group.TENSOR,
-          Math.multiplyExact(bytes / tokenShards, global.keyValueHeads()),
-          result);
-    }
+
     if (tokenShards > 1) {
-      gather(collectives, Group.CONTEXT, Math.multiplyExact(bytes, local.keyValueHeads()), result);
+      long keys = Math.multiplyExact(bytes, local.keyValueHeads());
+      collectives.add(new CollectiveOp(Group.CONTEXT, Kind.ALL_GATHER, When.BEFORE, keys, result));
+      collectives.add(
+          new CollectiveOp(Group.CONTEXT, Kind.REDUCE_SCATTER, When.AFTER_BACKWARD, keys, result));
     }
     return collectives;
-  }
-
-  private static void gather(
-      List<CollectiveOp> collectives, Group group, long bytes, Tensor result) {
-    collectives.add(new CollectiveOp(group, Kind.ALL_GATHER, When.BEFORE, bytes, result));
-    collectives.add(
-        new CollectiveOp(group, Kind.REDUCE_SCATTER, When.AFTER_BACKWARD, bytes, result));
   }
 
   private Attention withKeys(long keys) {

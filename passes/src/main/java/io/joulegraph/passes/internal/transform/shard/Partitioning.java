@@ -8,6 +8,7 @@ import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.transform.shard.axes.AxisLabels;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -28,8 +29,18 @@ record Partitioning(int parts, Map<Integer, StepSharding> byStep, List<String> n
    *
    * @param label the {@link AxisLabels} label of the sharded axes
    * @param inputs the split axis of each, or {@link AxisLabels#NONE}; likewise {@code outputs}
+   * @param shares by name, one GPU's shape of the tensors that are not simply divided on that axis
    */
-  record StepSharding(int label, int[] inputs, int[] outputs, List<CollectiveOp> collectives) {}
+  record StepSharding(
+      int label,
+      int[] inputs,
+      int[] outputs,
+      List<CollectiveOp> collectives,
+      Map<String, Shape> shares) {
+    StepSharding(int label, int[] inputs, int[] outputs, List<CollectiveOp> collectives) {
+      this(label, inputs, outputs, collectives, new HashMap<>());
+    }
+  }
 
   boolean divides(int step) {
     StepSharding split = byStep.get(step);
@@ -67,6 +78,10 @@ record Partitioning(int parts, Map<Integer, StepSharding> byStep, List<String> n
     if (split == null) {
       return 1;
     }
+    Shape share = split.shares.get(tensor.name());
+    if (share != null && share.count() > 0) {
+      return (int) (Tensors.count(tensor) / share.count());
+    }
     int input = step.operation().inputs().indexOf(tensor);
     int output = step.operation().outputs().indexOf(tensor);
     return (input >= 0 ? split.inputs[input] : split.outputs[output]) == AxisLabels.NONE
@@ -80,18 +95,19 @@ record Partitioning(int parts, Map<Integer, StepSharding> byStep, List<String> n
     return split == null
         ? step
         : step.withTensors(
-            localTensors(step.operation().inputs(), split.inputs),
-            localTensors(step.operation().outputs(), split.outputs));
+            localTensors(step.operation().inputs(), split.inputs, split),
+            localTensors(step.operation().outputs(), split.outputs, split));
   }
 
-  private List<@Nullable Tensor> localTensors(List<@Nullable Tensor> tensors, int[] axes) {
+  private List<@Nullable Tensor> localTensors(
+      List<@Nullable Tensor> tensors, int[] axes, StepSharding split) {
     List<@Nullable Tensor> shares = new ArrayList<>(tensors);
     for (int slot = 0; slot < axes.length; slot++) {
       Tensor tensor = tensors.get(slot);
       if (tensor != null && axes[slot] != AxisLabels.NONE) {
         Shape shape = Tensors.shape(tensor);
         Shape share = shape.with(axes[slot], (shape.size(axes[slot]) + parts - 1) / parts);
-        shares.set(slot, Tensors.reshaped(tensor, share));
+        shares.set(slot, Tensors.reshaped(tensor, split.shares.getOrDefault(tensor.name(), share)));
       }
     }
     return shares;

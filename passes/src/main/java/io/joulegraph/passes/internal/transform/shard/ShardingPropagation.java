@@ -44,6 +44,7 @@ final class ShardingPropagation {
 
   private final Set<Integer> gathering = new TreeSet<>();
   private final Seeds seeds;
+  private final RepeatedHeads repeated;
 
   /** Decides where shardings start, and observes the propagation. */
   interface Seeds {
@@ -72,6 +73,7 @@ final class ShardingPropagation {
     this.group = group;
     this.shardings = new HashMap<>(inputs);
     this.seeds = seeds;
+    repeated = new RepeatedHeads(flow, parts, shardings);
   }
 
   static Partitioning run(
@@ -80,10 +82,15 @@ final class ShardingPropagation {
     for (int index : flow.activeSteps()) {
       propagation.visit(index, flow.step(index));
     }
+    if (group == Group.TENSOR) {
+      propagation.repeated.widenProducers(propagation.splits);
+      CacheSlicing.hoist(flow, parts, propagation.splits);
+    }
     return new Partitioning(parts, propagation.splits, propagation.notes());
   }
 
   private void visit(int index, Step step) {
+    repeated.keepSingleHeadsWhole(step);
     boolean gathers = seeds.gathersInputs(index);
     boolean reshapes =
         !gathers
@@ -113,6 +120,9 @@ final class ShardingPropagation {
     reshardInputs(index, step, split);
     if (label != NONE && sharding != null) {
       shardOutputs(step, split, sharding);
+      if (group == Group.TENSOR) {
+        repeated.share(step, split, sharding);
+      }
     }
     if (label != NONE || !split.collectives().isEmpty()) {
       splits.put(index, split);
@@ -127,7 +137,20 @@ final class ShardingPropagation {
     }
     Shape from = step.inputShape(0);
     Shape to = step.outputShape();
-    TensorSharding kept = given.reshaped(from, to, parts).orElse(null);
+    int fewHeads = repeated.tooFewHeads(step, given);
+    TensorSharding kept =
+        fewHeads > 0
+            ? repeated.repeat(step, given, fewHeads)
+            : given
+                .reshaped(from, to, parts / given.copies())
+                .map(same -> same.withCopies(given.copies()))
+                .orElse(null);
+    if (kept == null
+        && group == Group.TENSOR
+        && flow.caches().attentionOperands().leadsToQueries(step.output())) {
+      kept =
+          given.spanning(from, to, parts).filter(both -> both.axis() + 2 < to.rank()).orElse(null);
+    }
     if (kept == null) {
       seeds.indivisibleHeads(step, given.heads(from, to));
     } else {
@@ -193,7 +216,9 @@ final class ShardingPropagation {
       Tensor output = step.operation().outputs().get(slot);
       if (output != null && split.outputs()[slot] != NONE) {
         shardings.put(output.name(), sharding.withAxis(split.outputs()[slot]));
-        if (group == Group.TENSOR && flow.isGraphOutput(output) && !flow.isKvCache(output)) {
+        if (group == Group.TENSOR
+            && flow.isGraphOutput(output)
+            && !flow.caches().isInStorage(output)) {
           addOnce(split, Kind.ALL_GATHER, When.ON_GRAPH_OUTPUT, output);
         }
       }

@@ -10,13 +10,36 @@ import java.util.Optional;
  *
  * @param permutable whether the axis is a weight's columns, which may be assigned to GPUs in any
  *     order. That is how a packed QKV projection is sharded by heads.
+ * @param copies how many GPUs hold each part: more than one where KV heads are fewer than GPUs
  */
-record TensorSharding(int axis, long outer, boolean permutable) {
+record TensorSharding(int axis, long outer, boolean permutable, int copies) {
   /** A leading factor this small, followed by two more, is the 3 of a packed QKV projection. */
   private static final long MAX_SECTIONS = 3;
 
+  TensorSharding(int axis, long outer, boolean permutable) {
+    this(axis, outer, permutable, 1);
+  }
+
   TensorSharding withAxis(int other) {
-    return new TensorSharding(other, outer, permutable);
+    return new TensorSharding(other, outer, permutable, copies);
+  }
+
+  TensorSharding withCopies(int other) {
+    return new TensorSharding(axis, outer, permutable, other);
+  }
+
+  /** The same sharding over two neighbouring axes, as when query heads are grouped by KV head. */
+  Optional<TensorSharding> spanning(Shape from, Shape to, int parts) {
+    for (int target = 0; outer == 1 && target + 1 < to.rank(); target++) {
+      long size = to.size(target);
+      if (size > 1
+          && to.count(0, target) == from.count(0, axis)
+          && parts % size == 0
+          && to.size(target + 1) % (parts / size) == 0) {
+        return Optional.of(new TensorSharding(target, 1, false));
+      }
+    }
+    return Optional.empty();
   }
 
   /** The same sharding after a reshape, if one axis there can hold it. */

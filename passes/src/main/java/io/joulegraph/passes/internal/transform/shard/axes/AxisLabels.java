@@ -48,6 +48,10 @@ public final class AxisLabels {
     return axis < inputs[input].length ? inputs[input][axis] : NONE;
   }
 
+  public int outputLabel(int output, int axis) {
+    return axis < outputs[output].length ? outputs[output][axis] : NONE;
+  }
+
   /** For each input, the axis with that label, or {@link #NONE}. */
   public int[] inInputs(int label) {
     return find(inputs, label);

@@ -28,7 +28,7 @@ public final class AxisRules {
       case COPY -> copy(step);
       case SLICE -> sections(step);
       case GATHER -> gather(step);
-      case SCATTER -> aligned(step, axis -> step.is("TensorScatter") && axis < 2);
+      case SCATTER -> scatter(step);
       case POOL, RESAMPLE ->
           aligned(step, axis -> axis == 0 || (axis == channelAxis(step) && !step.is("LRN")));
       case REDUCE -> reduce(step);
@@ -181,6 +181,43 @@ public final class AxisRules {
         .input(0, table)
         .input(1, IntStream.range(axis, axis + indices).toArray())
         .output(0, inOrder(step.outputShape().rank()));
+  }
+
+  /** An axis passes if the updates cover it, as they do the batch and the heads of a cache. */
+  private static AxisLabels scatter(Step step) {
+    if (step.is("TensorScatter")) {
+      return aligned(step, axis -> axis != step.axis(-2));
+    }
+    if (!step.operator().startsWith("Scatter")) {
+      return new AxisLabels(step);
+    }
+    Shape data = step.inputShape(0);
+    Shape indices = step.inputShape(1);
+    Shape updates = step.inputShape(2);
+    boolean nd = step.is("ScatterND");
+    int indexed = nd ? (int) indices.size(-1) : 0;
+    int shift = updates.rank() - data.rank();
+    int[] labels = new int[data.rank()];
+    int[] updateLabels = new int[updates.rank()];
+    Arrays.fill(updateLabels, NONE);
+    for (int axis = 0; axis < labels.length; axis++) {
+      boolean inOrder =
+          nd
+              ? axis >= indexed || (shift == 0 && step.attributes().has(Step.IN_PLACE))
+              : axis != step.axis(0);
+      labels[axis] = inOrder && updates.size(axis + shift) == data.size(axis) ? axis : NONE;
+      if (labels[axis] != NONE) {
+        updateLabels[axis + shift] = axis;
+      }
+    }
+    return new AxisLabels(step)
+        .input(0, labels)
+        .input(
+            1,
+            Arrays.copyOf(
+                updateLabels, Math.min(updateLabels.length, indices.rank() - (nd ? 1 : 0))))
+        .input(2, updateLabels)
+        .output(0, labels);
   }
 
   private static AxisLabels reduce(Step step) {
