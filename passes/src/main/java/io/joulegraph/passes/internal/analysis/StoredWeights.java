@@ -138,8 +138,7 @@ public final class StoredWeights {
     Set<String> operands = new HashSet<>();
     for (int index = 0; index < part.unfused().size(); index++) {
       LoweredStep each = part.unfused().get(index);
-      for (Tensor input :
-          each.lowering() instanceof Lowering.Free ? List.<Tensor>of() : each.step().inputs()) {
+      for (Tensor input : needsOperands(each) ? each.step().inputs() : List.<Tensor>of()) {
         if (constants.containsKey(input.name())) {
           operands.add(input.name());
           hold(input, part.storageNames().apply(index), held);
@@ -173,6 +172,13 @@ public final class StoredWeights {
                 ? unreadBytes
                 : Math.round((double) unreadBytes * (double) stored / inFile);
     return new Resident(Math.addExact(Math.addExact(stored, generated), unread), tables);
+  }
+
+  /** An expert that gets no token in this pass runs no kernel, but its weights stay in memory. */
+  private static boolean needsOperands(LoweredStep each) {
+    Step step = each.step();
+    return !(each.lowering() instanceof Lowering.Free)
+        || (!step.isConstant() && step.outputs().stream().anyMatch(output -> count(output) == 0));
   }
 
   /** Adds a kernel's operand and all that it is made from, each at the largest share so far. */

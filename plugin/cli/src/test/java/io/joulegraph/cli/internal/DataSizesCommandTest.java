@@ -2,6 +2,7 @@ package io.joulegraph.cli.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.joulegraph.api.JouleGraph;
 import io.joulegraph.testing.OnnxBuilder;
@@ -70,6 +71,20 @@ class DataSizesCommandTest {
     // Both GPUs run the head on the last token of each sequence.
     assertThat(mixtral(4, 128, 0, "--context-parallel-size=2").total("macs"))
         .isEqualTo(macs(4, 128, 0) + 4 * HEAD);
+  }
+
+  @Test
+  void idleExpertsStayInMemory() {
+    // All eight experts, the embedding table and three norms in bf16, and 64 rotary frequencies in
+    // fp32.
+    long bytes = 2 * (LAYER + 6 * 3 * 4096L * 14336 + 2 * HEAD + 3 * 4096) + 4 * 64;
+    assertThat(mixtral(1, 1, 9).json().findValue("weight_bytes").longValue()).isEqualTo(bytes);
+    assertThat(
+            mixtral(1, 1, 9, "--tensor-parallel-size=2")
+                .json()
+                .findValue("weight_bytes")
+                .longValue())
+        .isCloseTo(bytes / 2, withinPercentage(0.01));
   }
 
   @Test
