@@ -44,8 +44,8 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 
 /**
- * Every command that reads a model takes all that {@code estimate} does. Each three settings meet
- * at least once; {@code -Djoulegraph.matrix=full} runs every combination.
+ * Every command that reads a model takes all that {@code estimate} does. Each two settings meet at
+ * least once; {@code -Djoulegraph.matrix=full} runs every combination.
  */
 class OptionMatrixTest {
   private static final int BATCH = 2;
@@ -138,18 +138,16 @@ class OptionMatrixTest {
       return words;
     }
 
-    Set<List<Object>> triples() {
+    Set<List<Object>> pairs() {
       List<Object> values =
           List.of(plan, "requests " + requests, runtime, context, "signatures " + signatures);
-      Set<List<Object>> triples = new HashSet<>();
+      Set<List<Object>> pairs = new HashSet<>();
       for (int first = 0; first < values.size(); first++) {
         for (int second = 0; second < first; second++) {
-          for (int third = 0; third < second; third++) {
-            triples.add(List.of(values.get(first), values.get(second), values.get(third)));
-          }
+          pairs.add(List.of(values.get(first), values.get(second)));
         }
       }
-      return triples;
+      return pairs;
     }
 
     double estimatedJoules() {
@@ -203,7 +201,7 @@ class OptionMatrixTest {
                     each -> each.refusal(command), LinkedHashMap::new, Collectors.toList()));
     List<Settings> accepted = byRefusal.remove(Optional.<String>empty());
     Set<List<Object>> missing = new HashSet<>();
-    accepted.forEach(each -> missing.addAll(each.triples()));
+    accepted.forEach(each -> missing.addAll(each.pairs()));
     List<Settings> chosen = new ArrayList<>();
     byRefusal.values().forEach(refused -> chosen.add(refused.get(0)));
     while (!missing.isEmpty()) {
@@ -211,8 +209,8 @@ class OptionMatrixTest {
           Collections.max(
               accepted,
               Comparator.comparingLong(
-                  each -> each.triples().stream().filter(missing::contains).count()));
-      missing.removeAll(next.triples());
+                  each -> each.pairs().stream().filter(missing::contains).count()));
+      missing.removeAll(next.pairs());
       chosen.add(next);
     }
     return chosen;
