@@ -252,13 +252,25 @@ def test_a_baseline_far_from_the_frontier_is_told_and_not_drawn(page):
     assert "as given" not in page.find("#frontier svg").text
 
 
-def test_a_frontier_under_a_plan_says_which_views_are_of_the_plan_as_given(page):
+def test_a_point_with_one_setting_throughout_has_every_view(page):
     plan = ["--pipeline-parallel-size", "2", "--levers", "power-limit", "--max-time", "1us"]
     result = page.open("frontier", *GPT2, *plan, width=380)
 
     assert figures(page.find("#energy").text) == [result["points"][-1]["energy_j"]]
     assert "No point meets the limit." in page.find("#summary").text
-    assert page.find(".inside:has(+ #timeline)").text == "Inside the cheapest point"
+    assert page.find(".inside:has(+ #shares)").text == "Inside the cheapest point"
+    assert figures(page.button("modules", "all").text) == [result["points"][-1]["energy_j"]]
+
+
+def test_a_point_with_a_clock_for_each_task_says_which_views_are_of_the_plan_as_given(page):
+    plan = ["--plan", ROOT / "fixtures/plans/two-stages.yaml", "--levers", "clock"]
+    plan += ["--switch-time", "0ms", "--points", "8"]
+    # At the pace of the plan as given, only tasks with slack can slow down.
+    seconds = run("estimate", *GPT2, *plan[:2])["total"]["time_s"]
+    result = page.open("frontier", *GPT2, *plan, "--max-time", f"{1.01 * seconds}s", width=380)
+
+    assert figures(page.find("#energy").text) == [result["chosen"]["energy_j"]]
+    assert page.find(".inside:has(+ #timeline)").text == "Inside the chosen point"
     assert page.find(".inside:has(+ #shares)").text == "Inside the plan as given"
     assert figures(page.button("modules", "all").text) == [result["baseline"]["energy_j"]]
 
@@ -269,3 +281,26 @@ def test_a_model_with_nothing_priced_has_no_figure(page, tmp_path):
 
     assert "The energy is unknown" in page.find("#summary").text
     assert "0 J" not in page.find("#summary").text
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["estimate"],
+        ["fuse"],
+        ["kernels"],
+        ["reorder"],
+        ["frontier"],
+        ["place", "--gpus", "2", "--global-batch-size", "2"],
+    ],
+    ids=lambda command: command[0],
+)
+def test_requests_under_a_plan_have_every_view(page, command):
+    model = ROOT / "fixtures/frozen/1/annotated-requests.onnx"
+    requests = ["--dim", "batch=2", "--prompt-tokens", "16", "--output-tokens", "3"]
+    page.open(*command, model, "--gpu", "h100", *requests, "--tensor-parallel-size", "2")
+
+    assert "requests of 16 + 3 tokens" in " ".join(page.find("body").text.split())
+    assert "communication" in page.find("#shares").text
+    assert page.find("#timeline").is_displayed()
+    assert page.find("#roofline circle").is_displayed()

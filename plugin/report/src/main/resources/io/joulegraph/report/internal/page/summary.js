@@ -33,6 +33,7 @@ function heading({ result, views, estimate }) {
       settings.runtime && `${settings.runtime} runtime`,
       settings.context && settings.context !== 'null' && `${settings.context} context`,
       ...Object.entries(settings.dimensions ?? {}).filter(([name]) => !((result.per_sample || (varied && estimate.plan)) && /batch/i.test(name))).map(([name, size]) => `${name}=${size}`),
+      estimate.serving && `requests of ${estimate.serving.prompt_tokens} + ${estimate.serving.output_tokens} tokens`,
       ...plan,
     ].filter(Boolean).map(unbroken).join(' · '),
   };
