@@ -1,16 +1,23 @@
-"""Times the whole `place` process for Llama 3.2 3B training on 64 H100s."""
+"""Times the whole `place` process for Llama 3.2 3B training on H100s."""
 
 import argparse
 import json
 import sys
 
-from processes import LAUNCHER, ROOT, run, typical
+from processes import LAUNCHER, ROOT, Command, run, side_by_side, typical
 
 MODEL = ROOT / "fixtures" / "models" / "llama-3.2-3b.onnx"
-SETTINGS = "--gpu h100 --gpus 64 --mode training --dtype bf16 --dim past=0 --format json"
+SETTINGS = "--gpu h100 --mode training --dtype bf16 --dim past=0 --format json"
 # The global batch, the sequence length and the runtime.
 CASES = [(64, 4096, "graph"), (512, 2048, "graph"), (2048, 2048, "graph"), (512, 2048, "fused")]
 MOST_SECONDS = 10.0
+# Many splits of 12 GPUs do not suit the model. Refusing them may cost this much beside 16 GPUs.
+MOST_RATIO = 1.5
+
+
+def place(gpus: int, batch: int, tokens: int, runtime: str) -> Command:
+    case = f"--gpus {gpus} --global-batch-size {batch} --dim sequence={tokens} --runtime {runtime}"
+    return [LAUNCHER, "place", MODEL, *SETTINGS.split(), *case.split()]
 
 
 def main() -> int:
@@ -21,10 +28,7 @@ def main() -> int:
     met = True
     print("batch  sequence  runtime  plans  priced  median s  best")
     for batch, tokens, runtime in CASES:
-        case = f"{SETTINGS} --global-batch-size {batch} --dim sequence={tokens} --runtime {runtime}"
-        done = typical(
-            [run([LAUNCHER, "place", MODEL, *case.split()]) for _ in range(options.runs)]
-        )
+        done = typical([run(place(64, batch, tokens, runtime)) for _ in range(options.runs)])
         result = json.loads(done.output)
         search, best = result["search"], result["alternatives"][0]
         print(
@@ -33,7 +37,13 @@ def main() -> int:
         )
         met = met and done.seconds < MOST_SECONDS
     print(f"Under {MOST_SECONDS:.0f} s:", "yes" if met else "no")
-    return 0 if met else 1
+    twelve, sixteen = side_by_side([place(n, 24, 2048, "graph") for n in (12, 16)], options.runs)
+    ratio = twelve.cpu_seconds / sixteen.cpu_seconds
+    print(
+        f"12 GPUs beside 16: {twelve.cpu_seconds:.1f} and {sixteen.cpu_seconds:.1f} s of CPU"
+        f" ({ratio:.2f}x, at most {MOST_RATIO})"
+    )
+    return 0 if met and ratio <= MOST_RATIO else 1
 
 
 if __name__ == "__main__":

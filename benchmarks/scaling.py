@@ -1,4 +1,4 @@
-"""Times whole processes at one size and at ten times the nodes, micro-batches or tasks."""
+"""Times whole processes at one size and at ten times that size."""
 
 import argparse
 import sys
@@ -13,6 +13,16 @@ from processes import LAUNCHER, ROOT, Command, run, side_by_side
 
 MOST_GROWTH = 12
 WIDTH, STAGES = 256, 8
+
+
+def square(name: str) -> onnx.ValueInfoProto:
+    return helper.make_tensor_value_info(name, TensorProto.FLOAT, [WIDTH, WIDTH])
+
+
+def saved(graph: onnx.GraphProto, folder: Path) -> Path:
+    file = folder / f"{graph.name}-{len(graph.node)}.onnx"
+    onnx.save(helper.make_model(graph, opset_imports=[helper.make_opsetid("", 18)]), file)
+    return file
 
 
 def nodes(folder: Path, count: int) -> Command:
@@ -30,15 +40,25 @@ def nodes(folder: Path, count: int) -> Command:
         ):
             made.append(helper.make_node(operator, inputs, [f"t{offset + 1}"], f"n{offset}"))
 
-    def square(name: str) -> onnx.ValueInfoProto:
-        return helper.make_tensor_value_info(name, TensorProto.FLOAT, [WIDTH, WIDTH])
-
     graph = helper.make_graph(
         made, "blocks", [square("t0"), square("weight")], [square(f"t{count}")]
     )
-    file = folder / f"nodes-{count}.onnx"
-    onnx.save(helper.make_model(graph, opset_imports=[helper.make_opsetid("", 18)]), file)
-    return [LAUNCHER, "estimate", file, "--gpu", "h100"]
+    return [LAUNCHER, "estimate", saved(graph, folder), "--gpu", "h100"]
+
+
+def siblings(folder: Path, count: int) -> Command:
+    """Products of one input, each with a Relu, under one Sum."""
+    made, weights = [], []
+    for at in range(count):
+        made.append(helper.make_node("MatMul", ["x", f"w{at}"], [f"m{at}"], f"m{at}"))
+        made.append(helper.make_node("Relu", [f"m{at}"], [f"r{at}"], f"r{at}"))
+        weight = TensorProto(name=f"w{at}", data_type=TensorProto.FLOAT, dims=[WIDTH, WIDTH])
+        weight.data_location = TensorProto.EXTERNAL
+        weight.external_data.add(key="location", value="absent.bin")
+        weights.append(weight)
+    made.append(helper.make_node("Sum", [f"r{at}" for at in range(count)], ["y"], "y"))
+    graph = helper.make_graph(made, "siblings", [square("x")], [square("y")], weights)
+    return [LAUNCHER, "fuse", saved(graph, folder), "--gpu", "h100"]
 
 
 def micro_batches(_: Path, count: int) -> Command:
@@ -66,6 +86,7 @@ CASES: dict[str, tuple[Callable[[Path, int], Command], int]] = {
     "nodes": (nodes, 100_000),
     "micro-batches": (micro_batches, 400),
     "tasks": (tasks, 10_000),
+    "siblings": (siblings, 5_000),
 }
 
 

@@ -19,6 +19,7 @@ import io.joulegraph.graph.internal.program.Tensor;
 import io.joulegraph.passes.internal.analysis.BufferAliases;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
+import io.joulegraph.passes.internal.transform.fusion.KernelReads.Read;
 import io.joulegraph.passes.internal.transform.fusion.pattern.PatternMatch;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -26,6 +27,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,7 +37,7 @@ import org.jspecify.annotations.Nullable;
  * @param anchorStep what that step runs
  * @param position a step index where it can run: after its producers and before its consumers
  * @param values how many values each of its results has
- * @param reads by buffer name, and likewise {@code writes}
+ * @param writes by buffer name
  */
 record FusedKernel(
     FusionRole role,
@@ -46,7 +48,7 @@ record FusedKernel(
     List<Launches> launches,
     long values,
     Access access,
-    Map<String, Read> reads,
+    KernelReads inputs,
     Map<String, Tensor> writes) {
   private static final int MAX_PARTS = 64;
 
@@ -54,20 +56,6 @@ record FusedKernel(
    * Arithmetic in a prologue or epilogue is not priced, so it is capped at about two GELUs' worth.
    */
   private static final long MAX_EPILOGUE_OPERATIONS = 40;
-
-  /**
-   * An input.
-   *
-   * @param elementwise whether it is used value by value, so that it could be computed where it is
-   *     used
-   */
-  record Read(Tensor tensor, long bytes, boolean elementwise) {
-    Read plus(Read other) {
-      long whole = tensor.shape() == null ? 0 : Tensors.bytes(tensor);
-      long both = Math.min(whole, Math.addExact(bytes, other.bytes));
-      return new Read(tensor, both, elementwise && other.elementwise);
-    }
-  }
 
   /** The kernel of one step or of one pattern match, before any merge. */
   static FusedKernel of(
@@ -112,8 +100,13 @@ record FusedKernel(
         launches,
         role == OPAQUE ? 0 : Tensors.count(step.output()),
         stream == null ? Access.CONTIGUOUS : stream.access(),
-        reads,
+        new KernelReads(reads),
         writes);
+  }
+
+  /** By buffer name. */
+  Map<String, Read> reads() {
+    return inputs.byBuffer();
   }
 
   /** The steps of its first part, which is the only one before any merge. */
@@ -136,12 +129,6 @@ record FusedKernel(
         || !canFuse(reader, !stored.isEmpty())) {
       return Optional.empty();
     }
-    Map<String, Read> allReads = new LinkedHashMap<>(reads);
-    for (Map.Entry<String, Read> read : reader.reads.entrySet()) {
-      if (!writes.containsKey(read.getKey())) {
-        allReads.merge(read.getKey(), read.getValue(), Read::plus);
-      }
-    }
     Map<String, Tensor> allWrites = new LinkedHashMap<>(reader.writes);
     allWrites.putAll(writes);
     allWrites.keySet().removeIf(buffer -> writes.containsKey(buffer) && !stored.contains(buffer));
@@ -159,7 +146,7 @@ record FusedKernel(
             main.launches,
             reader.values,
             access.compareTo(reader.access) > 0 ? access : reader.access,
-            allReads,
+            reader.inputs.withProducer(inputs, writes.keySet()),
             allWrites);
     if (main.role == STRIDED) {
       return Optional.of(joined);
@@ -176,8 +163,8 @@ record FusedKernel(
       return !stores && (keepsLastAxis() || reader.keepsLastAxis());
     }
     for (String buffer : writes.keySet()) {
-      Read read = reader.reads.get(buffer);
-      if (read != null && !read.elementwise) {
+      Read read = reader.reads().get(buffer);
+      if (read != null && !read.elementwise()) {
         return false;
       }
     }
@@ -216,28 +203,28 @@ record FusedKernel(
     return launches.get(0).element();
   }
 
-  private FusedKernel withFusedTraffic() {
-    long read = 0;
-    long weights = 0;
-    long epilogueBytes = 0;
-    for (Read each : reads.values()) {
-      long bytes = Tensors.isConstantScalar(each.tensor) ? 0 : each.bytes;
-      read = Math.addExact(read, bytes);
-      boolean operand = anchorStep.operation().inputs().contains(each.tensor) && !each.elementwise;
-      weights += !operand && each.tensor.isConstant() ? bytes : 0;
-      epilogueBytes += !operand && !each.tensor.isConstant() ? bytes : 0;
-    }
-    long written = 0;
-    for (Tensor tensor : writes.values()) {
-      written = Math.addExact(written, Tensors.bytes(tensor));
-    }
-    // What an epilogue reads moves tile by tile with the result, as a GEMM's C does.
-    long tiles = Math.addExact(written, epilogueBytes);
-    long operandBytes =
+  /** The constant or other bytes that a GEMM reads beside its operands. */
+  private long epilogueBytes(boolean constant) {
+    return reads().values().stream()
+        .filter(read -> read.tensor().isConstant() == constant)
+        .filter(
+            read -> read.elementwise() || !anchorStep.operation().inputs().contains(read.tensor()))
+        .mapToLong(Read::fusedBytes)
+        .reduce(0, Math::addExact);
+  }
+
+  private long weightBytes() {
+    long operands =
         anchorStep.storedBytes(0, anchorStep.inputCount()) - anchorStep.storedBytes(0, 1);
-    long weightBytes = Math.addExact(operandBytes, weights);
-    long bytesRead = read;
-    long bytesWritten = written;
+    return Math.addExact(operands, epilogueBytes(true));
+  }
+
+  private FusedKernel withFusedTraffic() {
+    long bytesRead = inputs.fusedBytes();
+    long bytesWritten =
+        writes.values().stream().mapToLong(Tensors::bytes).reduce(0, Math::addExact);
+    // What an epilogue reads moves tile by tile with the result, as a GEMM's C does.
+    LongSupplier tiles = () -> Math.addExact(bytesWritten, epilogueBytes(false));
     // Attention and communication fuse with nothing, so they stay as they are.
     Element element =
         ElementKinds.match(
@@ -250,8 +237,8 @@ record FusedKernel(
                     gemm.k(),
                     gemm.precision(),
                     gemm.leftBytes(),
-                    weightBytes,
-                    tiles),
+                    weightBytes(),
+                    tiles.getAsLong()),
             conv ->
                 new Convolution(
                     conv.batch(),
@@ -262,8 +249,8 @@ record FusedKernel(
                     conv.window(),
                     conv.precision(),
                     conv.inputBytes(),
-                    weightBytes,
-                    tiles),
+                    weightBytes(),
+                    tiles.getAsLong()),
             attention -> attention,
             streaming -> new Streaming(values, bytesRead, bytesWritten, operations(), access),
             row -> new RowReduction(row.kind(), row.rows(), row.length(), bytesRead, bytesWritten),
@@ -278,7 +265,7 @@ record FusedKernel(
         List.of(new Launches(element, 1)),
         values,
         access,
-        reads,
+        inputs,
         writes);
   }
 }

@@ -10,10 +10,12 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.NavigableSet;
+import java.util.Objects;
 import java.util.Optional;
-import java.util.PriorityQueue;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
@@ -35,8 +37,12 @@ final class PriorityFusion {
 
   private final Map<String, Integer> writers = new HashMap<>();
   private final Map<String, Set<Integer>> readers = new HashMap<>();
-  private final PriorityQueue<Merge> queue =
-      new PriorityQueue<>(
+
+  /** The best merge of each producer, which is renewed whenever it or a consumer changes. */
+  private final Map<Integer, Merge> offers = new HashMap<>();
+
+  private final NavigableSet<Merge> queue =
+      new TreeSet<>(
           Comparator.comparingDouble(Merge::gain).reversed().thenComparingInt(Merge::producer));
 
   private record Merge(
@@ -54,15 +60,7 @@ final class PriorityFusion {
     separate.forEach(fusion::add);
     separate.forEach(fusion::enqueue);
     while (!fusion.queue.isEmpty()) {
-      Merge offered = fusion.queue.remove();
-      FusedKernel producer = fusion.kernels.get(offered.producer());
-      // Its neighbours may have changed since.
-      Merge current = producer == null ? null : fusion.best(producer).orElse(null);
-      if (current != null && current.gain() >= offered.gain()) {
-        fusion.apply(current);
-      } else if (current != null) {
-        fusion.queue.add(current);
-      }
+      fusion.apply(fusion.queue.first());
     }
     return List.copyOf(fusion.kernels.values());
   }
@@ -70,19 +68,32 @@ final class PriorityFusion {
   private void apply(Merge merge) {
     merge.before().forEach(this::remove);
     merge.after().forEach(this::add);
+    Set<Integer> touched = new HashSet<>();
     for (FusedKernel merged : merge.after()) {
-      enqueue(merged);
-      for (String input : merged.reads().keySet()) {
-        Integer writer = writers.get(input);
-        if (writer != null) {
-          enqueue(requireNonNull(kernels.get(writer)));
-        }
-      }
+      touched.add(merged.anchor());
+      merged.reads().keySet().stream()
+          .map(writers::get)
+          .filter(Objects::nonNull)
+          .forEach(touched::add);
     }
+    touched.forEach(anchor -> enqueue(requireNonNull(kernels.get(anchor))));
   }
 
   private void enqueue(FusedKernel producer) {
-    best(producer).ifPresent(queue::add);
+    withdraw(producer);
+    best(producer)
+        .ifPresent(
+            merge -> {
+              offers.put(producer.anchor(), merge);
+              queue.add(merge);
+            });
+  }
+
+  private void withdraw(FusedKernel producer) {
+    Merge stale = offers.remove(producer.anchor());
+    if (stale != null) {
+      queue.remove(stale);
+    }
   }
 
   private Optional<Merge> best(FusedKernel producer) {
@@ -160,6 +171,7 @@ final class PriorityFusion {
   }
 
   private void remove(FusedKernel kernel) {
+    withdraw(kernel);
     kernels.remove(kernel.anchor());
     kernel.writes().keySet().forEach(writers::remove);
     kernel.reads().keySet().forEach(input -> readersOf(input).remove(kernel.anchor()));

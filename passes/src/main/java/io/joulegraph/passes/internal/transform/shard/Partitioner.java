@@ -20,6 +20,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
@@ -34,10 +36,8 @@ public final class Partitioner {
   /** The fused attention that a step runs on global tensors, by step. */
   private final Map<Integer, Attention> attentions = new HashMap<>();
 
-  private final Map<Integer, Partitioning> tensorParallel = new HashMap<>();
-  private final Map<Boolean, Map<Integer, Partitioning>> contextParallel = new HashMap<>();
-  private final Map<Integer, Partitioning> expertParallel = new HashMap<>();
-  private final Map<Integer, Partitioning> nanoBatches = new HashMap<>();
+  /** Refusals are kept too, since a search asks for an unsuitable degree in many plans. */
+  private final Map<List<Object>, Supplier<Partitioning>> derived = new HashMap<>();
 
   /** The degrees of parallelism that determine a shard. */
   public record Degrees(int tensor, int context, int expert, int nanoBatches, boolean training) {
@@ -75,16 +75,15 @@ public final class Partitioner {
    */
   public Shard shard(Degrees degrees, boolean fused) {
     Partitioning weights =
-        cached(tensorParallel, degrees.tensor, n -> TensorParallelism.over(flow, attentions, n));
+        cached("tensor", degrees.tensor, n -> TensorParallelism.over(flow, attentions, n));
     Partitioning tokens =
         cached(
-            contextParallel.computeIfAbsent(fused, key -> new HashMap<>()),
+            fused ? "fused context" : "context",
             degrees.context,
             n -> InputSharding.byTokens(flow, n, fused));
-    Partitioning experts =
-        cached(expertParallel, degrees.expert, n -> ExpertParallelism.over(flow, n));
+    Partitioning experts = cached("expert", degrees.expert, n -> ExpertParallelism.over(flow, n));
     Partitioning samples =
-        cached(nanoBatches, degrees.nanoBatches, n -> InputSharding.bySamples(flow, n));
+        cached("samples", degrees.nanoBatches, n -> InputSharding.bySamples(flow, n));
     List<Partitioning> all = List.of(weights, tokens, experts, samples);
     List<Step> locals = new ArrayList<>();
     for (Step global : flow.steps()) {
@@ -112,9 +111,24 @@ public final class Partitioner {
         Stream.concat(weights.notes().stream(), tokens.notes().stream()).toList());
   }
 
-  private static Partitioning cached(
-      Map<Integer, Partitioning> known, int parts, Function<Integer, Partitioning> find) {
-    return parts == 1 ? Partitioning.REPLICATED : known.computeIfAbsent(parts, find);
+  private Partitioning cached(String kind, int parts, IntFunction<Partitioning> find) {
+    if (parts == 1) {
+      return Partitioning.REPLICATED;
+    }
+    return derived
+        .computeIfAbsent(
+            List.of(kind, parts),
+            key -> {
+              try {
+                Partitioning found = find.apply(parts);
+                return () -> found;
+              } catch (ImpossiblePlan refusal) {
+                return () -> {
+                  throw refusal;
+                };
+              }
+            })
+        .get();
   }
 
   private Shard.LocalStep local(

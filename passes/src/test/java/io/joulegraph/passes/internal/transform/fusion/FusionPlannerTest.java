@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -103,6 +104,23 @@ class FusionPlannerTest {
     long arithmetic =
         fused(sketch).stream().mapToLong(each -> ((Streaming) each).operationsPerValue()).sum();
     assertThat(arithmetic).isEqualTo(times * operations + 1 + 1);
+  }
+
+  @Test
+  @Timeout(60)
+  void thousandsOfProductsUnderOneSumEachKeepTheirEpilogue() {
+    // Each Relu is also offered a merge with the Sum, which must not cost a look at all its inputs.
+    int count = 5000;
+    Sketch sketch = new Sketch().input("x", 8, 16);
+    StringBuilder sum = new StringBuilder("y = Sum");
+    for (int i = 0; i < count; i++) {
+      sketch
+          .weight("w" + i, 16, 16)
+          .node("m" + i + " = MatMul x w" + i)
+          .node("r" + i + " = Relu m" + i);
+      sum.append(" r").append(i);
+    }
+    assertThat(names(sketch.node(sum.toString()))).hasSize(count).containsOnly("MatMul + Relu");
   }
 
   @Test
