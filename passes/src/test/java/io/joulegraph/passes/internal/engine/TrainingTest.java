@@ -21,6 +21,7 @@ import io.joulegraph.passes.internal.execute.partition.TaskKind;
 import io.joulegraph.passes.internal.execute.schedule.IterationEstimate;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -152,6 +153,41 @@ class TrainingTest {
         .startsWith(
             new Collective(Kind.ALL_REDUCE, 8, half, Link.WITHIN_NODE),
             new Collective(Kind.ALL_REDUCE, 2, half / 8, Link.BETWEEN_NODES));
+  }
+
+  @Test
+  void eachStageSumsItsGradientsOverItsOwnNodes() {
+    // Stage 0 is GPUs 0-5, and stage 1 is 6-11, which is 2 + 4. Each has one layer in 16 bits.
+    long bytes = 2 * Plans.LAYER_PARAMETERS;
+    IterationEstimate estimate =
+        estimate(
+            transformer(2), "mode: training, data_parallel_size: 6, pipeline_parallel_size: 2");
+    assertThat(
+            estimate.tasks().stream()
+                .filter(task -> task.kind() == TaskKind.GRADIENT_SYNC)
+                .flatMap(task -> task.work().kernels().stream())
+                .map(kernel -> kernel.run().element()))
+        .containsExactly(
+            new Collective(Kind.ALL_REDUCE, 6, bytes, Link.WITHIN_NODE),
+            new Collective(Kind.ALL_REDUCE, 4, bytes, Link.WITHIN_NODE),
+            new Collective(Kind.ALL_REDUCE, 2, bytes / 2, Link.BETWEEN_NODES));
+    assertThat(estimate.assumptions()).anyMatch(sentence -> sentence.contains("do not tile"));
+  }
+
+  @Test
+  void aSecondNodeGetsQuickerAsItFills() {
+    Plans plans = new Plans(transformer(4));
+    IntToDoubleFunction seconds =
+        replicas ->
+            plans.under("mode: training, data_parallel_size: " + replicas).schedule().seconds();
+    for (int replicas = 9; replicas < 16; replicas++) {
+      assertThat(seconds.applyAsDouble(replicas))
+          .isGreaterThan(seconds.applyAsDouble(replicas + 1));
+    }
+    assertThat(seconds.applyAsDouble(16)).isGreaterThan(seconds.applyAsDouble(8));
+    // Four cards for eight can at most double what the network adds.
+    assertThat(seconds.applyAsDouble(12) - seconds.applyAsDouble(8))
+        .isLessThanOrEqualTo(2 * (seconds.applyAsDouble(16) - seconds.applyAsDouble(8)));
   }
 
   @Test

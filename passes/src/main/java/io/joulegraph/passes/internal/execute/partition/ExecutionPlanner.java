@@ -54,7 +54,13 @@ public final class ExecutionPlanner {
       lastChunks =
           IntStream.range(0, plan.chunks())
               .mapToObj(
-                  chunk -> ChunkBuilder.chunk(model, plan, edges.get(chunk), edges.get(chunk + 1)))
+                  chunk ->
+                      ChunkBuilder.chunk(
+                          model,
+                          plan,
+                          chunk % plan.sizes().pipeline(),
+                          edges.get(chunk),
+                          edges.get(chunk + 1)))
               .toList();
       lastCut = cut;
     }
@@ -67,7 +73,7 @@ public final class ExecutionPlanner {
   private double[] stepSeconds(GpuTarget target) {
     Plan alone =
         Plan.ONE_GPU.with(model.backward().isEmpty() ? Plan.Mode.INFERENCE : Plan.Mode.TRAINING);
-    Chunk whole = ChunkBuilder.chunk(model, alone, 0, model.stepCount());
+    Chunk whole = ChunkBuilder.chunk(model, alone, 0, 0, model.stepCount());
     KernelPrices prices =
         target.price(
             new StreamProgram.WorkloadBuilder()

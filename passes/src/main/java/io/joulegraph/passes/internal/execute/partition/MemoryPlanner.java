@@ -53,7 +53,7 @@ final class MemoryPlanner {
           Math.multiplyExact(pass.activationBytes(), nanoBatches),
           Math.multiplyExact(pass.cacheBytes(), nanoBatches * plan.pipelining().microBatches()));
     }
-    DataParallelSync sync = new DataParallelSync(plan);
+    DataParallelSync sync = new DataParallelSync(plan, stage);
     List<TrainedWeight> parameters = Chunk.parameters(own);
     long elsewhere = sum(parameters, each -> each.bytes() - sync.share(each, 3).bytes());
     long activations =

@@ -1,6 +1,7 @@
 package io.joulegraph.passes.internal.execute.schedule;
 
 import io.joulegraph.graph.internal.program.OpKind;
+import io.joulegraph.passes.internal.execute.stream.ClusterTopology;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import io.joulegraph.passes.internal.lower.Lowering;
@@ -20,6 +21,13 @@ record IterationAssumptions(IterationEstimate iteration) {
     if (iteration.plan().sizes().gpus() > 1) {
       sentences.add(
           "The energy of several GPUs is composed from parts and has not been checked against a whole cluster. Hosts, switches and network cards are not counted.");
+    }
+    if (ClusterTopology.isUneven(iteration.plan())) {
+      sentences.add(
+          "The plan's groups do not tile nodes of "
+              + iteration.plan().communication().gpusPerNode()
+              + " GPUs. All of a stage are priced as its slowest, whose emptiest node limits"
+              + " the traffic across the network.");
     }
     if (iteration.plan().trains()) {
       sentences.add(

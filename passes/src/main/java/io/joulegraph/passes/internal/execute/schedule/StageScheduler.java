@@ -15,7 +15,6 @@ import io.joulegraph.passes.internal.execute.price.PricedProgram;
 import io.joulegraph.passes.internal.execute.price.StagePrices;
 import io.joulegraph.passes.internal.execute.price.StreamSimulator;
 import io.joulegraph.passes.internal.execute.stream.Chunk;
-import io.joulegraph.passes.internal.execute.stream.ClusterTopology;
 import io.joulegraph.passes.internal.execute.stream.DataParallelSync;
 import io.joulegraph.passes.internal.execute.stream.Instruction.Run;
 import io.joulegraph.passes.internal.execute.stream.Purpose;
@@ -41,6 +40,7 @@ final class StageScheduler {
   private final List<Chunk> chunks;
   private final int stage;
   private final boolean overlap;
+  private final DataParallelSync replicas;
   private final Map<Transfer, StreamProgram> transfers = new LinkedHashMap<>();
   private final Map<Integer, StreamProgram> syncs = new LinkedHashMap<>();
   private final StreamProgram tied;
@@ -58,6 +58,7 @@ final class StageScheduler {
     plan = execution.plan();
     chunks = execution.chunks();
     this.stage = stage;
+    replicas = new DataParallelSync(plan, stage);
     overlap = plan.communication().overlap();
     int microBatches = plan.pipelining().microBatches();
     StreamProgram.WorkloadBuilder mix = new StreamProgram.WorkloadBuilder();
@@ -75,8 +76,8 @@ final class StageScheduler {
     }
     List<TrainedWeight> parameters = Chunk.parameters(execution.chunksOf(stage));
     tied = tied(parameters);
-    update = new DataParallelSync(plan).update(parameters);
-    afterUpdate = new DataParallelSync(plan).afterUpdate(parameters);
+    update = replicas.update(parameters);
+    afterUpdate = replicas.afterUpdate(parameters);
     transfers.values().forEach(program -> mix.add(program, overlap ? 0 : microBatches));
     syncs.values().forEach(program -> mix.add(program, overlap ? 0 : 1));
     StagePrices first = pricing.apply(mix.add(tied, 1).add(update, 1).add(afterUpdate, 1).build());
@@ -240,7 +241,7 @@ final class StageScheduler {
       return;
     }
     int stages = plan.sizes().pipeline();
-    Link link = ClusterTopology.of(plan).between(cut % stages, (cut + 1) % stages);
+    Link link = replicas.cluster().between(cut % stages, (cut + 1) % stages);
     for (boolean forward : new boolean[] {true, false}) {
       long bytes = forward ? chunks.get(cut).sentBytes() : chunks.get(cut).returnedBytes();
       if (bytes > 0) {
@@ -258,29 +259,22 @@ final class StageScheduler {
     Map<String, TrainedWeight> own = new HashMap<>();
     parameters.forEach(parameter -> own.put(parameter.name(), parameter));
     Map<String, TrainedWeight> shared = new HashMap<>();
-    TreeSet<Integer> holders = new TreeSet<>(List.of(stage));
+    Set<Integer> holders = new TreeSet<>(List.of(stage));
     for (int chunk = 0; chunk < chunks.size(); chunk++) {
       int holder = chunk % plan.sizes().pipeline();
       for (TrainedWeight parameter :
           holder == stage ? List.<TrainedWeight>of() : chunks.get(chunk).parameters()) {
         if (own.containsKey(parameter.name())) {
-          shared.put(
-              parameter.name(), new DataParallelSync(plan).share(own.get(parameter.name()), 1));
+          shared.put(parameter.name(), replicas.share(own.get(parameter.name()), 1));
           holders.add(holder);
           tiedChunks.add(chunk);
         }
       }
     }
     long bytes = shared.values().stream().mapToLong(TrainedWeight::bytes).reduce(0, Math::addExact);
-    Collective sum =
-        new Collective(
-            Collective.Kind.ALL_REDUCE,
-            holders.size(),
-            bytes,
-            ClusterTopology.of(plan).between(holders.first(), holders.last()));
     return StreamProgram.of(
-        bytes == 0
-            ? List.of()
-            : List.of(Run.overhead(UserText.spelling(sum.kind()), Purpose.GRADIENTS, sum, 1)));
+        replicas.cluster().overStages(holders, Collective.Kind.ALL_REDUCE, bytes).stream()
+            .map(sum -> Run.overhead(UserText.spelling(sum.kind()), Purpose.GRADIENTS, sum, 1))
+            .toList());
   }
 }

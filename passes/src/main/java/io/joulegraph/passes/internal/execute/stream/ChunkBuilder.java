@@ -32,20 +32,23 @@ public final class ChunkBuilder {
   private final DataParallelSync sync;
   private final List<Integer> bounds;
 
-  private ChunkBuilder(CompiledModel model, Plan plan, List<Integer> bounds) {
+  private ChunkBuilder(CompiledModel model, Plan plan, int stage, List<Integer> bounds) {
     this.model = model;
     this.plan = plan;
     this.bounds = bounds;
-    cluster = ClusterTopology.of(plan);
-    sync = new DataParallelSync(plan);
+    cluster = new ClusterTopology(plan, stage);
+    sync = new DataParallelSync(plan, cluster);
   }
 
-  /** The steps from {@code first} up to {@code end}. */
-  public static Chunk chunk(CompiledModel model, Plan plan, int first, int end) {
+  /** The steps from {@code first} up to {@code end}, as that stage runs them. */
+  public static Chunk chunk(CompiledModel model, Plan plan, int stage, int first, int end) {
     // Only ZeRO 3 and recomputation act layer by layer, and both are for training.
     ChunkBuilder builder =
         new ChunkBuilder(
-            model, plan, plan.trains() ? model.layerBounds(first, end) : List.of(first, end));
+            model,
+            plan,
+            stage,
+            plan.trains() ? model.layerBounds(first, end) : List.of(first, end));
     boolean defers = plan.defersWeightGradients();
     StreamProgram none = StreamProgram.of(List.of());
     List<Tensor> crossing = end == model.stepCount() ? List.of() : model.crossing(end);

@@ -11,13 +11,18 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** What the GPUs that hold the same weights do to keep them the same, under each stage of ZeRO. */
-public record DataParallelSync(Plan plan) {
+public record DataParallelSync(Plan plan, ClusterTopology cluster) {
   /** Additions for each value: two running means, a root and a quotient for Adam. */
   private static final int OPERATIONS_PER_MOMENT = 10;
 
+  public DataParallelSync(Plan plan, int stage) {
+    this(plan, new ClusterTopology(plan, stage));
+  }
+
   /** What one GPU holds of something that ZeRO shards from that stage on. */
   public TrainedWeight share(TrainedWeight parameter, int fromStage) {
-    long parts = plan.zeroStage() >= fromStage ? ClusterTopology.of(plan).copies(parameter) : 1;
+    long copies = plan.sizes().weightCopies() / (parameter.expert() ? plan.sizes().expert() : 1);
+    long parts = plan.zeroStage() >= fromStage ? copies : 1;
     return new TrainedWeight(
         parameter.name(),
         (parameter.values() + parts - 1) / parts,
@@ -79,7 +84,7 @@ public record DataParallelSync(Plan plan) {
               .filter(each -> each.expert() == expert)
               .mapToLong(TrainedWeight::bytes)
               .reduce(0, Math::addExact);
-      for (Collective collective : ClusterTopology.of(plan).overCopies(expert, kind, bytes)) {
+      for (Collective collective : cluster.overCopies(expert, kind, bytes)) {
         runs.add(Run.overhead(UserText.spelling(kind), purpose, collective, 1));
       }
     }
