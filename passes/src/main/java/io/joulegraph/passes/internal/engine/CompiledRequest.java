@@ -73,7 +73,7 @@ public record CompiledRequest(
   }
 
   /** By how much it does not fit, and what would help; empty if it fits. */
-  Optional<String> memoryWarning() {
+  public Optional<String> memoryWarning() {
     if (fits()) {
       return Optional.empty();
     }

@@ -15,6 +15,7 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -52,11 +53,7 @@ public final class FusedPrograms {
             kernel.anchor(),
             new LoweredStep(
                 runs, new Kernels(kernel.launches(), own.assumption(), own.attention())));
-        if (kernel.anchorStep().is(OpKind.ATTENTION) && own.attention() == null) {
-          assumptions.add(MASKS);
-        } else if (kernel.role() == FusionRole.GEMM || kernel.role() == FusionRole.REDUCTION) {
-          assumptions.add(FREE_EPILOGUE);
-        }
+        assumption(program, kernel).ifPresent(assumptions::add);
       }
     }
     return new LoweredProgram(
@@ -64,6 +61,19 @@ public final class FusedPrograms {
         topologicallySorted(steps),
         program.dispatchedByHost(),
         List.copyOf(assumptions));
+  }
+
+  /** What the price of a fused kernel leaves out. */
+  static Optional<String> assumption(LoweredProgram program, FusedKernel kernel) {
+    if (kernel.anchorStep().is(OpKind.ATTENTION)) {
+      boolean knowsMask =
+          program.steps().get(kernel.anchor()).lowering() instanceof Kernels own
+              && own.attention() != null;
+      return knowsMask ? Optional.empty() : Optional.of(MASKS);
+    }
+    // A GEMM that has taken in a Split is opaque from then on.
+    boolean hides = kernel.anchorStep().isGemmLike() || kernel.role() == FusionRole.REDUCTION;
+    return hides ? Optional.of(FREE_EPILOGUE) : Optional.empty();
   }
 
   /** An anchor moves after the producers of its kernel's inputs. Otherwise the order stays. */

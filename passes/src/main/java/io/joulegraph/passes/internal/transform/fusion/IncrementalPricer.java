@@ -6,7 +6,9 @@ import io.joulegraph.cost.calculus.Sensitivity;
 import io.joulegraph.cost.calculus.Signature;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.element.Precision;
 import io.joulegraph.cost.element.Workload.Launches;
+import io.joulegraph.cost.element.internal.ElementKinds;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.library.internal.pricing.KernelPrices;
 import io.joulegraph.passes.internal.lower.LoweredProgram;
@@ -23,6 +25,8 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
  * Prices one change to an unfused program from the kernels that it touches, at the clock that the
@@ -31,6 +35,7 @@ import java.util.TreeMap;
 public final class IncrementalPricer {
   private static final int AMBIGUOUS = -1;
 
+  private final LoweredProgram program;
   private final FusionCandidates candidates;
   private final KernelPrices prices;
   private final double noiseVariance;
@@ -38,8 +43,17 @@ public final class IncrementalPricer {
   private final Map<String, List<Integer>> readers = new HashMap<>();
   private final Map<Integer, List<MatchedKernel>> patternsByAnchor = new HashMap<>();
 
-  /** What a change saves, and the kernels that it brings in. */
-  public record Gain(Saving saving, double seconds, List<Launches> launches) {}
+  /**
+   * What a change saves.
+   *
+   * @param launches the kernels that it takes out and those that it brings in
+   * @param assumptions what the change itself takes for granted, apart from those kernels' prices
+   */
+  public record Gain(
+      Saving saving,
+      double seconds,
+      Supplier<List<Launches>> launches,
+      Supplier<List<String>> assumptions) {}
 
   /** A pattern's kernel, and those of its steps that run a kernel when unfused. */
   private record MatchedKernel(FusedKernel kernel, List<Integer> running) {}
@@ -47,6 +61,7 @@ public final class IncrementalPricer {
   public IncrementalPricer(
       LoweredProgram program, LoweringRules rules, KernelPrices prices, Totals totals) {
     this.candidates = new FusionCandidates(program, rules);
+    this.program = program;
     this.prices = prices;
     this.noiseVariance = totals.noiseSdJoules() * totals.noiseSdJoules();
     for (int index = 0; index < program.steps().size(); index++) {
@@ -75,7 +90,41 @@ public final class IncrementalPricer {
       throw new BadInputException(
           "the node " + UserText.quote(node) + " has no priced kernel to swap.");
     }
-    return gain(List.of(old), List.of(new Launches(element, 1)), old.executions());
+    return gain(
+        List.of(old),
+        List.of(new Launches(element, 1)),
+        old.executions(),
+        () -> ofSwap(old, element));
+  }
+
+  private static List<String> ofSwap(FusedKernel old, Element element) {
+    List<String> sentences = new ArrayList<>();
+    long macs =
+        old.launches().stream().mapToLong(each -> each.count() * each.element().macs()).sum();
+    if (macs != element.macs()) {
+      sentences.add(
+          "The new element does %s MACs where the node does %s.".formatted(element.macs(), macs));
+    }
+    Optional<Precision> precision = ElementKinds.precision(element);
+    if (precision.isPresent()
+        && old.launches().stream()
+            .noneMatch(each -> ElementKinds.precision(each.element()).equals(precision))) {
+      sentences.add(
+          "Converting to and from "
+              + UserText.spelling(precision.get())
+              + " is not counted, nor what that does to accuracy.");
+    }
+    sentences.add(
+        "The new element is taken to give the node's result, with no other node changed.");
+    return sentences;
+  }
+
+  private List<String> ofFusion(FusedKernel kernel) {
+    return Stream.concat(
+            Stream.of(
+                "A compiler is taken to have this fused kernel, as efficient as those that it replaces."),
+            FusedPrograms.assumption(program, kernel).stream())
+        .toList();
   }
 
   /** Fuses the nodes into one kernel at the last one's position; empty if that is impossible. */
@@ -95,7 +144,10 @@ public final class IncrementalPricer {
     for (FusedKernel producer : parts.descendingMap().values()) {
       fused = fused.flatMap(reader -> merge(producer, reader, separate.keySet()));
     }
-    return fused.map(kernel -> gain(separate.values(), kernel.launches(), kernel.executions()));
+    return fused.map(
+        kernel ->
+            gain(
+                separate.values(), kernel.launches(), kernel.executions(), () -> ofFusion(kernel)));
   }
 
   /** Replaces kernels by the patterns that cover them. The keys are positions. */
@@ -151,7 +203,11 @@ public final class IncrementalPricer {
     return step;
   }
 
-  private Gain gain(Collection<FusedKernel> before, List<Launches> after, long executions) {
+  private Gain gain(
+      Collection<FusedKernel> before,
+      List<Launches> after,
+      long executions,
+      Supplier<List<String>> assumptions) {
     Difference difference = new Difference();
     before.forEach(kernel -> difference.add(kernel.launches(), (double) kernel.executions()));
     difference.add(after, (double) -executions);
@@ -164,7 +220,11 @@ public final class IncrementalPricer {
     return new Gain(
         new Saving(difference.joules, difference.joules, noise, Math.sqrt(model)),
         difference.seconds,
-        after);
+        () ->
+            Stream.concat(
+                    before.stream().flatMap(kernel -> kernel.launches().stream()), after.stream())
+                .toList(),
+        assumptions);
   }
 
   /** The old kernels minus the new. */
