@@ -43,6 +43,11 @@ public final class OnnxFrontend implements Frontend {
     }
 
     @Override
+    public Model readAgain() {
+      return OnnxReader.read(file);
+    }
+
+    @Override
     public AnnotationWriter annotationWriter() {
       return (annotations, out) -> OnnxAnnotator.write(file, annotations, out);
     }

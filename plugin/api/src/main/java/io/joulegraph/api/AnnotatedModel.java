@@ -1,14 +1,19 @@
 package io.joulegraph.api;
 
+import io.joulegraph.graph.internal.Graph;
 import io.joulegraph.graph.internal.Node;
+import io.joulegraph.graph.internal.StoredTensor;
 import io.joulegraph.graph.internal.frontend.Annotations;
 import io.joulegraph.passes.internal.annotate.Annotator;
 import io.joulegraph.passes.internal.annotate.Limit;
 import io.joulegraph.passes.internal.engine.EstimateResult;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /**
  * A model with an estimate, its settings and any budget in its metadata, under {@code joulegraph.}.
@@ -20,6 +25,34 @@ public final class AnnotatedModel {
   AnnotatedModel(EstimateResult result, List<Limit> budget) {
     this.result = result;
     this.budget = budget;
+  }
+
+  /**
+   * Whether the other model has the nodes, types and shapes of the one that was estimated. Ask this
+   * before you store the keys in a graph that may have changed. Trained values make no difference.
+   */
+  public boolean describes(JouleGraph other) {
+    return structure(other.request().model().model().graph())
+        .equals(structure(result.model().model().graph()));
+  }
+
+  private static List<Object> structure(Graph graph) {
+    Map<String, StoredTensor> tensors = new HashMap<>(graph.initializers());
+    tensors.replaceAll(
+        (name, each) ->
+            each.type().isFloating() ? new StoredTensor(each.type(), each.shape(), null) : each);
+    Set<List<Object>> nodes =
+        graph.nodes().stream()
+            .map(
+                node ->
+                    List.of(
+                        node.name(),
+                        node.operator(),
+                        node.inputs(),
+                        node.outputs(),
+                        node.attributes()))
+            .collect(Collectors.toSet());
+    return List.of(nodes, tensors, graph.declared());
   }
 
   /** The keys of the whole model, such as {@code joulegraph.energy_j}. */
@@ -38,7 +71,8 @@ public final class AnnotatedModel {
   }
 
   /**
-   * Writes the model whole or not at all. The file may be the input.
+   * Writes the model whole or not at all. The file may be the input. An input whose graph has
+   * changed since it was loaded is refused.
    *
    * @return sentences on what was done to keep external data reachable
    */

@@ -34,12 +34,11 @@ public final class SameDiffEnergy {
   }
 
   static void annotate(SameDiff graph, AnnotatedModel annotated) {
-    Map<String, Map<String, String>> byOperator = annotated.onNodes();
-    if (!byOperator.keySet().equals(graph.getOps().keySet())) {
+    if (!annotated.describes(of(graph))) {
       throw new BadInputException(
-          "The estimate is of a graph with other operators. Estimate this graph again.");
+          "The estimate is of a graph with other operators or shapes. Estimate this graph again.");
     }
-    LiveGraph.annotate(graph, new AnnotationText(annotated.onModel(), byOperator));
+    LiveGraph.annotate(graph, new AnnotationText(annotated.onModel(), annotated.onNodes()));
   }
 
   /**

@@ -91,6 +91,40 @@ class AnnotationsTest {
     assertThat(SameDiffEnergy.annotations(sd)).containsEntry("joulegraph.gpu", "h100-sxm");
   }
 
+  private static Bench dense(int width) {
+    Bench b = new Bench();
+    b.sd.nn.tanh("y", b.x(2, 3).mmul(b.weight(3, width)));
+    return b;
+  }
+
+  @Test
+  void refusesAnEstimateOfTheSameOperatorsAtOtherSizes() {
+    Estimate narrow = SameDiffEnergy.of(dense(4).sd).on("t4").estimate();
+    assertThatThrownBy(() -> SameDiffEnergy.annotate(dense(400).sd, narrow))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContaining("shapes");
+    // Other values of the weights are the same model.
+    SameDiff retrained = dense(4).sd;
+    retrained
+        .getVariablesArrays()
+        .arrayNames()
+        .forEach(name -> retrained.getArrForVarName(name).addi(1));
+    SameDiffEnergy.annotate(retrained, narrow);
+    assertThat(SameDiffEnergy.annotations(retrained)).containsEntry("joulegraph.gpu", "t4");
+  }
+
+  @Test
+  void takesAnEstimateOfTheFileThatTheGraphWasSavedTo() {
+    SameDiff sd = Networks.digits();
+    Path file = folder.resolve("digits.fb");
+    sd.save(file.toFile(), false);
+    Estimate estimate = JouleGraph.load(file).on("t4").estimate();
+    for (SameDiff graph : List.of(sd, SameDiff.load(file.toFile(), false))) {
+      SameDiffEnergy.annotate(graph, estimate);
+      assertThat(SameDiffEnergy.annotations(graph)).containsEntry("joulegraph.gpu", "t4");
+    }
+  }
+
   @Test
   void refusesAnEstimateOfAnotherGraphAndAFileForALiveOne() {
     Estimate estimate = SameDiffEnergy.of(Networks.digits()).on("t4").estimate();

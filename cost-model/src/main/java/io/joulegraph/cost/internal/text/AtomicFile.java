@@ -10,7 +10,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.PosixFileAttributeView;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
@@ -27,7 +26,11 @@ public final class AtomicFile {
   /** Refuses an output that is an input of another kind, which writing would destroy. */
   public static void refuseInput(Path output, Path input) {
     try {
-      if (Files.exists(output) && Files.exists(input) && Files.isSameFile(output, input)) {
+      if (output.getFileSystem().isOpen()
+          && input.getFileSystem().isOpen()
+          && Files.exists(output)
+          && Files.exists(input)
+          && Files.isSameFile(output, input)) {
         throw new BadInputException(
             "Cannot write " + output + ": it is an input. Name another file.");
       }
@@ -57,6 +60,10 @@ public final class AtomicFile {
   /** Writes what the callback writes. A link is followed, and a replaced file keeps its mode. */
   public static void write(Path target, Content content) {
     checkWritable(target);
+    FileErrors.writing(target, () -> writeChecked(target, content));
+  }
+
+  private static void writeChecked(Path target, Content content) {
     try {
       if (!Files.exists(target)) {
         replace(target.toAbsolutePath(), content);
@@ -78,6 +85,10 @@ public final class AtomicFile {
    * start.
    */
   public static void checkWritable(Path target) {
+    FileErrors.writing(target, () -> check(target));
+  }
+
+  private static void check(Path target) {
     Path folder = target.toAbsolutePath().getParent();
     if (folder == null || Files.isDirectory(target)) {
       throw new BadInputException("Cannot write " + target + ": it is a folder. Name a file.");
@@ -99,10 +110,9 @@ public final class AtomicFile {
     try {
       try (FileChannel channel =
           FileChannel.open(temporary, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
-        PosixFileAttributeView old =
-            Files.getFileAttributeView(target, PosixFileAttributeView.class);
-        if (old != null && Files.exists(target)) {
-          Files.setPosixFilePermissions(temporary, old.readAttributes().permissions());
+        if (target.getFileSystem().supportedFileAttributeViews().contains("posix")
+            && Files.exists(target)) {
+          Files.setPosixFilePermissions(temporary, Files.getPosixFilePermissions(target));
         }
         // An existing file is replaced only after the new one has reached the disk.
         try (BackgroundFlush unused = Files.exists(target) ? new BackgroundFlush(channel) : null) {
@@ -123,7 +133,8 @@ public final class AtomicFile {
   private static void rename(Path temporary, Path target) throws IOException {
     for (int attempt = 1; ; attempt++) {
       try {
-        Files.move(temporary, target, StandardCopyOption.ATOMIC_MOVE);
+        Files.move(
+            temporary, target, StandardCopyOption.ATOMIC_MOVE, StandardCopyOption.REPLACE_EXISTING);
         return;
       } catch (AccessDeniedException e) {
         if (attempt == RENAME_ATTEMPTS) {
@@ -137,7 +148,11 @@ public final class AtomicFile {
 
   /** Never throws, so that it cannot hide the failure that it cleans up after. */
   private static void discard(Path temporary) {
-    temporary.toFile().delete();
+    try {
+      Files.deleteIfExists(temporary);
+    } catch (IOException | RuntimeException ignored) {
+      // Its file system may be closed by now.
+    }
   }
 
   private static void unhook(Thread hook) {

@@ -38,6 +38,10 @@ public final class TextFile {
 
   /** As {@link #read(Path)}, for a kind of file with a size limit of its own. */
   public static String read(Path file, int limitBytes) {
+    return FileErrors.onAnyFileSystem("read", file, () -> readWithin(file, limitBytes));
+  }
+
+  private static String readWithin(Path file, int limitBytes) {
     if (Files.isDirectory(file)) {
       throw new BadInputException(file + " is a folder. Name a file.");
     }

@@ -21,6 +21,13 @@ public interface ModelSource {
 
   Model model();
 
+  /**
+   * The model that its file holds now. Writers find nodes by position, so they need it unchanged.
+   */
+  default Model readAgain() {
+    return model();
+  }
+
   AnnotationWriter annotationWriter();
 
   OrderWriter orderWriter();

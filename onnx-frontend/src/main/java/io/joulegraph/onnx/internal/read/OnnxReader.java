@@ -40,13 +40,6 @@ public final class OnnxReader {
         "The input", ByteSource.of(bytes), proto -> model(proto, new TensorReader(null)));
   }
 
-  /** Writers find nodes by their ids, which hold only for the file as it was read. */
-  public static void requireUnchanged(Path file, Model model) {
-    if (!read(file).equals(model)) {
-      throw new GraphException(file + " has changed since it was read. Load it again.");
-    }
-  }
-
   private static Model model(ProtoReader proto, TensorReader tensors) throws IOException {
     List<ProtoReader> graph = new ArrayList<>();
     List<ProtoReader> bodies = new ArrayList<>();

@@ -7,6 +7,7 @@ import io.joulegraph.onnx.internal.wire.MessageType;
 import io.joulegraph.onnx.internal.wire.OnnxFile;
 import io.joulegraph.onnx.internal.wire.ProtoReader;
 import java.io.IOException;
+import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
@@ -146,7 +147,14 @@ public final class ExternalData {
   private static void copy(Path source, Path target) throws IOException {
     Files.createDirectories(OnnxFile.folder(target));
     Path partial = target.resolveSibling("." + UUID.randomUUID() + ".partial");
-    Thread cleanUp = new Thread(partial.toFile()::delete);
+    Thread cleanUp =
+        new Thread(
+            () -> {
+              // Another file system may be closed by then, and ends with the process anyway.
+              if (partial.getFileSystem().equals(FileSystems.getDefault())) {
+                partial.toFile().delete();
+              }
+            });
     Runtime.getRuntime().addShutdownHook(cleanUp);
     try {
       Files.copy(source, partial);

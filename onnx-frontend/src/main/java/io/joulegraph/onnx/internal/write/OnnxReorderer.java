@@ -7,7 +7,6 @@ import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.frontend.Annotations;
 import io.joulegraph.graph.internal.frontend.ModelSource;
-import io.joulegraph.onnx.internal.read.OnnxReader;
 import io.joulegraph.onnx.internal.wire.Fields;
 import io.joulegraph.onnx.internal.wire.MessageType;
 import io.joulegraph.onnx.internal.wire.ProtoReader;
@@ -35,7 +34,7 @@ public final class OnnxReorderer {
    */
   public static void write(Path input, Model given, Model reordered, WritableByteChannel out)
       throws IOException {
-    OnnxReader.requireUnchanged(input, given);
+
     BytePatches.copy(input, model -> plan(model, given.graph().nodes(), reordered), out);
   }
 

@@ -6,7 +6,6 @@ import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.frontend.Annotations;
 import io.joulegraph.graph.internal.frontend.GraphEdit;
 import io.joulegraph.graph.internal.frontend.ModelSource;
-import io.joulegraph.onnx.internal.read.OnnxReader;
 import io.joulegraph.onnx.internal.wire.ExternalDataFolder;
 import io.joulegraph.onnx.internal.wire.Fields;
 import io.joulegraph.onnx.internal.wire.MessageType;
@@ -59,7 +58,7 @@ public final class OnnxRewriter {
   public static void write(
       Path input, Model model, GraphEdit edit, Annotations annotations, WritableByteChannel out)
       throws IOException {
-    OnnxReader.requireUnchanged(input, model);
+
     OnnxRewriter rewriter = new OnnxRewriter(model, edit, annotations);
     ExternalDataFolder folder = new ExternalDataFolder(OnnxFile.folder(input));
     BytePatches.copy(input, proto -> rewriter.plan(proto, folder), out);

@@ -1,15 +1,11 @@
 package io.joulegraph.passes.internal.annotate;
 
-import static java.util.Objects.requireNonNull;
-
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.internal.text.AtomicFile;
-import io.joulegraph.cost.internal.text.FileErrors;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.Attribute;
 import io.joulegraph.graph.internal.Graph;
-import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.frontend.Annotations;
 import io.joulegraph.graph.internal.frontend.ModelSource;
@@ -17,7 +13,6 @@ import io.joulegraph.passes.internal.engine.EstimateResult;
 import io.joulegraph.passes.internal.engine.LoadedModel;
 import io.joulegraph.passes.internal.estimate.NodeCost;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
-import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.nio.file.Path;
@@ -53,24 +48,14 @@ public final class Annotator {
 
     AtomicFile.checkWritable(output);
     ModelSource.AnnotationWriter writer = LoadedModel.asBadInput(model.source()::annotationWriter);
-    Annotations annotations = annotations(result, budget);
-    return copy(model, output, channel -> writer.write(annotations, channel));
-  }
-
-  /** Writes a changed copy of a model, and says what became of its external data. */
-  public static List<String> copy(LoadedModel model, Path output, AtomicFile.Content content) {
-    try {
-      List<String> notes = model.source().copyExternalData(output);
-      AtomicFile.write(output, content);
-      return notes;
-    } catch (GraphException e) {
-      throw new BadInputException(requireNonNull(e.getMessage()), e);
-    } catch (IOException e) {
+    if (!model.model().equals(model.source().model())) {
       throw new BadInputException(
-          "Cannot copy the external data of %s beside %s: %s."
-              .formatted(model.file(), output, FileErrors.reason(e)),
-          e);
+          "this estimate is of another order of the nodes than "
+              + model.file()
+              + " has. Write the reordered model, load that, and annotate it.");
     }
+    Annotations annotations = annotations(result, budget);
+    return ModelCopy.write(model, output, channel -> writer.write(annotations, channel));
   }
 
   /** The keys of the model and of each of its nodes. */

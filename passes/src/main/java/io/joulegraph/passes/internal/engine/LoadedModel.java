@@ -3,6 +3,7 @@ package io.joulegraph.passes.internal.engine;
 import static java.util.Objects.requireNonNull;
 
 import io.joulegraph.cost.BadInputException;
+import io.joulegraph.cost.internal.text.FileErrors;
 import io.joulegraph.graph.internal.GraphException;
 import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.frontend.Frontends;
@@ -19,7 +20,8 @@ import java.util.function.Supplier;
 public record LoadedModel(Path file, Model model, ModelSource source) {
   /** The kind of file is told by its content, whatever its name. */
   public static LoadedModel read(Path file) {
-    ModelSource source = asBadInput(() -> Frontends.read(file));
+    ModelSource source =
+        FileErrors.onAnyFileSystem("read", file, () -> asBadInput(() -> Frontends.read(file)));
     return new LoadedModel(file, source.model(), source);
   }
 

@@ -14,6 +14,7 @@ import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.channels.WritableByteChannel;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -160,22 +161,30 @@ public final class SameDiffFile {
     }
   }
 
-  /** A zipped graph is unpacked to a temporary file, so that its weights stay out of the heap. */
+  /**
+   * A graph in a zip or in another file system is mapped through a temporary file, so that its
+   * weights stay out of the heap.
+   */
   private ByteBuffer map() throws IOException {
-    if (entry == null) {
+    if (entry == null && file.getFileSystem().equals(FileSystems.getDefault())) {
       try (FileChannel channel = FileChannel.open(file)) {
         requireLoadable(channel.size());
         return channel.map(FileChannel.MapMode.READ_ONLY, 0, channel.size());
       }
     }
-    try (ZipFile zip = new ZipFile(file.toFile());
+    try (ZipFile zip = entry == null ? null : new ZipFile(file.toFile());
         FileChannel channel =
             FileChannel.open(
                 Files.createTempFile("joulegraph", ".fb"),
                 StandardOpenOption.READ,
                 StandardOpenOption.WRITE,
                 StandardOpenOption.DELETE_ON_CLOSE)) {
-      unpack(zip, zip.getEntry(entry), Channels.newOutputStream(channel));
+      if (zip == null) {
+        requireLoadable(Files.size(file));
+        Files.copy(file, Channels.newOutputStream(channel));
+      } else {
+        unpack(zip, zip.getEntry(entry), Channels.newOutputStream(channel));
+      }
       return channel.map(FileChannel.MapMode.READ_ONLY, 0, channel.size());
     } catch (ZipException | EOFException e) {
       throw damagedZip(file, e);

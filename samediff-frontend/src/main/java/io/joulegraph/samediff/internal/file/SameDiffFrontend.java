@@ -1,6 +1,7 @@
 package io.joulegraph.samediff.internal.file;
 
 import io.joulegraph.graph.internal.GraphException;
+import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.frontend.Frontend;
 import io.joulegraph.graph.internal.frontend.ModelSource;
 import io.joulegraph.samediff.internal.AnnotationText;
@@ -43,15 +44,19 @@ public final class SameDiffFrontend implements Frontend {
     }
 
     @Override
+    public Model readAgain() {
+      return saved().read().toModel();
+    }
+
+    @Override
     public AnnotationWriter annotationWriter() {
-      SameDiffFile saved =
-          SameDiffFile.at(file)
-              .orElseThrow(
-                  () ->
-                      new GraphException(
-                          file + " has changed since it was read. Estimate it again."));
       return (annotations, out) ->
-          saved.annotate(AnnotationText.of(model().graph(), annotations), out);
+          saved().annotate(AnnotationText.of(model().graph(), annotations), out);
+    }
+
+    private SameDiffFile saved() {
+      return SameDiffFile.at(file)
+          .orElseThrow(() -> new GraphException(file + " holds no SameDiff graph."));
     }
   }
 }

@@ -6,7 +6,7 @@ import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.graph.internal.frontend.Annotations;
 import io.joulegraph.graph.internal.frontend.ModelSource;
-import io.joulegraph.passes.internal.annotate.Annotator;
+import io.joulegraph.passes.internal.annotate.ModelCopy;
 import io.joulegraph.passes.internal.annotate.StoredSettings;
 import io.joulegraph.passes.internal.engine.Engine;
 import io.joulegraph.passes.internal.engine.EstimateRequest;
@@ -95,7 +95,7 @@ public final class FusedModelWriter {
     Annotations marks = marks(model, rewriting.groups());
     List<String> notes =
         new ArrayList<>(
-            Annotator.copy(
+            ModelCopy.write(
                 model, output, channel -> writer.write(rewriting.edit(), marks, channel)));
     notes.addAll(sentences(rewriting, model.model().opsets().getOrDefault("", 0)));
     if (!asPriced) {

@@ -51,8 +51,7 @@ public record KernelRanking(EstimateResult result, List<Kernel> kernels, int dis
     return new KernelRanking(result, kernels, shares.size());
   }
 
-  /** Writes each model into the folder, which is made if need be. */
-  public void writeModels(Path folder, Function<Model, byte[]> format) {
+  private static void makeFolder(Path folder) {
     if (Files.exists(folder) && !Files.isDirectory(folder)) {
       throw new BadInputException("Cannot write into " + folder + ": it is a file. Name a folder.");
     }
@@ -62,6 +61,11 @@ public record KernelRanking(EstimateResult result, List<Kernel> kernels, int dis
       throw new BadInputException(
           "Cannot make the folder " + folder + ": " + FileErrors.reason(e) + ".", e);
     }
+  }
+
+  /** Writes each model into the folder, which is made if need be. */
+  public void writeModels(Path folder, Function<Model, byte[]> format) {
+    FileErrors.writing(folder, () -> makeFolder(folder));
     for (Kernel kernel : kernels) {
       if (kernel.model() instanceof Microbenchmark.Found found) {
         Model model = found.model();

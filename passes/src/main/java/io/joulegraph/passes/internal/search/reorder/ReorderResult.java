@@ -7,7 +7,7 @@ import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.internal.text.AtomicFile;
 import io.joulegraph.graph.internal.Model;
 import io.joulegraph.graph.internal.frontend.ModelSource;
-import io.joulegraph.passes.internal.annotate.Annotator;
+import io.joulegraph.passes.internal.annotate.ModelCopy;
 import io.joulegraph.passes.internal.engine.Engine;
 import io.joulegraph.passes.internal.engine.EstimateRequest;
 import io.joulegraph.passes.internal.engine.EstimateResult;
@@ -123,7 +123,7 @@ public record ReorderResult(
       return List.of();
     }
     ModelSource.OrderWriter writer = LoadedModel.asBadInput(model.source()::orderWriter);
-    return Annotator.copy(
+    return ModelCopy.write(
         model, output, channel -> writer.write(choice.request().model().model(), channel));
   }
 }
