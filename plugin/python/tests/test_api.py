@@ -165,3 +165,27 @@ def test_the_command_has_the_packages_version_and_takes_accents_in_any_locale(
     version = tomllib.loads((package / "pyproject.toml").read_text())["project"]["version"]
     assert run("--version").stdout == f"joulegraph {version}\n"
     assert run("check", tmp_path / "modèle.onnx", "--gpu=t4", "--max-energy=1uJ").returncode == 1
+
+
+def test_the_gate_and_the_memory_limit_are_keywords(dense):
+    # The weight, the input that the caller holds, and the two results, in floats.
+    peak = 4 * (128 * 256 + 8 * 128 + 2 * 8 * 256)
+    limit = joulegraph.estimate(dense(), **SETTINGS).energy_j * 1.001
+
+    assert joulegraph.check(dense(), max_energy=limit, **SETTINGS).verdict == "undecided"
+    assert joulegraph.check(dense(), max_energy=limit, gate="expected", **SETTINGS)
+    assert joulegraph.check(dense(), max_memory=peak, **SETTINGS)
+    assert not joulegraph.check(dense(), max_memory=peak - 1, **SETTINGS)
+
+
+def test_a_model_that_does_not_fit_warns(dense):
+    # The input alone is 4 x 128 x 10^8 bytes, or 51 GB.
+    settings = {"gpu": "l4", "dim": {"batch": 10**8}}
+
+    with pytest.warns(joulegraph.DoesNotFitWarning, match="does not fit in memory"):
+        estimate = joulegraph.estimate(dense(), **settings)
+    outcome = joulegraph.check(dense(), max_memory="gpu", **settings)
+
+    assert "fits=False" in repr(estimate)
+    assert not outcome
+    assert "does not fit in memory" in str(outcome).splitlines()[1]

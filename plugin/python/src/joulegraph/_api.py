@@ -6,11 +6,18 @@ import tempfile
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from . import _java, _models, _options
 from ._models import File, Model
-from ._results import BadInputError, Check, Estimate, JouleGraphError, PartialEstimateWarning
+from ._results import (
+    BadInputError,
+    Check,
+    DoesNotFitWarning,
+    Estimate,
+    JouleGraphError,
+    PartialEstimateWarning,
+)
 
 Amount: TypeAlias = str | float
 
@@ -63,23 +70,31 @@ def check(
     max_energy: Amount | None = None,
     max_time: Amount | None = None,
     max_power: Amount | None = None,
+    max_memory: Amount | None = None,
     baseline: "Model | None" = None,
     max_increase: str | None = None,
+    gate: Literal["interval", "expected"] | None = None,
     allow_undecided: bool = False,
     **options: Any,
 ) -> Check:
     """Holds the model to a budget: the one given, or the one that it stores.
 
-    Amounts are text with a unit, or numbers in joules, seconds and watts. With `output`, a model
-    that passes is annotated, as by `annotate`, and stores the budget.
+    Amounts are text with a unit, or numbers in joules, seconds, watts and bytes; `max_memory` may
+    also be "gpu". The gate says what is held against them: the interval, or the estimate itself.
+    With `output`, a model that passes is annotated, as by `annotate`, and stores the budget.
     """
     options.update(gpu=gpu, max_energy=max_energy, max_time=max_time, max_power=max_power)
     options.update(baseline=baseline, max_increase=max_increase, allow_undecided=allow_undecided)
+    options.update(max_memory=max_memory, gate=gate)
     result = _run("check", model, options)
+    if not result["fits"] and result["passed"]:
+        warnings.warn(result["memory_warning"], DoesNotFitWarning, stacklevel=2)
     return Check(result["passed"], result["verdict"], Estimate._of(result), result["summary"])
 
 
 def _estimate(result: Mapping[str, Any], options: Mapping[str, Any]) -> Estimate:
+    if not result["fits"]:
+        warnings.warn(result["memory_warning"], DoesNotFitWarning, stacklevel=3)
     if result["partial"] and not options.get("allow_partial"):
         operators = ", ".join(sorted({node["op"] for node in result["unpriced"]}))
         message = f"Some nodes are unpriced ({operators!r}), so the estimate is a lower bound."

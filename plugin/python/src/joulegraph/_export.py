@@ -10,7 +10,15 @@ from ._api import Amount, annotate, check
 from ._models import File
 from ._results import BadInputError, BudgetError, Estimate
 
-_LIMITS = ("max_energy", "max_time", "max_power", "max_layer_energy", "max_increase", "baseline")
+_LIMITS = (
+    "max_energy",
+    "max_time",
+    "max_power",
+    "max_memory",
+    "max_layer_energy",
+    "max_increase",
+    "baseline",
+)
 
 
 def export(
@@ -50,6 +58,7 @@ def export(
             options["shapes"] = {**examples, **(options.get("shapes") or {})}
         if all(options.get(limit) is None for limit in _LIMITS):
             options.pop("allow_undecided", None)
+            options.pop("gate", None)
             return annotate(draft, **options)
         outcome = check(draft, output=draft, **options)
         if not outcome:

@@ -8,7 +8,13 @@ from typing import Any
 from ._results import BadInputError
 
 # A plain number is in SI units, as every figure in a result is.
-_UNITS = {"max_energy": "J", "max_layer_energy": "J", "max_time": "s", "max_power": "W"}
+_UNITS = {
+    "max_energy": "J",
+    "max_layer_energy": "J",
+    "max_time": "s",
+    "max_power": "W",
+    "max_memory": "B",
+}
 
 
 def arguments(options: Mapping[str, Any]) -> Iterator[str]:

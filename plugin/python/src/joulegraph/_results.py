@@ -17,6 +17,10 @@ class PartialEstimateWarning(UserWarning):
     """Some nodes are unpriced, so every figure is a lower bound."""
 
 
+class DoesNotFitWarning(UserWarning):
+    """The model needs more memory than its GPUs have, and is priced as if it fitted."""
+
+
 @dataclass(frozen=True)
 class Node:
     """A node's cost, over all its executions."""
@@ -43,6 +47,7 @@ class Estimate:
     nodes: tuple[Node, ...] = field(repr=False)
     assumptions: tuple[str, ...] = field(repr=False)
     json: Mapping[str, Any] = field(repr=False, compare=False)
+    fits: bool = True
 
     @classmethod
     def _of(cls, result: Mapping[str, Any]) -> Self:
@@ -62,6 +67,7 @@ class Estimate:
             ),
             assumptions=tuple(result["assumptions"]),
             json=result,
+            fits=result["fits"],
         )
 
 

@@ -304,3 +304,20 @@ def test_requests_under_a_plan_have_every_view(page, command):
     assert "communication" in page.find("#shares").text
     assert page.find("#timeline").is_displayed()
     assert page.find("#roofline circle").is_displayed()
+
+
+def test_what_does_not_fit_is_said_first_and_ranked_last(page):
+    # 256 x 12 x 1,024 x 1,024 scores are 12.9 GB in floats, and a softmax holds them twice.
+    large = [GPT2[0], "--dim", "batch=256", "--dim", "sequence=1024"]
+
+    result = page.open("compare", *large, "--gpu", "t4", "--gpu", "h100")
+    assert page.find("#summary").text.startswith(result["memory_warning"])
+    assert page.rows("alternatives")[-1][-1] == "does not fit"
+
+    page.open("compare", *large, "--gpu", "t4", "--gpu", "l4")
+    assert page.find("#summary").text.startswith("Nothing fits.")
+
+    page.open("check", *large, "--gpu", "t4", "--max-memory", "gpu", "--gate", "expected")
+    assert "does not fit in memory" in page.find("#summary").text.splitlines()[0]
+    assert "not its interval" in page.find("#budget").text
+    assert page.rows("budget")[0][0] == "memory"

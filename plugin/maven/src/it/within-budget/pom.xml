@@ -19,6 +19,8 @@
             <dim>batch=32</dim>
           </dims>
           <maxEnergy>20J</maxEnergy>
+          <maxMemory>gpu</maxMemory>
+          <gate>expected</gate>
         </configuration>
         <executions>
           <execution>

@@ -5,7 +5,7 @@ import io.joulegraph.graph.internal.Node;
 import io.joulegraph.graph.internal.StoredTensor;
 import io.joulegraph.graph.internal.frontend.Annotations;
 import io.joulegraph.passes.internal.annotate.Annotator;
-import io.joulegraph.passes.internal.annotate.Limit;
+import io.joulegraph.passes.internal.annotate.BudgetTerms;
 import io.joulegraph.passes.internal.engine.EstimateResult;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -20,9 +20,9 @@ import java.util.stream.Collectors;
  */
 public final class AnnotatedModel {
   private final EstimateResult result;
-  private final List<Limit> budget;
+  private final BudgetTerms budget;
 
-  AnnotatedModel(EstimateResult result, List<Limit> budget) {
+  AnnotatedModel(EstimateResult result, BudgetTerms budget) {
     this.result = result;
     this.budget = budget;
   }

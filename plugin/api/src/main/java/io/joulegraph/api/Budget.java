@@ -2,8 +2,11 @@ package io.joulegraph.api;
 
 import io.joulegraph.cost.internal.text.AtomicFile;
 import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.passes.internal.annotate.BudgetTerms;
+import io.joulegraph.passes.internal.annotate.Gate;
 import io.joulegraph.passes.internal.annotate.Limit;
 import io.joulegraph.passes.internal.annotate.Quantity;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.ir.Lazy;
 import io.joulegraph.passes.internal.search.budget.BudgetCheck;
 import io.joulegraph.passes.internal.search.budget.LimitCheck;
@@ -21,15 +24,15 @@ import java.util.stream.Collectors;
  */
 public final class Budget {
   /** No limits beyond those that the model stores. */
-  public static final Budget NONE = new Budget(List.of(), Optional.empty(), false);
+  public static final Budget NONE = new Budget(BudgetTerms.NONE, Optional.empty(), false);
 
-  private final List<Limit> limits;
+  private final BudgetTerms terms;
   private final Optional<BudgetCheck.Baseline> baseline;
   private final boolean undecidedPasses;
 
   private Budget(
-      List<Limit> limits, Optional<BudgetCheck.Baseline> baseline, boolean undecidedPasses) {
-    this.limits = limits;
+      BudgetTerms terms, Optional<BudgetCheck.Baseline> baseline, boolean undecidedPasses) {
+    this.terms = terms;
     this.baseline = baseline;
     this.undecidedPasses = undecidedPasses;
   }
@@ -47,6 +50,21 @@ public final class Budget {
     return with(new Limit(Quantity.POWER, amount, ""));
   }
 
+  /** What one GPU may hold, such as {@code 24GB}; or {@code gpu}, for the memory that it has. */
+  public Budget maxMemory(String amount) {
+    return with(new Limit(Quantity.MEMORY, amount, ""));
+  }
+
+  /**
+   * What is held against each limit: the {@code interval}, or the {@code expected} figure, which
+   * leaves only a partial estimate undecided. By default the model's stored gate, or else the
+   * interval.
+   */
+  public Budget gate(String name) {
+    return new Budget(
+        new BudgetTerms(terms.limits(), Optional.of(Gate.named(name))), baseline, undecidedPasses);
+  }
+
   /** For each module whose path fits a pattern such as {@code encoder/layer.*}. */
   public Budget maxLayerEnergy(String layers, String amount) {
     return with(new Limit(Quantity.ENERGY, amount, layers));
@@ -55,14 +73,14 @@ public final class Budget {
   /** At most that much more energy than an earlier version, as in {@code 5%}. */
   public Budget maxIncrease(Estimate old, String share) {
     return new Budget(
-        limits,
+        terms,
         Optional.of(new BudgetCheck.Baseline(old.result(), Quantity.INCREASE.parse(share))),
         undecidedPasses);
   }
 
   /** Passes a limit that lies inside the interval. A partial estimate still never passes. */
   public Budget allowUndecided() {
-    return new Budget(limits, baseline, true);
+    return new Budget(terms, baseline, true);
   }
 
   /** Holds the estimate to these limits and to those that its model stores. */
@@ -70,12 +88,13 @@ public final class Budget {
     return JavaNames.call(
         () ->
             new Result(
-                BudgetCheck.of(estimate.result(), limits, baseline, undecidedPasses)
+                BudgetCheck.of(estimate.result(), terms, baseline, undecidedPasses)
                     .requireLimits()));
   }
 
   private Budget with(Limit limit) {
-    return new Budget(Limit.merged(limits, List.of(limit)), baseline, undecidedPasses);
+    return new Budget(
+        new BudgetTerms(List.of(limit), Optional.empty()).over(terms), baseline, undecidedPasses);
   }
 
   /** How an estimate fared. Its text has a line for each limit. */
@@ -114,7 +133,7 @@ public final class Budget {
 
     /** The model with the estimate and the limits, whether or not it passed. */
     public AnnotatedModel annotated() {
-      return new AnnotatedModel(check.result(), check.limits());
+      return new AnnotatedModel(check.result(), check.terms());
     }
 
     public Report report() {
@@ -128,7 +147,8 @@ public final class Budget {
 
     @Override
     public String toString() {
-      return check.findings().stream().map(Result::line).collect(Collectors.joining("\n"))
+      return MemoryFit.of(check.result()).line()
+          + check.findings().stream().map(Result::line).collect(Collectors.joining("\n"))
           + (check.isPartial() ? "\nSome nodes are unpriced." : "");
     }
 

@@ -24,9 +24,10 @@ public final class Comparison {
         JavaNames.call(() -> RequestComparison.of(requests, search.maxSeconds())));
   }
 
-  /** Those that keep the time limit, the best first. */
+  /** Those that fit in memory and keep the time limit, the best first. */
   public List<Choice> ranking() {
     return comparison.ranking().best().stream()
+        .filter(entry -> entry.alternative().fits())
         .map(entry -> new Choice(entry.alternative(), entry::result))
         .toList();
   }

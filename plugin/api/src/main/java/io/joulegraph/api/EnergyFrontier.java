@@ -6,6 +6,7 @@ import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Saving;
 import io.joulegraph.cost.internal.text.AtomicFile;
 import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.search.frontier.FrontierRequest;
 import io.joulegraph.passes.internal.search.frontier.OperatingFrontier;
 import io.joulegraph.passes.internal.search.frontier.RatedPoint;
@@ -69,6 +70,11 @@ public final class EnergyFrontier {
     return points().stream()
         .filter(point -> goal.admits(point.seconds(), 0))
         .reduce((faster, cheaper) -> cheaper);
+  }
+
+  /** Whether the points fit in memory. If none does, they are priced as if they did. */
+  public boolean fits() {
+    return frontier.fit().map(MemoryFit::fits).orElse(true);
   }
 
   /** Whether the batch size varies, so that figures are for one sample. */

@@ -5,6 +5,7 @@ import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Source;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.schedule.Schedule;
+import io.joulegraph.passes.internal.annotate.BudgetTerms;
 import io.joulegraph.passes.internal.engine.EstimateResult;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import io.joulegraph.report.internal.estimate.EstimateReport;
@@ -132,7 +133,7 @@ public final class Estimate {
   }
 
   public AnnotatedModel annotated() {
-    return new AnnotatedModel(result, List.of());
+    return new AnnotatedModel(result, BudgetTerms.NONE);
   }
 
   public Report report() {
@@ -146,7 +147,13 @@ public final class Estimate {
         String.format(
             Locale.ROOT, "%.3g J (%.3g to %.3g)", energyJoules(), joules.low(), joules.high());
     String time = String.format(Locale.ROOT, "%.3g s", seconds());
-    return (isPartial() ? "at least " : "") + energy + " in " + time + " on " + result.gpuNames();
+    return (fits() ? "" : "does not fit in memory; if it did, ")
+        + (isPartial() ? "at least " : "")
+        + energy
+        + " in "
+        + time
+        + " on "
+        + result.gpuNames();
   }
 
   /** One node, summed over all its executions. */

@@ -6,6 +6,7 @@ import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.pricing.Gpu;
 import io.joulegraph.passes.internal.engine.Engine;
 import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.ir.Lazy;
 import io.joulegraph.passes.internal.pipeline.Pass;
 import io.joulegraph.report.internal.Csv;
@@ -24,6 +25,7 @@ import java.io.StringWriter;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -115,8 +117,11 @@ public final class Report {
     }
     List<Section> added =
         dropsSections(format) ? List.of() : sections.stream().map(Lazy::get).toList();
+    Optional<MemoryFit> fit = writer.fit();
+    Consumer<Json> opening = json -> fit.ifPresent(json::fit);
     Consumer<Json> members =
         json -> {
+          opening.accept(json);
           writer.json(json);
           added.forEach(section -> section.json(json));
         };
@@ -124,9 +129,9 @@ public final class Report {
       case TEXT ->
           out.print(writer.text(added.stream().map(Section::text).collect(Collectors.joining())));
       case JSON -> Json.write(out, members);
-      case CSV -> writer.csv(new Csv(out));
+      case CSV -> writer.csv(new Csv(out, fit.map(MemoryFit::fits).orElse(true)));
       case HTML -> out.print(Page.html(command, writer, members, subject.get()));
-      case TRACE -> out.print(ChromeTrace.of(timeline()));
+      case TRACE -> out.print(ChromeTrace.of(opening, timeline()));
     }
   }
 
@@ -147,7 +152,14 @@ public final class Report {
 
   /** Warnings that the report leaves out in that form, such as options that had no effect. */
   public List<String> notes(Format format) {
-    List<String> notes = new ArrayList<>(writer.notes());
+    List<String> notes = new ArrayList<>();
+    if (format == Format.CSV) {
+      writer
+          .fit()
+          .flatMap(MemoryFit::warning)
+          .ifPresent(warning -> notes.add("joulegraph: " + warning));
+    }
+    notes.addAll(writer.notes());
     if (format == Format.CSV && subject.get().estimate().isPresent()) {
       EstimateResult result = subject.get().estimate().get();
       result.compiled().ignoredOptions().forEach(note -> notes.add("joulegraph: " + note));

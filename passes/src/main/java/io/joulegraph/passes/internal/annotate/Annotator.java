@@ -43,7 +43,7 @@ public final class Annotator {
   }
 
   /** Returns what was done to keep external data reachable. The output may be the input. */
-  public static List<String> write(EstimateResult result, List<Limit> budget, Path output) {
+  public static List<String> write(EstimateResult result, BudgetTerms budget, Path output) {
     LoadedModel model = result.model();
 
     AtomicFile.checkWritable(output);
@@ -59,7 +59,7 @@ public final class Annotator {
   }
 
   /** The keys of the model and of each of its nodes. */
-  public static Annotations annotations(EstimateResult result, List<Limit> budget) {
+  public static Annotations annotations(EstimateResult result, BudgetTerms budget) {
     Annotator annotator = new Annotator(result);
     annotator.annotate(result.model().model().graph());
     return new Annotations(onModel(result, budget), annotator.byNodeId);
@@ -103,10 +103,12 @@ public final class Annotator {
     return keys;
   }
 
-  public static Map<String, String> onModel(EstimateResult result, List<Limit> budget) {
+  public static Map<String, String> onModel(EstimateResult result, BudgetTerms given) {
+    BudgetTerms budget = given.over(StoredSettings.budget(result.model()));
 
     Map<String, String> keys = new LinkedHashMap<>();
     put(keys, "format_version", StoredSettings.FORMAT_VERSION);
+    keys.put(PREFIX + "fits", Boolean.toString(result.fits()));
     put(keys, "energy_j", result.totals().energyJoules());
     put(keys, "variance_j2", result.varianceJoules2());
     put(keys, "time_s", result.totals().seconds());

@@ -2,14 +2,10 @@ package io.joulegraph.passes.internal.annotate;
 
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.internal.text.UserText;
-import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /**
  * The most that a run, or each of some layers, may take.
@@ -19,11 +15,27 @@ import java.util.stream.Stream;
  *     the whole model
  */
 public record Limit(Quantity quantity, String amount, String layers) {
-  private static final Pattern LINE = Pattern.compile("(energy|time|power)(?: of (.+))? <= (.+)");
+  private static final Pattern LINE =
+      Pattern.compile("(energy|time|power|memory)(?: of (.+))? <= (.+)");
+
+  private static final String OF_THE_GPU = "gpu";
 
   public Limit {
-    quantity.parse(amount);
     amount = amount.strip();
+    if (quantity == Quantity.MEMORY && !layers.isEmpty()) {
+      throw new BadInputException("memory has no limit by layer. Write it as in 'memory <= 24GB'.");
+    }
+    if (quantity != Quantity.MEMORY || !amount.equalsIgnoreCase(OF_THE_GPU)) {
+      quantity.parse(amount);
+    }
+  }
+
+  /**
+   * Whether the limit is the memory of whichever GPU the model runs on. It then has no {@link
+   * #value}.
+   */
+  public boolean isGpuMemory() {
+    return amount.equalsIgnoreCase(OF_THE_GPU);
   }
 
   public double value() {
@@ -48,13 +60,5 @@ public record Limit(Quantity quantity, String amount, String layers) {
         Quantity.valueOf(parts.group(1).toUpperCase(Locale.ROOT)),
         parts.group(3),
         Objects.requireNonNullElse(parts.group(2), ""));
-  }
-
-  /** The stored limits that no given one replaces, then the given ones. */
-  public static List<Limit> merged(List<Limit> stored, List<Limit> given) {
-    Map<List<Object>, Limit> bySubject = new LinkedHashMap<>();
-    Stream.concat(stored.stream(), given.stream())
-        .forEach(limit -> bySubject.put(List.of(limit.quantity, limit.layers), limit));
-    return List.copyOf(bySubject.values());
   }
 }

@@ -19,6 +19,12 @@ public enum Quantity {
       "40ms, 1.5s or 2min",
       Map.of("s", 1.0, "sec", 1.0, "second", 1.0, "seconds", 1.0, "min", 60.0, "h", 3600.0)),
   POWER("W", "600W or 1.2kW", Map.of("w", 1.0, "watt", 1.0, "watts", 1.0)),
+  MEMORY(
+      "B",
+      "24GB or 22.5GiB, or the word gpu",
+      Map.of(
+          "b", 1.0, "bytes", 1.0, "kb", 1e3, "mb", 1e6, "gb", 1e9, "tb", 1e12, "kib", 0x1p10, "mib",
+          0x1p20, "gib", 0x1p30, "tib", 0x1p40)),
   /** A share of a baseline: 5% is 0.05. */
   INCREASE("%", "5%", Map.of("%", 0.01));
 

@@ -56,19 +56,21 @@ public final class StoredSettings {
 
   /** The settings of the model's budget; empty if it stores none. */
   public static Optional<StoredSettings> ofBudget(LoadedModel model) {
-    return budget(model).isEmpty() ? Optional.empty() : Optional.of(new StoredSettings(model));
+    return budget(model).limits().isEmpty()
+        ? Optional.empty()
+        : Optional.of(new StoredSettings(model));
   }
 
-  public static List<Limit> budget(LoadedModel model) {
+  public static BudgetTerms budget(LoadedModel model) {
     StoredSettings stored = new StoredSettings(model);
-    return stored.reading(() -> stored.lines("budget").stream().map(Limit::ofLine).toList());
+    return stored.reading(() -> BudgetTerms.ofLines(stored.lines("budget")));
   }
 
   /**
    * The keys for an estimate, without the prefix. Lists have one item a line, and empty ones are
    * left out.
    */
-  static Map<String, String> keys(EstimateResult result, List<Limit> limits) {
+  static Map<String, String> keys(EstimateResult result, BudgetTerms budget) {
     Map<String, String> keys = new LinkedHashMap<>();
     EstimateRequest request = result.request();
     BindingText bindings = BindingText.of(request.bindings());
@@ -100,8 +102,7 @@ public final class StoredSettings {
     point
         .temperatureCelsius()
         .ifPresent(value -> keys.put("set_temperature_c", Annotator.number(value)));
-    List<Limit> budget = Limit.merged(budget(result.model()), limits);
-    putLines(keys, "budget", budget.stream().map(Limit::line).toList());
+    putLines(keys, "budget", budget.lines());
     return keys;
   }
 
@@ -113,10 +114,9 @@ public final class StoredSettings {
 
   /** Whether the estimate was made at these very settings. */
   public boolean describes(EstimateResult result) {
-    Map<String, String> keys = keys(result, List.of());
+    Map<String, String> keys = keys(result, BudgetTerms.NONE);
     return Stream.concat(keys.keySet().stream(), OPTIONAL_KEYS.stream())
-        .allMatch(
-            key -> key.equals("budget") || text(key).orElse("").equals(keys.getOrDefault(key, "")));
+        .allMatch(key -> text(key).orElse("").equals(keys.getOrDefault(key, "")));
   }
 
   /**

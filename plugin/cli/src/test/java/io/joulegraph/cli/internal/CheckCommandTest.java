@@ -112,12 +112,16 @@ class CheckCommandTest {
   }
 
   private Path product(int rows, int columns) {
+    return product(rows, 4096, columns);
+  }
+
+  private Path product(int rows, int inner, int columns) {
     return new OnnxBuilder()
-        .input("x", rows, 4096)
-        .weight("w", 4096, columns)
+        .input("x", rows, inner)
+        .weight("w", inner, columns)
         .node("MatMul", "x w", "y")
         .output("y")
-        .write(folder.resolve(rows + "x" + columns + ".onnx"));
+        .write(folder.resolve(rows + "x" + inner + "x" + columns + ".onnx"));
   }
 
   @Test
@@ -129,6 +133,88 @@ class CheckCommandTest {
       assertThat(run.status()).isEqualTo(1);
       assertThat(run.out()).contains("shapes differ from the baseline's");
     }
+  }
+
+  @Test
+  void theExpectedGateJudgesSmallChangesOfShape() {
+    List<Object> against =
+        List.of(
+            "--gpu=h100", "--max-increase=5%", "--format=json", "--baseline", product(8192, 8192));
+    // 3,968 / 4,096 is 3.1% less work, and 4,336 / 4,096 is 5.9% more.
+    Path shrank = product(8192, 3968, 8192);
+    Path grew = product(8192, 4336, 8192);
+    assertThat(Run.of("check", shrank, against).json().get("verdict").asText())
+        .isEqualTo("undecided");
+    assertThat(Run.of("check", grew, against, "--allow-undecided").status()).isZero();
+
+    Run passes = Run.of("check", shrank, against, "--gate=expected");
+    Run fails = Run.of("check", grew, against, "--gate=expected", "--allow-undecided");
+    assertThat(List.of(passes.status(), fails.status())).containsExactly(0, 1);
+    assertThat(passes.json().at("/checks/0/value").doubleValue()).isCloseTo(-0.031, within(0.007));
+    assertThat(fails.json().at("/checks/0/value").doubleValue()).isCloseTo(0.058, within(0.007));
+    assertThat(fails.json().get("verdict").asText()).isEqualTo("fail");
+    assertThat(fails.err()).contains("--allow-undecided has no effect");
+    // Exactly the limit passes, whatever the rounding.
+    assertThat(
+            Run.of(
+                    "check",
+                    layers(105),
+                    "--gpu=l4",
+                    "--baseline",
+                    layers(100),
+                    "--max-increase=5%",
+                    "--gate=expected")
+                .status())
+        .isZero();
+  }
+
+  @Test
+  void memoryIsHeldToASizeOrToTheGpus() {
+    // The input, the weight and the result, in floats.
+    long bytes = 4 * (1000 * 4096 + 4096 * 64 + 1000 * 64);
+    Path small = product(1000, 64);
+    assertThat(Run.of("check", small, "--gpu=t4", "--max-memory=" + bytes + "B").status()).isZero();
+    Run over =
+        Run.of(
+            "check", small, "--gpu=t4", "--max-memory=" + (bytes - 1) + "B", "--allow-undecided");
+    assertThat(over.status()).isEqualTo(1);
+    assertThat(over.out()).contains("FAIL  memory").doesNotContain("recover energy");
+    // The input alone is 34 GB.
+    Path large = product(1 << 21, 64);
+    assertThat(Run.of("check", large, "--gpu=t4", "--max-memory=gpu").status()).isEqualTo(1);
+    assertThat(Run.of("check", large, "--gpu=h100", "--max-memory=gpu").status()).isZero();
+    // The limit is for one GPU, however many there are.
+    assertThat(
+            Run.of("check", large, "--gpu=h100", "--max-memory=40GB", "--data-parallel-size=2")
+                .status())
+        .isZero();
+    check("--max-memory=24").isRefusedWith("24GB", "gpu");
+    check("--max-energy=1J", "--gate=mean").isRefusedWith("interval or expected");
+  }
+
+  @Test
+  void aStoredBudgetKeepsItsGateAndItsMemoryLimit() {
+    Path stored = folder.resolve("stored.onnx");
+    assertThat(
+            check(
+                    "--max-energy",
+                    HIGH * 0.999 + "J",
+                    "--gate=expected",
+                    "--max-memory=gpu",
+                    "--output",
+                    stored)
+                .status())
+        .isZero();
+    assertThat(Run.of("estimate", stored, SETTINGS, "--output", stored).status()).isZero();
+    Path fused = folder.resolve("fused.onnx");
+    assertThat(Run.of("fuse", stored, SETTINGS, "--output", fused).status()).isZero();
+    for (Path file : List.of(stored, fused)) {
+      JsonNode result = Run.of("check", file, "--format=json").json();
+      assertThat(List.of(result.get("gate").asText(), result.get("verdict").asText()))
+          .containsExactly("expected", "pass");
+      assertThat(result.at("/checks/1/limit").doubleValue()).isEqualTo(80.0 * (1 << 30));
+    }
+    assertThat(Run.of("check", stored, "--gate=interval").status()).isEqualTo(1);
   }
 
   @Test

@@ -146,6 +146,8 @@ class SchemasTest {
         "check @fused.onnx --gpu h100 --max-energy 0.001mJ --baseline @fused.onnx --max-increase 1%",
         "compare @fused.onnx --gpu h100 --gpu l4 --max-time 10us",
         "compare @fused.onnx @annotated.fb --gpu h100",
+        "compare fixtures/models/gpt2.onnx --gpu t4 --gpu l4 --dim batch=4096 --dim sequence=1024",
+        "check fixtures/models/gpt2.onnx --gpu t4 --dim batch=4096 --dim sequence=1024 --max-memory gpu --gate expected",
         "fuse @fused.onnx --gpu h100",
         "place @fused.onnx --gpu h100 --gpus 2 --global-batch-size 4",
         "reorder fixtures/models/gpt2.onnx --gpu h100 --dim sequence=8 --context cold",

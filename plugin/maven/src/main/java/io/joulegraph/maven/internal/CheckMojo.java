@@ -21,6 +21,16 @@ public final class CheckMojo extends ModelMojo {
   @Parameter(property = "joulegraph.maxPower")
   @Nullable String maxPower;
 
+  /** Such as {@code 24GB}, or {@code gpu} for the memory that the GPU has. */
+  @Parameter(property = "joulegraph.maxMemory")
+  @Nullable String maxMemory;
+
+  /**
+   * {@code interval} or {@code expected}; by default the model's stored gate, or else the first.
+   */
+  @Parameter(property = "joulegraph.gate")
+  @Nullable String gate;
+
   /** Each as {@code encoder/layer.*=300mJ}. */
   @Parameter(property = "joulegraph.maxLayerEnergies")
   List<String> maxLayerEnergies = List.of();
@@ -44,6 +54,8 @@ public final class CheckMojo extends ModelMojo {
     add(command, "--max-energy", maxEnergy);
     add(command, "--max-time", maxTime);
     add(command, "--max-power", maxPower);
+    add(command, "--max-memory", maxMemory);
+    add(command, "--gate", gate);
     maxLayerEnergies.forEach(limit -> add(command, "--max-layer-energy", limit));
     add(command, "--baseline", baseline);
     add(command, "--max-increase", maxIncrease);

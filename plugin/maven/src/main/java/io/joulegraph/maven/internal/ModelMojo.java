@@ -67,7 +67,13 @@ public abstract class ModelMojo extends AbstractMojo {
     int status =
         new JouleGraphTool()
             .run(new PrintWriter(out), new PrintWriter(err), arguments().toArray(new String[0]));
-    out.toString().lines().forEach(line -> getLog().info(line));
+    for (String line : out.toString().lines().toList()) {
+      if (line.startsWith("WARNING: ")) {
+        getLog().warn(line.substring(line.indexOf(' ') + 1));
+      } else {
+        getLog().info(line);
+      }
+    }
     switch (status) {
       case 0 -> err.toString().lines().forEach(line -> getLog().info(line));
       case JouleGraphTool.NOT_MET ->

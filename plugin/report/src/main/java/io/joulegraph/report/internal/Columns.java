@@ -4,6 +4,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.function.Predicate;
 
 /**
  * The columns of a table, each named beside its value. They serve as CSV and as members of JSON.
@@ -19,9 +20,20 @@ public final class Columns<T> {
 
   /** The header, and then the rows. */
   public void csv(Csv csv, List<T> rows) {
-    csv.row(columns.keySet().toArray());
+    csv(csv, rows, row -> csv.fits());
+  }
+
+  /**
+   * CSV has no place for a warning, so a last column {@code fits} appears where something does not.
+   */
+  public void csv(Csv csv, List<T> rows, Predicate<T> fits) {
+    Map<String, Function<T, ?>> all = new LinkedHashMap<>(columns);
+    if (!csv.fits() || !rows.stream().allMatch(fits)) {
+      all.put("fits", fits::test);
+    }
+    csv.row(all.keySet().toArray());
     for (T row : rows) {
-      csv.row(columns.values().stream().map(value -> value.apply(row)).toArray());
+      csv.row(all.values().stream().map(value -> value.apply(row)).toArray());
     }
   }
 

@@ -11,9 +11,16 @@ import java.util.stream.Collectors;
 /** Writes rows whose text stays text, in a spreadsheet and on a terminal. */
 public final class Csv {
   private final PrintWriter out;
+  private final boolean fits;
 
-  public Csv(PrintWriter out) {
+  /** {@code fits} is whether the result that the rows are of fits in memory. */
+  public Csv(PrintWriter out, boolean fits) {
     this.out = out;
+    this.fits = fits;
+  }
+
+  boolean fits() {
+    return fits;
   }
 
   public void row(Object... cells) {

@@ -12,6 +12,7 @@ import io.joulegraph.cost.calculus.Interval;
 import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -135,6 +136,10 @@ public final class Json {
       end();
     }
     return with(generator::writeEndArray);
+  }
+
+  public Json fit(MemoryFit fit) {
+    return put("fits", fit.fits()).put("memory_warning", fit.warning());
   }
 
   /** The nodes that have no price, with the reason. */

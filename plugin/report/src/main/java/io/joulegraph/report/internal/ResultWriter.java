@@ -1,6 +1,8 @@
 package io.joulegraph.report.internal;
 
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalLong;
 
 /** A command's result, in each format. */
@@ -16,6 +18,11 @@ public interface ResultWriter {
   void json(Json json);
 
   void csv(Csv csv);
+
+  /** Every format opens with this. Empty for a result that is not of a model. */
+  default Optional<MemoryFit> fit() {
+    return Optional.empty();
+  }
 
   /** What a page, a trace and the sections are of. */
   default ReportSubject subject() {

@@ -45,7 +45,7 @@ class FormattingTest {
   @Test
   void aCsvCellIsNeverAFormula() {
     StringWriter out = new StringWriter();
-    new Csv(new PrintWriter(out)).row("=SUM(A1)", " @x", "a,\"b\"", "two\nlines", -1.5, 7L);
+    new Csv(new PrintWriter(out), true).row("=SUM(A1)", " @x", "a,\"b\"", "two\nlines", -1.5, 7L);
     assertThat(out).hasToString("'=SUM(A1),' @x,\"a,\"\"b\"\"\",two\\nlines,-1.5,7\n");
   }
 

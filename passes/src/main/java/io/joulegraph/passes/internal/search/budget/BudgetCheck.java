@@ -1,7 +1,9 @@
 package io.joulegraph.passes.internal.search.budget;
 
 import io.joulegraph.cost.BadInputException;
+import io.joulegraph.passes.internal.annotate.BudgetTerms;
 import io.joulegraph.passes.internal.annotate.Limit;
+import io.joulegraph.passes.internal.annotate.Quantity;
 import io.joulegraph.passes.internal.annotate.StoredSettings;
 import io.joulegraph.passes.internal.engine.EstimateResult;
 import io.joulegraph.passes.internal.search.budget.LimitCheck.Outcome;
@@ -14,26 +16,27 @@ import java.util.stream.Stream;
 /**
  * An estimate held against a budget.
  *
- * @param limits those given and those that the model stores
+ * @param terms those given and those that the model stores
  */
 public record BudgetCheck(
-    EstimateResult result, List<Limit> limits, List<LimitCheck> findings, boolean undecidedPasses) {
+    EstimateResult result, BudgetTerms terms, List<LimitCheck> findings, boolean undecidedPasses) {
   /** An earlier estimate, and the share by which energy may exceed it. */
   public record Baseline(EstimateResult estimate, double maxIncrease) {}
 
   public static BudgetCheck of(
       EstimateResult result,
-      List<Limit> given,
+      BudgetTerms given,
       Optional<Baseline> baseline,
       boolean undecidedPasses) {
-    List<Limit> limits = Limit.merged(StoredSettings.budget(result.model()), given);
+    BudgetTerms terms = given.over(StoredSettings.budget(result.model()));
     List<LimitCheck> findings = new ArrayList<>();
-    for (Limit limit : limits) {
+    for (Limit limit : terms.limits()) {
       findings.addAll(LimitChecks.of(limit, result));
     }
     baseline.ifPresent(
         old -> findings.add(LimitChecks.increase(result, old.estimate(), old.maxIncrease())));
-    return new BudgetCheck(result, limits, findings, undecidedPasses);
+    findings.replaceAll(finding -> finding.under(terms.gate()));
+    return new BudgetCheck(result, terms, findings, undecidedPasses);
   }
 
   /** Fails where there is nothing to hold the model to, since such a check would always pass. */
@@ -60,6 +63,12 @@ public record BudgetCheck(
 
   public boolean passed() {
     return !isPartial() && findings.stream().allMatch(this::passes);
+  }
+
+  /** Whether it fails for more than memory, so that saving energy or time could help. */
+  public boolean needsSaving() {
+    return findings.stream()
+        .anyMatch(finding -> finding.quantity() != Quantity.MEMORY && !passes(finding));
   }
 
   public boolean passes(LimitCheck finding) {

@@ -1,6 +1,7 @@
 package io.joulegraph.passes.internal.search.budget;
 
 import io.joulegraph.cost.calculus.Interval;
+import io.joulegraph.passes.internal.annotate.Gate;
 import io.joulegraph.passes.internal.annotate.Quantity;
 
 /**
@@ -14,7 +15,20 @@ public record LimitCheck(
     double value,
     Interval interval,
     double limit,
-    boolean partial) {
+    boolean partial,
+    Gate gate) {
+  private static final double ROUNDING = 1e-9;
+
+  LimitCheck(
+      String subject,
+      Quantity quantity,
+      double value,
+      Interval interval,
+      double limit,
+      boolean partial) {
+    this(subject, quantity, value, interval, limit, partial, Gate.INTERVAL);
+  }
+
   /** From best to worst. */
   public enum Outcome {
     PASS,
@@ -23,10 +37,17 @@ public record LimitCheck(
   }
 
   public Outcome outcome() {
+    // Equal energies that were summed in another order are no increase.
+    double expected = quantity == Quantity.INCREASE ? value - ROUNDING : value;
+    Interval held = gate == Gate.EXPECTED ? new Interval(expected, expected) : interval;
     // Unpriced work in a baseline could hide an increase or feign one.
-    if (interval.low() > limit && !(partial && quantity == Quantity.INCREASE)) {
+    if (held.low() > limit && !(partial && quantity == Quantity.INCREASE)) {
       return Outcome.FAIL;
     }
-    return interval.high() <= limit && !partial ? Outcome.PASS : Outcome.UNDECIDED;
+    return held.high() <= limit && !partial ? Outcome.PASS : Outcome.UNDECIDED;
+  }
+
+  LimitCheck under(Gate other) {
+    return new LimitCheck(subject, quantity, value, interval, limit, partial, other);
   }
 }

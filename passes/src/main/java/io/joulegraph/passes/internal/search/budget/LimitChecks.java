@@ -7,6 +7,7 @@ import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.passes.internal.annotate.Limit;
 import io.joulegraph.passes.internal.annotate.Quantity;
+import io.joulegraph.passes.internal.engine.CompiledRequest;
 import io.joulegraph.passes.internal.engine.EstimateResult;
 import io.joulegraph.passes.internal.estimate.EnergyShare;
 import io.joulegraph.passes.internal.estimate.NodeBreakdown;
@@ -28,6 +29,9 @@ public final class LimitChecks {
 
   /** One finding for a limit on the model, or one for each layer that the limit names. */
   public static List<LimitCheck> of(Limit limit, EstimateResult estimate) {
+    if (limit.quantity() == Quantity.MEMORY) {
+      return List.of(memory(limit, estimate));
+    }
     double powerCeilingWatts = estimate.powerCeilingWatts();
     Confidence confidence = estimate.confidence();
     Totals totals = estimate.totals();
@@ -56,6 +60,21 @@ public final class LimitChecks {
                         powerCeilingWatts,
                         confidence)));
     return findings;
+  }
+
+  /** Of one GPU: the fullest, or where the limit is its own memory, the one with the least room. */
+  private static LimitCheck memory(Limit limit, EstimateResult estimate) {
+    CompiledRequest compiled = estimate.compiled();
+    int stage = compiled.tightestStage();
+    double bytes =
+        (double)
+            (limit.isGpuMemory() ? compiled.memory(stage) : compiled.peakMemory()).totalBytes();
+    double most =
+        limit.isGpuMemory()
+            ? (double) estimate.first().stages().get(stage).gpu().memoryBytes()
+            : limit.value();
+    return new LimitCheck(
+        "memory", Quantity.MEMORY, bytes, new Interval(bytes, bytes), most, estimate.isPartial());
   }
 
   private static LimitCheck finding(

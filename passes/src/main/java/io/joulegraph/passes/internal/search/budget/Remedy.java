@@ -40,7 +40,7 @@ public record Remedy(Alternative alternative, boolean passes) {
     }
 
     double timeLimit =
-        check.limits().stream()
+        check.terms().limits().stream()
             .filter(limit -> limit.quantity() == Quantity.TIME && limit.layers().isEmpty())
             .mapToDouble(Limit::value)
             .min()
@@ -77,9 +77,9 @@ public record Remedy(Alternative alternative, boolean passes) {
         check.findings().stream()
             .anyMatch(finding -> finding.quantity() == Quantity.INCREASE && !check.passes(finding));
     return new Remedy(
-        Alternative.of(options, changed.totals(), check.result().totals(), changed.confidence()),
+        Alternative.ofPriced(options, changed, check.result()),
         !regressed
-            && BudgetCheck.of(changed, check.limits(), Optional.empty(), check.undecidedPasses())
+            && BudgetCheck.of(changed, check.terms(), Optional.empty(), check.undecidedPasses())
                 .passed());
   }
 }

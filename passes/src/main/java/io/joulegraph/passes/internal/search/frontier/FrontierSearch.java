@@ -7,6 +7,7 @@ import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
 import io.joulegraph.passes.internal.engine.Engine;
 import io.joulegraph.passes.internal.engine.EstimateRequest;
 import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.plan.Plan;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -65,6 +66,7 @@ public final class FrontierSearch {
     SettingSweep stock = new SettingSweep(engine, given, levers, deadline);
     List<DoubleUnaryOperator> bounds = new ArrayList<>();
     List<FrontierPoint> points = new ArrayList<>();
+    MemoryFit fit = MemoryFit.FITS;
     for (long size : batches.sizes()) {
       if (!points.isEmpty() && !deadline.allows("pricing settings", 0, byTask ? 0.5 : 0.9)) {
         break;
@@ -77,6 +79,7 @@ public final class FrontierSearch {
         assumptions.add("Batches of " + size + " and more do not fit in memory, and are left out.");
         break;
       }
+      fit = MemoryFit.of(batches.vary() ? "Even a batch of " + size : "The model", sized);
       SettingSweep sweep =
           size == givenSize ? stock : new SettingSweep(own, sized, levers, deadline);
       long samples = samples(size);
@@ -110,7 +113,13 @@ public final class FrontierSearch {
     FrontierPoint baseline = batches.label(stock.asGiven(), givenSize, samples(givenSize));
     FrontierCandidates found = new FrontierCandidates(baseline, best, exact).thinned(goal);
     String subject = given.model().file() + " on " + gpus;
-    var about = new OperatingFrontier.About(subject, levers, Optional.of(given), assumptions);
+    var about =
+        new OperatingFrontier.About(
+            subject,
+            levers,
+            Optional.of(given),
+            Optional.of(fit.orBaseline("The batch as given", given)),
+            assumptions);
     return OperatingFrontier.of(found, about, goal, given.confidence(), deadline);
   }
 

@@ -5,6 +5,7 @@ import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.cost.internal.search.Deadline;
 import io.joulegraph.cost.internal.tradeoff.FrontierGoal;
 import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import java.util.Comparator;
 import java.util.List;
@@ -23,7 +24,7 @@ import java.util.stream.IntStream;
  * @param chosen the point that the goal picks, if it has limits and one meets them
  * @param exact whether every choice of the levers' settings was covered
  * @param cutShort whether the time limit ended the search
- * @param given the estimate of the settings as given; absent for a task file
+ * @param given the estimate of the settings as given; absent for a task file, as is {@code fit}
  */
 public record OperatingFrontier(
     String subject,
@@ -36,12 +37,14 @@ public record OperatingFrontier(
     boolean exact,
     boolean cutShort,
     Optional<EstimateResult> given,
+    Optional<MemoryFit> fit,
     List<String> assumptions) {
   /** What a frontier says of itself, apart from its points. */
   public record About(
       String subject,
       Set<Lever> levers,
       Optional<EstimateResult> given,
+      Optional<MemoryFit> fit,
       List<String> assumptions) {}
 
   /**
@@ -81,6 +84,7 @@ public record OperatingFrontier(
         found.exact() && rated.size() == all.size(),
         deadline.cutShort(),
         about.given(),
+        about.fit(),
         about.assumptions());
   }
 

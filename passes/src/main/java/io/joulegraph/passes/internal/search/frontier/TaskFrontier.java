@@ -63,7 +63,8 @@ public final class TaskFrontier {
     }
     var candidates = new FrontierCandidates(baseline, points, found.exact());
     var about =
-        new OperatingFrontier.About(file.toString(), Set.of(), Optional.empty(), assumptions);
+        new OperatingFrontier.About(
+            file.toString(), Set.of(), Optional.empty(), Optional.empty(), assumptions);
     return OperatingFrontier.of(candidates, about, goal, confidence, deadline);
   }
 

@@ -47,6 +47,7 @@ public final class FusedModelWriter {
           "interval_high_j",
           "confidence",
           "unpriced_nodes",
+          "fits",
           "clock_mhz",
           "power_limit_w",
           "temperature_c",

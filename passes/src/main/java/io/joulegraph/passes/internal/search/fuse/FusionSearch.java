@@ -1,6 +1,5 @@
 package io.joulegraph.passes.internal.search.fuse;
 
-import io.joulegraph.cost.calculus.Totals;
 import io.joulegraph.passes.internal.engine.Engine;
 import io.joulegraph.passes.internal.engine.EstimateRequest;
 import io.joulegraph.passes.internal.engine.EstimateResult;
@@ -165,10 +164,8 @@ public record FusionSearch(
 
     /** Unpriced nodes are in no fusion, so they cancel in the difference. */
     Row row(String name, String kind, boolean chosen, List<Site> sites, EstimateResult result) {
-      Totals before = baseline.totals();
       return new Row(
-          Alternative.of(
-              name, sites.isEmpty() ? before : result.totals(), before, baseline.confidence()),
+          Alternative.ofPriced(name, sites.isEmpty() ? baseline : result, baseline),
           kind,
           chosen,
           sites);

@@ -9,6 +9,7 @@ import io.joulegraph.passes.internal.engine.BatchDimension;
 import io.joulegraph.passes.internal.engine.Engine;
 import io.joulegraph.passes.internal.engine.EstimateRequest;
 import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanKey;
@@ -38,6 +39,7 @@ public record PlanRanking(
     Candidate baseline,
     List<Candidate> frontier,
     Optional<EstimateResult> best,
+    MemoryFit fit,
     boolean partial,
     List<String> assumptions) {
   /**
@@ -148,7 +150,14 @@ public record PlanRanking(
         ranking.winner().map(winner -> engine.estimate(winner.request()));
     best.ifPresent(result -> assumptions.addAll(result.assumptions()));
     return new PlanRanking(
-        outcome, ranking, first, points, best, reference.isPartial(), assumptions);
+        outcome,
+        ranking,
+        first,
+        points,
+        best,
+        MemoryFit.FITS.orBaseline("The given plan", reference),
+        reference.isPartial(),
+        assumptions);
   }
 
   private static void check(PlanSettings settings, int gpus, long globalBatch) {
@@ -172,7 +181,7 @@ public record PlanRanking(
     if (!outcome.excessBytes().isEmpty()) {
       return String.format(
           Locale.ROOT,
-          ": the nearest needs %.1f GB more on each GPU. Use more or larger GPUs, shorter inputs or a narrower --dtype.",
+          ": nothing fits in memory, and the nearest needs %.1f GB more on each GPU. Use more or larger GPUs, shorter inputs or a narrower --dtype.",
           Collections.min(outcome.excessBytes()) / 1e9);
     }
     return outcome.objections().isEmpty()

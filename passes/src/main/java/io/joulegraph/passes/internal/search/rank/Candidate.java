@@ -16,7 +16,6 @@ public record Candidate(
     Alternative alternative,
     Interval intervalJoules,
     long peakBytes,
-    boolean fits,
     boolean isBaseline) {
   public static Candidate of(String name, EstimateResult result, EstimateResult baseline) {
     return new Candidate(
@@ -25,8 +24,11 @@ public record Candidate(
         Alternative.of(name, result, baseline),
         result.intervalJoules(),
         result.peakMemoryBytes(),
-        result.fits(),
         result == baseline);
+  }
+
+  public boolean fits() {
+    return alternative.fits();
   }
 
   public EstimateResult estimate() {

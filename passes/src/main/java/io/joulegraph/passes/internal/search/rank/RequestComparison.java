@@ -5,11 +5,13 @@ import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.passes.internal.engine.Engine;
 import io.joulegraph.passes.internal.engine.EstimateRequest;
 import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.estimate.EnergyShare;
 import io.joulegraph.passes.internal.estimate.NodeBreakdown;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -50,18 +52,17 @@ public record RequestComparison(
     List<Entry> entries = new ArrayList<>();
     for (EstimateResult result : results) {
       String name = name(result, requests);
-      entries.add(
-          new Entry(
-              result,
-              Alternative.of(
-                  names.add(name) ? name : name + " (" + (entries.size() + 1) + ")",
-                  result,
-                  baseline)));
+      Alternative found =
+          Alternative.of(
+              names.add(name) ? name : name + " (" + (entries.size() + 1) + ")", result, baseline);
+      // What cannot run is not better than anything.
+      entries.add(new Entry(result, found.fits() ? found : found.undecided()));
     }
     boolean twoVersions = results.size() == 2 && results.get(1).model() != baseline.model();
     return new RequestComparison(
         baseline,
-        Ranking.of(entries, Entry::alternative, maxSeconds, baseline.confidence()),
+        Ranking.of(entries, Entry::alternative, maxSeconds, baseline.confidence())
+            .ledByOneThatFits(),
         twoVersions ? changes(baseline.breakdown(), results.get(1).breakdown()) : List.of());
   }
 
@@ -144,6 +145,40 @@ public record RequestComparison(
                 parts.merge(
                     "(" + overhead.kind() + ")", overhead.cost().energyJoules(), Double::sum));
     return parts;
+  }
+
+  /** It fits unless memory rules out every alternative, or every one that keeps the time limit. */
+  public MemoryFit fit() {
+    List<Entry> tooLarge = ranking.all().filter(entry -> !entry.alternative().fits()).toList();
+    if (tooLarge.isEmpty()) {
+      return MemoryFit.FITS;
+    }
+    Entry nearest =
+        Collections.min(
+            tooLarge,
+            Comparator.comparingLong(
+                entry ->
+                    entry
+                        .result()
+                        .compiled()
+                        .excessBytes(entry.result().compiled().tightestStage())));
+    String sentence =
+        MemoryFit.of(nearest.alternative().name(), nearest.result()).warning().orElseThrow();
+    int others = tooLarge.size() - 1;
+    if (tooLarge.size() == ranking.all().count()) {
+      return new MemoryFit(false, Optional.of("Nothing fits. " + sentence));
+    }
+    if (!ranking.tooLarge().isEmpty()) {
+      return new MemoryFit(
+          false, Optional.of("Nothing that keeps the time limit fits. " + sentence));
+    }
+    return new MemoryFit(
+        true,
+        Optional.of(
+            sentence
+                + (others == 0
+                    ? ""
+                    : others == 1 ? " Nor does 1 other." : " Nor do " + others + " others.")));
   }
 
   public boolean isPartial() {

@@ -5,10 +5,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.joulegraph.cost.BadInputException;
 import io.joulegraph.cost.calculus.Interval;
+import io.joulegraph.passes.internal.annotate.BudgetTerms;
+import io.joulegraph.passes.internal.annotate.Gate;
 import io.joulegraph.passes.internal.annotate.Limit;
 import io.joulegraph.passes.internal.annotate.Quantity;
 import io.joulegraph.passes.internal.search.budget.LimitCheck.Outcome;
 import java.util.List;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -58,6 +61,35 @@ class BudgetTest {
         .isEqualTo(outcome);
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "24GB, 24000000000",
+    "24 gb, 24000000000",
+    "1.5GiB, 1610612736",
+    "512mb, 512000000",
+    "7B, 7"
+  })
+  void memoryHasDecimalAndBinaryUnits(String text, double bytes) {
+    assertThat(Quantity.MEMORY.parse(text)).isEqualTo(bytes);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"10, false, PASS", "9.99, false, FAIL", "11, true, UNDECIDED", "9, true, FAIL"})
+  void theExpectedGateIgnoresTheIntervalButNotUnpricedNodes(
+      double limit, boolean partial, LimitCheck.Outcome outcome) {
+    assertThat(
+            new LimitCheck(
+                    "energy",
+                    Quantity.ENERGY,
+                    10,
+                    new Interval(8, 12),
+                    limit,
+                    partial,
+                    Gate.EXPECTED)
+                .outcome())
+        .isEqualTo(outcome);
+  }
+
   @Test
   void aLimitSurvivesItsStoredFormAndAGivenOneReplacesIt() {
     Limit layers = Limit.ofLine("energy of encoder/layer.* <= 300 mJ");
@@ -65,9 +97,11 @@ class BudgetTest {
         .isEqualTo(new Limit(Quantity.ENERGY, "300 mJ", "encoder/layer.*"))
         .isEqualTo(Limit.ofLine(layers.line()));
     assertThat(
-            Limit.merged(
-                List.of(Limit.ofLine("energy <= 1J"), layers),
-                List.of(Limit.ofLine("energy <= 2J"))))
+            new BudgetTerms(List.of(Limit.ofLine("energy <= 2J")), Optional.empty())
+                .over(
+                    new BudgetTerms(
+                        List.of(Limit.ofLine("energy <= 1J"), layers), Optional.empty()))
+                .limits())
         .extracting(Limit::value)
         .containsExactly(2.0, 0.3);
   }

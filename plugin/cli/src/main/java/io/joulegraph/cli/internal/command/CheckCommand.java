@@ -20,7 +20,7 @@ import picocli.CommandLine.Parameters;
 
 /** {@code joulegraph check}. */
 @Command(
-    description = "Hold a model to an energy, time or power budget.",
+    description = "Hold a model to an energy, time, power or memory budget.",
     footer =
         "  joulegraph check resnet.onnx --gpu h100 --dim batch=32 --max-energy 12J --max-time 40ms")
 public final class CheckCommand implements Callable<Integer> {
@@ -45,6 +45,12 @@ public final class CheckCommand implements Callable<Integer> {
   @Nullable String maxPower;
 
   @Option(
+      names = "--max-memory",
+      paramLabel = "SIZE|gpu",
+      description = "A budget for what one GPU holds, such as 24GB; gpu is the memory that it has.")
+  @Nullable String maxMemory;
+
+  @Option(
       names = "--max-layer-energy",
       paramLabel = "LAYER=E",
       description = "A budget for each layer that matches, as in 'encoder/layer.*=300mJ'.")
@@ -61,6 +67,12 @@ public final class CheckCommand implements Callable<Integer> {
       paramLabel = "P%",
       description = "How far the energy may exceed the baseline's. Default: 0%%.")
   @Nullable String maxIncrease;
+
+  @Option(
+      names = "--gate",
+      paramLabel = "NAME",
+      description = "What is held against a limit: the interval (default), or the expected figure.")
+  @Nullable String gate;
 
   @Option(names = "--allow-undecided", description = "Pass when a limit lies inside the interval.")
   boolean allowUndecided;
@@ -114,6 +126,8 @@ public final class CheckCommand implements Callable<Integer> {
     budget = maxEnergy == null ? budget : budget.maxEnergy(maxEnergy);
     budget = maxTime == null ? budget : budget.maxTime(maxTime);
     budget = maxPower == null ? budget : budget.maxPower(maxPower);
+    budget = maxMemory == null ? budget : budget.maxMemory(maxMemory);
+    budget = gate == null ? budget : budget.gate(gate);
     for (String pair : maxLayerEnergies) {
       int split = pair.lastIndexOf('=');
       if (split <= 0) {

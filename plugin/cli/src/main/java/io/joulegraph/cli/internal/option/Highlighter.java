@@ -10,7 +10,7 @@ public final class Highlighter {
   /** A verdict is a whole cell of a table, and never a row's indented name. */
   private static final Pattern VERDICT =
       Pattern.compile(
-          "^(?:PASS|FAIL|UNDECIDED)(?=  )|(?<=\\S {2,40})(?:better|worse|undecided)(?=  |$)|^Unpriced\\b|^LOWER BOUND\\b");
+          "^(?:PASS|FAIL|UNDECIDED)(?=  )|(?<=\\S {2,40})(?:better|worse|undecided)(?=  |$)|^Unpriced\\b|^LOWER BOUND\\b|^WARNING\\b");
 
   private Highlighter() {}
 

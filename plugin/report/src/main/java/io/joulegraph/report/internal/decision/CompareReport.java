@@ -1,6 +1,8 @@
 package io.joulegraph.report.internal.decision;
 
 import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.MemoryFit;
+import io.joulegraph.passes.internal.search.rank.Alternative;
 import io.joulegraph.passes.internal.search.rank.RequestComparison;
 import io.joulegraph.passes.internal.search.rank.RequestComparison.LayerChange;
 import io.joulegraph.report.internal.Csv;
@@ -10,7 +12,7 @@ import io.joulegraph.report.internal.ResultWriter;
 import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import java.util.List;
-import java.util.stream.Stream;
+import java.util.Optional;
 
 /** The result of {@code compare}. */
 public record CompareReport(RequestComparison comparison) implements ResultWriter {
@@ -19,15 +21,17 @@ public record CompareReport(RequestComparison comparison) implements ResultWrite
 
   @Override
   public String text() {
-    Stream<String> tooLarge =
+    List<String> tooLarge =
         comparison
             .ranking()
             .all()
-            .filter(entry -> !entry.result().fits())
-            .map(entry -> entry.alternative().name());
-    return new RankingReport<>(comparison.ranking()).text(MOST_ALTERNATIVES)
-        + TextTable.list(
-            "These do not fit in memory, and are priced as if they did", tooLarge.toList())
+            .map(RequestComparison.Entry::alternative)
+            .filter(each -> !each.fits())
+            .map(Alternative::name)
+            .toList();
+    return comparison.fit().line()
+        + new RankingReport<>(comparison.ranking()).text(MOST_ALTERNATIVES)
+        + TextTable.list("These do not fit in memory, and are priced as if they did", tooLarge)
         + layers()
         + TextTable.list("Assumed", comparison.assumptions());
   }
@@ -78,9 +82,13 @@ public record CompareReport(RequestComparison comparison) implements ResultWrite
         .put("gpu", result.gpu().id())
         .put("devices", result.totals().devices())
         .put("samples", result.samples())
-        .put("fits", result.fits())
         .put("interval_j", result.intervalJoules())
         .put("partial", result.isPartial());
+  }
+
+  @Override
+  public Optional<MemoryFit> fit() {
+    return Optional.of(comparison.fit());
   }
 
   @Override

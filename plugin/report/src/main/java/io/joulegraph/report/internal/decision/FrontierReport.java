@@ -5,6 +5,7 @@ import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.cost.schedule.Schedule;
 import io.joulegraph.cost.schedule.TaskFile;
 import io.joulegraph.passes.internal.engine.Engine;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.search.frontier.FrontierPoint;
 import io.joulegraph.passes.internal.search.frontier.Lever;
 import io.joulegraph.passes.internal.search.frontier.OperatingFrontier;
@@ -38,7 +39,7 @@ public record FrontierReport(OperatingFrontier frontier) implements ResultWriter
     int points = frontier.points().size();
     String summary = UserText.printable(baseline.summary());
     return title()
-        + "\nAs given: %s in %s"
+        + "As given: %s in %s"
             .formatted(Units.joules(baseline.joules()), Units.seconds(baseline.seconds()))
         + (summary.isEmpty() ? "" : " (" + summary + ")")
         + "\n\n%s\n%s".formatted(table(), Units.count(points, "point"))
@@ -55,11 +56,13 @@ public record FrontierReport(OperatingFrontier frontier) implements ResultWriter
     String levers = frontier.levers().stream().map(Lever::label).collect(Collectors.joining(", "));
     int unpriced = frontier.unpriced().size();
     String warning =
-        "\nLOWER BOUND: %s %s left out; see 'joulegraph estimate'."
+        "LOWER BOUND: %s %s left out; see 'joulegraph estimate'.\n"
             .formatted(Units.count(unpriced, "unpriced node"), unpriced == 1 ? "is" : "are");
     return UserText.printable(frontier.subject())
         + (levers.isEmpty() ? "" : ", varying " + levers)
         + (frontier.perSample() ? ", per sample" : "")
+        + "\n"
+        + fit().map(MemoryFit::line).orElse("")
         + (unpriced == 0 ? "" : warning);
   }
 
@@ -194,6 +197,11 @@ public record FrontierReport(OperatingFrontier frontier) implements ResultWriter
   @Override
   public OptionalLong queries() {
     return frontier.perSample() ? OptionalLong.of(shown().samples()) : OptionalLong.empty();
+  }
+
+  @Override
+  public Optional<MemoryFit> fit() {
+    return frontier.fit();
   }
 
   @Override

@@ -1,6 +1,7 @@
 package io.joulegraph.report.internal.decision;
 
 import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import io.joulegraph.passes.internal.estimate.Weighted;
 import io.joulegraph.passes.internal.execute.price.TimedKernel;
@@ -13,6 +14,7 @@ import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import io.joulegraph.report.internal.estimate.EstimateText;
 import java.util.List;
+import java.util.Optional;
 
 /** The result of {@code fuse}. */
 public record FusionReport(FusionSearch search) implements ResultWriter {
@@ -29,7 +31,7 @@ public record FusionReport(FusionSearch search) implements ResultWriter {
             ? "There is nothing to fuse.\n"
             : "Each row is the whole model with that fusion applied wherever it occurs.\n"
                 + new RankingReport<>(search.ranking()).text(MOST_ROWS);
-    return new EstimateText(baseline).titleAndPlan()
+    return new EstimateText(baseline).opening(this)
         + "\n\n"
         + totals
         + "\n"
@@ -83,6 +85,13 @@ public record FusionReport(FusionSearch search) implements ResultWriter {
     List<FusionSearch.Site> sites = row.isAll() ? List.of() : row.sites();
     json.objects(
         "fusions", sites, site -> json.put("nodes", site.nodes()).put("kernels", site.kernels()));
+  }
+
+  @Override
+  public Optional<MemoryFit> fit() {
+    return Optional.of(
+        MemoryFit.of("The fused model", search.fused())
+            .orBaseline("The model as given", search.baseline()));
   }
 
   @Override

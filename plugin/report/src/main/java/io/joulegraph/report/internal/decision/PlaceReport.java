@@ -2,6 +2,7 @@ package io.joulegraph.report.internal.decision;
 
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.plan.PlanWriter;
 import io.joulegraph.passes.internal.search.place.PlanRanking;
 import io.joulegraph.passes.internal.search.place.PlanSearch;
@@ -15,6 +16,7 @@ import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import io.joulegraph.report.internal.estimate.EstimateText;
 import io.joulegraph.report.internal.estimate.PlanSection;
+import java.util.Optional;
 
 /** The result of {@code place}. */
 public record PlaceReport(PlanRanking plans) implements ResultWriter {
@@ -34,6 +36,7 @@ public record PlaceReport(PlanRanking plans) implements ResultWriter {
     }
     int tooLarge = outcome.excessBytes().size();
     return plans.best().map(PlaceReport::title).orElse("")
+        + plans.fit().line()
         + "Priced %s plans; the space has %s, not counting moved stage cuts."
             .formatted(outcome.priced().size(), outcome.space())
         + (tooLarge == 0 ? "\n" : " " + tooLarge + " more were tried and do not fit in memory.\n")
@@ -79,6 +82,11 @@ public record PlaceReport(PlanRanking plans) implements ResultWriter {
     json.put("interval_j", entry.intervalJoules()).put("peak_memory_bytes", entry.peakBytes());
     int microBatchSize = entry.request().plan().microBatchSize().orElseThrow();
     PlanSection.keys(json, key, PlanWriter.entries(entry.plan(), microBatchSize));
+  }
+
+  @Override
+  public Optional<MemoryFit> fit() {
+    return Optional.of(plans.fit());
   }
 
   @Override

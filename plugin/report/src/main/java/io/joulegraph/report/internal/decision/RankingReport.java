@@ -21,6 +21,10 @@ public record RankingReport<T>(Ranking<T> ranking) {
   public String text(int most) {
     String level = Units.level(ranking.confidence().level()) + " interval";
     TextTable table = new TextTable("nrrrll").row("", "energy", "time", "saving", level, "verdict");
+    // Where nothing fits, the result's first lines have said so, and the rows compare as if they
+    // did.
+    boolean someFit =
+        ranking.winner().map(ranking.alternative()).filter(Alternative::fits).isPresent();
     for (T choice : ranking.best().subList(0, Math.min(most, ranking.best().size()))) {
       Alternative each = ranking.alternative().apply(choice);
       Interval interval = interval(each);
@@ -32,7 +36,9 @@ public record RankingReport<T>(Ranking<T> ranking) {
           Units.seconds(each.seconds()),
           same ? "" : saved.apply(each.saving().joules()),
           same ? "" : saved.apply(interval.low()) + " to " + saved.apply(interval.high()),
-          same ? "baseline" : UserText.spelling(each.verdict()));
+          someFit && !each.fits()
+              ? "does not fit" + (same ? "; baseline" : "")
+              : same ? "baseline" : UserText.spelling(each.verdict()));
     }
     int more = ranking.best().size() - most;
     return (ranking.best().isEmpty() ? "" : table.toString())
@@ -52,14 +58,20 @@ public record RankingReport<T>(Ranking<T> ranking) {
   }
 
   /**
-   * Writes {@code alternatives} and {@code too_slow}; {@code more} adds a command's own members to
-   * each.
+   * Writes {@code alternatives}, {@code too_slow} and any {@code too_large}; {@code more} adds a
+   * command's own members to each.
    */
   public Json json(Json json, Consumer<T> more) {
     Columns<Alternative> columns =
-        columns().add("saving_interval_j", this::interval).add("verdict", Alternative::verdict);
+        columns()
+            .add("saving_interval_j", this::interval)
+            .add("verdict", Alternative::verdict)
+            .add("fits", Alternative::fits);
     Consumer<T> common = choice -> columns.json(json, ranking.alternative().apply(choice));
     json.objects("alternatives", ranking.best(), common.andThen(more));
+    if (!ranking.tooLarge().isEmpty()) {
+      json.objects("too_large", ranking.tooLarge(), common.andThen(more));
+    }
     return json.objects("too_slow", ranking.tooSlow(), common.andThen(more));
   }
 
@@ -68,7 +80,7 @@ public record RankingReport<T>(Ranking<T> ranking) {
         .add("saving_low_j", each -> interval(each).low())
         .add("saving_high_j", each -> interval(each).high())
         .add("verdict", Alternative::verdict)
-        .csv(csv, ranking.best().stream().map(ranking.alternative()).toList());
+        .csv(csv, ranking.best().stream().map(ranking.alternative()).toList(), Alternative::fits);
   }
 
   private static Columns<Alternative> columns() {

@@ -6,6 +6,7 @@ import io.joulegraph.cost.calculus.Verdict;
 import io.joulegraph.graph.internal.Node;
 import io.joulegraph.passes.internal.engine.EstimateRequest;
 import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.plan.Plan;
 import io.joulegraph.passes.internal.plan.PlanKey;
 import io.joulegraph.passes.internal.search.rank.Alternative;
@@ -21,6 +22,7 @@ import io.joulegraph.report.internal.estimate.EstimateText;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** The result of {@code reorder}. */
 public record ReorderReport(ReorderResult result) implements ResultWriter {
@@ -28,7 +30,7 @@ public record ReorderReport(ReorderResult result) implements ResultWriter {
 
   @Override
   public String text() {
-    return new EstimateText(result.baseline()).titleAndPlan()
+    return new EstimateText(result.baseline()).opening(this)
         + "\n\n"
         + new RankingReport<>(result.ranking()).text(MOST_ALTERNATIVES)
         + "\n%s\n".formatted(conclusion())
@@ -46,7 +48,12 @@ public record ReorderReport(ReorderResult result) implements ResultWriter {
     double joules = alternative.saving().joules();
     String share = Units.percent(Math.abs(joules), result.baseline().totals().energyJoules());
     if (joules < 0) {
-      return "Keeping the time limit costs " + share + " more energy than as given.";
+      return (best.fits() && !result.baseline().fits()
+              ? "Fitting in memory"
+              : "Keeping the time limit")
+          + " costs "
+          + share
+          + " more energy than as given.";
     }
     if (alternative.verdict() == Verdict.BETTER) {
       return subject + " matters: the best saves " + share + ".";
@@ -90,6 +97,15 @@ public record ReorderReport(ReorderResult result) implements ResultWriter {
 
   private static List<Node> nodes(EstimateRequest request) {
     return request.model().model().graph().nodes();
+  }
+
+  @Override
+  public Optional<MemoryFit> fit() {
+    boolean helps = result.ranking().winner().filter(Candidate::fits).isPresent();
+    return Optional.of(
+        helps
+            ? MemoryFit.FITS.orBaseline("The model as given", result.baseline())
+            : MemoryFit.of(result.baseline()));
   }
 
   @Override

@@ -1,7 +1,9 @@
 package io.joulegraph.report.internal.estimate;
 
 import io.joulegraph.cost.calculus.Interval;
+import io.joulegraph.passes.internal.annotate.Gate;
 import io.joulegraph.passes.internal.annotate.Quantity;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.search.budget.BudgetCheck;
 import io.joulegraph.passes.internal.search.budget.LimitCheck;
 import io.joulegraph.passes.internal.search.budget.LimitCheck.Outcome;
@@ -16,17 +18,18 @@ import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * The result of {@code check}.
  *
- * @param remedies empty for a check that passed
+ * @param remedies empty for a check that passed, or that only lacks memory
  */
 public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements ResultWriter {
   private static final int MOST_FINDINGS = 12;
 
   public static CheckReport of(BudgetCheck check) {
-    return new CheckReport(check, check.passed() ? List.of() : Remedy.of(check));
+    return new CheckReport(check, check.needsSaving() ? Remedy.of(check) : List.of());
   }
 
   @Override
@@ -40,18 +43,24 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
         .forEach(each -> table.row(each.outcome(), each.subject(), figure(each), limit(each)));
     List<String> advice = remedies.stream().map(CheckReport::sentence).toList();
     int more = check.findings().size() - MOST_FINDINGS;
-    return estimate.titleAndPlan()
+    return estimate.opening(this)
         + "\n\n"
         + table
         + (more > 0 ? more + " more, which --format json lists\n" : "")
         + "\n%s\n".formatted(conclusion())
-        + (check.result().fits() ? "" : "The model does not fit in the GPU's memory; see below.\n")
+        + (check.result().fits() || !check.passed()
+            ? ""
+            : "The model does not fit in memory, though. To fail on that, add --max-memory gpu.\n")
+        + (check.terms().gate() == Gate.EXPECTED
+            ? "The gate is 'expected': each limit is held against the estimate, not its interval.\n"
+            : "")
         + (check.findings().stream().anyMatch(CheckReport::isBlurredIncrease)
             ? "Kernels whose shapes differ from the baseline's err on their own, which widens the interval.\n"
+                + "To judge the estimate itself, use --gate expected.\n"
             : "")
-        + (check.passed()
-            ? ""
-            : estimate.costs() + TextTable.list("What would recover energy", advice))
+        + (check.needsSaving()
+            ? estimate.costs() + TextTable.list("What would recover energy", advice)
+            : "")
         + estimate.caveats();
   }
 
@@ -82,9 +91,12 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
     String low = Units.percent(interval.low(), 1);
     String high = Units.percent(interval.high(), 1);
     return (finding.partial() ? "at least " : "")
-        + (finding.quantity() == Quantity.INCREASE
-            ? "%s  (%s to %s)".formatted(Units.percent(finding.value(), 1), low, high)
-            : Units.within(finding.value(), interval, finding.quantity().symbol()));
+        + switch (finding.quantity()) {
+          case INCREASE -> "%s (%s to %s)".formatted(Units.percent(finding.value(), 1), low, high);
+          case MEMORY -> Units.precisely(finding.value(), "B");
+          case ENERGY, TIME, POWER ->
+              Units.within(finding.value(), interval, finding.quantity().symbol());
+        };
   }
 
   static String limit(LimitCheck finding) {
@@ -93,6 +105,7 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
       case ENERGY -> Units.joules(value);
       case TIME -> Units.seconds(value);
       case POWER -> Units.watts(value);
+      case MEMORY -> Units.precisely(value, "B");
       case INCREASE -> Units.percent(value, 1);
     };
   }
@@ -114,7 +127,9 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
             .add("interval", LimitCheck::interval)
             .add("limit", LimitCheck::limit)
             .add("verdict", LimitCheck::outcome);
-    json.put("verdict", check.outcome()).put("passed", check.passed());
+    json.put("verdict", check.outcome())
+        .put("passed", check.passed())
+        .put("gate", check.terms().gate());
     return json.objects("checks", check.findings(), finding -> columns.json(json, finding));
   }
 
@@ -142,6 +157,18 @@ public record CheckReport(BudgetCheck check, List<Remedy> remedies) implements R
         .add("limit", LimitCheck::limit)
         .add("verdict", LimitCheck::outcome)
         .csv(csv, check.findings());
+  }
+
+  @Override
+  public Optional<MemoryFit> fit() {
+    return Optional.of(MemoryFit.of(check.result()));
+  }
+
+  @Override
+  public List<String> notes() {
+    return check.undecidedPasses() && check.terms().gate() == Gate.EXPECTED
+        ? List.of("joulegraph: --allow-undecided has no effect under the gate 'expected'.")
+        : List.of();
   }
 
   @Override

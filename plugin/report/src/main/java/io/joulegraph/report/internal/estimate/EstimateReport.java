@@ -3,6 +3,7 @@ package io.joulegraph.report.internal.estimate;
 import io.joulegraph.graph.internal.Shape;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.estimate.EnergyShare;
 import io.joulegraph.passes.internal.estimate.NodeBreakdown;
 import io.joulegraph.passes.internal.estimate.NodeCost;
@@ -44,7 +45,12 @@ public record EstimateReport(EstimateResult result) implements ResultWriter {
 
   @Override
   public String text(String sections) {
-    return new EstimateText(result).screen(sections);
+    return new EstimateText(result).screen(this, sections);
+  }
+
+  @Override
+  public Optional<MemoryFit> fit() {
+    return Optional.of(MemoryFit.of(result));
   }
 
   @Override
@@ -57,7 +63,7 @@ public record EstimateReport(EstimateResult result) implements ResultWriter {
     NodeBreakdown estimate = result.breakdown();
     Columns<Row> columns = columns();
     json.object("settings", () -> settings(json));
-    json.put("partial", result.isPartial()).put("fits", result.fits());
+    json.put("partial", result.isPartial());
     json.begin("total").totals(result).put("flops", 2 * estimate.macs().doubleValue());
     json.put("weight_bytes", result.compiled().peakMemory().weightBytes()).end();
     json.objects(

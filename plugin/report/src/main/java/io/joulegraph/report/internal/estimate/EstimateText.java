@@ -7,6 +7,7 @@ import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.graph.internal.bind.Bindings;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.estimate.EnergyShare;
 import io.joulegraph.passes.internal.estimate.NodeBreakdown;
 import io.joulegraph.passes.internal.estimate.NodeCost;
@@ -14,6 +15,7 @@ import io.joulegraph.passes.internal.estimate.NodeEstimate;
 import io.joulegraph.passes.internal.estimate.Overhead;
 import io.joulegraph.passes.internal.scenario.Scenario;
 import io.joulegraph.passes.internal.transform.types.Dtype;
+import io.joulegraph.report.internal.ResultWriter;
 import io.joulegraph.report.internal.Section;
 import io.joulegraph.report.internal.TextTable;
 import io.joulegraph.report.internal.Units;
@@ -48,14 +50,14 @@ public final class EstimateText {
     this.total = result.totals().energyJoules();
   }
 
-  String screen(String sections) {
+  String screen(ResultWriter report, String sections) {
     TextTable breakdown = new TextTable("nrrrr");
     if (total > 0) {
       operators(breakdown);
       layers(breakdown);
       costliestNodes(breakdown);
     }
-    return titleAndPlan()
+    return opening(report)
         + "\n\n"
         + summary()
         + ServingSection.of(result).map(Section::text).orElse("")
@@ -109,9 +111,10 @@ public final class EstimateText {
         : Optional.empty();
   }
 
-  /** The title, and under it any plan. */
-  public String titleAndPlan() {
-    return title() + (result.request().hasPlan() ? "\n" + new PlanSection(result).headline() : "");
+  /** The title, and under it any warning that the report has on memory, and any plan. */
+  public String opening(ResultWriter report) {
+    String plan = result.request().hasPlan() ? new PlanSection(result).headline() : "";
+    return (title() + "\n" + report.fit().map(MemoryFit::line).orElse("") + plan).stripTrailing();
   }
 
   private TextTable summary() {

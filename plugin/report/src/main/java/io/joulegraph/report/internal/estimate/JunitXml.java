@@ -1,11 +1,14 @@
 package io.joulegraph.report.internal.estimate;
 
 import io.joulegraph.cost.internal.text.UserText;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.search.budget.BudgetCheck;
 import io.joulegraph.passes.internal.search.budget.LimitCheck;
 import java.io.StringWriter;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import javax.xml.stream.XMLOutputFactory;
 import javax.xml.stream.XMLStreamException;
 import javax.xml.stream.XMLStreamWriter;
@@ -30,14 +33,21 @@ public final class JunitXml {
     cases.add(
         new Case("every node is priced", check.isPartial() ? "some nodes are unpriced" : null));
     String model = UserText.printable(String.valueOf(check.result().model().file().getFileName()));
+    Map<String, String> properties = new LinkedHashMap<>();
+    MemoryFit fit = MemoryFit.of(check.result());
+    properties.put("fits", Boolean.toString(fit.fits()));
+    fit.warning()
+        .ifPresent(warning -> properties.put("memory_warning", UserText.printable(warning)));
+    properties.put("gate", UserText.spelling(check.terms().gate()));
     try {
-      return write("joulegraph." + model, cases, report.text());
+      return write("joulegraph." + model, properties, cases, report.text());
     } catch (XMLStreamException e) {
       throw new IllegalStateException(e);
     }
   }
 
-  private static String write(String suite, List<Case> cases, String details)
+  private static String write(
+      String suite, Map<String, String> properties, List<Case> cases, String details)
       throws XMLStreamException {
     StringWriter out = new StringWriter();
     XMLStreamWriter xml = XMLOutputFactory.newDefaultFactory().createXMLStreamWriter(out);
@@ -48,6 +58,14 @@ public final class JunitXml {
     xml.writeAttribute(
         "failures", Long.toString(cases.stream().filter(each -> each.failure() != null).count()));
     xml.writeAttribute("errors", "0");
+    xml.writeCharacters("\n");
+    xml.writeStartElement("properties");
+    for (Map.Entry<String, String> property : properties.entrySet()) {
+      xml.writeEmptyElement("property");
+      xml.writeAttribute("name", property.getKey());
+      xml.writeAttribute("value", property.getValue());
+    }
+    xml.writeEndElement();
     for (Case each : cases) {
       xml.writeCharacters("\n");
       xml.writeStartElement("testcase");

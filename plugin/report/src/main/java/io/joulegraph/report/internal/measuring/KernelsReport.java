@@ -2,6 +2,7 @@ package io.joulegraph.report.internal.measuring;
 
 import io.joulegraph.cost.internal.text.UserText;
 import io.joulegraph.passes.internal.engine.EstimateResult;
+import io.joulegraph.passes.internal.engine.MemoryFit;
 import io.joulegraph.passes.internal.search.kernels.KernelRanking;
 import io.joulegraph.passes.internal.search.kernels.KernelRanking.Kernel;
 import io.joulegraph.passes.internal.search.kernels.KernelVariance;
@@ -16,6 +17,7 @@ import io.joulegraph.report.internal.Units;
 import io.joulegraph.report.internal.estimate.EstimateText;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /** The result of {@code kernels}. Its JSON is also the list that the measuring harness reads. */
 public record KernelsReport(KernelRanking list) implements ResultWriter {
@@ -48,7 +50,7 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
     EstimateText estimate = new EstimateText(list.result());
     List<Kernel> modelled =
         list.kernels().stream().filter(kernel -> !kernel.file().isEmpty()).toList();
-    return estimate.titleAndPlan()
+    return estimate.opening(this)
         + "\n\n"
         + table
         + "\n%s of %s distinct elements are shown, with %s of the variance.\n"
@@ -100,6 +102,11 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
         .add("time_s", kernel -> kernel.share().seconds())
         .add("source", kernel -> kernel.share().source())
         .add("ops", KernelsReport::operators);
+  }
+
+  @Override
+  public Optional<MemoryFit> fit() {
+    return Optional.of(MemoryFit.of(list.result()));
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.joulegraph.report.internal.page;
 
+import io.joulegraph.passes.internal.annotate.BudgetTerms;
 import io.joulegraph.passes.internal.annotate.StoredSettings;
 import io.joulegraph.passes.internal.engine.EstimateResult;
 import io.joulegraph.passes.internal.estimate.NodeEstimate;
@@ -54,7 +55,7 @@ record PageData(String command, ResultWriter report, ReportSubject subject) {
   /** A stored budget says nothing of an estimate at other settings. */
   private static void budget(Json json, StoredSettings stored, EstimateResult result) {
     if (stored.describes(result)) {
-      new CheckReport(BudgetCheck.of(result, List.of(), Optional.empty(), false), List.of())
+      new CheckReport(BudgetCheck.of(result, BudgetTerms.NONE, Optional.empty(), false), List.of())
           .verdict(json);
     }
   }

@@ -3,6 +3,7 @@ package io.joulegraph.report.internal.timeline;
 import io.joulegraph.report.internal.Json;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 
 /** A timeline in the Trace Event Format: a process for each device and a thread for each lane. */
 public final class ChromeTrace {
@@ -14,8 +15,9 @@ public final class ChromeTrace {
     this.json = json;
   }
 
-  public static String of(Timeline timeline) {
-    return Json.compact(json -> new ChromeTrace(json).write(timeline));
+  /** Viewers take the members of {@code opening} as metadata. */
+  public static String of(Consumer<Json> opening, Timeline timeline) {
+    return Json.compact(opening.andThen(json -> new ChromeTrace(json).write(timeline)));
   }
 
   private void write(Timeline timeline) {

@@ -10,7 +10,9 @@ const saving = (alternative) => within(alternative.saving_j, alternative.saving_
 function alternativesView({ result, views }) {
   if (!result.alternatives) return null;
   const domain = d3.extent([0, ...result.alternatives.flatMap((/** @type {any} */ each) => each.saving_interval_j)]);
-  const verdict = (/** @type {any} */ row) => (isBaseline(row) ? 'baseline' : row.verdict);
+  // Where nothing fits, the summary has said so, and the rows compare as if they did.
+  const tooLarge = (/** @type {any} */ row) => result.fits && !row.fits;
+  const verdict = (/** @type {any} */ row) => (tooLarge(row) ? 'fail' : isBaseline(row) ? 'baseline' : row.verdict);
   const slow = result.too_slow ?? [];
   return section('alternatives', 'Alternatives',
     'Best first. Each interval is that of the difference from the baseline, in which shared errors cancel; one that spans zero is undecided.' +
@@ -31,9 +33,10 @@ function alternativesView({ result, views }) {
         title: 'Saving interval', classes: 'range-text', value: (row) => row.saving_interval_j[0],
         cell: (row) => !isBaseline(row) && saving(row).range.split(' to ').map(unbroken).join(' to '),
       },
-      { title: 'Verdict', value: verdict, cell: (row) => el(`span.verdict.${verdict(row)}`, {}, verdict(row)) },
+      { title: 'Verdict', value: verdict, cell: (row) => el(`span.verdict.${verdict(row)}`, {}, tooLarge(row) ? 'does not fit' : verdict(row)) },
     ], 'alternative'),
     result.remarks?.length > 0 && shortList(result.remarks, 4),
+    result.too_large && notice('fail', 'These do not fit in memory.', shortList(result.too_large.map((/** @type {any} */ each) => each.name), 4)),
     slow.length > 0 && notice('undecided', `${slow.length} over the time limit.`,
       shortList(slow.map((/** @type {any} */ each) => `${each.name}: ${joules(each.energy_j)} in ${seconds(each.time_s)}`), 2)));
 }

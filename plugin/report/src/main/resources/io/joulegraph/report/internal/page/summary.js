@@ -42,8 +42,11 @@ function heading({ result, views, estimate }) {
 /** @type {(data: Data) => HTMLElement} */
 const summaryView = (data) =>
   el('section', { id: 'summary' }, el('div.columns', {},
-    el('div.stack', {}, totalView(data), budgetView(data)),
+    el('div.stack', {}, memoryView(data), totalView(data), budgetView(data)),
     el('div.stack', {}, trustView(data))));
+
+/** @type {(data: Data) => Child} */
+const memoryView = ({ result }) => result.memory_warning && notice(result.fits ? 'undecided' : 'fail', result.memory_warning);
 
 /** @type {(data: Data) => any[]} */
 const unpricedNodes = ({ result, estimate }) => (result.unpriced?.length ? result.unpriced : estimate.unpriced ?? []);
@@ -90,9 +93,8 @@ function totalView(data) {
       best?.saving_j > 0 && figure(best.verdict === 'better' ? 'Saving' : 'Saving, undecided',
         `${saving(best).value} · ${percent(best.saving_j, best.saving_j + best.energy_j)}`, saving(best).range)),
     data.result.conclusion && el('p', { id: 'conclusion' }, data.result.conclusion),
-    data.result.alternatives?.length === 0 && data.result.too_slow?.length > 0 && notice('fail', 'No alternative keeps the time limit.'),
+    data.result.alternatives?.length === 0 && !data.result.too_large && data.result.too_slow?.length > 0 && notice('fail', 'No alternative keeps the time limit.'),
     data.views.unmet && notice('fail', 'No point meets the limit.'),
-    data.estimate.fits === false && notice('fail', 'It does not fit in memory,', 'and is priced as if it did.'),
   ];
 }
 
@@ -111,7 +113,8 @@ function budgetView({ result, views }) {
       el('td', {}, `limit ${unit === 'ratio' ? percent(limit, 1) : scaled(limit, unit)}`), el('td.verdict', {}, verdict));
   });
   return el('div.stack.tight', { id: 'budget' },
-    notice(budget.verdict, lead, views.timeline_caption && `That is for ${views.caption}. `, budget.verdict === 'undecided' && 'A limit lies inside an interval, or nodes are unpriced.'),
+    notice(budget.verdict, lead, views.timeline_caption && `That is for ${views.caption}. `, budget.verdict === 'undecided' && 'A limit lies inside an interval, or nodes are unpriced. ',
+      budget.gate === 'expected' && 'Each limit is held against the estimate, not its interval.'),
     el('div.scroll.short', {}, el('table', {}, rows)),
     budget.remedies?.length > 0 && [el('h3', {}, 'What would recover energy'), el('ul.small', {}, budget.remedies.map(remedyView))]);
 }
