@@ -3,7 +3,7 @@ package io.joulegraph.cost.element;
 import java.util.List;
 
 /**
- * Everything that one GPU runs in one pass. A power limit acts on the pass as a whole, so elements
+ * Everything that one GPU runs in one execution. A power limit acts on it as a whole, so elements
  * are priced together.
  *
  * @param hostOperators operators that launch kernels and that the host dispatches one by one; 0

@@ -6,7 +6,7 @@ import io.joulegraph.cost.pricing.Prices;
 import java.util.List;
 
 /**
- * One pass as a library prices it. Every signature has the device's static power.
+ * One workload as a library prices it. Every signature has the device's static power.
  *
  * @param model the kernel model's prices at the library's static power
  * @param launches one execution of each of the workload's launches, in their order; equal elements

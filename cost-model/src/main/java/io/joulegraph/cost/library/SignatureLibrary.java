@@ -34,8 +34,8 @@ public class SignatureLibrary {
   }
 
   /**
-   * Prices a pass from the best source for each launch. Composites are found in the order of the
-   * workload's launches, so list them as they run. Another GPU's measurements are never used.
+   * Prices a workload from the best source for each launch. Composites are found in the order of
+   * the workload's launches, so list them as they run. Another GPU's measurements are never used.
    */
   public LibraryPrices price(Gpu gpu, Workload workload, OperatingPoint point) {
     KernelPrices prices = KernelCostModel.of(gpu, Optional.of(this)).price(workload, point);

@@ -97,7 +97,7 @@ public record Measurements(
       Place place, RunConditions conditions, String label, Workload workload, Reading reading)
       implements Run {}
 
-  /** One pass of a model, or of a part of it. */
+  /** One execution of a model, or of a part of it. */
   public record ModelRun(Place place, RunConditions conditions, ModelSpec model, Reading reading)
       implements Run {
     @Override

@@ -97,7 +97,9 @@ public final class Dataflow {
     return weights.get(tensor.name());
   }
 
-  /** How often the tensor gets new values in one pass: once, unless a loop's body writes it. */
+  /**
+   * How often the tensor gets new values in one execution: once, unless a loop's body writes it.
+   */
   public long writeCount(Tensor tensor) {
     return writeCount.getOrDefault(tensor.name(), 1L);
   }

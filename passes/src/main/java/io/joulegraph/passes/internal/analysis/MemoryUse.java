@@ -17,7 +17,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /**
- * What one pass keeps on the GPU, without a runtime's workspace or an allocator's slack.
+ * What one execution keeps on the GPU, without a runtime's workspace or an allocator's slack.
  *
  * @param weightBytes the weights as they are stored, each once
  * @param activationBytes the most that inputs, results and live intermediate tensors take at one

@@ -56,7 +56,7 @@ public final class Engine {
     this.observer = observer;
   }
 
-  /** The graph of each execution after a pass, as text. */
+  /** The graph after a pass, as text; of requests, the prefill and the first decode step. */
   public static String dumpAfter(Pass pass, EstimateRequest request) {
     List<String> graphs = new ArrayList<>();
     new Engine(

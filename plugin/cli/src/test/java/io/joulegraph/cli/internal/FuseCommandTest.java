@@ -47,6 +47,16 @@ class FuseCommandTest {
   }
 
   @Test
+  void thePrefillAndTheDecodeStepsCountEachPlaceOnce() {
+    List<String> requests = List.of("--gpu=h100", "--prompt-tokens=16", "--output-tokens=2");
+    Run run = Run.of("fuse", Run.fixture("llama-3.2-3b"), requests, "--format=json");
+
+    // Each of the 28 layers has one attention, and rotates its queries and its keys.
+    assertThat(run.json().required("alternatives").findValuesAsText("name"))
+        .contains("attention (28 times)", "rotary embedding (56 times)");
+  }
+
+  @Test
   void aTimeLimitLeavesOutWhatIsSlower() {
     Run run = Run.of("fuse", BERT, "--format=json", "--max-time=1ms");
     assertThat(run.status()).isEqualTo(1);

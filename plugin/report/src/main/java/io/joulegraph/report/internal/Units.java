@@ -112,7 +112,8 @@ public final class Units {
   }
 
   public static String percent(double part, double whole) {
-    return String.format(Locale.ROOT, "%.1f%%", 100 * ratio(part, whole));
+    String text = String.format(Locale.ROOT, "%.1f%%", 100 * ratio(part, whole));
+    return text.equals("-0.0%") ? "0.0%" : text;
   }
 
   /** A setting as the user would type it: 1830, 0.95, 99.5. */

@@ -15,7 +15,7 @@ import java.util.Map;
 
 /** Turns demands into signatures, with their noise and their shared model-error factors. */
 public final class SignatureFactory {
-  // Run-to-run deviations of one launch, and of the host's pace over one pass.
+  // Run-to-run deviations of one launch, and of the host's pace over one execution.
   private static final double TIME_NOISE = 0.01;
   private static final double ENERGY_NOISE = 0.02;
   private static final double HOST_NOISE = 0.03;

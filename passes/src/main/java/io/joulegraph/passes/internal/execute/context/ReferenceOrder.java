@@ -44,9 +44,9 @@ public final class ReferenceOrder {
     if (recorded.isEmpty()) {
       return Comparator.comparingInt(node -> 0);
     }
-    int[] turns = Precedence.inverse(recorded.get());
+    int[] ranks = Precedence.inverse(recorded.get());
     Map<Integer, Integer> places = MainGraphDependencies.placesById(model.graph());
-    return Comparator.comparingInt(node -> turns[requireNonNull(places.get(node.origin()))]);
+    return Comparator.comparingInt(node -> ranks[requireNonNull(places.get(node.origin()))]);
   }
 
   /** The model with the nodes from those places, and with the record. Nodes keep their ids. */

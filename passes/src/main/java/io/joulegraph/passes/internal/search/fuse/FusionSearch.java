@@ -15,6 +15,7 @@ import io.joulegraph.passes.internal.transform.fusion.FusionPlanner;
 import io.joulegraph.passes.internal.transform.shard.ShardFusion;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
@@ -24,6 +25,7 @@ import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 
 /**
  * The fusions of a model, each priced against the model without any.
@@ -107,12 +109,16 @@ public record FusionSearch(
       Map<Group, Set<Site>> sites = new LinkedHashMap<>();
       for (Weighted<ExecutionPlan> execution : fused.compiled().executions()) {
         ShardFusion found = execution.value().model().fusion().orElseThrow();
+        // A decode step may fuse one place with a node more or less than the prefill does.
+        Map<Group, Set<String>> earlier = new HashMap<>();
+        sites.forEach((group, places) -> earlier.put(group, nodes(places)));
         for (Fusion fusion : among.apply(found.selection())) {
           Group group = new Group(fusion.name(), fusion.kind());
           groupOf.put(fusion, group);
-          sites
-              .computeIfAbsent(group, key -> new LinkedHashSet<>())
-              .add(new Site(found.nodes(fusion), fusion.launches()));
+          Site site = new Site(found.nodes(fusion), fusion.launches());
+          if (site.nodes.stream().noneMatch(earlier.getOrDefault(group, Set.of())::contains)) {
+            sites.computeIfAbsent(group, key -> new LinkedHashSet<>()).add(site);
+          }
         }
       }
       Function<Set<Group>, EstimateResult> with =
@@ -160,6 +166,10 @@ public record FusionSearch(
             row(note + rest.size() + " other fusions", "other", chosen, rest, with.apply(rarest)));
       }
       return rows;
+    }
+
+    private static Set<String> nodes(Set<Site> sites) {
+      return sites.stream().flatMap(site -> site.nodes.stream()).collect(Collectors.toSet());
     }
 
     /** Unpriced nodes are in no fusion, so they cancel in the difference. */

@@ -62,21 +62,21 @@ final class MovableNodes {
 
   private static Precedence dependencies(Graph graph, LoweredProgram program, int[] placeOfStep) {
     Precedence precedence = MainGraphDependencies.dataflow(graph);
-    int[] turns = Precedence.inverse(precedence.lowestFirst());
+    int[] ranks = Precedence.inverse(precedence.lowestFirst());
     // A node that took over the work of others reads their operands too.
     Steps steps =
         Steps.of(program.program(), program.steps().stream().map(LoweredStep::step).toList());
     for (int index = 0; index < steps.size(); index++) {
       int reader = placeOfStep[index];
       for (Tensor input : Tensors.present(steps.get(index).operation().inputs())) {
-        steps.producer(input).ifPresent(step -> keep(precedence, turns, placeOfStep[step], reader));
+        steps.producer(input).ifPresent(step -> keep(precedence, ranks, placeOfStep[step], reader));
       }
     }
     return precedence;
   }
 
-  private static void keep(Precedence precedence, int[] turns, int one, int other) {
-    boolean first = turns[one] < turns[other];
+  private static void keep(Precedence precedence, int[] ranks, int one, int other) {
+    boolean first = ranks[one] < ranks[other];
     precedence.add(first ? one : other, first ? other : one);
   }
 
@@ -91,8 +91,8 @@ final class MovableNodes {
   /** The places of all nodes, with the blocks in that order and the rest near their old ones. */
   int[] nodeOrder(int[] blocks) {
     Precedence chained = ofNodes.copy();
-    for (int turn = 1; turn < blocks.length; turn++) {
-      chained.add(places.get(blocks[turn - 1]), places.get(blocks[turn]));
+    for (int rank = 1; rank < blocks.length; rank++) {
+      chained.add(places.get(blocks[rank - 1]), places.get(blocks[rank]));
     }
     return chained.lowestFirst();
   }
