@@ -41,14 +41,19 @@ final class LayerUnfolding {
 
   /**
    * Empty where the passes treated equal layers differently, as when column- and row-parallel GEMMs
-   * alternate, or where a fusion spans them, as sibling GEMMs on an encoder's output do.
+   * alternate, where a fusion spans them, as sibling GEMMs on an encoder's output do, or where
+   * views hand an activation on past the next layer.
    */
   static Optional<CompiledModel> of(CompiledModel folded, LayerFolding folding) {
     LayerUnfolding unfolding = new LayerUnfolding(folded, folding);
     int first = folding.representative();
     int period = folding.period();
     var fusions = folded.fusion().stream().flatMap(ShardFusion::considered);
-    if (fusions.anyMatch(members -> spans(members, first, period))
+    boolean relayed =
+        folded.lowered().liveness().liveBefore(first + period).stream()
+            .anyMatch(range -> range.producer() < first && range.producer() >= first - period);
+    if (relayed
+        || fusions.anyMatch(members -> spans(members, first, period))
         || !IntStream.range(first, first + period).allMatch(unfolding::repeats)) {
       return Optional.empty();
     }

@@ -15,9 +15,14 @@ import io.joulegraph.passes.internal.pipeline.CompileOptions;
 import io.joulegraph.passes.internal.plan.PlanSettings;
 import io.joulegraph.passes.internal.runtime.RuntimeProfile;
 import io.joulegraph.passes.internal.transform.types.Dtype;
+import io.joulegraph.testing.OnnxBuilder;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -59,6 +64,38 @@ class LayerFoldingTest {
         .isEqualTo(whole.compiled().first().memory().get());
     assertThat(folded.assumptions()).isEqualTo(whole.assumptions());
     assertThat(nodes(folded)).isEqualTo(nodes(whole));
+  }
+
+  @Test
+  void anActivationThatViewsHandOnGetsItsGradient(@TempDir Path folder) {
+    // Each of 30 layers also multiplies the result of the twelfth before it, or else the input.
+    OnnxBuilder model = new OnnxBuilder().input("x", 8, 16);
+    List<String> earlier = new ArrayList<>(Collections.nCopies(12, "x"));
+    String hidden = "x";
+    for (int layer = 0; layer < 30; layer++) {
+      model.weight("a" + layer, 16, 16).weight("b" + layer, 16, 16);
+      model.node("MatMul", hidden + " a" + layer, "s" + layer);
+      model.node("MatMul", earlier.get(11) + " b" + layer, "t" + layer);
+      hidden = "y" + layer;
+      model.node("Add", "s" + layer + " t" + layer, hidden);
+      for (int age = 11; age >= 0; age--) {
+        earlier.set(age, hidden + "_" + age);
+        model.node("Identity", age == 0 ? hidden : earlier.get(age - 1), earlier.get(age));
+      }
+    }
+    Path file = model.output(hidden, 8, 16).write(folder.resolve("relay.onnx"));
+    EstimateRequest request =
+        EstimateRequest.of(LoadedModel.read(file))
+            .with(PlanSettings.of(Document.parse("{mode: training}", "plan.yaml")))
+            .with(Gpu.named("h100"));
+
+    // 60 GEMMs and their weight gradients, and input gradients for all but the 13 that read x.
+    assertThat(
+            new Engine()
+                .estimate(request).breakdown().nodes().stream()
+                    .mapToLong(node -> node.cost().macs())
+                    .sum())
+        .isEqualTo((60 + 60 + 47) * 8 * 16 * 16);
   }
 
   private static List<String> nodes(EstimateResult result) {
