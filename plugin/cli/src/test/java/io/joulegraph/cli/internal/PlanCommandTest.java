@@ -72,6 +72,21 @@ class PlanCommandTest {
   }
 
   @Test
+  void reportsOnMixedStagesSayWhichGpusAndClocksTheyMean() {
+    Object[] model = {
+      Run.fixture("gpt2"),
+      "--dim=sequence=16",
+      "--plan=" + ReferenceData.repository("fixtures/plans/mixed-gpus.yaml")
+    };
+
+    assertThat(Run.of("kernels", List.of(model)).out())
+        .contains("at 1095 to 1755 MHz", "Only the kernels on h100-sxm");
+    assertThat(Run.of("frontier", List.of(model), "--levers=clock").out())
+        .contains(" on h100-sxm+a100-sxm-80gb,")
+        .doesNotContain("-0.0%");
+  }
+
+  @Test
   void theFusedAttentionOfOnnxRuntimeIsSplitByHeads() {
     Path model = ReferenceData.path("onnx/gpt2_tiny_fused_fp16.onnx");
     String sizes =

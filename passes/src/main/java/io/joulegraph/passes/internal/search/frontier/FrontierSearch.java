@@ -108,8 +108,8 @@ public final class FrontierSearch {
       best.add(point.withBound(bounded ? each.reduce(point.joules(), Math::min) : 0));
     }
     explain(byTask);
-    String gpus =
-        (given.request().hasPlan() ? given.plan().sizes().gpus() + " x " : "") + given.gpuNames();
+    boolean counted = given.request().hasPlan() && given.gpuNames().equals(given.gpu().id());
+    String gpus = (counted ? given.plan().sizes().gpus() + " x " : "") + given.gpuNames();
     FrontierPoint baseline = batches.label(stock.asGiven(), givenSize, samples(givenSize));
     FrontierCandidates found = new FrontierCandidates(baseline, best, exact).thinned(goal);
     String subject = given.model().file() + " on " + gpus;

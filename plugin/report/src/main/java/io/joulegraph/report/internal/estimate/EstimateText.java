@@ -24,6 +24,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.Optional;
 import java.util.StringJoiner;
@@ -82,7 +83,12 @@ public final class EstimateText {
   public String title() {
     Dtype dtype = result.request().options().dtype();
     Path file = result.model().file().getFileName();
-    long clock = Math.round(result.prices().clockMhz());
+    LongSummaryStatistics clocks =
+        result.first().stages().stream()
+            .mapToLong(stage -> Math.round(stage.prices().model().clockMhz()))
+            .summaryStatistics();
+    String clock =
+        clocks.getMin() + (clocks.getMax() > clocks.getMin() ? " to " + clocks.getMax() : "");
     Stream<String> parts =
         Stream.of(
             file + " on " + result.gpuNames() + " at " + clock + " MHz",

@@ -50,6 +50,7 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
     EstimateText estimate = new EstimateText(list.result());
     List<Kernel> modelled =
         list.kernels().stream().filter(kernel -> !kernel.file().isEmpty()).toList();
+    String gpu = list.result().gpu().id();
     return estimate.opening(this)
         + "\n\n"
         + table
@@ -57,6 +58,9 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
             .formatted(shown.size(), list.distinct(), percent(shown))
         + "%s of %s have a one-kernel model, with %s.\n"
             .formatted(modelled.size(), list.kernels().size(), percent(modelled))
+        + (list.result().gpuNames().equals(gpu)
+            ? ""
+            : "Only the kernels on " + gpu + ", the first stage's GPU, are counted.\n")
         + (list.result().compiled().first().model().dispatchedByHost()
             ? "What no element has is the wait for the host; measure a whole model for that.\n"
             : "")
