@@ -7,6 +7,7 @@ import io.joulegraph.graph.internal.program.OpKind;
 import io.joulegraph.graph.internal.program.Operation;
 import io.joulegraph.graph.internal.program.Program;
 import io.joulegraph.graph.internal.program.Tensor;
+import io.joulegraph.passes.internal.ir.Lazy;
 import io.joulegraph.passes.internal.ir.Step;
 import io.joulegraph.passes.internal.ir.Tensors;
 import java.util.ArrayList;
@@ -40,7 +41,7 @@ public final class CacheState {
 
   private static final Set<String> BLENDS = Set.of("Add", "Sub", "Mul", "Div", "Where");
 
-  private final AttentionOperands operands;
+  private final Lazy<AttentionOperands> operands;
   private final Map<String, Carried> carried = new HashMap<>();
 
   /** By input, how far its values had come when something last computed with them. */
@@ -66,7 +67,15 @@ public final class CacheState {
   public CacheState(Program program) {
     boolean several = program.inputs().size() > 1 || program.outputs().size() > 1;
     List<Operation> operations = several ? program.operations() : List.of();
-    operands = new AttentionOperands(operations);
+    operands = new Lazy<>(() -> new AttentionOperands(operations));
+    // State is either returned beside the result, or an input of more axes than a matrix.
+    if (program.outputs().size() > 1
+        || program.inputs().stream().anyMatch(input -> rank(input) > 2)) {
+      find(program, operations);
+    }
+  }
+
+  private void find(Program program, List<Operation> operations) {
     for (Tensor input : program.inputs()) {
       if (program.inputs().size() > 1 && canHold(input.type())) {
         carried.put(input.name(), new Carried(input, null, Cache.Update.NONE, null));
@@ -88,8 +97,8 @@ public final class CacheState {
         presents.put(result.name(), result);
         inStorage.add(result.name());
       } else if (attended.contains(result.name())
-          || operands.isKeys(result)
-          || operands.isLatent(result)) {
+          || operands.get().isKeys(result)
+          || operands.get().isLatent(result)) {
         caches.add(new Cache(null, result, Cache.Update.NONE, null));
       }
     }
@@ -102,7 +111,7 @@ public final class CacheState {
       Carried state = used.get(input.name());
       // A matrix is more likely a weight that is fed as an input.
       if (state != null
-          && operands.isKeysOfLayer(input)
+          && operands.get().isKeysOfLayer(input)
           && rank(input) > 2
           && pasts.add(input.name())) {
         caches.add(state.returnedAs(null));
@@ -122,7 +131,7 @@ public final class CacheState {
   }
 
   public AttentionOperands attentionOperands() {
-    return operands;
+    return operands.get();
   }
 
   /** Whether the tensor's size is that of a cache's storage. */
@@ -269,7 +278,7 @@ public final class CacheState {
     Tensor first = operation.inputs().isEmpty() ? null : operation.inputs().get(0);
     if (first != null
         && movedInputs(operation) > 0
-        && (operands.isKeys(first) || attended.contains(first.name()))) {
+        && (operands.get().isKeys(first) || attended.contains(first.name()))) {
       Tensors.present(operation.outputs()).forEach(output -> attended.add(output.name()));
     }
   }
@@ -279,7 +288,7 @@ public final class CacheState {
       return false;
     }
     if (state.update == Cache.Update.NONE) {
-      return operands.isKeys(state.input) || operands.isLatent(state.input);
+      return operands.get().isKeys(state.input) || operands.get().isLatent(state.input);
     }
     // A residual stream is also blended and returned, but it has the shape of the tokens.
     return !isBlend(state)

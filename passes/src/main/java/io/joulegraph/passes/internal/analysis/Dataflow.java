@@ -35,7 +35,7 @@ public final class Dataflow {
   private final Program program;
   private final List<Step> steps = new ArrayList<>();
   private final BitSet active = new BitSet();
-  private final BufferAliases aliases;
+  private final Lazy<BufferAliases> aliases;
   private final Map<String, Tensor> weights = new HashMap<>();
   private final Map<String, Long> writeCount = new HashMap<>();
   private final Set<String> graphOutputs = new HashSet<>();
@@ -44,7 +44,7 @@ public final class Dataflow {
 
   public Dataflow(LoweredProgram lowered) {
     program = lowered.program();
-    aliases = new BufferAliases(lowered);
+    aliases = new Lazy<>(() -> new BufferAliases(lowered));
     storedWeights = new Lazy<>(() -> new StoredWeights(lowered));
     program.outputs().values().forEach(result -> graphOutputs.add(result.name()));
     for (Tensor weight : program.weights()) {
@@ -60,7 +60,9 @@ public final class Dataflow {
         active.set(steps.size());
         addConstantWeights(step);
       }
-      step.outputs().forEach(output -> writeCount.put(output.name(), each.executions()));
+      if (each.executions() != 1) {
+        step.outputs().forEach(output -> writeCount.put(output.name(), each.executions()));
+      }
       steps.add(step);
     }
   }
@@ -89,7 +91,7 @@ public final class Dataflow {
 
   /** The name of the tensor that this one is a view of, or else its own. */
   public String buffer(Tensor tensor) {
-    return aliases.of(tensor);
+    return aliases.get().of(tensor);
   }
 
   /** The weight that the tensor is, or is a rearrangement of. */
