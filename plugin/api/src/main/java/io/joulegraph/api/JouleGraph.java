@@ -300,7 +300,7 @@ public final class JouleGraph {
     if (!request.options().runtime().equals(RuntimeProfile.GRAPH)) {
       throw new BadInputException("A what-if needs the graph runtime. Leave runtime(...) out.");
     }
-    return JavaNames.call(() -> new WhatIf(new Engine().estimate(request)));
+    return JavaNames.call(() -> new WhatIf(Engine.withoutFolding().estimate(request)));
   }
 
   private JouleGraph with(Supplier<EstimateRequest> changed) {

@@ -41,6 +41,7 @@ import java.util.function.BiConsumer;
  * one. For one thread.
  */
 public final class Engine {
+  private final boolean foldsLayers;
   private final Optional<BiConsumer<Pass, GraphSnapshot>> observer;
   private final Map<Model, PassPipeline> pipelines = new IdentityHashMap<>();
   private final Map<CompiledModel, ExecutionPlanner> planners = new IdentityHashMap<>();
@@ -48,18 +49,24 @@ public final class Engine {
   private final Map<String, Gpu> stageGpus = new HashMap<>();
 
   public Engine() {
-    this(Optional.empty());
+    this(true, Optional.empty());
   }
 
-  /** An observer sees every layer, so none is folded. */
-  public Engine(Optional<BiConsumer<Pass, GraphSnapshot>> observer) {
+  private Engine(boolean foldsLayers, Optional<BiConsumer<Pass, GraphSnapshot>> observer) {
+    this.foldsLayers = foldsLayers;
     this.observer = observer;
+  }
+
+  /** An engine whose passes see every layer, for work on single nodes. */
+  public static Engine withoutFolding() {
+    return new Engine(false, Optional.empty());
   }
 
   /** The graph after a pass, as text; of requests, the prefill and the first decode step. */
   public static String dumpAfter(Pass pass, EstimateRequest request) {
     List<String> graphs = new ArrayList<>();
     new Engine(
+            false,
             Optional.of(
                 (done, graph) -> {
                   if (done == pass) {
@@ -108,7 +115,11 @@ public final class Engine {
     EstimateRequest request = compiled.request();
     List<Weighted<IterationEstimate>> iterations = new ArrayList<>();
     for (Weighted<ExecutionPlan> execution : compiled.executions()) {
+      if (execution.count() == 0) {
+        continue;
+      }
       // Only the first execution can start cold.
+
       Regime regime =
           request.regime() == Regime.COLD && !iterations.isEmpty()
               ? Regime.STEADY
@@ -152,7 +163,7 @@ public final class Engine {
   }
 
   private PassPipeline pipeline(Model model) {
-    return pipelines.computeIfAbsent(model, key -> new PassPipeline(model, observer));
+    return pipelines.computeIfAbsent(model, key -> new PassPipeline(model, foldsLayers, observer));
   }
 
   private static void check(EstimateRequest request, Plan plan, long batch) {

@@ -9,9 +9,7 @@ import java.util.List;
 public enum Pass {
   /** Binds dimensions, inlines functions, decides control flow, and infers shapes and constants. */
   INFER,
-  /**
-   * Takes out all but four of a run of equal layers, where sharding, fusion or training follows.
-   */
+  /** Takes out all but four of a run of equal layers, where that saves time. */
   FOLD_LAYERS,
   /** Retypes floating-point tensors for {@code --dtype}. */
   CONVERT_TYPES,

@@ -38,18 +38,24 @@ public final class PassPipeline {
   /** The tests set this, to check the graph after every pass. */
   private static final boolean VERIFY = Boolean.getBoolean("joulegraph.verify");
 
+  /** Unless they are sharded or fused, fewer steps than this are lowered as quickly as folded. */
+  private static final int MANY_STEPS = 20_000;
+
   private final Model model;
+  private final boolean foldsLayers;
   private final Optional<BiConsumer<Pass, GraphSnapshot>> observer;
   private final CustomOperators custom = CustomOperators.installed();
   private final Map<List<Object>, Object> results = new HashMap<>();
 
   public PassPipeline(Model model) {
-    this(model, Optional.empty());
+    this(model, true, Optional.empty());
   }
 
-  /** The observer sees the graph after each pass that runs, with every layer in it. */
-  public PassPipeline(Model model, Optional<BiConsumer<Pass, GraphSnapshot>> observer) {
+  /** The observer sees the graph after each pass that runs. */
+  public PassPipeline(
+      Model model, boolean foldsLayers, Optional<BiConsumer<Pass, GraphSnapshot>> observer) {
     this.model = model;
+    this.foldsLayers = foldsLayers;
     this.observer = observer;
   }
 
@@ -64,12 +70,11 @@ public final class PassPipeline {
     GpuTarget target = options.fusion().pricedOn().orElse(firstStage);
     Supplier<CompiledModel> compile =
         () -> {
-          // Lowering alone is no dearer than folding. A fusion search reports every site.
           boolean pays =
-              (options.fuses() || !degrees.equals(Partitioner.Degrees.NONE))
-                  && !options.fusion().forced()
-                  && observer.isEmpty();
-          LayerFolding folding = foldLayers(options.bindings(), pays);
+              options.fuses()
+                  || !degrees.equals(Partitioner.Degrees.NONE)
+                  || infer(options.bindings()).operations().size() >= MANY_STEPS;
+          LayerFolding folding = foldLayers(options.bindings(), foldsLayers && pays);
           CompiledModel compiled = specialize(lower(options, folding), options, degrees, target);
           return !folding.folds()
               ? compiled

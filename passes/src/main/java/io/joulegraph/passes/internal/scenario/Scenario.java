@@ -16,7 +16,7 @@ public sealed interface Scenario {
   /** One inference pass or one training step, as the plan's mode says. */
   Scenario ONE_ITERATION = new OneIteration();
 
-  /** The bindings of each execution, in order. */
+  /** The bindings of each execution, in order. One with a count of 0 only has to fit in memory. */
   List<Weighted<Bindings>> executions(Model model, Bindings given);
 
   /** Throws {@link ImpossiblePlan} if the scenario has no meaning under the plan. */
@@ -50,6 +50,10 @@ public sealed interface Scenario {
       all.add(new Weighted<>(decoder.prefill(promptTokens), 1));
       for (DecodeSpan span : DecodeSpan.of(promptTokens, outputTokens, decoder.bends())) {
         all.add(new Weighted<>(decoder.decodeStep(span.cached()), span.steps()));
+      }
+      if (all.get(all.size() - 1).count() > 1) {
+        // The last span is priced at its middle, but the cache is longest at its end.
+        all.add(new Weighted<>(decoder.decodeStep(promptTokens + outputTokens - 2), 0));
       }
       return all;
     }

@@ -20,7 +20,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -55,7 +54,7 @@ class LayerFoldingTest {
             .with(PlanSettings.of(Document.parse("{" + plan + "}", "plan.yaml")))
             .with(Gpu.named("h100"));
     EstimateResult folded = new Engine().estimate(request);
-    EstimateResult whole = new Engine(Optional.of((pass, graph) -> {})).estimate(request);
+    EstimateResult whole = Engine.withoutFolding().estimate(request);
 
     assertThat(folded.compiled().first().model().folding().folds()).isTrue();
     assertThat(whole.compiled().first().model().folding().folds()).isFalse();

@@ -77,7 +77,7 @@ public final class FusedModelWriter {
     ExecutionPlan whole =
         asPriced
             ? priced
-            : new Engine()
+            : Engine.withoutFolding()
                 .compile(request.with(options).with(fused.gpu()).proposing(Plan.ONE_GPU))
                 .first();
     ShardFusion fusion = whole.model().fusion().orElseThrow();

@@ -62,7 +62,7 @@ public record FusionSearch(
     // pair.
     RuntimeProfile runtime = given.options().runtime();
     boolean ideal = runtime.lowering().equals(RuntimeProfile.GRAPH.lowering());
-    Engine engine = new Engine();
+    Engine engine = Engine.withoutFolding();
     EstimateResult baseline = engine.estimate(ideal ? given.with(RuntimeProfile.GRAPH) : given);
     EstimateRequest fusing = ideal ? given.with(RuntimeProfile.named("fused")) : given;
 

@@ -39,7 +39,7 @@ public record ReorderResult(
       throw new BadInputException(
           "a compiler that fuses chooses its own order. Use the graph or eager runtime, on the model that 'joulegraph fuse --output' writes.");
     }
-    Engine engine = new Engine();
+    Engine engine = planned ? new Engine() : Engine.withoutFolding();
     EstimateResult baseline =
         engine.estimate(
             !planned && given.regime() == Regime.NULL ? given.with(Regime.STEADY) : given);
