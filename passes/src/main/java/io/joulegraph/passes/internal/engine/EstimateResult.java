@@ -240,10 +240,13 @@ public final class EstimateResult {
             .scenario()
             .assumptions(model().model(), request().bindings(), plan(), request().regime()));
     // The executions in between say the same with other figures.
-    sentences.addAll(first().assumptions());
-    if (iterations.size() > 1) {
-      sentences.addAll(iterations.get(iterations.size() - 1).value().assumptions());
-    }
+    List<String> first = first().assumptions();
+    List<String> last =
+        iterations.size() == 1
+            ? first
+            : iterations.get(iterations.size() - 1).value().assumptions();
+    first.forEach(each -> sentences.add(last.contains(each) ? each : "Prefill: " + each));
+    last.forEach(each -> sentences.add(first.contains(each) ? each : "Decode: " + each));
     compiled.annotatedPlan().ifPresent(sentences::add);
     return List.copyOf(sentences);
   }

@@ -40,27 +40,27 @@ final class MemoryPlanner {
 
   private StageMemory of(Plan plan, List<Chunk> chunks, int stage) {
     List<Chunk> own = ExecutionPlan.ofStage(chunks, plan, stage);
-    MemoryUse pass =
+    MemoryUse forward =
         inferences.computeIfAbsent(
             own.stream().flatMap(chunk -> Stream.of(chunk.firstStep(), chunk.endStep())).toList(),
             key -> walk(own));
     long nanoBatches = plan.communication().nanoBatches();
     if (!plan.trains()) {
       return new StageMemory(
-          pass.weightBytes(),
+          forward.weightBytes(),
           0,
           0,
-          Math.multiplyExact(pass.activationBytes(), nanoBatches),
-          Math.multiplyExact(pass.cacheBytes(), nanoBatches * plan.pipelining().microBatches()));
+          Math.multiplyExact(forward.activationBytes(), nanoBatches),
+          Math.multiplyExact(forward.cacheBytes(), nanoBatches * plan.pipelining().microBatches()));
     }
     DataParallelSync sync = new DataParallelSync(plan, stage);
     List<TrainedWeight> parameters = Chunk.parameters(own);
     long elsewhere = sum(parameters, each -> each.bytes() - sync.share(each, 3).bytes());
     long activations =
         Math.multiplyExact(
-            Math.addExact(pass.activationBytes(), keptBytes(plan, chunks, stage)), nanoBatches);
+            Math.addExact(forward.activationBytes(), keptBytes(plan, chunks, stage)), nanoBatches);
     return new StageMemory(
-        Math.max(0, pass.weightBytes() - elsewhere),
+        Math.max(0, forward.weightBytes() - elsewhere),
         sum(parameters, each -> sync.share(each, 2).bytes()),
         sum(
             parameters,

@@ -32,7 +32,7 @@ public final class CheckCommand implements Callable<Integer> {
   @Option(
       names = "--max-energy",
       paramLabel = "ENERGY",
-      description = "A budget for one pass, such as 2.5J, 250mJ or 0.5Wh.")
+      description = "A budget for the whole estimate, such as 2.5J, 250mJ or 0.5Wh.")
   @Nullable String maxEnergy;
 
   @Option(names = "--max-time", paramLabel = "TIME", description = "A budget such as 40ms.")

@@ -18,6 +18,7 @@ import io.joulegraph.report.internal.estimate.EstimateText;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** The result of {@code kernels}. Its JSON is also the list that the measuring harness reads. */
 public record KernelsReport(KernelRanking list) implements ResultWriter {
@@ -50,7 +51,7 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
     EstimateText estimate = new EstimateText(list.result());
     List<Kernel> modelled =
         list.kernels().stream().filter(kernel -> !kernel.file().isEmpty()).toList();
-    String gpu = list.result().gpu().id();
+
     return estimate.opening(this)
         + "\n\n"
         + table
@@ -58,9 +59,7 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
             .formatted(shown.size(), list.distinct(), percent(shown))
         + "%s of %s have a one-kernel model, with %s.\n"
             .formatted(modelled.size(), list.kernels().size(), percent(modelled))
-        + (list.result().gpuNames().equals(gpu)
-            ? ""
-            : "Only the kernels on " + gpu + ", the first stage's GPU, are counted.\n")
+        + otherGpus().map(sentence -> sentence + "\n").orElse("")
         + (list.result().compiled().first().model().dispatchedByHost()
             ? "What no element has is the wait for the host; measure a whole model for that.\n"
             : "")
@@ -77,7 +76,16 @@ public record KernelsReport(KernelRanking list) implements ResultWriter {
         .put("variance_j2", estimate.varianceJoules2())
         .put("distinct", list.distinct())
         .objects("kernels", list.kernels(), kernel -> details(columns().json(json, kernel), kernel))
-        .put("assumptions", estimate.assumptions());
+        .put(
+            "assumptions",
+            Stream.concat(otherGpus().stream(), estimate.assumptions().stream()).toList());
+  }
+
+  private Optional<String> otherGpus() {
+    String gpu = list.result().gpu().id();
+    return list.result().gpuNames().equals(gpu)
+        ? Optional.empty()
+        : Optional.of("Only the kernels on " + gpu + ", the first stage's GPU, are counted.");
   }
 
   private static void details(Json json, Kernel kernel) {
