@@ -246,9 +246,7 @@ final class Decoder {
         lengths.names().stream().filter(model.graph().inputs()::contains).toList();
     if (!inputs.isEmpty()) {
       sentences.add(
-          "'"
-              + String.join(", ", inputs)
-              + "' is set in each step to the filled part of the cache.");
+          "Each step sets '" + String.join("', '", inputs) + "' to the filled part of the cache.");
     }
     if (probe.updated().stream().anyMatch(cache -> cache.update() == Cache.Update.OVERWRITE)
         && probe.program().operations().stream().noneMatch(CacheLengths::takesLength)) {
