@@ -51,6 +51,7 @@ public final class CacheState {
   private final Set<String> pasts = new HashSet<>();
   private final Set<String> stored = new HashSet<>();
   private final Set<String> inStorage = new HashSet<>();
+  private final Set<String> handedBack = new HashSet<>();
 
   /**
    * A tensor that holds the values of a graph input.
@@ -137,6 +138,11 @@ public final class CacheState {
   /** Whether the tensor's size is that of a cache's storage. */
   public boolean isStorage(Tensor tensor) {
     return stored.contains(tensor.name());
+  }
+
+  /** Whether the tensor is a cache that the model returns as it was given, under either name. */
+  boolean isHandedBack(Tensor tensor) {
+    return handedBack.contains(tensor.name());
   }
 
   /** Whether the tensor lies in a cache's storage, so that it takes no memory of its own. */
@@ -336,6 +342,9 @@ public final class CacheState {
     for (Cache cache : caches) {
       if (cache.past() != null && cache.present() != null) {
         returned.merge(cache.past().name(), count(cache.present()), Math::addExact);
+        if (cache.update() == Cache.Update.NONE && inStorage.contains(cache.past().name())) {
+          handedBack.addAll(List.of(cache.past().name(), cache.present().name()));
+        }
       }
     }
     for (Cache cache : caches) {

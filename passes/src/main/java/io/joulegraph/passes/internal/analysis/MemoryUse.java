@@ -31,6 +31,7 @@ public record MemoryUse(long weightBytes, long activationBytes, long cacheBytes)
     private int last;
     private long bytes;
     private boolean inCache;
+    private boolean handedBack;
     private long cacheBytes;
 
     Buffer(int first) {
@@ -40,7 +41,11 @@ public record MemoryUse(long weightBytes, long activationBytes, long cacheBytes)
 
     void holds(Tensor tensor, CacheState caches) {
       inCache |= caches.isInStorage(tensor);
-      if (caches.isStorage(tensor)) {
+      if (caches.isHandedBack(tensor)) {
+        // The view that returns it has its whole shape, even where the GPU reads only some heads.
+        cacheBytes = handedBack ? Math.min(cacheBytes, bytes(tensor)) : bytes(tensor);
+        handedBack = true;
+      } else if (caches.isStorage(tensor)) {
         cacheBytes = Math.max(cacheBytes, bytes(tensor));
       }
     }
@@ -93,6 +98,8 @@ public record MemoryUse(long weightBytes, long activationBytes, long cacheBytes)
           buffer = add(0, buffers);
           byName.put(name, buffer);
           buffer.holds(input, flow.caches());
+        } else if (buffer.handedBack) {
+          buffer.holds(input, flow.caches());
         }
         viewed = viewed == null ? buffer : viewed;
         if (runs) {
@@ -123,7 +130,6 @@ public record MemoryUse(long weightBytes, long activationBytes, long cacheBytes)
 
   private static Buffer add(int first, List<Buffer> buffers) {
     Buffer buffer = new Buffer(first);
-
     buffers.add(buffer);
     return buffer;
   }
@@ -136,6 +142,10 @@ public record MemoryUse(long weightBytes, long activationBytes, long cacheBytes)
     long cache = 0;
     long[] changes = new long[steps + 2];
     for (Buffer buffer : buffers) {
+      if (buffer.handedBack && buffer.bytes == 0) {
+        // No kernel here reads this cache, so another pipeline stage holds it.
+        continue;
+      }
       cache = Math.addExact(cache, buffer.cacheBytes);
       // A window may be a view of a longer tensor, whose other part is no state.
       long bytes =

@@ -291,6 +291,47 @@ class CacheStateTest {
   }
 
   @Test
+  void aCrossAttentionCacheIsHeldOnlyByTheStageThatReadsIt() {
+    Run run =
+        estimate(
+            example("merged_seq2seq"),
+            dims("batch=1", "seq=1", "past=9"),
+            "--value",
+            "use_cache_branch=1",
+            "--pipeline-parallel-size",
+            2);
+    // The first stage has the self-attention, and the Identity that returns the other cache.
+    assertThat(memory(run, "kv_cache")).isEqualTo(2 * 2 * 8 * 64 * 10);
+  }
+
+  @Test
+  void aCacheThatIsReturnedBesideItsAttentionIsSplitByHeads() {
+    OnnxBuilder model =
+        new OnnxBuilder()
+            .opset("", 23)
+            .input("x", 1, 1, 64)
+            .input("keys", 1, 4, 100, 16)
+            .input("values", 1, 4, 100, 16)
+            .weight("wq", 64, 64)
+            .weight("wo", 64, 64)
+            .integers("heads", 1, 4, 1, 16)
+            .integers("rows", 1, 1, 64)
+            .node("Identity", "keys", "same_keys")
+            .node("MatMul", "x wq", "projected")
+            .node("Reshape", "projected heads", "queries")
+            .node("Attention", "queries keys values", "attended")
+            .node("Reshape", "attended rows", "joined")
+            .node("MatMul", "joined wo", "y")
+            .node("Identity", "values", "same_values")
+            .output("y")
+            .output("same_keys")
+            .output("same_values");
+    Run run = estimate(write(model), "--tensor-parallel-size", 2);
+    // Keys and values, of two heads each, in fp32.
+    assertThat(memory(run, "kv_cache")).isEqualTo(2 * 2 * 100 * 16 * 4);
+  }
+
+  @Test
   void theTokensAreFoundBehindAnEncodersMaskAndACache() {
     OnnxBuilder model =
         new OnnxBuilder()
