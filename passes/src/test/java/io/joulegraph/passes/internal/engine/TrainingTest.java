@@ -69,6 +69,33 @@ class TrainingTest {
     assertThat(Plans.memory(estimate, 0).gradientBytes()).isEqualTo(2 * (16 * 32 + 32 * 4));
   }
 
+  /** 64 tokens visit some of 4 experts, which widen 16 to 32. */
+  private static IterationEstimate trainedExperts(int visits) {
+    Sketch sketch =
+        new Sketch()
+            .input("x", 64, 16)
+            .input("r", 64, 4)
+            .weight("up", 4, 32, 16)
+            .weight("down", 4, 16, 32)
+            .node("y = com.microsoft:MoE x r up _ down", "k", visits);
+    return estimate(sketch, "mode: training");
+  }
+
+  @Test
+  void gradientsFlowThroughTheSecondProductOfAnExpert() {
+    // Two products forward, two to the weights and one to the hidden rows: none to the input.
+    assertThat(trainedExperts(2).byNode().macs()).isEqualTo(5 * 128 * 16 * 32);
+  }
+
+  @Test
+  void expertsKeepTheirHiddenRowsForBackward() {
+    // Each visit keeps the routed row, the widened one before and after activation, and the result.
+    assertThat(
+            Plans.memory(trainedExperts(2), 0).activationBytes()
+                - Plans.memory(trainedExperts(1), 0).activationBytes())
+        .isEqualTo(2 * 64 * (16 + 32 + 32 + 16));
+  }
+
   @Test
   void aWeightThatANodeMakesIsTrainedToo() {
     Sketch sketch =

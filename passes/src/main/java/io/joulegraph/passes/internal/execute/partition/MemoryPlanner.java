@@ -132,8 +132,11 @@ final class MemoryPlanner {
         List.of(from, to),
         range -> {
           Map<String, Long> byStorage = new HashMap<>();
+          long hidden = 0;
           for (int index = from; index < to; index++) {
             long executions = model.shard().steps().get(index).lowered().executions();
+            hidden +=
+                Math.multiplyExact(model.backward().get(index).savedHiddenBytes(), executions);
             for (Tensor tensor : model.backward().get(index).savedActivations()) {
               byStorage.merge(
                   model.folding().tensorName(index, model.flow().buffer(tensor)),
@@ -141,7 +144,7 @@ final class MemoryPlanner {
                   Math::max);
             }
           }
-          return sum(byStorage.values(), bytes -> bytes);
+          return Math.addExact(hidden, sum(byStorage.values(), bytes -> bytes));
         });
   }
 

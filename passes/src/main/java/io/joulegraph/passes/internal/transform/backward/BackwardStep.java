@@ -10,17 +10,20 @@ import java.util.List;
  * @param inputGradients the kernels that earlier steps wait for
  * @param weightGradients the kernels that only the optimizer waits for
  * @param savedActivations the activations that they read, which the forward pass must keep
+ * @param savedHiddenBytes what it must keep of values that live inside the step alone
  */
 public record BackwardStep(
     List<Launches> inputGradients,
     List<Launches> weightGradients,
     long macs,
     List<Tensor> savedActivations,
+    long savedHiddenBytes,
     List<TrainedWeight> weights) {
   static final BackwardStep NOTHING =
-      new BackwardStep(List.of(), List.of(), 0, List.of(), List.of());
+      new BackwardStep(List.of(), List.of(), 0, List.of(), 0, List.of());
 
   public BackwardStep withWeights(List<TrainedWeight> others) {
-    return new BackwardStep(inputGradients, weightGradients, macs, savedActivations, others);
+    return new BackwardStep(
+        inputGradients, weightGradients, macs, savedActivations, savedHiddenBytes, others);
   }
 }

@@ -97,7 +97,13 @@ final class FusedGradients {
     }
     long macs = Math.multiplyExact(local.macs(), gemms);
     List<Tensor> kept = gemms > 0 || nonlinear ? saved : List.of();
-    return new BackwardStep(inputGradients, weightGradients, macs, kept, List.of());
+    return new BackwardStep(
+        inputGradients,
+        weightGradients,
+        macs,
+        kept,
+        GradientRules.hiddenBytes(local.lowered().step(), local.lowered().lowering().launches()),
+        List.of());
   }
 
   /** An activation in a GEMM's epilogue must save its input, which is as large as the output. */

@@ -2,6 +2,7 @@ package io.joulegraph.passes.internal.transform.backward;
 
 import io.joulegraph.cost.element.Attention;
 import io.joulegraph.cost.element.Element;
+import io.joulegraph.cost.element.MatrixProduct;
 import io.joulegraph.cost.element.RowReduction;
 import io.joulegraph.cost.element.Streaming;
 import io.joulegraph.cost.element.Streaming.Access;
@@ -81,7 +82,24 @@ final class GradientRules {
 
   BackwardStep step(List<TrainedWeight> weights) {
     List<Tensor> activations = saved.stream().filter(tensor -> !tensor.isConstant()).toList();
-    return new BackwardStep(inputGradients, weightGradients, macs, activations, weights);
+    return new BackwardStep(
+        inputGradients, weightGradients, macs, activations, hiddenBytes(step, forward()), weights);
+  }
+
+  /** The routed rows of a MoE and what its experts make of them, all of which backward reads. */
+  static long hiddenBytes(Step step, List<Launches> forward) {
+    if (!step.is(OpKind.MIXTURE_OF_EXPERTS)) {
+      return 0;
+    }
+    long written = 0;
+    for (Launches launches : forward) {
+      if (launches.element() instanceof MatrixProduct product) {
+        written += launches.count() * product.outputBytes();
+      } else if (launches.element() instanceof Streaming stream) {
+        written += launches.count() * stream.bytesWritten();
+      }
+    }
+    return Math.max(0, written - Tensors.bytes(step.output()));
   }
 
   private void gemms() {
@@ -104,6 +122,8 @@ final class GradientRules {
         inputGradients.addAll(GemmGradients.of(attention, launches.count()));
       } else if (element.macs() == 0) {
         inputGradients.add(launches);
+        // The gradient of an expert's first weights comes through its later GEMM.
+        left |= others > 0 && step.is(OpKind.MIXTURE_OF_EXPERTS);
       } else {
         long each = Math.multiplyExact(element.macs(), launches.count());
         others = Math.addExact(others, each);
